@@ -1,0 +1,1 @@
+"""Emissions inventories for open burning."""

@@ -1,0 +1,1 @@
+"""What the public names in `inventory` are made of. Import them from `inventory`."""

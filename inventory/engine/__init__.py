@@ -1,0 +1,1 @@
+"""The calculation: formula, measures, emissions, uncertainty, explanation and checks."""

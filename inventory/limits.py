@@ -1,0 +1,13 @@
+"""Sizes past which input is refused. Each is well above real use; docs/files.md states them."""
+
+FILE_BYTES = 500 * 2**20
+UNPACKED_BYTES = 2 * 2**30
+RECIPE_BYTES = 5 * 2**20
+FORMULA_CHARACTERS = 2_000
+FORMULA_NESTING = 30
+EXTENDS_DEPTH = 20
+GEOGRAPHY_DEPTH = 50
+GRID_CELLS = 30_000_000
+DRAWS = 1_000_000
+SAMPLES_PER_POLLUTANT = 100_000_000
+RESULT_CELLS = 100_000_000

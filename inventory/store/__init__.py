@@ -1,0 +1,1 @@
+"""The relational store, and the only code that knows SQLAlchemy."""
