@@ -1,0 +1,9 @@
+"""The one table reader behind every input: delimited text, workbooks and Parquet, however they were saved."""
+
+from inventory.readers.tables.decoding import read_text
+from inventory.readers.tables.headers import column_key
+from inventory.readers.tables.numbers import Numbers
+from inventory.readers.tables.reader import TABLE_SUFFIXES, read_table
+from inventory.readers.tables.table import Table
+
+__all__ = ["TABLE_SUFFIXES", "Numbers", "Table", "column_key", "read_table", "read_text"]

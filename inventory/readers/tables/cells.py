@@ -1,0 +1,102 @@
+"""Cells as every format hands them over, and how their text is cleaned."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TypeAlias
+
+from inventory import limits
+from inventory.errors import InputError
+
+Row: TypeAlias = Sequence[str]
+
+UNCALCULATED = "#UNCALCULATED!"
+
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+# Two ways to stop a spreadsheet from stripping leading zeros.
+_KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'(\d+)""")
+
+
+class StoredNumber(str):
+    """The text of a cell that its file stores as a number, so that its point is surely a decimal point."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Everything in a text file or a sheet, before the header is known."""
+
+    rows: Sequence[Row]
+    row_numbers: Sequence[int]
+    delimiter: str | None = None
+    ends_mid_line: bool = False
+
+
+def stored_cell(value: object, *, percent: bool = False) -> str:
+    """A workbook's or Parquet file's typed value as a cell."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float | int | Decimal):
+        if value != value:
+            return ""
+        if percent:
+            return StoredNumber(f"{Decimal(str(value)).scaleb(2).normalize():f}%")
+        return StoredNumber(str(value).removesuffix(".0"))
+    if isinstance(value, datetime.datetime):
+        return (value.date() if value.time() == datetime.time() else value).isoformat()
+    return "" if value is None else str(value)
+
+
+def clean(cell: str) -> str:
+    """The text that a reader sees: single spaces, composed accents and nothing invisible."""
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+    cell = " ".join(cell.split())
+    if cell.startswith(("=", "'")) and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
+        return (kept[1] or kept[2] or "").strip()
+    return cell
+
+
+def clean_all(cells: Sequence[str]) -> list[str]:
+    """`clean` for a column, skipping the work where a look at the whole shows that there is none."""
+    joined = "|".join(["", *cells, ""])
+    untidy = ("| ", " |", "  ", "|=", "|'")
+    if joined.isascii() and joined.isprintable() and not any(mark in joined for mark in untidy):
+        return list(map(str, cells))
+    cleaned = {cell: clean(cell) for cell in set(cells)}
+    return [cleaned[cell] for cell in cells]
+
+
+def shortened(text: str, length: int = 60) -> str:
+    """Text from a file, fit for a message."""
+    text = clean(text)
+    return text if len(text) <= length else f"{text[:length]}..."
+
+
+def is_percent_format(code: str) -> bool:
+    """Whether an Excel number format shows 0.24 as 24%. A quoted or escaped sign is only a label."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
+
+
+def check_extent(rows: int, columns: int) -> None:
+    """Refuse a range that would not fit in memory, which a very small file can describe."""
+    most = limits.UNPACKED_BYTES // 100
+    if rows * columns > most:
+        raise InputError(
+            f"its cells span {rows:,} rows by {columns:,} columns, past the limit of {most:,} cells; "
+            "delete stray cells far from the table, or the columns that are not needed"
+        )
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > limits.UNPACKED_BYTES:
+        raise InputError(
+            f"it unpacks to {size / 2**20:,.0f} MiB, past the limit of {limits.UNPACKED_BYTES / 2**20:,.0f} "
+            "MiB; save only the table that is needed"
+        )

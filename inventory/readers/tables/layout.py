@@ -1,0 +1,193 @@
+"""Where the header and the data lie among titles, empty rows and notes."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from statistics import median_low
+
+from inventory.errors import InputError
+from inventory.notices import notify
+from inventory.readers.tables.cells import Grid, Row, clean, shortened
+from inventory.readers.tables.headers import count_expected
+from inventory.readers.tables.numbers import readings
+
+_SEARCHED_ROWS = 100
+_ROWS_THAT_SHOW_THE_TABLE = 5
+_YEAR = re.compile(r"(19|20)\d\d")
+_LABELLED_NOTE = re.compile(
+    r"((data )?sources?|(foot)?notes?|notas?|fuentes?|fontes?|quellen?|hinweis|n\.?b\.?)( ?\d+)?( ?:|\.? ?$)"
+    r"|# |```",
+    re.IGNORECASE,
+)
+_FOOTNOTE = re.compile(r"([*†‡©#]+|[(\[]\w[)\]]|\w[)/] |[¹²³]) ?\S+ \S")
+_SCALE = re.compile(
+    r"thousand|million|billion|\b1[,. ]?000\b|'000|\b000s|\b(miles de|milliers|tausend|units?|tonnes|tons|kg|lbs?)\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A row that is not empty, with only its filled cells."""
+
+    index: int
+    cells: list[str]
+
+    @cached_property
+    def has_values(self) -> bool:
+        """Years do not count, since they head columns and date sources."""
+        return any(not _YEAR.fullmatch(cell) and readings(cell) for cell in self.cells)
+
+    @property
+    def text(self) -> str:
+        return ", ".join(self.cells)
+
+
+def _lines(grid: Grid, indexes: Iterator[int]) -> Iterator[_Line]:
+    for index in indexes:
+        if cells := [text for cell in grid.rows[index] if cell and (text := clean(cell))]:
+            yield _Line(index, cells)
+
+
+def find_header(grid: Grid, expected: frozenset[str]) -> int | None:
+    """The index of the header row, or None if the grid is empty."""
+    lines = _opening_lines(grid)
+    wide = [line for line in lines if len(line.cells) > 1]
+    if not wide or (len(lines[0].cells) == 1 and all(line.has_values for line in lines[1:])):
+        wide = lines
+    if not wide:
+        return None
+    return (_by_names(wide, expected) or _by_shape(wide)).index
+
+
+def _opening_lines(grid: Grid) -> list[_Line]:
+    """The first rows, as far as needed to be well inside the data."""
+    lines: list[_Line] = []
+    run = 0
+    for line in islice(_lines(grid, iter(range(len(grid.rows)))), _SEARCHED_ROWS):
+        lines.append(line)
+        # Settings above a table come as pairs of label and value, so pairs take longer to convince.
+        run = run + (1 if len(line.cells) > 2 else 0.25) if line.has_values else 0
+        if run >= _ROWS_THAT_SHOW_THE_TABLE:
+            break
+    return lines
+
+
+def _by_names(lines: list[_Line], expected: frozenset[str]) -> _Line | None:
+    best, best_rank, widest = None, (0, 0), 0
+    usual = median_low(len(line.cells) for line in lines)
+    for line in lines:
+        names = count_expected(line.cells, expected)
+        # One name alone may be a data cell, or a setting such as `year, 2020` above the table.
+        stray = names == 1 and (
+            (line.has_values and len(line.cells) <= widest) or len(line.cells) < usual - 1
+        )
+        rank = (names, len(line.cells))
+        if names and not stray and rank > best_rank:
+            best, best_rank = line, rank
+        widest = max(widest, len(line.cells))
+    return best
+
+
+def _by_shape(lines: list[_Line]) -> _Line:
+    """The fullest row of words above the first row of data."""
+    lines = [line for line in lines if not line.cells[0].endswith(":")] or lines
+    usual = median_low(len(line.cells) for line in lines)
+    full = [line for line in lines if len(line.cells) >= usual]
+    first_data = next((line for line in full if line.has_values), None)
+    if first_data is None:
+        return full[0]
+    # Index less position counts the rows skipped so far: of equals, the first in the last block wins.
+    above = [
+        ((len(line.cells), line.index - position, -position), line)
+        for position, line in enumerate(lines)
+        if line.index < first_data.index and not line.has_values
+    ]
+    return max(above, key=lambda ranked: ranked[0])[1] if above else lines[0]
+
+
+def find_body(grid: Grid, header: int, origin: str) -> list[int]:
+    """The indexes of the data rows. A notice tells of anything left out that could matter."""
+    for line in _lines(grid, iter(range(header))):
+        looks_like_data = len(line.cells) > 1 and line.has_values and not line.cells[0].endswith(":")
+        if looks_like_data or _SCALE.search(line.text):
+            _report(origin, grid, line, "above the header")
+            if looks_like_data:
+                break
+    body = _without_fillers(grid, header)
+    notes = {line.index: line for line in _notes(grid, body)}
+    for line in notes.values():
+        if not _LABELLED_NOTE.match(line.text) or _SCALE.search(line.text):
+            _report(origin, grid, line, "as a note")
+    if notes:
+        body = [index for index in body if index not in notes]
+    if not body:
+        names = shortened(", ".join(filter(None, grid.rows[header])))
+        raise InputError(
+            f"there are no rows of data below the header in row {grid.row_numbers[header]} (`{names}`)"
+        )
+    return body
+
+
+def _report(origin: str, grid: Grid, line: _Line, why: str) -> None:
+    notify(f"{origin}: row {grid.row_numbers[line.index]} was left out {why}: `{shortened(line.text, 100)}`")
+
+
+def _without_fillers(grid: Grid, header: int) -> list[int]:
+    """The rows below the header, less empty rows, comments and repeats of the header."""
+    names = grid.rows[header]
+    lead = next(position for position, name in enumerate(names) if clean(name))
+    lead_names = {names[lead], clean(names[lead])}
+    filled_names = [text for name in names if (text := clean(name))]
+
+    def is_filler(row: Row) -> bool:
+        cells = [text for cell in row if cell and (text := clean(cell))]
+        if len(cells) == 1 and cells[0].startswith("# "):
+            return True
+        return not cells or cells == filled_names
+
+    # Nearly every row starts with a letter or a digit, and needs no closer look.
+    return [
+        index
+        for index, row in enumerate(grid.rows[header + 1 :], header + 1)
+        if (len(row) > lead and "0" <= row[lead] < "\x7f" and row[lead] not in lead_names)
+        or not is_filler(row)
+    ]
+
+
+def _notes(grid: Grid, body: list[int]) -> Iterator[_Line]:
+    """The rows after the last value that cannot be a region or a material with its values left blank."""
+    tail: list[_Line] = []
+    for line in islice(_lines(grid, reversed(body)), _SEARCHED_ROWS):
+        if line.has_values and (len(line.cells) > 1 or not tail):
+            break
+        tail.insert(0, line)
+    if not tail:
+        return
+    data = body[: len(body) - len(tail)]
+    coded = bool(data) and all(re.search(r"\d", line.cells[0]) for line in _lines(grid, iter(data[-20:])))
+    previous, after_note = (data[-1] if data else tail[0].index - 1), False
+    for line in tail:
+        after_note = _is_note(line, coded=coded, after_gap=line.index > previous + 1, after_note=after_note)
+        if after_note:
+            yield line
+        previous = line.index
+
+
+def _is_note(line: _Line, *, coded: bool, after_gap: bool, after_note: bool) -> bool:
+    first, lone = line.cells[0], len(line.cells) == 1
+    if _LABELLED_NOTE.match(first) and (lone or not first.isalpha()):
+        return True
+    words = first.split()
+    # Names of places are capitalised, however long they are.
+    prose = len(words) > 2 and sum(not word[0].isupper() for word in words[1:]) * 2 > len(words) - 1
+    sentence = line.text.endswith(".") or ": " in first
+    if not lone:
+        year_as_value = any(_YEAR.fullmatch(cell) for cell in line.cells)
+        apart = after_gap or after_note or coded
+        return prose and apart and (sentence or bool(_FOOTNOTE.match(first)) or (coded and not year_as_value))
+    if _FOOTNOTE.match(first) or (after_note and len(words) > 1):
+        return True
+    return (prose and (coded or after_gap or sentence)) or (": " in first and (coded or after_gap))

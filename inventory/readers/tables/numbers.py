@@ -1,0 +1,187 @@
+"""Numbers as people and spreadsheets spell them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inventory.errors import InputError
+from inventory.readers.tables.cells import UNCALCULATED, StoredNumber, clean, shortened
+
+_MISSING = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "nan",
+    "<na>",
+    "null",
+    "none",
+    "\\n",
+    "-",
+    "--",
+    "–",
+    "—",
+    ".",
+    "..",
+    "...",
+}
+# Not NFKC, which would turn the footnote mark in `12²` into a digit.
+_PLAIN_SIGNS = str.maketrans("０１２３４５６７８９．，％＋－−–’", "0123456789.,%+---'")
+
+
+def _spelling(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<group>[{group} '])\d{{3}}(?:(?P=group)\d{{3}})*"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
+    return re.compile(
+        rf"(?P<sign>[-+]?)(?=[{decimal}]?\d)(?P<whole>\d*|{grouped}{lakhs})(?:[{decimal}](?P<fraction>\d*))?"
+        r"(?:(?<![.,]\d{3}[.,]\d{3})[eE](?P<exponent>[-+]?\d{1,4}))? ?(?P<percent>%?)",
+        re.ASCII,
+    )
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_TWO_WAYS = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's numbers. Blank and faulty cells are NaN; a percentage is already divided by 100."""
+
+    values: NDArray[np.float64]
+    percent: NDArray[np.bool_]
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that it can be read with."""
+    text = clean(cell)
+    if not text.isascii():
+        text = text.translate(_PLAIN_SIGNS)
+    found = {mark: match for mark, spelling in _SPELLINGS.items() if (match := spelling.fullmatch(text))}
+    return {mark: value for mark, match in found.items() if (value := _value(match)) is not None}
+
+
+def _value(match: re.Match[str]) -> float | None:
+    whole = match["whole"]
+    if whole and not whole.isdigit():
+        if match["exponent"]:
+            return None
+        whole = re.sub(r"\D", "", whole)
+    # Shifting the exponent makes 59.32% exactly the float 0.5932, which dividing does not.
+    exponent = int(match["exponent"] or 0) - 2 * bool(match["percent"])
+    return float(f"{match['sign']}{whole or 0}.{match['fraction'] or 0}e{exponent}")
+
+
+class DecimalMark:
+    """Decides, from all of a file's cells, how to read one like `1,234`."""
+
+    def __init__(self, given: str | None, delimiter: str | None, cells: Callable[[], Iterable[str]]) -> None:
+        self.given = given
+        self._delimiter = delimiter
+        self._cells = cells
+
+    @cached_property
+    def evidence(self) -> dict[str, str]:
+        return evidence_in(self._cells())
+
+    def for_cell(self, cell: str) -> str | None:
+        """The mark for a cell that could be read two ways, or None if the file does not settle it."""
+        if self.given:
+            return self.given
+        if self.evidence:
+            return next(iter(self.evidence)) if len(self.evidence) == 1 else None
+        return "." if self._delimiter == "," or (self._delimiter == "\t" and "," not in cell) else None
+
+    def is_unusual(self, mark: str) -> bool:
+        """Whether files with this delimiter seldom have this decimal mark."""
+        return not self.given and mark == ("." if self._delimiter == ";" else ",")
+
+
+def evidence_in(cells: Iterable[str]) -> dict[str, str]:
+    """For each decimal mark, a cell that can be read only with it."""
+    found: dict[str, str] = {}
+    for cell in cells:
+        # Once a mark is proved, only a cell that could prove the other is worth parsing.
+        could_be_point = "." not in found and ("." in cell or cell.count(",") > 1)
+        could_be_comma = "," not in found and ("," in cell or cell.count(".") > 1)
+        if (could_be_point or could_be_comma) and not isinstance(cell, StoredNumber):
+            marks = readings(cell)
+            if len(marks) == 1 and not cell.rstrip().endswith((".", ",")):
+                found.setdefault(next(iter(marks)), clean(cell))
+    return found
+
+
+def plain_numbers(cells: Sequence[str], decimal: DecimalMark) -> NDArray[np.float64] | None:
+    """The values of a column that holds nothing but blanks and what `float` reads rightly, or None."""
+    joined = "\n".join(cells)
+    if not joined.isascii() or joined.encode().translate(None, b"0123456789.eE+-\n"):
+        return None
+    try:
+        values = np.array([float(cell) if cell else math.nan for cell in cells], dtype=np.float64)
+    except ValueError:
+        return None
+    if "." in joined:
+        two_ways = _TWO_WAYS.search(joined)
+        if decimal.given == "," or (
+            two_ways and (decimal.for_cell(two_ways[0]) != "." or decimal.is_unusual("."))
+        ):
+            return None
+    return None if np.isinf(values).any() else values
+
+
+def parse_number(cell: str, decimal: DecimalMark) -> tuple[float, bool]:
+    """A cell's value, NaN if it is blank, and whether it was a percentage."""
+    values = readings(cell)
+    if not values:
+        if clean(cell).casefold() in _MISSING:
+            return math.nan, False
+        raise InputError(_why_not_a_number(shortened(cell)))
+    mark = "." if isinstance(cell, StoredNumber) else decimal.given
+    if mark is None:
+        mark = decimal.for_cell(cell) if len(set(values.values())) > 1 else next(iter(values))
+    if mark is None:
+        raise InputError(_why_two_ways(shortened(cell), values, decimal.evidence))
+    if mark not in values:
+        raise InputError(f'`{shortened(cell)}` is not a number when `decimal = "{mark}"`')
+    if math.isinf(values[mark]):
+        raise InputError(f"`{shortened(cell)}` is too large")
+    return values[mark], "%" in cell or "％" in cell
+
+
+def doubt_about(cells: Sequence[str], decimal: DecimalMark) -> str | None:
+    """A warning where only another column, which may hold lists or labels, speaks for an unusual mark."""
+    typed = [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber)]
+    if not typed or decimal.given or evidence_in(typed) or len(decimal.evidence) != 1:
+        return None
+    [(mark, witness)] = decimal.evidence.items()
+    if decimal.is_unusual(mark):
+        for cell in typed:
+            if len(set((values := readings(cell)).values())) > 1:
+                return (
+                    f"`{clean(cell)}` was read as {values[mark]:g}, because `{witness}` in another column "
+                    f"has a decimal {_MARK_NAMES[mark]}; if that is wrong, set `decimal` in the recipe"
+                )
+    return None
+
+
+def _why_two_ways(text: str, values: dict[str, float], evidence: dict[str, str]) -> str:
+    mixed = f", as the file has both `{evidence['.']}` and `{evidence[',']}`" if evidence else ""
+    return (
+        f"`{text}` could be {values['.']:g} or {values[',']:g}{mixed}; "
+        'set `decimal = "."` or `decimal = ","` in the recipe'
+    )
+
+
+def _why_not_a_number(text: str) -> str:
+    if text == UNCALCULATED:
+        return "the formula has no saved result; open the workbook in a spreadsheet, recalculate and save it"
+    if re.fullmatch(r"#[^\W\d][\w/¡ ]*[!?]?|#¡.*!|Err:\d+", text):
+        return f"`{text}` is a spreadsheet error, not a number"
+    if re.match(r"\d{4}-\d\d-\d\d", text):
+        return f"`{text}` is a date, not a number"
+    return f"`{text}` is not a number"

@@ -1,0 +1,148 @@
+"""Excel workbooks. Calamine reads the values; a pass over the XML finds what it does not report."""
+
+import io
+import posixpath
+from functools import cache
+from xml.etree import ElementTree
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook
+
+from inventory.readers.tables.cells import UNCALCULATED, Row, check_extent, is_percent_format, stored_cell
+
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+
+
+class Xlsx:
+    def __init__(self, data: bytes, archive: ZipFile) -> None:
+        self._archive = archive
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        workbook = self._xml("xl/workbook.xml")
+        links = list(self._xml("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): _member(link.attrib["Target"]) for link in links}
+        self.visible: dict[str, bool] = {}
+        self._members: dict[str, str] = {}
+        for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
+            member = targets.get(next(value for key, value in sheet.items() if key.endswith("}id")), "")
+            if member and "chartsheets/" not in member:
+                self._members[sheet.attrib["name"]] = member
+                self.visible[sheet.attrib["name"]] = sheet.get("state", "visible") == "visible"
+        styles = [targets[link.get("Id")] for link in links if link.attrib["Type"].endswith("/styles")]
+        self._percent_styles = _percent_styles(self._xml(styles[0])) if styles else set()
+        self._awaits_calculation = any(
+            found.get("fullCalcOnLoad") in ("1", "true") for found in workbook.iterfind("{*}calcPr")
+        )
+
+    def rows(self, sheet: str) -> list[Row]:
+        survey = _Survey(self._percent_styles)
+        with self._archive.open(self._members[sheet]) as stream:
+            survey.parser.ParseFile(stream)
+        # Calamine allocates the whole rectangle, and ends the process if it cannot.
+        check_extent(survey.height, survey.width)
+        values = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        rows = [list(map(stored_cell, row)) for row in values]
+        for row, column in survey.percentages:
+            if row < len(values) and column < len(values[row]):
+                rows[row][column] = stored_cell(values[row][column], percent=True)
+        faults = survey.errors | dict.fromkeys(survey.uncalculated(self._awaits_calculation), UNCALCULATED)
+        for (row, column), fault in faults.items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = fault
+        return list(map(tuple, rows))
+
+    def _xml(self, member: str) -> ElementTree.Element:
+        return ElementTree.fromstring(self._archive.read(member))
+
+
+def _member(target: str) -> str:
+    return posixpath.normpath(posixpath.join("xl", target)).lstrip("/")
+
+
+def _percent_styles(styles: ElementTree.Element) -> set[str]:
+    formats = _BUILT_IN_FORMATS | {
+        found.attrib["numFmtId"]: found.get("formatCode", "")
+        for found in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    return {
+        str(index)
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if is_percent_format(formats.get(style.get("numFmtId", "0"), ""))
+    }
+
+
+@cache
+def _column_index(letters: str) -> int:
+    return (
+        sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+        - 1
+    )
+
+
+class _Survey:
+    """A sheet's true extent, and where its percentages, errors and formulas are."""
+
+    def __init__(self, percent_styles: set[str]) -> None:
+        self.height = self.width = 0
+        self.percentages: list[tuple[int, int]] = []
+        self.errors: dict[tuple[int, int], str] = {}
+        self._results: dict[tuple[int, int], str] = {}
+        self._percent_styles = percent_styles
+        self._row = self._column = -1
+        self._cell: dict[str, str] = {}
+        self.parser = expat.ParserCreate()
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self._start
+
+    def uncalculated(self, awaits_calculation: bool) -> list[tuple[int, int]]:
+        """Programs that write formulas leave the result empty, or put 0 in every one."""
+        if awaits_calculation and set(self._results.values()) <= {"", "0"}:
+            return list(self._results)
+        return [place for place, result in self._results.items() if not result]
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if ":" in tag:
+            tag = tag.partition(":")[2]
+        if tag == "c":
+            self._start_cell(attributes)
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+        elif tag in ("v", "is", "f") and self._column >= 0:
+            self._start_content(tag)
+        elif tag == "extLst":
+            self._column = -1
+
+    def _start_cell(self, attributes: dict[str, str]) -> None:
+        self._cell = attributes
+        self.parser.CharacterDataHandler = None
+        if reference := attributes.get("r"):
+            letters = reference.rstrip("0123456789")
+            self._row, self._column = int(reference[len(letters) :]) - 1, _column_index(letters)
+        else:
+            self._column += 1
+
+    def _start_content(self, tag: str) -> None:
+        place = (self._row, self._column)
+        if self._row >= self.height:
+            self.height = self._row + 1
+        if self._column >= self.width:
+            self.width = self._column + 1
+        if tag == "f":
+            # A formula that gives text may rightly give none.
+            if self._cell.get("t") != "str":
+                self._results[place] = ""
+        elif self._cell.get("t") == "e":
+            self._results.pop(place, None)
+            self._capture(self.errors, place)
+        else:
+            if place in self._results:
+                self._capture(self._results, place)
+            if self._cell.get("s", "0") in self._percent_styles:
+                self.percentages.append(place)
+
+    def _capture(self, found: dict[tuple[int, int], str], place: tuple[int, int]) -> None:
+        def keep(text: str) -> None:
+            found[place] = found.get(place, "") + text.strip()
+
+        self.parser.CharacterDataHandler = keep
