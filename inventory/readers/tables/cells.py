@@ -47,6 +47,8 @@ def stored_cell(value: object, *, percent: bool = False) -> str:
             return ""
         if percent:
             return StoredNumber(f"{Decimal(str(value)).scaleb(2).normalize():f}%")
+        if isinstance(value, Decimal):
+            return StoredNumber(f"{value.normalize():f}")
         return StoredNumber(str(value).removesuffix(".0"))
     if isinstance(value, datetime.datetime):
         return (value.date() if value.time() == datetime.time() else value).isoformat()

@@ -100,8 +100,7 @@ def _swallows_rows(row: Row, lines: list[str], delimiter: str) -> bool:
     except csv.Error:
         return True
     # Prose has a space after each comma; rows do not.
-    between_cells = re.compile(
-        re.escape(delimiter) + "(?! )" * (f"{delimiter} " not in lines[0].split('"')[0])
-    )
+    spaced = f"{delimiter} " in lines[0].partition('"')[0]
+    between_cells = re.compile(re.escape(delimiter) + ("" if spaced else "(?! )"))
     counts = [len(between_cells.findall(line)) for line in lines if line.strip()]
     return min(counts) >= max(len(row) - 1, 1)

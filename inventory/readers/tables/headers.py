@@ -10,6 +10,7 @@ from inventory.readers.tables.cells import Row, clean
 
 _IGNORED = re.compile(r"[\s_\-‐-―−]+")
 _TRAILING_BRACKETS = re.compile(r"(.+?) ?(?:\(((?:[^()]|\([^()]*\))+)\)|\[([^\[\]]+)\])")
+_PLURAL = re.compile(r"[a-z]\(s\)$")
 _LONGEST_NAME = 300
 
 
@@ -26,16 +27,15 @@ class Header:
 
 def column_key(name: str) -> str:
     """What headers are compared by: case, spaces, hyphens and underscores do not matter."""
-    if name.isascii() and name.isalnum():
-        return name.lower()
+    if name.isascii() and (letters := name.replace("_", "")).isalnum():
+        return letters.lower()
     folded = unicodedata.normalize("NFKC", clean(name)).casefold()
     return _IGNORED.sub("", folded).replace("[", "(").replace("]", ")")
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """`waste (t/yr)` as `waste` and `t/yr`."""
-    plural = re.search(r"[a-z]\(s\)$", header)
-    if header.endswith((")", "]")) and not plural and len(header) < _LONGEST_NAME:
+    if header.endswith((")", "]")) and len(header) < _LONGEST_NAME and not _PLURAL.search(header):
         found = _TRAILING_BRACKETS.fullmatch(header)
         if found:
             return found[1].rstrip("_") or found[1], (found[2] or found[3]).strip() or None
@@ -43,7 +43,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 
 def read_headers(row: Row) -> list[Header]:
-    wholes = {position: name for position, cell in enumerate(row) if (name := _name(cell))}
+    wholes = {position: name for position, cell in enumerate(row) if (name := clean(cell))}
     parts = {position: split_unit(whole) for position, whole in wholes.items()}
     uses = Counter(column_key(stem) for stem, _ in parts.values())
     return [
@@ -58,11 +58,6 @@ def count_expected(row: Sequence[str], expected: frozenset[str]) -> int:
     """How many of the expected column keys the row holds."""
     if not expected:
         return 0
-    names = [_name(cell) for cell in row if cell]
+    names = [clean(cell) for cell in row if cell]
     stems = [split_unit(name)[0] for name in names if name.endswith((")", "]"))]
     return len(expected.intersection(map(column_key, names + stems)))
-
-
-def _name(cell: str) -> str:
-    # NumPy writes its header as a comment.
-    return clean(cell).removeprefix("# ") if not cell.startswith("# of") else clean(cell)

@@ -1,7 +1,7 @@
 """Where the header and the data lie among titles, empty rows and notes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -17,13 +17,14 @@ _SEARCHED_ROWS = 100
 _ROWS_THAT_SHOW_THE_TABLE = 5
 _YEAR = re.compile(r"(19|20)\d\d")
 _LABELLED_NOTE = re.compile(
-    r"((data )?sources?|(foot)?notes?|notas?|fuentes?|fontes?|quellen?|hinweis|n\.?b\.?)( ?\d+)?( ?:|\.? ?$)"
-    r"|# |```",
+    r"((data )?sources?|(foot)?notes?|notas?|fuentes?|fontes?|quellen?|hinweis)( ?\d+)? ?:"
+    r"|(sources|(foot)?notes)$|# |```",
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(r"([*†‡©#]+|[(\[]\w[)\]]|\w[)/] |[¹²³]) ?\S+ \S")
 _SCALE = re.compile(
-    r"thousand|million|billion|\b1[,. ]?000\b|'000|\b000s|\b(miles de|milliers|tausend|units?|tonnes|tons|kg|lbs?)\b",
+    r"thousand|million|billion|per ?cent|%|\b1[,. ]?000\b|'000|\b000s"
+    r"|\b(miles de|milliers|tausend|units?|tonnes|tons|kg|lbs?)\b",
     re.IGNORECASE,
 )
 
@@ -45,7 +46,7 @@ class _Line:
         return ", ".join(self.cells)
 
 
-def _lines(grid: Grid, indexes: Iterator[int]) -> Iterator[_Line]:
+def _lines(grid: Grid, indexes: Iterable[int]) -> Iterator[_Line]:
     for index in indexes:
         if cells := [text for cell in grid.rows[index] if cell and (text := clean(cell))]:
             yield _Line(index, cells)
@@ -65,8 +66,8 @@ def find_header(grid: Grid, expected: frozenset[str]) -> int | None:
 def _opening_lines(grid: Grid) -> list[_Line]:
     """The first rows, as far as needed to be well inside the data."""
     lines: list[_Line] = []
-    run = 0
-    for line in islice(_lines(grid, iter(range(len(grid.rows)))), _SEARCHED_ROWS):
+    run = 0.0
+    for line in islice(_lines(grid, range(len(grid.rows))), _SEARCHED_ROWS):
         lines.append(line)
         # Settings above a table come as pairs of label and value, so pairs take longer to convince.
         run = run + (1 if len(line.cells) > 2 else 0.25) if line.has_values else 0
@@ -108,14 +109,21 @@ def _by_shape(lines: list[_Line]) -> _Line:
     return max(above, key=lambda ranked: ranked[0])[1] if above else lines[0]
 
 
+def _report_titles(grid: Grid, header: int, origin: str) -> None:
+    above = list(_lines(grid, range(header)))
+    width = max(sum(map(bool, grid.rows[header])), 3)
+    labelled = [line for line in above if len(line.cells) > 1 and not line.cells[0].endswith(":")]
+    like_data = next((line for line in labelled if line.has_values or len(line.cells) >= width), None)
+    if like_data:
+        _report(origin, grid, like_data, f"with all else above the header in row {grid.row_numbers[header]}")
+    for line in above:
+        if line is not like_data and _SCALE.search(line.text):
+            _report(origin, grid, line, "as a title")
+
+
 def find_body(grid: Grid, header: int, origin: str) -> list[int]:
     """The indexes of the data rows. A notice tells of anything left out that could matter."""
-    for line in _lines(grid, iter(range(header))):
-        looks_like_data = len(line.cells) > 1 and line.has_values and not line.cells[0].endswith(":")
-        if looks_like_data or _SCALE.search(line.text):
-            _report(origin, grid, line, "above the header")
-            if looks_like_data:
-                break
+    _report_titles(grid, header, origin)
     body = _without_fillers(grid, header)
     notes = {line.index: line for line in _notes(grid, body)}
     for line in notes.values():
@@ -167,7 +175,7 @@ def _notes(grid: Grid, body: list[int]) -> Iterator[_Line]:
     if not tail:
         return
     data = body[: len(body) - len(tail)]
-    coded = bool(data) and all(re.search(r"\d", line.cells[0]) for line in _lines(grid, iter(data[-20:])))
+    coded = bool(data) and all(re.search(r"\d", line.cells[0]) for line in _lines(grid, data[-20:]))
     previous, after_note = (data[-1] if data else tail[0].index - 1), False
     for line in tail:
         after_note = _is_note(line, coded=coded, after_gap=line.index > previous + 1, after_note=after_note)
@@ -178,16 +186,16 @@ def _notes(grid: Grid, body: list[int]) -> Iterator[_Line]:
 
 def _is_note(line: _Line, *, coded: bool, after_gap: bool, after_note: bool) -> bool:
     first, lone = line.cells[0], len(line.cells) == 1
-    if _LABELLED_NOTE.match(first) and (lone or not first.isalpha()):
+    if _LABELLED_NOTE.match(first if ":" in first else line.text):
         return True
     words = first.split()
     # Names of places are capitalised, however long they are.
     prose = len(words) > 2 and sum(not word[0].isupper() for word in words[1:]) * 2 > len(words) - 1
     sentence = line.text.endswith(".") or ": " in first
     if not lone:
-        year_as_value = any(_YEAR.fullmatch(cell) for cell in line.cells)
+        # Commas split a note that was typed into a CSV file.
         apart = after_gap or after_note or coded
-        return prose and apart and (sentence or bool(_FOOTNOTE.match(first)) or (coded and not year_as_value))
+        return prose and apart and (bool(_FOOTNOTE.match(first)) or (sentence and len(words) > 3))
     if _FOOTNOTE.match(first) or (after_note and len(words) > 1):
         return True
     return (prose and (coded or after_gap or sentence)) or (": " in first and (coded or after_gap))

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,13 +39,14 @@ def _spelling(decimal: str, group: str) -> re.Pattern[str]:
     lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
     return re.compile(
         rf"(?P<sign>[-+]?)(?=[{decimal}]?\d)(?P<whole>\d*|{grouped}{lakhs})(?:[{decimal}](?P<fraction>\d*))?"
-        r"(?:(?<![.,]\d{3}[.,]\d{3})[eE](?P<exponent>[-+]?\d{1,4}))? ?(?P<percent>%?)",
+        r"(?:[eE](?P<exponent>[-+]?\d{1,4}))? ?(?P<percent>%?)",
         re.ASCII,
     )
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_TWO_WAYS = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
+_TWO_WAYS = re.compile(r"\n([-+]?[1-9]\d{0,2}[.,]\d{3})(?=\n)")
+_SAMPLE = 1_000
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -84,10 +85,14 @@ class DecimalMark:
         self.given = given
         self._delimiter = delimiter
         self._cells = cells
+        self._evidence: dict[str, str] | None = None
 
-    @cached_property
+    @property
     def evidence(self) -> dict[str, str]:
-        return evidence_in(self._cells())
+        """Sought only when some cell needs it, since it takes a pass over the whole file."""
+        if self._evidence is None:
+            self._evidence = evidence_in(self._cells())
+        return self._evidence
 
     def for_cell(self, cell: str) -> str | None:
         """The mark for a cell that could be read two ways, or None if the file does not settle it."""
@@ -97,40 +102,43 @@ class DecimalMark:
             return next(iter(self.evidence)) if len(self.evidence) == 1 else None
         return "." if self._delimiter == "," or (self._delimiter == "\t" and "," not in cell) else None
 
-    def is_unusual(self, mark: str) -> bool:
-        """Whether files with this delimiter seldom have this decimal mark."""
-        return not self.given and mark == ("." if self._delimiter == ";" else ",")
+    def unusual(self) -> str | None:
+        """The mark that has been chosen by evidence, if files with this delimiter seldom have it."""
+        mark = "." if self._delimiter == ";" else ","
+        return mark if self._evidence is not None and self._evidence.keys() == {mark} else None
 
 
 def evidence_in(cells: Iterable[str]) -> dict[str, str]:
     """For each decimal mark, a cell that can be read only with it."""
-    found: dict[str, str] = {}
-    for cell in cells:
-        # Once a mark is proved, only a cell that could prove the other is worth parsing.
-        could_be_point = "." not in found and ("." in cell or cell.count(",") > 1)
-        could_be_comma = "," not in found and ("," in cell or cell.count(".") > 1)
-        if (could_be_point or could_be_comma) and not isinstance(cell, StoredNumber):
-            marks = readings(cell)
-            if len(marks) == 1 and not cell.rstrip().endswith((".", ",")):
-                found.setdefault(next(iter(marks)), clean(cell))
-    return found
+    marked = [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber)]
+    witnesses = {mark: next(_witnesses(mark, marked), None) for mark in _MARK_NAMES}
+    return {mark: clean(cell) for mark, cell in witnesses.items() if cell}
+
+
+def _witnesses(mark: str, cells: Iterable[str]) -> Iterator[str]:
+    other = "," if mark == "." else "."
+    for cell in filterfalse(_SPELLINGS[other].fullmatch, cells):
+        # A mark at the end is punctuation, as in the `1.` of a numbered list.
+        if readings(cell).keys() == {mark} and not cell.rstrip().endswith(mark):
+            yield cell
 
 
 def plain_numbers(cells: Sequence[str], decimal: DecimalMark) -> NDArray[np.float64] | None:
-    """The values of a column that holds nothing but blanks and what `float` reads rightly, or None."""
-    joined = "\n".join(cells)
-    if not joined.isascii() or joined.encode().translate(None, b"0123456789.eE+-\n"):
+    """The values of a column of blanks and ungrouped numbers with one decimal mark, or else None."""
+    joined = "\n".join(["", *cells, ""])
+    mark = "," if "," in joined else "."
+    if not joined.isascii() or joined.encode().translate(None, f"0123456789eE+-\n{mark}".encode()):
         return None
+    if mark in joined:
+        two_ways = _TWO_WAYS.search(joined)
+        if decimal.given not in (None, mark) or (two_ways and decimal.for_cell(two_ways[1]) != mark):
+            return None
+    if mark == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
     try:
         values = np.array([float(cell) if cell else math.nan for cell in cells], dtype=np.float64)
     except ValueError:
         return None
-    if "." in joined:
-        two_ways = _TWO_WAYS.search(joined)
-        if decimal.given == "," or (
-            two_ways and (decimal.for_cell(two_ways[0]) != "." or decimal.is_unusual("."))
-        ):
-            return None
     return None if np.isinf(values).any() else values
 
 
@@ -154,19 +162,18 @@ def parse_number(cell: str, decimal: DecimalMark) -> tuple[float, bool]:
 
 
 def doubt_about(cells: Sequence[str], decimal: DecimalMark) -> str | None:
-    """A warning where only another column, which may hold lists or labels, speaks for an unusual mark."""
-    typed = [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber)]
-    if not typed or decimal.given or evidence_in(typed) or len(decimal.evidence) != 1:
+    """A warning where little speaks for an unusual mark: it may be a typing slip, a list or a label."""
+    if (mark := decimal.unusual()) is None:
         return None
-    [(mark, witness)] = decimal.evidence.items()
-    if decimal.is_unusual(mark):
-        for cell in typed:
-            if len(set((values := readings(cell)).values())) > 1:
-                return (
-                    f"`{clean(cell)}` was read as {values[mark]:g}, because `{witness}` in another column "
-                    f"has a decimal {_MARK_NAMES[mark]}; if that is wrong, set `decimal` in the recipe"
-                )
-    return None
+    typed = [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber)]
+    sample = {cell: readings(cell) for cell in typed[:_SAMPLE]}
+    unsure = [cell for cell, values in sample.items() if len(set(values.values())) > 1]
+    if len(unsure) * 2 <= len(sample):
+        return None
+    return (
+        f"`{clean(unsure[0])}` was read as {sample[unsure[0]][mark]:g}, because `{decimal.evidence[mark]}` has "
+        f"a decimal {_MARK_NAMES[mark]}; if that is wrong, set `decimal` in the recipe"
+    )
 
 
 def _why_two_ways(text: str, values: dict[str, float], evidence: dict[str, str]) -> str:

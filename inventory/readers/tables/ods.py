@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets. Finding formats, errors and repeats takes a full pass, which reads the values too."""
+"""OpenDocument spreadsheets. Finding formats and errors takes a full pass, which reads the values too."""
 
 import datetime
 from collections.abc import Iterator

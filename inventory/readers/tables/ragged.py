@@ -52,7 +52,12 @@ def _has_shifted(row: Row, named: int, header_length: int, usual: int, delimiter
         return True
     # A split number may push only a blank off the end, or land in a column without a name.
     if len(row) > usual:
-        return any(clean(cell) for cell in row[named:]) or _could_be_split(row, delimiter)
+        spilled = any(clean(cell) for cell in row[named:])
+        return (
+            spilled
+            or _could_be_split(row[1:], delimiter)
+            or bool(_SPLIT_THOUSANDS.match(delimiter.join(row)))
+        )
     return _could_be_split(row[named - 1 : named + 1], delimiter)
 
 

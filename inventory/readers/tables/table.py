@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from itertools import compress
 
 import numpy as np
@@ -82,15 +83,16 @@ class Table:
     def numbers(self, column: str, problems: Problems) -> Numbers:
         header = self._header(column)
         cells = self._cells_at(header.position)
+        plain = plain_numbers(cells, self._decimal)
+        values = np.full(len(cells), np.nan) if plain is None else plain
         percent = np.zeros(len(cells), dtype=bool)
-        if (plain := plain_numbers(cells, self._decimal)) is not None:
-            return Numbers(plain, percent)
-        values = np.full(len(cells), np.nan)
-        for index, cell in enumerate(cells):
-            try:
-                values[index], percent[index] = parse_number(cell, self._decimal)
-            except InputError as error:
-                problems.add(f"{header.name}: {error}", row=int(self.rows[index]))
+        if plain is None:
+            parse = lru_cache(maxsize=None, typed=True)(partial(parse_number, decimal=self._decimal))
+            for index, cell in enumerate(cells):
+                try:
+                    values[index], percent[index] = parse(cell)
+                except InputError as error:
+                    problems.add(f"{header.name}: {error}", row=int(self.rows[index]))
         if doubt := doubt_about(cells, self._decimal):
             notify(f"{self.origin}: {header.name}: {doubt}")
         return Numbers(values, percent)
