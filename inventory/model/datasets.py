@@ -1,0 +1,67 @@
+"""Datasets: named, immutable content, recognised by its hash."""
+
+import hashlib
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from inventory.model.activity import Activity
+from inventory.model.boundaries import Boundaries
+from inventory.model.factors import Composition, FactorTable
+from inventory.model.regions import Geography
+
+KINDS: dict[type, str] = {
+    Geography: "geography",
+    Activity: "activity",
+    FactorTable: "factors",
+    Composition: "composition",
+    Boundaries: "boundaries",
+}
+PIN = "sha256:"  # how a stored recipe names the exact content that it read
+
+Content = TypeVar("Content", covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset(Generic[Content]):
+    name: str
+    content: Content
+    citation: str = ""
+    notices: tuple[str, ...] = ()  # shown by every run that uses it
+
+    @property
+    def kind(self) -> str:
+        return KINDS[type(self.content)]
+
+    @cached_property
+    def digest(self) -> str:
+        digest = hashlib.sha256()
+        _feed(digest, (self.name, self.content, self.citation, self.notices))
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class DatasetVersion:
+    """Names a dataset without holding its content."""
+
+    kind: str
+    name: str
+    digest: str
+    citation: str = ""
+    version: int = 0  # 0 until it is stored
+
+
+def _feed(digest: Any, value: Any) -> None:
+    if is_dataclass(value):
+        _feed(digest, tuple(getattr(value, field.name) for field in fields(value)))
+    elif isinstance(value, tuple):
+        digest.update(b"(%d" % len(value))
+        for item in value:
+            _feed(digest, item)
+    elif isinstance(value, np.ndarray):
+        _feed(digest, "\0".join(value).encode() if value.dtype == object else value.tobytes())
+    else:
+        data = value if isinstance(value, bytes) else repr(value).encode()
+        digest.update(b"%d:%b" % (len(data), data))

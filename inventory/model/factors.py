@@ -1,0 +1,84 @@
+"""Emission factors and compositions, as published."""
+
+from dataclasses import dataclass
+
+MIXED = "mixed"
+BASES = ("total", "combustible", "dry")
+PHASES = ("whole", "flaming", "smouldering")
+RELATIVE_UNIT = "% of "  # followed by the pollutant that the value is a share of
+
+# Nitrogen oxides are printed as the mass of NO or of NO2. Ours are NOX as NO2, and each gas as itself.
+NITROGEN_OXIDE_GRAMS_PER_MOLE = {"NO": 30.0, "NO2": 46.0}
+NITROGEN_OXIDES = {"NOX": "NO2", "nitric-oxide": "NO", "nitrogen-dioxide": "NO2"}
+
+
+@dataclass(frozen=True)
+class Factor:
+    material: str
+    pollutant: str
+    value: float | None  # None where the pollutant was looked for and not detected
+    unit: str
+    sd: float | None = None
+    basis: str = "total"
+    phase: str = "whole"
+    rating: str = ""
+    expressed_as: str = ""
+    printed_name: str = ""
+    original: str = ""
+    inferred: bool = False
+    source: str = ""
+    note: str = ""
+
+    @property
+    def relative_to(self) -> str | None:
+        return self.unit.removeprefix(RELATIVE_UNIT) if self.unit.startswith(RELATIVE_UNIT) else None
+
+    @property
+    def species_ratio(self) -> float:
+        """Turns the printed species' mass into the pollutant's."""
+        if not self.expressed_as:
+            return 1.0
+        grams = NITROGEN_OXIDE_GRAMS_PER_MOLE
+        return grams[NITROGEN_OXIDES[self.pollutant]] / grams[self.expressed_as]
+
+
+@dataclass(frozen=True)
+class Fuel:
+    """What a factor set says about one of its materials."""
+
+    material: str
+    carbon: float | None = None
+    notice: str = ""
+    is_measured_mix: bool = False
+
+
+@dataclass(frozen=True)
+class FactorTable:
+    factors: tuple[Factor, ...]
+    fuels: tuple[Fuel, ...] = ()
+
+    @property
+    def materials(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(factor.material for factor in self.factors))
+
+
+@dataclass(frozen=True)
+class Component:
+    material: str
+    fraction: float
+    combustible: float | None = None
+    moisture: float | None = None  # water as a share of dry mass
+    carbon: float | None = None
+    inferred: bool = False
+    source: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Composition:
+    components: tuple[Component, ...]
+
+
+def material_key(name: str) -> str:
+    """`Plastic bags` and `plastic_bags` are both `plastic-bags`."""
+    return "-".join(name.casefold().replace("_", " ").split())

@@ -1,0 +1,36 @@
+"""Measures: bans, collections and switches."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from inventory.model.estimates import Estimate
+
+# Each kind's amounts, with their defaults. The kinds stand in the order in which they apply.
+AMOUNTS: dict[str, dict[str, float | None]] = {
+    "ban": {"compliance": 0.75, "coverage": 1.0, "shifted": 0.0},
+    "collection": {"mass": None, "share": None, "would_burn": 1.0},
+    "switch": {"share": None, "fuel_ratio": 1.0},
+}
+SHARES = ("compliance", "coverage", "shifted", "share", "would_burn")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An empty tuple of regions, sources, materials or months means all of them."""
+
+    entry: int  # which [[measures]] of the recipe, from 1; the rows of one table share it
+    kind: str
+    amounts: Mapping[str, Estimate]  # shares as fractions, and `mass` in kg
+    regions: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+    materials: tuple[str, ...] = ()
+    months: tuple[int, ...] = ()
+    to: str = ""
+    source: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"measure {self.entry} ({self.kind})"
+
+    def reaches_source(self, name: str) -> bool:
+        return not self.sources or name in self.sources

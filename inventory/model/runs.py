@@ -1,0 +1,164 @@
+"""A calculation with every input resolved, and its result. This is what a run stores."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from inventory.errors import InputError
+from inventory.model.arrays import Floats, Indices, Mask
+from inventory.model.datasets import DatasetVersion
+from inventory.model.estimates import Estimate
+from inventory.model.measures import Measure
+from inventory.model.pollutants import Pollutant, PollutantCatalogue, display_order
+from inventory.model.regions import Geography
+
+DEFAULT = -1  # the origin of a value that was given for no region in particular
+
+
+@dataclass(frozen=True, eq=False)
+class RegionalValues:
+    """An input's value in each region of the run."""
+
+    values: Floats  # NaN where the region is skipped
+    origins: Indices  # the region for which the value was given, or DEFAULT
+    weights: Floats  # the region's share of that value: 1, unless it was allocated
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """A constant, a value per region, or a named step."""
+
+    name: str
+    unit: str
+    formula: str = ""
+    estimates: Mapping[int, Estimate] = field(default_factory=dict)  # the recipe's own values, by origin
+    regional: RegionalValues | None = None
+    is_share: bool = False
+    allocate_by: str = ""
+    table: str = ""
+    source: str = ""
+    inferred: bool = False
+
+
+@dataclass(frozen=True)
+class Material:
+    """Each share is of the material's own mass, but `fraction` is of the source's."""
+
+    name: str
+    fraction: float
+    combustible: float = 1.0
+    dry: float = 1.0
+    carbon: float | None = None  # share of dry mass
+    inferred: bool = False
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class AppliedFactor:
+    """One published factor at work on one material. Two phases of a pollutant add up."""
+
+    material: str
+    pollutant: str
+    kg_per_kg: float  # of the material as burned, after basis, species and phase weight
+    value: float | None  # as printed; None where not detected
+    unit: str
+    sd: float | None
+    basis: str
+    phase: str
+    weight: float  # the phase's share of the burn
+    factor_material: str  # the row's material in the factor set
+    relative_to: str  # the pollutant that this one was derived from, or blank
+    rating: str
+    inferred: bool
+    source: str
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    name: str
+    scc: str  # blank where none fits
+    formula: str
+    date: str  # ISO date of a single fire, or blank
+    monthly: tuple[float, ...]
+    materials: tuple[Material, ...]
+    factor_set: str
+    factors: tuple[AppliedFactor, ...]
+    composition: str = ""
+    source: str = ""
+
+    @cached_property
+    def pollutants(self) -> frozenset[str]:
+        """Those that were detected in at least one material."""
+        return frozenset(factor.pollutant for factor in self.factors if factor.value is not None)
+
+    @cached_property
+    def material_names(self) -> tuple[str, ...]:
+        return tuple(material.name for material in self.materials)
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    title: str
+    year: int
+    unit: str
+    geography: Geography
+    regions: Indices  # the leaves that the run covers; every regional array follows this order
+    inputs: Mapping[str, Input]
+    sources: tuple[Source, ...]
+    measures: tuple[Measure, ...]
+    pollutants: Mapping[str, Pollutant]
+
+    @cached_property
+    def scope(self) -> Mask:
+        """Over the geography: the run's regions and all that they lie in."""
+        return self.geography.around(np.isin(np.arange(len(self.geography)), self.regions))
+
+    def select_regions(self, names: tuple[str, ...]) -> Mask:
+        """Over the run's regions: those within any of these codes or names. No names means all."""
+        if not names:
+            return np.ones(len(self.regions), bool)
+        found = [index for name in names for index in self.geography.find(name, self.scope)]
+        for index in found:
+            if not self.scope[index]:
+                raise InputError(f"{self.geography.label(index)} is outside the regions of this run")
+        return self.geography.within(found)[self.regions]
+
+    @cached_property
+    def pollutant_codes(self) -> tuple[str, ...]:
+        emitted = {code for source in self.sources for code in source.pollutants}
+        return tuple(sorted(emitted, key=display_order))
+
+    @cached_property
+    def catalogue(self) -> PollutantCatalogue:
+        return PollutantCatalogue(self.pollutants.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Burning:
+    """What one source burns: `mass_kg[region] × shares[pattern[region], material, month]`.
+
+    Regions under the same measures share a pattern, which keeps a run small. The last axis of both arrays
+    is the trial: it has length 1 in an ordinary run, and wherever nothing is uncertain.
+    """
+
+    mass_kg: Floats  # [region, trial], before measures; NaN where the region is skipped
+    pattern: Indices  # [region]
+    shares: Floats  # [pattern, material, month, trial], after measures
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    calculation: Calculation
+    burning: tuple[Burning, ...]  # one per source
+    notices: tuple[str, ...] = ()
+    name: str = ""
+    version: int = 0  # 0 until it is stored
+    created: str = ""  # ISO time in UTC, set when it is stored
+    recipe: str = ""  # TOML, with `extends` merged in and each dataset pinned by its digest
+    datasets: tuple[DatasetVersion, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}@{self.version}" if self.version else self.name
