@@ -1,0 +1,40 @@
+"""Factors that need no carbon balance of their own."""
+
+import numpy as np
+
+from inventory.errors import InputError
+from inventory.lab.arguments import Measured, amounts_in, positive_in, with_unit
+from inventory.notices import notify
+from inventory.units import Quantity
+
+
+def factor_from_ratio(
+    concentration: Measured, *, reference: Measured, reference_factor: Measured
+) -> Quantity:
+    """A factor from the mass ratio to CO or CO2, and that gas's factor (Christian et al. 2010, section 2.3).
+
+    Both are mass concentrations above background; `mass_concentration` converts a mixing ratio.
+    """
+    ratio = amounts_in(concentration, "mg/m3", "concentration") / positive_in(reference, "mg/m3", "reference")
+    return with_unit(ratio * amounts_in(reference_factor, "g/kg", "reference_factor"), "g/kg")
+
+
+def factor_from_sample(concentration: Measured, *, volume: Measured, charge: Measured) -> Quantity:
+    """Concentration × volume ÷ mass burned (background document to AP-42 section 2.5, 4.2.1 and 4.2.2)."""
+    grams = amounts_in(concentration, "g/m3", "concentration") * positive_in(volume, "m3", "volume")
+    factor = grams / positive_in(charge, "kg", "charge")
+    notify(
+        "a factor from a sampled volume counts only the smoke in that volume; "
+        "it is a lower bound unless the volume is all of the exhaust"
+    )
+    return with_unit(factor, "g/kg")
+
+
+def burn_rate_average(factors: Measured, *, burn_rates: Measured) -> Quantity:
+    """Σ (factor × rate) ÷ Σ rate along the last axis (background document to AP-42 section 2.5, 2.2.1)."""
+    values, rates = np.atleast_1d(
+        amounts_in(factors, "g/kg", "factors"), positive_in(burn_rates, "kg/hour", "burn_rates")
+    )
+    if values.shape[-1] != rates.shape[-1]:
+        raise InputError(f"there are {values.shape[-1]} factors, but {rates.shape[-1]} burn rates")
+    return with_unit((values * rates).sum(axis=-1) / rates.sum(axis=-1), "g/kg")
