@@ -32,8 +32,8 @@ def to_degrees(
     if crs is None:
         if not _fits_degrees(points, longitude=180):
             raise InputError(
-                f"it declares no CRS, and its coordinates ({_extent(points)}) are not longitude and latitude; "
-                'give its `crs`, such as "EPSG:32735"'
+                f"it declares no CRS, and its coordinates ({_extent(points)}) are not "
+                'longitude and latitude; give its `crs`, such as "EPSG:32735"'
             )
         if not degrees_by_standard:
             notify(f"{origin} declares no CRS, so its coordinates are taken as longitude and latitude.")
