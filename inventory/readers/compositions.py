@@ -1,6 +1,5 @@
 """A composition: the materials in a mix, and their shares of its mass."""
 
-import math
 import re
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from inventory.model.factors import Component, Composition, material_key
 from inventory.notices import notify
 from inventory.readers.fields import every_spelling, find_columns, fractions, from_percent, shares, texts
 from inventory.readers.tables import Table, read_table
+from inventory.readers.tables.numbers import is_blank
 
 _SPELLINGS = {
     "material": ("component", "category"),
@@ -56,13 +56,13 @@ def read_composition(
 
 
 def _without_totals(table: Table, columns: dict[str, str]) -> Table:
-    """A totals row is named so or not at all, and holds the sum of the others."""
-    values = np.nan_to_num(fractions(table, columns["fraction"], Problems(table.origin)))
-    is_total = np.array(
-        [not name or bool(TOTALS_LABEL.fullmatch(name)) for name in table.text(columns["material"])]
-    )
-    is_total &= (values > 0) & np.isclose(values, values[~is_total].sum(), rtol=_MOST_ROUNDING)
-    is_total |= np.array([name.lower() == "total" for name in table.text(columns["material"])])
+    """A totals row is called `Total`, or has no name or a similar one and holds the whole."""
+    names = table.text(columns["material"])
+    values = fractions(table, columns["fraction"], Problems(table.origin))
+    is_whole = np.isclose(values, 1, rtol=_MOST_ROUNDING) | np.isclose(values, 100, rtol=_MOST_ROUNDING)
+    is_total = np.array([not name or bool(TOTALS_LABEL.fullmatch(name)) for name in names]) & is_whole
+    is_total &= np.isclose(values, np.nansum(values[~is_total]), rtol=_MOST_ROUNDING)
+    is_total |= np.array([name.lower() == "total" for name in names])
     for row in table.rows[is_total]:
         notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a material.")
     return table.take(~is_total)
@@ -84,7 +84,7 @@ def _fractions(table: Table, column: str, problems: Problems) -> Floats:
     if abs(np.nansum(values) - 100) < 50 and not any("%" in text for text in table.text(column)):
         values = from_percent(values)
     for value, text, row in zip(values, table.text(column), table.rows.tolist(), strict=True):
-        if math.isnan(value) and not any(map(str.isdigit, text)):
+        if is_blank(text):
             problems.add(f"{column} is blank; write 0 for a material that is absent", row=row)
         elif value < 0 or value > 1:
             problems.add(f"{column}: `{text}` is not between 0 and 1 (100 %)", row=row)
@@ -104,7 +104,7 @@ def _combustible(table: Table, column: str | None, problems: Problems) -> list[f
     if not column:
         return [None] * len(table)
     cells = table.text(column)
-    is_word = np.array([bool(re.fullmatch(r"[^\W\d]+", text)) and text != "NA" for text in cells], bool)
+    is_word = np.array([bool(re.fullmatch(r"[^\W\d]+", text)) and not is_blank(text) for text in cells], bool)
     flags = iter(table.take(is_word).flags(column, problems, default=True).tolist())
     numbers = iter(shares(table.take(~is_word), column, problems))
     combustible = [float(next(flags)) if word else next(numbers) for word in is_word]

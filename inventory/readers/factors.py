@@ -27,6 +27,7 @@ from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.factor_checks import check_factors
 from inventory.readers.fields import every_spelling, find_columns, shares, texts
 from inventory.readers.tables import Table, read_table
+from inventory.readers.tables.numbers import is_blank
 
 _SPELLINGS = {
     "material": ("fuel",),
@@ -54,7 +55,7 @@ _PRINTED_AS = re.compile(r"(.+?) ?\(?\bas (NO2?)\)?", re.IGNORECASE)
 class _Amount(NamedTuple):
     number: float
     is_percent: bool
-    has_digits: bool
+    is_blank: bool
 
     @property
     def as_written(self) -> float:
@@ -101,10 +102,10 @@ def _flags(table: Table, column: str | None, problems: Problems, *, default: boo
 
 def _amounts(table: Table, column: str | None, problems: Problems) -> list[_Amount]:
     if not column:
-        return [_Amount(math.nan, False, False)] * len(table)
+        return [_Amount(math.nan, is_percent=False, is_blank=True)] * len(table)
     numbers = table.numbers(column, problems)
-    written = [any(map(str.isdigit, text)) for text in table.text(column)]
-    return list(map(_Amount, numbers.values.tolist(), numbers.percent.tolist(), written))
+    blank = map(is_blank, table.text(column))
+    return list(map(_Amount, numbers.values.tolist(), numbers.percent.tolist(), blank))
 
 
 def _described(
@@ -180,7 +181,7 @@ def _choice(what: str, text: str, choices: Sequence[str]) -> str:
 
 def _value(amount: _Amount, unit: str, detected: bool) -> float | None:
     if math.isnan(amount.number):
-        if detected and not amount.has_digits:  # the table reader reports other faults
+        if detected and amount.is_blank:  # the table reader reports other faults
             raise InputError(
                 "the value is blank; set `detected` to false if the pollutant was not detected, "
                 "or delete the row if it was not measured"

@@ -38,6 +38,11 @@ def bundled_listing() -> list[tuple[str, str, str]]:
     ]
 
 
+def bundled_names(kind: str) -> dict[str, str]:
+    """The titles of the datasets of one kind, by name."""
+    return {name: title for its_kind, name, title in bundled_listing() if its_kind == kind}
+
+
 def bundled_dataset(kind: str, name: str, year: int) -> Dataset[Any] | None:
     """The dataset of this kind and name, if there is one. Only US codes and estimates depend on the year."""
     if kind == "geography" and name == US_COUNTIES:

@@ -58,6 +58,11 @@ class Numbers:
     percent: NDArray[np.bool_]
 
 
+def is_blank(cell: str) -> bool:
+    """Whether a cell in a column of numbers is empty, or holds a mark such as `NA` that says so."""
+    return clean(cell).casefold() in _MISSING
+
+
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that it can be read with."""
     text = clean(cell)
@@ -146,7 +151,7 @@ def parse_number(cell: str, decimal: DecimalMark) -> tuple[float, bool]:
     """A cell's value, NaN if it is blank, and whether it was a percentage."""
     values = readings(cell)
     if not values:
-        if clean(cell).casefold() in _MISSING:
+        if is_blank(cell):
             return math.nan, False
         raise InputError(_why_not_a_number(shortened(cell)))
     mark = "." if isinstance(cell, StoredNumber) else decimal.given

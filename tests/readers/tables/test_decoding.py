@@ -51,13 +51,14 @@ def test_a_stray_byte_does_not_spoil_the_utf8_around_it(table_of, notices):
         (b"%PDF-1.7\n", {}, "PDF"),
         (b"\n<!DOCTYPE html>\n<html>Not found</html>", {}, "web page"),
         (b'[{"region": 1}]', {}, "JSON"),
-        (gzip.compress(b"a,b\n1,2\n"), {}, "gzip"),
+        (gzip.compress(b"a,b\n1,2\n", mtime=0), {}, "gzip"),
         (bytes(range(256)), {}, "not a text file"),
         (PLACES.encode("utf-16")[:-1], {}, "line 3 is not valid utf-16"),
         (PLACES.encode("cp1252"), {"encoding": "utf-8"}, "line 2 is not valid utf-8"),
         (b"a,b\n1,2\n", {"encoding": "klingon"}, "unknown encoding `klingon`"),
         (b"a,b\n1,2\n", {"decimal": "comma"}, "`decimal` must be"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_wrong_file_is_named_with_its_cause(table_of, content, options, cause):
     with pytest.raises(InputError, match=rf"waste\.csv: .*{cause}"):

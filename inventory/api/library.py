@@ -1,0 +1,190 @@
+"""Looking up the factor library: its sets, one set's factors, or a pollutant across the studies."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from inventory import units
+from inventory.errors import InputError, listing, unknown
+from inventory.model.datasets import Dataset
+from inventory.model.factors import NITROGEN_OXIDES, Factor, FactorTable, material_key
+from inventory.notices import notify
+from inventory.readers.catalogue import pollutant_catalogue
+from inventory.readers.compositions import read_composition
+from inventory.readers.factors import read_factors
+from inventory.readers.library import bundled_dataset, bundled_names
+
+_COLUMNS = (
+    *("material", "pollutant", "value", "unit", "sd", "basis", "phase", "rating", "detected", "expressed_as"),
+    *("printed_name", "original", "inferred", "source", "note", "carbon"),
+)
+_ANY_YEAR = 0
+
+
+def factors(
+    set: str | PathLike[str] | None = None,
+    *,
+    pollutants: str | Iterable[str] = (),
+    materials: str | Iterable[str] = (),
+    unit: str | None = None,
+    database: str | PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """A factor table of one set, or of all bundled sets side by side. With no arguments, a list of the sets.
+
+    `set` is a bundled name, a file, or a name stored in `database`. Values are as printed unless `unit` is
+    given; then each is also the mass of the pollutant itself, with NOX as NO2.
+    """
+    pollutants, materials = _as_list(pollutants), _as_list(materials)
+    if unit:
+        units.factor_scale(unit)
+    if set is not None:
+        return _table([_factor_set(set, database)], pollutants, materials, unit).drop(columns="set")
+    sets = [_factor_set(name, None) for name in bundled_names("factors")]
+    return _table(sets, pollutants, materials, unit) if pollutants or materials or unit else _overview(sets)
+
+
+def composition_carbon(name_or_path: str | PathLike[str]) -> float:
+    """Carbon as a share of a composition's whole mass, what does not burn included."""
+    if bundled := bundled_dataset("composition", str(name_or_path), _ANY_YEAR):
+        components = bundled.content.components
+    elif _is_file(name_or_path):
+        components = read_composition(Path(name_or_path)).components
+    else:
+        raise InputError(unknown("composition", str(name_or_path), bundled_names("composition")))
+    if lacking := [c.material for c in components if c.carbon is None and c.fraction and c.combustible != 0]:
+        raise InputError(f"the composition {name_or_path} gives no `carbon` for {listing(lacking)}")
+    carbon = sum(c.fraction * (c.carbon or 0) for c in components if c.combustible != 0)
+    return float(carbon / sum(c.fraction for c in components))
+
+
+def _as_list(names: str | Iterable[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def _is_file(reference: str | PathLike[str]) -> bool:
+    return not isinstance(reference, str) or bool(Path(reference).suffix) or Path(reference).is_file()
+
+
+def _factor_set(reference: str | PathLike[str], database: str | PathLike[str] | None) -> Dataset[FactorTable]:
+    name = str(reference)
+    if bundled := bundled_dataset("factors", name, _ANY_YEAR):
+        return bundled
+    if not Path(name).is_file() and (stored := _stored(name, database)):
+        return stored
+    if _is_file(reference):
+        return Dataset(name, read_factors(Path(reference)))
+    raise InputError(unknown("factor set", name, bundled_names("factors")))
+
+
+def _stored(name: str, database: str | PathLike[str] | None) -> Dataset[FactorTable] | None:
+    """Looking something up never creates a database."""
+    target = str(database or "")
+    file = target.partition(":///")[2] if target.startswith("sqlite") and "://" in target else target
+    if "://" not in file and not Path(file).expanduser().is_file():
+        return None
+    from inventory.store import Store
+
+    store = Store(target)
+    try:
+        return store.find_dataset("factors", name)
+    finally:
+        store.close()
+
+
+def _overview(sets: Sequence[Dataset[FactorTable]]) -> pd.DataFrame:
+    titles = bundled_names("factors")
+    return pd.DataFrame(
+        {
+            "set": dataset.name,
+            "title": titles[dataset.name],
+            "materials": ", ".join(dataset.content.materials),
+            "pollutants": len({factor.pollutant for factor in dataset.content.factors}),
+            "reference": dataset.citation,
+        }
+        for dataset in sets
+    )
+
+
+def _table(
+    sets: Sequence[Dataset[FactorTable]], pollutants: list[str], materials: list[str], unit: str | None
+) -> pd.DataFrame:
+    every = [factor for dataset in sets for factor in dataset.content.factors]
+    where = sets[0].name if len(sets) == 1 else "the library"
+    codes = [_held_pollutant(name, every, where) for name in pollutants]
+    keys = [_held_material(name, every) for name in materials]
+    rows = [row for dataset in sets for row in _rows(dataset, codes, keys, unit)]
+    if not rows:
+        raise InputError(f"{where} has no factor for {listing(codes)} from {listing(keys)}")
+    frame = pd.DataFrame(rows, columns=["set", *_COLUMNS]).astype(
+        dict.fromkeys(("value", "sd", "carbon"), float)
+    )
+    if frame["set"].nunique() > 1 and frame["basis"].nunique() > 1:
+        notify("These factors are not all per the same mass; mind the `basis` column when comparing them.")
+    return frame
+
+
+def _held_pollutant(name: str, held: Sequence[Factor], where: str) -> str:
+    codes = dict.fromkeys(factor.pollutant for factor in held)
+    catalogue = pollutant_catalogue()
+    if (code := catalogue.identify(name).code) in codes:
+        return code
+    if code in catalogue.by_code:
+        raise InputError(f"{where} has no factor for {code}; it has {listing(codes, 12)}")
+    names = [catalogue.by_code[code].name for code in codes if code in catalogue.by_code]
+    raise InputError(unknown("pollutant", name, [*codes, *names]))
+
+
+def _held_material(name: str, held: Sequence[Factor]) -> str:
+    keys = dict.fromkeys(factor.material for factor in held)
+    if material_key(name) not in keys:
+        raise InputError(unknown("material", name, keys))
+    return material_key(name)
+
+
+def _rows(
+    dataset: Dataset[FactorTable], codes: list[str], keys: list[str], unit: str | None
+) -> list[dict[str, Any]]:
+    table = dataset.content
+    by_key = {(factor.material, factor.pollutant, factor.phase): factor for factor in table.factors}
+    carbon = {fuel.material: fuel.carbon for fuel in table.fuels}
+    rows = []
+    for factor in table.factors:
+        if (codes and factor.pollutant not in codes) or (keys and factor.material not in keys):
+            continue
+        shown = factor
+        # A share cannot stand in a factor table without the pollutant that it is a share of.
+        if factor.relative_to and (unit or (codes and factor.relative_to not in codes)):
+            shown = _absolute(factor, by_key[factor.material, factor.relative_to, factor.phase])
+        if unit:
+            shown = _converted(shown, unit)
+        if (shown.value, shown.unit) != (factor.value, factor.unit) and factor.value is not None:
+            species = f" as {factor.expressed_as}" if factor.species_ratio != 1 else ""
+            shown = replace(shown, original=factor.original or f"{factor.value:g} {factor.unit}{species}")
+        extra = {"set": dataset.name, "detected": factor.value is not None}
+        rows.append(asdict(shown) | extra | {"carbon": carbon.get(factor.material)})
+    if materials := {row["material"] for row in rows}:
+        notify(*dataset.notices, *(f.notice for f in table.fuels if f.notice and f.material in materials))
+    return rows
+
+
+def _absolute(share: Factor, parent: Factor) -> Factor:
+    scaled = _scaled(share, (parent.value or 0) * parent.species_ratio / 100)
+    return replace(scaled, unit=parent.unit, basis=parent.basis)
+
+
+def _converted(factor: Factor, unit: str) -> Factor:
+    scaled = _scaled(
+        factor, units.factor_scale(factor.unit) / units.factor_scale(unit) * factor.species_ratio
+    )
+    return replace(scaled, unit=unit, expressed_as=factor.expressed_as and NITROGEN_OXIDES[factor.pollutant])
+
+
+def _scaled(factor: Factor, by: float) -> Factor:
+    def times(number: float | None) -> float | None:
+        return None if number is None else float(f"{number * by:.12g}")
+
+    return replace(factor, value=times(factor.value), sd=times(factor.sd))

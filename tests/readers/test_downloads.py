@@ -1,0 +1,200 @@
+import socket
+import subprocess
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pandas as pd
+import pytest
+
+from inventory import limits
+from inventory.errors import InputError
+from inventory.readers import downloads
+from inventory.readers.census import read_published
+from inventory.readers.downloads import read_publishers_file
+
+WHOLE = b"town,people\nAshby,120\nBrook,80\nend\n"
+
+
+def read_towns(path):
+    if path.read_bytes() != WHOLE:
+        raise InputError(f"{path}: towns are missing")
+    return path.name
+
+
+def reply(body, status=200, length=None):
+    def send(handler):
+        handler.send_response(status)
+        if length is not False:
+            handler.send_header("Content-Length", str(length or len(body)))
+        handler.end_headers()
+        handler.wfile.write(body)
+
+    return send
+
+
+def stall(handler):
+    handler.server.finished.wait(30)
+
+
+class Publisher(BaseHTTPRequestHandler):
+    """Gives the server's replies in turn, and repeats the last."""
+
+    def do_GET(self):
+        self.server.asked.append(self.path)
+        self.server.replies[min(len(self.server.asked), len(self.server.replies)) - 1](self)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
+        server.asked, server.replies, server.finished = [], [reply(WHOLE)], threading.Event()
+        base = f"http://127.0.0.1:{server.server_port}"
+        server.url, server.cache, server.data = (
+            f"{base}/files/Towns.txt",
+            tmp_path / "cache",
+            tmp_path / "data",
+        )
+        server.data.mkdir()
+        monkeypatch.delenv("INVENTORY_OFFLINE")
+        monkeypatch.setenv("INVENTORY_CENSUS_URL", base)
+        monkeypatch.setenv("INVENTORY_CACHE_DIR", str(server.cache))
+        monkeypatch.setenv("INVENTORY_DATA_DIR", str(server.data))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(downloads, "SECONDS_BEFORE_ATTEMPTS", (0, 0, 0))
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.finished.set()
+        server.shutdown()
+
+
+def cached(server):
+    return {path.name: path.read_bytes() for path in server.cache.iterdir()}
+
+
+def test_a_file_is_downloaded_once(server):
+    assert [read_publishers_file(server.url, read_towns) for _ in range(2)] == ["Towns.txt"] * 2
+    assert server.asked == ["/files/Towns.txt"]
+    assert cached(server) == {"Towns.txt": WHOLE}
+
+
+@pytest.mark.parametrize("name", ["Towns.txt", "Towns.csv", "TOWNS.XLSX"])
+def test_the_data_folder_comes_before_the_cache_and_the_network(server, name):
+    server.cache.mkdir()
+    (server.cache / "Towns.txt").write_bytes(b"not looked at")
+    (server.data / name).write_bytes(WHOLE)
+    assert read_publishers_file(server.url, read_towns) == name
+    assert server.asked == []
+
+
+def test_a_wrong_file_in_the_data_folder_is_not_passed_over(server):
+    (server.data / "Towns.csv").write_bytes(b"town,people\n")
+    with pytest.raises(InputError, match=r"towns are missing\nReplace or remove .*Towns\.csv"):
+        read_publishers_file(server.url, read_towns)
+    assert server.asked == []
+
+
+def test_offline_gives_the_address_and_the_folder(server, monkeypatch):
+    monkeypatch.setenv("INVENTORY_OFFLINE", "1")
+    with pytest.raises(InputError, match="INVENTORY_OFFLINE") as caught:
+        read_publishers_file(server.url, read_towns)
+    assert f"Download {server.url} and put it in {server.data}" in str(caught.value)
+    assert server.asked == []
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause", "attempts"),
+    [
+        (reply(WHOLE[:20], length=len(WHOLE)), "cut off", 3),
+        (reply(WHOLE[:20], length=False), "incomplete file: Towns.txt: towns are missing", 3),
+        (reply(b"<html>Down for maintenance</html>"), "wrong or incomplete", 3),
+        (reply(b"", 503), "503", 3),
+        (reply(b"", 404), "404", 1),
+    ],
+)
+def test_a_bad_download_never_enters_the_cache(server, bad, cause, attempts):
+    server.replies = [bad]
+    with pytest.raises(InputError, match=cause) as caught:
+        read_publishers_file(server.url, read_towns)
+    assert server.url in str(caught.value)
+    assert len(server.asked) == attempts
+    assert cached(server) == {}
+
+
+def test_passing_failures_are_retried(server):
+    server.replies = [reply(b"", 429), reply(WHOLE[:5], length=len(WHOLE)), reply(WHOLE)]
+    read_publishers_file(server.url, read_towns)
+    assert cached(server) == {"Towns.txt": WHOLE}
+
+
+def test_a_silent_server_is_given_up_on(server, monkeypatch):
+    monkeypatch.setattr(downloads, "TIMEOUT_SECONDS", 0.05)
+    server.replies = [stall]
+    with pytest.raises(InputError, match="after 3 attempts, the server did not answer"):
+        read_publishers_file(server.url, read_towns)
+
+
+def test_a_server_that_is_down_is_reported(server):
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="could not be reached"):
+            read_publishers_file(f"http://127.0.0.1:{not_listening.getsockname()[1]}/Towns.txt", read_towns)
+
+
+def test_an_oversized_download_is_stopped(server, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 10)
+    with pytest.raises(InputError, match="more than 10 bytes"):
+        read_publishers_file(server.url, read_towns)
+    assert cached(server) == {}
+
+
+def test_a_damaged_cache_is_replaced(server):
+    server.cache.mkdir()
+    (server.cache / "Towns.txt").write_bytes(WHOLE[:9])
+    read_publishers_file(server.url, read_towns)
+    assert cached(server) == {"Towns.txt": WHOLE}
+
+
+def test_a_cache_that_cannot_be_written_is_reported(server):
+    server.cache.write_text("a file in the folder's place")
+    with pytest.raises(InputError, match=r"cannot write to the cache.*INVENTORY_CACHE_DIR"):
+        read_publishers_file(server.url, read_towns)
+
+
+def test_two_processes_download_the_census_at_once(server, shared):
+    original = (shared / "data/census/PctUrbanRural_County.txt").read_bytes()
+    both_asked = threading.Barrier(2)
+
+    def when_both_have_asked(handler):
+        both_asked.wait(120)
+        reply(original)(handler)
+
+    server.replies = [when_both_have_asked]
+    script = "from inventory.readers.census import *; print(len(read_published('us-census-2010', 2017)))"
+    processes = [subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) for _ in range(2)]
+    assert [process.communicate()[0].strip() for process in processes] == [b"3221", b"3221"]
+    assert server.asked == ["/geo/docs/reference/ua/PctUrbanRural_County.txt"] * 2
+    assert cached(server) == {"PctUrbanRural_County.txt": original}
+
+
+def test_a_census_that_ends_early_is_not_cached(server, shared):
+    lines = (shared / "data/census/PctUrbanRural_County.txt").read_bytes().splitlines(keepends=True)
+    server.replies = [reply(b"".join(lines[:-1]))]
+    with pytest.raises(InputError, match=r"lacks 1 of its 3,221 counties: 72153 \(Yauco Municipio\)"):
+        read_published("us-census-2010", 2017)
+    assert cached(server) == {}
+
+
+def test_the_2020_census_arrives_as_a_workbook(server, shared, tmp_path):
+    table = pd.read_csv(shared / "data/census/2020_UA_COUNTY.csv", dtype={"STATE": str, "COUNTY": str})
+    with pd.ExcelWriter(tmp_path / "served.xlsx") as workbook:
+        pd.DataFrame({"Field": ["STATE"], "Meaning": ["State code"]}).to_excel(workbook, sheet_name="Fields")
+        table[["STATE", "COUNTY", "POP_COU", "POP_RUR"]].to_excel(
+            workbook, sheet_name="2020_UA_COUNTY", index=False
+        )
+    server.replies = [reply((tmp_path / "served.xlsx").read_bytes())]
+    assert read_published("us-census-2020", 2020)["rural_population"].sum() == 66_610_922
+    assert server.asked == ["/geo/docs/reference/ua/2020_UA_COUNTY.xlsx"]

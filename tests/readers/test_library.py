@@ -1,0 +1,72 @@
+import pytest
+
+from inventory.notices import collect_notices
+from inventory.readers.catalogue import pollutant_catalogue, references, scc_names
+from inventory.readers.library import bundled_dataset, bundled_listing, bundled_names, pm_from_co
+
+
+@pytest.mark.parametrize(("kind", "name"), [entry[:2] for entry in bundled_listing()])
+def test_every_listed_dataset_loads_quietly_with_a_citation(shared, kind, name):
+    with collect_notices() as notices:
+        dataset = bundled_dataset(kind, name, 2017)
+    assert (dataset.kind, dataset.name, notices) == (kind, name, [])
+    assert dataset.citation
+
+
+def test_other_names_are_not_bundled():
+    assert "carbon" not in bundled_names("factors")
+    assert bundled_dataset("factors", "carbon", 2017) is None
+    assert bundled_dataset("factors", "zamdela", 2017) is None
+
+
+def test_a_set_describes_its_fuels():
+    wang = {fuel.material: fuel for fuel in bundled_dataset("factors", "wang-2023", 2017).content.fuels}
+    assert [name for name, fuel in wang.items() if fuel.is_measured_mix] == ["combined"]
+    assert wang["paper"].carbon == 0.441
+    christian = {
+        fuel.material: fuel for fuel in bundled_dataset("factors", "christian-2010", 2017).content.fuels
+    }
+    assert "no particle factors" in christian["patsari-chimney"].notice
+
+
+def test_a_census_table_is_an_activity_table(shared):
+    table = bundled_dataset("activity", "us-census-2010", 2017).content
+    assert [column.unit for column in table.columns] == ["person", "person", "1"]
+    assert table.column("rural_population").numbers.sum() == 59_492_267 + 232_533
+
+
+def test_the_estimates_carry_their_notices_on_every_reading(shared):
+    for _ in range(2):
+        assert any(
+            "redefined rural" in notice
+            for notice in bundled_dataset("activity", "us-population", 2023).notices
+        )
+
+
+def test_georgia_has_units():
+    table = bundled_dataset("activity", "georgia-1990", 1990).content
+    assert (table.column("population").numbers.sum(), table.column("percent_rural").unit) == (6_478_216, "%")
+
+
+def test_pm_from_co_is_marked_as_inferred():
+    [estimate] = pm_from_co()
+    assert (estimate.value, estimate.sd, estimate.relative_to, estimate.inferred) == (10.2, 2.3, "CO", True)
+
+
+@pytest.mark.parametrize(
+    ("spelling", "code"),
+    [
+        ("pm2,5", "PM25-PRI"),
+        ("Benzene", "71432"),
+        ("71-43-2", "71432"),
+        ("CH₃OH", "67561"),
+        ("Co", "7440484"),
+    ],
+)
+def test_pollutant_spellings(spelling, code):
+    assert pollutant_catalogue().find(spelling).code == code
+
+
+def test_code_tables():
+    assert scc_names()["2610030000"] == "Household waste burning"
+    assert references()["christian-2010"].startswith("Christian, T. J.")
