@@ -6,6 +6,8 @@ This is equation 2 of Wang et al. (2023). Without ash and particles it is the ba
 (2010, section 2.3), and with CO2 and CO alone it is equation 3 of Pokhrel et al. (2022).
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

@@ -20,7 +20,7 @@ class Fuel:
 class Readings:
     """One species' concentrations, without blanks."""
 
-    at: Array  # rising: seconds, or the numbers of spot samples
+    at: Array  # rising seconds, or the numbers of spot samples
     mg_per_m3: Array
 
 
@@ -30,13 +30,14 @@ class Burn:
     material: str
     fuel: Fuel
     readings: Mapping[str, Readings]  # by pollutant code
-    carbon_shares: Mapping[str, float]  # of each species' mass, where its formula is known
+    carbon_shares: Mapping[str, float]  # of the mass, for the gases whose formula is known
     is_series: bool = False
     phase: str = WHOLE  # of spot samples
     # Means in mg/m3 by phase and code, such as filters give, that accompany a time series.
     means: Mapping[tuple[str, str], float] = field(default_factory=dict)
     background: tuple[float, float] | None = None  # seconds; the end is not part of it
     split: float | None = None  # the second at which smouldering begins
+    time_step: float | None = 1.0  # seconds in one of the file's time numbers; None for times of day
 
     @property
     def label(self) -> str:

@@ -1,5 +1,7 @@
 """Estimates of what was not measured."""
 
+from __future__ import annotations
+
 import numpy as np
 import pint
 
@@ -51,7 +53,7 @@ def _note_extrapolation(fit: str, what: str, values: Array, fitted: tuple[float,
     if outside.size:
         notify(
             f"{fit} is extrapolated: {what} of {outside[0]:.4g}{unit} is outside the fitted "
-            f"{low:g}-{high:g}{unit}"
+            f"{low:g}-{high:g}{unit}."
         )
 
 
@@ -64,7 +66,7 @@ def tracer_upper_bound(*, ambient_ratio: Share, source_ratio: Share) -> Numbers:
     if (source == 0).any():
         raise InputError("source_ratio: the source must emit the tracer")
     if (ambient > source).any():
-        notify("ambient PM is richer in the tracer than the source's PM, so the tracer sets no bound")
+        notify("Ambient PM is richer in the tracer than the source's PM, so the tracer sets no bound.")
     return plain(np.minimum(ambient / source, 1.0))
 
 

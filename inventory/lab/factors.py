@@ -21,9 +21,10 @@ from inventory.lab.series import (
 from inventory.notices import notify
 
 NO, NO2 = "nitric-oxide", "nitrogen-dioxide"
-PARTICLE_MASSES = ("PM-PRI", "PM10-PRI", "PM25-PRI", "pm1")  # each holds the next
-TOTAL_CARBON, ORGANIC_CARBON, SOOT = "total-carbon", "OC", ("EC", "black-carbon")
-PARTICLE_CARBON = (TOTAL_CARBON, ORGANIC_CARBON, *SOOT)
+ALL_PARTICLES, PM1 = "PM-PRI", "pm1"
+PARTICLE_MASSES = (ALL_PARTICLES, "PM10-PRI", "PM25-PRI", PM1)  # each holds the next
+TOTAL_CARBON, ORGANIC_CARBON, SOOT = "total-carbon", "OC", "EC"
+GAS_MIXTURES = ("VOC", "NMOC")
 
 # By pollutant code, the mass per mass of carbon in CO2 and CO; 0 if it was not detected.
 Ratios = dict[str, float]
@@ -54,6 +55,8 @@ def burn_factors(burn: Burn) -> BurnFactors:
             if code not in burn.readings:
                 raise InputError(f"there is no {code}, which is needed for {reason}")
         emitted = float(emitted_carbon(burn.fuel.carbon, burn.fuel.ash_share, burn.fuel.ash_carbon))
+        for code in filter(burn.measured, GAS_MIXTURES):
+            notify(f"{code} has no formula, so its carbon is not in the balance.")
         excess = excesses(burn)
         line = timeline(burn, excess) if burn.is_series else None
         ratios = _integrated_ratios(burn, excess, line) if line else {burn.phase: _slope_ratios(burn, excess)}
@@ -77,12 +80,12 @@ def _integrated_ratios(burn: Burn, excess: dict[str, Excess], line: Timeline) ->
     seconds = line.seconds_by_phase()
     for (phase, code), mean in burn.means.items():
         if phase not in ratios:
-            notify(f"{burn.label}: there is no {phase} phase, so the {code} given for it is left out")
+            notify(f"{burn.label}: there is no {phase} phase, so the {code} given for it is left out.")
             continue
         ratios[phase][code] = max(mean, 0.0) * seconds[phase] / carbon[phase]
         notify(
             f"{burn.label}: {code} has no time, so it is taken as the mean excess over the "
-            f"{seconds[phase]:,.0f} s of the {phase} {'record' if phase == WHOLE else 'phase'}"
+            f"{seconds[phase]:,.0f} s of the {phase} {'record' if phase == WHOLE else 'phase'}."
         )
     return {
         phase: found
@@ -99,11 +102,11 @@ def _slope_ratios(burn: Burn, excess: dict[str, Excess]) -> Ratios:
     if np.isnan(per_co2["CO"]):
         raise InputError("no sample has both CO2 and CO")
     for code in [code for code in excess if code not in per_co2]:
-        is_gas = (code in burn.carbon_shares or code == "VOC") and code not in PARTICLE_CARBON
+        is_gas = code in burn.carbon_shares or code in GAS_MIXTURES
         reference = "CO" if is_gas and per_co2["CO"] > 0 else "CO2"
         slope = _slope(excess[code], excess[reference])
         if np.isnan(slope):
-            notify(f"{burn.label}: {code} is left out, as no sample has both it and {reference}")
+            notify(f"{burn.label}: {code} is left out, as no sample has both it and {reference}.")
         else:
             per_co2[code] = slope * per_co2[reference]
     carbon = CO2_CARBON + per_co2["CO"] * CO_CARBON
@@ -121,11 +124,7 @@ def _balance(burn: Burn, phase: str, by_phase: dict[str, Ratios], emitted: float
         raise InputError("CO2 does not stand clear of its background, so there is no carbon to balance")
     # A filter for the whole burn still holds carbon that each phase must account for.
     counted = by_phase.get(WHOLE, {}) | ratios
-    in_gases = sum(
-        ratio * burn.carbon_shares.get(code, 0.0)
-        for code, ratio in counted.items()
-        if code not in PARTICLE_CARBON
-    )
+    in_gases = sum(ratio * burn.carbon_shares.get(code, 0.0) for code, ratio in counted.items())
     particle_mass = next((counted[code] for code in PARTICLE_MASSES if code in counted), 0.0)
     in_particles, complete = _particle_carbon(burn, counted, particle_mass)
     in_smoke = in_gases + in_particles
@@ -141,17 +140,16 @@ def _balance(burn: Burn, phase: str, by_phase: dict[str, Ratios], emitted: float
 
 def _particle_carbon(burn: Burn, ratios: Ratios, particle_mass: float) -> tuple[float, bool]:
     """The carbon in particles, and whether that is all of it."""
-    soot = next((ratios[code] for code in SOOT if code in ratios), None)
-    organic = ratios.get(ORGANIC_CARBON)
+    soot, organic = ratios.get(SOOT), ratios.get(ORGANIC_CARBON)
     share = burn.fuel.particle_carbon
     if TOTAL_CARBON in ratios or (soot is not None and organic is not None):
         if share is not None:
-            notify("the measured carbon in particles was used, not the share that was given for it")
+            notify("The measured carbon in particles was used, not the share that was given for it.")
         return ratios.get(TOTAL_CARBON, (soot or 0.0) + (organic or 0.0)), True
     if share is not None:
         if not any(code in ratios for code in PARTICLE_MASSES):
             notify(
-                f"{burn.label}: no particle mass was measured, so the particles' carbon share was not used"
+                f"{burn.label}: no particle mass was measured, so the particles' carbon share was not used."
             )
         else:
             return share * particle_mass, True

@@ -1,5 +1,7 @@
 """Particle mass, where no filter was weighed."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np
@@ -19,7 +21,7 @@ def pm_from_scattering(scattering: Measured, *, mass_per_scattering: Measured | 
         mass_per_scattering = COOKING_SMOKE_MASS_PER_SCATTERING
         notify(
             "PM2.5 from light scattering uses 0.552 g/m2, which was found for wood cooking fires and is "
-            "uncertain by 20-40 %; other smoke needs its own `mass_per_scattering`"
+            "uncertain by 20-40 %; other smoke needs its own `mass_per_scattering`."
         )
     conversion = positive_in(mass_per_scattering, "ug/m2", "mass_per_scattering")
     return with_unit(amounts_in(scattering, "1/m", "scattering") * conversion, "ug/m3")
@@ -78,7 +80,7 @@ def pm_from_size_distribution(dn_dlog_d: Measured, *, diameter: Measured, densit
     if numbers.shape[-1:] != centimetres.shape or densities.shape[-1:] not in ((), (1,), centimetres.shape):
         raise InputError(f"each of the {centimetres.size} diameters needs one dN/dlogD and one density")
     if (densities > PRIMARY_PARTICLE_DENSITY * (1 + 1e-9)).any():
-        notify("effective densities above 2 g/cm3, that of the primary particles, were capped there")
+        notify("Effective densities above 2 g/cm3, that of the primary particles, were capped there.")
     grams = _sphere(centimetres) * np.minimum(densities, PRIMARY_PARTICLE_DENSITY) * numbers
     return with_unit(np.asarray(np.trapezoid(grams, np.log10(centimetres))) * 1e6, "ug/m3")
 

@@ -24,8 +24,8 @@ def factor_from_sample(concentration: Measured, *, volume: Measured, charge: Mea
     grams = amounts_in(concentration, "g/m3", "concentration") * positive_in(volume, "m3", "volume")
     factor = grams / positive_in(charge, "kg", "charge")
     notify(
-        "a factor from a sampled volume counts only the smoke in that volume; "
-        "it is a lower bound unless the volume is all of the exhaust"
+        "A factor from a sampled volume counts only the smoke in that volume; "
+        "it is a lower bound unless the volume is all of the exhaust."
     )
     return with_unit(factor, "g/kg")
 

@@ -29,7 +29,7 @@ class Timeline:
     co2: Array
     co: Array
     flaming: Mask
-    has_smoke: Mask  # where the signal stands clear of the noise
+    mce_is_clear: Mask  # where noise moves a reading's MCE by about 0.01 or less
 
     @property
     def carbon(self) -> Array:
@@ -56,19 +56,19 @@ def timeline(burn: Burn, excess: dict[str, Excess]) -> Timeline:
     if total <= 0:
         raise InputError("CO2 is not above its background, so there is no carbon to balance")
     if total < 0.98 * np.trapezoid(dioxide.values * CO2_CARBON, dioxide.at):
-        notify(f"{burn.label}: CO was logged for only part of the fire, and the factors are for that part")
+        notify(f"{burn.label}: CO was logged for only part of the fire, and the factors are for that part.")
     for code in ("CO2", "CO"):
         _note_bridged_gaps(burn, code, excess[code])
 
     co2_noise, co_noise = dioxide.noise * CO2_CARBON, monoxide.noise * CO_CARBON
-    has_smoke = co2 + co > _CLEAR_OF_NOISE * np.hypot(co2_noise, co_noise)
+    mce_is_clear = 0.01 * (co2 + co) > np.hypot(0.2 * co2_noise, co_noise)
     if burn.split is None:
         flaming = _flaming_by_mce(seconds, co2, co, co2_noise, co_noise)
-    elif seconds[0] <= burn.split <= seconds[-1]:
+    elif seconds[0] <= burn.split <= np.nextafter(seconds[-1], np.inf):
         flaming = seconds < burn.split
     else:
         raise InputError("the split time lies outside the fire's record")
-    return Timeline(seconds, co2, co, flaming, has_smoke)
+    return Timeline(seconds, co2, co, flaming, mce_is_clear)
 
 
 def _flaming_by_mce(seconds: Array, co2: Array, co: Array, co2_noise: float, co_noise: float) -> Mask:
@@ -106,14 +106,12 @@ def ratios_by_phase(burn: Burn, code: str, species: Excess, line: Timeline) -> d
     carbon = line.carbon_by_phase()
     coverage = seen.sum() / carbon[WHOLE]
     if coverage < LEAST_COVERAGE and code not in ("CO2", "CO"):
-        notify(
-            f"{burn.label}: {code} is left out, as its readings cover only {max(coverage, 0):.0%} of the smoke"
-        )
+        notify(f"{burn.label}: {code} is left out, as it covers only {max(coverage, 0):.0%} of the smoke.")
         return {}
     if not coverage > 0:
         raise InputError(f"{code} has no readings in the smoke")
     if coverage < 0.95:
-        notify(f"{burn.label}: {code} covers {coverage:.0%} of the smoke; the rest is taken to be alike")
+        notify(f"{burn.label}: {code} covers {coverage:.0%} of the smoke; the rest is taken to be alike.")
 
     ratios, limits = {}, {}
     for phase, mask in _phases(_nearest(at, line.seconds, line.flaming)).items():
@@ -124,7 +122,7 @@ def ratios_by_phase(burn: Burn, code: str, species: Excess, line: Timeline) -> d
             limits[phase] = DETECTION_ERRORS * error / seen[mask].sum()
         elif carbon[phase] >= LEAST_PHASE_SHARE * carbon[WHOLE]:
             notify(
-                f"{burn.label}: {code} missed most of the {phase} phase, so its whole-burn factor is biased"
+                f"{burn.label}: {code} missed most of the {phase} phase, so its whole-burn factor is biased."
             )
     if FLAMING in ratios and SMOULDERING in ratios:
         ratios[WHOLE] = sum(ratios[phase] * carbon[phase] for phase in (FLAMING, SMOULDERING)) / carbon[WHOLE]
@@ -156,7 +154,7 @@ def _note_bridged_gaps(burn: Burn, code: str, species: Excess) -> None:
     if areas.sum() > 0 and areas[gaps].sum() > 0.02 * areas.sum():
         notify(
             f"{burn.label}: gaps in {code} were bridged by straight lines, "
-            f"which hold {areas[gaps].sum() / areas.sum():.0%} of it"
+            f"which hold {areas[gaps].sum() / areas.sum():.0%} of it."
         )
 
 

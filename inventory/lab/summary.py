@@ -1,7 +1,7 @@
 """Several burns' factors as one factor table."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean, stdev
 
 import pandas as pd
@@ -11,6 +11,7 @@ from inventory.lab.burns import FLAMING, PHASES, SMOULDERING, WHOLE
 from inventory.lab.factors import NO2, BurnFactors, PhaseFactors
 from inventory.model.pollutants import display_order
 from inventory.notices import notify
+from inventory.units import factor_scale
 
 COLUMNS = (
     "material",
@@ -27,8 +28,11 @@ COLUMNS = (
 )
 
 
-def factor_table(results: Sequence[BurnFactors], *, origin: str) -> pd.DataFrame:
+def factor_table(
+    results: Sequence[BurnFactors], *, origin: str, unit: str = "g/kg", by_burn: bool = False
+) -> pd.DataFrame:
     """The mean and standard deviation over burns, each with equal weight, by material and phase."""
+    per_g_per_kg = factor_scale("g/kg") / factor_scale(unit)
     by_material = defaultdict(list)
     for result in results:
         by_material[result.burn.material].append(result)
@@ -36,14 +40,22 @@ def factor_table(results: Sequence[BurnFactors], *, origin: str) -> pd.DataFrame
     for material, burns in by_material.items():
         _note_balance(material, burns)
         _note_phases(material, burns)
-        for phase in PHASES:
-            parts = [(burn, part) for burn in burns for part in burn.phases if part.phase == phase]
-            for code in sorted({code for _, part in parts for code in part.g_per_kg}, key=display_order):
-                measured = [(burn, part) for burn, part in parts if code in part.g_per_kg]
-                rows.append(_row(material, phase, code, measured, origin))
+        for group in [[burn] for burn in burns] if by_burn else [burns]:
+            rows += [(group[0].burn.name, *row) for row in _rows(material, group, origin)]
     if without_ash := [name for name, burns in by_material.items() if not all(map(_has_ash, burns))]:
-        notify(f"no ash was given for {listing(without_ash)}; carbon left in it would lower every factor")
-    return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "sd": float})
+        notify(f"No ash was given for {listing(without_ash)}; carbon left in it would lower every factor.")
+    table = pd.DataFrame(rows, columns=["burn", *COLUMNS]).assign(unit=unit)
+    for column in ("value", "sd"):
+        table[column] = (table[column].astype(float) * per_g_per_kg).map(_rounded)
+    return table.drop(columns=["sd", "burns"] if by_burn else "burn")
+
+
+def _rows(material: str, burns: list[BurnFactors], origin: str) -> Iterator[tuple[object, ...]]:
+    for phase in PHASES:
+        parts = [(burn, part) for burn in burns for part in burn.phases if part.phase == phase]
+        for code in sorted({code for _, part in parts for code in part.g_per_kg}, key=display_order):
+            measured = [(burn, part) for burn, part in parts if code in part.g_per_kg]
+            yield _row(material, phase, code, measured, origin)
 
 
 def _row(
@@ -58,13 +70,13 @@ def _row(
     if any(NO2 not in part.g_per_kg for part in summed):
         remarks.append("from NO alone, as NO2, so a lower bound")
     if remarks and phase == WHOLE:
-        notify(f"{material}: {code} is {'; '.join(remarks)}")
+        notify(f"{material}: {code} is {'; '.join(remarks)}.")
     if summed and all(NO2 in part.g_per_kg for part in summed):
         remarks.append("NO + NO2, as NO2")
     carbon = _span([burn.burn.fuel.carbon for burn, _ in measured], ".4g")
     source = "; ".join([f"Carbon mass balance of {origin}, with {carbon} carbon in the fuel", *remarks])
-    mean = _rounded(fmean(values)) if detected else None
-    sd = _rounded(stdev(values)) if detected and len(values) > 1 else None
+    mean = fmean(values) if detected else None
+    sd = stdev(values) if detected and len(values) > 1 else None
     mce = round(fmean(part.mce for _, part in measured), 4)
     return (material, code, mean, "g/kg", sd, "dry", phase, detected, len(values), mce, source)
 
@@ -91,22 +103,24 @@ def _note_balance(material: str, burns: list[BurnFactors]) -> None:
     if counted := [f"{_span([effect])} without {name}" for name, effect in effects.items() if effect]:
         notify(
             f"{material}: the balance counts more than the carbon in gases; "
-            f"the factors would be overstated by {', '.join(counted)}"
+            f"the factors would be overstated by {', '.join(counted)}."
         )
     if (at_most := max(part.overstated_at_most for burn in burns for part in burn.phases)) > 0.001:
         notify(
             f"{material}: the carbon in particles is not known, so the factors are overstated by up to "
-            f"{_span([at_most])}; give OC and EC, or the particles' carbon share"
+            f"{_span([at_most])}; give OC and EC, or the particles' carbon share."
         )
 
 
 def _note_phases(material: str, burns: list[BurnFactors]) -> None:
     shares = [burn.flaming_share for burn in burns if burn.flaming_share is not None]
     if shares:
-        notify(f"{material}: flaming gave {_span([fmean(shares)])} of the carbon in CO2 and CO")
+        notify(f"{material}: flaming gave {_span([fmean(shares)])} of the carbon in CO2 and CO.")
+    if not any(part.phase == WHOLE for burn in burns for part in burn.phases):
+        notify(f"{material}: no sample is of a whole burn, so a recipe needs a `flaming_share`.")
     for burn in burns:
         mce = {part.phase: part.mce for part in burn.phases}
         if mce.get(FLAMING, 1.0) < mce.get(SMOULDERING, 0.0):
             notify(
-                f"{burn.burn.label}: the MCE is lower before the split time than after it; check that time"
+                f"{burn.burn.label}: the MCE is lower before the split time than after it; check that time."
             )

@@ -1,0 +1,101 @@
+"""From a file of burn measurements to a factor table."""
+
+import re
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from inventory.errors import InputError, Problems, listing
+from inventory.lab.arguments import shares
+from inventory.lab.burns import Burn
+from inventory.lab.factors import burn_factors
+from inventory.lab.gases import air_moles_per_m3
+from inventory.lab.summary import factor_table
+from inventory.notices import notify
+from inventory.readers.measurements import Settings, read_measurements
+
+
+def derive(
+    path: str | PathLike[str],
+    *,
+    carbon: float | str | PathLike[str] | None = None,
+    ash_share: float | str | None = None,
+    ash_carbon: float | str | None = None,
+    particle_carbon: float | str | None = None,
+    material: str | None = None,
+    background: str | tuple[float | str, float | str] | None = None,
+    split: float | str | None = None,
+    temperature: str | None = None,
+    pressure: str | None = None,
+    ignore: str | Iterable[str] = (),
+    by_burn: bool = False,
+    unit: str = "g/kg",
+    out: str | PathLike[str] | None = None,
+    plot: str | PathLike[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Emission factors per dry mass by carbon mass balance, as a table that a recipe can use.
+
+    `carbon` is the dry fuel's carbon share, or a composition's name or path. `background` is the period of
+    a raw record that holds no smoke, and `split` is the time at which smouldering begins. `out` saves the
+    table, and `plot` saves a picture of each time series with its phases.
+    """
+    source = Path(path)
+    for target in (out, plot):
+        if target is not None and Path(target).resolve() == source.resolve():
+            raise InputError(f"{target} holds the measurements; write the result to another file")
+    given = {
+        "carbon": _fuel_carbon(carbon),
+        "ash_share": ash_share,
+        "ash_carbon": ash_carbon,
+        "particle_carbon": particle_carbon,
+    }
+    settings = Settings(
+        shares={name: float(shares(share, name)) for name, share in given.items() if share is not None},
+        material=material,
+        background=" to ".join(map(str, background)) if isinstance(background, tuple) else background,
+        split=None if split is None else str(split),
+        temperature=temperature,
+        pressure=pressure,
+        ignore=[ignore] if isinstance(ignore, str) else list(ignore),
+    )
+    burns = read_measurements(source, settings, sheet=sheet, encoding=encoding, decimal=decimal)
+    _note_shared_carbon(burns, settings.shares.get("carbon"))
+    problems = Problems(str(source))
+    results = []
+    for burn in burns:
+        with problems.catching():
+            results.append(burn_factors(burn))
+    problems.raise_if_any()
+    table = factor_table(results, origin=source.name, unit=unit, by_burn=by_burn)
+    if plot is not None:
+        from inventory.exports.burn_plot import draw_burns, save_plot
+
+        save_plot(draw_burns(results, air_mol_per_m3=air_moles_per_m3(temperature, pressure)), Path(plot))
+    if out is not None:
+        from inventory.exports.tabular import write_frame
+
+        write_frame(table, Path(out))
+    return table
+
+
+def _fuel_carbon(carbon: float | str | PathLike[str] | None) -> float | str | None:
+    if not isinstance(carbon, str | PathLike):
+        return carbon
+    if isinstance(carbon, str) and re.fullmatch(r"[-+\d.,eE\s]*(%|percent)?", carbon):
+        return carbon
+    from inventory.api.library import composition_carbon
+
+    share = composition_carbon(str(carbon))
+    notify(f"The composition {carbon} gives {100 * share:.1f} % carbon.")
+    return share
+
+
+def _note_shared_carbon(burns: list[Burn], carbon: float | None) -> None:
+    materials = dict.fromkeys(burn.material for burn in burns if burn.fuel.carbon == carbon)
+    if len(materials) > 1:
+        notify(f"One carbon share serves {listing(materials)}; a `carbon` column gives each its own.")
