@@ -1,0 +1,112 @@
+"""Reads a stored run back as the `Result` that was saved."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from inventory.model.arrays import Indices
+from inventory.model.estimates import Estimate
+from inventory.model.pollutants import Pollutant
+from inventory.model.regions import Geography
+from inventory.model.runs import (
+    DEFAULT,
+    AppliedFactor,
+    Burning,
+    Calculation,
+    Input,
+    Material,
+    RegionalValues,
+    Result,
+    Source,
+)
+from inventory.store.datasets import StoredDataset, list_datasets
+from inventory.store.geographies import RegionIds
+from inventory.store.measures import read_measures
+from inventory.store.reader import Reader, build
+from inventory.store.schema import runs as tables
+from inventory.store.schema.columns import MONTHS
+from inventory.store.schema.datasets import datasets
+
+_MONTH_COLUMNS = [f"{month}_share" for month in MONTHS]
+
+
+def read_run(
+    reader: Reader, run_id: int, geography_of: Callable[[Reader, StoredDataset], Geography]
+) -> Result:
+    (run,) = reader.rows(tables.runs, id=run_id)
+    dataset_ids = [link["dataset_id"] for link in reader.rows(tables.run_datasets, run_id=run_id)]
+    used = {stored.id: stored for stored in list_datasets(reader.connection, datasets.c.id.in_(dataset_ids))}
+    numbering = RegionIds.of(reader.connection, run["geography_id"])
+    (region_ids,) = reader.arrays(tables.run_regions, {"region_id": float}, run_id=run_id)
+    order = np.argsort(np.argsort(region_ids))  # from the tables' order, which is by id, to the run's
+    source_rows = reader.rows(tables.sources, run_id=run_id)
+    sources = {row["id"]: _read_source(reader, row) for row in source_rows}
+    calculation = build(
+        Calculation,
+        run,
+        geography=geography_of(reader, used[run["geography_id"]]),
+        regions=numbering.indices(region_ids),
+        inputs={
+            row["name"]: _read_input(reader, row, numbering, order)
+            for row in reader.rows(tables.inputs, run_id=run_id)
+        },
+        sources=tuple(sources.values()),
+        measures=read_measures(reader, run_id),
+        pollutants=_read_pollutants(reader, run_id),
+    )
+    return build(
+        Result,
+        run,
+        calculation=calculation,
+        burning=tuple(
+            _read_burning(reader, source_id, source, order) for source_id, source in sources.items()
+        ),
+        notices=tuple(row["notice"] for row in reader.rows(tables.run_notices, run_id=run_id)),
+        datasets=tuple(used[dataset_id].version for dataset_id in dataset_ids),
+    )
+
+
+def _read_pollutants(reader: Reader, run_id: int) -> dict[str, Pollutant]:
+    aliases = reader.grouped(tables.run_pollutant_aliases, "pollutant", run_id=run_id)
+    return {
+        row["code"]: build(Pollutant, row, aliases=tuple(alias["alias"] for alias in aliases[row["code"]]))
+        for row in reader.rows(tables.run_pollutants, run_id=run_id)
+    }
+
+
+def _read_input(reader: Reader, row: dict[str, Any], numbering: RegionIds, order: Indices) -> Input:
+    estimates = {
+        DEFAULT if given["region_id"] is None else given["region_id"] - numbering.first: build(
+            Estimate, given
+        )
+        for given in reader.rows(tables.input_estimates, input_id=row["id"])
+    }
+    regional = None
+    if row["is_regional"]:
+        types = dict.fromkeys(["value", "origin_region_id", "origin_share"], float)
+        values, origin_ids, weights = reader.arrays(tables.input_values, types, input_id=row["id"])
+        regional = RegionalValues(values[order], numbering.indices(origin_ids)[order], weights[order])
+    return build(Input, row, estimates=estimates, regional=regional)
+
+
+def _read_source(reader: Reader, row: dict[str, Any]) -> Source:
+    return build(
+        Source,
+        row,
+        monthly=tuple(row[column] for column in _MONTH_COLUMNS),
+        materials=reader.records(Material, tables.source_materials, source_id=row["id"]),
+        factors=reader.records(AppliedFactor, tables.applied_factors, source_id=row["id"]),
+    )
+
+
+def _read_burning(reader: Reader, source_id: int, source: Source, order: Indices) -> Burning:
+    mass_kg, pattern = reader.arrays(
+        tables.burned_masses, {"before_measures_kg": float, "pattern": np.int64}, source_id=source_id
+    )
+    types = {"pattern": np.int64, "material": object} | dict.fromkeys(_MONTH_COLUMNS, float)
+    patterns, names, *months = reader.arrays(tables.burn_patterns, types, source_id=source_id)
+    position = {name: at for at, name in enumerate(source.material_names)}
+    shares = np.zeros((len(patterns) // len(position), len(position), len(MONTHS)))
+    shares[patterns, [position[name] for name in names]] = np.column_stack(months)
+    return Burning(mass_kg[order, np.newaxis], pattern[order], shares[..., np.newaxis])

@@ -1,0 +1,188 @@
+"""Runs: their inputs, their sources, the masses burned and the factors applied."""
+
+from sqlalchemy import CheckConstraint, Column, ForeignKey, ForeignKeyConstraint, Integer, UniqueConstraint
+
+from inventory.model.factors import BASES, PHASES
+from inventory.store.schema.columns import (
+    citation,
+    estimate,
+    flag,
+    identifier,
+    integer,
+    monthly_shares,
+    not_negative,
+    number,
+    one_of,
+    owner,
+    position,
+    region,
+    shares,
+    table,
+    term,
+    text,
+)
+from inventory.store.schema.lookups import materials, pollutants, sccs
+
+
+def _material_of_its_source() -> ForeignKeyConstraint:
+    targets = ["source_materials.source_id", "source_materials.name"]
+    return ForeignKeyConstraint(["source_id", "material"], targets, ondelete="CASCADE")
+
+
+runs = table(
+    "runs",
+    identifier(),
+    text("name"),
+    integer("version"),
+    text("title"),
+    integer("year"),
+    text("unit"),
+    number("kg_per_unit"),
+    Column("geography_id", Integer, ForeignKey("datasets.id"), nullable=False),
+    text("created"),
+    text("recipe"),
+    UniqueConstraint("name", "version"),
+    CheckConstraint("name <> ''", name="name"),
+    CheckConstraint("version >= 1", name="version"),
+    CheckConstraint("kg_per_unit > 0", name="kg_per_unit"),
+)
+
+run_datasets = table(
+    "run_datasets",
+    owner("run_id", "runs.id"),
+    position(),
+    Column("dataset_id", Integer, ForeignKey("datasets.id"), nullable=False),
+    UniqueConstraint("run_id", "dataset_id"),
+)
+
+run_notices = table("run_notices", owner("run_id", "runs.id"), position(), text("notice"))
+
+run_regions = table("run_regions", owner("run_id", "runs.id"), position(), region())
+
+# Each run keeps its own description of a pollutant, so that a change to the catalogue cannot reach it.
+run_pollutants = table(
+    "run_pollutants",
+    owner("run_id", "runs.id"),
+    position(),
+    term("pollutant", pollutants.c.code, key="code"),
+    text("name"),
+    text("formula"),
+    flag("is_eis_code", key="eis"),
+    flag("is_voc_toxic", key="voc_toxic"),
+    term("part_of", pollutants.c.code, nullable=True),
+    UniqueConstraint("run_id", "code"),
+)
+
+run_pollutant_aliases = table(
+    "run_pollutant_aliases",
+    integer("run_id", primary_key=True),
+    text("pollutant", primary_key=True),
+    position(),
+    text("alias"),
+    ForeignKeyConstraint(
+        ["run_id", "pollutant"], ["run_pollutants.run_id", "run_pollutants.code"], ondelete="CASCADE"
+    ),
+)
+
+inputs = table(
+    "inputs",
+    identifier(),
+    owner("run_id", "runs.id", primary_key=False),
+    text("name"),
+    text("unit"),
+    text("formula"),
+    flag("is_regional"),
+    flag("is_share"),
+    text("allocate_by"),
+    text("read_from", key="table"),
+    flag("is_inferred", key="inferred"),
+    citation(),
+    UniqueConstraint("run_id", "name"),
+)
+
+input_estimates = table(
+    "input_estimates", owner("input_id", "inputs.id"), position(), region(nullable=True), *estimate()
+)
+
+input_values = table(
+    "input_values",
+    owner("input_id", "inputs.id"),
+    region(primary_key=True),
+    number("value", nullable=True),
+    region("origin_region_id", nullable=True),
+    number("origin_share", nullable=True),
+    *not_negative("value", "origin_share"),
+)
+
+sources = table(
+    "sources",
+    identifier(),
+    owner("run_id", "runs.id", primary_key=False),
+    text("name"),
+    term("scc", sccs.c.code, nullable=True),
+    text("formula"),
+    text("fire_date", key="date"),
+    text("factor_set"),
+    text("composition"),
+    citation(),
+    *monthly_shares(),
+    UniqueConstraint("run_id", "name"),
+)
+
+source_materials = table(
+    "source_materials",
+    owner("source_id", "sources.id"),
+    position(),
+    term("material", materials.c.name, key="name"),
+    number("fraction"),
+    number("combustible"),
+    number("dry"),
+    number("carbon", nullable=True),
+    flag("is_inferred", key="inferred"),
+    citation(),
+    UniqueConstraint("source_id", "name"),
+    *shares("fraction", "combustible", "dry", "carbon"),
+)
+
+applied_factors = table(
+    "applied_factors",
+    integer("source_id", primary_key=True),
+    position(),
+    text("material"),
+    term("pollutant", pollutants.c.code),
+    number("kg_per_kg"),
+    number("printed_value", nullable=True, key="value"),
+    text("printed_unit", key="unit"),
+    number("printed_sd", nullable=True, key="sd"),
+    text("basis"),
+    text("phase"),
+    number("phase_weight", key="weight"),
+    term("factor_material", materials.c.name),
+    term("relative_to", pollutants.c.code, nullable=True),
+    text("rating"),
+    flag("is_inferred", key="inferred"),
+    citation(),
+    _material_of_its_source(),
+    *not_negative("kg_per_kg", "printed_value", "printed_sd"),
+    *shares("phase_weight"),
+    one_of("basis", BASES),
+    one_of("phase", PHASES),
+)
+
+burned_masses = table(
+    "burned_masses",
+    owner("source_id", "sources.id"),
+    region(primary_key=True),
+    number("before_measures_kg", nullable=True),
+    integer("pattern"),
+    *not_negative("before_measures_kg", "pattern"),
+)
+
+burn_patterns = table(
+    "burn_patterns",
+    integer("source_id", primary_key=True),
+    integer("pattern", primary_key=True),
+    text("material", primary_key=True),
+    *monthly_shares(),
+    _material_of_its_source(),
+)
