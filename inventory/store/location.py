@@ -12,7 +12,12 @@ from inventory.errors import InputError
 _IN_MEMORY = ":memory:"
 _FORM = "postgresql://user:password@host:5432/database"
 # A mistyped address must not become the name of a file, with the password in it.
-_LIKE_AN_ADDRESS = re.compile(r"(?i)^\s*(postgres\w*(\+\w+)?:|[\w+:]{2,}://)|:/*[^/\\]*:.*@|\bpassword\s*=")
+_LIKE_AN_ADDRESS = re.compile(
+    r"^\s*(postgres\w*(\+\w+)?:|[\w+:]{2,}://)"  # a scheme, but not a drive letter
+    r"|\w\w:[^/\\]+@"  # user:password@
+    r"|\bpassword\s*=",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import itertools
 import sqlite3
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect
@@ -89,19 +89,20 @@ def _back_up(path: Path, revision: str) -> Path:
     """The caller holds the write lock and has written nothing yet, so the copy is of a settled file."""
     stem = f"{path.name}.schema-{revision}"
     names = (f"{stem}{f'-{count}' if count > 1 else ''}.backup" for count in itertools.count(1))
-    backup = next(path.with_name(name) for name in names if not path.with_name(name).exists())
     partial = path.with_name(f"{stem}.partial")
     try:
+        backup = next(path.with_name(name) for name in names if not path.with_name(name).exists())
         partial.unlink(missing_ok=True)
         partial.touch(path.stat().st_mode & 0o777)
         with closing(sqlite3.connect(path)) as original, closing(sqlite3.connect(partial)) as copy:
             original.backup(copy)
         return partial.replace(backup)
     except (OSError, sqlite3.Error) as error:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
         raise InputError(
-            f"cannot back up the database to {backup} ({error}), so it was not upgraded; "
-            "check that the folder is writable and has room for a copy"
+            f"cannot back up {path} ({error}), so it was not upgraded; "
+            "check that its folder is writable and has room for a copy"
         ) from None
 
 

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from inventory.store import Store
+from inventory import bundled
+from inventory.store import Store, migration
 
 
 def postgresql_programs():
@@ -96,3 +97,21 @@ def sql(target):
             return cursor.fetchall() if cursor.description else []
 
         yield run
+
+
+@pytest.fixture
+def next_release(tmp_path_factory, monkeypatch):
+    """Adds a migration made of these lines to a copy of the real ones."""
+
+    def add(*lines):
+        revisions = migration.known_revisions()
+        folder = shutil.copytree(bundled.MIGRATIONS, tmp_path_factory.mktemp("release") / "migrations")
+        revision = f"{len(revisions) + 1:04}"
+        (folder / "versions" / f"{revision}_next.py").write_text(
+            "from alembic import op\nfrom sqlalchemy import Column, Text\n"
+            f"revision, down_revision = {revision!r}, {revisions[-1]!r}\n"
+            "def upgrade():\n" + "".join(f"    {line}\n" for line in lines)
+        )
+        monkeypatch.setattr(bundled, "MIGRATIONS", folder)
+
+    return add
