@@ -101,10 +101,7 @@ def _note_balance(material: str, burns: list[BurnFactors]) -> None:
     if ash and particles:
         effects["both"] = (1 + ash) * (1 + particles) - 1
     if counted := [f"{_span([effect])} without {name}" for name, effect in effects.items() if effect]:
-        notify(
-            f"{material}: the balance counts more than the carbon in gases; "
-            f"the factors would be overstated by {', '.join(counted)}."
-        )
+        notify(f"{material}: the balance would overstate the factors by {', '.join(counted)}.")
     if (at_most := max(part.overstated_at_most for burn in burns for part in burn.phases)) > 0.001:
         notify(
             f"{material}: the carbon in particles is not known, so the factors are overstated by up to "

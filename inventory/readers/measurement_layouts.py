@@ -51,6 +51,8 @@ def split_units_row(table: Table) -> tuple[Table, dict[str, str]]:
     is_first = np.arange(len(table)) == 0
     first = table.take(is_first)
     below = {column: str(first.text(column)[0]).strip("()[]") for column in table.columns}
+    if len(table) > 1 and set(below.values()) <= {"", "-"}:
+        return table.take(~is_first), units
     if table.find(*SPECIES) or not any(
         find_species(column) and not cell[:1].isdigit() and is_amount_unit(cell)
         for column, cell in below.items()

@@ -90,7 +90,8 @@ def mole_fraction(unit: str) -> float | None:
 
 def _milligrams_per_m3(unit: str) -> float | None:
     try:
-        one = parse_unit(unit)
+        # No smoke weighs megagrams, so `MG/M3` can only be milligrams.
+        one = parse_unit(unit.lower())
     except InputError:
         return None
     return float(magnitude_in(one, "mg/m3")) if is_like(one, "mg/m3") else None

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from inventory.errors import InputError, Problems, located
 from inventory.lab.arguments import Array
+from inventory.notices import notify
 from inventory.readers.tables import Table, column_key
 from inventory.units import magnitude_in, parse_unit, split_quantity
 
@@ -93,7 +94,13 @@ def read_times(table: Table, column: str, unit: str, problems: Problems) -> Time
     if sum(":" in cell for cell in cells) * 2 <= np.count_nonzero(cells):
         with located(f"{table.origin}: {column}"):
             step = _seconds_in(unit or _UNIT_BY_NAME.get(column_key(column), "s"))
-        return Times(table.numbers(column, problems).values * step, dates, step)
+        numbers = table.numbers(column, problems).values
+        if step == 1 and not unit and _are_spreadsheet_dates(numbers):
+            notify(f"{table.origin}: {column} was read as a spreadsheet's dates, which count days.")
+            days, seconds = np.divmod(np.round(numbers * DAY, 2), DAY)
+            calendar = np.datetime64("1899-12-30") + np.nan_to_num(days).astype(int)
+            return Times(seconds, calendar.astype(str).astype(object), None)
+        return Times(numbers * step, dates, step)
     # A workbook holds midnight as a bare date.
     stamps = {
         cell: _STAMP.fullmatch(f"{cell} 0:00:00" if _DATE.fullmatch(cell) else cell) for cell in set(cells)
@@ -113,6 +120,14 @@ def read_times(table: Table, column: str, unit: str, problems: Problems) -> Time
                 row=int(table.rows[position]),
             )
     return Times(seconds, dates, None, minutes_first)
+
+
+def _are_spreadsheet_dates(numbers: Array) -> bool:
+    """Days in this century, in steps too small to be seconds."""
+    known = np.unique(numbers[~np.isnan(numbers)])
+    return bool(
+        known.size > 2 and known[0] > 36_526 and known[-1] < 73_051 and np.median(np.diff(known)) < 0.005
+    )
 
 
 def _seconds_in(unit: str) -> float:

@@ -37,6 +37,7 @@ _COLUMNS = {
     "split": ("split", "split time"),
     **_SHARES,
 }
+_SUMMARIES = {"total", "sum", "mean", "average", "avg", "sd", "stdev"}
 _PHASES = {phase: phase for phase in (*PHASES, BACKGROUND)}
 _PHASES |= {"": WHOLE, "total": WHOLE, "smoldering": SMOULDERING, "flame": FLAMING, "ambient": BACKGROUND}
 
@@ -69,6 +70,8 @@ def read_measurements(
     ignored = {column_key(name) for name in settings.ignore}
     found = {role: table.find(*names) for role, names in _COLUMNS.items()}
     columns = {role: name for role, name in found.items() if name and column_key(name) not in ignored}
+    table = _without_summary_rows(table, columns)
+    columns = {role: name for role, name in columns.items() if any(table.text(name))}
     problems = Problems(table.origin)
     amounts = _amounts(table, {c: u for c, u in units.items() if c not in found.values()}, settings, problems)
     times = (
@@ -107,6 +110,18 @@ def read_measurements(
     return burns
 
 
+def _without_summary_rows(table: Table, columns: dict[str, str]) -> Table:
+    """A spreadsheet's totals and means would count as one more burn."""
+    summary = np.zeros(len(table), dtype=bool)
+    for role in columns.keys() & {"burn", "material", "time", "sample"}:
+        cells = pd.Series(table.text(columns[role]))
+        summary |= cells.isin([cell for cell in cells.unique() if cell.lower() in _SUMMARIES]).to_numpy()
+    if summary.all() or not summary.any():
+        return table
+    notify(f"{table.origin}: rows that sum up others were left out: {listing(table.rows[summary])}.")
+    return table.take(~summary)
+
+
 def _amounts(
     table: Table, units: dict[str, str], settings: Settings, problems: Problems
 ) -> dict[Species, Amounts]:
@@ -142,7 +157,7 @@ def _labels(
         for role in ("burn", "material", "sample", "phase", "background", "split")
     }
     if "material" not in columns and not settings.material:
-        notify(f"There is no `material` column, so the material is `{MIXED}`; name it with --material.")
+        notify(f"No material is given, so it is called `{MIXED}`; name it with --material.")
     fallbacks = {"burn": "" if "burn" in columns else "1", "material": settings.material or ""}
     if "material" not in columns:
         fallbacks["material"] = settings.material or MIXED
