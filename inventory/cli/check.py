@@ -1,0 +1,82 @@
+"""`inventory check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from inventory.cli.database import get_run, open_project
+from inventory.cli.options import Format, FormatOption, PollutantOption, RegionOption, RunArgument
+from inventory.cli.output import print_frame, say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from inventory.api.project import Project
+    from inventory.model.runs import Result
+
+_ROWS_PER_CHECK = 10
+
+
+def check(
+    ctx: typer.Context,
+    run: RunArgument,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="RUN|FILE", help="Flag large changes from a run, an NEI table or an FF10 file."),
+    ] = None,
+    threshold: Annotated[str, typer.Option(help="The change past which --against flags a value.")] = "20%",
+    codes: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="EPA's list of pollutant codes or of SCCs. Repeat it to give both."
+        ),
+    ] = None,
+    region: RegionOption = None,
+    pollutant: PollutantOption = None,
+    output_format: FormatOption = Format.table,
+) -> None:
+    """Run the quality checks and list what fails. The exit status is 1 if there are errors."""
+    from inventory.api import checking
+
+    project = open_project(ctx)
+    found = checking.check(
+        get_run(project, run)._result,
+        against=_other_side(project, against) if against else None,
+        codes=codes,
+        threshold=threshold,
+        regions=region or (),
+        pollutants=pollutant or (),
+    )
+    if output_format is not Format.table:
+        print_frame(found, output_format)
+    elif len(found):
+        _print_briefly(found)
+    errors = int((found["severity"] == "error").sum())
+    say(f"{_count(errors, 'error')}, {_count(len(found) - errors, 'warning')}.", err=True)
+    if errors:
+        raise typer.Exit(1)
+
+
+def _other_side(project: "Project", name: str) -> "Result | Path":
+    """A stored run goes before a file of the same name."""
+    looks_like_file = Path(name).is_file() or Path(name).suffix[1:2].isalpha()
+    if looks_like_file and name.partition("@")[0] not in set(project.runs()["name"]):
+        return Path(name)
+    return project.get(name)._result
+
+
+def _print_briefly(found: "pd.DataFrame") -> None:
+    shown = found.groupby("check").head(_ROWS_PER_CHECK)
+    where = (shown["region"] + " " + shown["region_name"]).str.strip()
+    where = where.where(where != "", shown["source"])
+    print_frame(shown.assign(where=where)[["severity", "check", "where", "message"]], Format.table)
+    if len(shown) < len(found):
+        say(
+            f"Showing the first {_ROWS_PER_CHECK} rows of each check; --format csv gives all {len(found):,}.",
+            err=True,
+        )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""Quality checks. Each returns the rows that fail it, as a table of findings."""

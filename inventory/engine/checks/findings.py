@@ -1,0 +1,37 @@
+"""The table in which every check reports."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+ERROR, WARNING = "error", "warning"
+_COLUMNS = {
+    **dict.fromkeys(("severity", "check", "region", "region_name", "scc", "source", "material"), "str"),
+    **{"pollutant": "str", "value": "float64", "limit": "float64", "unit": "str", "message": "str"},
+}
+# The pollutants that a finding rests on, where they are more than the one that it names.
+_INVOLVES = "involves"
+
+
+def findings(
+    severity: str, check: str, messages: Iterable[str], *, involves: Collection[str] = (), **columns: Any
+) -> pd.DataFrame:
+    """One row per message. Each other column is one value for all, or a value per row."""
+    texts = list(messages)
+    given = {name: values if np.isscalar(values) else list(values) for name, values in columns.items()}
+    blank = {name: "" if kind == "str" else np.nan for name, kind in _COLUMNS.items()}
+    cells = {**blank, **given, "severity": severity, "check": check, "message": texts}
+    frame = pd.DataFrame(cells, index=range(len(texts))).astype(_COLUMNS)
+    return frame.assign(**{_INVOLVES: pd.Series([frozenset(involves)] * len(texts), dtype=object)})
+
+
+def gathered(tables: Iterable[pd.DataFrame], pollutants: Collection[str] = ()) -> pd.DataFrame:
+    """All findings, errors first. With `pollutants`, those that concern only others are left out."""
+    frame = pd.concat([findings("", "", []), *tables], ignore_index=True)
+    if pollutants:
+        wanted = set(pollutants)
+        concerns = (involved | {code} - {""} for code, involved in frame[["pollutant", _INVOLVES]].to_numpy())
+        frame = frame[np.array([not codes or bool(codes & wanted) for codes in concerns], bool)]
+    return frame.drop(columns=_INVOLVES).sort_values("severity", kind="stable", ignore_index=True)
