@@ -1,13 +1,30 @@
+import csv
+import io
 import os
+import textwrap
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
+
+import inventory
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        """What `--format csv` printed."""
+        return list(csv.DictReader(io.StringIO(self.out)))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -33,3 +50,51 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("INVENTORY_FAIL_ON_SKIP") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command line in an empty folder."""
+    from inventory.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments):
+        capsys.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def project(tmp_path):
+    with inventory.open(tmp_path / "inventory.db") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def session_project(isolated_environment, tmp_path_factory):
+    with inventory.open(tmp_path_factory.mktemp("project") / "inventory.db") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def georgia(session_project):
+    return session_project.run("demo-georgia")
+
+
+@pytest.fixture(scope="session")
+def national(shared, session_project):
+    return session_project.run("us-nei-2017")

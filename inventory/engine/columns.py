@@ -60,7 +60,8 @@ def _mapped(
     numbers = {text.casefold(): number for text, number in mapping.items()}
     if not all(map(math.isfinite, numbers.values())):
         raise InputError("`map` must give finite numbers")
-    assert column.texts is not None  # the reader keeps the text of a mapped column
+    if column.texts is None:
+        raise InputError(f"the column {column.name} was stored as numbers, so `map` has no text to read")
     values = np.array([numbers.get(text.casefold(), np.nan) for text in column.texts[rows]])
     for row in rows[np.isnan(values) & (column.texts[rows] != "")]:
         message = f"`{column.texts[row]}` in {column.name} is not in `map`, which has {listing(mapping)}"

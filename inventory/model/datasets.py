@@ -61,7 +61,10 @@ def _feed(digest: Any, value: Any) -> None:
         for item in value:
             _feed(digest, item)
     elif isinstance(value, np.ndarray):
+        # Equal numbers must hash alike, whatever the sign of a zero or a NaN.
+        value = np.where(np.isnan(value), np.nan, value + 0.0) if value.dtype.kind == "f" else value
         _feed(digest, "\0".join(value).encode() if value.dtype == object else value.tobytes())
     else:
+        value = float(value) + 0.0 if isinstance(value, float) else value
         data = value if isinstance(value, bytes) else repr(value).encode()
         digest.update(b"%d:%b" % (len(data), data))

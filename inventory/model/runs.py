@@ -125,6 +125,12 @@ class Calculation:
                 raise InputError(f"{self.geography.label(index)} is outside the regions of this run")
         return self.geography.within(found)[self.regions]
 
+    def summarise(self, regions: Mask, limit: int = 10) -> str:
+        """Name these of the run's regions briefly."""
+        leaves = np.zeros(len(self.geography), bool)
+        leaves[self.regions[regions]] = True
+        return self.geography.summarise(leaves, limit)
+
     @cached_property
     def pollutant_codes(self) -> tuple[str, ...]:
         emitted = {code for source in self.sources for code in source.pollutants}
@@ -162,3 +168,8 @@ class Result:
     @property
     def label(self) -> str:
         return f"{self.name}@{self.version}" if self.version else self.name
+
+    @cached_property
+    def worked_out(self) -> Mask:
+        """Over the run's regions: at least one source did not skip it."""
+        return np.asarray(np.any([~np.isnan(burned.mass_kg[:, 0]) for burned in self.burning], axis=0))

@@ -1,0 +1,7 @@
+"""`python -m inventory` is the `inventory` command."""
+
+import sys
+
+from inventory.cli import main
+
+sys.exit(main())

@@ -1,0 +1,36 @@
+"""One recipe for one or more years, with an export."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from inventory import units
+from inventory.api.exporting import export, format_of
+from inventory.api.project import Project
+from inventory.api.run import Run
+from inventory.errors import InputError
+from inventory.progress import track
+
+
+def run_years(
+    project: Project,
+    recipe: str,
+    years: Sequence[int | None],
+    *,
+    name: str | None,
+    out: Path | None,
+    unit: str | None,
+) -> list[Run]:
+    """Nothing is stored unless every year works out. In a range, each run's name ends in its year."""
+    if unit:
+        units.kilograms_in(unit)
+    if out:
+        format_of(out, runs=len(years))
+        if not out.parent.is_dir():
+            raise InputError(f"cannot write {out}: the folder {out.parent} does not exist")
+    previews = [project._preview(recipe, year) for year in track(years, "Calculating")]
+    runs = [
+        project.save(run, f"{name or run.name}-{run.year}" if len(years) > 1 else name) for run in previews
+    ]
+    if out:
+        export(runs, out, None, {"unit": unit})
+    return runs

@@ -1,0 +1,38 @@
+"""A comparison in which either side may be a published file."""
+
+import pandas as pd
+
+from inventory.api.arguments import Names, groups, names
+from inventory.api.project import Project
+from inventory.api.run import Run
+from inventory.errors import InputError
+from inventory.notices import notify
+
+
+def compare_sides(
+    project: Project,
+    first: str,
+    second: str,
+    by: Names,
+    *,
+    regions: Names,
+    pollutants: Names,
+    unit: str | None,
+) -> pd.DataFrame:
+    base, other = project._run_or_file(first), project._run_or_file(second)
+    notify(*(notice for side in (base, other) if isinstance(side, Run) for notice in side.notices))
+    if isinstance(other, Run):
+        return other.compare(base, by, regions=regions, pollutants=pollutants, unit=unit)
+    if not isinstance(base, Run):
+        raise InputError(f"{base} and {other} are both files; one side must be a run")
+    from inventory.api.checking import compare_with_file
+
+    return compare_with_file(
+        base._result,
+        other,
+        file_is_baseline=False,
+        by=groups(by),
+        regions=names(regions),
+        pollutants=names(pollutants),
+        unit=unit,
+    )

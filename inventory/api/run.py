@@ -1,0 +1,269 @@
+"""A run: a frozen result, and all that can be asked of it."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from inventory.api.arguments import FilePath, Names, groups, names
+from inventory.engine.totals import burned_table, emission_table
+from inventory.model.boundaries import Boundaries
+from inventory.model.datasets import PIN, Dataset
+from inventory.model.runs import Result
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.figure import Figure
+
+    from inventory.api.project import Project
+    from inventory.engine.explanation import Explanation
+    from inventory.engine.uncertainty import Uncertainty
+
+
+class Run:
+    """Get one from a Project. `regions` and `pollutants` filter, and `unit` defaults to the recipe's."""
+
+    def __init__(self, project: "Project", result: Result, datasets: tuple[Dataset[Any], ...] = ()) -> None:
+        self._project = project
+        self._result = result
+        self._unstored = datasets
+        self._scenario: tuple[Run, list[dict[str, Any]]] | None = None  # a stored run and the measures added
+        calculation = result.calculation
+        self.name = result.name
+        self.version = result.version  # 0 while it is not stored
+        self.label = result.label
+        self.title = calculation.title
+        self.year = calculation.year
+        self.unit = calculation.unit
+        self.notices = result.notices
+        self.pollutants = calculation.pollutant_codes
+
+    def __repr__(self) -> str:
+        return f"<Run {self.label}: {self.title}, {self.year}>"
+
+    @property
+    def levels(self) -> tuple[str, ...]:
+        """The levels of its geography, from the top down."""
+        return self._result.calculation.geography.level_names
+
+    @property
+    def recipe(self) -> str:
+        """TOML that gives this run again on the same database."""
+        from inventory.api.scenarios import short_recipe
+
+        return short_recipe(*self._scenario) if self._scenario else self._result.recipe
+
+    def regions(self) -> pd.DataFrame:
+        """`region, name, parent, level` of the run's regions and all that they lie in."""
+        geography, scope = self._result.calculation.geography, self._result.calculation.scope
+        parents = np.append(geography.codes, "")[geography.parents]
+        columns = {
+            "region": geography.codes,
+            "name": geography.names,
+            "parent": parents,
+            "level": geography.levels,
+        }
+        return pd.DataFrame({name: column[scope] for name, column in columns.items()})
+
+    def emissions(
+        self,
+        by: Names = None,
+        *,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+        co2e: str | None = None,
+    ) -> pd.DataFrame:
+        """Totals by pollutant and any of region, a level, scc, source, material and month.
+
+        `co2e` ("AR5" or "AR6") adds CO2-equivalent as one more pollutant.
+        """
+        filters = _filters(regions, pollutants)
+        return _plain(emission_table(self._result, by=groups(by), unit=unit, co2e=co2e, **filters))
+
+    def burned(self, by: Names = None, *, regions: Names = None, unit: str | None = None) -> pd.DataFrame:
+        """The mass burned after measures, and its combustible part."""
+        return _plain(burned_table(self._result, by=groups(by), regions=names(regions), unit=unit))
+
+    def compare(
+        self,
+        baseline: "Run | FilePath",
+        by: Names = None,
+        *,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+    ) -> pd.DataFrame:
+        """This run minus a baseline: another run, or a published NEI or FF10 file."""
+        options: dict[str, Any] = {"by": groups(by), "unit": unit, **_filters(regions, pollutants)}
+        baseline = self._project._run_or_file(baseline)
+        if isinstance(baseline, Run):
+            from inventory.engine.comparison import compare_results
+
+            return _plain(compare_results(baseline._result, self._result, **options))
+        from inventory.api.checking import compare_with_file
+
+        return _plain(compare_with_file(self._result, baseline, file_is_baseline=True, **options))
+
+    def with_measures(self, measures: Iterable[Mapping[str, Any]]) -> "Run":
+        """This run under more measures, each with the keys of a recipe's. Nothing is stored or read."""
+        from inventory.api.scenarios import add_measures
+
+        return add_measures(self, measures)
+
+    def explain(self, region: str, pollutant: str, *, unit: str | None = None) -> "Explanation":
+        """The worked calculation for one region, each step with its source."""
+        from inventory.engine.explanation import explain
+
+        return explain(self._result, str(region), pollutant, unit)
+
+    def uncertainty(
+        self,
+        by: Names = None,
+        *,
+        against: "Run | None" = None,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+        draws: int = 2000,
+        seed: int = 0,
+    ) -> "Uncertainty":
+        """95% intervals of the emissions, or of their change from `against`."""
+        from inventory.engine.uncertainty import Uncertainty, simulate
+
+        base, filters = _result_of(against), _filters(regions, pollutants)
+        found = simulate(self._result, base, by=groups(by), unit=unit, draws=draws, seed=seed, **filters)
+        return Uncertainty(_plain(found.intervals), found.ranking, found.fixed)
+
+    def check(
+        self,
+        *,
+        against: "Run | FilePath | None" = None,
+        threshold: str | float = "20 %",
+        codes: FilePath | Iterable[FilePath] | None = None,
+        regions: Names = None,
+        pollutants: Names = None,
+    ) -> pd.DataFrame:
+        """The rows that fail a quality check.
+
+        A change from `against` past `threshold` is flagged. `codes` are EPA's current lists of codes.
+        """
+        from inventory.api.checking import check
+
+        other = None if against is None else self._project._run_or_file(against)
+        lists = (
+            [Path(codes)] if isinstance(codes, str | os.PathLike) else [Path(path) for path in codes or ()]
+        )
+        return check(
+            self._result,
+            against=other._result if isinstance(other, Run) else other,
+            threshold=threshold,
+            codes=lists,
+            **_filters(regions, pollutants),
+        )
+
+    def export(
+        self,
+        path: FilePath,
+        *,
+        format: str | None = None,
+        regions: Names = None,
+        pollutants: Names = None,
+        **options: Any,
+    ) -> None:
+        """Write a file, in the format of its suffix. docs/exports.md lists each format's options."""
+        from inventory.api.exporting import export
+
+        export([self], Path(path), format, {**_filters(regions, pollutants), **options})
+
+    def to_geodataframe(
+        self,
+        *,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+        level: str | None = None,
+        against: "Run | None" = None,
+    ) -> "GeoDataFrame":
+        """A feature per region, with a column per pollutant."""
+        from inventory.exports.gis import to_geodataframe
+
+        base, filters = _result_of(against), _filters(regions, pollutants)
+        return to_geodataframe(
+            self._result, self._boundaries(), unit=unit, level=level, against=base, **filters
+        )
+
+    def map(
+        self,
+        path: FilePath | None = None,
+        *,
+        pollutant: str,
+        regions: Names = None,
+        level: str | None = None,
+        unit: str | None = None,
+        per: str | None = None,
+        against: "Run | None" = None,
+        title: str | None = None,
+    ) -> "Figure":
+        """A choropleth, saved as PNG, SVG or PDF if a path is given. `per` is "km2" or an input's name."""
+        from inventory.exports.maps import draw_map, save_map
+
+        figure = draw_map(
+            self._result,
+            self._boundaries(),
+            pollutant=pollutant,
+            regions=names(regions),
+            level=level,
+            unit=unit,
+            per=per,
+            against=_result_of(against),
+            title=title,
+        )
+        if path is not None:
+            save_map(figure, Path(path))
+        return figure
+
+    def report(
+        self,
+        path: FilePath,
+        *,
+        against: "Run | None" = None,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+    ) -> None:
+        """Write one self-contained HTML page."""
+        from inventory.api.reporting import report
+
+        report(self, Path(path), against=against, unit=unit, **_filters(regions, pollutants))
+
+    def _datasets(self) -> tuple[Dataset[Any], ...]:
+        find = self._project._finder.find
+        return self._unstored or tuple(find(d.kind, PIN + d.digest, self.year) for d in self._result.datasets)
+
+    def _boundaries(self) -> Boundaries | None:
+        by_kind = {dataset.kind: dataset for dataset in self._result.datasets}
+        if own := by_kind.get("boundaries"):
+            shapes: Boundaries = self._project._finder.find("boundaries", PIN + own.digest, self.year).content
+            return shapes
+        if by_kind["geography"].name != "us-counties":
+            return None
+        from inventory.readers.boundaries import bundled_boundaries
+
+        return bundled_boundaries(self.year)
+
+
+def _filters(regions: Names, pollutants: Names) -> dict[str, Any]:
+    return {"regions": names(regions), "pollutants": names(pollutants)}
+
+
+def _result_of(run: Run | None) -> Result | None:
+    return None if run is None else run._result
+
+
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    """Categories as ordinary text, which sorts, joins and groups as users expect."""
+    return table.astype(dict.fromkeys(table.select_dtypes("category").columns, "str"))

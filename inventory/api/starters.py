@@ -1,0 +1,35 @@
+"""Recipes to start from."""
+
+import os
+from pathlib import Path
+
+import tomli_w
+
+from inventory.bundled import DATA
+from inventory.errors import InputError
+from inventory.exports.files import written_whole
+from inventory.readers.recipes import bundled_recipes, load_recipe
+
+
+def write_starter(path: Path, base: str | None, *, replace: bool) -> Path:
+    """A blank starter, a bundled recipe's own text, or a scenario that extends the user's file."""
+    path = path if path.suffix else path.with_suffix(".toml")
+    if path.exists() and not replace:
+        raise InputError(f"{path} exists, and may hold your work; choose another name, or add --force")
+    if base is None:
+        text = _template("recipe")
+    elif base in bundled_recipes():
+        text = f"{bundled_recipes()[base].read_text('utf-8')}\n{_template('measures')}"
+    else:
+        load_recipe(base, lambda _: None)
+        if Path(base).resolve() == path.resolve():
+            raise InputError("a recipe cannot extend itself; choose another name")
+        extends = Path(os.path.relpath(base, path.parent)).as_posix()
+        text = f"{tomli_w.dumps({'extends': extends})}\n{_template('measures')}"
+    with written_whole(path) as staged:
+        staged.write_text(text, "utf-8")
+    return path
+
+
+def _template(name: str) -> str:
+    return (DATA / "starters" / f"{name}.toml").read_text("utf-8")

@@ -1,0 +1,72 @@
+"""`inventory export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from inventory.cli.database import get_run, open_project
+from inventory.cli.options import (
+    AgainstOption,
+    Co2eOption,
+    PollutantOption,
+    RegionOption,
+    RunArgument,
+    UnitOption,
+)
+from inventory.cli.output import say
+
+_FORMATS = "csv, parquet, xlsx, gpkg, geojson, geoparquet, shapefile, netcdf, ff10 or cers"
+
+
+def export(
+    ctx: typer.Context,
+    run: RunArgument,
+    file: Annotated[Path, typer.Argument(help="The file to write. One of that name is replaced.")],
+    file_format: Annotated[
+        str | None, typer.Option("--format", help=f"{_FORMATS}. [default: by suffix]")
+    ] = None,
+    region: RegionOption = None,
+    pollutant: PollutantOption = None,
+    unit: UnitOption = None,
+    level: Annotated[
+        str | None, typer.Option(help="Tables and GIS: sum to this level, such as state.")
+    ] = None,
+    against: AgainstOption = None,
+    monthly: Annotated[bool, typer.Option("--monthly", help="Tables and NetCDF: give each month.")] = False,
+    co2e: Co2eOption = None,
+    grid: Annotated[
+        str | None, typer.Option(help="NetCDF: a step in degrees, 12US1, or a GRIDDESC name.")
+    ] = None,
+    griddesc: Annotated[
+        Path | None, typer.Option(help="NetCDF: the GRIDDESC file that has the grid.")
+    ] = None,
+    country: Annotated[str | None, typer.Option(help="FF10 outside the US: a three-letter code.")] = None,
+    author: Annotated[str | None, typer.Option(help="CERS: who prepared the file.")] = None,
+    organization: Annotated[str | None, typer.Option(help="CERS: the agency.")] = None,
+    user_id: Annotated[str | None, typer.Option(help="CERS: the submitter's EIS user identifier.")] = None,
+    program_system_code: Annotated[str | None, typer.Option(help="CERS: the agency's code in EIS.")] = None,
+    submission_type: Annotated[str | None, typer.Option(help="CERS: QA or Production. [default: QA]")] = None,
+) -> None:
+    """Write a run as a table, a GIS or gridded file, or an agency format."""
+    project = open_project(ctx)
+    get_run(project, run).export(
+        file,
+        format=file_format,
+        regions=region,
+        pollutants=pollutant,
+        unit=unit,
+        level=level,
+        against=get_run(project, against) if against else None,
+        monthly=monthly,
+        co2e=co2e,
+        grid=grid,
+        griddesc=griddesc,
+        country=country,
+        author=author,
+        organization=organization,
+        user_id=user_id,
+        program_system_code=program_system_code,
+        submission_type=submission_type,
+    )
+    say(f"Wrote {file}.", err=True)

@@ -1,0 +1,23 @@
+"""`inventory new`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from inventory.cli.output import say
+
+
+def new(
+    file: Annotated[Path, typer.Argument(help="The recipe to write, such as my.toml.")],
+    from_: Annotated[
+        str | None, typer.Option("--from", metavar="RECIPE", help="Start from a copy of this recipe.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a commented recipe to start from."""
+    from inventory.api.starters import write_starter
+
+    written = write_starter(file, from_, replace=force)
+    say(f"Wrote {written}. Edit it, then: inventory run {shlex.quote(str(written))}")

@@ -1,0 +1,67 @@
+"""Tables on standard output: aligned for people, or CSV and JSON for programs."""
+
+import json
+import math
+import re
+import sys
+from typing import TYPE_CHECKING, Any
+
+from inventory.cli import progress_bar
+from inventory.cli.options import Format
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_SHARES = ("coverage", "variance_share")
+
+
+def say(text: str = "", *, err: bool = False) -> None:
+    """Print users' text without the codes that a terminal would obey."""
+    progress_bar.hide()
+    print(_CONTROL.sub(" ", text), file=sys.stderr if err else sys.stdout)
+
+
+def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
+    progress_bar.hide()
+    if output_format is Format.csv:
+        from inventory.api.tables import safe_for_csv
+
+        safe_for_csv(frame).to_csv(sys.stdout, index=False, lineterminator="\n")
+    elif output_format is Format.json:
+        rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+        print(json.dumps(rows, indent=2, ensure_ascii=False))
+    else:
+        say(aligned(frame))
+
+
+def aligned(frame: "pd.DataFrame") -> str:
+    """Each region's name follows its code. Numbers are set to the right."""
+    named = {f"{name}_name": name for name in frame.columns if f"{name}_name" in frame.columns}
+    order = sorted(
+        frame.columns, key=lambda name: (list(frame.columns).index(named.get(name, name)), name in named)
+    )
+    columns = []
+    for name in order:
+        values = frame[name].astype(object).where(frame[name].notna(), None).tolist()
+        texts = ["name" if name in named else name, *(_cell(name, value) for value in values)]
+        width = max(map(len, texts))
+        justify = str.rjust if frame[name].dtype.kind in "fiu" else str.ljust
+        columns.append([justify(text, width) for text in (texts[0], "-" * width, *texts[1:])])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def number(value: float) -> str:
+    """Five significant figures, or more where the whole part needs them."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.5g}"
+    text = f"{value:,.{max(0, 4 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def _cell(column: str, value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.1%}" if column in _SHARES else number(value)
+    return str(value).replace("\n", " ")

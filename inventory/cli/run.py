@@ -1,0 +1,99 @@
+"""`inventory run`."""
+
+import re
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from inventory.cli.database import open_project
+from inventory.cli.options import Format, FormatOption, UnitOption
+from inventory.cli.output import print_frame, say
+from inventory.errors import InputError
+
+if TYPE_CHECKING:
+    from inventory.api.run import Run
+
+_MOST_POLLUTANTS = 9
+_TOP_REGIONS = 5
+
+
+def run(
+    ctx: typer.Context,
+    recipe: Annotated[str, typer.Argument(help="A TOML file, or a name that `inventory list` shows.")],
+    name: Annotated[str | None, typer.Option(help="The run's name. [default: the recipe's]")] = None,
+    year: Annotated[str | None, typer.Option(help="A year, or a range such as 2010-2024.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also export to this file.")] = None,
+    unit: UnitOption = None,
+    output_format: FormatOption = Format.table,
+) -> None:
+    """Work out a recipe, and store the result."""
+    from inventory.api.batches import run_years
+
+    runs = run_years(open_project(ctx), recipe, _years(year), name=name, out=out, unit=unit)
+    if len(runs) == 1 and output_format is Format.table:
+        _summarise(runs[0], unit)
+    else:
+        _print_years(runs, unit, output_format)
+    if out:
+        say(f"Wrote {out}.", err=True)
+    if output_format is Format.table:
+        _suggest(runs[-1], ctx.obj)
+
+
+def _years(text: str | None) -> list[int | None]:
+    if text is None:
+        return [None]
+    found = re.fullmatch(r"(\d{4})(?:\s*(?:[-–:]|\.\.)\s*(\d{4}))?", text.strip())
+    if not found or int(found[2] or found[1]) < int(found[1]):
+        raise InputError(f"`{text}` is not a year, or a range of years such as 2010-2024")
+    return list(range(int(found[1]), int(found[2] or found[1]) + 1))
+
+
+def _main_pollutants(run: "Run") -> list[str]:
+    from inventory.model.pollutants import MAIN_POLLUTANTS
+
+    return [code for code in run.pollutants if code in MAIN_POLLUTANTS] or list(
+        run.pollutants[:_MOST_POLLUTANTS]
+    )
+
+
+def _summarise(run: "Run", unit: str | None) -> None:
+    main = _main_pollutants(run)
+    by_region = run.emissions("region", pollutants=main[0], unit=unit)
+    count = len(by_region)
+    say(
+        f"{run.title}\nStored as {run.label}: {run.year}, {count:,} region{'s' * (count != 1)}, "
+        f"{len(run.pollutants)} pollutant{'s' * (len(run.pollutants) != 1)}.\n"
+    )
+    print_frame(run.emissions(pollutants=main, unit=unit), Format.table)
+    if count > 1:
+        say(f"\nMost {main[0]}:")
+        print_frame(by_region.nlargest(_TOP_REGIONS, "emissions").drop(columns="pollutant"), Format.table)
+
+
+def _print_years(runs: list["Run"], unit: str | None, output_format: Format) -> None:
+    import pandas as pd
+
+    tables = []
+    for run in runs:
+        table = run.emissions(
+            pollutants=_main_pollutants(run) if output_format is Format.table else None, unit=unit
+        )
+        tables.append(table.assign(run=run.label, year=run.year))
+    print_frame(pd.concat(tables, ignore_index=True), output_format)
+
+
+def _suggest(run: "Run", database: str | None) -> None:
+    # A URL may hold a password, so it is never printed.
+    where = "" if not database else " --db URL" if "://" in database else f" --db {shlex.quote(database)}"
+    name, pollutant = shlex.quote(run.name), _main_pollutants(run)[0]
+    regions = run.emissions("region", pollutants=pollutant)
+    example = regions.loc[regions["emissions"].fillna(0).idxmax(), "region"]
+    commands = [
+        f"show {name} --by region --pollutant {shlex.quote(pollutant)}",
+        f"explain {name} --region {shlex.quote(str(example))} --pollutant {shlex.quote(pollutant)}",
+        f"export {name} {shlex.quote(run.name + '.csv')}",
+    ]
+    say("\nTry next:\n" + "".join(f"  inventory{where} {command}\n" for command in commands))

@@ -1,0 +1,135 @@
+"""Sums over regions, sources, materials and months, in a fixed order."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from inventory import limits
+from inventory.errors import InputError, unknown
+from inventory.model.arrays import Floats, Indices, Mask, Texts
+from inventory.model.regions import NO_REGION
+from inventory.model.runs import Burning, Calculation
+from inventory.notices import notify
+
+PARTS = ("scc", "source", "material")
+GROUPS = ("region", *PARTS, "month", "pollutant")
+
+Labels: TypeAlias = tuple[Indices, Texts]  # each row's position among the distinct texts
+
+
+class Grouping:
+    """Lays sums out as [place, part, month, column, trial].
+
+    A place is a combination of the geographic groups, and a part one of SCC, source and material.
+    """
+
+    def __init__(self, calculation: Calculation, by: Sequence[str], selected: Mask) -> None:
+        self.calculation = calculation
+        self.by = group_names(calculation, by)
+        self._selected = np.flatnonzero(selected)
+        self._place, self._place_regions = self._find_places()
+        self._part_names = [name for name in PARTS if name in self.by]
+        keys = [
+            [
+                tuple({"scc": s.scc, "source": s.name, "material": m}[name] for name in self._part_names)
+                for m in s.material_names
+            ]
+            for s in calculation.sources
+        ]
+        self._parts = sorted({key for own in keys for key in own})
+        self._part = [np.array([self._parts.index(key) for key in own]) for own in keys]
+        self.shape = (int(self._place.max(initial=-1)) + 1, len(self._parts), 12 if "month" in self.by else 1)
+
+    def total(self, burning: Sequence[Burning], weights: Sequence[Floats]) -> Floats:
+        """Σ mass burned × weight, where each source's weights are [material, column, trial]."""
+        trials = max(a.shape[-1] for a in [*weights, *(x for b in burning for x in (b.mass_kg, b.shares))])
+        total = self._zeros(weights[0].shape[1], trials)
+        for source, weight, part in zip(burning, weights, self._part, strict=True):
+            # Regions of one place under one pattern differ only in mass, so they are summed first.
+            count = len(source.shares)
+            pairs, mass = _sum_by(self._place * count + source.pattern[self._selected], self._mass(source))
+            used, pattern = np.unique(pairs % count, return_inverse=True)
+            shares = source.shares[used]
+            shares = shares if "month" in self.by else shares.sum(axis=2, keepdims=True)
+            for index in np.unique(part):
+                per_kg = sum(shares[:, m, :, None] * weight[m] for m in np.flatnonzero(part == index))
+                per_kg = np.asarray(per_kg)[pattern] if len(used) > 1 else per_kg
+                total[:, index] += _sum_by(pairs // count, mass[:, None, None] * per_kg)[1]
+        return total
+
+    def present(self, burning: Sequence[Burning], has_column: Sequence[Mask]) -> Mask:
+        """[place, part, month, column]: some source with that column was worked out there."""
+        present = np.zeros((*self.shape, len(has_column[0])), bool)
+        for source, columns, part in zip(burning, has_column, self._part, strict=True):
+            places = np.zeros(self.shape[0], bool)
+            places[self._place[~np.isnan(source.mass_kg[self._selected, 0])]] = True
+            for index in np.unique(part):
+                present[:, index] |= places[:, None, None] & columns
+        return present
+
+    def labels(self, place: Indices, part: Indices) -> dict[str, Labels]:
+        """The text of these cells in each group but month, and the names of their regions."""
+        geography = self.calculation.geography
+        labels = {}
+        for name, regions in self._place_regions.items():
+            distinct, position = np.unique(regions, return_inverse=True)
+            outside = distinct == NO_REGION
+            labels[name] = position[place], np.where(outside, "", geography.codes[distinct])
+            names = np.where(outside, f"(in no {name})", geography.names[distinct])
+            first = {text: index for index, text in enumerate(dict.fromkeys(names))}
+            same = np.fromiter(map(first.__getitem__, names), np.int64, len(names))
+            labels[f"{name}_name"] = same[position][place], np.array(list(first), dtype=object)
+        for column, name in enumerate(self._part_names):
+            texts, position = np.unique([key[column] for key in self._parts], return_inverse=True)
+            labels[name] = position[part], texts.astype(object)
+        return labels
+
+    def _mass(self, source: Burning) -> Floats:
+        mass = (
+            source.mass_kg if len(self._selected) == len(source.mass_kg) else source.mass_kg[self._selected]
+        )
+        return np.nan_to_num(mass) if np.isnan(mass[:, 0]).any() else mass
+
+    def _zeros(self, columns: int, trials: int) -> Floats:
+        if (rows := int(np.prod(self.shape)) * columns) > limits.RESULT_CELLS:
+            raise InputError(
+                f"the table would have {rows:,} rows, over the limit of {limits.RESULT_CELLS:,}; "
+                "choose fewer groups, regions or pollutants"
+            )
+        return np.zeros((*self.shape, columns, trials))
+
+    def _find_places(self) -> tuple[Indices, dict[str, Indices]]:
+        geography = self.calculation.geography
+        leaves = self.calculation.regions[self._selected]
+        columns = {
+            name: leaves if name == "region" else geography.at_level(name)[leaves]
+            for name in self.by
+            if name == "region" or name not in GROUPS
+        }
+        place = np.zeros(len(leaves), np.int64)
+        first = place[:0]
+        for name, regions in columns.items():
+            if (regions == NO_REGION).any():
+                notify(f"Some regions lie in no {name}. They are shown together, with a blank {name}.")
+            keys = place * (len(geography) + 1) + regions + 1
+            _, first, place = np.unique(keys, return_index=True, return_inverse=True)
+        return place, {name: regions[first] for name, regions in columns.items()}
+
+
+def group_names(calculation: Calculation, by: Sequence[str]) -> tuple[str, ...]:
+    """The groups in their own spelling. `pollutant` is among them only if it was named."""
+    known = {name.casefold(): name for name in (*calculation.geography.level_names, *GROUPS)}
+    for name in by:
+        if name.casefold() not in known:
+            raise InputError(unknown("group", name, known.values()))
+    return tuple(dict.fromkeys(known[name.casefold()] for name in by))
+
+
+def _sum_by(keys: Indices, values: Floats) -> tuple[Indices, Floats]:
+    """The distinct keys in order, and the sum of each one's rows."""
+    if (keys[1:] < keys[:-1]).any():
+        order = np.argsort(keys, kind="stable")
+        keys, values = keys[order], values[order]
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    return keys[starts], values if len(starts) == len(keys) else np.add.reduceat(values, starts)

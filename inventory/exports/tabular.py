@@ -1,0 +1,148 @@
+"""CSV and Parquet. Emissions stream out in order, a block of regions at a time."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from inventory.engine.comparison import compare_results
+from inventory.engine.totals import emission_blocks
+from inventory.errors import InputError
+from inventory.exports.files import written_whole
+from inventory.model.runs import Result
+from inventory.notices import notify
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[-+]?\d+\.?\d*")
+
+
+def spreadsheet_safe(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{text}" if _FORMULA_START.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def safe_for_csv(frame: pd.DataFrame) -> pd.DataFrame:
+    safe = {}
+    for name, column in frame.items():
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            texts = column.cat.categories
+        elif column.dtype in (object, "str"):
+            texts = pd.Index([text for text in column.unique() if isinstance(text, str)], dtype="str")
+        else:
+            continue
+        risky = texts[texts.str.match(_FORMULA_START.pattern)]
+        if len(risky):
+            safe[str(name)] = column.astype(object).replace({text: spreadsheet_safe(text) for text in risky})
+    return frame.assign(**safe)
+
+
+def write_frame(frame: pd.DataFrame, path: Path) -> None:
+    """A small table, as CSV or Parquet by its suffix."""
+    if path.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"cannot write a table as {path.name}; use .csv or .parquet")
+    with written_whole(path) as staged:
+        if path.suffix.lower() == ".csv":
+            safe_for_csv(frame).to_csv(staged, index=False, lineterminator="\n")
+        else:
+            frame.to_parquet(staged, index=False)
+
+
+def write_emissions(
+    results: Sequence[Result],
+    path: Path,
+    *,
+    format: str,
+    level: str | None = None,
+    monthly: bool = False,
+    against: Result | None = None,
+    **selection: Any,
+) -> None:
+    """`region, region_name, scc, pollutant, year, emissions, unit`, or a comparison's columns."""
+    by = [level or "region", "scc", *(["month"] if monthly else [])]
+    if against is None:
+        tables = [(result, emission_blocks(result, by=by, **selection)) for result in results]
+    elif selection.pop("co2e", None):
+        raise InputError("a comparison has no CO2e; export each run with it")
+    else:
+        tables = [
+            (result, iter([compare_results(against, result, by=by, **selection)])) for result in results
+        ]
+    # Each run's first block is made now, so that a bad filter is refused before anything is written.
+    started = [(result, next(blocks), blocks) for result, blocks in tables]
+    with_coverage = any("coverage" in first for _, first, _ in started)
+    frames = (
+        _arranged(block, result.calculation.year, with_coverage)
+        for result, first, rest in started
+        for block in chain([first], rest)
+    )
+    record = _record(results, against, str(selection.get("unit") or results[0].calculation.unit))
+    with written_whole(path) as staged:
+        if format == "csv":
+            _copy(map(safe_for_csv, frames), staged, "FORMAT csv, HEADER")
+            described = {"@context": "http://www.w3.org/ns/csvw", "url": path.name, "notes": [record]}
+            sidecar = staged.with_name(f"{path.name}-metadata.json")
+            sidecar.write_text(json.dumps(described, indent=2, ensure_ascii=False) + "\n", "utf-8")
+        else:
+            metadata = json.dumps(record).replace("\\", "\\x5C").replace("'", "''")
+            _copy(frames, staged, f"FORMAT parquet, KV_METADATA {{inventory: '{metadata}'::BLOB}}")
+    if with_coverage:
+        notify(
+            f"In {path.name}, `coverage` is the share of the mass that has a factor, and a blank is unknown."
+        )
+
+
+def _arranged(block: pd.DataFrame, year: int, with_coverage: bool) -> pd.DataFrame:
+    place = block.columns[0]
+    table = block.rename(columns={place: "region", f"{place}_name": "region_name"}).assign(year=year)
+    if with_coverage and "coverage" not in table:
+        table["coverage"] = 1.0
+    first = ["region", "region_name", "scc", "pollutant", "year"]
+    return table[[*first, *(name for name in table if name not in first)]]
+
+
+def _record(results: Sequence[Result], against: Result | None, unit: str) -> Mapping[str, Any]:
+    def described(result: Result) -> dict[str, Any]:
+        return {
+            "run": result.label,
+            "title": result.calculation.title,
+            "year": result.calculation.year,
+            "datasets": [f"{dataset.name}@{dataset.version}" for dataset in result.datasets],
+            "notices": result.notices,
+        }
+
+    baseline = {"baseline": described(against)} if against else {}
+    return {"runs": [described(result) for result in results], **baseline, "unit": unit}
+
+
+def _copy(frames: Iterator[pd.DataFrame], path: Path, options: str) -> None:
+    import duckdb
+
+    batches = map(_batch, frames)
+    first = next(batches)
+    rows = pa.RecordBatchReader.from_batches(first.schema, chain([first], batches))
+    # An empty SCC is no SCC; DuckDB would write it as "".
+    query = f"COPY (SELECT * REPLACE (nullif(scc, '') AS scc) FROM rows) TO ? ({options})"
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.register("rows", rows)
+        try:
+            connection.execute(query, [str(path)])
+        except duckdb.IOException as error:
+            raise OSError(str(error).rpartition(": ")[2]) from None
+
+
+def _batch(frame: pd.DataFrame) -> pa.RecordBatch:
+    """With the same types in every block, whatever its categories."""
+    columns = {}
+    for name, column in frame.items():
+        array = pa.array(column, from_pandas=True)
+        array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+        if not pd.api.types.is_numeric_dtype(column):
+            array = array.dictionary_encode().cast(pa.dictionary(pa.int32(), pa.string()))
+        columns[name] = array
+    return pa.RecordBatch.from_pydict(columns)

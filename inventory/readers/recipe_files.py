@@ -1,0 +1,122 @@
+"""One recipe file: its TOML, its keys and the files that it names."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from inventory.errors import InputError, Problems, unknown
+from inventory.model.recipes import Recipe
+
+Document: TypeAlias = dict[str, Any]  # a recipe's keys as TOML has them, with shorthands spelled out
+
+_FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w{0,9}$")
+_PLAIN_WORDS = {
+    "string_type": "expected text in quotes",
+    "int_type": "expected a whole number",
+    "int_parsing": "expected a whole number",
+    "bool_type": "expected true or false, without quotes",
+    "dict_type": "expected a table of keys",
+    "model_type": "expected a table of keys",
+    "list_type": "expected a list; each measure starts with [[measures]], in double brackets",
+    "too_short": "the list is empty; leave the key out to mean all",
+    "missing": "this key is needed",
+}
+
+
+def parse_recipe(text: str, origin: str) -> Document:
+    try:
+        return checked(
+            tomllib.loads(text.replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")), origin
+        )
+    except RecursionError:
+        raise InputError(f"{origin}: its brackets nest too deeply") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{origin}: {error}{_toml_hint(text, str(error))}") from None
+
+
+def checked(keys: Mapping[str, Any], origin: str) -> Document:
+    """The keys in their long form, or an error that lists every fault."""
+    try:
+        return Recipe.model_validate(keys).given()
+    except ValidationError as error:
+        problems = Problems(origin)
+        for fault in error.errors():
+            problems.add(_describe(fault))
+        problems.raise_if_any()
+        raise
+
+
+def references(document: Document) -> Iterator[tuple[str, str, Document]]:
+    """The key, kind and table of each entry that has a `from`."""
+    entries = [(kind, kind, document.get(kind)) for kind in ("geography", "boundaries")]
+    entries += [(f"inputs.{name}", "activity", spec) for name, spec in document.get("inputs", {}).items()]
+    for name, source in document.get("sources", {}).items():
+        entries += [(f"sources.{name}.{kind}", kind, source.get(kind)) for kind in ("composition", "factors")]
+    for entry, spec in enumerate(document.get("measures", []), 1):
+        entries.append((f"measure {entry} ({spec['kind']})", "measures", spec))
+    return ((key, kind, spec) for key, kind, spec in entries if spec and "from" in spec)
+
+
+def is_path(reference: str) -> bool:
+    """A name with a suffix or a folder always means a file, so a lost file is never replaced in silence."""
+    if re.search(r"@\d+$", reference):
+        return False
+    return bool(_FILE_SUFFIX.search(reference)) or "/" in reference or "\\" in reference
+
+
+def beside(folder: Path, reference: str) -> str:
+    """A reference made in a file of this folder, as it reads from the working folder."""
+    if not is_path(reference):
+        return reference
+    path = folder / Path(reference).expanduser()
+    return str(path if path.exists() else folder / reference.replace("\\", "/"))
+
+
+def _toml_hint(text: str, message: str) -> str:
+    found = re.search(r"line (\d+)", message)
+    line = "".join(text.splitlines()[int(found[1]) - 1 : int(found[1])]) if found else ""
+    if re.search("[“”‘’]", line):
+        fix = 'use straight quotes ("), not curly ones'
+    elif "\\" in line:
+        fix = "write a path with / or in 'single quotes'"
+    elif re.search(r"=\s*[^\s\"'\[{]+\s*[%A-Za-z]|[=\[,]\s*0\d", line):
+        fix = 'put text, codes and values with units in quotes, as in "24 %"'
+    else:
+        fix = ""
+    return (f"\n  {line.strip()[:200]}" if line else "") + (f"\n  {fix}" if fix else "")
+
+
+def _describe(fault: Mapping[str, Any]) -> str:
+    location = fault["loc"]
+    if fault["type"] == "extra_forbidden":
+        *location, key = location
+        message = unknown("key", str(key), _keys_at(location))
+        if location and key in Recipe.model_fields and "did you mean" not in message:
+            message = f"`{key}` does not belong here; move it above the first [table] of the file"
+    else:
+        message = _PLAIN_WORDS.get(fault["type"]) or fault["msg"].removeprefix("Value error, ")
+        message = message.replace("Input should be", "expected")
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
+    return f"{key[1:]}: {message}" if key else message
+
+
+def _keys_at(location: list[Any]) -> list[str]:
+    model: type[BaseModel] = Recipe
+    parts = iter(location)
+    for part in parts:
+        field = model.model_fields[part]
+        model = next(_models_in(field.annotation))
+        if isinstance(field.default, dict | list):
+            next(parts, None)  # the user's own name, or a position
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
