@@ -85,7 +85,7 @@ class Project:
     ) -> str:
         """Store a file under a name that recipes can use, and return `name@version`.
 
-        `options` are `sheet`, `encoding`, `decimal` and `region_column`, and for boundaries `crs` and `layer`.
+        `options` are `sheet`, `encoding`, `decimal`, `region_column`, and for boundaries `crs` and `layer`.
         """
         dataset = read_for_import(Path(path), _checked_name(name or Path(path).stem), kind, options)
         stored = self._store.save_dataset(replace(dataset, citation=source))

@@ -32,6 +32,13 @@ def work_out(
         )
         gathered = finder.gather(document, year)
         notify(*recipe.notices, *(notice for dataset in gathered.every for notice in dataset.notices))
+        if recipe.year not in (None, year) and all(
+            t.content.years is None for t in gathered.datasets.inputs.values()
+        ):
+            notify(
+                f"The recipe is written for {recipe.year}, and no input changes with the year, so the "
+                f"figures for {year} are those of {recipe.year}."
+            )
         result = calculate(Recipe.model_validate(document), gathered.datasets, year)
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
     text = tomli_w.dumps(gathered.pinned)
@@ -51,11 +58,6 @@ def _year(recipe: Recipe, loaded: LoadedRecipe, given: int | None) -> int:
         raise InputError(
             f"it rests on a stored run, whose data are for {loaded.frozen_year}; for {year}, "
             "start from that run's recipe instead"
-        )
-    if recipe.year not in (None, year):
-        notify(
-            f"The recipe is written for {recipe.year}, and is run for {year}. Only tables that have years, "
-            "and the region codes, follow the year; every other input is unchanged."
         )
     return year
 

@@ -50,7 +50,7 @@ def import_(
     kind: Annotated[
         str | None,
         typer.Option(
-            help="activity, geography, factors, composition, measures or boundaries. [default: by its columns]"
+            help="activity, geography, factors, composition, measures or boundaries. [default: guessed]"
         ),
     ] = None,
     source: Annotated[str, typer.Option(help="Where its figures come from.")] = "",

@@ -39,7 +39,7 @@ def aligned(frame: "pd.DataFrame") -> str:
     """Each region's name follows its code. Numbers are set to the right."""
     named = {f"{name}_name": name for name in frame.columns if f"{name}_name" in frame.columns}
     order = sorted(
-        frame.columns, key=lambda name: (list(frame.columns).index(named.get(name, name)), name in named)
+        frame.columns, key=lambda name: (list(frame.columns).index(named.get(name) or name), name in named)
     )
     columns = []
     for name in order:

@@ -90,7 +90,7 @@ def _suggest(run: "Run", database: str | None) -> None:
     where = "" if not database else " --db URL" if "://" in database else f" --db {shlex.quote(database)}"
     name, pollutant = shlex.quote(run.name), _main_pollutants(run)[0]
     regions = run.emissions("region", pollutants=pollutant)
-    example = regions.loc[regions["emissions"].fillna(0).idxmax(), "region"]
+    example = regions["region"].iloc[regions["emissions"].fillna(0).argmax()]
     commands = [
         f"show {name} --by region --pollutant {shlex.quote(pollutant)}",
         f"explain {name} --region {shlex.quote(str(example))} --pollutant {shlex.quote(pollutant)}",

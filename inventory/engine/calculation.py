@@ -173,7 +173,8 @@ def _refuse_copied_total(source: Source, resolver: InputResolver, count: int) ->
         used = needed_inputs(resolver.inputs, parse_formula(source.formula).names)
         totals = listing(f"`{name}`" for name in used if name in resolver.constant_totals) or "its result"
         raise InputError(
-            f"sources.{source.name}.burned: `{source.formula}` would give each of {count:,} regions the whole "
+            f"sources.{source.name}.burned: `{source.formula}` would give each of {count:,} regions "
+            "the whole "
             f'of {totals}; share it out with allocate_by = "<input>", give it `by_region`, or set '
             'kind = "rate" if each region does have that much'
         )

@@ -1,7 +1,7 @@
 """The difference between two inventories."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +11,8 @@ from inventory.engine.emissions import select_pollutants
 from inventory.engine.grouping import Grouping
 from inventory.engine.reach import reached_cells
 from inventory.engine.totals import emission_table, lay_out
-from inventory.errors import InputError, listing
-from inventory.model.arrays import Mask
+from inventory.errors import listing
+from inventory.model.arrays import Indices, Mask
 from inventory.model.measures import Measure
 from inventory.model.runs import Burning, Calculation, Result, Source
 from inventory.notices import notify
@@ -32,10 +32,11 @@ def compare_results(
     """The groups and `baseline, scenario, change, change_percent, unit`, and a `note` where one is due."""
     unit = unit or base.calculation.unit
     both = (base.calculation, other.calculation)
-    for name in regions:
-        _first_success([lambda c=c, name=name: c.select_regions((name,)) for c in both])
-    for name in pollutants:
-        _first_success([lambda c=c, name=name: select_pollutants(c, [name]) for c in both])
+    # What neither side has gets the baseline's own error.
+    both[0].select_regions(tuple(name for name in regions if not any(c.held_regions([name]) for c in both)))
+    select_pollutants(
+        both[0], [name for name in pollutants if not any(_held_pollutants(c, [name]) for c in both)]
+    )
     sides = [_side(a, b, by, regions, pollutants, unit) for a, b in ((base, other), (other, base))]
     _note_unlike_regions(base, other, regions)
     return compare_tables(*sides)
@@ -43,16 +44,16 @@ def compare_results(
 
 def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFrame:
     """From two tables of emissions with the same groups, in one unit."""
-    groups = list(baseline.columns[: baseline.columns.get_loc("emissions")])  # type: ignore[misc]
+    groups = list(baseline.columns[: list(baseline.columns).index("emissions")])
     names = [f"{name}_name" for name in groups if f"{name}_name" in baseline and f"{name}_name" in scenario]
     groups = [name for name in groups if name not in names]
     labels = [*groups, "unit", *names]
     if _same_rows(baseline, scenario, groups):
         table = baseline[labels].reset_index(drop=True)
-        positions = [np.arange(len(table))] * 2
+        positions: list[Indices] = [np.arange(len(table))] * 2
     else:
         stacked = pd.concat([baseline[labels], scenario[labels]], ignore_index=True)
-        row = stacked.groupby(groups, sort=False, observed=True).ngroup().to_numpy()
+        row = stacked.groupby(groups, sort=False, observed=True).ngroup().to_numpy(np.int64)
         table = stacked.drop_duplicates(groups).reset_index(drop=True)
         positions = [row[: len(baseline)], row[len(baseline) :]]
 
@@ -117,7 +118,7 @@ def _side(
     """One run's table for as much of the filters as it has."""
     calculation = result.calculation
     own_regions, own_pollutants = (
-        _held_regions(calculation, regions),
+        calculation.held_regions(regions),
         _held_pollutants(calculation, pollutants),
     )
     table = emission_table(result, by=by, regions=own_regions, pollutants=own_pollutants, unit=unit)
@@ -133,28 +134,9 @@ def _side(
     return table
 
 
-def _held_regions(calculation: Calculation, names: Sequence[str]) -> tuple[str, ...]:
-    return tuple(name for name in names if _succeeds(lambda name=name: calculation.select_regions((name,))))
-
-
 def _held_pollutants(calculation: Calculation, names: Sequence[str]) -> tuple[str, ...]:
-    return tuple(
-        name for name in names if _succeeds(lambda name=name: select_pollutants(calculation, [name]))
-    )
-
-
-def _succeeds(attempt: Callable[..., object]) -> bool:
-    try:
-        attempt()
-    except InputError:
-        return False
-    return True
-
-
-def _first_success(attempts: Sequence[Callable[..., object]]) -> None:
-    """Raise the first attempt's error if they all fail."""
-    if not any(map(_succeeds, attempts)):
-        attempts[0]()
+    found = {name: calculation.catalogue.find(name) for name in names}
+    return tuple(name for name, known in found.items() if known and known.code in calculation.pollutant_codes)
 
 
 def _same_rows(left: pd.DataFrame, right: pd.DataFrame, groups: Sequence[str]) -> bool:
@@ -164,7 +146,7 @@ def _same_rows(left: pd.DataFrame, right: pd.DataFrame, groups: Sequence[str]) -
 def _note_unlike_regions(base: Result, other: Result, regions: Sequence[str]) -> None:
     def worked_out(result: Result) -> set[str]:
         calculation = result.calculation
-        held = _held_regions(calculation, regions)
+        held = calculation.held_regions(regions)
         chosen = calculation.select_regions(held) & (bool(held) or not regions)
         return set(calculation.geography.codes[calculation.regions[chosen & result.worked_out]])
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from inventory import units
 from inventory.errors import InputError, listing
-from inventory.model.factors import NITROGEN_OXIDE_GRAMS_PER_MOLE, FactorTable, Factor
+from inventory.model.factors import NITROGEN_OXIDE_GRAMS_PER_MOLE, Factor, FactorTable
 from inventory.model.pollutants import display_order
 from inventory.model.runs import AppliedFactor, Material
 from inventory.notices import notify

@@ -79,7 +79,7 @@ class InputResolver:
             layers[-1][list(item.estimates)] = [estimate.value for estimate in item.estimates.values()]
 
         # Saying that a mass is a rate means that each region has that much of its own.
-        one_each = not is_total and _is_total(InputSpec(), item.unit)
+        one_each = not is_total and units.is_extensive(item.unit)
         if not (table or spec.by_region or spec.allocate_by):
             if one_each or is_total:
                 (self.regional_totals if one_each else self.constant_totals).add(item.name)
@@ -114,7 +114,7 @@ class InputResolver:
             table.content, rows, values, self.geography, problems, scope=self._nearby, is_total=is_total
         )
         if spec.missing == "error" and not spec.by_region:
-            for region in np.flatnonzero(self.scope & (row_of > 0) & np.isnan(given[:-1])):
+            for region in np.flatnonzero(self.scope & (row_of > 0) & np.isnan(given[:-1])).tolist():
                 if np.isnan(given[self.geography.lineage[:, region]]).all():
                     blank = f"{column.name} is blank for {self.geography.label(region)}"
                     problems.add(f'{blank}; fill it, or set missing = "zero" or "skip"', row=row_of[region])
@@ -212,8 +212,7 @@ def _with_unit(item: Input, unit: str) -> Input:
 def _is_total(spec: InputSpec, unit: str) -> bool:
     if spec.kind:
         return spec.kind == "total"
-    powers = [power for name, power in units.parse_unit(unit).dimensionality.items() if name != "[time]"]
-    return min(powers) > 0 if powers else bool(spec.allocate_by)
+    return units.is_extensive(unit) or (units.parse_unit(unit).dimensionless and bool(spec.allocate_by))
 
 
 def _ceiling(item: Input) -> float:

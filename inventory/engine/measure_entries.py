@@ -56,14 +56,15 @@ def build_measures(
             blank = [key for key, cell in cells.items() if cell is None and getattr(spec, key) is None]
             for key in (key for key in blank if key in ("compliance", "coverage", "would_burn")):
                 notify(
-                    f"{table.name} has blanks in {key}, which take the default, {AMOUNTS[spec.kind].get(key)}."
+                    f"{table.name} has blanks in {key}, which take the default, "
+                    f"{AMOUNTS[spec.kind].get(key)}."
                 )
             measure = _measure(entry, own, _region_codes([label], geography, scope, strict=False))
-            key = (measure.regions, measure.sources, measure.materials, measure.months, measure.to)
+            reach = (measure.regions, measure.sources, measure.materials, measure.months, measure.to)
             if not measure.regions:
                 outside.append(label)
-            elif seen.setdefault(key, number) != number:
-                raise InputError(f"`{label}` is also in row {seen[key]}")
+            elif seen.setdefault(reach, number) != number:
+                raise InputError(f"`{label}` is also in row {seen[reach]}")
             else:
                 measures.append(measure)
     problems.raise_if_any()

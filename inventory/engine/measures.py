@@ -61,7 +61,7 @@ class Measures:
             closed[where] |= cells & bool(ban.months)
         moved = (shares * (prevented - ended)).sum(axis=2, keepdims=True)
         if not moved.any():
-            return shares * (1 - prevented)
+            return np.asarray(shares * (1 - prevented))
         usual = ~closed * np.array(source.monthly)
         openings = np.where(usual.any(axis=2, keepdims=True), usual, ~closed * months.EVEN_SHARES)[..., None]
         room = openings.sum(axis=2, keepdims=True)
@@ -123,7 +123,7 @@ class Measures:
             fuel = (available[where] * reached_cells(measure, source)[:, :, None]).sum(axis=1)
             target = source.material_names.index(measure.to)
             switched[where, target] += fuel * amounts["share"] * amounts["fuel_ratio"]
-        return switched
+        return np.asarray(switched)
 
     def _by_pattern(self, mass_kg: Floats) -> Floats:
         order = np.argsort(self._patterns.of_region, kind="stable")
@@ -146,13 +146,18 @@ class Measures:
         unit = self._calculation.unit
         wanted, burned = (kg / units.kilograms_in(unit) for kg in (wanted_kg, burned_kg))
         raise InputError(
-            f"{who} would remove {wanted:,.7g} {unit}, but only {burned:,.7g} {unit} is burned there after bans"
+            f"{who} would remove {wanted:,.7g} {unit}, but only {burned:,.7g} {unit} is burned there "
+            "after bans"
         )
 
 
 def _drawn_amounts(measure: Measure, draw: Draw) -> dict[str, Floats]:
     """Measures that state the same range share a draw, as the rows of one table do."""
     return {
-        key: draw(f"{measure.kind} {key} ({estimate})", estimate, 1.0 if key in SHARES else math.inf)
+        key: draw(
+            f"{measure.kind} {key} of {estimate.value:g}, {estimate.spread}",
+            estimate,
+            1.0 if key in SHARES else math.inf,
+        )
         for key, estimate in measure.amounts.items()
     }

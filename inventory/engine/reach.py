@@ -92,8 +92,10 @@ def _check_names(measure: Measure, calculation: Calculation) -> None:
 def _note_factors(measure: Measure, calculation: Calculation, source: Source) -> None:
     if measure.materials and any(f.material != f.factor_material for f in source.factors):
         notify(
-            f"The factors of source `{source.name}` are for the whole mix, so {measure.label} counts only the mass "
-            f"removed. It cannot show that {listing(measure.materials)} may burn dirtier or cleaner than the rest."
+            f"The factors of source `{source.name}` are for the whole mix, so {measure.label} counts "
+            "only the mass "
+            f"removed. It cannot show that {listing(measure.materials)} may burn dirtier or cleaner "
+            "than the rest."
         )
     if measure.kind == "switch":
         has = {factor.pollutant for factor in source.factors if factor.material == measure.to}

@@ -1,6 +1,7 @@
 """Emissions and burned mass as tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -112,7 +113,9 @@ def lay_out(
         labels["pollutant"] = column, np.array(pollutants, dtype=object)
         groups += [] if "pollutant" in groups else ["pollutant"]
     keys = [month if name == "month" else labels[name][0] for name in groups]
-    columns = {name: month + 1 if name == "month" else _categories(*labels[name]) for name in groups}
+    columns: dict[str, Any] = {
+        name: month + 1 if name == "month" else _categories(*labels[name]) for name in groups
+    }
     columns |= {name: array[present] for name, array in values.items()}
     columns["unit"] = _categories(np.zeros(len(place), np.int64), np.array([unit], dtype=object))
     columns |= {name: _categories(*text) for name, text in labels.items() if name not in groups}

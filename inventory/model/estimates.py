@@ -32,10 +32,9 @@ class Estimate:
         if self.sd and not self.value:
             raise InputError("a value of 0 cannot have an `sd`; give `low` and `high`")
 
-    def __str__(self) -> str:
-        if self.low is not None:
-            return f"{self.value:g}, from {self.low:g} to {self.high:g}"
-        return f"{self.value:g} ± {self.sd:g}" if self.sd else f"{self.value:g}"
+    @property
+    def spread(self) -> str:
+        return f"sd {self.sd or 0:g}" if self.low is None else f"range {self.low:g} to {self.high:g}"
 
     @property
     def is_uncertain(self) -> bool:

@@ -1,6 +1,7 @@
 """A calculation with every input resolved, and its result. This is what a run stores."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -124,6 +125,15 @@ class Calculation:
             if not self.scope[index]:
                 raise InputError(f"{self.geography.label(index)} is outside the regions of this run")
         return self.geography.within(found)[self.regions]
+
+    def held_regions(self, names: Iterable[str]) -> tuple[str, ...]:
+        """Those of the codes and names that mean something in this run."""
+        held = []
+        for name in names:
+            with suppress(InputError):
+                self.select_regions((name,))
+                held.append(name)
+        return tuple(held)
 
     def summarise(self, regions: Mask, limit: int = 10) -> str:
         """Name these of the run's regions briefly."""

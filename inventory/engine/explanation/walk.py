@@ -1,0 +1,138 @@
+"""Goes through a region's inputs, masses, measures and factors in the order in which they apply."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from inventory import units
+from inventory.engine.burning import burned_masses
+from inventory.engine.emissions import select_pollutants
+from inventory.engine.evaluation import needed_inputs
+from inventory.engine.explanation.factors import combustible_steps, factor_steps
+from inventory.engine.explanation.inputs import input_step
+from inventory.engine.explanation.steps import Explanation, Step
+from inventory.engine.formula import parse_formula
+from inventory.engine.measures import Measures
+from inventory.engine.reach import find_patterns
+from inventory.engine.totals import emission_table
+from inventory.errors import InputError, listing
+from inventory.model import months
+from inventory.model.arrays import Floats
+from inventory.model.measures import AMOUNTS, SHARES, Measure
+from inventory.model.runs import Result, Source
+
+_PLURALS = {"ban": "bans", "collection": "collections", "switch": "switches"}
+_MOST_MEASURES = 12
+
+
+def explain(result: Result, region: str, pollutant: str, unit: str | None = None) -> Explanation:
+    calculation = result.calculation
+    (code,) = select_pollutants(calculation, [pollutant])
+    teller = _Teller(result, region, code, unit or calculation.unit)
+    geography = calculation.geography
+    place = listing(map(geography.label, geography.find(region, calculation.scope)))
+    return Explanation(f"{code} in {place}, {calculation.year}: {calculation.title}", tuple(teller.steps()))
+
+
+class _Teller:
+    def __init__(self, result: Result, region: str, pollutant: str, unit: str) -> None:
+        self.result = result
+        self.calculation = calculation = result.calculation
+        self.region, self.pollutant, self.unit = region, pollutant, unit
+        self.kg_per_unit = units.kilograms_in(unit)
+        self.here = calculation.select_regions((region,)) & result.worked_out
+        if not self.here.any():
+            raise InputError(f"`{region}` was skipped in this run, as an input has no value there")
+        self.patterns = find_patterns(calculation)
+        self.stages = Measures(calculation, self.patterns).stages(burned_masses(calculation))
+
+    def steps(self) -> Iterator[Step]:
+        sources, inputs = self.calculation.sources, self.calculation.inputs
+        names = [name for source in sources for name in parse_formula(source.formula).names]
+        given = [
+            input_step(self.calculation, self.here, inputs[name]) for name in needed_inputs(inputs, names)
+        ]
+        yield from given
+        for index, source in enumerate(sources):
+            yield from self._source(index, source, given)
+        table = emission_table(
+            self.result, regions=[self.region], pollutants=[self.pollutant], unit=self.unit
+        )
+        total = float(table["emissions"].iloc[0]) if len(table) else np.nan
+        how = "sum of the emissions above" + (
+            f", over {self.here.sum():,} regions" if self.here.sum() > 1 else ""
+        )
+        if np.isnan(total):
+            yield Step("Result", self.pollutant, "unknown: nothing burned here has a factor", None, self.unit)
+            return
+        if "coverage" in table:
+            yield Step(
+                "Result",
+                "coverage",
+                "share of the mass that has a factor",
+                100 * table["coverage"].iloc[0],
+                "%",
+            )
+        yield Step("Result", self.pollutant, how, total, self.unit)
+
+    def _source(self, index: int, source: Source, inputs: Sequence[Step]) -> Iterator[Step]:
+        section = f"Source {source.name}" + (f", SCC {source.scc}" if source.scc else "")
+        if np.isnan(self.result.burning[index].mass_kg[self.here]).all():
+            yield Step(section, "burned", "skipped: an input has no value here", None, self.unit)
+            return
+        when = f" on {source.date}" if source.date else " in the year"
+        masses = self._masses(index, self.stages["before"][index])
+        yield Step(section, "burned", source.formula + "," + when, masses.sum(), self.unit, source.source)
+        for kind in AMOUNTS:
+            if measures := list(self._measures(kind, source)):
+                yield from (self._measure(section, measure) for measure in measures[:_MOST_MEASURES])
+                before, masses = masses.sum(), self._masses(index, self.stages[kind][index])
+                rule = "the strictest applies" if kind == "ban" and len(measures) > 1 else ""
+                rest = f"{len(measures) - _MOST_MEASURES:,} more are not listed" * (
+                    len(measures) > _MOST_MEASURES
+                )
+                how = "; ".join(filter(None, [rule, rest]))
+                yield Step(section, f"change from {_PLURALS[kind]}", how, masses.sum() - before, self.unit)
+                yield Step(section, f"burned after {_PLURALS[kind]}", "", masses.sum(), self.unit)
+        masses = self._masses(index, self.result.burning[index].shares)
+        yield from combustible_steps(section, source, masses, self.unit, inputs)
+        yield from factor_steps(section, source, masses, self.unit, self.pollutant)
+
+    def _masses(self, index: int, shares: Floats) -> Floats:
+        """[material] burned here, in the unit shown."""
+        burning = self.result.burning[index]
+        per_material = shares.sum(axis=(2, 3))[burning.pattern[self.here]]
+        return np.asarray(np.nansum(burning.mass_kg[self.here] * per_material, axis=0) / self.kg_per_unit)
+
+    def _measures(self, kind: str, source: Source) -> Iterator[Measure]:
+        patterns = set(self.patterns.of_region[self.here].tolist())
+        for measure, reached in zip(self.calculation.measures, self.patterns.of_measure, strict=True):
+            if (
+                measure.kind == kind
+                and measure.reaches_source(source.name)
+                and patterns & set(reached.tolist())
+            ):
+                yield measure
+
+    def _measure(self, section: str, measure: Measure) -> Step:
+        amounts = {key: amount.value for key, amount in measure.amounts.items()}
+        words = [
+            f"{key} {100 * value:g} %" if key in SHARES else f"{key} {value:g}"
+            for key, value in amounts.items()
+            if key != "mass" and (value or key != "shifted")
+        ]
+        if "mass" in amounts:
+            words.insert(0, f"{amounts['mass'] / self.kg_per_unit:,.7g} {self.unit}, split by burning")
+        words += [f"to {measure.to}"] * bool(measure.to) + [f"of {listing(measure.materials)}"] * bool(
+            measure.materials
+        )
+        words += [f"in {listing((months.NAMES[m - 1][:3] for m in measure.months), 12)}"] * bool(
+            measure.months
+        )
+        words += [f"in {listing(measure.regions, 5)}"] * bool(measure.regions)
+        if "mass" in amounts:
+            value, unit = amounts["mass"] * amounts["would_burn"] / self.kg_per_unit, self.unit
+        else:
+            terms = (amounts.get(key, 1.0) for key in ("compliance", "coverage", "share", "would_burn"))
+            value, unit = 100 * float(np.prod(list(terms))), "%"
+        return Step(section, measure.label, ", ".join(words), value, unit, measure.source)
