@@ -235,3 +235,14 @@ def describe(value: Quantity) -> str:
 
     above = " ".join(word(name) for name in powers if powers[name] > 0)
     return "/".join([above or "1", *(word(name) for name in powers if powers[name] < 0)])
+
+
+def without_percent(value: Quantity) -> Quantity:
+    """`percent person` as `person`."""
+    return value.to(value.units / registry.Unit("percent") ** dict(value.unit_items()).get("percent", 0))
+
+
+def is_extensive(unit: str) -> bool:
+    """Whether regions' values add up, as people and masses per time do, and shares and rates do not."""
+    powers = [power for name, power in parse_unit(unit).dimensionality.items() if name != "[time]"]
+    return bool(powers) and min(powers) > 0
