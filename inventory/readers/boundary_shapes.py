@@ -30,7 +30,8 @@ def to_degrees(
         raise InputError(f"`{given}` is not a geographic or projected CRS")
     crs = file_crs or given_crs
     if crs is None:
-        if not _fits_degrees(points, longitude=180):
+        # GeoJSON of the Pacific often runs on past 180°.
+        if not _fits_degrees(points, longitude=360 if degrees_by_standard else 180):
             raise InputError(
                 f"it declares no CRS, and its coordinates ({_extent(points)}) are not "
                 'longitude and latitude; give its `crs`, such as "EPSG:32735"'

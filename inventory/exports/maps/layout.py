@@ -36,7 +36,7 @@ _TERRITORIES = (
 _NORTHWESTERN_HAWAII: Box = (181, 22.5, 199, 29)
 _SCALES = np.outer(10.0 ** np.arange(-3, 4), [1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8]).ravel()
 _GAP = 0.02
-_NARROWEST_INSET = 0.085  # leaves room for its label
+_NARROWEST_INSET = 0.08  # leaves room for its label
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def lay_out(shapes: Shapes) -> Layout:
             members, inset = _inset(
                 fitting_projection(members).apply(members), _TERRITORIES[panel], west, size
             )
-            west = inset.box[2] + _GAP * size
+            west = inset.box[2] + 1.3 * _GAP * size
             row.append((members, inset))
         floor = _row_floor([inset.box for _, inset in row], polygons[panels == main], size)
         for panel, (members, inset) in zip(outlying, row, strict=True):

@@ -1,0 +1,179 @@
+"""Puts a map on the page: shapes, outlines, insets, legend, scale bar and captions."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.path import Path
+from matplotlib.text import Text
+
+from inventory.exports.maps.classes import NO_DATA, Class, number
+from inventory.exports.maps.layout import Inset, Layout
+from inventory.exports.shapes import Shapes
+from inventory.model.arrays import Texts
+
+# Lengths on the page are in inches.
+_MAP_WIDTH, _MAP_HEIGHT = 7.6, 5.8
+_LEGEND_WIDTH = 1.9
+_MARGIN = 0.3
+_FOOT = 0.4  # under the shapes, for the insets' labels
+_INK, _SOFT_INK = "#222222", "#5a5a5a"
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Captions:
+    title: str
+    subtitle: str
+    legend: str
+    footnote: str
+
+
+def draw(
+    layout: Layout, outlines: Shapes, names: Texts, classes: Sequence[Class], captions: Captions
+) -> Figure:
+    west, south, east, north = shapely.total_bounds(layout.shapes)
+    east = max([east, *(inset.box[2] for inset in layout.insets)])
+    metres_per_inch = max((east - west) / _MAP_WIDTH, (north - south) / _MAP_HEIGHT)
+    map_width = max((east - west) / metres_per_inch, 4.6) + 0.1
+    map_height = max((north - south) / metres_per_inch + 0.1, 0.22 * len(classes) + 1.4)
+    width = map_width + _LEGEND_WIDTH + 2 * _MARGIN
+    title, subtitle, footnote = (
+        textwrap.wrap(text, int((width - 2 * _MARGIN) * per_inch), break_on_hyphens=False)
+        for text, per_inch in ((captions.title, 8), (captions.subtitle, 13), (captions.footnote, 17))
+    )
+    head = _MARGIN + 0.25 * len(title) + 0.18 * len(subtitle) + 0.15
+    foot = _MARGIN + 0.14 * len(footnote) + (_FOOT if layout.insets else 0.1)
+    figure = Figure(figsize=(width, head + map_height + foot), dpi=200, facecolor="white")
+    height = figure.get_figheight()
+    top = height - _MARGIN
+
+    for lines, y, style in (
+        (title, top, {"size": 14, "weight": "bold", "color": _INK, "va": "top"}),
+        (subtitle, top - 0.25 * len(title) - 0.03, {"size": 10, "color": _SOFT_INK, "va": "top"}),
+        (footnote, _MARGIN - 0.08, {"size": 7.5, "color": _SOFT_INK, "va": "bottom"}),
+    ):
+        figure.text(_MARGIN / width, y / height, "\n".join(lines), fontdict=style)
+
+    axes = figure.add_axes((_MARGIN / width, foot / height, map_width / width, map_height / height))
+    axes.set_axis_off()
+    x, y = (west + east) / 2, (south + north) / 2
+    axes.set_xlim(x - map_width * metres_per_inch / 2, x + map_width * metres_per_inch / 2)
+    axes.set_ylim(y - map_height * metres_per_inch / 2, y + map_height * metres_per_inch / 2)
+    axes.set_aspect("equal")
+    _draw_shapes(axes, layout.shapes, outlines, classes, metres_per_inch)
+    _draw_insets(axes, layout.insets, metres_per_inch)
+    if len(names) <= _MOST_NAMED:
+        _draw_names(axes, names, layout.shapes, metres_per_inch)
+    _draw_legend(axes, classes, captions.legend)
+    if layout.projection != "Equal Earth":  # whose scale differs too much from place to place
+        _draw_scale_bar(axes, metres_per_inch, map_width, map_height)
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+        text.set_usetex(False)
+    return figure
+
+
+def _draw_shapes(
+    axes: Axes, shapes: Shapes, outlines: Shapes, classes: Sequence[Class], metres_per_inch: float
+) -> None:
+    # Detail finer than any printer's only swells an SVG or PDF.
+    shapes, outlines = (shapely.simplify(each, metres_per_inch / 1500) for each in (shapes, outlines))
+    width = 0.12 if len(shapes) > 1000 else 0.25 if len(shapes) > 100 else 0.4
+    for each in classes:
+        fills = PathCollection(
+            [_path(shape) for shape in shapes[each.members]],
+            facecolor=each.colour,
+            edgecolor="#707070",
+            linewidth=width,
+            joinstyle="round",
+            hatch=_hatch(each),
+            label=each.label,
+        )
+        axes.add_collection(fills, autolim=False)
+    # Gaps that a repair or a careless survey left between neighbours are not borders.
+    lines = [_path(outline, smallest_hole=(metres_per_inch / 25) ** 2) for outline in outlines]
+    borders = PathCollection(lines, facecolor="none", edgecolor=_INK, linewidth=0.45, joinstyle="round")
+    axes.add_collection(borders, autolim=False)
+
+
+def _path(shape: shapely.Geometry, smallest_hole: float = 0) -> Path:
+    rings = []
+    for polygon in shapely.get_parts(shapely.orient_polygons(shape)):
+        rings.append(polygon.exterior)
+        rings.extend(hole for hole in polygon.interiors if shapely.Polygon(hole).area >= smallest_hole)
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+
+
+def _hatch(each: Class) -> str | None:
+    return "//////" if each.label == NO_DATA else None
+
+
+def _draw_insets(axes: Axes, insets: Sequence[Inset], metres_per_inch: float) -> None:
+    pad = 0.05 * metres_per_inch
+    for inset in insets:
+        west, south, east, north = inset.box
+        frame = Rectangle((west - pad, south - pad), east - west + 2 * pad, north - south + 2 * pad)
+        frame.set(fill=False, edgecolor="#b5b5b5", linewidth=0.4, clip_on=False)
+        axes.add_patch(frame)
+        axes.annotate(
+            inset.name + ("" if inset.scale == 1 else f"\nscale ×{inset.scale:g}"),
+            ((west + east) / 2, south),
+            xytext=(0, -7),
+            textcoords="offset points",
+            annotation_clip=False,
+            ha="center",
+            va="top",
+            size=6.5,
+            color=_SOFT_INK,
+        )
+
+
+def _draw_names(axes: Axes, names: Texts, shapes: Shapes, metres_per_inch: float) -> None:
+    backing = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+    for name, shape in zip(names, shapes, strict=True):
+        radius = shapely.maximum_inscribed_circle(shape)
+        # On a smaller shape, a name would seem to belong to its neighbours.
+        if radius.length > 0.15 * metres_per_inch:
+            x, y = radius.coords[0]
+            label = textwrap.fill(name, 18, max_lines=3, placeholder="…")
+            axes.text(x, y, label, ha="center", va="center", size=7.5, color=_INK, bbox=backing)
+
+
+def _draw_legend(axes: Axes, classes: Sequence[Class], title: str) -> None:
+    swatches = [
+        Patch(facecolor=each.colour, edgecolor="#707070", linewidth=0.4, hatch=_hatch(each), label=each.label)
+        for each in classes
+    ]
+    axes.legend(
+        handles=swatches,
+        title=textwrap.fill(title, 22),
+        loc="center left",
+        bbox_to_anchor=(1.01, 0.5),
+        alignment="left",
+        frameon=False,
+        fontsize=8.5,
+        title_fontproperties={"size": 8.5, "weight": "bold"},
+        handleheight=1.3,
+        labelspacing=0.35,
+    )
+
+
+def _draw_scale_bar(axes: Axes, metres_per_inch: float, width: float, height: float) -> None:
+    """Under the legend, where it cannot cover the map."""
+    steps = np.array([1, 2, 5]) * 10.0 ** np.floor(np.log10(1.2 * metres_per_inch))
+    metres = steps[steps <= 1.2 * metres_per_inch].max()
+    left, right = 1.01 + 0.11 / width, 1.01 + (0.11 + metres / metres_per_inch) / width
+    y, tick = 0.05 / height, 0.05 / height
+    xs, ys = [left, left, right, right], [y + tick, y, y, y + tick]
+    axes.plot(xs, ys, transform=axes.transAxes, clip_on=False, color=_SOFT_INK, linewidth=0.8)
+    label = f"{number(metres / 1000)} km" if metres >= 1000 else f"{number(metres)} m"
+    axes.text(
+        (left + right) / 2, y + tick, label, transform=axes.transAxes, ha="center", size=7.5, color=_SOFT_INK
+    )

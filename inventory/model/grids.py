@@ -1,0 +1,92 @@
+"""Regular model grids, described as the Models-3 I/O API describes them."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from inventory import limits
+from inventory.errors import InputError
+
+
+class Projection(IntEnum):
+    """The values are the I/O API's coordinate types."""
+
+    LATITUDE_LONGITUDE = 1
+    LAMBERT_CONFORMAL = 2
+    UTM = 5
+    POLAR_STEREOGRAPHIC = 6
+    EQUATORIAL_MERCATOR = 7
+    ALBERS = 9
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """A plane. What the three parameters mean depends on the projection; the centre is its origin."""
+
+    projection: Projection = Projection.LATITUDE_LONGITUDE
+    alpha: float = 0.0
+    beta: float = 0.0
+    gamma: float = 0.0
+    x_centre: float = 0.0
+    y_centre: float = 0.0
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells counted from the south-west corner, in degrees or metres."""
+
+    name: str
+    coordinates: Coordinates
+    west: float
+    south: float
+    cell_width: float
+    cell_height: float
+    columns: int
+    rows: int
+    trimmed: bool = False  # only the part around the regions is written
+
+    @classmethod
+    def of_step(cls, degrees: float) -> "Grid":
+        """The world in square cells from 180°W 90°S, to be trimmed."""
+        if not 1e-6 <= degrees <= 90:
+            raise InputError(f"a grid's step must be between 0.000001 and 90 degrees, not {degrees:g}")
+        columns, rows = (math.ceil(round(span / degrees, 6)) for span in (360, 180))
+        return cls(f"{degrees:g} degree", Coordinates(), -180, -90, degrees, degrees, columns, rows, True)
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.coordinates.projection is Projection.LATITUDE_LONGITUDE
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        east, north = self.west + self.columns * self.cell_width, self.south + self.rows * self.cell_height
+        return self.west, self.south, east, north
+
+    def around(self, west: float, south: float, east: float, north: float) -> "Grid":
+        """The cells that hold this box, and one more on each side: HEMCO needs neighbours to find edges."""
+        first_column, columns = _span(west - self.west, east - self.west, self.cell_width, self.columns)
+        first_row, rows = _span(south - self.south, north - self.south, self.cell_height, self.rows)
+        return replace(
+            self,
+            west=self.west + first_column * self.cell_width,
+            south=self.south + first_row * self.cell_height,
+            columns=columns,
+            rows=rows,
+            trimmed=False,
+        )
+
+    def check_size(self) -> None:
+        if self.columns * self.rows > limits.GRID_CELLS:
+            raise InputError(
+                f"the {self.name} grid would have {self.columns:,} × {self.rows:,} cells, over the limit of "
+                f"{limits.GRID_CELLS:,}; choose larger cells or a smaller area"
+            )
+
+
+def _span(start: float, end: float, step: float, cells: int) -> tuple[int, int]:
+    first = max(math.floor(round(start / step, 6)) - 1, 0)
+    return first, min(math.ceil(round(end / step, 6)) + 1, cells) - first
+
+
+_LAMBERT_40N_97W = Coordinates(Projection.LAMBERT_CONFORMAL, 33, 45, -97, -97, 40)
+GRID_12US1 = Grid("12US1", _LAMBERT_40N_97W, -2_556_000, -1_728_000, 12_000, 12_000, 459, 299)

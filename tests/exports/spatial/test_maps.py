@@ -1,0 +1,174 @@
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.image import imread
+
+from inventory.errors import InputError
+from inventory.exports.maps import projected_shapes
+from inventory.exports.maps.classes import classify
+from inventory.exports.maps.layout import lay_out
+from inventory.exports.shapes import as_array
+from inventory.notices import collect_notices
+from inventory.readers.boundaries import bundled_boundaries
+from inventory.readers.geographies import us_counties
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+
+
+def legend_title(figure):
+    return " ".join(figure.axes[0].get_legend().get_title().get_text().split())
+
+
+def captions(figure):
+    return " ".join(" ".join(text.get_text() for text in figure.texts).split())
+
+
+def colour_at(figure, path, district):
+    """The pixel a little above a district's name."""
+    axes = figure.axes[0]
+    x, y = next(text for text in axes.texts if text.get_text() == district).get_position()
+    column, row = axes.transData.transform((x, y + 30_000))
+    return imread(path)[-int(row), int(column), :3]
+
+
+def test_each_region_has_the_colour_of_its_value(districts, tmp_path):
+    figure = districts().map(tmp_path / "map.png", pollutant="CO")
+    assert legend(figure) == ["3", "2", "1", "0"]
+    assert legend_title(figure) == "tonnes"
+    swatches = figure.axes[0].get_legend().get_patches()
+    colours = [colour_at(figure, tmp_path / "map.png", name) for name in ('a,"b"!', "<b>&", "=1+1", "$x$")]
+    for swatch, colour in zip(swatches, colours, strict=True):
+        assert colour == pytest.approx(swatch.get_facecolor()[:3], abs=0.01)
+    assert (np.diff(np.sum(colours, axis=1)) > 0).all()
+    assert "Total: 6 tonnes. Run districts@1." in captions(figure)
+
+
+def test_names_stay_plain_text(districts, tmp_path):
+    districts().map(tmp_path / "map.svg", pollutant="CO", title=r"$\nonsense$")
+    texts = {node.text for node in ElementTree.parse(tmp_path / "map.svg").iterfind(".//{*}text")}
+    assert {"=1+1", "<b>&", 'a,"b"!', "$x$", r"$\nonsense$", "Costs $5 & <i>more</i> than $4"} <= texts
+
+
+@pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".svg", b"<?xml"), (".PDF", b"%PDF")])
+def test_each_format_is_the_same_every_time(districts, tmp_path, suffix, start):
+    run = districts()
+    for name in "ab":
+        run.map(tmp_path / f"{name}{suffix}", pollutant="CO")
+    assert (tmp_path / f"a{suffix}").read_bytes().startswith(start)
+    assert (tmp_path / f"a{suffix}").read_bytes() == (tmp_path / f"b{suffix}").read_bytes()
+
+
+def test_no_data_is_not_zero(gappy):
+    figure = gappy.map(pollutant="SO2", unit="kg")
+    assert legend(figure) == ["300", "200", "0", "No data"]
+    zero, unknown = figure.axes[0].get_legend().get_patches()[2:]
+    assert zero.get_facecolor() != unknown.get_facecolor()
+    assert (zero.get_hatch(), bool(unknown.get_hatch())) == (None, True)
+    assert "In 2 regions factors cover only 50% of the burnable mass" in captions(figure)
+
+
+def test_per_area(districts):
+    # A degree at the equator is 111.32 km wide and 110.57 km high, or 12,309 km².
+    figure = districts().map(pollutant="CO", per="km2", unit="g")
+    assert (legend(figure), legend_title(figure)) == (["244", "162", "81.2", "0"], "g per km²")
+
+
+@pytest.mark.parametrize("per", ["people", "person"])
+def test_per_person(districts, per):
+    figure = districts().map(pollutant="CO", per=per, unit="kg")
+    assert (legend(figure), legend_title(figure)) == (["10", "No data"], "kg per person (people)")
+
+
+def test_a_rate_at_a_level_is_a_ratio_of_sums(districts):
+    run = districts().with_measures([{"kind": "ban", "regions": ["02"], "compliance": "60 %"}])
+    # North: (1,000 + 800) kg among 300 people.
+    assert legend(run.map(pollutant="CO", per="people", level="province", unit="kg")) == ["10", "6"]
+
+
+def test_a_step_with_a_percentage_in_it_counts_people(georgia):
+    # The step is population × percent rural. Each county emits the same per rural person.
+    figure = georgia.map(pollutant="CO", per="rural_population", unit="kg")
+    total = georgia.emissions(pollutants="CO", unit="kg")["emissions"][0]
+    assert legend_title(figure) == "kg per person (rural population)"
+    assert [float(label) for label in legend(figure)] == pytest.approx([total / 2_382_036], rel=0.005)
+
+
+def test_a_rate_is_no_divisor(districts):
+    with pytest.raises(InputError, match=r"cannot divide by `waste`.*: people"):
+        districts().map(pollutant="CO", per="waste")
+
+
+def test_a_change_has_two_hues(districts):
+    figure = districts(people=(150, 100, 300, 0), name="later").map(pollutant="CO", against=districts())
+    assert legend(figure) == ["+0.5", "No change", "−1"]
+    rise, _, fall = (patch.get_facecolor() for patch in figure.axes[0].get_legend().get_patches())
+    assert rise[0] > rise[2]
+    assert fall[2] > fall[0]
+    assert "Net change: −0.5 tonnes. Run later@1 minus districts@1." in captions(figure)
+
+
+def test_a_region_without_a_shape_is_named_with_its_emissions(districts):
+    run = districts({"02": None})
+    with collect_notices() as notices:
+        figure = run.map(pollutant="CO")
+    assert "Not drawn for lack of a shape: 1 region, 2 tonnes." in captions(figure)
+    assert any("<b>& (02)" in notice for notice in notices)
+
+
+def test_south_africa_is_mapped_from_topojson(south_africa):
+    fills = south_africa.map(pollutant="CO").axes[0].collections[:-1]
+    assert sum(len(fill.get_paths()) for fill in fills) == 234
+
+
+def test_the_command(cli, tmp_path):
+    cli("run", "demo-georgia")
+    options = ("--pollutant", "PM2.5", "--per", "km2", "--region", "Fulton", "--unit", "lb")
+    assert cli("map", "demo-georgia", "map.svg", *options).code == 0
+    assert "lb per km²" in (tmp_path / "map.svg").read_text()
+    refused = cli("map", "demo-georgia", "map.gif", *options)
+    assert (refused.code, ".png, .svg or .pdf" in refused.err) == (2, True)
+
+
+def test_the_national_plane_keeps_areas_and_has_insets_apart():
+    geography = us_counties(2020)
+    states = projected_shapes(
+        geography, bundled_boundaries(2020), geography.codes[geography.levels == "state"]
+    )
+    # Wyoming spans 7° of longitude and 41° to 45°N: R² × 7° × (sin 45° − sin 41°) is 253,200 km².
+    assert states["56"].area / 1e6 == pytest.approx(253_200, rel=0.005)
+    insets = [states.pop(code).envelope for code in ("02", "15", "72", "78", "66", "69", "60")]
+    mainland = shapely.union_all(list(states.values()))
+    for number, inset in enumerate(insets):
+        assert 0 < inset.distance(mainland) < 1e6
+        assert not shapely.intersects(inset, insets[:number]).any()
+
+
+def test_the_aleutians_are_in_one_piece():
+    west, _, east, _ = projected_shapes(us_counties(2020), bundled_boundaries(2020), ["02016"])[
+        "02016"
+    ].bounds
+    # 172.4°E to 166°W at 53°N is about 1,450 km.
+    assert east - west == pytest.approx(1.45e6, rel=0.05)
+
+
+def test_a_map_of_the_world_has_no_insets_and_keeps_areas():
+    corners = [(-100, 30), (-150, 60), (20, -40), (100, 30), (170, -40)]
+    layout = lay_out(as_array(shapely.box(x, y, x + 10, y + 10) for x, y in corners))
+    assert (layout.projection, layout.insets) == ("Equal Earth", ())
+    assert shapely.area(layout.shapes[[2, 3, 4]]) == pytest.approx(layout.shapes[0].area, rel=1e-5)
+
+
+@given(st.lists(st.floats(-1e12, 1e12) | st.sampled_from([0.0, 1.0, np.nan]), min_size=1, max_size=60))
+def test_every_value_is_in_one_class_and_classes_are_in_order(numbers):
+    values = np.array(numbers)
+    classes = classify(values, is_change=True)
+    assert (np.sum([each.members for each in classes], axis=0) == 1).all()
+    highest = [values[each.members].max() for each in classes if each.label != "No data"]
+    assert highest == sorted(highest, reverse=True)
+    assert len({each.colour for each in classes}) == len(classes) <= 12

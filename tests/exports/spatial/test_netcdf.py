@@ -1,0 +1,134 @@
+from math import radians, sin
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+import xarray as xr
+
+from inventory.errors import InputError
+from inventory.notices import collect_notices
+
+YEAR_S = 365 * 86_400
+SQUARE_M2 = 6_371_007.2**2 * radians(1) * sin(radians(1))  # one degree, beside the equator
+GRIDDESC = "' '\n'LL'\n1 0 0 0 0 0\n' '\n'WEST'\n'LL' 9.5 -2 1 1 2 4 1\n' '\n"
+
+
+@pytest.fixture
+def gridded(tmp_path):
+    def export(run, **options):
+        with collect_notices() as notices:
+            run.export(tmp_path / "out.nc", **options)
+        return xr.load_dataset(tmp_path / "out.nc"), " ".join(notices)
+
+    return export
+
+
+def kilograms(data, name):
+    return data[name] * data["cell_area"] * data["seconds"]
+
+
+def test_fluxes_are_mass_over_area_and_time(districts, gridded):
+    data, _ = gridded(districts(), grid=1)
+    assert data["lon"].values.tolist() == [9.5, 10.5, 11.5, 12.5]
+    assert data["lat"].values.tolist() == [-1.5, -0.5, 0.5, 1.5]
+    expected = [[0, 0, 0, 0], [0, 3000, 0, 0], [0, 1000, 2000, 0], [0, 0, 0, 0]]
+    assert data["CO"].values[0] * SQUARE_M2 * YEAR_S == pytest.approx(np.array(expected), rel=1e-9)
+    assert (data.attrs["run"], data.attrs["year"]) == ("districts@1", 2021)
+    assert data.attrs["title"] == "Costs $5 & <i>more</i> than $4"
+
+
+def test_the_file_has_the_form_that_hemco_reads(districts, tmp_path):
+    districts().export(tmp_path / "out.nc", grid="0.25", monthly=True)
+    data = xr.load_dataset(tmp_path / "out.nc", decode_times=False)
+    assert data.attrs["Conventions"] == "COARDS"
+    assert data["PM25_PRI"].dims == ("time", "lat", "lon")
+    assert (data["PM25_PRI"].units, data["PM25_PRI"].pollutant) == ("kg/m2/s", "PM25-PRI")
+    assert data["time"].units == "hours since 2021-01-01 00:00:00"
+    for name, variable in data.variables.items():
+        assert {"long_name", "units"} <= set(variable.attrs), name
+        assert variable.dtype.kind == "f"
+    for axis in data.coords.values():
+        assert (np.diff(axis) > 0).all()
+
+
+@pytest.mark.parametrize("step", [0.1, 0.37, 1 / 3, 7, 90])
+def test_any_step_keeps_the_mass(districts, gridded, step):
+    data, _ = gridded(districts(), grid=step)
+    assert kilograms(data, "CO").sum() == pytest.approx(6000, rel=1e-9)
+    assert data["CO"].mass_outside == 0
+
+
+@pytest.mark.parametrize("year", [2021, 2020])
+def test_months_follow_the_source(districts, gridded, year):
+    run = districts(source="monthly = [0, 0.25, 0.75, 0, 0, 0, 0, 0, 0, 0, 0, 0]", year=year)
+    data, _ = gridded(run, grid=1, monthly=True)
+    assert (data.indexes["time"] == pd.date_range(f"{year}-01-01", periods=12, freq="MS")).all()
+    per_second = data["CO"].sum(["lat", "lon"]).values * SQUARE_M2
+    assert per_second * 86_400 == pytest.approx([0, 1500 / 28, 4500 / 31, *[0] * 9], rel=1e-9)
+
+
+def test_mass_off_the_grid_or_without_a_shape_is_reported(districts, gridded, write):
+    # The grid ends halfway across district 02, and district 01 has no shape.
+    data, notices = gridded(districts({"01": None}), grid="WEST", griddesc=write("GRIDDESC", GRIDDESC))
+    co = data["CO"]
+    assert kilograms(data, "CO").sum() == pytest.approx(4000, rel=1e-9)
+    assert (co.mass_total, co.mass_inside, co.mass_outside) == pytest.approx((6, 4, 2), rel=1e-9)
+    assert (co.mass_without_shape, co.mass_unit) == (pytest.approx(1), "t")
+    assert "=1+1 (01). Their emissions in t: PM25-PRI 0.1, CO 1." in notices
+    assert "Emissions outside it, in t: PM25-PRI 0.1, CO 1." in notices
+
+
+def test_filters_apply(districts, gridded):
+    data, _ = gridded(districts(), grid=1, regions="North", pollutants="CO")
+    assert "PM25_PRI" not in data
+    assert kilograms(data, "CO").sum() == pytest.approx(3000, rel=1e-9)
+
+
+def test_unknown_and_partial_values_are_flagged(gappy, gridded):
+    data, notices = gridded(gappy, grid=1)
+    assert kilograms(data, "SO2").sum() == pytest.approx(500, rel=1e-9)
+    assert (data["SO2"].regions_unknown, data["CO"].regions_unknown) == (1, 0)
+    assert "lowest_coverage" in data["SO2"].attrs
+    assert "lowest_coverage" not in data["CO"].attrs
+    assert "zero for unknown emissions of SO2 in =1+1 (01)" in notices
+    assert "SO2 cover only part" in notices
+
+
+def test_a_region_across_the_antimeridian_lands_on_both_ends(districts, gridded):
+    data, _ = gridded(districts({"01": shapely.box(179, 0, 181, 1)}), grid=1, regions="01")
+    by_longitude = kilograms(data, "CO").sum(["time", "lat"])
+    assert by_longitude.sel(lon=[-179.5, 179.5]).values == pytest.approx([500, 500], rel=1e-9)
+
+
+def test_the_nation_on_12us1(national, gridded):
+    data, notices = gridded(national, grid="12US1", pollutants="PM25-PRI")
+    states = national.emissions("state", pollutants="PM25-PRI").set_index("state")["emissions"]
+    fine = data["PM25_PRI"]
+    assert fine.shape == (1, 299, 459)
+    assert (data["x"][0], data["y"][0]) == (-2_550_000, -1_722_000)
+    assert data["crs"].grid_mapping_name == "lambert_conformal_conic"
+    assert (fine.units, data.attrs["XORIG"]) == ("short_ton", -2_556_000)
+    assert fine.sum() + fine.mass_outside == pytest.approx(states.sum(), rel=1e-9)
+    assert fine.mass_outside == pytest.approx(states[["02", "15", "72"]].sum(), rel=1e-9)
+    assert "Alaska (02), Hawaii (15), Puerto Rico (72)" in notices
+    # The corner of four cells is the projection's centre.
+    centre = data.sel(x=[-6000, 6000], y=[-6000, 6000])
+    assert (centre["lon"].mean(), centre["lat"].mean()) == pytest.approx((-97, 40), abs=1e-3)
+    assert (fine.where(data["lat"] > 50) > 0).sum() == 0
+
+
+def test_a_run_always_gives_the_same_bytes(districts, tmp_path):
+    run = districts()
+    for name in ("a.nc", "b.nc"):
+        run.export(tmp_path / name, grid=0.1)
+    assert (tmp_path / "a.nc").read_bytes() == (tmp_path / "b.nc").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("grid", "message"), [(1e-4, "over the limit of 30,000,000"), ("12US1", "lies on the 12US1")]
+)
+def test_an_unusable_grid_is_refused_and_leaves_no_file(districts, tmp_path, grid, message):
+    with pytest.raises(InputError, match=message):
+        districts().export(tmp_path / "out.nc", grid=grid)
+    assert not (tmp_path / "out.nc").exists()
