@@ -14,6 +14,7 @@ from inventory.lab.factors import burn_factors
 from inventory.lab.gases import air_moles_per_m3
 from inventory.lab.summary import factor_table
 from inventory.notices import notify
+from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.measurements import Settings, read_measurements
 
 
@@ -72,6 +73,9 @@ def derive(
             results.append(burn_factors(burn))
     problems.raise_if_any()
     table = factor_table(results, origin=source.name, unit=unit, by_burn=by_burn)
+    names = {code: pollutant.name for code, pollutant in pollutant_catalogue().by_code.items()}
+    place = list(table.columns).index("pollutant") + 1
+    table.insert(place, "pollutant_name", [names.get(code, code) for code in table["pollutant"]])
     if plot is not None:
         from inventory.exports.burn_plot import draw_burns, save_plot
 

@@ -2,6 +2,7 @@
 
 An argument with a unit is a `quantity(values, "ppm")`, or text such as `"5 mg/m3"`. A share is a number
 from 0 to 1, or text such as `"40 %"`. Arrays broadcast as they do in numpy.
+`magnitude_in(result, "lb/ton")` gives a result as plain numbers.
 """
 
 from inventory.lab.balance import CarbonBalance, carbon_balance, fuel_carbon
@@ -15,7 +16,7 @@ from inventory.lab.particles import (
     pm_from_species,
 )
 from inventory.lab.sampling import burn_rate_average, factor_from_ratio, factor_from_sample
-from inventory.units import quantity
+from inventory.units import magnitude_in, quantity
 
 __all__ = [
     "CarbonBalance",
@@ -27,6 +28,7 @@ __all__ = [
     "factor_from_sample",
     "fuel_carbon",
     "is_flaming",
+    "magnitude_in",
     "mass_concentration",
     "mce",
     "no_from_mce",

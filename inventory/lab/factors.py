@@ -129,13 +129,25 @@ def _balance(burn: Burn, phase: str, by_phase: dict[str, Ratios], emitted: float
     in_particles, complete = _particle_carbon(burn, counted, particle_mass)
     in_smoke = in_gases + in_particles
     co2, co = ratios["CO2"] * CO2_CARBON, ratios["CO"] * CO_CARBON
+    g_per_kg = {code: grams_per_kg(ratio, in_smoke, emitted) for code, ratio in _with_nox(ratios).items()}
+    _check_possible(g_per_kg)
     return PhaseFactors(
         phase=phase,
         mce=co2 / (co2 + co),
-        g_per_kg={code: grams_per_kg(ratio, in_smoke, emitted) for code, ratio in _with_nox(ratios).items()},
+        g_per_kg=g_per_kg,
         overstated_without_particles=in_particles / in_gases,
         overstated_at_most=0.0 if complete else max(particle_mass - in_particles, 0.0) / in_smoke,
     )
+
+
+def _check_possible(g_per_kg: dict[str, float]) -> None:
+    """Only CO2 and CO, which take up oxygen, can outweigh the fuel."""
+    for code, factor in g_per_kg.items():
+        if factor > 1000 and code not in ("CO2", "CO"):
+            fix = ", and give the carbon in particles" if code in PARTICLE_MASSES else ""
+            raise InputError(
+                f"{code} comes to {factor:,.0f} g/kg, more than the fuel weighs; check the units{fix}"
+            )
 
 
 def _particle_carbon(burn: Burn, ratios: Ratios, particle_mass: float) -> tuple[float, bool]:

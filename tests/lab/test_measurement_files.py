@@ -149,6 +149,7 @@ def test_ignore_leaves_out_a_column_or_a_species(derived):
         ("CO2 (ppm),CO (ppm),carbon\n900,100,45\n", {}, "row 2: carbon: 45 is not a share"),
         ("CO2 (ppm),CO (ppm),carbon\n9,1,0.4\n9,1,0.5\n", {}, "0.4 in row 2, but 0.5 in row 3"),
         (SMOKE + "1,wood,PM2.5,1,ppm\n", {}, "row 4: PM2.5: it has no molar mass"),
+        (SMOKE + "1,wood,PM2.5,4909.4,mg/m3\n", {}, "4,500 g/kg, more than the fuel weighs"),
         (SMOKE + "1,wood,CH4,1,g/kg\n", {}, "`g/kg` is not a mixing ratio"),
         (SMOKE + "1,wood,CH4,1,\n", {}, "row 4: CH4: the unit is blank"),
         (SMOKE + "1,wood,CH4,lots,ppm\n", {}, "row 4: value: `lots` is not a number"),

@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 from inventory import lab
 from inventory.errors import InputError
-from inventory.lab import quantity
+from inventory.lab import magnitude_in, quantity
 from inventory.notices import collect_notices
-from inventory.units import magnitude_in
 
 
 def test_mce_is_molar_whatever_the_units():

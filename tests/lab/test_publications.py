@@ -161,7 +161,7 @@ def test_pokhrel_table_2_co2_follows_from_carbon_and_mce():
     carbon, mce, printed = np.array(list(POKHREL.values())).T
     gases = {"CO2": lab.quantity(1000 * mce, "ppm"), "CO": lab.quantity(1000 * (1 - mce), "ppm")}
     balance = lab.carbon_balance(gases, carbon=lab.quantity(carbon, "%"))
-    assert balance.factors["CO2"].magnitude == pytest.approx(printed, rel=0.015)
+    assert balance.factors["CO2"].magnitude == pytest.approx(printed, rel=0.005)
 
 
 def test_antimony_bounds_garbage_burning_at_28_to_31_percent_of_mexico_city_pm():
