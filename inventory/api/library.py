@@ -35,8 +35,8 @@ def factors(
 ) -> pd.DataFrame:
     """A factor table of one set, or of all bundled sets side by side. With no arguments, a list of the sets.
 
-    `set` is a bundled name, a file, or a name stored in `database`. Values are as printed unless `unit` is
-    given; then each is also the mass of the pollutant itself, with NOX as NO2.
+    `set` is a bundled name, a file, or a name stored in `database` (by default, the usual one). Values
+    are as printed unless `unit` is given; then each is also the mass of the pollutant itself, with NOX as NO2.
     """
     pollutants, materials = _as_list(pollutants), _as_list(materials)
     if unit:
@@ -81,18 +81,11 @@ def _factor_set(reference: str | PathLike[str], database: str | PathLike[str] | 
 
 
 def _stored(name: str, database: str | PathLike[str] | None) -> Dataset[FactorTable] | None:
-    """Looking something up never creates a database."""
-    target = str(database or "")
-    file = target.partition(":///")[2] if target.startswith("sqlite") and "://" in target else target
-    if "://" not in file and not Path(file).expanduser().is_file():
-        return None
-    from inventory.store import Store
+    from inventory.api.project import Project
 
-    store = Store(target)
-    try:
-        return store.find_dataset("factors", name)
-    finally:
-        store.close()
+    with Project(database) as project:
+        store = project._existing_store()
+        return store.find_dataset("factors", name) if store else None
 
 
 def _overview(sets: Sequence[Dataset[FactorTable]]) -> pd.DataFrame:

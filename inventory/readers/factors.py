@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from inventory import units
 from inventory.errors import InputError, Problems, listing, unknown
 from inventory.model.factors import (
@@ -72,6 +74,7 @@ def read_factors(
     header_unit = table.unit(columns["value"]) or ""
     if not header_unit:
         table.require("unit", *_SPELLINGS["unit"])
+    table = _without_totals(table, columns)
     problems = Problems(table.origin)
     cells = {field: texts(table, columns.get(field)) for field in _SPELLINGS}
     detected = _flags(table, columns.get("detected"), problems, default=True)
@@ -89,11 +92,27 @@ def read_factors(
         with problems.catching(row=row):
             factor = replace(factor, sd=_sd(sds[at], sd_unit, factor))
         factors[row] = factor
+    if not factors:
+        problems.add("it has no factors")
     check_factors(factors, problems)
     fuels = _fuels(table, columns.get("carbon"), factors, problems)
     problems.raise_if_any()
     _note_unknown_pollutants(table.origin, list(factors.values()))
     return FactorTable(tuple(factors.values()), fuels)
+
+
+def _without_totals(table: Table, columns: dict[str, str]) -> Table:
+    """A material may be called `total`, but then its row names a pollutant."""
+    labels = zip(table.text(columns["material"]), table.text(columns["pollutant"]), strict=True)
+    is_total = np.array(
+        [
+            pollutant.lower() in ("total", "sum") or (not pollutant and material.lower() in ("total", "sum"))
+            for material, pollutant in labels
+        ]
+    )
+    for row in table.rows[is_total]:
+        notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a factor.")
+    return table.take(~is_total)
 
 
 def _flags(table: Table, column: str | None, problems: Problems, *, default: bool) -> list[bool]:

@@ -107,3 +107,10 @@ def test_all_problems_are_listed_at_once(factors_of):
         factors_of(
             f"{HEADER},basis,carbon", "wood,CO,-1,g/kg,wet,0.5", "wood,CO2,9,kg/kg,,", "wood,CH4,1,g/kg,,0.4"
         )
+
+
+def test_a_totals_row_is_left_out(factors_of):
+    with collect_notices() as notices:
+        table = factors_of(HEADER, "total,CO,80,g/kg", "total,CH4,5,g/kg", "Total,,85,")
+    assert [factor.pollutant for factor in table.factors] == ["CO", "CH4"]
+    assert "Row 4" in notices[0]

@@ -11,6 +11,7 @@ from inventory.readers.tables.cells import Row, clean
 _IGNORED = re.compile(r"[\s_\-‐-―−]+")
 _TRAILING_BRACKETS = re.compile(r"(.+?) ?(?:\(((?:[^()]|\([^()]*\))+)\)|\[([^\[\]]+)\])")
 _PLURAL = re.compile(r"[a-z]\(s\)$")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _LONGEST_NAME = 300
 
 
@@ -35,6 +36,8 @@ def column_key(name: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """`waste (t/yr)` as `waste` and `t/yr`."""
+    if header.endswith(("）", "］")):
+        header = header.translate(_WIDE_BRACKETS)
     if header.endswith((")", "]")) and len(header) < _LONGEST_NAME and not _PLURAL.search(header):
         found = _TRAILING_BRACKETS.fullmatch(header)
         if found:
@@ -59,5 +62,5 @@ def count_expected(row: Sequence[str], expected: frozenset[str]) -> int:
     if not expected:
         return 0
     names = [clean(cell) for cell in row if cell]
-    stems = [split_unit(name)[0] for name in names if name.endswith((")", "]"))]
+    stems = [split_unit(name)[0] for name in names if name.endswith((")", "]", "）", "］"))]
     return len(expected.intersection(map(column_key, names + stems)))

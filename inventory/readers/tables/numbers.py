@@ -176,8 +176,8 @@ def doubt_about(cells: Sequence[str], decimal: DecimalMark) -> str | None:
     if len(unsure) * 2 <= len(sample):
         return None
     return (
-        f"`{clean(unsure[0])}` was read as {sample[unsure[0]][mark]:g}, because `{decimal.evidence[mark]}` has "
-        f"a decimal {_MARK_NAMES[mark]}; if that is wrong, set `decimal` in the recipe"
+        f"`{clean(unsure[0])}` was read as {sample[unsure[0]][mark]:g}, because `{decimal.evidence[mark]}` "
+        f"has a decimal {_MARK_NAMES[mark]}; if that is wrong, set `decimal`"
     )
 
 
@@ -185,7 +185,7 @@ def _why_two_ways(text: str, values: dict[str, float], evidence: dict[str, str])
     mixed = f", as the file has both `{evidence['.']}` and `{evidence[',']}`" if evidence else ""
     return (
         f"`{text}` could be {values['.']:g} or {values[',']:g}{mixed}; "
-        'set `decimal = "."` or `decimal = ","` in the recipe'
+        'set `decimal = "."` or `decimal = ","` (on the command line, --decimal)'
     )
 
 

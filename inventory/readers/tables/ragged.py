@@ -40,7 +40,7 @@ def check_fields(
             f"{origin}: row{'s' * (len(short) > 1)} {listing(short)}: fewer fields than the header has; "
             "the last columns were read as blank"
         )
-    if min(lengths) > len(header) and all(_SPLIT_THOUSANDS.search(delimiter.join(row)) for row in rows):
+    if min(lengths) > len(header) and all(_SPLIT_THOUSANDS.search(_joined(row, delimiter)) for row in rows):
         notify(
             f"{origin}: every row has more fields than the header; if numbers are written like 1,234, "
             "they were split in two and need quotes"
@@ -56,13 +56,18 @@ def _has_shifted(row: Row, named: int, header_length: int, usual: int, delimiter
         return (
             spilled
             or _could_be_split(row[1:], delimiter)
-            or bool(_SPLIT_THOUSANDS.match(delimiter.join(row)))
+            or bool(_SPLIT_THOUSANDS.match(_joined(row, delimiter)))
         )
     return _could_be_split(row[named - 1 : named + 1], delimiter)
 
 
 def _could_be_split(cells: Row, delimiter: str) -> bool:
-    return delimiter == "," and bool(_SPLIT_NUMBER.search(",".join(cells)))
+    return delimiter == "," and bool(_SPLIT_NUMBER.search(_joined(cells, delimiter)))
+
+
+def _joined(cells: Row, delimiter: str) -> str:
+    """The row with commas only where it was split at one: a comma inside a cell was quoted."""
+    return delimiter.join(cell.replace(",", " ") for cell in cells)
 
 
 def _name_of(delimiter: str) -> str:

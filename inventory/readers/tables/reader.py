@@ -17,6 +17,7 @@ from inventory.readers.tables.numbers import DecimalMark
 from inventory.readers.tables.parquet import is_parquet, read_parquet
 from inventory.readers.tables.ragged import check_fields
 from inventory.readers.tables.table import Table
+from inventory.readers.tables.unit_rows import with_units
 from inventory.readers.tables.workbooks import is_workbook, read_sheet
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
@@ -61,6 +62,10 @@ def _table_in(grid: Grid, origin: str, expected: frozenset[str], decimal: str | 
             grid.rows[header], rows, numbers, delimiter=grid.delimiter, origin=origin, open_end=open_end
         )
 
+    names = grid.rows[header]
+    if len(rows) > 1 and (merged := with_units(names, rows[0], rows[1])):
+        names, rows, numbers = merged, rows[1:], numbers[1:]
+
     def cells_at(position: int) -> list[str]:
         try:
             return [row[position] for row in rows]
@@ -68,4 +73,4 @@ def _table_in(grid: Grid, origin: str, expected: frozenset[str], decimal: str | 
             return [row[position] if position < len(row) else "" for row in rows]
 
     mark = DecimalMark(decimal, grid.delimiter, lambda: chain.from_iterable(rows))
-    return Table(origin, read_headers(grid.rows[header]), np.array(numbers, dtype=np.int64), cells_at, mark)
+    return Table(origin, read_headers(names), np.array(numbers, dtype=np.int64), cells_at, mark)

@@ -85,3 +85,8 @@ def test_a_file_that_stops_within_a_row_is_cut_off(table_of):
 def test_a_stray_quote_never_hides_rows(table_of, rows):
     with pytest.raises(InputError, match="row 3: a quote opens here"):
         table_of("region,name,waste\n1,Autauga,5\n" + rows)
+
+
+@pytest.mark.parametrize("text", ['region,waste,\nA,"58,805",\nB,2,\n', 'region,waste\nA,"58,805",\nB,2\n'])
+def test_a_quoted_comma_before_a_trailing_separator(table_of, values_of, text):
+    assert values_of(table_of(text)) == [58805, 2]

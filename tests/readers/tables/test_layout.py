@@ -95,3 +95,21 @@ def test_an_expected_name_in_a_data_cell_is_not_the_header(table_of):
 
 def test_a_single_column(table_of):
     assert list(table_of("region\n01001\n01003\n").text("region")) == ["01001", "01003"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "region,waste,share\n,t/yr,-\nA,1,0.5\nB,2,0.5\n",
+        "region,waste,share\n,[t/yr],\nA,1,0.5\nB,2,0.5\n",
+        "region,waste（t/yr）,share\nA,1,0.5\nB,2,0.5\n",
+    ],
+)
+def test_a_unit_below_the_header_or_in_wide_brackets(table_of, values_of, text):
+    table = table_of(text)
+    assert (table.unit("waste"), table.unit("share"), values_of(table)) == ("t/yr", None, [1, 2])
+
+
+@pytest.mark.parametrize("first", [",1000", ",lots"])
+def test_a_first_row_without_a_region_is_not_taken_for_units(table_of, first):
+    assert list(table_of(f"region,waste\n{first}\nA,1\nB,2\n").rows) == [2, 3, 4]

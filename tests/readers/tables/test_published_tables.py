@@ -36,7 +36,12 @@ def test_the_legacy_workbook_equals_the_text_file(shared, values_of):
     for column in text.columns[:4]:
         assert list(book.text(column)) == list(text.text(column))
     for column in text.columns[4:]:
-        assert values_of(book, column) == values_of(text, column)
+        # The text file rounds its largest areas to six digits, as in 1.05076E+11.
+        expected = [
+            pytest.approx(value, rel=5e-6) if "E+" in cell else value
+            for cell, value in zip(text.text(column), values_of(text, column), strict=True)
+        ]
+        assert values_of(book, column) == expected
 
 
 def test_the_spreadsheet_export_equals_the_clean_file(shared, values_of):
