@@ -1,0 +1,1 @@
+"""The scenario explorer: one page and its routes, over a project's database."""

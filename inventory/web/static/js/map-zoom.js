@@ -1,0 +1,73 @@
+// Zooming and panning the map, by buttons, dragging, pinching on a trackpad and arrow keys.
+
+import { byId } from "./dom.js";
+
+const MOST_ZOOM = 32;
+const MARGIN = 1.03;
+const DRAG_PIXELS = 4;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+export function startZoom() {
+  const map = byId("map");
+  let whole = { width: 1, height: 1 };
+  let view = { x: 0, y: 0, zoom: 1 }; // x and y are the centre
+  let drag = null;
+
+  const unitsPerPixel = () => 1 / map.getScreenCTM().a;
+
+  function moveTo(changes) {
+    const { x, y, zoom: wanted } = { ...view, ...changes };
+    const zoom = clamp(wanted, 1, MOST_ZOOM);
+    const within = (centre, size) => clamp(centre, size / zoom / 2, size - size / zoom / 2);
+    view = { x: within(x, whole.width), y: within(y, whole.height), zoom };
+    const [width, height] = [(whole.width * MARGIN) / zoom, (whole.height * MARGIN) / zoom];
+    for (const layer of [map, byId("map-overlay")]) {
+      layer.setAttribute("viewBox", [view.x - width / 2, view.y - height / 2, width, height].join(" "));
+    }
+    byId("map-frame").classList.toggle("zoomed", zoom > 1);
+    byId("hatch").setAttribute("patternTransform", `scale(${unitsPerPixel()})`);
+  }
+
+  byId("zoom-in").onclick = () => moveTo({ zoom: view.zoom * 2 });
+  byId("zoom-out").onclick = () => moveTo({ zoom: view.zoom / 2 });
+  byId("zoom-reset").onclick = () => moveTo({ zoom: 1 });
+
+  byId("map-frame").onkeydown = (event) => {
+    if (!ARROWS[event.key] || view.zoom === 1) return;
+    event.preventDefault();
+    const [across, down] = ARROWS[event.key];
+    const step = 80 * unitsPerPixel();
+    moveTo({ x: view.x + across * step, y: view.y + down * step });
+  };
+
+  // Only with Ctrl, which a pinch also sends: the plain wheel goes on scrolling the page.
+  map.addEventListener("wheel", zoomAtPointer, { passive: false });
+  function zoomAtPointer(event) {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+    const zoom = clamp(view.zoom * 2 ** clamp(-event.deltaY / 60, -0.5, 0.5), 1, MOST_ZOOM);
+    const kept = view.zoom / zoom;
+    moveTo({ x: point.x + (view.x - point.x) * kept, y: point.y + (view.y - point.y) * kept, zoom });
+  }
+
+  map.onpointerdown = ({ clientX, clientY }) => (drag = { clientX, clientY, from: view, moved: false });
+  map.onpointermove = (event) => {
+    if (!event.buttons || !drag || view.zoom === 1) return;
+    const [across, down] = [event.clientX - drag.clientX, event.clientY - drag.clientY];
+    drag.moved ||= Math.hypot(across, down) > DRAG_PIXELS;
+    if (drag.moved) moveTo({ x: drag.from.x - across * unitsPerPixel(), y: drag.from.y - down * unitsPerPixel() });
+  };
+
+  return {
+    wasDragged: () => Boolean(drag?.moved),
+    /** Another level of the same run keeps the view. */
+    fit({ run, width, height }) {
+      const zoom = run === whole.run ? view.zoom : 1;
+      whole = { run, width, height };
+      moveTo({ zoom });
+    },
+  };
+}

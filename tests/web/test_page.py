@@ -1,0 +1,256 @@
+"""The page in Chromium. The `page` fixture also checks the console and where each request goes."""
+
+import csv
+import io
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.web.valley import MARKUP, NOTICE, write_recipe
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def shape(page, code):
+    return page.locator(f'#map path[data-region="{code}"]')
+
+
+def avoided(page):
+    return page.locator("#total-avoided")
+
+
+def save(page, name):
+    button(page, "Save scenario").click()
+    page.get_by_label("Name", exact=True).fill(name)
+    button(page, "Save").click()
+    expect(page.locator("#toast")).to_have_text(f"Saved as “{name}”, version 1.")
+
+
+def download(page, title, folder):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=title).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def tab_to(page, target):
+    for _ in range(60):
+        if target.evaluate("node => node === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail(f"Tab does not reach {target}")
+
+
+@pytest.fixture
+def explorer(page, valley):
+    page.goto("/")
+    expect(page.locator("#total-baseline")).to_have_text("10.00")
+    return page
+
+
+def test_from_an_empty_database_to_a_recipe_that_repeats_the_screen(page, served, cli, tmp_path):
+    page.goto("/")
+    page.get_by_role("button", name="demo-georgia").click()
+    shape(page, "13299").click()
+    expect(page.get_by_role("list", name="Chosen regions")).to_contain_text("Ware County")
+    expect(page.locator("#region-table tbody tr").first).to_contain_text("75.0%")
+    expect(page.locator("#map path[class^=avoided]")).to_have_count(1)
+
+    slider = page.get_by_role("slider", name="Compliance")
+    box = slider.bounding_box()
+    page.mouse.move(box["x"] + box["width"] * 0.75, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] * 0.4, box["y"] + box["height"] / 2, steps=12)
+    page.mouse.up()
+    assert 35 < int(slider.input_value()) < 45
+    expect(page.locator("#region-table tbody tr").first).to_contain_text(f"{slider.input_value()}.0%")
+    expect(page.locator("#interval")).to_have_text(re.compile(r"95% interval: [\d.]+ to [\d.]+"))
+    assert served.project.runs()["name"].tolist() == ["demo-georgia"]
+
+    save(page, "ware-ban")
+    button(page, "Download").click()
+    recipe = download(page, "Recipe (TOML)", tmp_path)
+    assert download(page, "Table (CSV)", tmp_path).read_text("utf-8-sig").startswith("region,region_name,")
+    assert download(page, "GeoPackage", tmp_path).read_bytes().startswith(b"SQLite format 3")
+
+    database = ("--db", str(served.database))
+    assert cli(*database, "run", str(recipe), "--name", "again").code == 0
+    for run in ("again", "ware-ban"):
+        table = cli(*database, "compare", "demo-georgia", run, "--pollutant", "PM2.5", "--format", "csv").out
+        (row,) = csv.DictReader(io.StringIO(table))
+        for figure, value in {"scenario": float(row["scenario"]), "avoided": -float(row["change"])}.items():
+            shown = page.locator(f"#total-{figure}").inner_text()
+            assert shown == f"{value:,.{len(shown.partition('.')[2])}f}"
+
+
+def test_markup_in_names_shows_as_text(explorer):
+    page = explorer
+    expect(page.locator("#notice-list")).to_contain_text(NOTICE)
+    shape(page, "021").click()
+    for place in ("#tooltip", ".chips", ".measure-head", "#region-table"):
+        expect(page.locator(place)).to_contain_text(MARKUP)
+    page.get_by_role("combobox", name="Where").fill("script")
+    expect(page.get_by_role("listbox")).to_contain_text(MARKUP)
+    button(page, f"{MARKUP}, South").click()
+    expect(page.locator("#explain-steps")).to_contain_text(MARKUP)
+    page.keyboard.press("Escape")
+
+    save(page, MARKUP)
+    page.get_by_label("Baseline", exact=True).and_(page.locator("select")).select_option(label=MARKUP)
+    expect(page.locator("#run-subtitle")).to_contain_text(MARKUP)
+    expect(page.locator("#total-baseline")).to_have_text("5.500")  # 10 − 6 × 75%
+    expect(page.locator("body script, main img")).to_have_count(0)
+
+
+def test_a_scenario_can_be_built_and_saved_from_the_keyboard(explorer, served):
+    page, keys = explorer, explorer.keyboard
+    tab_to(page, button(page, "Add a ban"))
+    keys.press("Enter")
+    keys.type("nor")
+    keys.press("ArrowDown")
+    keys.press("Enter")  # North is first, and Ash, North second
+    expect(avoided(page)).to_have_text("0.7500")
+    tab_to(page, page.get_by_role("slider", name="Compliance"))
+    keys.press("End")
+    tab_to(page, page.get_by_role("checkbox", name="Jan"))
+    keys.press("Space")
+    expect(avoided(page)).to_have_text("0.9151")  # 1 × 334/365
+
+    birch = page.get_by_role("checkbox", name="Birch")
+    tab_to(page, birch)
+    keys.press("Space")
+    expect(avoided(page)).to_have_text("3.660")  # 4 × 334/365
+    expect(birch).to_be_focused()
+    keys.press("Tab")
+    keys.press("Enter")
+    expect(page.get_by_role("dialog")).to_contain_text("A survey")
+    expect(page.get_by_role("dialog")).to_contain_text("3,000")
+    keys.press("Escape")
+
+    tab_to(page, button(page, "Save scenario"))
+    keys.press("Enter")
+    keys.type("by keys\n")
+    expect(page.locator("#toast")).to_contain_text("Saved")
+    emissions = served.project.get("by keys").emissions(pollutants="PM2.5")["emissions"].item()
+    assert emissions == pytest.approx(10 - 4 * 334 / 365)
+
+
+def test_several_measures_are_edited_removed_and_kept_over_a_reload(explorer):
+    page = explorer
+    page.get_by_role("radio", name="Province").check()
+    shape(page, "01").click()
+    expect(avoided(page)).to_have_text("3.000")  # 4 × 75%
+    page.get_by_role("radio", name="Town").check()
+    shape(page, "011").click()
+    expect(avoided(page)).to_have_text("2.250")  # Birch is left: 3 × 75%
+
+    button(page, "Add a collection").click()
+    expect(page.locator(".measure.open")).to_contain_text("Not counted yet")
+    page.get_by_role("checkbox", name="Everywhere").check()
+    expect(avoided(page)).to_have_text("6.125")  # 2.25 + 7.75 × 50%
+    page.get_by_role("button", name="1. Ban").click()
+    page.get_by_role("spinbutton", name="Coverage").fill("40")
+    expect(avoided(page)).to_have_text("5.450")  # 0.9 + 9.1 × 50%
+
+    page.reload()
+    expect(avoided(page)).to_have_text("5.450")
+    button(page, "Remove measure 1").click()
+    expect(avoided(page)).to_have_text("5.000")
+    button(page, "Undo").click()
+    page.locator("#pollutant").select_option("CO")
+    page.locator("#unit").select_option("kg")
+    expect(avoided(page)).to_have_text("21,800")  # 5.45 t × 4
+
+
+def test_a_pasted_list_adds_what_it_can_and_keeps_the_rest(explorer):
+    page = explorer
+    button(page, "Add a ban").click()
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", "11\n021\n999")
+    page.keyboard.press("ControlOrMeta+V")
+    expect(avoided(page)).to_have_text("5.250")  # (1 + 6) × 75%
+    expect(page.get_by_role("alert")).to_contain_text("unknown region “999”")
+    expect(page.get_by_role("combobox", name="Where")).to_have_value("999")
+
+
+def test_answers_for_where_the_slider_was_are_dropped(explorer):
+    page = explorer
+    shape(page, "021").click()
+    expect(avoided(page)).to_have_text("4.500")
+    held = []
+    page.route("**/api/preview", lambda route: held.append(route))
+
+    def next_held():
+        while not held:
+            page.wait_for_timeout(10)
+        return held.pop(0)
+
+    for value in ("10", "20", "30"):
+        page.get_by_role("slider", name="Compliance").fill(value)
+    next_held().continue_()
+    newest = next_held()
+    assert newest.request.post_data_json["measures"][0]["compliance"] == 30
+    assert avoided(page).inner_text() == "4.500"
+    newest.continue_()
+    expect(avoided(page)).to_have_text("1.800")
+
+
+def test_without_boundaries_it_works_as_a_table(page, served, tmp_path):
+    served.project.run(write_recipe(tmp_path, shapes=()))
+    page.goto("/")
+    page.get_by_role("radio", name="Province").check()
+    page.get_by_role("checkbox", name="Apply the measure in North").check()
+    expect(avoided(page)).to_have_text("3.000")
+    expect(page.locator("#map")).to_be_hidden()
+    expect(page.get_by_text("There is no map")).to_be_visible()
+    button(page, "Download").click()
+    expect(page.get_by_role("button", name="GeoPackage")).to_be_disabled()
+
+
+def test_the_map_zooms_and_opens_a_calculation(explorer):
+    page = explorer
+    width = shape(page, "012").bounding_box()["width"]
+    button(page, "Zoom in").click()
+    assert shape(page, "012").bounding_box()["width"] == pytest.approx(2 * width, rel=0.05)
+    button(page, "Show the whole map").click()
+    page.get_by_role("radio", name="See the calculation").check()
+    shape(page, "012").click()
+    expect(page.get_by_role("dialog", name="Birch, North")).to_contain_text("people * rate")
+    expect(page.locator(".measure")).to_have_count(0)
+
+
+def test_a_narrow_window_needs_no_sideways_scrolling(explorer):
+    page = explorer
+    page.set_viewport_size({"width": 320, "height": 640})
+    shape(page, "021").click()
+    page.get_by_role("slider", name="Compliance").focus()
+    expect(page.locator("#running-total")).to_have_text("4.500 tonnes of PM2.5 avoided")
+    expect(page.locator("#running-total")).to_be_in_viewport()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+
+
+def test_a_refused_scenario_is_put_in_words_until_it_is_mended(explorer, console_errors):
+    page = explorer
+    for share in ("70", "60"):
+        button(page, "Add a collection").click()
+        page.get_by_role("slider", name="Share collected").fill(share)
+        page.get_by_role("checkbox", name="Everywhere").check()
+    expect(page.get_by_role("alert")).to_contain_text("would remove 1,300 t, but only 1,000 t is burned")
+    page.get_by_role("slider", name="Share collected").fill("10")
+    expect(avoided(page)).to_have_text("8.000")
+    expect(page.get_by_role("alert")).to_have_count(0)
+    console_errors[:] = [error for error in console_errors if "status of 400" not in error]
+
+
+def test_a_stopped_server_is_put_in_words(explorer, served, console_errors):
+    expect(shape(explorer, "011")).to_be_visible()
+    expect(explorer.locator("#map-borders")).to_have_attribute("d", re.compile("M"))
+    served.stop()
+    shape(explorer, "011").click()
+    expect(explorer.get_by_role("alert")).to_contain_text("Check that “inventory serve” is still running")
+    explorer.goto("about:blank")
+    console_errors[:] = [error for error in console_errors if "net::ERR_CONNECTION" not in error]
