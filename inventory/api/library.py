@@ -35,8 +35,8 @@ def factors(
 ) -> pd.DataFrame:
     """A factor table of one set, or of all bundled sets side by side. With no arguments, a list of the sets.
 
-    `set` is a bundled name, a file, or a name stored in `database` (by default, the usual one). Values
-    are as printed unless `unit` is given; then each is also the mass of the pollutant itself, with NOX as NO2.
+    `set` is a bundled name, a file, or a name stored in `database`. Values are as printed unless `unit` is
+    given; then each is also the mass of the pollutant itself, with NOX as NO2.
     """
     pollutants, materials = _as_list(pollutants), _as_list(materials)
     if unit:

@@ -11,7 +11,7 @@ from inventory.model.arrays import Texts
 from inventory.readers.tables import Table
 
 _FIPS = ("fips", "fips_code", "geoid", "geoid20", "geoid10", "stcofips", "state_county_fips")
-_CODES = ("region", "regions", "region_code", "region_cd", "region_id", *_FIPS, "code")
+_CODES = ("region", "regions", "region_code", "region_cd", "region_id", *_FIPS, "geo_code", "code")
 _COUNTIES = ("county_fips", "county_fips_code", "county_code", "countyfp", "county", "county_name", "ctyname")
 _STATES = ("state_fips", "state_fips_code", "state_code", "statefp", "state", "state_name", "stname", "st")
 _PLACES = ("id", "iso3", "iso2", "iso", "ward", "township", "municipality", "district", "city", "place")

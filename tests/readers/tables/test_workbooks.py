@@ -50,7 +50,8 @@ def as_ods(sheets):
             return f'<t:table-cell o:value-type="boolean" o:boolean-value="{str(value).lower()}"/>'
         if isinstance(value, datetime.date):
             return f'<t:table-cell o:value-type="date" o:date-value="{value}"/>'
-        return f'<t:table-cell o:value-type="{"percentage" if style.endswith("%") else "float"}" o:value="{value}"/>'
+        kind = "percentage" if style.endswith("%") else "float"
+        return f'<t:table-cell o:value-type="{kind}" o:value="{value}"/>'
 
     def table(rows):
         return "".join(f"<t:table-row>{''.join(cell(*styled(c)) for c in row)}</t:table-row>" for row in rows)
