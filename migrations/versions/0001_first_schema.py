@@ -11,56 +11,64 @@ MONTH_SHARES = [f"{month}_share" for month in MONTHS]
 
 # The share of a region's mass before measures that is burned as each material, over the year.
 BURN_SHARES = f"""
-SELECT p.source_id, p.pattern, p.material, m.combustible,
+SELECT p.source_id, p.pattern, p.material,
+       (SELECT m.combustible FROM source_materials m
+        WHERE m.source_id = p.source_id AND m.material = p.material) AS combustible,
        {" + ".join(MONTH_SHARES)} AS share
-FROM burn_patterns p
-JOIN source_materials m ON m.source_id = p.source_id AND m.material = p.material"""
+FROM burn_patterns p"""
 
-# Factors are summed per pattern before they meet the regions, which are many more.
-# A pollutant that a source never emits has no row. One is unknown, and so NULL, where
-# something burnable is burned and none of it has a factor.
-EMISSIONS_ALL_VERSIONS = """
-SELECT rate.run, rate.version, g.code AS region, g.name AS region_name, rate.scc, rate.pollutant, rate.year,
-       CASE WHEN sum(b.before_measures_kg * rate.burnable) > 0
-             AND sum(b.before_measures_kg * rate.with_factor) <= 0 THEN NULL
-            ELSE sum(b.before_measures_kg * rate.kg_per_kg) / max(rate.kg_per_unit) END AS emissions,
-       rate.unit
-FROM (
-    SELECT r.name AS run, r.version, r.year, r.unit, r.kg_per_unit, s.scc,
-           p.source_id, p.pattern, emitted.pollutant,
-           sum(p.share * coalesce(f.kg_per_kg, 0)) AS kg_per_kg,
-           sum(p.share * p.combustible) AS burnable,
-           sum(CASE WHEN f.kg_per_kg IS NULL THEN 0 ELSE p.share * p.combustible END) AS with_factor
-    FROM runs r
-    JOIN sources s ON s.run_id = r.id
-    JOIN burn_shares p ON p.source_id = s.id
-    JOIN (
-        SELECT DISTINCT source_id, pollutant FROM applied_factors WHERE printed_value IS NOT NULL
-    ) emitted ON emitted.source_id = s.id
-    LEFT JOIN (
-        SELECT source_id, material, pollutant, sum(kg_per_kg) AS kg_per_kg
-        FROM applied_factors GROUP BY source_id, material, pollutant
-    ) f ON f.source_id = s.id AND f.material = p.material AND f.pollutant = emitted.pollutant
-    GROUP BY r.name, r.version, r.year, r.unit, r.kg_per_unit, s.scc,
-             p.source_id, p.pattern, emitted.pollutant
-) rate
-JOIN burned_masses b ON b.source_id = rate.source_id AND b.pattern = rate.pattern
-JOIN regions g ON g.id = b.region_id
-WHERE b.before_measures_kg IS NOT NULL
-GROUP BY rate.run, rate.version, g.code, g.name, rate.scc, rate.pollutant, rate.year, rate.unit"""
+# For one region (b) and one pollutant (e): each material burned (p) with each of its factors (f).
+# In SQLite, CROSS JOIN fixes the order of the loops.
+FACTORS_AT_WORK = """applied_factors f CROSS JOIN burn_shares p
+               WHERE f.source_id = s.id AND f.pollutant = e.pollutant
+                 AND p.source_id = s.id AND p.pattern = b.pattern AND p.material = f.material"""
 
-BURNED_ALL_VERSIONS = """
-SELECT r.name AS run, r.version, g.code AS region, g.name AS region_name, s.scc, s.name AS source, r.year,
-       sum(b.before_measures_kg * p.share) / max(r.kg_per_unit) AS burned,
-       sum(b.before_measures_kg * p.share * p.combustible) / max(r.kg_per_unit) AS combustible,
+# A pollutant that a source never emits has no row. One is unknown, and so NULL, where something
+# burnable is burned under its SCC (1) and none of that has a factor (2). The sums are correlated
+# subqueries, not joins, so that a query for one run or region does no work for the others.
+EMISSIONS = f"""
+SELECT r.name AS run, {{version}}g.code AS region, g.name AS region_name, s.scc, e.pollutant, r.year,
+       CASE WHEN max(CASE
+           WHEN b.before_measures_kg > 0 AND EXISTS (
+               SELECT 1 FROM {FACTORS_AT_WORK} AND p.share * p.combustible > 0
+           ) THEN 2
+           WHEN EXISTS (
+               SELECT 1 FROM sources t CROSS JOIN burned_masses c CROSS JOIN burn_shares p
+               WHERE t.run_id = r.id AND coalesce(t.scc, '') = coalesce(s.scc, '')
+                 AND c.source_id = t.id AND c.region_id = b.region_id AND c.before_measures_kg > 0
+                 AND p.source_id = t.id AND p.pattern = c.pattern AND p.share * p.combustible > 0
+           ) THEN 1
+           ELSE 0
+       END) <> 1 THEN sum(b.before_measures_kg / r.kg_per_unit * (
+           SELECT sum(p.share * f.kg_per_kg) FROM {FACTORS_AT_WORK}
+       )) END AS emissions,
+       r.unit
+FROM runs r
+CROSS JOIN sources s
+CROSS JOIN (SELECT DISTINCT source_id, pollutant FROM applied_factors WHERE printed_value IS NOT NULL) e
+CROSS JOIN burned_masses b
+CROSS JOIN regions g
+WHERE s.run_id = r.id AND e.source_id = s.id AND b.source_id = s.id AND g.id = b.region_id
+  AND b.before_measures_kg IS NOT NULL{{which}}
+GROUP BY r.name, r.version, g.code, g.name, s.scc, e.pollutant, r.year, r.unit"""
+
+BURNED = """
+SELECT r.name AS run, {version}g.code AS region, g.name AS region_name, s.scc, s.name AS source, r.year,
+       b.before_measures_kg / r.kg_per_unit * (
+           SELECT sum(p.share) FROM burn_shares p WHERE p.source_id = s.id AND p.pattern = b.pattern
+       ) AS burned,
+       b.before_measures_kg / r.kg_per_unit * (
+           SELECT sum(p.share * p.combustible) FROM burn_shares p
+           WHERE p.source_id = s.id AND p.pattern = b.pattern
+       ) AS combustible,
        r.unit
 FROM runs r
 JOIN sources s ON s.run_id = r.id
 JOIN burned_masses b ON b.source_id = s.id
-JOIN burn_shares p ON p.source_id = s.id AND p.pattern = b.pattern
 JOIN regions g ON g.id = b.region_id
-WHERE b.before_measures_kg IS NOT NULL
-GROUP BY r.name, r.version, g.code, g.name, s.scc, s.name, r.year, r.unit"""
+WHERE b.before_measures_kg IS NOT NULL{which}"""
+
+ONLY_LATEST = " AND r.version = (SELECT max(version) FROM runs WHERE name = r.name)"
 
 BURN_BANS = """
 SELECT r.name AS run, r.version, m.position AS measure_position, place.region,
@@ -85,15 +93,9 @@ def upgrade() -> None:
 def _create_views() -> None:
     op.execute(f"CREATE VIEW burn_shares AS {BURN_SHARES}")
     op.execute(f"CREATE VIEW burn_bans AS {BURN_BANS}")
-    for name, query, columns in (
-        ("emissions", EMISSIONS_ALL_VERSIONS, "pollutant, year, emissions"),
-        ("burned", BURNED_ALL_VERSIONS, "source, year, burned, combustible"),
-    ):
-        op.execute(f"CREATE VIEW {name}_all_versions AS {query}")
-        op.execute(
-            f"CREATE VIEW {name} AS SELECT run, region, region_name, scc, {columns}, unit "
-            f"FROM {name}_all_versions v WHERE version = (SELECT max(version) FROM runs WHERE name = v.run)"
-        )
+    for name, query in (("emissions", EMISSIONS), ("burned", BURNED)):
+        op.execute(f"CREATE VIEW {name} AS {query.format(version='', which=ONLY_LATEST)}")
+        op.execute(f"CREATE VIEW {name}_all_versions AS {query.format(version='version, ', which='')}")
 
 
 def _create_lookups() -> None:
@@ -581,6 +583,12 @@ def _create_runs() -> None:
         ),
         sa.PrimaryKeyConstraint("source_id", "position", name="pk_applied_factors"),
         sqlite_with_rowid=False,
+    )
+    op.create_index(
+        "ix_applied_factors_pollutant",
+        "applied_factors",
+        ["source_id", "pollutant", "material", "kg_per_kg"],
+        unique=False,
     )
     op.create_table(
         "burned_masses",

@@ -23,6 +23,14 @@ def test_emissions_are_masses_times_factors(store, sql):
     assert {row[:3]: row[3] for row in rows} == pytest.approx(expected)
 
 
+def test_emissions_are_unknown_where_only_a_source_without_the_factor_burns(store, sql):
+    result, datasets = examples.run()
+    result.burning[0].mass_kg[:] = 0  # the yard, which has the SCC's only NOX factor
+    store.save_run(result, datasets)
+    rows = sql("SELECT region, emissions FROM emissions WHERE pollutant = 'NOX' ORDER BY region")
+    assert rows == [("001", None), ("002", 0), ("003", 0)]
+
+
 def test_burned_is_the_mass_after_measures(store, sql):
     store.save_run(*examples.run())
     assert sql("SELECT * FROM burned WHERE source = 'yard' ORDER BY region") == [

@@ -1,6 +1,14 @@
 """Runs: their inputs, their sources, the masses burned and the factors applied."""
 
-from sqlalchemy import CheckConstraint, Column, ForeignKey, ForeignKeyConstraint, Integer, UniqueConstraint
+from sqlalchemy import (
+    CheckConstraint,
+    Column,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    UniqueConstraint,
+)
 
 from inventory.model.factors import BASES, PHASES
 from inventory.store.schema.columns import (
@@ -163,6 +171,7 @@ applied_factors = table(
     flag("is_inferred", key="inferred"),
     citation(),
     _material_of_its_source(),
+    Index("ix_applied_factors_pollutant", "source_id", "pollutant", "material", "kg_per_kg"),
     *not_negative("kg_per_kg", "printed_value", "printed_sd"),
     *shares("phase_weight"),
     one_of("basis", BASES),
