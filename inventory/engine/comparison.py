@@ -53,7 +53,7 @@ def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFra
         positions: list[Indices] = [np.arange(len(table))] * 2
     else:
         stacked = pd.concat([baseline[labels], scenario[labels]], ignore_index=True)
-        row = stacked.groupby(groups, sort=False, observed=True).ngroup().to_numpy(np.int64)
+        row = stacked.groupby(groups, sort=False, observed=True).ngroup().to_numpy().astype(np.int64)
         table = stacked.drop_duplicates(groups).reset_index(drop=True)
         positions = [row[: len(baseline)], row[len(baseline) :]]
 

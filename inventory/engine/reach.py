@@ -60,6 +60,8 @@ def check_reach(calculation: Calculation, masses_kg: Sequence[Floats]) -> None:
             _check_names(measure, calculation)
         where = calculation.select_regions(measure.regions)
         burns = False
+        if "mass" in measure.amounts:
+            _note_regions_beyond(measure, calculation)
         for source, mass in zip(sources, masses_kg, strict=True):
             usual = np.outer([material.fraction for material in source.materials], source.monthly)
             if (usual * reached_cells(measure, source)).any() and (mass[where] > 0).any():
@@ -87,6 +89,17 @@ def _check_names(measure: Measure, calculation: Calculation) -> None:
     for name in measure.materials:
         if name not in held:
             raise InputError(unknown("material", name, held))
+
+
+def _note_regions_beyond(measure: Measure, calculation: Calculation) -> None:
+    geography = calculation.geography
+    named = geography.within(geography.position[code] for code in measure.regions)
+    beyond = named & ~calculation.scope & ~geography.within(np.flatnonzero(geography.optional))
+    if beyond.any():
+        notify(
+            f"The run has only a part of the regions of {measure.label}, and its whole mass comes "
+            "from that part."
+        )
 
 
 def _note_factors(measure: Measure, calculation: Calculation, source: Source) -> None:

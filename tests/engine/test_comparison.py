@@ -1,0 +1,40 @@
+import pytest
+
+from inventory import InputError
+
+
+def test_a_comparison_has_its_columns(base):
+    table = base.with_measures([{"kind": "ban", "regions": "N"}]).compare(base, "province", pollutants="CO")
+    assert list(table)[:7] == [
+        "province",
+        "pollutant",
+        "baseline",
+        "scenario",
+        "change",
+        "change_percent",
+        "unit",
+    ]
+    assert table.iloc[:, 2:6].to_numpy().ravel().tolist() == pytest.approx([20, 5, -15, -75, 30, 30, 0, 0])
+
+
+def test_both_sides_are_in_the_baselines_unit(base, scenario):
+    row = scenario('unit = "kg"').compare(base, pollutants="CO").iloc[0]
+    assert (row["scenario"], row["change"], row["unit"]) == (pytest.approx(50), 0, "t")
+
+
+def test_a_region_on_one_side_only_is_shown_as_such(base, scenario, caplog):
+    north = scenario('regions = ["N"]')
+    table = north.compare(base, "region", pollutants="CO").set_index("region")
+    assert table["note"].to_dict() == {"N1": "", "N2": "", "S1": "baseline only"}
+    assert table.loc["S1", ["scenario", "change"]].isna().all()
+    assert "like with like: S1" in caplog.text
+    assert base.compare(north, regions="S", pollutants="CO")["note"].tolist() == ["scenario only"]
+
+
+def test_a_pollutant_on_one_side_only_is_shown_as_such(base, scenario):
+    pellets = scenario('sources.homes.material = "pellets"')
+    assert pellets.compare(base, pollutants="HCl")["note"].tolist() == ["baseline only"]
+    with pytest.raises(InputError, match="no factor for `SO2`"):
+        pellets.compare(base, pollutants="SO2")
+    with pytest.raises(InputError, match="unknown region"):
+        pellets.compare(base, regions="Oak")
