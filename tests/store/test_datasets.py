@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from inventory.model.datasets import KINDS, DatasetVersion
+from inventory.readers.library import bundled_dataset
 from tests.store import examples
 from tests.store.examples import exactly
 
@@ -25,7 +26,19 @@ def test_odd_numbers_keep_their_value_and_the_dataset_its_identity(store, odd):
     saved = store.save_dataset(dataset)
     loaded = store.find_dataset("activity", "people")
     np.testing.assert_equal(loaded.content.columns[0].numbers[0] + 0.0, odd + 0.0)
-    assert store.save_dataset(loaded) == saved
+    assert store.save_dataset(replace(loaded)) == saved
+
+
+def test_bundled_datasets_hash_the_same_after_loading(store):
+    for kind, name in {
+        "geography": "us-counties",
+        "activity": "georgia-1990",
+        "factors": "wang-2023",
+        "composition": "us-msw-2015",
+    }.items():
+        dataset = bundled_dataset(kind, name, 2017)
+        store.save_dataset(dataset)
+        assert replace(store.find_dataset(kind, name)).digest == dataset.digest
 
 
 def test_changed_content_is_a_new_version_and_the_same_content_is_not(store):

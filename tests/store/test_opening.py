@@ -80,6 +80,15 @@ def test_a_server_database_may_hold_other_tables(server_database):
         assert store.save_run(*examples.run()).version == 1
 
 
+def test_each_schema_of_a_server_database_is_a_project_of_its_own(server_database):
+    with closing(database.Database(locate(server_database))) as server, server.writing() as connection:
+        connection.exec_driver_sql("CREATE SCHEMA burning")
+    in_schema = f"{server_database}?options=-csearch_path%3Dburning"
+    for target, version in ((server_database, 1), (in_schema, 1), (in_schema, 2)):
+        with closing(Store(target)) as store:
+            assert store.save_run(*examples.run()).version == version
+
+
 def test_a_file_that_was_cut_short_is_called_damaged(old_file):
     old_file.write_bytes(old_file.read_bytes()[:20_000])
     with pytest.raises(InputError, match="damaged"):
