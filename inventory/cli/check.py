@@ -12,9 +12,6 @@ from inventory.cli.output import print_frame, say
 if TYPE_CHECKING:
     import pandas as pd
 
-    from inventory.api.project import Project
-    from inventory.model.runs import Result
-
 _ROWS_PER_CHECK = 10
 
 
@@ -37,16 +34,8 @@ def check(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Run the quality checks and list what fails. The exit status is 1 if there are errors."""
-    from inventory.api import checking
-
-    project = open_project(ctx)
-    found = checking.check(
-        get_run(project, run)._result,
-        against=_other_side(project, against) if against else None,
-        codes=codes,
-        threshold=threshold,
-        regions=region or (),
-        pollutants=pollutant or (),
+    found = get_run(open_project(ctx), run).check(
+        against=against, threshold=threshold, codes=codes, regions=region, pollutants=pollutant
     )
     if output_format is not Format.table:
         print_frame(found, output_format)
@@ -56,14 +45,6 @@ def check(
     say(f"{_count(errors, 'error')}, {_count(len(found) - errors, 'warning')}.", err=True)
     if errors:
         raise typer.Exit(1)
-
-
-def _other_side(project: "Project", name: str) -> "Result | Path":
-    """A stored run goes before a file of the same name."""
-    looks_like_file = Path(name).is_file() or Path(name).suffix[1:2].isalpha()
-    if looks_like_file and name.partition("@")[0] not in set(project.runs()["name"]):
-        return Path(name)
-    return project.get(name)._result
 
 
 def _print_briefly(found: "pd.DataFrame") -> None:

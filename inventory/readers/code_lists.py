@@ -1,13 +1,14 @@
-"""EPA's lists of pollutant codes and of SCCs, which say which codes are retired."""
+"""EPA's lists of pollutant codes and of SCCs, and codes as they come back from a spreadsheet."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from inventory.engine.checks.codes import ListedCode
-from inventory.errors import Problems
+from inventory.errors import InputError, Problems
 from inventory.model.recipes import parse_scc
 from inventory.readers.tables import Table, column_key, read_table
 
@@ -26,14 +27,28 @@ def read_code_lists(paths: Iterable[Path]) -> dict[str, dict[str, ListedCode]]:
     return lists
 
 
+def plain_code(text: str) -> str:
+    """A numeric code without the separators or exponent that a spreadsheet gave it, if no digit was lost."""
+    text = unicodedata.normalize("NFKC", text)
+    if re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    if scientific := re.fullmatch(r"(\d)[.,](\d+)[eE]\+?(\d\d?)", text):
+        first, rest, power = scientific[1], scientific[2], int(scientific[3])
+        return first + rest[:power] if len(rest.rstrip("0")) <= power <= len(rest) else text
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+
+
+def published_scc(text: str) -> str:
+    """Unlike those of open burning, some of EPA's SCCs have letters in them."""
+    if not text:
+        raise InputError("it is blank")
+    code = plain_code(text).upper()
+    return code if re.fullmatch(r"[0-9A-Z]\d{3}[0-9A-Z]{4,6}", code) else parse_scc(code)
+
+
 def _codes(table: Table) -> tuple[str, dict[str, ListedCode]]:
-    def optional(*names: str) -> list[str]:
-        column = table.find(*names)
-        return (
-            [re.sub(r"^(\d+)[.,]0+$", r"\1", text) for text in table.text(column)]
-            if column
-            else [""] * len(table)
-        )
+    def optional(name: str) -> list[str]:
+        return list(map(plain_code, table.text(name))) if table.find(name) else [""] * len(table)
 
     column = table.require(*_CODE)
     codes = optional(column)
@@ -50,8 +65,8 @@ def _codes(table: Table) -> tuple[str, dict[str, ListedCode]]:
         last_year = None if np.isnan(year) else int(year)
         entry = ListedCode(last_year is not None or status.lower() == "retired", last_year, replacement)
         with problems.catching(row=row):
-            # EPA's full list also has SCCs with letters in them; only a rounded one is a fault of the file.
-            is_rounded = is_scc and re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", code)
-            listed[parse_scc(code) if is_rounded else code.upper()] = entry
+            # An odd code of another sector does no harm, but one that was rounded may have been the run's.
+            is_rounded = is_scc and "E+" in code.upper()
+            listed[published_scc(code) if is_rounded else code.upper()] = entry
     problems.raise_if_any()
     return "scc" if is_scc else "pollutant", listed

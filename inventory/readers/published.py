@@ -11,9 +11,9 @@ import pandas as pd
 from inventory import units
 from inventory.errors import InputError, Problems, listing
 from inventory.model.arrays import Floats, Texts
-from inventory.model.recipes import parse_scc
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
+from inventory.readers.code_lists import plain_code, published_scc
 from inventory.readers.published_files import read_published_table
 from inventory.readers.tables import Table, column_key
 
@@ -43,10 +43,10 @@ def read_published(path: Path, sccs: Collection[str]) -> PublishedInventory:
             f"its columns are {listing(table.columns)}"
         )
     problems = Problems(table.origin)
-    held = _parsed(table, table.require("scc"), _scc, problems)
+    held = _parsed(table, table.require("scc"), published_scc, problems)
     problems.raise_if_any()
     wanted = np.isin(held, list(sccs))
-    others = sorted(set(held[~wanted]) - {""})
+    others = sorted(set(held[~wanted]))
     if not wanted.any():
         has = f"; it has {listing(others)}" if others else ""
         raise InputError(f"{table.origin}: it has no rows for the run's SCCs, {listing(sorted(sccs))}{has}")
@@ -70,7 +70,7 @@ def _rows(table: Table, sccs: Texts) -> pd.DataFrame:
             "kg": _kilograms(table, problems),
         }
     )
-    has_tribe = ~np.isin(table.text(tribe), ["", "0", "000", "-9"]) if tribe else False
+    has_tribe = ~_parsed(table, tribe, _is_no_tribe, problems).astype(bool) if tribe else False
     rows["tribal"] = has_tribe | ((rows["country"] == "US") & rows["region"].str.fullmatch(_TRIBAL_CODE))
     for row in table.rows[(rows["region"] == "") & ~rows["tribal"]].tolist():
         problems.add("the region's code is blank", row=row)
@@ -126,9 +126,8 @@ def _parsed(
     return values[positions]
 
 
-def _scc(text: str) -> str:
-    # Other sectors have SCCs with letters. They are not the run's, and no fault of the file.
-    return parse_scc(text) if re.fullmatch(r"[\d.,– -]{8,}|\d([.,]\d+)?[eE]\+\d+", text) else text
+def _is_no_tribe(text: str) -> bool:
+    return bool(re.fullmatch(r"[0.]*|-9?|na|n/a|nan|null|none", text, re.IGNORECASE))
 
 
 def _country(text: str) -> str:
@@ -136,14 +135,14 @@ def _country(text: str) -> str:
 
 
 def _region(text: str) -> str:
-    digits = re.fullmatch(r"([0-9]*)(?:[.,]0+)?", text)
+    digits = re.fullmatch(r"[0-9]*", plain_code(text))
     if not digits:
         raise InputError(f"`{text}` is not a numeric region code")
-    return digits[1] and digits[1].lstrip("0").zfill(5)
+    return digits[0] and digits[0].lstrip("0").zfill(5)
 
 
 def _pollutant(text: str) -> str:
-    return pollutant_catalogue().identify(text).code
+    return pollutant_catalogue().identify(plain_code(text)).code
 
 
 def _kilograms_in(unit: str) -> float:

@@ -94,6 +94,8 @@ def _table(lines: dict[int, str], origin: str, expected: frozenset[str], *, is_f
     delimiter = grid.delimiter or ","
     if not is_ff10:  # FF10 rows may stop after the annual value
         check_fields(header, rows, numbers, delimiter=delimiter, origin=origin, open_end=False)
+    elif len(rows[-1]) < len(_FF10_COLUMNS) <= min(map(len, rows[:-1]), default=0):
+        raise InputError(f"{origin}: row {numbers[-1]} is shorter than the rest, so the file seems cut off")
 
     def cells_at(position: int) -> list[str]:
         return [row[position] if position < len(row) else "" for row in rows]

@@ -40,6 +40,7 @@ def test_the_2020_layout_marks_tribes(shared):
     [
         (NEI + "01001,2610030000,CO,1.5,TON\n", "utf-8"),
         (NEI + "1001.0,2610030000.0,co,3000,lb\n", "utf-8-sig"),
+        (NEI + '"1,001",2.610030000E+09,CO,3000,LB\n01001,28100150F0,CO,1,LB\n', "utf-8"),
         (NEI.replace(",", ";") + "1001;2610030000;CO;1,5;Ton\r\n", "utf-16"),
         (FF10 + FF10_NAMES + '"US","01001",,,,"2610030000",,"CO",1.5\n', "utf-8"),
         (FF10 + '"US","01001",,,,"2610030000",,"CO",15E-1\n# a remark\n', "utf-8-sig"),
@@ -52,6 +53,12 @@ def test_the_2020_layout_marks_tribes(shared):
 def test_however_it_was_saved_it_reads_the_same(tmp_path, text, encoding):
     (tmp_path / "file.csv").write_bytes(text.encode(encoding))
     assert pounds(tmp_path / "file.csv") == {("01001", "CO"): pytest.approx(3000)}
+
+
+@pytest.mark.parametrize(("tribe", "is_tribal"), [("NA", False), ("", False), ("A tribe", True)])
+def test_a_tribes_name_marks_a_row_and_a_word_for_none_does_not(write, tribe, is_tribal):
+    path = write("nei.csv", f"tribal name,{NEI}{tribe},01001,2610030000,CO,1,LB\n")
+    assert read_published(path, [HOUSEHOLD]).rows["tribal"].tolist() == [is_tribal]
 
 
 def test_blank_and_repeated_rows_get_a_notice(write):
@@ -82,6 +89,12 @@ def test_a_large_file_is_sifted_by_scc_and_keeps_its_row_numbers(write, monkeypa
         (NEI + "01001,2610030000,CO,1,\n", "row 2: emissions uom: the unit is blank"),
         (NEI + "01001,2610030000,CO,1,MT\n", "row 2: emissions uom: `MT` is ambiguous"),
         (NEI + "01001,2.61E+09,CO,1,TON\n", "row 2: scc: a spreadsheet has rounded the SCC"),
+        (NEI + "01001,#REF!,CO,1,TON\n", "row 2: scc: `#REF!` is not an SCC"),
+        (NEI + "01001,,CO,1,TON\n", "row 2: scc: it is blank"),
+        (
+            FF10 + "US,01001,,,,2610030000,,CO,15" + "," * 36 + "\nUS,01003,,,,2610030000,,CO,1",
+            "row 5 .* cut off",
+        ),
         (NEI + ",2610030000,CO,1,TON\n", "row 2: the region's code is blank"),
         (NEI + "Autauga,2610030000,CO,1,TON\n", "row 2: fips code: `Autauga` is not a numeric region code"),
         (FF10 + "US,01001,,,,2610030000,,CO,x\n", "row 4: ann_value"),
