@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli.database import open_project
+from inventory.cli.database import get_run, open_project
 from inventory.cli.options import AgainstOption, RegionOption, RunArgument, UnitOption
+from inventory.cli.output import say
 
 
 def map(
@@ -24,14 +25,15 @@ def map(
     title: Annotated[str | None, typer.Option(help="Replaces the map's heading.")] = None,
 ) -> None:
     """Draw a map of one pollutant, or of its change against another run."""
-    with open_project(ctx) as project:
-        project.get(run).map(
-            file,
-            pollutant=pollutant,
-            against=project.get(against) if against else None,
-            regions=region or (),
-            level=level,
-            per=per,
-            unit=unit,
-            title=title,
-        )
+    project = open_project(ctx)
+    get_run(project, run).map(
+        file,
+        pollutant=pollutant,
+        against=get_run(project, against) if against else None,
+        regions=region or (),
+        level=level,
+        per=per,
+        unit=unit,
+        title=title,
+    )
+    say(f"Wrote {file}.", err=True)

@@ -1,6 +1,7 @@
 """Gridded emissions as NetCDF: fluxes for HEMCO on degrees, and mass per cell on a projected grid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from inventory.model.boundaries import Boundaries
 from inventory.model.grids import Grid
 from inventory.model.runs import Result
 from inventory.notices import notify
+from inventory.progress import track
 
 
 def write_netcdf(
@@ -60,7 +62,8 @@ def write_netcdf(
     calculation = result.calculation
     days = months.DAYS if monthly else months.DAYS.sum(keepdims=True)
     names = unique_names(map(identifier, table.pollutants), reserved=AXIS_NAMES)
-    with written_whole(path) as staged, netCDF4.Dataset(staged, "w", format="NETCDF4_CLASSIC") as file:
+    variables = list(zip(names, table.pollutants, strict=True))
+    with _new_file(path) as file:
         file.setncatts(
             {
                 "title": calculation.title or result.label,
@@ -72,11 +75,20 @@ def write_netcdf(
             }
         )
         write_axes(file, grid, calculation.year, days)
-        for column, (name, code) in enumerate(zip(names, table.pollutants, strict=True)):
+        for column, (name, code) in enumerate(track(variables, "Gridding")):
             variable = _create_variable(file, name, grid, table.unit)
             inside = _fill(variable, weights, np.nan_to_num(emissions[shaped, column]), days, table.unit)
             about = {"long_name": pollutant_name(code, result), "pollutant": code}
             variable.setncatts(about | _balance(table, column, inside, outside, shaped))
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[netCDF4.Dataset]:
+    try:
+        with written_whole(path) as staged, netCDF4.Dataset(staged, "w", format="NETCDF4_CLASSIC") as file:
+            yield file
+    except RuntimeError as error:  # how the NetCDF library reports a failed write
+        raise InputError(f"cannot write {path}: {error}; check that the disk has room") from None
 
 
 def _create_variable(file: netCDF4.Dataset, name: str, grid: Grid, unit: str) -> Any:
