@@ -57,7 +57,7 @@ def export(runs: Sequence[Run], path: Path, given_format: str | None, given: Map
     options = {key: value for key, value in given.items() if value is not None and value is not False}
     if extra := sorted(options.keys() - {"regions", "pollutants", *FORMATS[name].options}):
         raise InputError(f"{name} has no option {listing(extra)}; it takes {listing(FORMATS[name].options)}")
-    if path.exists() and Path(runs[0]._project._target).resolve() == path.resolve():
+    if (database := runs[0]._project._file) and database.resolve() == path.resolve():
         raise InputError(f"{path} is the database; give the export another name")
     if "against" in options:
         options["against"] = options["against"]._result

@@ -19,6 +19,7 @@ from inventory.readers import library
 from inventory.readers.recipe_files import is_path, parse_recipe
 from inventory.readers.recipes import bundled_recipes, load_recipe
 from inventory.store import Store
+from inventory.store.location import locate
 
 DEFAULT_DATABASE = "inventory.db"
 
@@ -131,11 +132,12 @@ class Project:
 
     def _existing_store(self) -> Store | None:
         """Looking for a name is no reason to create a database."""
-        return (
-            self._store
-            if "://" in self._target or "_store" in self.__dict__ or Path(self._target).exists()
-            else None
-        )
+        path = None if "_store" in self.__dict__ else self._file
+        return self._store if path is None or path.exists() else None
+
+    @property
+    def _file(self) -> Path | None:
+        return locate(self._target).path
 
     def _stored_recipe(self, name: str) -> str | None:
         store = self._existing_store()

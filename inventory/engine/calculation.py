@@ -99,7 +99,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int) -> Result:
 
 
 def input_order(recipe: Recipe) -> list[str]:
-    """The inputs that the sources use, each after those that it needs."""
+    """The inputs that the sources use or the recipe keeps, each after those that it needs."""
     if not recipe.sources:
         raise InputError("the recipe has no sources; add a [sources.NAME] table with `burned` and `factors`")
     needs = {}
@@ -108,7 +108,7 @@ def input_order(recipe: Recipe) -> list[str]:
             if not re.fullmatch(NAME, name):
                 raise InputError("a name holds only letters, digits and _, and does not start with a digit")
             needs[name] = _names_in(spec.formula or spec.allocate_by or "1", recipe.inputs)
-    waiting: list[str] = []
+    waiting = [name for name, spec in recipe.inputs.items() if spec.keep]
     for name, source in recipe.sources.items():
         if not source.burned:
             raise InputError(f"sources.{name}: give `burned`, the formula for the mass burned")

@@ -181,7 +181,7 @@ def _check_keys(spec: InputSpec) -> None:
     forms = [form for form in _KEYS if form in given]
     if len(forms) > 1 or not (forms or spec.by_region):
         raise InputError("give exactly one of `value`, `from` and `formula`")
-    if spec.formula and (extra := given - {"formula", "unit", "source", "inferred"}):
+    if spec.formula and (extra := given - {"formula", "unit", "source", "inferred", "keep"}):
         raise InputError(f"a step with a `formula` cannot have `{min(extra)}`")
     for form in ("from_", "value"):
         if form not in given and (extra := given & _KEYS[form]):

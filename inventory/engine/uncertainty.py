@@ -9,6 +9,8 @@ import pandas as pd
 from inventory import limits, units
 from inventory.engine.comparison import compare_results
 from inventory.engine.draws import Draws
+from inventory.engine.evaluation import needed_inputs
+from inventory.engine.formula import parse_formula
 from inventory.engine.sampling import Sampler, factor_name, uncertain_factors
 from inventory.engine.totals import emission_table
 from inventory.errors import InputError, listing
@@ -146,7 +148,8 @@ def _ranking(runs: Sequence[Result], totals: dict[str, Floats], drawn: dict[str,
 
 def _fixed(result: Result, pollutants: Sequence[str]) -> Iterator[str]:
     calculation = result.calculation
-    for item in calculation.inputs.values():
+    names = [name for source in calculation.sources for name in parse_formula(source.formula).names]
+    for item in map(calculation.inputs.__getitem__, needed_inputs(calculation.inputs, names)):
         certain = [origin for origin, estimate in item.estimates.items() if not estimate.is_uncertain]
         if not item.formula and len(certain) == len(item.estimates):
             yield item.name

@@ -84,6 +84,7 @@ class InputSpec(RegionTableSpec, RangeSpec):
     missing: Literal["error", "zero", "skip"] = "error"
     source: str = ""
     inferred: StrictBool = False
+    keep: StrictBool = False
 
 
 class SourceSpec(Spec):

@@ -27,11 +27,20 @@ _PLAIN_WORDS = {
 }
 
 
+class _WrittenFloat(float):
+    """Keeps its spelling, so that the code 1.10 or the rounded SCC 2.61E+09 is seen as written."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text.replace("_", "")
+
+    def __str__(self) -> str:
+        return self._text
+
+
 def parse_recipe(text: str, origin: str) -> Document:
+    plain = text.replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return checked(
-            tomllib.loads(text.replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")), origin
-        )
+        return checked(tomllib.loads(plain, parse_float=_WrittenFloat), origin)
     except RecursionError:
         raise InputError(f"{origin}: its brackets nest too deeply") from None
     except tomllib.TOMLDecodeError as error:

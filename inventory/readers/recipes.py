@@ -13,6 +13,7 @@ from inventory.readers.tables import read_text
 
 BUNDLED = DATA / "recipes"
 
+_FORMS = {"value", "from", "formula"}
 # A key of a source that, when a scenario gives it, ends the inherited key that it competes with.
 _RIVALS = {"material": "composition", "composition": "material", "date": "monthly", "monthly": "date"}
 
@@ -69,17 +70,9 @@ def extend(base: Document, scenario: Document) -> Document:
     if "geography" in scenario:
         for key in {"regions", "boundaries"} - scenario.keys():
             merged.pop(key, None)
-    inputs = dict(base.get("inputs", {}))
-    if "regions" in scenario and "geography" not in scenario:
-        inputs = {name: _keep_allocation(spec, base) for name, spec in inputs.items()}
-        if any("mass" in measure and "regions" not in measure for measure in base.get("measures", [])):
-            notify(
-                "An inherited collection names no regions, so its whole mass comes from the new `regions`."
-            )
-    for name, spec in scenario.get("inputs", {}).items():
-        inputs[name] = (
-            spec if spec.keys() & {"value", "from", "formula"} else _amended(inputs.get(name, {}), spec)
-        )
+    if "regions" in scenario and any("mass" in m and "regions" not in m for m in base.get("measures", [])):
+        notify("An inherited collection names no regions, so its whole mass comes from the new `regions`.")
+    inputs = _merged_inputs(base, scenario)
     sources = dict(base.get("sources", {}))
     for name, spec in scenario.get("sources", {}).items():
         ended = {_RIVALS.get(key) for key in spec}
@@ -92,11 +85,24 @@ def extend(base: Document, scenario: Document) -> Document:
     )
 
 
+def _merged_inputs(base: Document, scenario: Document) -> Document:
+    inputs = dict(base.get("inputs", {}))
+    if "regions" in scenario and "geography" not in scenario:
+        inputs = {name: _keep_allocation(spec, base) for name, spec in inputs.items()}
+    # An input that is only kept, such as a population, goes when its table or its geography does.
+    replaced = [name for name, spec in scenario.get("inputs", {}).items() if spec.keys() & _FORMS]
+    ended_tables = {inputs[name].get("from") for name in replaced if name in inputs} - {None}
+    for name, spec in list(inputs.items()):
+        if spec.get("keep") and (spec.get("from") in ended_tables or "geography" in scenario):
+            inputs[name] = {key: value for key, value in spec.items() if key != "keep"}
+    for name, spec in scenario.get("inputs", {}).items():
+        inputs[name] = spec if name in replaced else _amended(inputs.get(name, {}), spec)
+    return inputs
+
+
 def _amended(spec: Mapping[str, Document], changes: Document) -> Document:
     """An input with some keys changed, such as a new `by_region` value or range."""
-    replaced = {"low", "high", "sd"} if changes.keys() & {"low", "high", "sd"} else set()
-    if {"low", "high"} & changes.keys():
-        replaced = {"sd"}
+    replaced = {"low", "high"} if "sd" in changes else {"sd"} if changes.keys() & {"low", "high"} else set()
     amended = {key: value for key, value in spec.items() if key not in replaced} | changes
     if "by_region" in changes:
         amended["by_region"] = spec.get("by_region", {}) | changes["by_region"]

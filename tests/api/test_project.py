@@ -85,3 +85,13 @@ def test_a_run_is_deleted_by_name(project):
     assert project.delete("za-zamdela") == 2
     with pytest.raises(InputError, match="inventory run za-zamdela"):
         project.get("za-zamdela")
+
+
+def test_a_kept_input_goes_with_its_table(project, write, monkeypatch):
+    monkeypatch.delenv("INVENTORY_DATA_DIR")
+    recipe = """
+        extends = "us-nei-2017"
+        regions = ["01001"]
+        inputs.rural_population = "22921 person"
+    """
+    assert co(project.run(write("autauga.toml", recipe))) == pytest.approx(98.087, rel=1e-4)
