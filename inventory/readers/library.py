@@ -135,7 +135,7 @@ def _published(name: str, year: int) -> Dataset[Activity]:
     table = Activity(
         rows=np.arange(len(frame), dtype=np.int64) + 2,
         regions=frame["region"].to_numpy(dtype=object),
-        years=None,
+        years=np.full(len(frame), float(year)) if name == "us-population" else None,
         columns=tuple(
             column(name, frame[name].to_numpy(dtype=float)) for name in frame.columns.drop("region")
         ),
