@@ -1,0 +1,69 @@
+"""A row of figures as cells. What is not known in full is put in words, never as a bare number."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any, TypeAlias
+
+from inventory.exports.report import wording
+from inventory.exports.report.subject import PARTIAL, UNLIKE, WHOLE, Subject
+from inventory.exports.report.tables import Cell
+
+Figures: TypeAlias = Mapping[Hashable, Any]  # a row of Subject.figures
+
+_NO_FACTOR = "No factor has been measured for what is burned. That does not mean that none is emitted."
+_NO_FACTOR_TO_COMPARE = (
+    "A fuel has no factor for this pollutant in one of the runs, so the emissions may fall or rise."
+)
+_PART = "Factors cover only part of the burnable mass; what the rest emits is not counted."
+_UNLIKE = "The two runs do not cover the same regions, so their difference is not a change in emissions."
+
+
+def value_cell(subject: Subject, figures: Figures | None) -> Cell:
+    """The emissions, or in a comparison their change."""
+    if figures is None:
+        return Cell("unknown", note=_NO_FACTOR, is_gap=True)
+    return change_cell(figures) if subject.against else mass_cell(figures["emissions"], figures["coverage"])
+
+
+def value_cells(subject: Subject, figures: Figures | None) -> list[Cell]:
+    """As `value_cell`, but a comparison has baseline, scenario, change and percent."""
+    if subject.against is None:
+        return [value_cell(subject, figures)]
+    if figures is None:
+        return [Cell(), Cell(), value_cell(subject, None), Cell()]
+    percent = figures["change_percent"]
+    is_known = figures["status"] == WHOLE and figures["change"] != 0 and not math.isnan(percent)
+    return [
+        _side_cell(figures, "baseline"),
+        _side_cell(figures, "scenario"),
+        change_cell(figures),
+        Cell(wording.percent_change(percent) if is_known else ""),
+    ]
+
+
+def mass_cell(mass: float, coverage: float) -> Cell:
+    if math.isnan(mass):
+        return Cell("unknown", note=_NO_FACTOR, is_gap=True)
+    if coverage < 1:
+        return Cell(f"at least {wording.number(mass)}", note=_PART, is_gap=True)
+    return Cell(wording.number(mass))
+
+
+def change_cell(figures: Figures) -> Cell:
+    if figures["status"] == WHOLE:
+        return Cell(wording.number(figures["change"], signed=True) if figures["change"] else "no change")
+    if figures["status"] == UNLIKE:
+        return Cell("not comparable", note=_UNLIKE, is_gap=True)
+    if figures["status"] == PARTIAL:
+        return Cell("partly known", note=_PART, is_gap=True)
+    for side in ("baseline", "scenario"):
+        if math.isnan(figures[f"{side}_coverage"]):
+            return Cell("unknown", note=f"The {side} has no figure for this.", is_gap=True)
+    return Cell("unknown", note=_NO_FACTOR_TO_COMPARE, is_gap=True)
+
+
+def _side_cell(figures: Figures, side: str) -> Cell:
+    """The change beside it carries the note."""
+    coverage = figures[f"{side}_coverage"]
+    cell = Cell("no figure", is_gap=True) if math.isnan(coverage) else mass_cell(figures[side], coverage)
+    return Cell(cell.text, is_gap=cell.is_gap)

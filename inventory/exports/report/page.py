@@ -1,0 +1,83 @@
+"""Fills the template and writes the file."""
+
+import base64
+import tempfile
+from collections.abc import Mapping, Sequence
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from inventory.exports.files import written_whole
+from inventory.exports.maps import save_map
+from inventory.exports.report import quality, results, summary, wording
+from inventory.exports.report.example import worked_example
+from inventory.exports.report.measures import measure_tables
+from inventory.exports.report.method import method_tables
+from inventory.exports.report.subject import DRAWS, SEED, Subject
+
+_DISTRIBUTION = "open-burning-inventory"
+
+
+def write_report(
+    subject: Subject,
+    path: Path,
+    *,
+    figure: Figure | str,
+    checks: Mapping[str, pd.DataFrame],
+    unchecked: Sequence[str],
+    raised: list[str],
+) -> None:
+    """`figure` is the map, or why there is none. `unchecked` are the checks' own notices.
+
+    `raised` is the open collector of notices, so it also gains those of the work done here.
+    """
+    errors = {text for table in checks.values() for text in table["message"][table["severity"] == "error"]}
+    content = {
+        "subject": subject,
+        "place": summary.place(subject),
+        "headline": summary.headline(subject),
+        "interval": summary.interval_sentence(subject),
+        "key_figures": list(summary.key_figures(subject)),
+        "cautions": list(summary.cautions(subject, len(errors))),
+        "map": None if isinstance(figure, str) else _embedded(figure),
+        "why_no_map": figure if isinstance(figure, str) else "",
+        "measures": list(measure_tables(subject)),
+        "by_pollutant": [results.by_pollutant(subject), *results.by_source(subject)],
+        "by_region": list(results.by_region(subject)),
+        "drivers": quality.drivers(subject),
+        "example": worked_example(subject),
+        "method": list(method_tables(subject)),
+        "findings": quality.findings(checks),
+        "unchecked": unchecked,
+        "unit": wording.mass_unit(subject.unit),
+        "draws": f"{DRAWS:,}",
+        "seed": SEED,
+        "product": _product(),
+    }
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("report.html").render(content, notices=quality.notices(subject, raised))
+    with written_whole(path) as staged:
+        staged.write_text(page, encoding="utf-8")
+
+
+def _product() -> str:
+    try:
+        return f"{_DISTRIBUTION} {version(_DISTRIBUTION)}"
+    except PackageNotFoundError:  # run from a checkout
+        return _DISTRIBUTION
+
+
+def _embedded(figure: Figure) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        picture = Path(folder) / "map.png"
+        save_map(figure, picture)
+        return base64.b64encode(picture.read_bytes()).decode("ascii")

@@ -1,0 +1,184 @@
+"""What a report is about: a run, its baseline, the filters, and the figures that follow from them."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from inventory.engine.comparison import compare_results
+from inventory.engine.emissions import select_pollutants
+from inventory.engine.totals import emission_table
+from inventory.engine.uncertainty import Uncertainty, simulate
+from inventory.errors import InputError
+from inventory.exports.regional import pollutant_name
+from inventory.model.pollutants import MAIN_POLLUTANTS
+from inventory.model.runs import Result
+from inventory.notices import collect_notices
+
+DRAWS, SEED = 2000, 0  # as `inventory uncertainty`, which then gives the same intervals
+_FEATURED = 4
+
+# How well a figure is known. Only a WHOLE one is printed as a plain number.
+WHOLE, PARTIAL, UNKNOWN, UNLIKE = "whole", "partial", "unknown", "unlike"
+
+
+class Subject:
+    def __init__(
+        self,
+        result: Result,
+        against: Result | None,
+        regions: Sequence[str],
+        pollutants: Sequence[str],
+        unit: str | None,
+    ) -> None:
+        self.result, self.against = result, against
+        self.calculation = result.calculation
+        self.regions = tuple(regions)
+        self.chosen = self.calculation.select_regions(self.regions)
+        self.pollutants = select_pollutants(self.calculation, pollutants) if pollutants else ()
+        self.unit = unit or (against or result).calculation.unit
+        self.value = "change" if against else "emissions"  # the column that the report is about
+        if not (self.chosen & result.worked_out).any():
+            raise InputError("there is nothing to report: every one of these regions was skipped in this run")
+        self.totals = self.figures(None, self.pollutants).set_index("pollutant", drop=False)
+
+    @property
+    def runs(self) -> dict[str, Result]:
+        return {"Scenario": self.result, "Baseline": self.against} if self.against else {"Run": self.result}
+
+    @cached_property
+    def featured(self) -> list[str]:
+        """The pollutants of the summary and of the tables by region."""
+        codes = self.pollutants or self.calculation.pollutant_codes
+        main = [] if self.pollutants else [code for code in codes if code in MAIN_POLLUTANTS]
+        first = list(main or codes)[:_FEATURED]
+        return first if self.lead in first else [*first[: _FEATURED - 1], self.lead]
+
+    @cached_property
+    def lead(self) -> str:
+        """The first pollutant asked for, or else the first whose figure is known in full."""
+        codes = self.pollutants[:1] or self.calculation.pollutant_codes
+        if not codes:
+            raise InputError("there is nothing to report: no pollutant was detected in what this run burns")
+        return next((code for code in codes if self.totals["status"].get(code) == WHOLE), codes[0])
+
+    @cached_property
+    def by_region(self) -> pd.DataFrame:
+        return self.figures("region", self.featured)
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        """Of the totals that are known in full."""
+        codes = self.totals.index[self.totals["status"] == WHOLE].tolist()
+        if not codes:
+            return None
+        with collect_notices():  # the page has its own words on what the intervals leave out
+            return simulate(
+                self.result,
+                self.against,
+                regions=self.regions,
+                pollutants=codes,
+                unit=self.unit,
+                draws=DRAWS,
+                seed=SEED,
+            )
+
+    @cached_property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """Those that have a width."""
+        if self.uncertainty is None:
+            return {}
+        table = self.uncertainty.intervals
+        wide = table[~np.isclose(table["low"], table["high"], rtol=1e-9, atol=0)]
+        return dict(zip(wide["pollutant"], zip(wide["low"], wide["high"], strict=True), strict=True))
+
+    @cached_property
+    def unshared(self) -> set[str]:
+        """The regions that only one of the two runs worked out, for any source that both have."""
+        if self.against is None:
+            return set()
+        ours, theirs = (self._worked_out(run) for run in (self.result, self.against))
+        differences = [ours[name] ^ theirs[name] for name in ours.keys() & theirs.keys()]
+        return set().union(*differences)
+
+    @cached_property
+    def has_same_factors(self) -> bool:
+        """Then what has no factor is the same in both runs, and the rest can be compared."""
+        ours, *theirs = (
+            [(source.materials, source.factors) for source in run.calculation.sources]
+            for run in self.runs.values()
+        )
+        return all(ours == other for other in theirs)
+
+    @property
+    def is_mappable(self) -> bool:
+        """A map's colours cannot say that a change is only partly known."""
+        status = self.by_region["status"][self.by_region["pollutant"] == self.lead]
+        if self.against is None:
+            return bool((status != UNKNOWN).any())
+        return bool((status == WHOLE).any() and not (status == PARTIAL).any())
+
+    def name(self, code: str) -> str:
+        return pollutant_name(code, self.result, self.against)
+
+    def short_name(self, code: str) -> str:
+        """`PM2.5`, `CO` or `Benzene`."""
+        if bracketed := re.search(r"\((PM[\d.]+)\)", self.name(code)):
+            return bracketed[1]
+        return code if code.isupper() else self.name(code)
+
+    def figures(self, group: str | None, pollutants: Sequence[str]) -> pd.DataFrame:
+        """The engine's table of emissions or changes, with each side's coverage and a `status`."""
+        by = [group] if group else []
+        if self.against is None:
+            table = self._emissions(self.result, by, pollutants)
+            table["status"] = np.select(
+                [table["emissions"].isna(), table["coverage"] < 1], [UNKNOWN, PARTIAL], WHOLE
+            )
+            return table
+        table = compare_results(
+            self.against, self.result, by=by, regions=self.regions, pollutants=pollutants, unit=self.unit
+        )
+        keys = [*by, "pollutant"]
+        table = table.astype(dict.fromkeys(keys, "str"))
+        for side, run in (("baseline", self.against), ("scenario", self.result)):
+            coverage = self._emissions(run, by, pollutants)[[*keys, "coverage"]]
+            table = table.merge(coverage.rename(columns={"coverage": f"{side}_coverage"}), how="left")
+        is_unlike = np.full(len(table), bool(self.unshared))
+        if group not in (None, "source"):
+            is_unlike = table[group].isin(self._around_unshared()).to_numpy()
+        is_partial = (table[["baseline_coverage", "scenario_coverage"]] < 1).any(axis=1)
+        table["status"] = np.select(
+            [table["change"].isna(), is_unlike, is_partial], [UNKNOWN, UNLIKE, PARTIAL], WHOLE
+        )
+        return table
+
+    def _emissions(self, run: Result, by: Sequence[str], pollutants: Sequence[str]) -> pd.DataFrame:
+        """For as much of the filters as the run has."""
+        regions = run.calculation.held_regions(self.regions)
+        codes = [code for code in pollutants if code in run.calculation.pollutant_codes]
+        table = emission_table(run, by=by, regions=regions, pollutants=codes, unit=self.unit)
+        table = table.astype(dict.fromkeys([*by, "pollutant"], "str"))
+        table["coverage"] = table.get("coverage", 1.0)
+        return table.iloc[:0] if (self.regions and not regions) or (pollutants and not codes) else table
+
+    def _worked_out(self, run: Result) -> dict[str | None, set[str]]:
+        """The chosen regions that have a figure: by source, and under None for any source."""
+        calculation = run.calculation
+        held = calculation.held_regions(self.regions)
+        chosen = calculation.select_regions(held) & (bool(held) or not self.regions)
+        codes = calculation.geography.codes[calculation.regions]
+        return {None: set(codes[chosen & run.worked_out])} | {
+            source.name: set(codes[chosen & ~np.isnan(burning.mass_kg[:, 0])])
+            for source, burning in zip(calculation.sources, run.burning, strict=True)
+        }
+
+    def _around_unshared(self) -> set[str]:
+        geographies = (run.calculation.geography for run in self.runs.values())
+        return {
+            code
+            for geography in geographies
+            for code in geography.codes[geography.around(pd.Index(geography.codes).isin(self.unshared))]
+        }

@@ -1,0 +1,77 @@
+"""Numbers, units and names as the report prints them."""
+
+import math
+import re
+
+from inventory.model.estimates import Estimate
+
+_UNIT_WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons", "t": "tonnes"}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SPACE = "\N{NO-BREAK SPACE}"
+
+
+def number(value: float, figures: int = 3, *, signed: bool = False, trimmed: bool = False) -> str:
+    """Significant figures, or more where the whole part needs them. Nothing rounds to zero."""
+    if value == 0:
+        return "0"
+    sign = "−" if value < 0 else "+" * signed
+    digits, _, exponent = f"{abs(value):.{figures - 1}e}".partition("e")
+    power, scale = int(exponent), ""
+    if -4 <= power < 15:
+        digits = f"{abs(value):,.{max(0, figures - 1 - power)}f}"
+    else:
+        scale = f"{_SPACE}×{_SPACE}10{str(power).translate(_RAISED)}"
+    return sign + (digits.rstrip("0").rstrip(".") if trimmed and "." in digits else digits) + scale
+
+
+def as_given(value: float) -> str:
+    return number(value, 7, trimmed=True)
+
+
+def percent_change(value: float, *, signed: bool = True) -> str:
+    """Only a cut of everything reads as 100%."""
+    is_nearly_all = -100 + 1e-9 < value < -99.9
+    value = -99.9 if is_nearly_all else value
+    return number(value if signed else abs(value), 3 if abs(value) >= 10 else 2, signed=signed) + "%"
+
+
+def share(fraction: float) -> str:
+    return number(100 * fraction, 4, trimmed=True) + "%"
+
+
+def covered(fraction: float) -> str:
+    """Rounded down, so that a part never reads as the whole."""
+    return f"{math.floor(100 * fraction + 1e-9)}%" if fraction >= 0.01 else "under 1%"
+
+
+def estimate(given: Estimate, unit: str, scale: float = 1.0) -> str:
+    """`24% (range 12 to 40)`."""
+    text = with_unit(as_given(given.value * scale), unit)
+    if given.low is not None and given.high is not None:
+        return f"{text} (range {as_given(given.low * scale)} to {as_given(given.high * scale)})"
+    return f"{text} (sd {as_given(given.sd * scale)})" if given.sd else text
+
+
+def with_unit(text: str, unit: str) -> str:
+    return text + {"1": "", "": "", "%": "%"}.get(unit, " " + plain_unit(unit))
+
+
+def plain_unit(unit: str) -> str:
+    return "" if unit == "1" else unit.replace("_", " ")
+
+
+def mass_unit(unit: str) -> str:
+    return _UNIT_WORDS.get(unit, unit)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def capitalised(name: str) -> str:
+    """`o-Xylene` and `pH` keep their case."""
+    return name[0].upper() + name[1:] if re.match(r"[a-z]{2}", name) else name
+
+
+def in_sentence(name: str) -> str:
+    return name[0].lower() + name[1:] if re.match(r"[A-Z][a-z]{2}", name) else name

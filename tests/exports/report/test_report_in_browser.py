@@ -1,0 +1,52 @@
+import re
+
+import pytest
+
+from tests.web import chromium
+from tests.web.valley import MARKUP, write_recipe
+
+
+@pytest.fixture
+def tab():
+    if not chromium.EXECUTABLE:
+        pytest.skip("needs `chromium` on the PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        browser = chromium.launch(playwright)
+        # Without the page's own policy, escaping alone must keep names from running.
+        yield browser.new_page(bypass_csp=True)
+        browser.close()
+
+
+def test_markup_in_names_shows_as_text_and_nothing_is_loaded(project, report, tab, tmp_path):
+    base = project.run(write_recipe(tmp_path, edit=lambda text: text.replace("The valley", MARKUP)))
+    scenario = project.save(
+        base.with_measures([{"kind": "ban", "regions": ["021"], "source": MARKUP}]), MARKUP
+    )
+    address = report(scenario, against=base).path.as_uri()
+    requests, faults = [], []
+    tab.on("request", lambda request: requests.append(request.url))
+    tab.on("console", lambda message: faults.append(message.text))
+    tab.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    tab.goto(address)
+
+    assert MARKUP in tab.title()
+    assert MARKUP in tab.inner_text("h1")
+    assert f"{MARKUP}@1" in tab.inner_text("header dl")
+    for section in ("#measures", "#regions", "#example"):
+        assert MARKUP in tab.inner_text(section)
+    assert "counted in <b>winter</b>" in tab.inner_text("#notices")
+    assert "fall by 4.50 tonnes (45.0%)" in tab.inner_text(".headline")  # 75% of 6 t, out of 10 t
+    assert tab.locator("script, b, [onerror]").count() == 0
+    assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True]
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+    assert faults == []
+
+
+def test_the_page_fits_paper_and_a_phone(georgia, report, tab):
+    scenario = georgia.with_measures([{"kind": "ban", "regions": ["Hall County", "Cobb County"]}])
+    tab.goto(report(scenario, against=georgia).path.as_uri())
+    for media, width in (("screen", 375), ("print", 665)):  # 665 px is A4 within its margins
+        tab.emulate_media(media=media)
+        tab.set_viewport_size({"width": width, "height": 800})
+        assert tab.evaluate("document.documentElement.scrollWidth") <= width
+    assert 2 <= len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) <= 10
