@@ -14,6 +14,7 @@ from inventory import Project
 from inventory.errors import InputError, listing
 from inventory.web.guards import Guards
 from inventory.web.routes import api_routes
+from inventory.web.warm_up import warm_up
 from inventory.web.workspace import Workspace
 
 _STATIC = Path(__file__).parent / "static"
@@ -24,7 +25,9 @@ def create_app(project: Project) -> ASGIApp:
     mimetypes.add_type("text/javascript", ".js")
     # FastAPI's own documentation pages would load scripts from the internet.
     app = FastAPI(openapi_url=None)
-    app.include_router(api_routes(Workspace(project)))
+    workspace = Workspace(project)
+    warm_up(workspace)
+    app.include_router(api_routes(workspace))
     app.mount("/static", StaticFiles(directory=_STATIC))
 
     @app.get("/")

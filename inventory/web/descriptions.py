@@ -8,7 +8,7 @@ from inventory.web.workspace import Baseline
 
 
 def describe_project(project: Project) -> dict[str, Any]:
-    """Its runs, oldest first, and the bundled recipes."""
+    """Its runs, oldest first, the one to open, and the bundled recipes."""
     runs = project.runs().sort_values(["created", "version"], kind="stable")
     return {
         "runs": [
@@ -17,8 +17,14 @@ def describe_project(project: Project) -> dict[str, Any]:
                 runs["name"], runs["version"].tolist(), runs["title"], strict=True
             )
         ],
+        "first": first_baseline(project),
         "recipes": project.recipes()[["name", "title"]].to_dict("records"),
     }
+
+
+def first_baseline(project: Project) -> str | None:
+    """The name that was stored first. Later runs tend to be its scenarios."""
+    return next(iter(project.runs().sort_values("created", kind="stable")["name"]), None)
 
 
 def describe_baseline(run: Run) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The API's tables as the page takes them. The page only formats, sorts and colours these numbers."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
@@ -37,26 +36,22 @@ def interval(base: Run, scenario: Run, question: Question) -> dict[str, Any]:
     if uncertainty.fixed:
         notices.append(
             "The 95% interval treats these as exact, because no uncertainty is stated for them: "
-            f"{listing(uncertainty.fixed)}."
+            f"{listing(uncertainty.fixed, 30)}."
         )
-    return {"low": _number(-change["high"]), "high": _number(-change["low"]), "notices": notices}
+    return {"low": 0 - float(change["high"]), "high": 0 - float(change["low"]), "notices": notices}
 
 
 def explanation(scenario: Run, question: ExplainQuestion) -> dict[str, Any]:
     worked = scenario.explain(question.region, question.pollutant, unit=question.unit)
-    return {"title": worked.title, "steps": [asdict(s) | {"value": _number(s.value)} for s in worked.steps]}
+    return {"title": worked.title, "steps": [asdict(step) for step in worked.steps]}
 
 
-def _figures(comparison: pd.DataFrame) -> dict[str, list[float | None]]:
+def _figures(comparison: pd.DataFrame) -> dict[str, list[float]]:
+    # Negating would turn no change into -0.0.
     columns = {
         "baseline": comparison["baseline"],
         "scenario": comparison["scenario"],
-        "avoided": -comparison["change"],
-        "avoided_percent": -comparison["change_percent"],
+        "avoided": 0 - comparison["change"],
+        "avoided_percent": 0 - comparison["change_percent"],
     }
-    return {name: list(map(_number, values.tolist())) for name, values in columns.items()}
-
-
-def _number(value: float | None) -> float | None:
-    """JSON has no NaN, so unknown is null. Adding zero turns -0.0 into 0.0."""
-    return float(value) + 0.0 if value is not None and math.isfinite(value) else None
+    return {name: values.tolist() for name, values in columns.items()}

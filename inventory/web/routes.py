@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import JSONResponse
+from pydantic_core import to_json
 
 from inventory import Run
 from inventory.notices import collect_notices
@@ -67,10 +67,11 @@ def api_routes(workspace: Workspace) -> APIRouter:
 
 
 def _answer(work: Callable[[], dict[str, Any]]) -> Response:
-    """The work's result, with any notices that it raised among its own."""
+    """The work's result, with any notices that it raised among its own. Unknown numbers become null."""
     with collect_notices() as raised:
         content = work()
-    return JSONResponse(content | {"notices": list(dict.fromkeys([*content.get("notices", ()), *raised]))})
+    content["notices"] = list(dict.fromkeys([*content.get("notices", ()), *raised]))
+    return Response(to_json(content, inf_nan_mode="null"), media_type="application/json")
 
 
 def _stored(run: Run) -> dict[str, Any]:

@@ -27,9 +27,10 @@ class Baseline:
             return self._outlines
 
     def paths(self, level: str) -> dict[str, str]:
-        if level not in self._paths:
-            self._paths[level] = self.outlines().paths(level)
-        return self._paths[level]
+        with self._lock:
+            if level not in self._paths:
+                self._paths[level] = self.outlines().paths(level)
+            return self._paths[level]
 
 
 class Workspace:
@@ -62,7 +63,8 @@ class Workspace:
     def runs_of(self, scenario: Scenario) -> tuple[Run, Run]:
         """The baseline, and the baseline under the scenario's measures. Nothing is stored."""
         base = self.baseline(scenario.baseline).run
-        return base, base.with_measures([measure.as_entry() for measure in scenario.measures])
+        entries = [measure.as_entry() for measure in scenario.measures]
+        return base, base.with_measures(entries) if entries else base
 
 
 def _stored_runs(project: Project) -> dict[str, tuple[str, str]]:

@@ -30,7 +30,8 @@ WATCH_FIRST_DRAW = (
     + """
 window.firstDraw = new Promise(resolve => {
   const observer = new MutationObserver(async () => {
-    if (!document.querySelector("#map path[class^=emitted]")) return;
+    // The legend is filled in the same step that colours the map.
+    if (!document.querySelector("#legend i")) return;
     observer.disconnect();
     await painted();
     resolve(performance.now());
@@ -63,7 +64,7 @@ MOVE_SLIDER = (
 
 @contextmanager
 def serving(database):
-    program = [sys.executable, "-c", "from inventory.cli import main; main()"]
+    program = [sys.executable, "-m", "inventory"]
     with subprocess.Popen(
         [*program, "--db", database, "serve", "--port", "0"], stdout=subprocess.PIPE, text=True
     ) as server:
@@ -82,7 +83,7 @@ def open_page(browser, url):
 
 
 def first_draw(browser, database):
-    """On a server that has just started, and so has loaded no run."""
+    """On a server that has only this moment printed its address."""
     with serving(database) as url:
         page, milliseconds = open_page(browser, url)
         page.close()

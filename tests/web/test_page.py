@@ -4,7 +4,10 @@ import csv
 import io
 import re
 
+import numpy as np
 import pytest
+import shapely
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.web.valley import MARKUP, NOTICE, write_recipe
@@ -14,8 +17,31 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
-def shape(page, code):
-    return page.locator(f'#map path[data-region="{code}"]')
+def point_in(page, code):
+    """Where on the screen the region's shape has its middle, once the map is coloured."""
+    expect(page.locator("#legend i").first).to_be_visible()
+    page.locator("#map").scroll_into_view_if_needed()
+    level = page.evaluate("document.querySelector('#map-level :checked').value")
+    expect(page.locator("#map-title")).to_contain_text(
+        {"region": re.compile("town|county")}.get(level, level)
+    )
+    run = page.locator("#baseline").input_value()
+    path = page.request.get("/api/outlines", params={"run": run, "level": level}).json()["shapes"][code]
+    ring = np.array(re.findall(r"-?\d+", path.split("z")[0]), int).reshape(-1, 2).cumsum(axis=0)
+    middle = shapely.Polygon(ring).centroid
+    on_screen = "(svg, [x, y]) => new DOMPoint(x, y).matrixTransform(svg.getScreenCTM()).toJSON()"
+    point = page.locator("#map-lines").evaluate(on_screen, [middle.x, middle.y])
+    return point["x"], point["y"]
+
+
+def click_region(page, code):
+    page.mouse.click(*point_in(page, code))
+
+
+def hue_of(page, code):
+    x, y = point_in(page, code)
+    red, green, _ = Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((round(x), round(y)))
+    return "grey" if abs(red - green) < 10 else "orange" if red > green else "green"
 
 
 def avoided(page):
@@ -55,10 +81,12 @@ def explorer(page, valley):
 def test_from_an_empty_database_to_a_recipe_that_repeats_the_screen(page, served, cli, tmp_path):
     page.goto("/")
     page.get_by_role("button", name="demo-georgia").click()
-    shape(page, "13299").click()
-    expect(page.get_by_role("list", name="Chosen regions")).to_contain_text("Ware County")
+    assert hue_of(page, "13139") == "orange"
+    click_region(page, "13139")
+    expect(page.get_by_role("list", name="Chosen regions")).to_contain_text("Hall County")
     expect(page.locator("#region-table tbody tr").first).to_contain_text("75.0%")
-    expect(page.locator("#map path[class^=avoided]")).to_have_count(1)
+    page.mouse.move(0, 0)
+    assert [hue_of(page, code) for code in ("13139", "13031")] == ["green", "grey"]
 
     slider = page.get_by_role("slider", name="Compliance")
     box = slider.bounding_box()
@@ -71,7 +99,7 @@ def test_from_an_empty_database_to_a_recipe_that_repeats_the_screen(page, served
     expect(page.locator("#interval")).to_have_text(re.compile(r"95% interval: [\d.]+ to [\d.]+"))
     assert served.project.runs()["name"].tolist() == ["demo-georgia"]
 
-    save(page, "ware-ban")
+    save(page, "hall-ban")
     button(page, "Download").click()
     recipe = download(page, "Recipe (TOML)", tmp_path)
     assert download(page, "Table (CSV)", tmp_path).read_text("utf-8-sig").startswith("region,region_name,")
@@ -79,7 +107,7 @@ def test_from_an_empty_database_to_a_recipe_that_repeats_the_screen(page, served
 
     database = ("--db", str(served.database))
     assert cli(*database, "run", str(recipe), "--name", "again").code == 0
-    for run in ("again", "ware-ban"):
+    for run in ("again", "hall-ban"):
         table = cli(*database, "compare", "demo-georgia", run, "--pollutant", "PM2.5", "--format", "csv").out
         (row,) = csv.DictReader(io.StringIO(table))
         for figure, value in {"scenario": float(row["scenario"]), "avoided": -float(row["change"])}.items():
@@ -90,7 +118,7 @@ def test_from_an_empty_database_to_a_recipe_that_repeats_the_screen(page, served
 def test_markup_in_names_shows_as_text(explorer):
     page = explorer
     expect(page.locator("#notice-list")).to_contain_text(NOTICE)
-    shape(page, "021").click()
+    click_region(page, "021")
     for place in ("#tooltip", ".chips", ".measure-head", "#region-table"):
         expect(page.locator(place)).to_contain_text(MARKUP)
     page.get_by_role("combobox", name="Where").fill("script")
@@ -142,10 +170,10 @@ def test_a_scenario_can_be_built_and_saved_from_the_keyboard(explorer, served):
 def test_several_measures_are_edited_removed_and_kept_over_a_reload(explorer):
     page = explorer
     page.get_by_role("radio", name="Province").check()
-    shape(page, "01").click()
+    click_region(page, "01")
     expect(avoided(page)).to_have_text("3.000")  # 4 × 75%
     page.get_by_role("radio", name="Town").check()
-    shape(page, "011").click()
+    click_region(page, "011")
     expect(avoided(page)).to_have_text("2.250")  # Birch is left: 3 × 75%
 
     button(page, "Add a collection").click()
@@ -179,7 +207,7 @@ def test_a_pasted_list_adds_what_it_can_and_keeps_the_rest(explorer):
 
 def test_answers_for_where_the_slider_was_are_dropped(explorer):
     page = explorer
-    shape(page, "021").click()
+    click_region(page, "021")
     expect(avoided(page)).to_have_text("4.500")
     held = []
     page.route("**/api/preview", lambda route: held.append(route))
@@ -213,12 +241,16 @@ def test_without_boundaries_it_works_as_a_table(page, served, tmp_path):
 
 def test_the_map_zooms_and_opens_a_calculation(explorer):
     page = explorer
-    width = shape(page, "012").bounding_box()["width"]
+
+    def distance():
+        return point_in(page, "012")[0] - point_in(page, "011")[0]
+
+    before = distance()
     button(page, "Zoom in").click()
-    assert shape(page, "012").bounding_box()["width"] == pytest.approx(2 * width, rel=0.05)
+    assert distance() == pytest.approx(2 * before)
     button(page, "Show the whole map").click()
     page.get_by_role("radio", name="See the calculation").check()
-    shape(page, "012").click()
+    click_region(page, "012")
     expect(page.get_by_role("dialog", name="Birch, North")).to_contain_text("people * rate")
     expect(page.locator(".measure")).to_have_count(0)
 
@@ -226,7 +258,7 @@ def test_the_map_zooms_and_opens_a_calculation(explorer):
 def test_a_narrow_window_needs_no_sideways_scrolling(explorer):
     page = explorer
     page.set_viewport_size({"width": 320, "height": 640})
-    shape(page, "021").click()
+    click_region(page, "021")
     page.get_by_role("slider", name="Compliance").focus()
     expect(page.locator("#running-total")).to_have_text("4.500 tonnes of PM2.5 avoided")
     expect(page.locator("#running-total")).to_be_in_viewport()
@@ -247,10 +279,10 @@ def test_a_refused_scenario_is_put_in_words_until_it_is_mended(explorer, console
 
 
 def test_a_stopped_server_is_put_in_words(explorer, served, console_errors):
-    expect(shape(explorer, "011")).to_be_visible()
+    point = point_in(explorer, "011")
     expect(explorer.locator("#map-borders")).to_have_attribute("d", re.compile("M"))
     served.stop()
-    shape(explorer, "011").click()
+    explorer.mouse.click(*point)
     expect(explorer.get_by_role("alert")).to_contain_text("Check that “inventory serve” is still running")
     explorer.goto("about:blank")
     console_errors[:] = [error for error in console_errors if "net::ERR_CONNECTION" not in error]

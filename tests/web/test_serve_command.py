@@ -9,7 +9,7 @@ from inventory.web.server import listen
 
 
 def test_it_serves_on_loopback_until_interrupted(tmp_path):
-    command = [sys.executable, "-c", "from inventory.cli import main; main()", "serve", "--port", "0"]
+    command = [sys.executable, "-m", "inventory", "serve", "--port", "0"]
     with subprocess.Popen(
         command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as server:

@@ -8,6 +8,7 @@ import { latestOnly } from "./latest.js";
 import { clearError, setErrorIn, showError } from "./messages.js";
 import { Regions } from "./regions.js";
 import { state, update, watch } from "./state.js";
+import { startWaiting, stopWaiting } from "./waiting.js";
 
 const loader = latestOnly((run) => get("baseline", { run }), show, failed);
 
@@ -34,13 +35,12 @@ async function openFirst() {
   const wanted = new URLSearchParams(location.search).get("run");
   const found = runs.findLast(({ run, name }) => wanted === run || wanted === name);
   if (wanted && !found) showError(new Error(`This database has no run named “${wanted}”, so another is shown.`));
-  // The first run to be stored is the likeliest baseline; later ones tend to be its scenarios.
-  loader.ask((found ?? runs.findLast(({ name }) => name === runs[0].name)).run);
+  loader.ask(found?.run ?? state.catalogue.first);
 }
 
 function open(run) {
   clearError();
-  byId("results").ariaBusy = "true";
+  startWaiting();
   loader.ask(run);
 }
 
@@ -55,7 +55,7 @@ function show(baseline) {
 
 function failed(error, run) {
   showError(error, () => open(run));
-  byId("results").ariaBusy = "false";
+  stopWaiting();
   revealExplorer();
   listRuns();
 }

@@ -29,7 +29,7 @@ function row({ name, formula, value, unit, source }) {
   return element(
     "tr",
     {},
-    element("th", { scope: "row" }, name, formula && element("code", {}, formula), source && element("span", { class: "hint" }, source)),
+    element("th", { scope: "row" }, name, formula && element("span", {}, formula), source && element("span", { class: "hint" }, source)),
     element("td", { class: "number" }, value === null ? "–" : plain(value)),
     element("td", { class: "unit" }, unit),
   );

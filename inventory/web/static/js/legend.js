@@ -4,6 +4,7 @@ import { byId, element, fill } from "./dom.js";
 import { plain } from "./format.js";
 
 const SHADES = 6; // as in map.css
+const HATCHING = "repeating-linear-gradient(135deg, #fff 0 3px, var(--unknown) 3px 4px)";
 const compact = new Intl.NumberFormat("en-US", { notation: "compact" });
 
 export function shadeOf(value, view, breaks) {
@@ -16,9 +17,9 @@ export function shadeOf(value, view, breaks) {
 export function showLegend(view, breaks, used) {
   const tick = (value) => element("span", {}, value >= 10_000 ? compact.format(value) : plain(value));
   const steps = [null, ...breaks].map((limit, step) => {
-    return element("span", {}, element("i", { class: rampShade(view, step, breaks.length) }), limit && tick(limit));
+    return element("span", {}, swatch(rampShade(view, step, breaks.length)), limit && tick(limit));
   });
-  const key = (shade, label) => used.has(shade) && element("span", {}, element("i", { class: shade }), label);
+  const key = (shade, label) => used.has(shade) && element("span", {}, swatch(shade), label);
   fill(
     byId("legend"),
     key("zero", view === "avoided" ? "No change" : "None"),
@@ -26,6 +27,12 @@ export function showLegend(view, breaks, used) {
     key("increase", "Increase"),
     key("unknown", "Unknown"),
   );
+}
+
+function swatch(shade) {
+  const node = element("i");
+  node.style.background = shade === "unknown" ? HATCHING : `var(--${shade})`;
+  return node;
 }
 
 /** Fewer classes than shades are spread over the whole ramp. */

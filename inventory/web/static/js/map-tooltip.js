@@ -2,6 +2,7 @@
 
 import { byId, element, fill } from "./dom.js";
 import { amount } from "./format.js";
+import { regionAt } from "./map-canvas.js";
 import { state, watch } from "./state.js";
 
 const GAP = 14;
@@ -9,7 +10,7 @@ let hovered = null;
 
 export function startTooltip() {
   byId("map").addEventListener("pointermove", (event) => {
-    hover(event.target.dataset.region === undefined || event.buttons ? null : event.target);
+    hover(event.buttons ? null : regionAt(event));
     if (hovered) place(event);
   });
   byId("map").addEventListener("pointerleave", () => hover(null));
@@ -17,10 +18,11 @@ export function startTooltip() {
   watch(["preview"], describe);
 }
 
-function hover(path) {
-  if (path === hovered) return;
-  hovered = path;
-  byId("map-hover").setAttribute("d", path?.getAttribute("d") ?? "");
+function hover(code) {
+  if (code === hovered) return;
+  hovered = code;
+  byId("map").classList.toggle("over-region", Boolean(code));
+  byId("map-hover").setAttribute("d", code ? state.outlines.shapes[code] : "");
   describe();
 }
 
@@ -28,12 +30,11 @@ function describe() {
   byId("tooltip").hidden = !hovered || !state.preview;
   if (byId("tooltip").hidden) return;
   const { regions, hasMeasures } = state.preview;
-  const code = hovered.dataset.region;
-  const index = regions.region.indexOf(code);
+  const index = regions.region.indexOf(hovered);
   const row = (label, column) => element("div", { class: "row" }, label, element("span", {}, amount(regions[column][index] ?? null)));
   fill(
     byId("tooltip"),
-    element("b", {}, state.regions.label(code)),
+    element("b", {}, state.regions.label(hovered)),
     row("Baseline", "baseline"),
     hasMeasures && [row("With measures", "scenario"), row("Avoided", "avoided")],
   );

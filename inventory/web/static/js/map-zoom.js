@@ -1,6 +1,7 @@
 // Zooming and panning the map, by buttons, dragging, pinching on a trackpad and arrow keys.
 
 import { byId } from "./dom.js";
+import { repaint } from "./map-canvas.js";
 
 const MOST_ZOOM = 32;
 const MARGIN = 1.03;
@@ -15,7 +16,7 @@ export function startZoom() {
   let view = { x: 0, y: 0, zoom: 1 }; // x and y are the centre
   let drag = null;
 
-  const unitsPerPixel = () => 1 / map.getScreenCTM().a;
+  const unitsPerPixel = () => 1 / byId("map-lines").getScreenCTM().a;
 
   function moveTo(changes) {
     const { x, y, zoom: wanted } = { ...view, ...changes };
@@ -23,13 +24,14 @@ export function startZoom() {
     const within = (centre, size) => clamp(centre, size / zoom / 2, size - size / zoom / 2);
     view = { x: within(x, whole.width), y: within(y, whole.height), zoom };
     const [width, height] = [(whole.width * MARGIN) / zoom, (whole.height * MARGIN) / zoom];
-    for (const layer of [map, byId("map-overlay")]) {
+    for (const layer of document.querySelectorAll("#map-frame > svg")) {
       layer.setAttribute("viewBox", [view.x - width / 2, view.y - height / 2, width, height].join(" "));
     }
     byId("map-frame").classList.toggle("zoomed", zoom > 1);
-    byId("hatch").setAttribute("patternTransform", `scale(${unitsPerPixel()})`);
+    repaint();
   }
 
+  new ResizeObserver(repaint).observe(map);
   byId("zoom-in").onclick = () => moveTo({ zoom: view.zoom * 2 });
   byId("zoom-out").onclick = () => moveTo({ zoom: view.zoom / 2 });
   byId("zoom-reset").onclick = () => moveTo({ zoom: 1 });
@@ -47,7 +49,7 @@ export function startZoom() {
   function zoomAtPointer(event) {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
-    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(byId("map-lines").getScreenCTM().inverse());
     const zoom = clamp(view.zoom * 2 ** clamp(-event.deltaY / 60, -0.5, 0.5), 1, MOST_ZOOM);
     const kept = view.zoom / zoom;
     moveTo({ x: point.x + (view.x - point.x) * kept, y: point.y + (view.y - point.y) * kept, zoom });

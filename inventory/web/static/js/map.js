@@ -6,6 +6,7 @@ import { explainRegion } from "./explanation.js";
 import { unitName } from "./format.js";
 import { latestOnly } from "./latest.js";
 import { shadeOf, showLegend } from "./legend.js";
+import { regionAt, setShades, setShapes } from "./map-canvas.js";
 import { startTooltip } from "./map-tooltip.js";
 import { startZoom } from "./map-zoom.js";
 import { openMeasure, toggleRegion } from "./measures.js";
@@ -21,20 +22,20 @@ const DENSE_FROM = 600;
 const fetchOutlines = (query) => get("outlines", query);
 const shapeLoader = latestOnly(fetchOutlines, showShapes, failed);
 const borderLoader = latestOnly(fetchOutlines, ({ shapes }) => update({ borders: shapes }), failed);
-const paths = new Map();
 let clickAction = "choose";
 
 export function startMap() {
   const zoom = startZoom();
   startTooltip();
   fillSegments(byId("map-click"), CLICK_ACTIONS, clickAction, (action) => (clickAction = action));
-  byId("map-shapes").onclick = ({ target }) => {
-    if (!zoom.wasDragged()) (clickAction === "choose" ? toggleRegion : explainRegion)(target.dataset.region);
+  byId("map").onclick = (event) => {
+    const code = regionAt(event);
+    if (code && !zoom.wasDragged()) (clickAction === "choose" ? toggleRegion : explainRegion)(code);
   };
   watch(["baseline", "level"], load);
   watch(["outlines"], () => {
-    draw();
     if (state.outlines) zoom.fit(state.outlines);
+    draw();
   });
   watch(["outlines", "preview", "mapView"], paint);
   watch(["borders"], () => byId("map-borders").setAttribute("d", Object.values(state.borders).join("")));
@@ -65,17 +66,10 @@ function failed(error) {
 }
 
 function draw() {
-  const shapes = document.createDocumentFragment();
-  paths.clear();
-  for (const [code, outline] of Object.entries(state.outlines?.shapes ?? {})) {
-    const path = document.createElementNS("http://www.w3.org/2000/svg", "path");
-    path.setAttribute("d", outline);
-    path.setAttribute("class", "zero");
-    path.dataset.region = code;
-    paths.set(code, shapes.appendChild(path));
-  }
-  byId("map-shapes").replaceChildren(shapes);
-  byId("map-shapes").classList.toggle("dense", paths.size >= DENSE_FROM);
+  const shapes = state.outlines?.shapes ?? {};
+  setShapes(shapes);
+  byId("map-edges").setAttribute("d", Object.values(shapes).join(""));
+  byId("map-edges").classList.toggle("dense", Object.keys(shapes).length >= DENSE_FROM);
 }
 
 function paint() {
@@ -83,22 +77,21 @@ function paint() {
   if (!preview || preview.question.level !== outlines?.level) return;
   const view = preview.hasMeasures ? state.mapView : "baseline";
   const values = new Map(preview.regions.region.map((code, index) => [code, preview.regions[view][index]]));
-  const used = new Set();
-  for (const [code, path] of paths) {
-    const shade = shadeOf(values.get(code) ?? null, view, preview.breaks);
-    used.add(shade);
-    if (path.getAttribute("class") !== shade) path.setAttribute("class", shade);
-  }
+  const shade = (code) => shadeOf(values.get(code) ?? null, view, preview.breaks);
+  const shades = new Map(Object.keys(outlines.shapes).map((code) => [code, shade(code)]));
+  setShades(shades);
   const { unit, level } = preview.question;
   byId("map-title").textContent = `${shownPollutant()} ${TITLES[view]}, ${unitName(unit)} by ${levelName(level)}`;
   fillSegments(byId("map-view"), preview.hasMeasures ? VIEWS : [], view, (mapView) => update({ mapView }));
-  showLegend(view, preview.breaks, used);
+  showLegend(view, preview.breaks, new Set(shades.values()));
 }
 
 function markChosen() {
   const measure = openMeasure();
-  const known = new Map([...Object.entries(state.outlines?.shapes ?? {}), ...Object.entries(state.borders)]);
-  const outlineOf = (code) => known.get(code) ?? state.regions.children(code).map(outlineOf).join("");
+  const outlineOf = (code) => {
+    const holder = [state.outlines?.shapes ?? {}, state.borders].find((shapes) => Object.hasOwn(shapes, code));
+    return holder ? holder[code] : state.regions.children(code).map(outlineOf).join("");
+  };
   const outline = measure && !measure.everywhere ? measure.regions.map(outlineOf).join("") : "";
   if (byId("map-chosen").getAttribute("d") !== outline) byId("map-chosen").setAttribute("d", outline);
 }

@@ -6,6 +6,7 @@ import { latestOnly } from "./latest.js";
 import { scenario } from "./measures.js";
 import { clearError, showError } from "./messages.js";
 import { state, update, watch } from "./state.js";
+import { startWaiting, stopWaiting } from "./waiting.js";
 
 const previews = latestOnly((question) => post("preview", question), show, failed);
 let lastAsked = "";
@@ -18,7 +19,7 @@ function refresh() {
   const question = { ...scenario(), pollutant: state.pollutant, unit: state.unit, level: state.level };
   if (state.preview && JSON.stringify(question) === lastAsked) return;
   lastAsked = JSON.stringify(question);
-  byId("results").ariaBusy = "true";
+  startWaiting();
   previews.ask(question);
 }
 
@@ -26,13 +27,13 @@ function show(answer, question) {
   const results = byId("results");
   if (results.classList.contains("outdated")) clearError();
   results.classList.remove("outdated");
-  results.ariaBusy = "false";
+  stopWaiting();
   update({ preview: { ...answer, question, hasMeasures: question.measures.length > 0 } });
 }
 
 function failed(error) {
   lastAsked = "";
-  byId("results").ariaBusy = "false";
+  stopWaiting();
   byId("results").classList.add("outdated");
   byId("running-total").textContent = "";
   showError(new Error(`The figures are out of date. ${error.message}`), !(error instanceof Refusal) && refresh);

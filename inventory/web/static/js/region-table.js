@@ -69,7 +69,7 @@ function rowAt(index) {
 
 /** A bar in proportion to the first row's. The figures beside it say the same to a screen reader. */
 function barCell(column, row, first) {
-  const bar = row?.[column] > 0 && element("i", { class: column === "avoided" ? "avoided-3" : "emitted-2" });
+  const bar = row?.[column] > 0 && element("i", { class: column });
   if (bar) bar.style.width = `${(100 * row[column]) / first[column]}%`;
   return element("td", { class: "bar", "aria-hidden": "true" }, bar);
 }
