@@ -51,6 +51,7 @@ def write_report(
         "example": worked_example(subject),
         "method": list(method_tables(subject)),
         "findings": quality.findings(checks),
+        "checked": len(checks),
         "unchecked": unchecked,
         "unit": wording.mass_unit(subject.unit),
         "draws": f"{DRAWS:,}",

@@ -47,9 +47,10 @@ def by_region(subject: Subject) -> Iterator[Table]:
     geography = subject.calculation.geography
     leaves = subject.calculation.regions[subject.chosen]
     leaf_levels = set(geography.levels[leaves])
+    upper_levels = set(geography.levels[subject.calculation.scope & ~geography.is_leaf])
     shared = [set(run.calculation.geography.level_names) for run in subject.runs.values()]
     for level in geography.level_names:
-        is_upper = level and level not in leaf_levels and all(level in levels for levels in shared)
+        is_upper = level and level in upper_levels and all(level in levels for levels in shared)
         if is_upper and len(np.unique(geography.at_level(level)[leaves])) > 1:
             yield _places(subject, subject.figures(level, subject.featured), level, level)
     if subject.by_region["region"].nunique() > 1:
@@ -78,7 +79,7 @@ def _places(subject: Subject, table: pd.DataFrame, group: str, title: str) -> Ta
     codes = ranked(subject, table, group)
     if len(codes) > MOST_ROWS:
         remarks.append(
-            f"These are the first {_LARGEST} of {len(codes):,}; the total is of them all. "
+            f"These are the {_LARGEST} largest of {len(codes):,}; the total is of them all. "
             "A report on a smaller area (`--region`) lists every one."
         )
         codes = codes[:_LARGEST]

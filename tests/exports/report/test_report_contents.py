@@ -125,7 +125,7 @@ def test_the_nation_lists_states_and_says_that_counties_are_cut_short(national, 
     page = report(national, pollutants="CO")
     assert len(page.rows("Emissions by state")) == 52 + 1  # with DC and Puerto Rico
     assert len(page.rows("Emissions by county")) == 25 + 1
-    assert "These are the first 25 of 3,2" in page.text("regions")
+    assert "These are the 25 largest of 3,2" in page.text("regions")
 
 
 def test_zamdela_avoids_the_published_factor_per_1000_tonnes(project, report):

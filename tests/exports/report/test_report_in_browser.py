@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from tests.small_runs import ban, small_run
 from tests.web import chromium
 from tests.web.valley import MARKUP, write_recipe
 
@@ -50,3 +51,11 @@ def test_the_page_fits_paper_and_a_phone(georgia, report, tab):
         tab.set_viewport_size({"width": width, "height": 800})
         assert tab.evaluate("document.documentElement.scrollWidth") <= width
     assert 2 <= len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) <= 10
+
+
+def test_a_very_long_name_pushes_nothing_off_the_paper(project, report, tab):
+    base = small_run(project, names=["W" * 150, "Short"])
+    tab.emulate_media(media="print")
+    tab.set_viewport_size({"width": 665, "height": 800})
+    tab.goto(report(base.with_measures([ban("01001")]), against=base).path.as_uri())
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 665
