@@ -14,9 +14,9 @@ import numpy as np
 import pyogrio
 
 from inventory.errors import InputError, listing
+from inventory.exports.csv_text import spreadsheet_safe
 from inventory.exports.files import written_whole
 from inventory.exports.names import identifier, unique_names
-from inventory.exports.tabular import spreadsheet_safe
 from inventory.notices import notify
 
 _NAME_LENGTH = 10
