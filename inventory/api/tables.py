@@ -1,5 +1,9 @@
 """What the fronts need to hand a table over."""
 
-from inventory.exports.tabular import safe_for_csv
+import pandas as pd
 
-__all__ = ["safe_for_csv"]
+from inventory.exports.csv_text import csv_bytes
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    return b"".join(csv_bytes([frame])).decode()

@@ -1,5 +1,7 @@
 """The `inventory` command: its sub-commands, notices and exit status."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -73,14 +75,19 @@ def _app() -> typer.Typer:
     )
     app.callback()(_start)
     for name, (module, function) in _COMMANDS.items():
-        try:  # TEMPORARY
-            app.command(name)(getattr(import_module(f"inventory.cli.{module}"), function))
-        except (ModuleNotFoundError, AttributeError):
-            continue
+        app.command(name)(getattr(import_module(f"inventory.cli.{module}"), function))
     return app
 
 
+def _tune_process() -> None:
+    """Imports make many objects and no garbage, so collecting during them and at exit only costs time."""
+    gc.set_threshold(200_000, 30, 30)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        _tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a pipe in its code page
     status = 0

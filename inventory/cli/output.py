@@ -25,9 +25,9 @@ def say(text: str = "", *, err: bool = False) -> None:
 def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
     progress_bar.hide()
     if output_format is Format.csv:
-        from inventory.api.tables import safe_for_csv
+        from inventory.api.tables import as_csv
 
-        safe_for_csv(frame).to_csv(sys.stdout, index=False, lineterminator="\n")
+        sys.stdout.write(as_csv(frame))
     elif output_format is Format.json:
         rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
         print(json.dumps(rows, indent=2, ensure_ascii=False))

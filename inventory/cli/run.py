@@ -13,6 +13,8 @@ from inventory.cli.output import print_frame, say
 from inventory.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from inventory.api.run import Run
 
 _MOST_POLLUTANTS = 9
@@ -32,14 +34,21 @@ def run(
     from inventory.api.batches import run_years
 
     runs = run_years(open_project(ctx), recipe, _years(year), name=name, out=out, unit=unit)
+    last = runs[-1]
+    by_region = last.emissions("region", pollutants=_main_pollutants(last)[0], unit=unit)
+    top = (
+        by_region.nlargest(_TOP_REGIONS, "emissions")
+        if by_region["emissions"].notna().any()
+        else by_region[:1]
+    )
     if len(runs) == 1 and output_format is Format.table:
-        _summarise(runs[0], unit)
+        _summarise(last, unit, len(by_region), top)
     else:
         _print_years(runs, unit, output_format)
     if out:
         say(f"Wrote {out}.", err=True)
     if output_format is Format.table:
-        _suggest(runs[-1], ctx.obj)
+        _suggest(last, top["region"].iloc[0], ctx.obj)
 
 
 def _years(text: str | None) -> list[int | None]:
@@ -59,10 +68,8 @@ def _main_pollutants(run: "Run") -> list[str]:
     )
 
 
-def _summarise(run: "Run", unit: str | None) -> None:
+def _summarise(run: "Run", unit: str | None, count: int, top: "pd.DataFrame") -> None:
     main = _main_pollutants(run)
-    by_region = run.emissions("region", pollutants=main[0], unit=unit)
-    count = len(by_region)
     say(
         f"{run.title}\nStored as {run.label}: {run.year}, {count:,} region{'s' * (count != 1)}, "
         f"{len(run.pollutants)} pollutant{'s' * (len(run.pollutants) != 1)}.\n"
@@ -70,7 +77,7 @@ def _summarise(run: "Run", unit: str | None) -> None:
     print_frame(run.emissions(pollutants=main, unit=unit), Format.table)
     if count > 1:
         say(f"\nMost {main[0]}:")
-        print_frame(by_region.nlargest(_TOP_REGIONS, "emissions").drop(columns="pollutant"), Format.table)
+        print_frame(top.drop(columns="pollutant"), Format.table)
 
 
 def _print_years(runs: list["Run"], unit: str | None, output_format: Format) -> None:
@@ -85,15 +92,13 @@ def _print_years(runs: list["Run"], unit: str | None, output_format: Format) -> 
     print_frame(pd.concat(tables, ignore_index=True), output_format)
 
 
-def _suggest(run: "Run", database: str | None) -> None:
+def _suggest(run: "Run", example: str, database: str | None) -> None:
     # A URL may hold a password, so it is never printed.
     where = "" if not database else " --db URL" if "://" in database else f" --db {shlex.quote(database)}"
     name, pollutant = shlex.quote(run.name), _main_pollutants(run)[0]
-    regions = run.emissions("region", pollutants=pollutant)
-    example = regions["region"].iloc[regions["emissions"].fillna(0).argmax()]
     commands = [
         f"show {name} --by region --pollutant {shlex.quote(pollutant)}",
-        f"explain {name} --region {shlex.quote(str(example))} --pollutant {shlex.quote(pollutant)}",
+        f"explain {name} --region {shlex.quote(example)} --pollutant {shlex.quote(pollutant)}",
         f"export {name} {shlex.quote(run.name + '.csv')}",
     ]
     say("\nTry next:\n" + "".join(f"  inventory{where} {command}\n" for command in commands))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from inventory import limits
 from inventory.errors import InputError, unknown
@@ -77,9 +78,8 @@ class Grouping:
             outside = distinct == NO_REGION
             labels[name] = position[place], np.where(outside, "", geography.codes[distinct])
             names = np.where(outside, f"(in no {name})", geography.names[distinct])
-            first = {text: index for index, text in enumerate(dict.fromkeys(names))}
-            same = np.fromiter(map(first.__getitem__, names), np.int64, len(names))
-            labels[f"{name}_name"] = same[position][place], np.array(list(first), dtype=object)
+            same, distinct_names = pd.factorize(names)
+            labels[f"{name}_name"] = same[position][place], distinct_names
         for column, name in enumerate(self._part_names):
             texts, position = np.unique([key[column] for key in self._parts], return_inverse=True)
             labels[name] = position[part], texts.astype(object)

@@ -1,8 +1,7 @@
 """CSV and Parquet. Emissions stream out in order, a block of regions at a time."""
 
 import json
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,32 +12,10 @@ import pyarrow as pa
 from inventory.engine.comparison import compare_results
 from inventory.engine.totals import emission_blocks
 from inventory.errors import InputError
+from inventory.exports.csv_text import csv_bytes
 from inventory.exports.files import written_whole
 from inventory.model.runs import Result
 from inventory.notices import notify
-
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
-_NUMBER = re.compile(r"[-+]?\d+\.?\d*")
-
-
-def spreadsheet_safe(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the text as a formula."""
-    return f"'{text}" if _FORMULA_START.match(text) and not _NUMBER.fullmatch(text) else text
-
-
-def safe_for_csv(frame: pd.DataFrame) -> pd.DataFrame:
-    safe = {}
-    for name, column in frame.items():
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            texts = column.cat.categories
-        elif column.dtype in (object, "str"):
-            texts = pd.Index([text for text in column.unique() if isinstance(text, str)], dtype="str")
-        else:
-            continue
-        risky = texts[texts.str.match(_FORMULA_START.pattern)]
-        if len(risky):
-            safe[str(name)] = column.astype(object).replace({text: spreadsheet_safe(text) for text in risky})
-    return frame.assign(**safe)
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
@@ -47,7 +24,7 @@ def write_frame(frame: pd.DataFrame, path: Path) -> None:
         raise InputError(f"cannot write a table as {path.name}; use .csv or .parquet")
     with written_whole(path) as staged:
         if path.suffix.lower() == ".csv":
-            safe_for_csv(frame).to_csv(staged, index=False, lineterminator="\n")
+            _write_csv([frame], staged)
         else:
             frame.to_parquet(staged, index=False)
 
@@ -83,13 +60,12 @@ def write_emissions(
     record = _record(results, against, str(selection.get("unit") or results[0].calculation.unit))
     with written_whole(path) as staged:
         if format == "csv":
-            _copy(map(safe_for_csv, frames), staged, "FORMAT csv, HEADER")
+            _write_csv(frames, staged)
             described = {"@context": "http://www.w3.org/ns/csvw", "url": path.name, "notes": [record]}
             sidecar = staged.with_name(f"{path.name}-metadata.json")
             sidecar.write_text(json.dumps(described, indent=2, ensure_ascii=False) + "\n", "utf-8")
         else:
-            metadata = json.dumps(record).replace("\\", "\\x5C").replace("'", "''")
-            _copy(frames, staged, f"FORMAT parquet, KV_METADATA {{inventory: '{metadata}'::BLOB}}")
+            _write_parquet(frames, staged, json.dumps(record))
     if with_coverage:
         notify(
             f"In {path.name}, `coverage` is the share of the mass that has a factor, and a blank is unknown."
@@ -119,14 +95,19 @@ def _record(results: Sequence[Result], against: Result | None, unit: str) -> Map
     return {"runs": [described(result) for result in results], **baseline, "unit": unit}
 
 
-def _copy(frames: Iterator[pd.DataFrame], path: Path, options: str) -> None:
+def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:
+    with path.open("wb") as file:
+        file.writelines(csv_bytes(frames))
+
+
+def _write_parquet(frames: Iterator[pd.DataFrame], path: Path, record: str) -> None:
     import duckdb
 
     batches = map(_batch, frames)
     first = next(batches)
     rows = pa.RecordBatchReader.from_batches(first.schema, chain([first], batches))
-    # An empty SCC is no SCC; DuckDB would write it as "".
-    query = f"COPY (SELECT * REPLACE (nullif(scc, '') AS scc) FROM rows) TO ? ({options})"
+    blob = record.replace("\\", "\\x5C").replace("'", "''")
+    query = f"COPY rows TO ? (FORMAT parquet, KV_METADATA {{inventory: '{blob}'::BLOB}})"
     with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
         connection.execute("SET enable_progress_bar = false")
         connection.register("rows", rows)
