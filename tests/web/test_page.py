@@ -10,7 +10,7 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.web.valley import MARKUP, NOTICE, write_recipe
+from tests.web.valley import MARKUP, NOTICE, write_recipe, write_recipe_with_a_gap
 
 
 def button(page, name):
@@ -237,6 +237,14 @@ def test_without_boundaries_it_works_as_a_table(page, served, tmp_path):
     expect(page.get_by_text("There is no map")).to_be_visible()
     button(page, "Download").click()
     expect(page.get_by_role("button", name="GeoPackage")).to_be_disabled()
+
+
+def test_unknown_emissions_do_not_show_as_zero(page, served, tmp_path):
+    served.project.run(write_recipe_with_a_gap(tmp_path))
+    page.goto("/")
+    expect(page.locator("#legend")).to_contain_text("Unknown")
+    expect(page.get_by_role("row", name="Ash")).to_contain_text("Unknown")
+    expect(page.locator("#baseline-note")).to_contain_text("part of the mass")
 
 
 def test_the_map_zooms_and_opens_a_calculation(explorer):

@@ -6,10 +6,9 @@ import tomllib
 import pyogrio
 import pytest
 
-from tests.web.valley import MARKUP, NOTICE, write_recipe
+from tests.web.valley import MARKUP, NOTICE, write_recipe, write_recipe_with_a_gap
 
 BAN = {"kind": "ban", "regions": ["012"], "compliance": 50, "coverage": 80}
-SWITCH_TO_WOOD = '[[measures]]\nkind = "switch"\nregions = ["011"]\nshare = "100 %"\nto = "wood"\n'
 
 
 def ask(client, route, *measures, **more):
@@ -172,11 +171,7 @@ def test_a_bad_question_is_answered_with_its_cause(client, valley, measure, more
 
 
 def test_emissions_without_a_factor_are_unknown_and_not_zero(client, served, tmp_path):
-    path = write_recipe(tmp_path, edit=lambda text: text + 'material = "paper"\n' + SWITCH_TO_WOOD)
-    (tmp_path / "factors.csv").write_text(
-        "material,pollutant,value,unit\npaper,CO,40,g/kg\npaper,PM25-PRI,10,g/kg\nwood,CO,20,g/kg\n"
-    )
-    served.project.run(path)
+    served.project.run(write_recipe_with_a_gap(tmp_path))
     answer = preview(client, BAN)
     assert answer["regions"]["baseline"] == [None, pytest.approx(3), pytest.approx(6)]
     assert "part of the mass" in answer["totals"][0]["note"]

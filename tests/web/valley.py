@@ -59,6 +59,14 @@ def write_recipe(folder, name="valley", shapes=tuple(SOUTH_WEST_CORNERS), edit=l
     return path
 
 
+def write_recipe_with_a_gap(folder):
+    """Ash burns only wood, which has no factor for PM2.5."""
+    switch = '[[measures]]\nkind = "switch"\nregions = ["011"]\nshare = "100 %"\nto = "wood"\n'
+    path = write_recipe(folder, edit=lambda text: f'{text}material = "paper"\n{switch}')
+    (folder / "factors.csv").write_text(FACTORS.replace("mixed", "paper") + "wood,CO,20,g/kg\n")
+    return path
+
+
 def _square(code, x, y):
     ring = [[x, y], [x + 0.1, y], [x + 0.1, y + 0.1], [x, y + 0.1], [x, y]]
     geometry = {"type": "Polygon", "coordinates": [ring]}

@@ -34,7 +34,7 @@ function figures() {
     "total-baseline": amount(total.baseline),
     "total-scenario": amount(total.scenario),
     "total-avoided": amount(total.avoided),
-    "baseline-note": total.note ? `${emitted}. ${total.note}` : emitted,
+    "baseline-note": total.note ? `${emitted}; ${total.note}` : emitted,
     "scenario-note": hasMeasures ? comparedWithBaseline(total.avoided_percent) : "No measures yet",
     "running-total": outcome,
     "spoken-result": outcome,

@@ -23,7 +23,7 @@ function advise() {
   const name = byId("save-name").value.trim();
   const advice = state.catalogue.runs.some((run) => run.name === name)
     ? "A run has this name already. Saving adds a version, and the name will then mean this scenario."
-    : "The scenario is stored in this database as a run, ready to compare, export or report on.";
+    : "It is stored in this database as a run, to compare or export later.";
   const hasUnfinished = scenario().measures.length < state.measures.length;
   byId("save-hint").textContent = hasUnfinished ? `${advice} Unfinished measures are left out.` : advice;
 }
