@@ -18,13 +18,16 @@ def compare_sides(
     regions: Names,
     pollutants: Names,
     unit: str | None,
+    co2e: str | None,
 ) -> pd.DataFrame:
     base, other = project._run_or_file(first), project._run_or_file(second)
     notify(*(notice for side in (base, other) if isinstance(side, Run) for notice in side.notices))
     if isinstance(other, Run):
-        return other.compare(base, by, regions=regions, pollutants=pollutants, unit=unit)
+        return other.compare(base, by, regions=regions, pollutants=pollutants, unit=unit, co2e=co2e)
     if not isinstance(base, Run):
         raise InputError(f"{base} and {other} are both files; one side must be a run")
+    if co2e:
+        raise InputError("a published file has no CO2e to compare with")
     from inventory.api.checking import compare_with_file
 
     return compare_with_file(

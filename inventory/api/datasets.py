@@ -69,6 +69,11 @@ class DatasetFinder:
             table = (kind, *_table_key(spec))
             if table not in read:
                 options = {option: spec[option] for option in _OPTIONS if option in spec}
+                if options and not is_path(spec["from"]):
+                    raise InputError(
+                        f"{key}: `{min(options)}` says how to read a file, but `{spec['from']}` names "
+                        "a dataset that is read already; give it to `inventory import`"
+                    )
                 if kind == "activity":
                     options |= columns[_table_key(spec)]
                 with located(key):
@@ -81,6 +86,8 @@ class DatasetFinder:
             found[key] = read[table]
             spec["from"] = PIN + found[key].digest
             self._pinned[spec["from"]] = found[key]
+            for option in _OPTIONS:
+                spec.pop(option, None)
 
         def of_sources(kind: str) -> dict[str, Dataset[Any]]:
             return _under(found, {name: f"sources.{name}.{kind}" for name in document["sources"]})

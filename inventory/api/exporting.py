@@ -60,7 +60,7 @@ def export(runs: Sequence[Run], path: Path, given_format: str | None, given: Map
     if (database := runs[0]._project._file) and database.resolve() == path.resolve():
         raise InputError(f"{path} is the database; give the export another name")
     if "against" in options:
-        options["against"] = options["against"]._result
+        options["against"] = runs[0]._baseline(options["against"])
     module, function = FORMATS[name].writer.split(":")
     write = getattr(import_module(f"inventory.exports.{module}"), function)
     result = runs[0]._result

@@ -143,6 +143,9 @@ class Project:
         store = self._existing_store()
         return store.load_run(name).recipe if store and store.has_run(name) else None
 
+    def _run(self, run: Run | str) -> Run:
+        return run if isinstance(run, Run) else self.get(run)
+
     def _run_or_file(self, side: Run | str | os.PathLike[str]) -> Run | Path:
         if isinstance(side, Run):
             return side

@@ -10,6 +10,7 @@ import pandas as pd
 
 from inventory.api.arguments import FilePath, Names, groups, names
 from inventory.engine.totals import burned_table, emission_table
+from inventory.errors import InputError
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import PIN, Dataset
 from inventory.model.runs import Result
@@ -96,6 +97,7 @@ class Run:
         regions: Names = None,
         pollutants: Names = None,
         unit: str | None = None,
+        co2e: str | None = None,
     ) -> pd.DataFrame:
         """This run minus a baseline: another run, or a published NEI or FF10 file."""
         options: dict[str, Any] = {"by": groups(by), "unit": unit, **_filters(regions, pollutants)}
@@ -103,9 +105,11 @@ class Run:
         if isinstance(baseline, Run):
             from inventory.engine.comparison import compare_results
 
-            return _plain(compare_results(baseline._result, self._result, **options))
+            return _plain(compare_results(baseline._result, self._result, co2e=co2e, **options))
         from inventory.api.checking import compare_with_file
 
+        if co2e:
+            raise InputError("a published file has no CO2e to compare with")
         return _plain(compare_with_file(self._result, baseline, file_is_baseline=True, **options))
 
     def with_measures(self, measures: Iterable[Mapping[str, Any]]) -> "Run":
@@ -124,7 +128,7 @@ class Run:
         self,
         by: Names = None,
         *,
-        against: "Run | None" = None,
+        against: "Run | str | None" = None,
         regions: Names = None,
         pollutants: Names = None,
         unit: str | None = None,
@@ -134,7 +138,7 @@ class Run:
         """95% intervals of the emissions, or of their change from `against`."""
         from inventory.engine.uncertainty import Uncertainty, simulate
 
-        base, filters = _result_of(against), _filters(regions, pollutants)
+        base, filters = self._baseline(against), _filters(regions, pollutants)
         found = simulate(self._result, base, by=groups(by), unit=unit, draws=draws, seed=seed, **filters)
         return Uncertainty(_plain(found.intervals), found.ranking, found.fixed)
 
@@ -186,12 +190,12 @@ class Run:
         pollutants: Names = None,
         unit: str | None = None,
         level: str | None = None,
-        against: "Run | None" = None,
+        against: "Run | str | None" = None,
     ) -> "GeoDataFrame":
         """A feature per region, with a column per pollutant."""
         from inventory.exports.gis import to_geodataframe
 
-        base, filters = _result_of(against), _filters(regions, pollutants)
+        base, filters = self._baseline(against), _filters(regions, pollutants)
         return to_geodataframe(
             self._result, self._boundaries(), unit=unit, level=level, against=base, **filters
         )
@@ -205,7 +209,7 @@ class Run:
         level: str | None = None,
         unit: str | None = None,
         per: str | None = None,
-        against: "Run | None" = None,
+        against: "Run | str | None" = None,
         title: str | None = None,
     ) -> "Figure":
         """A choropleth, saved as PNG, SVG or PDF if a path is given. `per` is "km2" or an input's name."""
@@ -219,7 +223,7 @@ class Run:
             level=level,
             unit=unit,
             per=per,
-            against=_result_of(against),
+            against=self._baseline(against),
             title=title,
         )
         if path is not None:
@@ -230,7 +234,7 @@ class Run:
         self,
         path: FilePath,
         *,
-        against: "Run | None" = None,
+        against: "Run | str | None" = None,
         regions: Names = None,
         pollutants: Names = None,
         unit: str | None = None,
@@ -238,7 +242,16 @@ class Run:
         """Write one self-contained HTML page."""
         from inventory.api.reporting import report
 
-        report(self, Path(path), against=against, unit=unit, **_filters(regions, pollutants))
+        report(
+            self,
+            Path(path),
+            against=self._project._run(against) if against else None,
+            unit=unit,
+            **_filters(regions, pollutants),
+        )
+
+    def _baseline(self, run: "Run | str | None") -> Result | None:
+        return self._project._run(run)._result if run else None
 
     def _datasets(self) -> tuple[Dataset[Any], ...]:
         find = self._project._finder.find
@@ -258,10 +271,6 @@ class Run:
 
 def _filters(regions: Names, pollutants: Names) -> dict[str, Any]:
     return {"regions": names(regions), "pollutants": names(pollutants)}
-
-
-def _result_of(run: Run | None) -> Result | None:
-    return None if run is None else run._result
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:

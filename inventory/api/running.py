@@ -1,6 +1,7 @@
 """Works out a loaded recipe, without storing anything."""
 
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import tomli_w
@@ -52,14 +53,14 @@ def _year(recipe: Recipe, loaded: LoadedRecipe, given: int | None) -> int:
     year = given if given is not None else recipe.year or min(dated, default=None)
     if year is None:
         raise InputError("give the `year` in the recipe, or with --year")
-    if not 1800 <= year <= 2200:
-        raise InputError(f"{year} is not a year between 1800 and 2200")
+    if not isinstance(year, Integral) or not 1800 <= year <= 2200:
+        raise InputError(f"{year!r} is not a year between 1800 and 2200")
     if loaded.frozen_year not in (None, year):
         raise InputError(
             f"it rests on a stored run, whose data are for {loaded.frozen_year}; for {year}, "
             "start from that run's recipe instead"
         )
-    return year
+    return int(year)
 
 
 def _used_inputs(recipe: Recipe, loaded: LoadedRecipe) -> list[str]:

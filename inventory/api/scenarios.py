@@ -18,8 +18,9 @@ _NAME = "scenario"
 
 
 def add_measures(run: Run, measures: Iterable[Mapping[str, Any]]) -> Run:
-    if isinstance(measures, Mapping):
-        measures = [measures]
+    measures = [measures] if isinstance(measures, Mapping) else list(measures)
+    if not all(isinstance(measure, Mapping) for measure in measures):
+        raise InputError('each measure is a dict, such as {"kind": "ban", "regions": ["13"]}')
     written = [
         {key: _as_toml(value) for key, value in measure.items() if value is not None} for measure in measures
     ]

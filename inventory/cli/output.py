@@ -37,6 +37,9 @@ def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
 
 def aligned(frame: "pd.DataFrame") -> str:
     """Each region's name follows its code. Numbers are set to the right."""
+    from inventory.api.tables import with_pollutant_names
+
+    frame = with_pollutant_names(frame)
     named = {f"{name}_name": name for name in frame.columns if f"{name}_name" in frame.columns}
     order = sorted(
         frame.columns, key=lambda name: (list(frame.columns).index(named.get(name) or name), name in named)

@@ -53,13 +53,16 @@ def compare(
     by: ByOption = None,
     region: RegionOption = None,
     pollutant: PollutantOption = None,
+    co2e: Co2eOption = None,
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show how one inventory differs from another."""
     from inventory.api.comparing import compare_sides
 
-    table = compare_sides(open_project(ctx), base, other, by, regions=region, pollutants=pollutant, unit=unit)
+    table = compare_sides(
+        open_project(ctx), base, other, by, regions=region, pollutants=pollutant, unit=unit, co2e=co2e
+    )
     print_frame(table, output_format)
 
 

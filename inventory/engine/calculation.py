@@ -165,11 +165,14 @@ def _source(name: str, recipe: Recipe, datasets: Datasets, measures: Sequence[Me
             year=year,
             switch_targets=sorted({m.to for m in measures if m.kind == "switch" and m.reaches_source(name)}),
             estimates=datasets.estimates,
+            catalogue=datasets.catalogue,
         )
 
 
 def _refuse_copied_total(source: Source, resolver: InputResolver, count: int) -> None:
-    if not is_regional_total(source.formula, resolver.inputs, resolver.regional_totals):
+    sure = resolver.regional_totals
+    readings = [sure, sure | resolver.possible_totals, *(sure | {name} for name in resolver.possible_totals)]
+    if not any(is_regional_total(source.formula, resolver.inputs, totals) for totals in readings):
         used = needed_inputs(resolver.inputs, parse_formula(source.formula).names)
         totals = listing(f"`{name}`" for name in used if name in resolver.constant_totals) or "its result"
         raise InputError(
@@ -185,7 +188,11 @@ def _note_coverage(calculation: Calculation, burning: Sequence[Burning]) -> None
     codes = calculation.pollutant_codes
     if (coverage := emit(grouping, burning, codes).coverage) is not None:
         shares = zip(codes, coverage.ravel(), strict=True)
-        partial = [f"{code} {np.floor(share * 1000) / 1000:.1%}" for code, share in shares if share < 1]
+        partial = [
+            f"{calculation.catalogue.label(code)} {min(share, 0.999):.1%}"
+            for code, share in shares
+            if share < 1
+        ]
         notify(
             "Some pollutants have factors for only part of the mass burned, so their totals are too low. "
             f"The share covered is {listing(partial, 8)}."

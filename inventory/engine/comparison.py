@@ -1,21 +1,17 @@
 """The difference between two inventories."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from inventory.engine.emissions import select_pollutants
 from inventory.engine.grouping import Grouping
-from inventory.engine.reach import reached_cells
-from inventory.engine.totals import emission_table, lay_out
-from inventory.errors import listing
-from inventory.model.arrays import Indices, Mask
-from inventory.model.measures import Measure
-from inventory.model.runs import Burning, Calculation, Result, Source
-from inventory.notices import notify
+from inventory.engine.likeness import note_differences, switch_gaps
+from inventory.engine.totals import emission_table, lay_out, pollutant_columns
+from inventory.engine.warming import CO2E
+from inventory.model.arrays import Indices
+from inventory.model.runs import Calculation, Result
 
 UNKNOWN = "unknown: no factor"
 
@@ -28,17 +24,19 @@ def compare_results(
     regions: Sequence[str] = (),
     pollutants: Sequence[str] = (),
     unit: str | None = None,
+    co2e: str | None = None,
 ) -> pd.DataFrame:
     """The groups and `baseline, scenario, change, change_percent, unit`, and a `note` where one is due."""
     unit = unit or base.calculation.unit
     both = (base.calculation, other.calculation)
     # What neither side has gets the baseline's own error.
     both[0].select_regions(tuple(name for name in regions if not any(c.held_regions([name]) for c in both)))
+    named = [name for name in pollutants if not (co2e and name.casefold() == CO2E.casefold())]
     select_pollutants(
-        both[0], [name for name in pollutants if not any(_held_pollutants(c, [name]) for c in both)]
+        both[0], [name for name in named if not any(_held_pollutants(c, [name], None) for c in both)]
     )
-    sides = [_side(a, b, by, regions, pollutants, unit) for a, b in ((base, other), (other, base))]
-    _note_unlike_regions(base, other, regions)
+    sides = [_side(a, b, by, regions, pollutants, unit, co2e) for a, b in ((base, other), (other, base))]
+    note_differences(base, other, regions)
     return compare_tables(*sides)
 
 
@@ -74,39 +72,6 @@ def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFra
     return table.assign(note=notes) if (notes != "").any() else table
 
 
-def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: Sequence[str]) -> Mask:
-    """[place, part, month, pollutant]: a switch that `other` lacks moves fuel to or from a missing factor."""
-    calculation = result.calculation
-    shared = [replace(m, entry=0, source="") for m in other.calculation.measures if m.kind == "switch"]
-    reached: dict[tuple[object, ...], list[Measure]] = defaultdict(list)
-    for measure in calculation.measures:
-        is_new = measure.kind == "switch" and replace(measure, entry=0, source="") not in shared
-        if is_new and measure.amounts["share"].value > 0:
-            reached[measure.sources, measure.materials, measure.months, measure.to].append(measure)
-    gaps = np.zeros((*grouping.shape, len(pollutants)), bool)
-    for alike in reached.values():
-        where = np.any([calculation.select_regions(measure.regions) for measure in alike], axis=0)
-        burning, weights = [], []
-        for source, burned in zip(calculation.sources, result.burning, strict=True):
-            cells, lost = _lost_factors(alike[0], source, pollutants)
-            shares = np.stack([np.zeros(cells.shape), cells])[..., None]
-            burning.append(Burning(burned.mass_kg, where.astype(np.int64), shares))
-            weights.append(lost[..., None].astype(float))
-        gaps |= grouping.total(burning, weights)[..., 0] > 0
-    return gaps
-
-
-def _lost_factors(switch: Measure, source: Source, pollutants: Sequence[str]) -> tuple[Mask, Mask]:
-    """[material, month] that the switch takes from, and [material, pollutant] measured on one side only."""
-    cells = reached_cells(switch, source) & np.array([[m.fraction > 0] for m in source.materials])
-    has = {(factor.material, factor.pollutant) for factor in source.factors}
-    lost = [
-        [((m, code) in has) != ((switch.to, code) in has) for code in pollutants]
-        for m in source.material_names
-    ]
-    return cells, np.array(lost, bool).reshape(len(cells), len(pollutants))
-
-
 def _side(
     result: Result,
     other: Result,
@@ -114,46 +79,39 @@ def _side(
     regions: Sequence[str],
     pollutants: Sequence[str],
     unit: str,
+    co2e: str | None,
 ) -> pd.DataFrame:
     """One run's table for as much of the filters as it has."""
     calculation = result.calculation
-    own_regions, own_pollutants = (
-        calculation.held_regions(regions),
-        _held_pollutants(calculation, pollutants),
+    own_regions = calculation.held_regions(regions)
+    own_pollutants = _held_pollutants(calculation, pollutants, co2e)
+    table = emission_table(
+        result, by=by, regions=own_regions, pollutants=own_pollutants, unit=unit, co2e=co2e
     )
-    table = emission_table(result, by=by, regions=own_regions, pollutants=own_pollutants, unit=unit)
     if (regions and not own_regions) or (pollutants and not own_pollutants):
         return table.iloc[:0]
     if any(measure.kind == "switch" for measure in calculation.measures):
-        codes = select_pollutants(calculation, own_pollutants)
+        codes, potentials = pollutant_columns(calculation, own_pollutants, co2e)
+        blends = [list(potentials or ()) if code == CO2E else [code] for code in codes]
         grouping = Grouping(calculation, by, calculation.select_regions(own_regions))
-        has_column = [np.isin(codes, list(source.pollutants)) for source in calculation.sources]
-        gaps = {"gap": switch_gaps(result, other, grouping, codes).astype(float)}
-        lost = lay_out(grouping, grouping.present(result.burning, has_column), codes, gaps, unit)["gap"] > 0
-        table.loc[lost, "emissions"] = np.nan
+        has_column = [
+            np.array([bool(s.pollutants & set(blend)) for blend in blends]) for s in calculation.sources
+        ]
+        gaps = switch_gaps(result, other, grouping, every := calculation.pollutant_codes)
+        lost = np.stack([gaps[..., np.isin(every, blend)].any(axis=-1) for blend in blends], axis=-1)
+        rows = lay_out(
+            grouping, grouping.present(result.burning, has_column), codes, {"lost": lost.astype(float)}, unit
+        )
+        table.loc[rows["lost"] > 0, "emissions"] = np.nan
     return table
 
 
-def _held_pollutants(calculation: Calculation, names: Sequence[str]) -> tuple[str, ...]:
+def _held_pollutants(calculation: Calculation, names: Sequence[str], co2e: str | None) -> tuple[str, ...]:
+    """With `co2e`, CO2e is always among those of a filter."""
     found = {name: calculation.catalogue.find(name) for name in names}
-    return tuple(name for name, known in found.items() if known and known.code in calculation.pollutant_codes)
+    held = [name for name, known in found.items() if known and known.code in calculation.pollutant_codes]
+    return (*held, CO2E) if co2e and names else tuple(held)
 
 
 def _same_rows(left: pd.DataFrame, right: pd.DataFrame, groups: Sequence[str]) -> bool:
     return len(left) == len(right) and all(left[name].array.equals(right[name].array) for name in groups)
-
-
-def _note_unlike_regions(base: Result, other: Result, regions: Sequence[str]) -> None:
-    def worked_out(result: Result) -> set[str]:
-        calculation = result.calculation
-        held = calculation.held_regions(regions)
-        chosen = calculation.select_regions(held) & (bool(held) or not regions)
-        return set(calculation.geography.codes[calculation.regions[chosen & result.worked_out]])
-
-    before, after = worked_out(base), worked_out(other)
-    for side, only in (("baseline", before - after), ("scenario", after - before)):
-        if only:
-            notify(
-                f"Only the {side} has {len(only):,} of the regions, so a total over them does not "
-                f"compare like with like: {listing(sorted(only))}."
-            )

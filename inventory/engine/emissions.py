@@ -45,7 +45,7 @@ def emit(
     ]
     coverage = np.divide(part, whole, out=np.ones(part.shape), where=whole > 0)
     coverage[coverage > _WHOLE] = 1
-    kg[coverage == 0] = np.nan
+    kg[(coverage == 0) & (kg == 0)] = np.nan
     return Emissions(kg, present, coverage if (coverage[present] < 1).any() else None)
 
 
@@ -81,7 +81,7 @@ def _pollutant_code(calculation: Calculation, name: str) -> str:
             f"{found.code} was not detected in what this run burns, so it has no emissions of it"
         )
     if name.casefold() == CO2E.casefold():
-        raise InputError("CO2e needs its warming potentials; choose AR5 or AR6 with `co2e`")
+        raise InputError("CO2e is given by show, compare and export, with --co2e AR5 or AR6")
     spellings = [
         text for code in calculation.pollutant_codes for text in (code, calculation.pollutants[code].name)
     ]

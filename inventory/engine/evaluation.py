@@ -15,7 +15,7 @@ from inventory.errors import InputError
 from inventory.model.arrays import Floats, Mask
 from inventory.model.estimates import Draw, central
 from inventory.model.regions import Geography
-from inventory.model.runs import DEFAULT, Input
+from inventory.model.runs import DEFAULT, Input, RegionalValues
 from inventory.units import Quantity
 
 
@@ -65,15 +65,27 @@ class Evaluation:
             return self._arithmetic(item.formula)
         if item.regional is None:
             return units.quantity(self._drawn(item, DEFAULT)[None, :], item.unit)
-        values = item.regional.values[:, None]
-        for origin, estimate in item.estimates.items():
-            if estimate.is_uncertain:
-                shift = self._drawn(item, origin) - estimate.value
-                if shift.size > values.shape[1] or values.base is not None:
-                    values = np.repeat(values, shift.size // values.shape[1] or 1, axis=1)
-                given = item.regional.origins == origin
-                values[given] = np.maximum(values[given] + item.regional.weights[given, None] * shift, 0)
-        return units.quantity(values, item.unit)
+        regional = item.regional
+        shifts = {
+            origin: self._drawn(item, origin) - estimate.value
+            for origin, estimate in item.estimates.items()
+            if estimate.is_uncertain
+        }
+        values = np.repeat(regional.values[:, None], max(map(len, shifts.values()), default=1), axis=1)
+        for origin, shift in shifts.items():
+            for sign, whose in ((1, origin), (-1, self._holder(item, regional, origin))):
+                if whose is not None and shift.any():
+                    given = regional.origins == whose
+                    values[given] += sign * regional.weights[given, None] * shift
+        return units.quantity(np.maximum(values, 0), item.unit)
+
+    def _holder(self, item: Input, regional: RegionalValues, origin: int) -> int | None:
+        """The allocated total that this one is a part of: what the part gains, the rest must lose."""
+        if not item.allocate_by or origin == DEFAULT:
+            return None
+        above = [region for region in self._geography.lineage[1:, origin].tolist() if region >= 0]
+        holders = [region for region in above if region in item.estimates or region in regional.origins]
+        return holders[0] if holders else DEFAULT if DEFAULT in item.estimates else None
 
     def _drawn(self, item: Input, origin: int) -> Floats:
         name = item.name if origin == DEFAULT else f"{item.name} in {self._geography.codes[origin]}"

@@ -1,26 +1,27 @@
 """Turns a recipe's inputs into values for every region, with their units and kinds checked."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from inventory import units
 from inventory.engine.columns import column_values
-from inventory.engine.evaluation import Evaluation
+from inventory.engine.evaluation import Evaluation, needed_inputs
+from inventory.engine.formula import parse_formula
 from inventory.engine.matching import rows_of_year, values_by_region
-from inventory.engine.spreading import allocate, inherit
+from inventory.engine.spreading import ROUNDING, allocate, inherit
+from inventory.engine.written_values import above_one, ceiling, read_estimate, with_unit, written_unit
 from inventory.errors import InputError, Problems, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import Dataset
 from inventory.model.estimates import Estimate
-from inventory.model.recipes import InputSpec, RangeSpec
+from inventory.model.recipes import InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
 from inventory.notices import notify
 
-_SHARE_NAME = re.compile(r"(?i)(^|_)(share|fraction|frac|pct|percent|percentage|proportion)(_|$)")
+_LARGEST_MULTIPLIER = 100
 _KEYS = {
     "formula": {"unit"},
     "from_": {"column", "region_column", "year", "map", "sheet", "encoding", "decimal"},
@@ -38,6 +39,8 @@ class InputResolver:
         self.inputs: dict[str, Input] = {}
         self.regional_totals: set[str] = set()
         self.constant_totals: set[str] = set()
+        self.possible_totals: set[str] = set()  # plain numbers that may be counts, or a split of one whole
+        self._taken_as_zero: dict[str, Mask] = {}
         self._nearby = geography.around(scope)
 
     def add(self, name: str, spec: InputSpec, table: Dataset[Activity] | None) -> None:
@@ -62,21 +65,15 @@ class InputResolver:
         return replace(item, formula=formula)
 
     def _data(self, item: Input, spec: InputSpec, table: Dataset[Activity] | None) -> Input:
-        geography = self.geography
-        layers: list[Floats] = []
-        row_of = np.zeros(len(geography), np.int64)
+        tabled, row_of = np.full(len(self.geography) + 1, np.nan), np.zeros(len(self.geography), np.int64)
         if table:
-            item, tabled, row_of, is_total = self._from_table(item, spec, table)
-            layers.append(tabled)
+            item, tabled, row_of = self._from_table(item, spec, table)
         else:
-            item = _with_unit(item, spec.unit or _written_unit(spec))
-            is_total = _is_total(spec, item.unit)
+            item = with_unit(item, spec.unit or written_unit(spec))
         item = replace(item, estimates=self._estimates(item, spec), allocate_by=spec.allocate_by or "")
+        is_total = _is_total(spec, item.unit)
         if spec.allocate_by and not is_total:
             raise InputError('only a total can be allocated; add kind = "total" if this is one')
-        if item.estimates:
-            layers.append(np.full(len(geography) + 1, np.nan))
-            layers[-1][list(item.estimates)] = [estimate.value for estimate in item.estimates.values()]
 
         # Saying that a mass is a rate means that each region has that much of its own.
         one_each = not is_total and units.is_extensive(item.unit)
@@ -84,32 +81,50 @@ class InputResolver:
             if one_each or is_total:
                 (self.regional_totals if one_each else self.constant_totals).add(item.name)
             return item
+        # `by_region` wins over the table wherever it reaches.
+        given = np.where(
+            np.append(self.geography.within(set(item.estimates) - {DEFAULT}), False), np.nan, tabled
+        )
+        given[list(item.estimates)] = [estimate.value for estimate in item.estimates.values()]
+        regional = self._completed(item, self._spread(given, spec, is_total), spec.missing, row_of)
         if is_total or one_each:
             self.regional_totals.add(item.name)
-        regional = self._spread(layers[0], spec, is_total)
-        if len(layers) > 1:
-            regional = _overridden(regional, self._spread(layers[1], spec, is_total))
-        return replace(item, regional=self._completed(item, regional, spec.missing, row_of))
+        elif not spec.kind:
+            self._judge_plain_number(item, spec, given)
+        return replace(item, regional=regional)
+
+    def _judge_plain_number(self, item: Input, spec: InputSpec, given: Floats) -> None:
+        """A unit cannot tell a count or a split from a rate, so the values must."""
+        leaves = np.append(self.geography.is_leaf, False)
+        if _may_be_count(item, spec, given):
+            if not np.isnan(given[~leaves]).all():
+                raise InputError(
+                    'a plain number given for a larger region needs its kind: "rate" if it holds for each '
+                    'region within, or "total" if it is a count to share out with `allocate_by`'
+                )
+            self.possible_totals.add(item.name)
+        elif units.parse_unit(item.unit).dimensionless and np.isnan(given[~leaves]).all():
+            whole = units.magnitude_in(units.quantity(np.nansum(given), item.unit), "1")
+            if abs(whole - 1) <= ROUNDING:
+                self.possible_totals.add(item.name)
 
     def _from_table(
         self, item: Input, spec: InputSpec, table: Dataset[Activity]
-    ) -> tuple[Input, Floats, Indices, bool]:
+    ) -> tuple[Input, Floats, Indices]:
         problems = Problems(table.name)
         with located(table.name):
             rows = rows_of_year(table.content, spec.year or self.year)
             column = table.content.column(spec.column or item.name)
             values, unit = column_values(column, rows, spec, table.content.rows, problems)
-        item = _with_unit(item, unit)
+        item = with_unit(item, unit)
         item = replace(
             item, table=f"{table.name}, column {column.name}", source=item.source or table.citation
         )
         for at in np.flatnonzero(values < 0):
             problems.add(f"{column.name} is negative ({values[at]:g})", row=table.content.rows[rows[at]])
-        for at in np.flatnonzero(values > _ceiling(item)):
-            problems.add(f"{column.name}: {_above_one(values[at], unit)}", row=table.content.rows[rows[at]])
-        known = values[~np.isnan(values)]
-        is_count = unit == "1" and not spec.map and bool((known % 1 == 0).all() and (known > 1).any())
-        is_total = _is_total(spec, unit) or (is_count and not spec.kind)
+        for at in np.flatnonzero(values > ceiling(item)):
+            problems.add(f"{column.name}: {above_one(values[at], unit)}", row=table.content.rows[rows[at]])
+        is_total = _is_total(spec, unit) or _may_be_count(item, spec, values)
         given, row_of = values_by_region(
             table.content, rows, values, self.geography, problems, scope=self._nearby, is_total=is_total
         )
@@ -119,10 +134,10 @@ class InputResolver:
                     blank = f"{column.name} is blank for {self.geography.label(region)}"
                     problems.add(f'{blank}; fill it, or set missing = "zero" or "skip"', row=row_of[region])
         problems.raise_if_any()
-        return item, given, row_of, is_total
+        return item, given, row_of
 
     def _estimates(self, item: Input, spec: InputSpec) -> dict[int, Estimate]:
-        estimates = {} if spec.value is None else {DEFAULT: _estimate(item, spec, spec.unit)}
+        estimates = {} if spec.value is None else {DEFAULT: read_estimate(item, spec, spec.unit)}
         for name, given in spec.by_region.items():
             with located(f"by_region.{name}"):
                 found = self.geography.find(name, self._nearby)
@@ -130,8 +145,11 @@ class InputResolver:
                     raise InputError("this region was split; give each part its own total")
                 for region in found:
                     if region in estimates:
-                        raise InputError(f"{self.geography.label(region)} is given twice")
-                    estimates[region] = _estimate(item, given, spec.unit)
+                        raise InputError(
+                            f"{self.geography.label(region)} is given twice; to replace an inherited "
+                            "value, spell its region the same way"
+                        )
+                    estimates[region] = read_estimate(item, given, spec.unit)
         return estimates
 
     def _spread(self, given: Floats, spec: InputSpec, is_total: bool) -> RegionalValues:
@@ -152,7 +170,15 @@ class InputResolver:
             # An optional region without a weight is not covered, so it takes no share.
             absent = np.isnan(weights) & geography.within(np.flatnonzero(geography.optional))
             weights, over = np.where(absent, 0.0, weights), over & ~absent
-        return allocate(geography, given, weights, scope=self.scope, default_over=over)
+        shared = allocate(geography, given, weights, scope=self.scope, default_over=over)
+        rivals = ~self.scope & ~np.isnan(shared.values) & np.isin(shared.origins, shared.origins[self.scope])
+        for name in needed_inputs(self.inputs, parse_formula(spec.allocate_by or "1").names):
+            if (empty := rivals & self._taken_as_zero.get(name, False)).any():
+                notify(
+                    f"`{name}` counts as zero for {geography.summarise(empty)}, outside the run, so "
+                    "the run's regions take their part of a total too."
+                )
+        return shared
 
     def _completed(
         self, item: Input, regional: RegionalValues, missing: str, row_of: Indices
@@ -173,6 +199,7 @@ class InputResolver:
             notify(f"`{item.name}` has no value, and {outcome}, for {which}.")
         if missing != "zero":
             return regional
+        self._taken_as_zero[item.name] = lacking
         return replace(regional, values=np.where(lacking, 0.0, regional.values))
 
 
@@ -191,64 +218,14 @@ def _check_keys(spec: InputSpec) -> None:
             raise InputError(f"`{min(extra)}` needs `{form.rstrip('_')}`{fix}")
 
 
-def _written_unit(spec: InputSpec) -> str:
-    first = spec.value or next((given.value for given in spec.by_region.values() if given.value), "")
-    if re.match(r"[^\W\d]", first):
-        raise InputError(f'`{first}` is not a number with a unit; write a step as {{ formula = "{first}" }}')
-    return units.split_quantity(first)[1]
-
-
-def _with_unit(item: Input, unit: str) -> Input:
-    one = units.parse_unit(unit)
-    if "[emission_factor]" in one.dimensionality:
-        raise InputError(
-            f"`{unit}` is the unit of an emission factor, which belongs in `factors`; "
-            "write a ratio of two masses as a plain number"
-        )
-    is_share = one.dimensionless and (units.describe(one) == "percent" or bool(_SHARE_NAME.search(item.name)))
-    return replace(item, unit=unit, is_share=is_share)
-
-
 def _is_total(spec: InputSpec, unit: str) -> bool:
     if spec.kind:
         return spec.kind == "total"
     return units.is_extensive(unit) or (units.parse_unit(unit).dimensionless and bool(spec.allocate_by))
 
 
-def _ceiling(item: Input) -> float:
-    return units.magnitude_in(units.quantity(1 + 1e-9, "1"), item.unit) if item.is_share else np.inf
-
-
-def _above_one(value: float, unit: str) -> str:
-    if unit == "1":
-        return f"a share cannot be {value:g}; if it is a percentage, give it the unit %"
-    return f"a share cannot be {value:g} {unit}; write a multiplier above 1 as a plain number"
-
-
-def _estimate(item: Input, spec: RangeSpec, default_unit: str | None) -> Estimate:
-    def number(key: str) -> float | None:
-        if (text := getattr(spec, key)) is None:
-            return None
-        with located(key):
-            value, unit = units.split_quantity(text)
-            written = units.quantity(value, (default_unit or unit) if unit == "1" else unit)
-            if key == "sd" and unit == "%" and not units.parse_unit(item.unit).dimensionless:
-                return value / 100 * (number("value") or 0)
-            converted = float(units.magnitude_in(written, item.unit))
-            if converted > _ceiling(item):
-                raise InputError(_above_one(value, unit if unit != "1" else default_unit or unit))
-            return converted
-
-    if (value := number("value")) is None:
-        raise InputError("give a `value`")
-    return Estimate(value, number("low"), number("high"), number("sd"))
-
-
-def _overridden(tabled: RegionalValues, written: RegionalValues) -> RegionalValues:
-    """`by_region` wins over the table wherever it reaches."""
-    keep = np.isnan(written.values)
-    return RegionalValues(
-        np.where(keep, tabled.values, written.values),
-        np.where(keep, tabled.origins, written.origins),
-        np.where(keep, tabled.weights, written.weights),
-    )
+def _may_be_count(item: Input, spec: InputSpec, values: Floats) -> bool:
+    if item.unit != "1" or spec.map or spec.kind:
+        return False
+    known = values[~np.isnan(values)]
+    return bool((known > 1).any() and ((known % 1 == 0).all() or (known > _LARGEST_MULTIPLIER).any()))

@@ -35,7 +35,14 @@ def build_measures(
 ) -> list[Measure]:
     """One measure, or one for each row of its table. `scope` is the run's regions and their ancestors."""
     if table is None:
-        return [_measure(entry, spec, _region_codes(spec.regions or (), geography, scope, strict=True))]
+        regions, beyond = _region_codes(spec.regions or (), geography, scope)
+        if beyond and (not spec.optional or (regions and spec.mass)):
+            raise InputError(
+                f"it reaches nothing in {listing(beyond)}, which is outside the regions of this run"
+            )
+        if beyond:
+            notify(f"Measure {entry} has no effect in {listing(beyond)}, which is outside the run.")
+        return [_measure(entry, spec, regions)] if regions or not beyond else []
     if spec.regions:
         raise InputError("a measure with `from` takes its regions from the table; leave out `regions`")
     columns = _key_columns(table)
@@ -59,7 +66,7 @@ def build_measures(
                     f"{table.name} has blanks in {key}, which take the default, "
                     f"{AMOUNTS[spec.kind].get(key)}."
                 )
-            measure = _measure(entry, own, _region_codes([label], geography, scope, strict=False))
+            measure = _measure(entry, own, _region_codes([label], geography, scope)[0])
             reach = (measure.regions, measure.sources, measure.materials, measure.months, measure.to)
             if not measure.regions:
                 outside.append(label)
@@ -68,22 +75,32 @@ def build_measures(
             else:
                 measures.append(measure)
     problems.raise_if_any()
-    if not measures:
+    if not measures and not spec.optional:
         raise InputError(f"{table.name} reaches nothing: none of its regions is in this run")
     if outside:
         notify(f"These rows of {table.name} lie outside the run, and have no effect: {listing(outside)}.")
+    _note_nested_rows(measures, geography, table.name)
     return measures
 
 
 def _region_codes(
-    names: Sequence[str], geography: Geography, scope: Mask, *, strict: bool
-) -> tuple[str, ...]:
+    names: Sequence[str], geography: Geography, scope: Mask
+) -> tuple[tuple[str, ...], list[str]]:
+    """The codes of those in the run, and the labels of the others."""
     found = sorted({index for name in names for index in geography.find(name, scope)})
-    if strict and (outside := [geography.label(index) for index in found if not scope[index]]):
-        raise InputError(
-            f"it reaches nothing in {listing(outside)}, which is outside the regions of this run"
+    beyond = [geography.label(index) for index in found if not scope[index]]
+    return tuple(geography.codes[index] for index in found if scope[index]), beyond
+
+
+def _note_nested_rows(measures: Sequence[Measure], geography: Geography, name: str) -> None:
+    rows = [
+        geography.position[code] for measure in measures if measure.kind != "ban" for code in measure.regions
+    ]
+    if parents := sorted(set(rows) & set(geography.lineage[1:, rows].ravel().tolist())):
+        notify(
+            f"{name} has rows for {listing(map(geography.label, parents))} and for regions within. "
+            "They add up; if a row is a subtotal, delete it."
         )
-    return tuple(geography.codes[index] for index in found if scope[index])
 
 
 def _key_columns(table: Dataset[Activity]) -> dict[str, ActivityColumn]:
@@ -104,6 +121,15 @@ def _key_columns(table: Dataset[Activity]) -> dict[str, ActivityColumn]:
         notify(
             f"These columns of {table.name} are not keys of a measure, and are ignored: {listing(unused)}."
         )
+    for key, column in columns.items():
+        if (
+            key in SHARES
+            and column.unit == "%"
+            and column.numbers is not None
+            and not column.percent.any()
+            and 0 < np.nan_to_num(column.numbers).max() <= 1
+        ):
+            notify(f"{column.name} in {table.name} is read as percentages, yet none is above 1 %.")
     return columns
 
 
@@ -176,4 +202,6 @@ def _amount(key: str, spec: RangeSpec, *, seasonal: bool) -> Estimate:
 
     if (value := number(spec.value)) is None:
         raise InputError("give a `value`")
-    return Estimate(value, number(spec.low), number(spec.high), number(spec.sd))
+    is_relative = key not in SHARES and (spec.sd or "").endswith("%")
+    sd = value * units.parse_share(spec.sd or 0, at_most=np.inf) if is_relative else number(spec.sd)
+    return Estimate(value, number(spec.low), number(spec.high), sd)

@@ -82,6 +82,8 @@ def check_reach(calculation: Calculation, masses_kg: Sequence[Floats]) -> None:
 
 def _check_names(measure: Measure, calculation: Calculation) -> None:
     sources = {source.name: source for source in calculation.sources}
+    if measure.source in sources and not measure.sources and len(sources) > 1:
+        raise InputError(f"`source` is a citation; to reach only `{measure.source}`, name the key `sources`")
     for name in measure.sources:
         if name not in sources:
             raise InputError(unknown("source", name, sources))
@@ -111,8 +113,16 @@ def _note_factors(measure: Measure, calculation: Calculation, source: Source) ->
             "than the rest."
         )
     if measure.kind == "switch":
-        has = {factor.pollutant for factor in source.factors if factor.material == measure.to}
-        if lost := [code for code in calculation.pollutant_codes if code in source.pollutants - has]:
+        has = {
+            factor.pollutant
+            for factor in source.factors
+            if factor.material == measure.to and factor.value is not None
+        }
+        if lost := [
+            calculation.catalogue.label(code)
+            for code in calculation.pollutant_codes
+            if code in source.pollutants - has
+        ]:
             notify(
                 f"`{measure.to}` has no factor for {listing(lost, 6)}. For these, the effect of "
                 f"{measure.label} is unknown, and the run's totals leave out the switched fuel."

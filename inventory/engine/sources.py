@@ -6,11 +6,12 @@ import numpy as np
 
 from inventory import units
 from inventory.engine.factors import blend_phases, measured_factors, per_kg_burned
+from inventory.engine.source_cautions import check_bases, note_factors
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model import months
 from inventory.model.datasets import Dataset
 from inventory.model.factors import MIXED, Component, Composition, Factor, FactorTable, material_key
-from inventory.model.pollutants import display_order
+from inventory.model.pollutants import PollutantCatalogue, display_order
 from inventory.model.recipes import SourceSpec, parse_scc
 from inventory.model.runs import AppliedFactor, Material, Source
 from inventory.notices import notify
@@ -28,6 +29,7 @@ def build_source(
     year: int,
     switch_targets: Sequence[str] = (),
     estimates: Sequence[Factor] = (),
+    catalogue: PollutantCatalogue,
 ) -> Source:
     table = factor_set.content
     whole_mix = _whole_mix(spec, factor_set, composition)
@@ -66,8 +68,8 @@ def build_source(
         composition=composition.name if composition else "",
         source=spec.source,
     )
-    _check_bases(source, spec, components)
-    _note_factors(source)
+    check_bases(source, spec, components)
+    note_factors(source, table, catalogue)
     return source
 
 
@@ -109,6 +111,11 @@ def _materials(components: list[Component], spec: SourceSpec, table: FactorTable
             if spec.moisture and not from_composition
             else 0
         )
+        if given > 1 and "%" not in (spec.moisture or ""):
+            raise InputError(
+                f"`{spec.moisture}` is more water than dry mass; write it with its sign, "
+                f'as "{given:g} %" or "{100 * given:g} %"'
+            )
     carbon = {fuel.material: fuel.carbon for fuel in table.fuels}
     total = sum(component.fraction for component in components)
     return tuple(
@@ -158,48 +165,3 @@ def _monthly(spec: SourceSpec, year: int) -> tuple[float, ...]:
         if len(shares) != 12 or abs(shares.sum() - 1) > SHARES_ROUNDING:
             raise InputError(f"give 12 shares that sum to 1; these {len(shares)} sum to {shares.sum():.4g}")
     return tuple((shares / shares.sum()).tolist())
-
-
-def _check_bases(source: Source, spec: SourceSpec, components: list[Component]) -> None:
-    bases = {factor.basis for factor in source.factors}
-    if all(component.combustible is None for component in components) and "combustible" in bases:
-        if any(
-            factor.basis == "combustible" and factor.factor_material == MIXED for factor in source.factors
-        ):
-            raise InputError(
-                f"{source.factor_set} has factors per combustible mass; give a `composition` with a "
-                "`combustible` column, such as us-msw-2015"
-            )
-        notify(f"Source `{source.name}` has no combustible share, so all of its mass counts as combustible.")
-    if "dry" in bases and not spec.moisture:
-        notify(
-            f"The factors of {source.factor_set} are per dry mass, and source `{source.name}` gives no "
-            "`moisture`, so its mass counts as dry. Wet fuel emits less per tonne."
-        )
-    elif spec.moisture and "dry" not in bases:
-        notify(
-            f"The `moisture` of source `{source.name}` has no effect: none of its factors is per dry mass."
-        )
-    elif (spec.moisture or "").lower() == "composition":
-        for component in components:
-            if component.moisture is None and component.combustible != 0:
-                notify(f"`{component.material}` has no moisture in the composition, so it counts as dry.")
-
-
-def _note_factors(source: Source) -> None:
-    def codes(factors: Sequence[AppliedFactor]) -> str:
-        return listing(dict.fromkeys(factor.pollutant for factor in factors), 6)
-
-    where = f"Source `{source.name}`"
-    undetected = [factor for factor in source.factors if factor.value is None]
-    if never := [factor for factor in undetected if factor.pollutant not in source.pollutants]:
-        notify(f"{where}: not detected, which is not zero, and so not reported: {codes(never)}.")
-    if partly := [factor for factor in undetected if factor.pollutant in source.pollutants]:
-        notify(f"{where}: not detected in some materials or phases, which add nothing: {codes(partly)}.")
-    nitrogen = {f.relative_to for f in source.factors if f.pollutant == "NOX" and f.relative_to}
-    if nitrogen:
-        bound = "" if "nitrogen-dioxide" in nitrogen else " NO2 was not measured, so it is a lower bound."
-        notify(f"{where}: NOX is worked out as NO2 from the factor for NO (× 46/30).{bound}")
-    inferred = [f for f in source.factors if f.inferred and not (f.pollutant == "NOX" and f.relative_to)]
-    if inferred:
-        notify(f"{where}: estimated or inferred, not printed as a measured factor: {codes(inferred)}.")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inventory.errors import InputError
+from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, RegionalValues
@@ -48,7 +48,8 @@ def allocate(
             raise InputError(f"{whose} is {given[origin]:,.6g}, but regions within it hold {parts:,.6g}")
         if weights is None and (counts[origin] > 1 or remainders[origin] != given[origin]):
             raise InputError(
-                f"{whose} must be shared among {geography.summarise(under, 5)}; "
+                f"{whose} must be shared among "
+                f"{listing(map(geography.label, np.flatnonzero(under).tolist()), 3)}; "
                 'add allocate_by = "<input>", or give each region its own value'
             )
         if np.isnan(basis_sums[origin]):

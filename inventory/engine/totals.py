@@ -27,7 +27,7 @@ def emission_table(
     co2e: str | None = None,
 ) -> pd.DataFrame:
     """The groups, `pollutant, emissions, unit`, the regions' names, and `coverage` if any is partial."""
-    codes, potentials = _columns(result.calculation, pollutants, co2e)
+    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e)
     return _emissions(result, by, result.calculation.select_regions(tuple(regions)), codes, potentials, unit)
 
 
@@ -41,7 +41,7 @@ def emission_blocks(
     co2e: str | None = None,
 ) -> Iterator[pd.DataFrame]:
     """The rows of `emission_table` in blocks with the same columns, where `by` starts with the region."""
-    codes, potentials = _columns(result.calculation, pollutants, co2e)
+    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e)
     selected = result.calculation.select_regions(tuple(regions))
     rows_each = len(codes) * len(result.burning) * (12 if "month" in by else 1)
     block = np.cumsum(selected) * rows_each // _BLOCK_ROWS
@@ -55,7 +55,7 @@ def emission_blocks(
         yield table.assign(coverage=coverage) if is_partial else table
 
 
-def _columns(
+def pollutant_columns(
     calculation: Calculation, pollutants: Sequence[str], co2e: str | None
 ) -> tuple[tuple[str, ...], dict[str, float] | None]:
     if not co2e:

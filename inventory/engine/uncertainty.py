@@ -45,8 +45,9 @@ def simulate(
     """With `against`, every figure is a change: this run minus that one, on the same draws."""
     if not FEWEST_DRAWS <= draws <= limits.DRAWS:
         raise InputError(f"give from {FEWEST_DRAWS} to {limits.DRAWS:,} draws, not {draws:,}")
-    if seed < 0:
-        raise InputError("the seed cannot be negative")
+    if seed < 0 or seed % 1 or draws % 1:
+        raise InputError("the seed and the draws are whole numbers, and not negative")
+    draws, seed = int(draws), int(seed)
     unit = unit or (against or result).calculation.unit
     if against is None:
         table = emission_table(result, by=by, regions=regions, pollutants=pollutants, unit=unit)

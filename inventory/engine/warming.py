@@ -12,6 +12,7 @@ def warming_potentials(calculation: Calculation, report: str) -> dict[str, float
     """The weight of each of the run's greenhouse gases."""
     import globalwarmingpotentials
 
+    report = str(report)
     if report.upper() not in REPORTS:
         raise InputError(unknown("IPCC report", report, REPORTS))
     published = {"CO2": 1.0, **globalwarmingpotentials.data[f"{report.upper()}GWP100"]}

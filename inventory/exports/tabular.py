@@ -43,8 +43,6 @@ def write_emissions(
     by = [level or "region", "scc", *(["month"] if monthly else [])]
     if against is None:
         tables = [(result, emission_blocks(result, by=by, **selection)) for result in results]
-    elif selection.pop("co2e", None):
-        raise InputError("a comparison has no CO2e; export each run with it")
     else:
         tables = [
             (result, iter([compare_results(against, result, by=by, **selection)])) for result in results

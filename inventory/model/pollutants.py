@@ -51,6 +51,11 @@ class PollutantCatalogue:
         text = re.sub(r"^(\d+)[.,]0+$", r"\1", text.strip())
         return self._exact.get(text) or self._loose.get(_spelling(text))
 
+    def label(self, code: str) -> str:
+        """A CAS number means little alone, so it comes with its name."""
+        known = self.by_code.get(code)
+        return f"{known.name} ({code})" if known and code.isdigit() else code
+
     def identify(self, text: str) -> Pollutant:
         """The known pollutant, or a new one under the user's own code or lower-case name."""
         if known := self.find(text):

@@ -115,6 +115,7 @@ class MeasureSpec(RegionTableSpec):
     would_burn: Ranged | None = None
     fuel_ratio: Ranged | None = None
     to: Text | None = None
+    optional: StrictBool = False
     source: str = ""
 
 

@@ -1,5 +1,6 @@
 """A collection programme's monthly records."""
 
+import datetime
 import re
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from inventory.readers.tables import Table, read_table
 _PERIOD = ("month", "date", "period")
 _MASS = ("mass", "collected", "waste", "weight", "tonnes", "tonnage", "mass_t", "mass_kg")
 _UNIT_IN_NAME = {"tonnes": "t", "mass_t": "t", "mass_kg": "kg"}
-_TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|sum)\b.*")
+_TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|sum)( (for |of )?\d{4})?:?|.+ totals?")
 
 
 def read_collections(path: Path, unit: str | None = None) -> dict[str, float]:
@@ -23,7 +24,11 @@ def read_collections(path: Path, unit: str | None = None) -> dict[str, float]:
     problems = Problems(table.origin)
     period, column = table.require(*_PERIOD), table.require(*_MASS)
     labels = table.text(period)
-    is_total = np.array([bool(_TOTAL.fullmatch(label)) for label in labels])
+    cells = zip(*map(table.text, table.columns), strict=True)
+    is_total = np.array([any(map(_TOTAL.fullmatch, row)) for row in cells])
+    read = {period, column, table.find("year"), table.find("unit")}
+    if unread := [name for name in table.columns if name not in read]:
+        notify(f"Every row of {path.name} counts in full, whatever these columns say: {listing(unread)}.")
     for row in table.rows[is_total]:
         notify(f"Row {row} of {path.name} is a totals row, and is not counted.")
     table, labels = table.take(~is_total), labels[~is_total]
@@ -63,6 +68,8 @@ def _kilograms_each(table: Table, column: str, given: str | None, problems: Prob
         scales.append(0.0)
         with problems.catching(row=int(row)):
             scales[-1] = _kilograms(unit or given or header or "(blank)")
+            if (stated := given or header) and _kilograms(stated) != scales[-1]:
+                raise InputError(f"its unit is {unit}, but the column's is {stated}")
     return scales
 
 
@@ -72,7 +79,11 @@ def _kilograms(unit: str) -> float:
 
 def _month(text: str, year: str) -> tuple[tuple[int, int], bool]:
     """The year (0 for none) and month, and whether the text named a day."""
-    if found := re.fullmatch(r"(\d{4})[-/](\d{1,2})([-/]\d{1,2}([ T].*)?)?", text):
+    if found := re.fullmatch(r"(\d{4})[-/](\d{1,2})(?:[-/](\d{1,2})([ T].*)?)?", text):
+        try:
+            datetime.date(int(found[1]), int(found[2]), int(found[3] or 1))
+        except ValueError:
+            raise InputError(f"there is no date `{text}`") from None
         year, text, is_day = found[1], found[2], bool(found[3])
     elif found := re.fullmatch(r"([^\W\d]+|\d{1,2})[-/ .]+(\d{4})", text):
         year, text, is_day = found[2], found[1], False

@@ -42,6 +42,15 @@ def load_recipe(
         raise InputError(f"these recipes extend each other in a cycle: {' → '.join(names)}")
     if len(chain) > limits.EXTENDS_DEPTH:
         raise InputError(f"recipes extend each other more than {limits.EXTENDS_DEPTH} deep")
+    twin = (Path(chain[-1]).parent if chain else Path()) / f"{reference}.toml"
+    if (
+        not is_path(reference)
+        and twin.is_file()
+        and twin.parent != BUNDLED.resolve()
+        and str(twin.resolve()) not in chain
+    ):
+        meant = "the bundled recipe" if path else "the recipe of the stored run"
+        notify(f"`{reference}` means {meant}, not the file {twin.name}. For the file, give its suffix.")
     if path is None:
         return _stored_recipe(reference, stored)
 
@@ -79,6 +88,8 @@ def extend(base: Document, scenario: Document) -> Document:
         sources[name] = {
             key: value for key, value in sources.get(name, {}).items() if key not in ended
         } | spec
+    if "regions" in scenario:
+        base = base | {"measures": [measure | {"optional": True} for measure in base.get("measures", [])]}
     lists = {key: base.get(key, []) + scenario.get(key, []) for key in ("notices", "measures")}
     return (
         merged | {"inputs": inputs, "sources": sources} | {key: both for key, both in lists.items() if both}

@@ -50,6 +50,7 @@ def test_a_rate_gives_a_rate():
     [
         "month,mass (t)\n2023-01,400\n2023-03,600\nTotal,1000",
         "Date;Collected;Unit\n2023-01-05;150,5;t\n2023-01-20;249,5;t\n2023-03-01;600000;kg",
+        "month,site,mass (t)\n2023-01,A,150\n2023-01,B,250\n2023-01,Total,400\n2023-03,A,600",
         "year,month,tonnes\n2023,January,400\n2023,Mar,600",
     ],
 )
@@ -69,6 +70,8 @@ def test_monthly_records(write, caplog, records):
         ("month,mass (tons)\n1,5", "ambiguous"),
         ("month,mass (t)\n1,5\n1,6", "row 3.*also in row 2"),
         ("month,mass (t)\n1,-5\n2,4", "row 2.*negative"),
+        ("month,mass (kg),unit\n1,5,t", "its unit is t, but the column's is kg"),
+        ("date,mass (t)\n2024-02-45,5", "no date"),
         ("month,mass (t)\n01/02/2023,5", "write it like 2023-05"),
     ],
 )

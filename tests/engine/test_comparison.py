@@ -38,3 +38,21 @@ def test_a_pollutant_on_one_side_only_is_shown_as_such(base, scenario):
         pellets.compare(base, pollutants="SO2")
     with pytest.raises(InputError, match="unknown region"):
         pellets.compare(base, regions="Oak")
+
+
+def test_other_differences_than_the_measures_are_pointed_out(base, scenario, caplog):
+    scenario('measures = [{ kind = "ban" }]').compare("base")
+    assert "measures alone" not in caplog.text
+    scenario('year = 2021\ninputs.rate = "2 t/person/year"\nmeasures = [{ kind = "ban" }]').compare("base")
+    assert "measures alone" in caplog.text
+    assert "baseline is for 2020 and the scenario for 2021" in caplog.text
+
+
+def test_a_change_in_co2e(scenario, write):
+    rows = "mixed,CO2,1,kg/kg\nmixed,CH4,1,g/kg\nmixed,CO,1,g/kg\npellets,CO2,1,kg/kg"
+    write("factors.csv", f"material,pollutant,value,unit\n{rows}")
+    base = scenario("")
+    ban = base.with_measures([{"kind": "ban"}])
+    assert ban.compare(base, pollutants="CO2e", co2e="AR5")["change"].item() == pytest.approx(-0.75 * 1028)
+    switch = base.with_measures([{"kind": "switch", "share": 0.5, "to": "pellets"}])
+    assert switch.compare(base, pollutants="CO2", co2e="AR5")["change"].isna().tolist() == [False, True]

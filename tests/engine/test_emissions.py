@@ -39,7 +39,7 @@ def test_rows_follow_the_order_of_the_groups(base):
 
 def test_a_pollutant_with_factors_for_part_of_the_mass_says_how_much(base):
     assert base.emissions(pollutants="HCl")["coverage"].item() == pytest.approx(0.3 / 0.8)
-    assert any("7647010 37.5%" in notice for notice in base.notices)
+    assert any("(7647010) 37.5%" in notice for notice in base.notices)
     paper = base.emissions("material", pollutants="HCl").set_index("material").loc["paper"]
     assert np.isnan(paper["emissions"])
     assert "coverage" not in base.emissions(pollutants="CO")
@@ -123,3 +123,28 @@ def test_a_region_outside_any_level_is_kept(scenario, write, caplog):
     table = scenario("").emissions("province", pollutants="CO")
     assert dict(zip(table["province"], table["emissions"], strict=True)) == pytest.approx({"": 30, "N": 20})
     assert "in no province" in caplog.text
+
+
+def test_a_moisture_that_lost_its_percent_sign_is_refused(scenario):
+    with pytest.raises(InputError, match='"8 %" or "800 %"'):
+        scenario("sources.homes.moisture = 8")
+
+
+def test_falling_back_on_the_mixed_factor_has_a_notice(scenario, write):
+    write(
+        "factors.csv",
+        "material,pollutant,value,unit\nmixed,CO,10,g/kg\npaper,CO,40,g/kg\nplastics,CO,100,g/kg",
+    )
+    run = scenario("")
+    assert total(run) == pytest.approx(10)
+    assert any("there is none for plastic." in notice for notice in run.notices)
+
+
+def test_co2e_keeps_a_material_that_lacks_one_gas(scenario, write):
+    write(
+        "factors.csv",
+        "material,pollutant,value,unit\npaper,CO2,1,kg/kg\npaper,CH4,1,g/kg\nplastic,CO2,2,kg/kg",
+    )
+    table = scenario("").emissions("material", pollutants="CO2e", co2e="AR5")
+    assert table["emissions"].tolist() == pytest.approx([0, 500 + 0.5 * 28, 600])
+    assert table["coverage"].tolist() == [1, 1, 0]

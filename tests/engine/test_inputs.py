@@ -97,3 +97,68 @@ def test_a_year_has_365_days(scenario):
 def test_a_formula_that_is_no_mass_burned(scenario, formula, message):
     with pytest.raises(InputError, match=message):
         scenario(f'sources.homes.burned = "{formula}"')
+
+
+ALLOCATED = 'sources.homes.burned = "waste"\n[inputs.waste]\nallocate_by = "people"\n'
+
+
+def test_a_regions_own_value_comes_out_of_a_tables_total(scenario, write):
+    write("waste.csv", "region,waste (t/yr)\nX,100")
+    run = scenario(ALLOCATED + 'from = "waste.csv"\nby_region.N2 = "65 t/year"')
+    assert burned(run) == pytest.approx({"N1": 5, "N2": 65, "S1": 30})
+    with pytest.raises(InputError, match="regions within it hold 700"):
+        scenario(ALLOCATED + 'from = "waste.csv"\nby_region.N2 = "700 t/year"')
+
+
+def test_a_fixed_total_stays_fixed_when_a_part_is_uncertain(scenario):
+    run = scenario(ALLOCATED + 'value = "100 t/year"\nby_region.N2 = { value = "30 t/year", sd = "10 %" }')
+    assert run.uncertainty(pollutants="CO").intervals[["low", "high"]].iloc[0].tolist() == pytest.approx(
+        [5, 5]
+    )
+    assert run.uncertainty(regions="S", pollutants="CO").intervals["high"].item() > 60 * 0.05 * 1.05
+
+
+def test_zero_weights_outside_the_run_are_pointed_out(scenario, write):
+    write("people.csv", "region,people\nN1,100\nN2,300")
+    write("waste.csv", "region,waste (t/yr)\nX,100")
+    run = scenario('regions = ["N"]\ninputs.people.missing = "zero"\n' + ALLOCATED + 'from = "waste.csv"')
+    assert any("counts as zero for South (S), outside the run" in notice for notice in run.notices)
+
+
+def test_shares_that_sum_to_one_split_a_constant_total(scenario, write):
+    recipe = (
+        'inputs = { waste = "50 t/year", part.from = "parts.csv" }\nsources.homes.burned = "waste * part"'
+    )
+    write("parts.csv", "region,part\nN1,20%\nN2,30%\nS1,50%")
+    assert burned(scenario(recipe)) == pytest.approx({"N1": 10, "N2": 15, "S1": 25})
+    write("parts.csv", "region,part\nN1,20%\nN2,20%\nS1,20%")
+    with pytest.raises(InputError, match="the whole of `waste`"):
+        scenario(recipe)
+
+
+@pytest.mark.parametrize(("formula", "tonnes"), [("people * rate / n", 50), ("n * each", 14)])
+def test_whole_numbers_may_be_counts_or_rates(scenario, write, formula, tonnes):
+    write("n.csv", "region,n\nN1,2\nN2,3\nS1,4")
+    each = 'inputs.each = "7 t/year"\n' * ("each" in formula)
+    run = scenario(f'{each}inputs.n = {{ from = "n.csv", unit = "1" }}\nsources.homes.burned = "{formula}"')
+    assert burned(run)["N1"] == pytest.approx(tonnes)
+
+
+@pytest.mark.parametrize("north", ["2", "1000.5"])
+def test_a_parents_plain_number_must_say_its_kind(scenario, north):
+    recipe = f'sources.homes.burned = "people * rate * n"\n[inputs.n]\nby_region = {{ N = {north}, S = 3 }}\n'
+    with pytest.raises(InputError, match="needs its kind"):
+        scenario(recipe)
+    assert burned(scenario(recipe + 'kind = "rate"'))["N1"] == pytest.approx(100 * float(north))
+
+
+def test_a_name_that_hides_a_file_is_pointed_out(scenario, project, write):
+    scenario("")
+    run = project.run(write("again.toml", 'extends = "scenario"'))
+    assert any("not the file scenario.toml" in notice for notice in run.notices)
+
+
+def test_reading_options_are_refused_on_a_stored_dataset(scenario, project, tmp_path):
+    project.import_dataset(tmp_path / "people.csv", name="census")
+    with pytest.raises(InputError, match="`sheet` says how to read a file"):
+        scenario('inputs.people = { from = "census", sheet = "2020", unit = "person" }')

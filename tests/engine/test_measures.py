@@ -182,3 +182,33 @@ def test_a_ban_that_reaches_nothing_is_refused(scenario, write):
     write("people.csv", "region,people\nN1,0\nN2,300\nS1,600")
     with pytest.raises(InputError, match="reaches nothing: none of what it names is burned in N1"):
         scenario('measures = [{ kind = "ban", regions = ["N1"] }]')
+
+
+def test_inherited_measures_may_lie_outside_fewer_regions(scenario, project, write):
+    scenario('measures = [{ kind = "ban", regions = ["N1", "S"] }, { kind = "ban", regions = "S" }]')
+    north = project.run(write("north.toml", 'extends = "scenario.toml"\nregions = ["N"]'))
+    assert burned(north) == pytest.approx({"N1": 25, "N2": 300})
+    assert any("no effect in South" in notice for notice in north.notices)
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "notice"),
+    [
+        ("ban", "region,compliance (%)\nN1,0.9", "none is above 1 %"),
+        ("collection", "region,mass (t)\nN,40\nN1,10\nN2,30", "if a row is a subtotal"),
+    ],
+)
+def test_a_doubtful_table_of_measures_has_a_notice(scenario, write, kind, table, notice):
+    write("rows.csv", table)
+    assert notice in " ".join(scenario(f'measures = [{{ kind = "{kind}", from = "rows.csv" }}]').notices)
+
+
+def test_a_citation_that_names_a_source_is_refused(scenario):
+    run = scenario(
+        'sources.stoves = { burned = "people * rate", material = "pellets", factors = "factors.csv" }'
+    )
+    with pytest.raises(InputError, match="name the key `sources`"):
+        run.with_measures([ban(source="homes")])
+    assert burned(run.with_measures([ban(sources="homes")]), "source") == pytest.approx(
+        {"homes": 250, "stoves": 1000}
+    )

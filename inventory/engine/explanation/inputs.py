@@ -29,6 +29,10 @@ def input_step(calculation: Calculation, here: Mask, item: Input) -> Step:
 
 
 def _provenance(calculation: Calculation, here: Mask, item: Input) -> str:
+    if item.regional is not None and item.table and item.estimates:
+        written = np.isin(item.regional.origins[here], list(item.estimates))
+        if written.any() and not written.all():
+            return f"{item.table}, and the recipe"
     origin = DEFAULT if item.regional is None else int(item.regional.origins[here][0])
     given = item.estimates.get(origin)
     words = [item.table if item.table and given is None else "given in the recipe"]

@@ -31,7 +31,10 @@ def explain(result: Result, region: str, pollutant: str, unit: str | None = None
     teller = _Teller(result, region, code, unit or calculation.unit)
     geography = calculation.geography
     place = listing(map(geography.label, geography.find(region, calculation.scope)))
-    return Explanation(f"{code} in {place}, {calculation.year}: {calculation.title}", tuple(teller.steps()))
+    return Explanation(
+        f"{calculation.catalogue.label(code)} in {place}, {calculation.year}: {calculation.title}",
+        tuple(teller.steps()),
+    )
 
 
 class _Teller:

@@ -1,0 +1,61 @@
+"""The values that a recipe writes for an input: their unit, their range and their ceiling."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from inventory import units
+from inventory.errors import InputError, located
+from inventory.model.estimates import Estimate
+from inventory.model.recipes import InputSpec, RangeSpec
+from inventory.model.runs import Input
+
+_SHARE_NAME = re.compile(r"(?i)(^|_)(share|fraction|frac|pct|percent|percentage|proportion)(_|$)")
+
+
+def written_unit(spec: InputSpec) -> str:
+    first = spec.value or next((given.value for given in spec.by_region.values() if given.value), "")
+    if re.match(r"[^\W\d]", first):
+        raise InputError(f'`{first}` is not a number with a unit; write a step as {{ formula = "{first}" }}')
+    return units.split_quantity(first)[1]
+
+
+def with_unit(item: Input, unit: str) -> Input:
+    one = units.parse_unit(unit)
+    if "[emission_factor]" in one.dimensionality:
+        raise InputError(
+            f"`{unit}` is the unit of an emission factor, which belongs in `factors`; "
+            "write a ratio of two masses as a plain number"
+        )
+    is_share = one.dimensionless and (units.describe(one) == "percent" or bool(_SHARE_NAME.search(item.name)))
+    return replace(item, unit=unit, is_share=is_share)
+
+
+def ceiling(item: Input) -> float:
+    return units.magnitude_in(units.quantity(1 + 1e-9, "1"), item.unit) if item.is_share else np.inf
+
+
+def above_one(value: float, unit: str) -> str:
+    if unit == "1":
+        return f"a share cannot be {value:g}; if it is a percentage, give it the unit %"
+    return f"a share cannot be {value:g} {unit}; write a multiplier above 1 as a plain number"
+
+
+def read_estimate(item: Input, spec: RangeSpec, default_unit: str | None) -> Estimate:
+    def number(key: str) -> float | None:
+        if (text := getattr(spec, key)) is None:
+            return None
+        with located(key):
+            value, unit = units.split_quantity(text)
+            written = units.quantity(value, (default_unit or unit) if unit == "1" else unit)
+            if key == "sd" and unit == "%" and not item.is_share:
+                return value / 100 * (number("value") or 0)
+            converted = float(units.magnitude_in(written, item.unit))
+            if converted > ceiling(item):
+                raise InputError(above_one(value, unit if unit != "1" else default_unit or unit))
+            return converted
+
+    if (value := number("value")) is None:
+        raise InputError("give a `value`")
+    return Estimate(value, number("low"), number("high"), number("sd"))

@@ -1,0 +1,133 @@
+"""The benchmarks of the engine and the command line. Each says whether its targets were met."""
+
+import os
+import random
+import sys
+from pathlib import Path
+
+from tests.benchmarks.timing import INVENTORY, side_by_side, timed, verdicts
+
+HERE = Path(__file__).resolve().parent
+DATA = HERE.parents[1] / "data"
+SIZES = (3_221, 32_210, 322_100)
+GIGABYTE = 1000
+
+BAN_STUDY = """
+import inventory
+
+with inventory.open("benchmark.db") as project:
+    base = project.run("us-nei-2017")
+    states = base.burned("state").query("burned > 0")["state"].tolist()
+    for number in range(100):
+        ban = {"kind": "ban", "regions": [states[number % len(states)]], "compliance": 0.5 + number / 250}
+        if STORED:
+            with open("ban.toml", "w") as recipe:
+                recipe.write(f'extends = "us-nei-2017"\\n[[measures]]\\n')
+                recipe.writelines(f"{key} = {value!r}\\n" for key, value in ban.items())
+            scenario = project.run("ban.toml")
+        else:
+            scenario = base.with_measures([ban])
+        assert len(scenario.emissions("state")) == 52 * 51
+"""
+# Run in a process of its own, since a child's peak memory starts from its parent's.
+SAME_TABLES = """
+import duckdb
+
+ours, theirs = (f"read_csv('{name}.csv', all_varchar = true)" for name in ("ours", "theirs"))
+rows, alike = duckdb.sql(f'''
+    SELECT count(*), count_if(abs(a.emissions::DOUBLE - b.emissions::DOUBLE) <= 1e-8 * b.emissions::DOUBLE)
+    FROM {ours} a FULL JOIN {theirs} b USING (region, region_name, scc, pollutant, year, unit)
+''').fetchall()[0]
+assert rows == alike > 0, (rows, alike)
+"""
+
+
+def plain_pandas(kind, table, names):
+    factors = DATA / "factors" / "nei-2017-household.csv"
+    return [sys.executable, HERE / "plain_pandas.py", kind, table, names, factors, "theirs.csv"]
+
+
+def synthetic(folder, size):
+    """Writes made-up regions, a hundred to a state, and gives the command that runs the US method on them."""
+    people = random.Random(size)
+    with (
+        (folder / f"regions-{size}.csv").open("w") as regions,
+        (folder / f"people-{size}.csv").open("w") as table,
+    ):
+        regions.write("region,name,parent,level\n")
+        regions.writelines(f"S{state:04},State {state},,state\n" for state in range((size + 99) // 100))
+        table.write("region,rural_population\n")
+        for number in range(size):
+            regions.write(f"{number:07},County {number},S{number // 100:04},county\n")
+            table.write(f"{number:07},{people.randrange(60_000)}\n")
+    (folder / f"synthetic-{size}.toml").write_text(
+        f'extends = "us-nei-2017"\ngeography = "regions-{size}.csv"\n'
+        f'inputs.rural_population = {{ from = "people-{size}.csv", unit = "person" }}\n'
+    )
+    return [*INVENTORY, "run", f"synthetic-{size}.toml", "--out", "ours.csv"]
+
+
+def national(folder):
+    """run us-nei-2017 --out x.csv, on an existing database"""
+    census = Path(os.environ["INVENTORY_DATA_DIR"], "PctUrbanRural_County.txt")
+    commands = {
+        "inventory": [*INVENTORY, "run", "us-nei-2017", "--out", "ours.csv"],
+        "pandas script": plain_pandas("census", census, DATA / "geographies" / "us-counties.csv"),
+    }
+    ours, theirs = side_by_side(commands, folder, 11)
+    timed([sys.executable, "-c", SAME_TABLES], folder)
+    ratio = ours.seconds / theirs.seconds
+    return verdicts({f"{ratio:.2f} times the script's time; the target is at most 1.5": ratio <= 1.5})
+
+
+def large(folder):
+    """The same with 322,100 synthetic regions, on an existing database"""
+    command = synthetic(folder, SIZES[-1])
+    side_by_side({"inventory, first run": command}, folder, 1, warm_up=False)
+    script = plain_pandas("synthetic", f"people-{SIZES[-1]}.csv", f"regions-{SIZES[-1]}.csv")
+    ours, theirs = side_by_side({"inventory": command, "pandas script": script}, folder, 3, warm_up=False)
+    timed([sys.executable, "-c", SAME_TABLES], folder)
+    speedup = theirs.seconds / ours.seconds
+    return verdicts(
+        {
+            f"{speedup:.2f} times as fast; the target is at least 4": speedup >= 4,
+            f"{ours.megabytes:,.0f} MB; the target is under 1 GB": ours.megabytes < GIGABYTE,
+        }
+    )
+
+
+def scaling(folder):
+    """Ten and a hundred times the regions"""
+    timings = side_by_side({f"{size:,} regions": synthetic(folder, size) for size in SIZES}, folder, 3)
+    targets = {}
+    for size, smaller, larger in zip(SIZES[1:], timings, timings[1:], strict=False):
+        time, memory = larger.seconds / smaller.seconds, larger.megabytes / smaller.megabytes
+        text = f"to {size:,}: time × {time:.1f}, memory × {memory:.1f}; the target is at most × 10"
+        targets[text] = max(time, memory) <= 10
+    return verdicts(targets)
+
+
+def uncertainty(folder):
+    """National uncertainty by state, 10,000 draws, 51 pollutants"""
+    timed([*INVENTORY, "run", "us-nei-2017"], folder)
+    command = [*INVENTORY, "uncertainty", "us-nei-2017", "--by", "state", "--draws", "10000"]
+    (ours,) = side_by_side({"inventory": command}, folder, 5)
+    return verdicts({"under 5 s": ours.seconds < 5, "under 1 GB": ours.megabytes < GIGABYTE})
+
+
+def scenarios(folder):
+    """100 ban scenarios through the Python API, totals by state"""
+    commands = {
+        name: [sys.executable, "-c", f"STORED = {stored}\n{BAN_STUDY}"]
+        for name, stored in (("in memory", False), ("from files, each stored", True))
+    }
+    timings = side_by_side(commands, folder, 3)
+    return verdicts(
+        {f"{name}: under 10 s": t.seconds < 10 for name, t in zip(commands, timings, strict=True)}
+    )
+
+
+def startup(folder):
+    """inventory --help"""
+    (ours,) = side_by_side({"inventory": [*INVENTORY, "--help"]}, folder, 21)
+    return verdicts({"under 0.25 s": ours.seconds < 0.25})
