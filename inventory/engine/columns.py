@@ -1,15 +1,27 @@
 """Gives an activity column its numbers and its unit."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from inventory import units
+from inventory.engine.header_units import agreed_unit
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import ActivityColumn
 from inventory.model.arrays import Floats, Indices
 from inventory.model.recipes import InputSpec
 from inventory.notices import notify
+
+
+@dataclass(frozen=True, eq=False)
+class FaultyColumn(ActivityColumn):
+    """A column with cells that cannot be used, which hold 0.
+
+    Matching refuses its table, so that one message lists these faults along with those of the regions.
+    """
+
+    faults: tuple[tuple[int, str], ...]  # row and cause
 
 
 def column_values(
@@ -21,7 +33,7 @@ def column_values(
         raise InputError(f"the column {column.name} holds text; turn it into numbers with `map`")
     values, percent = column.numbers[rows], column.percent[rows]
     all_percent = bool(percent.any() and not (np.nan_to_num(values) != 0)[~percent].any())
-    unit = _agreed_unit(column, spec.unit) or ("%" if all_percent else "")
+    unit = agreed_unit(column, spec.unit) or ("%" if all_percent else "")
     if not unit:
         raise InputError(
             f'the column {column.name} has no unit; add one such as unit = "person", or unit = "1" '
@@ -39,21 +51,6 @@ def column_values(
     return values, unit
 
 
-def _agreed_unit(column: ActivityColumn, declared: str | None) -> str:
-    """The recipe's unit or the header's. Where both are given, they must not disagree."""
-    if not declared or not column.unit:
-        return declared or column.unit
-    wanted = units.parse_unit(declared)
-    try:
-        in_header = units.parse_unit(column.unit)
-    except InputError:
-        return declared  # the brackets hold a remark, or a bare `ton` that the recipe settles
-    # The base units are kg and year, so `waste (t)` agrees with t/year but not with t/day.
-    if not math.isclose(in_header.to_base_units().magnitude, wanted.to_base_units().magnitude):
-        raise InputError(f"the header of {column.name} says {column.unit}, but the recipe says {declared}")
-    return declared
-
-
 def _mapped(
     column: ActivityColumn, rows: Indices, mapping: dict[str, float], row_numbers: Indices, problems: Problems
 ) -> Floats:
@@ -66,4 +63,5 @@ def _mapped(
     for row in rows[np.isnan(values) & (column.texts[rows] != "")]:
         message = f"`{column.texts[row]}` in {column.name} is not in `map`, which has {listing(mapping)}"
         problems.add(message, row=row_numbers[row])
-    return values
+    # A cell that has just been refused is not also reported as blank.
+    return np.where(np.isnan(values) & (column.texts[rows] != ""), 0.0, values)

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from inventory.engine.columns import FaultyColumn
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
@@ -12,7 +13,8 @@ from inventory.model.regions import NO_REGION, Geography, Succession
 from inventory.notices import notify
 
 TOTALS_LABEL = re.compile(
-    r"(?i)(grand |sub-?|national )?(totals?|totaal|totale|gesamt|summe|sum|suma)\b.*|.+ totals?|all( regions)?"
+    r"(?i)(grand |sub-?|national )?(totals?|totaal|totale|gesamt|summe|sum|suma)\b.*"
+    r"|.+ totals?|all( regions)?"
 )
 _MOST_SUGGESTIONS = 30  # each is a search through every name
 
@@ -37,6 +39,9 @@ def values_by_region(
     is_total: bool,
 ) -> tuple[Floats, Indices]:
     """A value per region (NaN for none, and a last cell for the default), and the row that each came from."""
+    for column in table.columns:
+        for row, cause in column.faults if isinstance(column, FaultyColumn) else ():
+            problems.add(cause, row=row)
     labels, numbers = table.regions[rows], table.rows[rows]
     position = geography.position
     regions = np.fromiter((position.get(label, NO_REGION) for label in labels), np.int64, len(labels))

@@ -133,7 +133,7 @@ class Geography:
         """Name these leaves briefly: a parent stands for its regions when all of them are meant."""
         whole = self.around(leaves) & ~self.around(self.is_leaf & ~leaves)
         topmost = whole & ~np.append(whole, False)[self.parents]
-        return listing(map(self.label, np.flatnonzero(topmost)), limit)
+        return listing(map(self.label, np.flatnonzero(topmost).tolist()), limit)
 
     def find(self, text: str, scope: Mask | None = None) -> list[int]:
         """The region that a code or name means, or the parts into which a retired code was split."""
@@ -187,6 +187,11 @@ class Geography:
         if not comma or "," in name.rpartition(",")[0]:
             return []
         parents = set(self.candidates(parent.strip()))
+        if name.isdigit():  # a county's three digits, which follow its state's code
+            codes = (self.codes[index] + name for index in sorted(parents))
+            inside = [self.position[code] for code in codes if code in self.position]
+            if found := [index for index in inside if self.parents[index] in parents]:
+                return found
         for spellings in (self._by_name, self._by_alias):
             named = spellings.get(_name_key(name), [])
             if found := [index for index in named if parents.intersection(self.lineage[1:, index])]:

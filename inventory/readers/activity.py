@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from inventory.engine.columns import FaultyColumn
 from inventory.engine.matching import TOTALS_LABEL
 from inventory.errors import Problems
 from inventory.model.activity import Activity, ActivityColumn
@@ -29,7 +30,10 @@ def read_activity(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Activity:
-    """Keep `columns` as numbers and `text_columns` as text. Without `columns`, keep all as what they hold."""
+    """Keep `columns` as numbers and `text_columns` as text. Without `columns`, keep all as what they hold.
+
+    One of `columns` with unusable cells comes back as a FaultyColumn, which no run accepts.
+    """
     expect = [*(columns or ()), *text_columns, *([region_column] if region_column else REGION_COLUMNS)]
     table = read_table(path, expect=expect, sheet=sheet, encoding=encoding, decimal=decimal)
     numeric = {table.require(name) for name in columns or ()}
@@ -48,7 +52,9 @@ def read_activity(
         if not numeric | textual:
             problems.add("it has regions, but no column of values")
     kept = tuple(
-        _column(table, column, problems, numbers=column in numeric, texts=column in textual)
+        _input_column(table, column, texts=column in textual)
+        if columns is not None and column in numeric
+        else _column(table, column, problems, numbers=column in numeric, texts=column in textual)
         for column in table.columns
         if column in numeric | textual
     )
@@ -95,6 +101,19 @@ def _column(table: Table, column: str, problems: Problems, *, numbers: bool, tex
         percent=parsed.percent if parsed else np.zeros(len(table), bool),
         texts=table.text(column) if texts else None,
     )
+
+
+def _input_column(table: Table, column: str, *, texts: bool) -> ActivityColumn:
+    parsed = table.numbers(column, Problems(table.origin))
+    unit, written = table.unit(column) or "", table.text(column) if texts else None
+    faults = list(parsed.faults)
+    for at in np.flatnonzero(parsed.values < 0):
+        value = f"{parsed.values[at] * 100:g}%" if parsed.percent[at] else f"{parsed.values[at]:g}"
+        faults.append((int(table.rows[at]), f"{column} is negative ({value})"))
+    if not faults:
+        return ActivityColumn(column, unit, parsed.values, parsed.percent, written)
+    usable = np.where(np.isin(table.rows, [row for row, _ in faults]), 0.0, parsed.values)
+    return FaultyColumn(column, unit, usable, parsed.percent, written, tuple(faults))
 
 
 def _has_unit(cell: str) -> bool:

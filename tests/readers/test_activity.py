@@ -58,7 +58,6 @@ def test_a_named_region_column_wins(saved):
     [
         ("where,waste\nA,1\n", "no column names the region.*`region_column`"),
         ("region,wastes\nA,1\n", "did you mean `wastes`"),
-        ("region,waste\nA,lots\nB,2\nC,#REF!\n", r"row 2: .*`lots`.*\n.*row 4: .*#REF!"),
         (
             "region,year,waste\nA,2020,1\nB,,2\nC,2019/20,3\n",
             r"row 3: .*blank\n.*row 4: .*`2019/20` is not a year",
@@ -68,6 +67,11 @@ def test_a_named_region_column_wins(saved):
 def test_refusals(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read_activity(saved(text), columns=["waste"])
+
+
+def test_unusable_cells_are_kept_for_the_run_to_refuse(saved):
+    [waste] = read_activity(saved("region,waste\nA,lots\nB,2\nC,-3\n"), columns=["waste"]).columns
+    assert waste.faults == ((2, "waste: `lots` is not a number"), (4, "waste is negative (-3)"))
 
 
 def test_a_totals_row_needs_no_year(saved):

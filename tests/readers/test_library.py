@@ -43,6 +43,11 @@ def test_the_estimates_carry_their_notices_on_every_reading(shared):
         )
 
 
+def test_only_the_estimates_have_a_year(shared):
+    assert set(bundled_dataset("activity", "us-population", 2015).content.years) == {2015}
+    assert bundled_dataset("activity", "us-census-2010", 2015).content.years is None
+
+
 def test_georgia_has_units():
     table = bundled_dataset("activity", "georgia-1990", 1990).content
     assert (table.column("population").numbers.sum(), table.column("percent_rural").unit) == (6_478_216, "%")

@@ -56,6 +56,7 @@ class Numbers:
 
     values: NDArray[np.float64]
     percent: NDArray[np.bool_]
+    faults: tuple[tuple[int, str], ...] = ()  # row and cause
 
 
 def is_blank(cell: str) -> bool:

@@ -86,16 +86,19 @@ class Table:
         plain = plain_numbers(cells, self._decimal)
         values = np.full(len(cells), np.nan) if plain is None else plain
         percent = np.zeros(len(cells), dtype=bool)
+        faults = []
         if plain is None:
             parse = lru_cache(maxsize=None, typed=True)(partial(parse_number, decimal=self._decimal))
             for index, cell in enumerate(cells):
                 try:
                     values[index], percent[index] = parse(cell)
                 except InputError as error:
-                    problems.add(f"{header.name}: {error}", row=int(self.rows[index]))
+                    faults.append((int(self.rows[index]), f"{header.name}: {error}"))
+        for row, cause in faults:
+            problems.add(cause, row=row)
         if doubt := doubt_about(cells, self._decimal):
             notify(f"{self.origin}: {header.name}: {doubt}")
-        return Numbers(values, percent)
+        return Numbers(values, percent, tuple(faults))
 
     def flags(self, column: str, problems: Problems, *, default: bool) -> NDArray[np.bool_]:
         """True or false for each row, with `default` for a blank."""
