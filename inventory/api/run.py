@@ -275,4 +275,8 @@ def _filters(regions: Names, pollutants: Names) -> dict[str, Any]:
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
     """Categories as ordinary text, which sorts, joins and groups as users expect."""
-    return table.astype(dict.fromkeys(table.select_dtypes("category").columns, "str"))
+    columns = {name: column.array for name, column in table.items()}
+    for name, values in columns.items():
+        if isinstance(values, pd.Categorical):
+            columns[name] = values.categories.array.take(values.codes, allow_fill=True)
+    return pd.DataFrame(columns, copy=False)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from inventory import units
 from inventory.errors import InputError, listing
@@ -108,9 +108,9 @@ def blend_phases(
 
 def per_kg_burned(factor: AppliedFactor, material: Material) -> AppliedFactor:
     """From a kilogram of the factor's basis to a kilogram of the material as it is burned."""
-    return replace(
-        factor, material=material.name, kg_per_kg=factor.kg_per_kg * basis_share(material, factor.basis)
-    )
+    per_kg = factor.kg_per_kg * basis_share(material, factor.basis)
+    fields: dict[str, Any] = {**vars(factor), "material": material.name, "kg_per_kg": per_kg}
+    return AppliedFactor(**fields)  # several times as fast as `replace`
 
 
 def basis_share(material: Material, basis: str) -> float:

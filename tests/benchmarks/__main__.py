@@ -1,4 +1,4 @@
-"""Runs the benchmarks: `python -m tests.benchmarks [NAME ...]`. The exit status is 1 if a target is missed."""
+"""Runs the benchmarks: `python -m tests.benchmarks [NAME ...]`. It exits with 1 if a target is missed."""
 
 import os
 import sys
