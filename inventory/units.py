@@ -197,6 +197,7 @@ def is_like(value: Quantity, unit: str) -> bool:
     return bool(value.dimensionality == parse_unit(unit).dimensionality)
 
 
+@lru_cache(maxsize=256)
 def kilograms_in(unit: str) -> float:
     """How many kilograms one of a mass unit is."""
     one = parse_unit(unit)
@@ -205,6 +206,7 @@ def kilograms_in(unit: str) -> float:
     return float(one.m_as("kg"))
 
 
+@lru_cache(maxsize=256)
 def factor_scale(unit: str) -> float:
     """Kilograms emitted per kilogram burned, for one of an emission factor's unit."""
     one = parse_unit(unit)
