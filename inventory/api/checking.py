@@ -45,17 +45,17 @@ def check(
         *gaps.check_coverage(result, regions),
         *outliers.check_per_person(result, regions),
     ]
-    by = ("region", "scc")
+    by, label = ("region", "scc"), pollutant_catalogue().label
     if isinstance(against, Result):
         changes = compare_results(
             against, result, by=by, regions=regions, pollutants=chosen, unit=calculation.unit
         )
-        found.append(outliers.check_changes(changes, against.label, large))
+        found.append(outliers.check_changes(changes, against.label, large, label))
     elif against is not None:
         changes = compare_with_file(
             result, against, file_is_baseline=True, by=by, regions=regions, pollutants=chosen
         )
-        found.append(outliers.check_changes(changes, against.name, large))
+        found.append(outliers.check_changes(changes, against.name, large, label))
     return gathered(found, chosen)
 
 

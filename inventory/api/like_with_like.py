@@ -14,9 +14,11 @@ from inventory.exports.agency import has_bundled_counties
 from inventory.model.regions import NO_REGION, Geography
 from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
+from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.published import PublishedInventory
 
 _KEYS = ["region", "scc", "pollutant"]
+_WRITTEN_PRECISION = 1e-11  # of the twelve digits in an FF10 export
 
 
 def paired_tables(
@@ -54,6 +56,13 @@ def paired_tables(
                 if regions or pollutants
                 else f"; it has {listing(theirs['region'].unique())}"
             )
+        )
+    same = np.isclose(both["published"], both["emissions"], rtol=_WRITTEN_PRECISION, atol=0)
+    both["published"] = both["published"].mask(same, both["emissions"])
+    if published.year not in (None, calculation.year):
+        notify(
+            f"{published.origin} is for {published.year} and the run for {calculation.year}, "
+            "so the change spans those years."
         )
     _note_unmatched(theirs.drop(index=theirs.index[found[found >= 0]]), both, published.origin, "the run")
     _note_unmatched(ours[found < 0], both, "the run", published.origin)
@@ -110,10 +119,12 @@ def _note_unmatched(unmatched: pd.DataFrame, both: pd.DataFrame, owner: str, oth
     for key, plural in (("region", "regions"), ("scc", "SCCs"), ("pollutant", "pollutants")):
         absent = ~unmatched[key].isin(both[key].unique())
         if len(codes := unmatched.loc[absent, key].unique()):
-            reasons.append(f"{len(codes):,} of its {plural} ({listing(codes, 6)})")
+            names = map(pollutant_catalogue().label, codes) if key == "pollutant" else codes
+            reasons.append(f"{len(codes):,} of its {plural} ({listing(names, 6)})")
         unmatched = unmatched[~absent]
     if len(unmatched):
-        example = " ".join(unmatched[_KEYS].iloc[0])
+        region, scc, pollutant = unmatched[_KEYS].iloc[0]
+        example = f"{region} {scc} {pollutant_catalogue().label(pollutant)}"
         reasons.append(f"{len(unmatched):,} of its single values (such as {example})")
     if reasons:
         notify(f"Left out of {owner}, for want of a match in {other}: {'; '.join(reasons)}.")

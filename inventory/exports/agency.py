@@ -83,7 +83,7 @@ def _submittable(result: Result, form: str, pollutants: tuple[str, ...]) -> tupl
     known = result.calculation.pollutants
     chosen = select_pollutants(result.calculation, pollutants)
     kept = tuple(code for code in chosen if is_submittable(known[code]))
-    left_out = [code for code in chosen if code not in kept]
+    left_out = [result.calculation.catalogue.label(code) for code in chosen if code not in kept]
     if not kept:
         raise InputError(
             f"{form} takes only pollutants that agencies submit to EIS, which excludes {listing(left_out)}; "
@@ -104,7 +104,7 @@ def _submittable(result: Result, form: str, pollutants: tuple[str, ...]) -> tupl
 
 def _note_gaps(result: Result, form: str, rows: pd.DataFrame, regions: tuple[str, ...]) -> None:
     calculation = result.calculation
-    chosen = calculation.select_regions(regions)
+    chosen, label = calculation.select_regions(regions), calculation.catalogue.label
     for source, burning in zip(calculation.sources, result.burning, strict=True):
         if (skipped := chosen & np.isnan(burning.mass_kg[:, 0])).any():
             places = calculation.summarise(skipped)
@@ -115,12 +115,12 @@ def _note_gaps(result: Result, form: str, rows: pd.DataFrame, regions: tuple[str
     if len(unknown):
         notify(
             f"Left out of the {form} file, because nothing that burns there has a factor: "
-            f"{listing(unknown['pollutant'].unique())} in {listing(unknown['region'].unique())}."
+            f"{listing(map(label, unknown['pollutant'].unique()))} in {listing(unknown['region'].unique())}."
         )
     if "coverage" in rows:
         partial = rows[(rows["coverage"] < 1) & rows["emissions"].notna()]
         if len(partial):
             notify(
                 f"In the {form} file these are too low, because only some materials have a factor: "
-                f"{listing(partial['pollutant'].unique())}."
+                f"{listing(map(label, partial['pollutant'].unique()))}."
             )

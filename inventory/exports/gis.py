@@ -26,6 +26,7 @@ from inventory.notices import notify
 FORMATS = ("gpkg", "geojson", "geoparquet", "shapefile")
 _LABELS = ("region", "region_name", "run", "baseline_run", "year", "unit")
 _GEOPACKAGE_COLUMNS = 1_998  # SQLite's 2,000, less the key and the shape
+_JOURNALS = ("-wal", "-shm", "-journal")
 
 
 def to_geodataframe(
@@ -110,8 +111,9 @@ def _features(
 
 def _value_columns(table: RegionalTable) -> Iterator[tuple[str, str, Any]]:
     """Pollutant, quantity and values. Coverage and notes appear only where they have something to say."""
+    arrays = {**table.values, "note": table.notes()}
     for column, code in enumerate(table.pollutants):
-        for quantity, array in table.values.items():
+        for quantity, array in arrays.items():
             values = array[:, column]
             if quantity == "note":
                 if values.any():
@@ -141,6 +143,9 @@ def _write_geopackage(frame: gpd.GeoDataFrame, path: Path, day: str, title: str)
             layer_options={"DESCRIPTION": title},
         )
         staged.write_bytes(content.getbuffer())
+    # SQLite would replay the old file's journal into the new one.
+    for ending in _JOURNALS:
+        path.with_name(path.name + ending).unlink(missing_ok=True)
 
 
 @contextmanager

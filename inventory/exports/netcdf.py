@@ -1,5 +1,6 @@
 """Gridded emissions as NetCDF: fluxes for HEMCO on degrees, and mass per cell on a projected grid."""
 
+import calendar
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,6 +61,8 @@ def write_netcdf(
     _report_gaps(table, emissions)
 
     calculation = result.calculation
+    if grid.in_degrees and calendar.isleap(calculation.year):
+        _report_leap_day(calculation.year, monthly=monthly)
     days = months.DAYS if monthly else months.DAYS.sum(keepdims=True)
     names = unique_names(map(identifier, table.pollutants), reserved=AXIS_NAMES)
     variables = list(zip(names, table.pollutants, strict=True))
@@ -142,7 +145,7 @@ def _balance(
         "mass_inside": inside,
         "mass_outside": (annual * outside).sum(),
         "mass_without_shape": annual[~shaped].sum(),
-        "regions_unknown": np.int32(np.isnan(emissions).any(axis=1).sum()),
+        "regions_unknown": np.int32((np.isnan(emissions).any(axis=1) | table.skipped[:, column]).sum()),
     }
     if "coverage" in table.values and ((coverage := table.values["coverage"][:, column]) < 1).any():
         balance["lowest_coverage"] = np.nanmin(coverage)
@@ -156,7 +159,7 @@ def _report_outside(table: RegionalTable, annual: Floats, outside: Floats, shape
             np.arange(len(table.geography)), [table.geography.position[c] for c in table.codes[beyond]]
         )
         masses = (annual[beyond] * outside[beyond, None]).sum(axis=0)
-        totals = (f"{code} {mass:,.6g}" for code, mass in zip(table.pollutants, masses, strict=True))
+        totals = (f"{code} {mass:,.6g}" for code, mass in zip(table.pollutant_labels, masses, strict=True))
         notify(
             f"Regions wholly or partly outside the {grid.name} grid ({beyond.sum():,}): "
             f"{table.geography.summarise(where)}. Emissions outside it, in {table.unit}: "
@@ -166,8 +169,8 @@ def _report_outside(table: RegionalTable, annual: Floats, outside: Floats, shape
 
 def _report_gaps(table: RegionalTable, emissions: Floats) -> None:
     """A model cannot read a missing value, so what is unknown has to be written as zero."""
-    codes = np.array(table.pollutants)
-    unknown = np.isnan(emissions.sum(axis=2))
+    codes = table.pollutant_labels
+    unknown = np.isnan(emissions.sum(axis=2)) | table.skipped
     if unknown.any():
         notify(
             f"The grid holds zero for unknown emissions of {listing(codes[unknown.any(axis=0)])} "
@@ -175,4 +178,13 @@ def _report_gaps(table: RegionalTable, emissions: Floats) -> None:
         )
     if "coverage" in table.values:
         partial = (np.atleast_3d(table.values["coverage"]) < 1).any(axis=(0, 2))
-        notify(f"The factors for {listing(codes[partial])} cover only part of the mass burned.")
+        if partial.any():
+            notify(f"The factors for {listing(codes[partial])} cover only part of the mass burned.")
+
+
+def _report_leap_day(year: int, *, monthly: bool) -> None:
+    period, excess = ("February", 1 / 28) if monthly else ("the year", 1 / 365)
+    notify(
+        f"The fluxes are for a year of 365 days, but {year} has 366. A model that applies them on "
+        f"29 February too emits {excess:.2%} more in {period} than the run does."
+    )

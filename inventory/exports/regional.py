@@ -15,11 +15,13 @@ from inventory.errors import InputError, listing, unknown
 from inventory.exports.shapes import Shapes, as_array, region_shapes
 from inventory.model.arrays import Indices, Mask, Texts
 from inventory.model.boundaries import Boundaries
+from inventory.model.pollutants import PollutantCatalogue
 from inventory.model.regions import Geography
 from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
 
 _VALUES = ("emissions", "coverage", "baseline", "scenario", "change", "change_percent", "note")
+_PARTLY_SKIPPED = "partly skipped for lack of data"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +32,13 @@ class RegionalTable:
     leaves: Mask  # over the geography: the regions that the places are made of
     codes: Texts
     names: Texts
-    place_of: Indices  # [the run's region]: its place, or -1 if it was not chosen
+    # For the run and then any baseline, [its region]: the place, or -1 if it was not chosen
+    places_of: tuple[Indices, ...]
     pollutants: tuple[str, ...]
+    pollutant_labels: Texts  # for notices
     unit: str
     values: Mapping[str, NDArray[Any]]  # [place, pollutant] or [place, pollutant, month]; NaN where unknown
+    skipped: Mask  # [place, pollutant]: a source of the pollutant has no data for some or all of the place
 
     def label(self, place: int) -> str:
         code, name = self.codes[place], self.names[place]
@@ -41,6 +46,13 @@ class RegionalTable:
 
     def labels(self, places: Mask) -> str:
         return listing(map(self.label, np.flatnonzero(places).tolist()))
+
+    def notes(self) -> Texts:
+        """[place, pollutant]: why an annual value is blank or incomplete, or empty text."""
+        known = ~np.isnan(self.values["emissions" if "emissions" in self.values else "change"])
+        given = self.values.get("note", np.full(known.shape, None))
+        both = zip(given.flat, np.where(self.skipped & known, _PARTLY_SKIPPED, "").flat, strict=True)
+        return np.array(["; ".join(filter(None, texts)) for texts in both], object).reshape(known.shape)
 
     def shapes(self, boundaries: Boundaries) -> Shapes:
         """Each place's shape, or None."""
@@ -66,7 +78,7 @@ class RegionalTable:
         masses = masses.sum(axis=2) if masses.ndim == 3 else masses
         totals = (
             f"{code} {'unknown' if np.isnan(own).all() else format(np.nansum(own), ',.6g')}"
-            for code, own in zip(self.pollutants, masses.T, strict=True)
+            for code, own in zip(self.pollutant_labels, masses.T, strict=True)
         )
         notify(
             f"Regions without a shape ({shapeless.sum():,}) {consequence}: {self.labels(shapeless)}. "
@@ -102,8 +114,7 @@ def regional_table(
         other = against.calculation
         theirs = other.geography.codes[other.regions[_chosen(other, regions)]]
         leaves |= pd.Index(geography.codes).isin(theirs) & geography.is_leaf
-    ancestors = calculation.regions if group == "region" else geography.at_level(group)[calculation.regions]
-    ancestor_codes = np.append(geography.codes, "")[ancestors]
+    ancestors = _ancestors(calculation, group)
 
     named = table.drop_duplicates(group)
     names = {geography.codes[index]: geography.names[index] for index in ancestors[chosen] if index >= 0}
@@ -117,16 +128,41 @@ def regional_table(
         blank, kind = (None, object) if column == "note" else (np.nan, float)
         values[column] = np.full((len(codes), len(found), 12)[: len(cells)], blank, kind)
         values[column][tuple(cells)] = table[column].to_numpy()
+    runs = [result] if against is None else [result, against]
+    places_of = tuple(_places_of(run.calculation, group, regions, codes) for run in runs)
+    catalogue = PollutantCatalogue(item for run in runs for item in run.calculation.pollutants.values())
     return RegionalTable(
         geography,
         leaves,
         codes.to_numpy(object),
         np.array([names[code] for code in codes], dtype=object),
-        np.where(chosen, codes.get_indexer(pd.Index(ancestor_codes)), -1),
+        places_of,
         tuple(found),
+        np.array([catalogue.label(code) for code in found], dtype=object),
         unit,
         values,
+        _skipped(runs, places_of, len(codes), found),
     )
+
+
+def _ancestors(calculation: Calculation, group: str) -> Indices:
+    regions = calculation.regions
+    return regions if group == "region" else calculation.geography.at_level(group)[regions]
+
+
+def _places_of(calculation: Calculation, group: str, regions: Sequence[str], codes: pd.Index) -> Indices:
+    own = _ancestors(calculation, _group(calculation.geography, group))
+    places = codes.get_indexer(pd.Index(np.append(calculation.geography.codes, "")[own]))
+    return np.where(_chosen(calculation, regions), places, -1)
+
+
+def _skipped(runs: Sequence[Result], places_of: Sequence[Indices], places: int, pollutants: pd.Index) -> Mask:
+    skipped = np.zeros((places, len(pollutants)), bool)
+    for run, place_of in zip(runs, places_of, strict=True):
+        for source, burning in zip(run.calculation.sources, run.burning, strict=True):
+            rows = place_of[(place_of >= 0) & np.isnan(burning.mass_kg[:, 0])]
+            skipped[rows] |= pollutants.isin(source.pollutants)
+    return skipped
 
 
 def pollutant_name(code: str, result: Result, against: Result | None = None) -> str:

@@ -32,7 +32,7 @@ _ENDINGS = {
     "note": "_n",
 }
 _SHORT_LABELS = {"region_name": "name", "baseline_run": "base_run"}
-_INDEXES = (".qix", ".sbn", ".sbx")
+_LEFT_BY_OTHERS = (".qix", ".sbn", ".sbx", ".qpj")
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def write_shapefile(frame: gpd.GeoDataFrame, fields: Sequence[Field], path: Path
         else:
             for name, part in parts.items():
                 shutil.copyfile(part, staged if part == plain else staged.with_name(name))
-            # An index of the shapefile that this one replaces would hide features.
-            for suffix in _INDEXES:
+            # An index of the shapefile that this one replaces would hide features, and its CRS misplace them.
+            for suffix in _LEFT_BY_OTHERS:
                 path.with_suffix(suffix).unlink(missing_ok=True)
 
 
@@ -111,7 +111,8 @@ def _check_fit(frame: gpd.GeoDataFrame, fields: Sequence[Field]) -> None:
         if field.quantity in ("emissions", "baseline", "scenario"):
             values = frame[field.column].dropna().to_numpy()
             if np.abs(values.round(_DECIMALS) - values).sum() > 1e-6 * np.abs(values).sum():
-                rounded.append(field.pollutant)
+                named = field.pollutant.isdigit() and field.pollutant_name != field.pollutant
+                rounded.append(f"{field.pollutant_name} ({field.pollutant})" if named else field.pollutant)
     if rounded:
         notify(
             f"A shapefile keeps {_DECIMALS} decimals, which leaves fewer than six digits of "

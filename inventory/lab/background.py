@@ -45,7 +45,7 @@ def excesses(burn: Burn) -> dict[str, Excess]:
     for code, readings in burn.readings.items():
         quiet = readings.mg_per_m3[_between(readings, start, end)]
         if not quiet.size:
-            raise InputError(f"{code} has no reading in the background period")
+            raise InputError(f"{burn.named(code)} has no reading in the background period")
         during = readings.at >= end if end <= peak_time else readings.at < start
         noise = float(quiet.std(ddof=1)) if quiet.size >= _FEWEST_FOR_NOISE else 0.0
         excess = readings.mg_per_m3[during] - quiet.mean()

@@ -1,6 +1,6 @@
 """What was measured in one burn."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from inventory.lab.arguments import Array
@@ -38,6 +38,7 @@ class Burn:
     background: tuple[float, float] | None = None  # seconds; the end is not part of it
     split: float | None = None  # the second at which smouldering begins
     time_step: float | None = 1.0  # seconds in one of the file's time numbers; None for times of day
+    named: Callable[[str], str] = str  # what messages call a pollutant code
 
     @property
     def label(self) -> str:

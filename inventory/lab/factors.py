@@ -80,11 +80,11 @@ def _integrated_ratios(burn: Burn, excess: dict[str, Excess], line: Timeline) ->
     seconds = line.seconds_by_phase()
     for (phase, code), mean in burn.means.items():
         if phase not in ratios:
-            notify(f"{burn.label}: there is no {phase} phase, so the {code} given for it is left out.")
+            notify(f"{burn.label}: there is no {phase} phase, so its {burn.named(code)} is left out.")
             continue
         ratios[phase][code] = max(mean, 0.0) * seconds[phase] / carbon[phase]
         notify(
-            f"{burn.label}: {code} has no time, so it is taken as the mean excess over the "
+            f"{burn.label}: {burn.named(code)} has no time, so it is taken as the mean excess over the "
             f"{seconds[phase]:,.0f} s of the {phase} {'record' if phase == WHOLE else 'phase'}."
         )
     return {
@@ -106,7 +106,7 @@ def _slope_ratios(burn: Burn, excess: dict[str, Excess]) -> Ratios:
         reference = "CO" if is_gas and per_co2["CO"] > 0 else "CO2"
         slope = _slope(excess[code], excess[reference])
         if np.isnan(slope):
-            notify(f"{burn.label}: {code} is left out, as no sample has both it and {reference}.")
+            notify(f"{burn.label}: {burn.named(code)} is left out, as no sample has both it and {reference}.")
         else:
             per_co2[code] = slope * per_co2[reference]
     carbon = CO2_CARBON + per_co2["CO"] * CO_CARBON
@@ -130,7 +130,7 @@ def _balance(burn: Burn, phase: str, by_phase: dict[str, Ratios], emitted: float
     in_smoke = in_gases + in_particles
     co2, co = ratios["CO2"] * CO2_CARBON, ratios["CO"] * CO_CARBON
     g_per_kg = {code: grams_per_kg(ratio, in_smoke, emitted) for code, ratio in _with_nox(ratios).items()}
-    _check_possible(g_per_kg)
+    _check_possible(burn, g_per_kg)
     return PhaseFactors(
         phase=phase,
         mce=co2 / (co2 + co),
@@ -140,13 +140,14 @@ def _balance(burn: Burn, phase: str, by_phase: dict[str, Ratios], emitted: float
     )
 
 
-def _check_possible(g_per_kg: dict[str, float]) -> None:
+def _check_possible(burn: Burn, g_per_kg: dict[str, float]) -> None:
     """Only CO2 and CO, which take up oxygen, can outweigh the fuel."""
     for code, factor in g_per_kg.items():
         if factor > 1000 and code not in ("CO2", "CO"):
             fix = ", and give the carbon in particles" if code in PARTICLE_MASSES else ""
             raise InputError(
-                f"{code} comes to {factor:,.0f} g/kg, more than the fuel weighs; check the units{fix}"
+                f"{burn.named(code)} comes to {factor:,.0f} g/kg, more than the fuel weighs; "
+                f"check the units{fix}"
             )
 
 

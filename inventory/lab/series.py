@@ -104,14 +104,14 @@ def ratios_by_phase(burn: Burn, code: str, species: Excess, line: Timeline) -> d
     durations = _durations(at, skip_gaps=code not in ("CO2", "CO"))
     seen = durations * np.interp(at, line.seconds, line.carbon)
     carbon = line.carbon_by_phase()
-    coverage = seen.sum() / carbon[WHOLE]
+    coverage, name = seen.sum() / carbon[WHOLE], burn.named(code)
     if coverage < LEAST_COVERAGE and code not in ("CO2", "CO"):
-        notify(f"{burn.label}: {code} is left out, as it covers only {max(coverage, 0):.0%} of the smoke.")
+        notify(f"{burn.label}: {name} is left out, as it covers only {max(coverage, 0):.0%} of the smoke.")
         return {}
     if not coverage > 0:
-        raise InputError(f"{code} has no readings in the smoke")
+        raise InputError(f"{name} has no readings in the smoke")
     if coverage < 0.95:
-        notify(f"{burn.label}: {code} covers {coverage:.0%} of the smoke; the rest is taken to be alike.")
+        notify(f"{burn.label}: {name} covers {coverage:.0%} of the smoke; the rest is taken to be alike.")
 
     ratios, limits = {}, {}
     for phase, mask in _phases(_nearest(at, line.seconds, line.flaming)).items():
@@ -122,7 +122,7 @@ def ratios_by_phase(burn: Burn, code: str, species: Excess, line: Timeline) -> d
             limits[phase] = DETECTION_ERRORS * error / seen[mask].sum()
         elif carbon[phase] >= LEAST_PHASE_SHARE * carbon[WHOLE]:
             notify(
-                f"{burn.label}: {code} missed most of the {phase} phase, so its whole-burn factor is biased."
+                f"{burn.label}: {name} missed most of the {phase} phase, so its whole-burn factor is biased."
             )
     if FLAMING in ratios and SMOULDERING in ratios:
         ratios[WHOLE] = sum(ratios[phase] * carbon[phase] for phase in (FLAMING, SMOULDERING)) / carbon[WHOLE]

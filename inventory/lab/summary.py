@@ -42,7 +42,7 @@ def factor_table(
         _note_phases(material, burns)
         for group in [[burn] for burn in burns] if by_burn else [burns]:
             rows += [(group[0].burn.name, *row) for row in _rows(material, group, origin)]
-    if without_ash := [name for name, burns in by_material.items() if not all(map(_has_ash, burns))]:
+    if without_ash := [name for burns in by_material.values() for name in _without_ash(burns)]:
         notify(f"No ash was given for {listing(without_ash)}; carbon left in it would lower every factor.")
     table = pd.DataFrame(rows, columns=["burn", *COLUMNS]).assign(unit=unit)
     for column in ("value", "sd"):
@@ -70,7 +70,7 @@ def _row(
     if any(NO2 not in part.g_per_kg for part in summed):
         remarks.append("from NO alone, as NO2, so a lower bound")
     if remarks and phase == WHOLE:
-        notify(f"{material}: {code} is {'; '.join(remarks)}.")
+        notify(f"{material}: {measured[0][0].burn.named(code)} is {'; '.join(remarks)}.")
     if summed and all(NO2 in part.g_per_kg for part in summed):
         remarks.append("NO + NO2, as NO2")
     carbon = _span([burn.burn.fuel.carbon for burn, _ in measured], ".4g")
@@ -90,8 +90,12 @@ def _span(shares: Sequence[float], style: str = ".1f") -> str:
     return f"{low} %" if low == high else f"{low}-{high} %"
 
 
-def _has_ash(result: BurnFactors) -> bool:
-    return result.burn.fuel.ash_share is not None
+def _without_ash(burns: list[BurnFactors]) -> list[str]:
+    """The material if none of its burns has ash, or else the burns that lack it."""
+    lacking = [result.burn for result in burns if result.burn.fuel.ash_share is None]
+    if len(lacking) == len(burns):
+        return [lacking[0].material]
+    return list(dict.fromkeys(burn.label for burn in lacking))
 
 
 def _note_balance(material: str, burns: list[BurnFactors]) -> None:

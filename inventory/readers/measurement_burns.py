@@ -116,7 +116,10 @@ def spot_samples(burn: Burn, rows: BurnRows) -> list[Burn]:
                 readings[code] = Readings(_sample_numbers(code, index, rows)[filled], values[filled])
                 counts[code] = index.size
                 if BACKGROUND in rows.phases and np.isnan(amounts.mg_per_m3[phases == BACKGROUND]).all():
-                    notify(f"{burn.label}: {code} has no background sample, so it is taken as an excess.")
+                    notify(
+                        f"{burn.label}: {burn.named(code)} has no background sample, "
+                        "so it is taken as an excess."
+                    )
         if rows.samples is None and len(set(counts.values())) > 1:
             most, fewest = max(counts, key=counts.__getitem__), min(counts, key=counts.__getitem__)
             raise InputError(

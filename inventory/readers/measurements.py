@@ -14,6 +14,7 @@ from inventory.lab.burns import FLAMING, PHASES, SMOULDERING, WHOLE, Burn, Fuel
 from inventory.lab.gases import DEFAULT_PRESSURE, DEFAULT_TEMPERATURE, air_moles_per_m3, molecule
 from inventory.model.factors import MIXED, material_key
 from inventory.notices import notify
+from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.measurement_burns import BACKGROUND, BurnRows, spot_samples, time_series
 from inventory.readers.measurement_layouts import SPECIES, UNIT, VALUE, Amounts, read_amounts, split_units_row
 from inventory.readers.measurement_species import Species
@@ -87,11 +88,13 @@ def read_measurements(
     _require_carbon_oxides(table, amounts)
 
     carbon_shares = {s.code: molecule(s.formula).carbon_share for s in amounts if s.formula}
-    burns = []
+    burns, without_background = [], []
     for name, material, index, rows in _rows_by_burn(table, labels, amounts):
         with problems.catching(f"burn {name} ({material})"):
             own = {role: _constant(role, values[index], rows) for role, values in shares.items()}
-            burn = Burn(name, material, _fuel(own, settings), {}, carbon_shares)
+            burn = Burn(
+                name, material, _fuel(own, settings), {}, carbon_shares, named=pollutant_catalogue().label
+            )
             background, split = (
                 _constant(role, labels[role][index], rows) or getattr(settings, role) or ""
                 for role in ("background", "split")
@@ -106,7 +109,15 @@ def read_measurements(
                 )
             else:
                 burns.extend(spot_samples(burn, rows))
+                if BACKGROUND not in rows.phases:
+                    without_background.append(burn.label)
     problems.raise_if_any()
+    if without_background and BACKGROUND in labels["phase"]:
+        notify(
+            f"Other burns have a background sample, but there is none for {listing(without_background)}. "
+            "Those values were taken as excesses; if they are raw, the factors are wrong: "
+            "give each burn its background row."
+        )
     return burns
 
 

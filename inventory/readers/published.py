@@ -14,7 +14,7 @@ from inventory.model.arrays import Floats, Texts
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.code_lists import plain_code, published_scc
-from inventory.readers.published_files import read_published_table
+from inventory.readers.published_files import declared_year, read_published_table
 from inventory.readers.tables import Table, column_key
 
 # Each column's name in the NEI of 2017 and 2020, in that of 2014, and in FF10.
@@ -32,6 +32,7 @@ _TRIBAL_CODE = re.compile(r"88\d{3}")
 class PublishedInventory:
     origin: str
     rows: pd.DataFrame  # country, region, tribal, scc, pollutant, kg
+    year: int | None  # where the file states it
 
 
 def read_published(path: Path, sccs: Collection[str]) -> PublishedInventory:
@@ -55,7 +56,7 @@ def read_published(path: Path, sccs: Collection[str]) -> PublishedInventory:
         notify(
             f"{table.origin}: left out {left_out:,} of its rows, for SCCs that the run does not have{which}."
         )
-    return PublishedInventory(table.origin, _rows(table.take(wanted), held[wanted]))
+    return PublishedInventory(table.origin, _rows(table.take(wanted), held[wanted]), declared_year(path))
 
 
 def _rows(table: Table, sccs: Texts) -> pd.DataFrame:

@@ -21,6 +21,7 @@ SIFTED_BYTES = 20 * 2**20
 _START_BYTES = 20_000
 _LONGEST_LINE = 2**20
 _FORMAT_LINE = re.compile(r"^\W*#\s*FORMAT\s*[= ]\s*(\w+)", re.IGNORECASE | re.MULTILINE)
+_YEAR_LINE = re.compile(rb"^\W*#\s*YEAR[\s=]+(\d{4})\b", re.IGNORECASE | re.MULTILINE)
 _COMMENT = re.compile(r'\s*"?#')
 # SMOKE goes by position, so an FF10 file need not name its columns.
 _FF10_COLUMNS = (
@@ -43,6 +44,12 @@ def read_published_table(path: Path, names: Sequence[str], sccs: Collection[str]
     else:
         return read_table(path, expect=names), 0
     return _table(lines, str(path), frozenset(map(column_key, names)), is_ff10=bool(declared)), passed_over
+
+
+def declared_year(path: Path) -> int | None:
+    """That of an FF10 file's `#YEAR` line."""
+    found = _YEAR_LINE.search(_start(path)[0].replace(b"\0", b"").replace(b"\r", b"\n"))
+    return int(found[1]) if found else None
 
 
 def _start(path: Path) -> tuple[bytes, int]:

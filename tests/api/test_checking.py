@@ -257,3 +257,19 @@ class TestCodes:
     def test_a_faulty_list_is_refused(self, project, write, text, reason):
         with pytest.raises(InputError, match=reason):
             check(small_run(project)._result, codes=write("codes.csv", text))
+
+
+def test_a_missing_population_makes_no_outlier(project, write):
+    people = {"01001": 100, "01003": 100, "01005": 100, "01007": 100}
+    path = write("all.csv", "region,everyone\n01001,1000\n01003,1000\n01005,1000\n01007,\n")
+    everyone = {"from": str(path), "unit": "person", "missing": "skip", "keep": True}
+    run = small_run(project, people=people, inputs={"everyone": everyone})
+    assert found(run, "per-person-outlier", "region") == []
+
+
+def test_messages_name_a_cas_number(project, write):
+    run = half_covered_run(project)
+    options = {"against": small_run(project, name="whole")._result, "pollutants": ["benzene"]}
+    table = check(run._result, codes=write("codes.csv", "pollutant code\nCO\n"), **options)
+    assert set(table["check"]) == {"partial-coverage", "large-change", "unknown-code"}
+    assert table["message"].str.contains("Benzene (71432)", regex=False).all()

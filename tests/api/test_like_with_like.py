@@ -99,3 +99,16 @@ def test_check_flags_large_changes_from_a_file(project, write):
 def test_what_cannot_be_compared_is_refused(project, write, row, source, by, reason):
     with pytest.raises(InputError, match=reason):
         compared(small_run(project, source=source), write("nei.csv", f"{NEI}{row},CO,1,TON\n"), by=by)
+
+
+def test_a_run_does_not_differ_from_its_own_ff10_file(project, tmp_path):
+    run = small_run(project, inputs={"rate": "1 t/person/year"}, factors={"CO": 1 / 9, "71432": 1 / 99})
+    write_ff10(run._result, tmp_path / "own.ff10")
+    rows, notices = compared(run, tmp_path / "own.ff10", "change", by=["region"])
+    assert (rows, notices) == ([(0,)] * 4, "")
+
+
+def test_an_ff10_file_of_another_year_is_noticed(project, tmp_path):
+    write_ff10(small_run(project, year=2014)._result, tmp_path / "old.ff10")
+    _, notices = compared(small_run(project), tmp_path / "old.ff10", "change")
+    assert "is for 2014 and the run for 2017" in notices

@@ -181,8 +181,8 @@ class TestWhatStopsSmoke:
         assert written.tons == pytest.approx(
             {("01001", "CO"): 5, ("13001", "CO"): 45, ("13001", "71432"): 0.75}
         )
-        assert "nothing that burns there has a factor: 71432 in 01001" in written.notices
-        assert "only some materials have a factor: 71432" in written.notices
+        assert "nothing that burns there has a factor: Benzene (71432) in 01001" in written.notices
+        assert "only some materials have a factor: Benzene (71432)" in written.notices
 
     def test_point_in_a_comment(self, project, export):
         written = export(small_run(project, title="Tipping_Point and non_point", name="west_point"))
@@ -236,3 +236,17 @@ class TestWhatSmokeOnlyWarnsOf:
             small_run(project, people={"01001": 1000 / 3}, factors={"CO": 1e-101}, title="x" * 900)
         )
         assert max(map(len, [*written.comments, *written.records])) < 500
+
+
+def test_it_leaves_no_description_of_the_csv_that_it_replaces(project, tmp_path):
+    run = small_run(project)
+    run.export(tmp_path / "out.csv", unit="kg")
+    assert (tmp_path / "out.csv-metadata.json").exists()
+    run.export(tmp_path / "out.csv", format="ff10")
+    assert not (tmp_path / "out.csv-metadata.json").exists()
+
+
+def test_a_notice_names_a_cas_number(project, tmp_path):
+    with collect_notices() as notices:
+        half_covered_run(project).export(tmp_path / "out.ff10")
+    assert "only some materials have a factor: Benzene (71432)." in " ".join(notices)

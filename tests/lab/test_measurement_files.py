@@ -176,3 +176,19 @@ def test_the_measurements_are_never_overwritten(derived, tmp_path):
     with pytest.raises(InputError, match="holds the measurements"):
         derived(SMOKE, out=tmp_path / "burns.csv")
     assert (tmp_path / "burns.csv").read_text() == SMOKE
+
+
+def test_a_burn_without_the_background_that_others_have_is_named(derived):
+    rows = "burn,phase,CO2 (ppm),CO (ppm)\n1,background,420,1\n1,,1420,21\n2,,2420,41\n"
+    assert "there is none for burn 2 (mixed)." in derived(rows).attrs["notices"]
+    assert "there is none for" not in derived(rows + "2,background,420,1\n").attrs["notices"]
+
+
+def test_only_the_burns_without_ash_are_said_to_lack_it(derived):
+    rows = "burn,ash_share,ash_carbon,CO2 (ppm),CO (ppm)\n1,0.2,0.1,1000,20\n2,,,1000,20\n"
+    assert "No ash was given for burn 2 (mixed);" in derived(rows).attrs["notices"]
+
+
+def test_a_notice_names_a_cas_number(derived):
+    rows = "burn,CO2 (ppm),CO (ppm),benzene (ppb)\n1,1000,20,50\n2,1000,20,0\n"
+    assert "Benzene (71432) is not detected in 1 of 2 burns" in derived(rows).attrs["notices"]

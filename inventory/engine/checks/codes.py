@@ -38,7 +38,12 @@ def check_pollutant_codes(
     for code in calculation.pollutant_codes:
         is_exported = is_submittable(calculation.pollutants[code])
         if listed is not None and (is_exported or (code in listed and code not in known)):
-            yield from _against_list("pollutant", code, listed, calculation.year, pollutant=code)
+            yield from _against_list(
+                f"pollutant {calculation.catalogue.label(code)}",
+                listed.get(code),
+                calculation.year,
+                pollutant=code,
+            )
         if code not in known and not (is_exported and listed is not None):
             fate = "write it as it is" if is_exported else "leave it out"
             message = f"The product does not know the pollutant {code}; FF10 and CERS files {fate}."
@@ -54,7 +59,11 @@ def check_sccs(
             yield findings(WARNING, "unknown-code", [message], source=source.name)
         elif listed is not None:
             yield from _against_list(
-                "SCC", source.scc, listed, calculation.year, scc=source.scc, source=source.name
+                f"SCC {source.scc}",
+                listed.get(source.scc),
+                calculation.year,
+                scc=source.scc,
+                source=source.name,
             )
         elif source.scc not in known:
             message = f"The product does not know the SCC {source.scc}; check it with EPA's list and --codes."
@@ -81,15 +90,12 @@ def check_county_codes(
         )
 
 
-def _against_list(
-    what: str, code: str, listed: Mapping[str, ListedCode], year: int, **columns: str
-) -> Iterator[pd.DataFrame]:
-    entry = listed.get(code)
+def _against_list(what: str, entry: ListedCode | None, year: int, **columns: str) -> Iterator[pd.DataFrame]:
     if entry is None:
-        yield findings(ERROR, "unknown-code", [f"The {what} {code} is not in the list of codes."], **columns)
+        yield findings(ERROR, "unknown-code", [f"The {what} is not in the list of codes."], **columns)
     elif entry.retired:
         still_valid = entry.last_year is not None and year <= entry.last_year
         when = f"; its last inventory year is {entry.last_year}" if entry.last_year else ""
         instead = f" EPA maps it to {entry.replacement}." if entry.replacement else ""
-        message = f"The {what} {code} is retired{when}.{instead}"
+        message = f"The {what} is retired{when}.{instead}"
         yield findings(WARNING if still_valid else ERROR, "retired-code", [message], **columns)

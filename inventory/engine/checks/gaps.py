@@ -57,7 +57,7 @@ def _left_out(calculation: Calculation, regions: tuple[str, ...]) -> Mask:
 
 def check_coverage(result: Result, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
     """Pollutants of the run for which some of what a source burns has no factor."""
-    burned = burned_by_material(result, regions)
+    burned, label = burned_by_material(result, regions), result.calculation.catalogue.label
     for source in result.calculation.sources:
         burnable = {name: kg for (owner, name), (_, kg) in burned.items() if owner == source.name and kg > 0}
         covered = {(factor.material, factor.pollutant) for factor in source.factors}
@@ -74,8 +74,8 @@ def check_coverage(result: Result, regions: tuple[str, ...]) -> Iterator[pd.Data
             WARNING,
             "partial-coverage",
             (
-                f"{code} has a factor for {percent:.3g}% of the burnable mass of source `{source.name}`; "
-                f"there is none for {listing(names)}."
+                f"{label(code)} has a factor for {percent:.3g}% of the burnable mass of "
+                f"source `{source.name}`; there is none for {listing(names)}."
                 for (code, names), percent in zip(lacking.items(), percents, strict=True)
             ),
             scc=source.scc,

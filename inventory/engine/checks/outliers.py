@@ -1,6 +1,6 @@
 """Values that are possible, but far from those of other regions or of another inventory."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -72,10 +72,15 @@ def _people(calculation: Calculation) -> Floats | None:
         for value in values
         if units.is_like(value, "person") and value.shape[0] >= FEWEST_REGIONS
     ]
-    return np.asarray(np.fmax.reduce(counts)) if counts else None
+    if not counts:
+        return None
+    # Where the population itself is missing, a smaller count in its place would make an outlier.
+    return np.where(np.isnan(max(counts, key=np.nansum)), np.nan, np.fmax.reduce(counts))
 
 
-def check_changes(comparison: pd.DataFrame, other: str, threshold: float) -> pd.DataFrame:
+def check_changes(
+    comparison: pd.DataFrame, other: str, threshold: float, label: Callable[[str], str]
+) -> pd.DataFrame:
     """`comparison` is by region and SCC, with the run that is being checked as the scenario."""
     before, after = comparison["baseline"], comparison["scenario"]
     one_sided = before.isna() != after.isna()
@@ -84,8 +89,8 @@ def check_changes(comparison: pd.DataFrame, other: str, threshold: float) -> pd.
         WARNING,
         "large-change",
         (
-            _change_message(other, *row)
-            for row in rows[["pollutant", "baseline", "scenario", "unit"]].to_numpy()
+            _change_message(other, label(code), *row)
+            for code, *row in rows[["pollutant", "baseline", "scenario", "unit"]].to_numpy()
         ),
         value=rows["scenario"],
         limit=rows["baseline"],

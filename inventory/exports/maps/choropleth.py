@@ -11,7 +11,7 @@ from inventory.errors import InputError, listing
 from inventory.exports.maps.classes import classify, number
 from inventory.exports.maps.drawing import Captions, draw
 from inventory.exports.maps.layout import Layout, lay_out
-from inventory.exports.maps.rates import divisors
+from inventory.exports.maps.rates import rates
 from inventory.exports.regional import RegionalTable, pollutant_name, regional_table
 from inventory.exports.shapes import Shapes, as_array, require_boundaries
 from inventory.model.arrays import Floats, Mask, Texts
@@ -50,10 +50,10 @@ def draw_map(
     notes = _notes(table, masses, drawn, unit_words, is_change=against is not None)
     quantity = "emissions"
     if per is not None:
-        divisor, each = divisors(result, table, shapes, per)
+        values, each = rates(table, [result, against] if against else [result], boundaries, per)
         quantity += f" per {each.partition(' (')[0]}"
-        values, legend = masses / divisor, f"{legend} per {each}"
-        if (drawn & np.isnan(divisor) & ~np.isnan(masses)).any():
+        legend += f" per {each}"
+        if (drawn & np.isnan(values) & ~np.isnan(masses)).any():
             notes.append("“No data” includes regions with nothing to divide by.")
 
     layout = lay_out(shapes[drawn])
@@ -88,7 +88,9 @@ def _notes(table: RegionalTable, masses: Floats, drawn: Mask, unit: str, *, is_c
     def total(values: Floats) -> str:
         if np.isnan(values).all():
             return "unknown"
-        return f"{'+' * bool(is_change and np.nansum(values) > 0)}{number(np.nansum(values), 4)} {unit}"
+        mass = float(np.nansum(values))
+        digits = max(5, len(f"{abs(mass):.0f}"))  # as in the tables, which never round off whole units
+        return f"{'+' * (is_change and mass > 0)}{number(mass, digits)} {unit}"
 
     known = " of the known values" if np.isnan(masses).any() else ""
     notes = [f"{'Net change' if is_change else 'Total'}{known}: {total(masses)}."]
@@ -104,9 +106,8 @@ def _notes(table: RegionalTable, masses: Floats, drawn: Mask, unit: str, *, is_c
             notes.append(
                 f"In {_regions(partial.size)} factors cover only {' to '.join(ends)} of the burnable mass."
             )
-    if "note" in table.values:
-        counts = Counter(filter(None, table.values["note"][:, 0]))
-        notes.extend(f"{note.capitalize()}: {_regions(count)}." for note, count in counts.items())
+    counts = Counter(filter(None, table.notes()[:, 0]))
+    notes.extend(f"{note.capitalize()}: {_regions(count)}." for note, count in counts.items())
     return notes
 
 

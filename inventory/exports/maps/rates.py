@@ -1,45 +1,92 @@
 """What a map's emissions are divided by: a place's area, or its total of one of the run's inputs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from inventory import units
 from inventory.engine.evaluation import Evaluation
 from inventory.errors import InputError, listing
 from inventory.exports.regional import RegionalTable
-from inventory.exports.shapes import Shapes, areas_km2
+from inventory.exports.shapes import areas_km2, as_array, region_shapes
 from inventory.model.arrays import Floats
+from inventory.model.boundaries import Boundaries
 from inventory.model.runs import Calculation, Result
 
 _AREA = ("km2", "km²", "km^2", "area")
 
 
-def divisors(result: Result, table: RegionalTable, shapes: Shapes, per: str) -> tuple[Floats, str]:
-    """Each place's divisor, NaN where it has none, and what one of it is called."""
-    if per.casefold() in _AREA and per not in result.calculation.inputs:
-        return areas_km2(shapes), "km²"
-    totals = _totals(result.calculation)
-    # `person` will do for the one input that counts people.
-    names = [per] if per in totals else [name for name, (_, unit) in totals.items() if unit == per]
-    if len(names) != 1:
-        raise InputError(
-            f"cannot divide by `{per}`; choose km2 or an input that is a total for each region: "
-            f"{listing(names or totals) or 'this run has none'}"
-        )
-    values, unit = totals[names[0]]
-    # A region that was skipped adds nothing to the emissions, so it adds nothing here.
-    counted = (table.place_of >= 0) & result.worked_out
-    sums = np.bincount(table.place_of[counted], values[counted], minlength=len(table.codes))
-    words = names[0].replace("_", " ")
-    return np.where(sums > 0, sums, np.nan), f"unit of {words}" if unit == "1" else f"{unit} ({words})"
+def rates(
+    table: RegionalTable, runs: Sequence[Result], boundaries: Boundaries, per: str
+) -> tuple[Floats, str]:
+    """Each place's emissions per unit, NaN where it has none, and what one unit is called.
+
+    With a baseline as the second run, it is the change in that rate: each run has its own divisor.
+    """
+    if per.casefold() in _AREA and per not in runs[0].calculation.inputs:
+        divisors, each = [_areas(table, run, boundaries) for run in runs], "km²"
+    else:
+        divisors, each = _input_sums(table, runs, per)
+    if len(runs) == 1:
+        return table.values["emissions"][:, 0] / divisors[0], each
+    after, before = table.values["scenario"][:, 0] / divisors[0], table.values["baseline"][:, 0] / divisors[1]
+    return np.where(np.isclose(after, before, rtol=1e-12, atol=0), 0.0, after - before), each
 
 
-def _totals(calculation: Calculation) -> dict[str, tuple[Floats, str]]:
-    """The values and unit of each input that adds up over regions, as people do and shares do not."""
+def _areas(table: RegionalTable, run: Result, boundaries: Boundaries) -> Floats:
+    """A region that the run skips or lacks adds nothing to its emissions, so that area does not count."""
+    calculation = run.calculation
+    skipped = np.delete(calculation.geography.codes, calculation.regions[run.worked_out])
+    leaves = table.leaves & ~np.isin(table.geography.codes, skipped)
+    shapes = region_shapes(table.geography, boundaries, table.codes, leaves)
+    return areas_km2(as_array(map(shapes.get, table.codes)))
+
+
+def _input_sums(table: RegionalTable, runs: Sequence[Result], per: str) -> tuple[list[Floats], str]:
+    totals = [_totals(run.calculation) for run in runs]
+    name = _named_total(totals[0], per)
+    unit = units.describe(totals[0][name])
+    sums = []
+    for run, own, place_of in zip(runs, totals, table.places_of, strict=True):
+        if name not in own or own[name].dimensionality != totals[0][name].dimensionality:
+            raise InputError(
+                f"cannot divide by `{name}`, as the baseline {run.label} has no such total; "
+                "give both recipes that input, with `keep = true` if no source uses it"
+            )
+        values = _values(own[name].to(totals[0][name].units))
+        # A region that was skipped adds nothing to the emissions, so it adds nothing here.
+        counted = (place_of >= 0) & run.worked_out
+        added = np.bincount(place_of[counted], values[counted], minlength=len(table.codes))
+        sums.append(np.where(added > 0, added, np.nan))
+    words = name.replace("_", " ")
+    return sums, f"unit of {words}" if unit == "1" else f"{unit} ({words})"
+
+
+def _named_total(totals: dict[str, units.Quantity], per: str) -> str:
+    """An input's name, or a unit such as `person` for the input in it that is largest in every region."""
+    if per in totals:
+        return per
+    alike = {name: _values(total) for name, total in totals.items() if units.describe(total) == per}
+    for name, values in alike.items():
+        if not any((other > values * (1 + 1e-9)).any() for other in alike.values()):
+            return name
+    raise InputError(
+        f"cannot divide by `{per}`; choose km2 or an input that is a total for each region: "
+        f"{listing(alike or totals) or 'this run has none'}"
+    )
+
+
+def _values(quantity: units.Quantity) -> Floats:
+    return np.asarray(quantity.magnitude, dtype=np.float64)[:, 0]
+
+
+def _totals(calculation: Calculation) -> dict[str, units.Quantity]:
+    """Each input that adds up over regions, as people do and shares do not."""
     evaluation = Evaluation(calculation.inputs, calculation.geography)
     totals = {}
     for name, item in calculation.inputs.items():
         quantity = _without_percent(evaluation.formula(name))
-        values = np.asarray(quantity.magnitude, dtype=np.float64)[:, 0]
+        values = _values(quantity)
         if len(values) != len(calculation.regions):
             continue
         dimensions = dict(quantity.dimensionality)
@@ -47,7 +94,7 @@ def _totals(calculation: Calculation) -> dict[str, tuple[Floats, str]]:
         known = values[~np.isnan(values)]
         is_count = not item.is_share and (known % 1 == 0).all() and (known > 1).any()
         if (powers > 0).all() if powers.size else is_count or item.allocate_by:
-            totals[name] = values, units.describe(quantity)
+            totals[name] = quantity
     return totals
 
 

@@ -95,6 +95,17 @@ def gappy(districts, write):
 
 
 @pytest.fixture
+def partly_skipped(districts, write):
+    """A second source adds 1 t of CO to each district but 02, for which it has no data."""
+    write("straw.csv", "region,straw\n01,100\n02,\n03,100\n04,100\n")
+    write("straw-factors.csv", "material,pollutant,value,unit\nmixed,CO,10,g/kg\n")
+    return districts(
+        source='[sources.field]\nburned = "straw"\nfactors = "straw-factors.csv"\n'
+        '[inputs.straw]\nfrom = "straw.csv"\nunit = "t/year"\nmissing = "skip"'
+    )
+
+
+@pytest.fixture
 def south_africa(project, write, shared):
     """One kilogram of CO for each person whose refuse goes to their own dump."""
     folder = shared / "data" / "south-africa"

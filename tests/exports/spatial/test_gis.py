@@ -205,3 +205,24 @@ def test_every_county_of_the_nation_has_a_valid_shape(national):
     frame = national.to_geodataframe(pollutants="PM25-PRI")
     assert frame.is_valid.all()
     assert frame["PM25-PRI"].sum() == pytest.approx(national.emissions(pollutants="PM25-PRI")["emissions"][0])
+
+
+def test_a_feature_that_one_source_skipped_says_so(partly_skipped):
+    frame = partly_skipped.to_geodataframe()
+    assert frame["CO"].tolist() == pytest.approx([2, 2, 4, 1])
+    assert frame["CO_note"].fillna("").tolist() == ["", "partly skipped for lack of data", "", ""]
+    assert "PM25-PRI_note" not in frame
+
+
+@pytest.mark.parametrize(("name", "stale"), [("a.gpkg", "a.gpkg-wal"), ("a.shp", "a.qpj")])
+def test_a_replaced_files_side_files_go_with_it(districts, write, tmp_path, name, stale):
+    old = write(stale, "left by a GIS")
+    districts().export(tmp_path / name)
+    assert not old.exists()
+
+
+def test_a_notice_names_a_cas_number(districts):
+    run = districts({"02": None}, factors="mixed,benzene,10,g/kg")
+    with collect_notices() as notices:
+        run.to_geodataframe()
+    assert "Their emissions in t: Benzene (71432) 2." in " ".join(notices)

@@ -172,3 +172,53 @@ def test_every_value_is_in_one_class_and_classes_are_in_order(numbers):
     highest = [values[each.members].max() for each in classes if each.label != "No data"]
     assert highest == sorted(highest, reverse=True)
     assert len({each.colour for each in classes}) == len(classes) <= 12
+
+
+def test_the_total_has_the_digits_of_the_tables(districts):
+    run = districts(people=(88_335, 1_146_232, 0, 0))
+    assert "Total: 883.35 tonnes." in captions(run.map(pollutant="CO", regions="01"))
+    assert "Total: 12,345,670 kg." in captions(run.map(pollutant="CO", unit="kg"))
+
+
+def test_a_change_per_person_is_the_change_in_each_runs_own_rate(districts):
+    before, after = districts(), districts(people=(200, 100, 300, 0), name="later")
+    options = {"pollutant": "CO", "per": "people", "unit": "kg", "against": before}
+    # People moved, and each still emits 10 kg.
+    assert legend(after.map(**options)) == ["No change", "No data"]
+    banned = after.with_measures([{"kind": "ban", "regions": ["01"], "compliance": "60 %"}])
+    assert legend(banned.map(**options)) == ["No change", "−6", "No data"]
+    # North: (800 + 1,000) kg among 300 people, against 10 kg each.
+    assert legend(banned.map(**options, level="province")) == ["No change", "−4"]
+
+
+def test_a_baseline_without_the_divisor_is_refused(districts):
+    run = districts(source='[inputs.adults]\nformula = "people * 0.5"\nkeep = true', name="later")
+    with pytest.raises(InputError, match="baseline districts@1 has no such total"):
+        run.map(pollutant="CO", per="adults", against=districts())
+
+
+def test_per_person_means_the_largest_count_of_people(georgia):
+    assert legend_title(georgia.map(pollutant="CO", per="person", regions="Fulton")).endswith("(population)")
+
+
+def test_per_person_is_refused_where_no_count_holds_the_others(districts, write):
+    write("guests.csv", "region,guests\n01,500\n02,1\n03,1\n04,1\n")
+    run = districts(source='[inputs.guests]\nfrom = "guests.csv"\nunit = "person"\nkeep = true')
+    with pytest.raises(InputError, match="cannot divide by `person`"):
+        run.map(pollutant="CO", per="person")
+
+
+def test_a_skipped_region_adds_no_area_and_is_in_the_footnote(districts):
+    run = districts(people=(100, "", 300, 0))
+    figure = run.map(pollutant="CO", per="km2", level="province", unit="g")
+    # South: 3 t on two squares of 12,309 km². North: 1 t on the one that has data.
+    assert legend(figure) == ["122", "81.2"]
+    assert "Partly skipped for lack of data: 1 region." in captions(figure)
+
+
+def test_a_change_per_area_divides_each_run_by_the_area_that_it_covers(districts, project, write):
+    whole = districts(people=(100, 100, 300, 0))
+    part = project.run(write("part.toml", 'extends = "districts.toml"\nregions = ["01"]'))
+    # Both squares of the North emit the same, so one of them has the rate of both.
+    figure = part.map(pollutant="CO", per="km2", level="province", regions="North", against=whole)
+    assert legend(figure) == ["No change"]

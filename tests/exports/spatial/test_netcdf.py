@@ -132,3 +132,16 @@ def test_an_unusable_grid_is_refused_and_leaves_no_file(districts, tmp_path, gri
     with pytest.raises(InputError, match=message):
         districts().export(tmp_path / "out.nc", grid=grid)
     assert not (tmp_path / "out.nc").exists()
+
+
+def test_a_region_that_one_source_skipped_counts_as_unknown(partly_skipped, gridded):
+    data, notices = gridded(partly_skipped, grid=1, regions="North")
+    assert (data["CO"].regions_unknown, data["PM25_PRI"].regions_unknown) == (1, 0)
+    assert "zero for unknown emissions of CO in <b>& (02)" in notices
+
+
+def test_a_leap_year_says_what_its_extra_day_would_add(districts, gridded):
+    # One day in 365, and one in 28.
+    assert "0.27% more in the year" in gridded(districts(year=2020), grid=1)[1]
+    assert "3.57% more in February" in gridded(districts(year=2020), grid=1, monthly=True)[1]
+    assert "February" not in gridded(districts(year=2021), grid=1)[1]
