@@ -7,7 +7,7 @@ from inventory import units
 from inventory.api.exporting import export, format_of
 from inventory.api.project import Project
 from inventory.api.run import Run
-from inventory.errors import InputError
+from inventory.errors import InputError, listing, located
 from inventory.progress import track
 
 
@@ -32,5 +32,6 @@ def run_years(
         project.save(run, f"{name or run.name}-{run.year}" if len(years) > 1 else name) for run in previews
     ]
     if out:
-        export(runs, out, None, {"unit": unit})
+        with located(f"stored as {listing(run.label for run in runs)}, but not exported"):
+            export(runs, out, None, {"unit": unit})
     return runs

@@ -45,7 +45,7 @@ def report(
 def _checks(run: "Run", subject: Subject) -> "pd.DataFrame | None":
     """A baseline may have only some of the regions and pollutants, or none."""
     regions = run._result.calculation.held_regions(subject.regions)
-    pollutants = [code for code in subject.pollutants if code in run.pollutants]
+    pollutants = tuple(code for code in subject.pollutants if code in run.pollutants)
     if (subject.regions and not regions) or (subject.pollutants and not pollutants):
         return None
     return run.check(regions=regions, pollutants=pollutants)

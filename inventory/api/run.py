@@ -122,7 +122,7 @@ class Run:
         """The worked calculation for one region, each step with its source."""
         from inventory.engine.explanation import explain
 
-        return explain(self._result, str(region), pollutant, unit)
+        return explain(self._result, str(region), str(pollutant), unit)
 
     def uncertainty(
         self,

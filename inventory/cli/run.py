@@ -88,7 +88,11 @@ def _print_years(runs: list["Run"], unit: str | None, output_format: Format) -> 
         table = run.emissions(
             pollutants=_main_pollutants(run) if output_format is Format.table else None, unit=unit
         )
-        tables.append(table.assign(run=run.label, year=run.year))
+        tables.append(
+            table.assign(run=run.label, year=run.year)[
+                ["pollutant", "emissions", "unit", "run", "year", *table.columns[3:]]
+            ]
+        )
     print_frame(pd.concat(tables, ignore_index=True), output_format)
 
 

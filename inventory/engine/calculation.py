@@ -88,7 +88,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int) -> Result:
     masses = burned_masses(calculation)
     for source in sources if len(regions) > 1 else ():
         _refuse_copied_total(source, resolver, len(regions))
-    check_reach(calculation, masses)
+    check_reach(calculation, masses, [n for n, spec in enumerate(recipe.measures, 1) if spec.optional])
     result = Result(calculation, burn(calculation))
     if not result.worked_out.any():
         raise InputError("every region is skipped, as none has a value for all inputs")
@@ -170,17 +170,26 @@ def _source(name: str, recipe: Recipe, datasets: Datasets, measures: Sequence[Me
 
 
 def _refuse_copied_total(source: Source, resolver: InputResolver, count: int) -> None:
-    sure = resolver.regional_totals
-    readings = [sure, sure | resolver.possible_totals, *(sure | {name} for name in resolver.possible_totals)]
-    if not any(is_regional_total(source.formula, resolver.inputs, totals) for totals in readings):
-        used = needed_inputs(resolver.inputs, parse_formula(source.formula).names)
-        totals = listing(f"`{name}`" for name in used if name in resolver.constant_totals) or "its result"
-        raise InputError(
-            f"sources.{source.name}.burned: `{source.formula}` would give each of {count:,} regions "
-            "the whole "
-            f'of {totals}; share it out with allocate_by = "<input>", give it `by_region`, or set '
-            'kind = "rate" if each region does have that much'
+    def passes(*guesses: str) -> bool:
+        return is_regional_total(source.formula, resolver.inputs, resolver.regional_totals.union(guesses))
+
+    if passes() or any(map(passes, resolver.splits)):
+        return
+    used = needed_inputs(resolver.inputs, parse_formula(source.formula).names)
+    totals = listing(f"`{name}`" for name in used if name in resolver.constant_totals) or "its result"
+    counts = [name for name in used if name in resolver.possible_counts]
+    if guessed := [name for name in counts if passes(name)] or (counts if passes(*counts) else []):
+        notify(
+            f"Source `{source.name}` takes {listing(guessed)} as a count, and {totals} as the amount "
+            "for each one counted. "
+            'Confirm that with kind = "total" on the count, or share the amount out with `allocate_by`.'
         )
+        return
+    raise InputError(
+        f"sources.{source.name}.burned: `{source.formula}` would give each of {count:,} regions the whole "
+        f'of {totals}; share it out with allocate_by = "<input>", give it `by_region`, or set '
+        'kind = "rate" if each region does have that much'
+    )
 
 
 def _note_coverage(calculation: Calculation, burning: Sequence[Burning]) -> None:

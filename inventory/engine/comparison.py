@@ -35,9 +35,25 @@ def compare_results(
     select_pollutants(
         both[0], [name for name in named if not any(_held_pollutants(c, [name], None) for c in both)]
     )
-    sides = [_side(a, b, by, regions, pollutants, unit, co2e) for a, b in ((base, other), (other, base))]
+    before, after = [
+        _side(a, b, by, regions, pollutants, unit, co2e) for a, b in ((base, other), (other, base))
+    ]
     note_differences(base, other, regions)
-    return compare_tables(*sides)
+    return compare_tables(
+        _with_targets(before, after, base, other), _with_targets(after, before, other, base)
+    )
+
+
+def _with_targets(ours: pd.DataFrame, theirs: pd.DataFrame, result: Result, other: Result) -> pd.DataFrame:
+    """What only the other run switches to is a known zero in this one."""
+    held = {name for source in result.calculation.sources for name in source.material_names}
+    targets = {measure.to for measure in other.calculation.measures if measure.to} - held
+    if not targets or "material" not in ours:
+        return ours
+    keys = [name for name in ours.columns[: list(ours).index("emissions")] if name != "material"]
+    known = pd.MultiIndex.from_frame(theirs[keys]).isin(pd.MultiIndex.from_frame(ours[keys]))
+    zeros = theirs[known & theirs["material"].isin(targets)].assign(emissions=0.0, coverage=1.0)
+    return pd.concat([ours, zeros[ours.columns]], ignore_index=True)
 
 
 def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFrame:

@@ -8,9 +8,16 @@ from inventory import units
 from inventory.engine.columns import column_values
 from inventory.engine.evaluation import Evaluation, needed_inputs
 from inventory.engine.formula import parse_formula
-from inventory.engine.matching import rows_of_year, values_by_region
+from inventory.engine.matching import TOTALS_LABEL, rows_of_year, values_by_region
 from inventory.engine.spreading import ROUNDING, allocate, inherit
-from inventory.engine.written_values import above_one, ceiling, read_estimate, with_unit, written_unit
+from inventory.engine.written_values import (
+    above_one,
+    ceiling,
+    check_keys,
+    read_estimate,
+    with_unit,
+    written_unit,
+)
 from inventory.errors import InputError, Problems, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
@@ -22,11 +29,6 @@ from inventory.model.runs import DEFAULT, Input, RegionalValues
 from inventory.notices import notify
 
 _LARGEST_MULTIPLIER = 100
-_KEYS = {
-    "formula": {"unit"},
-    "from_": {"column", "region_column", "year", "map", "sheet", "encoding", "decimal"},
-    "value": {"low", "high", "sd"},
-}
 
 
 class InputResolver:
@@ -39,13 +41,14 @@ class InputResolver:
         self.inputs: dict[str, Input] = {}
         self.regional_totals: set[str] = set()
         self.constant_totals: set[str] = set()
-        self.possible_totals: set[str] = set()  # plain numbers that may be counts, or a split of one whole
+        self.possible_counts: set[str] = set()  # plain numbers that may be totals or rates
+        self.splits: set[str] = set()  # shares that sum to 1 over the regions
         self._taken_as_zero: dict[str, Mask] = {}
         self._nearby = geography.around(scope)
 
     def add(self, name: str, spec: InputSpec, table: Dataset[Activity] | None) -> None:
         """Inputs come after those that their `formula` or `allocate_by` names."""
-        _check_keys(spec)
+        check_keys(spec)
         item = Input(name, spec.unit or "", source=spec.source, inferred=spec.inferred)
         self.inputs[name] = self._step(item, spec.formula) if spec.formula else self._data(item, spec, table)
 
@@ -87,26 +90,33 @@ class InputResolver:
         )
         given[list(item.estimates)] = [estimate.value for estimate in item.estimates.values()]
         regional = self._completed(item, self._spread(given, spec, is_total), spec.missing, row_of)
+        blank = self.scope & (row_of > 0) & np.isnan(given[:-1]) & (regional.origins != DEFAULT)
+        if (blank := blank & ~np.isin(regional.origins, list(item.estimates))).any():
+            taken = "a share of the larger region's total" if is_total else "the larger region's value"
+            notify(f"{item.table} is blank for {self.geography.summarise(blank)}, and takes {taken} there.")
         if is_total or one_each:
             self.regional_totals.add(item.name)
-        elif not spec.kind:
-            self._judge_plain_number(item, spec, given)
+        else:
+            self._judge_plain_number(item, spec, given, regional)
         return replace(item, regional=regional)
 
-    def _judge_plain_number(self, item: Input, spec: InputSpec, given: Floats) -> None:
+    def _judge_plain_number(
+        self, item: Input, spec: InputSpec, given: Floats, regional: RegionalValues
+    ) -> None:
         """A unit cannot tell a count or a split from a rate, so the values must."""
-        leaves = np.append(self.geography.is_leaf, False)
+        is_leaf = self.geography.is_leaf
         if _may_be_count(item, spec, given):
-            if not np.isnan(given[~leaves]).all():
+            if not np.isnan(given[:-1][~is_leaf]).all():
                 raise InputError(
                     'a plain number given for a larger region needs its kind: "rate" if it holds for each '
                     'region within, or "total" if it is a count to share out with `allocate_by`'
                 )
-            self.possible_totals.add(item.name)
-        elif units.parse_unit(item.unit).dimensionless and np.isnan(given[~leaves]).all():
-            whole = units.magnitude_in(units.quantity(np.nansum(given), item.unit), "1")
+            if not given[DEFAULT] > 0:
+                self.possible_counts.add(item.name)
+        elif units.parse_unit(item.unit).dimensionless:
+            whole = units.magnitude_in(units.quantity(np.nansum(regional.values[is_leaf]), item.unit), "1")
             if abs(whole - 1) <= ROUNDING:
-                self.possible_totals.add(item.name)
+                self.splits.add(item.name)
 
     def _from_table(
         self, item: Input, spec: InputSpec, table: Dataset[Activity]
@@ -123,7 +133,10 @@ class InputResolver:
         for at in np.flatnonzero(values < 0):
             problems.add(f"{column.name} is negative ({values[at]:g})", row=table.content.rows[rows[at]])
         for at in np.flatnonzero(values > ceiling(item)):
-            problems.add(f"{column.name}: {above_one(values[at], unit)}", row=table.content.rows[rows[at]])
+            if not TOTALS_LABEL.fullmatch(table.content.regions[rows[at]]):
+                problems.add(
+                    f"{column.name}: {above_one(values[at], unit)}", row=table.content.rows[rows[at]]
+                )
         is_total = _is_total(spec, unit) or _may_be_count(item, spec, values)
         given, row_of = values_by_region(
             table.content, rows, values, self.geography, problems, scope=self._nearby, is_total=is_total
@@ -170,7 +183,9 @@ class InputResolver:
             # An optional region without a weight is not covered, so it takes no share.
             absent = np.isnan(weights) & geography.within(np.flatnonzero(geography.optional))
             weights, over = np.where(absent, 0.0, weights), over & ~absent
-        shared = allocate(geography, given, weights, scope=self.scope, default_over=over)
+        shared = allocate(
+            geography, given, weights, scope=self.scope, default_over=over, gaps=spec.missing != "error"
+        )
         rivals = ~self.scope & ~np.isnan(shared.values) & np.isin(shared.origins, shared.origins[self.scope])
         for name in needed_inputs(self.inputs, parse_formula(spec.allocate_by or "1").names):
             if (empty := rivals & self._taken_as_zero.get(name, False)).any():
@@ -203,21 +218,6 @@ class InputResolver:
         return replace(regional, values=np.where(lacking, 0.0, regional.values))
 
 
-def _check_keys(spec: InputSpec) -> None:
-    given = {key for key in spec.model_fields_set if getattr(spec, key) is not None}
-    forms = [form for form in _KEYS if form in given]
-    if len(forms) > 1 or not (forms or spec.by_region):
-        raise InputError("give exactly one of `value`, `from` and `formula`")
-    if spec.formula and (extra := given - {"formula", "unit", "source", "inferred", "keep"}):
-        raise InputError(f"a step with a `formula` cannot have `{min(extra)}`")
-    for form in ("from_", "value"):
-        if form not in given and (extra := given & _KEYS[form]):
-            fix = "; to make a column uncertain, multiply it by an input of 1 with a range" * (
-                form == "value"
-            )
-            raise InputError(f"`{min(extra)}` needs `{form.rstrip('_')}`{fix}")
-
-
 def _is_total(spec: InputSpec, unit: str) -> bool:
     if spec.kind:
         return spec.kind == "total"
@@ -225,7 +225,8 @@ def _is_total(spec: InputSpec, unit: str) -> bool:
 
 
 def _may_be_count(item: Input, spec: InputSpec, values: Floats) -> bool:
-    if item.unit != "1" or spec.map or spec.kind:
-        return False
+    one = units.parse_unit(item.unit)
+    is_plain = (one.dimensionless or units.is_like(one, "1/year")) and "percent" not in units.describe(one)
     known = values[~np.isnan(values)]
-    return bool((known > 1).any() and ((known % 1 == 0).all() or (known > _LARGEST_MULTIPLIER).any()))
+    looks_counted = (known > 1).any() and ((known % 1 == 0).all() or (known > _LARGEST_MULTIPLIER).any())
+    return bool(is_plain and looks_counted and not (spec.map or spec.kind))

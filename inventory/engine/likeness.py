@@ -23,6 +23,11 @@ def note_differences(base: Result, other: Result, regions: Sequence[str]) -> Non
                 f"Only the {side} has {len(only):,} of the regions, so a total over them does not "
                 f"compare like with like: {listing(sorted(only))}."
             )
+    if uneven := [skip for skip in _skips(base) ^ _skips(other) if skip[1] in before and skip[1] in after]:
+        notify(
+            "Only one of the runs skips these, so the change includes a gap in the data: "
+            f"{listing(f'{name} in {code}' for name, code in sorted(uneven))}."
+        )
     years = base.calculation.year, other.calculation.year
     if years[0] != years[1]:
         notify(
@@ -41,6 +46,16 @@ def _worked_out(result: Result, regions: Sequence[str]) -> set[str]:
     held = calculation.held_regions(regions)
     chosen = calculation.select_regions(held) & (bool(held) or not regions)
     return set(calculation.geography.codes[calculation.regions[chosen & result.worked_out]])
+
+
+def _skips(result: Result) -> set[tuple[str, str]]:
+    """Each source and region that had no value."""
+    calculation = result.calculation
+    return {
+        (source.name, code)
+        for source, burned in zip(calculation.sources, result.burning, strict=True)
+        for code in calculation.geography.codes[calculation.regions[np.isnan(burned.mass_kg[:, 0])]]
+    }
 
 
 def _alike_before_measures(base: Result, other: Result) -> bool:

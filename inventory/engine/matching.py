@@ -46,7 +46,7 @@ def values_by_region(
     position = geography.position
     regions = np.fromiter((position.get(label, NO_REGION) for label in labels), np.int64, len(labels))
     retired: list[tuple[int, list[Succession]]] = []
-    totals_rows = []
+    totals_rows, outside = [], []
     failures = 0
     for at in map(int, np.flatnonzero(regions == NO_REGION)):
         if changes := geography.successors(labels[at]):
@@ -55,6 +55,8 @@ def values_by_region(
             regions[at] = found[0]
         elif not found and (not labels[at] or TOTALS_LABEL.fullmatch(labels[at])):
             totals_rows.append(at)
+        elif not found and _lies_outside(labels[at], geography, scope):
+            outside.append(labels[at])
         elif (failures := failures + 1) > _MOST_SUGGESTIONS:
             problems.add(f"unknown region `{labels[at]}`", row=numbers[at])
         else:
@@ -69,15 +71,25 @@ def values_by_region(
     for at in matched[row_of[regions[matched]] != numbers[matched]]:
         first = row_of[regions[at]]
         problems.add(f"{geography.label(regions[at])} is also in row {first}", row=numbers[at])
-    _carry_forward(retired, values, numbers, given, geography, problems, scope, is_total)
+    _carry_forward(retired, values, numbers, given, row_of, geography, problems, scope, is_total)
 
-    leaves_sum = float(np.nansum(given[:-1][geography.is_leaf]))
+    if outside:
+        notify(
+            f"{problems.origin} has unknown codes in places outside the run, which are left out: "
+            f"{listing(outside)}."
+        )
+
+    has_value = ~np.isnan(given[:-1])
+    is_topmost = has_value & (
+        np.append(geography.nearest(has_value), NO_REGION)[geography.parents] == NO_REGION
+    )
+    regions_sum = float(given[:-1][is_topmost].sum())
     for at in totals_rows:
-        adds_up = bool(np.isclose(values[at], leaves_sum, rtol=0.005))
+        adds_up = bool(np.isclose(values[at], regions_sum, rtol=0.005))
         if not labels[at] and not np.isnan(values[at]) and not (is_total and adds_up and at == len(rows) - 1):
             problems.add("the row has a value but no region", row=numbers[at])
         elif not np.isnan(values[at]):
-            differs = f" It says {values[at]:,.6g}, but the regions add up to {leaves_sum:,.6g}."
+            differs = f" It says {values[at]:,.6g}, but the regions add up to {regions_sum:,.6g}."
             notify(
                 f"Row {numbers[at]} of {problems.origin} is a totals row, and is not counted as a region."
                 + (differs if is_total and not adds_up and len(totals_rows) == 1 else "")
@@ -85,11 +97,20 @@ def values_by_region(
     return given, row_of
 
 
+def _lies_outside(code: str, geography: Geography, scope: Mask) -> bool:
+    """A US county's code starts with its state's, so one from another year can still be placed."""
+    state = (
+        geography.position.get(code[:2]) if geography.successions and re.fullmatch(r"\d{5}", code) else None
+    )
+    return state is not None and not scope[state]
+
+
 def _carry_forward(
     retired: list[tuple[int, list[Succession]]],
     values: Floats,
     numbers: Indices,
     given: Floats,
+    row_of: Indices,
     geography: Geography,
     problems: Problems,
     scope: Mask,
@@ -100,8 +121,21 @@ def _carry_forward(
     for at, changes in retired:
         if (first := seen.setdefault(changes[0].retired, numbers[at])) != numbers[at]:
             problems.add(f"{changes[0].retired} is also in row {first}", row=numbers[at])
-        for change in [] if np.isnan(values[at]) else changes:
+        for change in changes:
             region = geography.position[change.region]
+            if (
+                change.merged
+                and is_total
+                and scope[region]
+                and row_of[region]
+                and np.isnan(values[at]) != np.isnan(given[region])
+            ):
+                notify(
+                    f"In {problems.origin}, {geography.label(region)} now holds {change.retired}, and "
+                    "one of the two is blank, so the total may be too low."
+                )
+            if np.isnan(values[at]):
+                continue
             if not change.merged and not np.isnan(given[region]):
                 problems.add(
                     f"{change.retired} is {geography.label(region)}, which has a row", row=numbers[at]

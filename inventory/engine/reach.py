@@ -50,11 +50,11 @@ def _among(item: object, chosen: Sequence[object]) -> bool:
     return not chosen or item in chosen
 
 
-def check_reach(calculation: Calculation, masses_kg: Sequence[Floats]) -> None:
-    """Refuse an entry that changes nothing because nothing that it names is burned."""
+def check_reach(calculation: Calculation, masses_kg: Sequence[Floats], optional: Sequence[int]) -> None:
+    """Refuse an entry that changes nothing because nothing that it names is burned, unless it is optional."""
     sources = calculation.sources
     idle: dict[int, list[Measure]] = {}
-    active = set()
+    active = set(optional)
     for measure in calculation.measures:
         with located(measure.label):
             _check_names(measure, calculation)
@@ -77,7 +77,7 @@ def check_reach(calculation: Calculation, masses_kg: Sequence[Floats]) -> None:
             raise InputError(
                 f"{measures[0].label} reaches nothing: none of what it names is burned in {places}"
             )
-        notify(f"Some rows of {measures[0].label} have no effect, as nothing is burned there: {places}.")
+        notify(f"Nothing that {measures[0].label} names is burned in {places}, so it has no effect there.")
 
 
 def _check_names(measure: Measure, calculation: Calculation) -> None:

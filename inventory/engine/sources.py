@@ -68,6 +68,13 @@ def build_source(
         composition=composition.name if composition else "",
         source=spec.source,
     )
+    for factor in source.factors:
+        if factor.material in switch_targets and factor.factor_material != factor.material:
+            raise InputError(
+                f"a switch to `{factor.material}` would change nothing, as the factors of "
+                f"`{factor.factor_material}` stand for the whole mix, that material included; "
+                "sum over the composition's materials instead"
+            )
     check_bases(source, spec, components)
     note_factors(source, table, catalogue)
     return source

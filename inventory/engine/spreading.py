@@ -18,11 +18,18 @@ def inherit(geography: Geography, given: Floats) -> RegionalValues:
 
 
 def allocate(
-    geography: Geography, given: Floats, weights: Floats | None, *, scope: Mask, default_over: Mask
+    geography: Geography,
+    given: Floats,
+    weights: Floats | None,
+    *,
+    scope: Mask,
+    default_over: Mask,
+    gaps: bool,
 ) -> RegionalValues:
     """Share each total among the leaves under it that have none nearer, less what the others hold.
 
     `given` is as for `inherit`. The default is the total of the leaves in `default_over`.
+    With `gaps`, a subtotal that is used up leaves its other leaves without a value.
     """
     has_value = ~np.isnan(given[:-1])
     origins = geography.nearest(has_value)
@@ -30,6 +37,8 @@ def allocate(
         geography.is_leaf & ~has_value & ~np.isnan(given[origins]) & ((origins != DEFAULT) | default_over)
     )
     remainders = _remainders(geography, given, default_over)
+    if gaps and weights is None:
+        takers &= ~(np.abs(remainders) <= ROUNDING * given)[origins]
 
     def per_origin(amounts: Floats) -> Floats:
         sums = np.zeros(len(given))

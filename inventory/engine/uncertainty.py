@@ -74,7 +74,7 @@ def simulate(
         notify(
             "The intervals reflect only the stated ranges and standard deviations, and nothing else."
             if drawn
-            else "Nothing here states an uncertainty, so the intervals have no width. That is not certainty."
+            else "No uncertainty is stated, so the intervals have no width. That is not certainty."
         )
     fixed = dict.fromkeys(name for run in runs for name in _fixed(run, list(totals)))
     return Uncertainty(table, _ranking(runs, totals, drawn), tuple(fixed))
@@ -151,6 +151,8 @@ def _fixed(result: Result, pollutants: Sequence[str]) -> Iterator[str]:
     calculation = result.calculation
     names = [name for source in calculation.sources for name in parse_formula(source.formula).names]
     for item in map(calculation.inputs.__getitem__, needed_inputs(calculation.inputs, names)):
+        if item.allocate_by:
+            yield f"the split of {item.name} by {item.allocate_by}"
         certain = [origin for origin, estimate in item.estimates.items() if not estimate.is_uncertain]
         if not item.formula and len(certain) == len(item.estimates):
             yield item.name

@@ -23,10 +23,14 @@ def warming_potentials(calculation: Calculation, report: str) -> dict[str, float
     }
     if not potentials:
         raise InputError("this run has no factor for a greenhouse gas, so it has no CO2e")
-    gases = listing(f"{code} (× {weight:g})" for code, weight in potentials.items())
+    gases = listing(
+        f"{calculation.catalogue.label(code)} × {weight:g}" for code, weight in potentials.items()
+    )
     biogenic = " Its CO2 includes biogenic carbon." if "CO2" in potentials else " It has no CO2."
     notify(f"CO2e ({report.upper()}, 100 years) covers only {gases}.{biogenic}")
     for source in calculation.sources:
-        if lacking := [code for code in potentials if code not in source.pollutants]:
+        if lacking := [
+            calculation.catalogue.label(code) for code in potentials if code not in source.pollutants
+        ]:
             notify(f"The CO2e of source `{source.name}` lacks {listing(lacking)}.")
     return potentials

@@ -1,4 +1,4 @@
-"""The values that a recipe writes for an input: their unit, their range and their ceiling."""
+"""What a recipe writes for an input: its keys, its unit, its range and its ceiling."""
 
 import re
 from dataclasses import replace
@@ -10,8 +10,29 @@ from inventory.errors import InputError, located
 from inventory.model.estimates import Estimate
 from inventory.model.recipes import InputSpec, RangeSpec
 from inventory.model.runs import Input
+from inventory.notices import notify
 
+_KEYS = {
+    "formula": {"unit"},
+    "from_": {"column", "region_column", "year", "map", "sheet", "encoding", "decimal"},
+    "value": {"low", "high", "sd"},
+}
 _SHARE_NAME = re.compile(r"(?i)(^|_)(share|fraction|frac|pct|percent|percentage|proportion)(_|$)")
+
+
+def check_keys(spec: InputSpec) -> None:
+    given = {key for key in spec.model_fields_set if getattr(spec, key) is not None}
+    forms = [form for form in _KEYS if form in given]
+    if len(forms) > 1 or not (forms or spec.by_region):
+        raise InputError("give exactly one of `value`, `from` and `formula`")
+    if spec.formula and (extra := given - {"formula", "unit", "source", "inferred", "keep"}):
+        raise InputError(f"a step with a `formula` cannot have `{min(extra)}`")
+    for form in ("from_", "value"):
+        if form not in given and (extra := given & _KEYS[form]):
+            fix = "; to make a column uncertain, multiply it by an input of 1 with a range" * (
+                form == "value"
+            )
+            raise InputError(f"`{min(extra)}` needs `{form.rstrip('_')}`{fix}")
 
 
 def written_unit(spec: InputSpec) -> str:
@@ -49,6 +70,11 @@ def read_estimate(item: Input, spec: RangeSpec, default_unit: str | None) -> Est
         with located(key):
             value, unit = units.split_quantity(text)
             written = units.quantity(value, (default_unit or unit) if unit == "1" else unit)
+            if unit == "1" and default_unit == "%" and 0 < value < 1:
+                notify(
+                    f"`{item.name}` has the unit %, so {value:g} is read as {value:g} %. To say so, "
+                    "write the sign."
+                )
             if key == "sd" and unit == "%" and not item.is_share:
                 return value / 100 * (number("value") or 0)
             converted = float(units.magnitude_in(written, item.unit))

@@ -47,8 +47,6 @@ def write_ff10(
     with written_whole(path) as staging, staging.open("w", encoding="ascii", newline="\n") as file:
         file.writelines(f"{line}\n" for line in _header(result, country, regions, pollutants))
         file.writelines(_records(rows, monthly, codes, country, _data_set_id(result)))
-    # An earlier CSV export of this name would leave its description behind, with another run or unit.
-    path.with_name(f"{path.name}-metadata.json").unlink(missing_ok=True)
 
 
 def _country(result: Result, country: str | None) -> str:

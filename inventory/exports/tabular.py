@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from inventory.engine.comparison import compare_results
 from inventory.engine.totals import emission_blocks
-from inventory.errors import InputError
+from inventory.errors import InputError, unknown
 from inventory.exports.csv_text import csv_bytes
-from inventory.exports.files import written_whole
+from inventory.exports.files import description_of, written_whole
 from inventory.model.runs import Result
 from inventory.notices import notify
 
@@ -40,6 +40,9 @@ def write_emissions(
     **selection: Any,
 ) -> None:
     """`region, region_name, scc, pollutant, year, emissions, unit`, or a comparison's columns."""
+    levels = ("region", *results[0].calculation.geography.level_names)
+    if level and level.casefold() not in map(str.casefold, levels):
+        raise InputError(unknown("level", level, levels))
     by = [level or "region", "scc", *(["month"] if monthly else [])]
     if against is None:
         tables = [(result, emission_blocks(result, by=by, **selection)) for result in results]
@@ -60,7 +63,7 @@ def write_emissions(
         if format == "csv":
             _write_csv(frames, staged)
             described = {"@context": "http://www.w3.org/ns/csvw", "url": path.name, "notes": [record]}
-            sidecar = staged.with_name(f"{path.name}-metadata.json")
+            sidecar = description_of(staged)
             sidecar.write_text(json.dumps(described, indent=2, ensure_ascii=False) + "\n", "utf-8")
         else:
             _write_parquet(frames, staged, json.dumps(record))

@@ -161,7 +161,8 @@ class Geography:
             places = listing(self._full_label(index) for index in found)
             raise InputError(f"`{text}` fits {len(found)} regions: {places}; give its code")
         if re.search(r"\d", text) or len(self) > 20_000:
-            raise InputError(f"unknown region `{text}`")
+            hint = "; it is no code in force in this year" if self.successions else ""
+            raise InputError(f"unknown region `{text}`{hint}")
         raise InputError(unknown("region", text, [*self.names, *filter(None, self.aliases)]))
 
     def candidates(self, text: str, scope: Mask | None = None) -> list[int]:

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from inventory import units
+from inventory.engine.matching import TOTALS_LABEL
 from inventory.errors import InputError, Problems, listing, located
+from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.months import parse_months
 from inventory.notices import notify
 from inventory.readers.tables import Table, read_table
@@ -15,7 +17,6 @@ from inventory.readers.tables import Table, read_table
 _PERIOD = ("month", "date", "period")
 _MASS = ("mass", "collected", "waste", "weight", "tonnes", "tonnage", "mass_t", "mass_kg")
 _UNIT_IN_NAME = {"tonnes": "t", "mass_t": "t", "mass_kg": "kg"}
-_TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|sum)( (for |of )?\d{4})?:?|.+ totals?")
 
 
 def read_collections(path: Path, unit: str | None = None) -> dict[str, float]:
@@ -24,11 +25,10 @@ def read_collections(path: Path, unit: str | None = None) -> dict[str, float]:
     problems = Problems(table.origin)
     period, column = table.require(*_PERIOD), table.require(*_MASS)
     labels = table.text(period)
-    cells = zip(*map(table.text, table.columns), strict=True)
-    is_total = np.array([any(map(_TOTAL.fullmatch, row)) for row in cells])
+    is_total = _totals_rows(table, labels, table.numbers(column, Problems(table.origin)).values)
     read = {period, column, table.find("year"), table.find("unit")}
     if unread := [name for name in table.columns if name not in read]:
-        notify(f"Every row of {path.name} counts in full, whatever these columns say: {listing(unread)}.")
+        notify(f"These columns of {path.name} have no effect on the result: {listing(unread)}.")
     for row in table.rows[is_total]:
         notify(f"Row {row} of {path.name} is a totals row, and is not counted.")
     table, labels = table.take(~is_total), labels[~is_total]
@@ -50,6 +50,22 @@ def read_collections(path: Path, unit: str | None = None) -> dict[str, float]:
     problems.raise_if_any()
     _note_gaps(sorted(collected), path.name)
     return {_label(*month): collected[month] for month in sorted(collected)}
+
+
+def _totals_rows(table: Table, periods: Texts, masses: Floats) -> Mask:
+    """`Total` in place of a month, or in another column if the row is the sum of its month's others."""
+    cells = zip(*map(table.text, table.columns), strict=True)
+    says_total = np.array([any(map(TOTALS_LABEL.fullmatch, row)) for row in cells], bool)
+    is_total = np.zeros(len(table), bool)
+    for at in np.flatnonzero(says_total):
+        is_undated = not periods[at] or bool(TOTALS_LABEL.fullmatch(periods[at]))
+        others = np.nansum(masses[~says_total & (periods == periods[at])])
+        is_total[at] = is_undated or np.isclose(masses[at], others, rtol=0.005)
+        if others and not is_total[at]:
+            notify(
+                f"Row {table.rows[at]} speaks of a total, but is not the sum of its month, so it is counted."
+            )
+    return is_total
 
 
 def _kilograms_each(table: Table, column: str, given: str | None, problems: Problems) -> list[float]:

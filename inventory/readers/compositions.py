@@ -11,7 +11,15 @@ from inventory.errors import Problems, listing
 from inventory.model.arrays import Floats
 from inventory.model.factors import Component, Composition, material_key
 from inventory.notices import notify
-from inventory.readers.fields import every_spelling, find_columns, fractions, from_percent, shares, texts
+from inventory.readers.fields import (
+    every_spelling,
+    find_columns,
+    fractions,
+    from_percent,
+    is_percent_column,
+    shares,
+    texts,
+)
 from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.numbers import is_blank
 
@@ -45,7 +53,7 @@ def read_composition(
         _materials(table, columns["material"], problems),
         _fractions(table, columns["fraction"], problems).tolist(),
         _combustible(table, columns.get("combustible"), problems),
-        shares(table, columns.get("moisture"), problems, at_most=MOST_MOISTURE),
+        _moisture(table, columns.get("moisture"), problems),
         shares(table, columns.get("carbon"), problems),
         inferred.tolist(),
         texts(table, columns.get("source")),
@@ -112,3 +120,15 @@ def _combustible(table: Table, column: str | None, problems: Problems) -> list[f
     if 0 < len(blank) < len(table):
         notify(f"{table.origin}: a blank in `{column}` counts as combustible (row {listing(blank)}).")
     return combustible
+
+
+def _moisture(table: Table, column: str | None, problems: Problems) -> list[float | None]:
+    values = shares(table, column, problems, at_most=MOST_MOISTURE)
+    if not column:
+        return values
+    if re.search(r"(?i)wet|\bw\.?b\b|as received|fresh", table.unit(column) or ""):
+        problems.add(f"{column} must be water as a share of dry mass: a wet-basis w is w ÷ (1 − w)")
+    for value, text, row in zip(values, table.text(column), table.rows.tolist(), strict=True):
+        if (value or 0) > 1 and "%" not in text and not is_percent_column(table, column):
+            problems.add(f"{column}: `{text}` is more water than dry mass; write it with %", row=row)
+    return values

@@ -116,6 +116,11 @@ def _amended(spec: Mapping[str, Document], changes: Document) -> Document:
     replaced = {"low", "high"} if "sd" in changes else {"sd"} if changes.keys() & {"low", "high"} else set()
     amended = {key: value for key, value in spec.items() if key not in replaced} | changes
     if "by_region" in changes:
+        if "allocate_by" in spec:
+            notify(
+                "A scenario's `by_region` changes a part of an allocated total. The total stays, so "
+                "the other regions under it make up the difference."
+            )
         amended["by_region"] = spec.get("by_region", {}) | changes["by_region"]
     return amended
 

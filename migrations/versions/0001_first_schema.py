@@ -23,6 +23,12 @@ FACTORS_AT_WORK = """applied_factors f CROSS JOIN burn_shares p
                WHERE f.source_id = s.id AND f.pollutant = e.pollutant
                  AND p.source_id = s.id AND p.pattern = b.pattern AND p.material = f.material"""
 
+# For the same region: each material burned (p) by any source (t) with this SCC.
+BURNED_UNDER_SCC = """sources t CROSS JOIN burned_masses c CROSS JOIN burn_shares p
+               WHERE t.run_id = r.id AND coalesce(t.scc, '') = coalesce(s.scc, '')
+                 AND c.source_id = t.id AND c.region_id = b.region_id AND c.before_measures_kg > 0
+                 AND p.source_id = t.id AND p.pattern = c.pattern"""
+
 # A pollutant that a source never emits has no row. One is unknown, and so NULL, where something
 # burnable is burned under its SCC (1) and none of that has a factor (2). The sums are correlated
 # subqueries, not joins, so that a query for one run or region does no work for the others.
@@ -32,17 +38,20 @@ SELECT r.name AS run, {{version}}g.code AS region, g.name AS region_name, s.scc,
            WHEN b.before_measures_kg > 0 AND EXISTS (
                SELECT 1 FROM {FACTORS_AT_WORK} AND p.share * p.combustible > 0
            ) THEN 2
-           WHEN EXISTS (
-               SELECT 1 FROM sources t CROSS JOIN burned_masses c CROSS JOIN burn_shares p
-               WHERE t.run_id = r.id AND coalesce(t.scc, '') = coalesce(s.scc, '')
-                 AND c.source_id = t.id AND c.region_id = b.region_id AND c.before_measures_kg > 0
-                 AND p.source_id = t.id AND p.pattern = c.pattern AND p.share * p.combustible > 0
-           ) THEN 1
+           WHEN EXISTS (SELECT 1 FROM {BURNED_UNDER_SCC} AND p.share * p.combustible > 0) THEN 1
            ELSE 0
        END) <> 1 THEN sum(b.before_measures_kg / r.kg_per_unit * (
            SELECT sum(p.share * f.kg_per_kg) FROM {FACTORS_AT_WORK}
        )) END AS emissions,
-       r.unit
+       r.unit,
+       CAST(round(CAST(coalesce(sum(b.before_measures_kg * (
+           SELECT sum(p.share * p.combustible) FROM burn_shares p
+           WHERE p.source_id = s.id AND p.pattern = b.pattern AND p.material IN (
+               SELECT material FROM applied_factors f WHERE f.source_id = s.id AND f.pollutant = e.pollutant
+           )
+       )) / nullif(max((
+           SELECT sum(c.before_measures_kg * p.share * p.combustible) FROM {BURNED_UNDER_SCC}
+       )), 0), 1) AS NUMERIC), 9) AS DOUBLE PRECISION) AS coverage
 FROM runs r
 CROSS JOIN sources s
 CROSS JOIN (SELECT DISTINCT source_id, pollutant FROM applied_factors WHERE printed_value IS NOT NULL) e

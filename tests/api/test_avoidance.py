@@ -51,6 +51,7 @@ def test_a_rate_gives_a_rate():
         "month,mass (t)\n2023-01,400\n2023-03,600\nTotal,1000",
         "Date;Collected;Unit\n2023-01-05;150,5;t\n2023-01-20;249,5;t\n2023-03-01;600000;kg",
         "month,site,mass (t)\n2023-01,A,150\n2023-01,B,250\n2023-01,Total,400\n2023-03,A,600",
+        "month,mass (t),note\n2023-01,400,estimated total\n2023-03,600,\nTotal collected,1000,",
         "year,month,tonnes\n2023,January,400\n2023,Mar,600",
     ],
 )

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import engine
+from tests.benchmarks import engine, explorer, gridding
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -16,6 +16,8 @@ BENCHMARKS = {
         engine.uncertainty,
         engine.scenarios,
         engine.startup,
+        explorer.explorer,
+        gridding.gridding,  # last: it reads its results here, which would add to a later child's peak memory
     )
 }
 

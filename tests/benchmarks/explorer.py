@@ -1,19 +1,14 @@
-"""Times the explorer on the national inventory, in Chromium: `python -m tests.benchmarks.explorer`.
-
-It needs the Census tables, as `inventory run us-nei-2017` does. The exit status is 1 if a target is missed.
-"""
+"""The explorer on the national inventory, in Chromium."""
 
 import re
 import statistics
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
-import inventory
+from tests.benchmarks.timing import INVENTORY, timed
 from tests.web import chromium
 
 FIRST_DRAW_MS = 2000
@@ -107,17 +102,17 @@ def report(name, times, target=None):
     median = statistics.median(times)
     verdict = "" if target is None else f"; target {target} ms: {'met' if median < target else 'MISSED'}"
     spread = f"from {min(times):.0f} to {max(times):.0f} in {len(times)} tries"
-    print(f"{name}: median {median:.0f} ms, {spread}{verdict}")
+    print(f"  {name}: median {median:.0f} ms, {spread}{verdict}")
     return target is None or median < target
 
 
-def main():
+def explorer(folder):
+    """The explorer's first draw and slider, on the national inventory"""
     if not chromium.EXECUTABLE:
         sys.exit("This benchmark needs `chromium` on the PATH.")
-    with TemporaryDirectory() as folder, sync_playwright() as playwright:
-        database = Path(folder, "inventory.db")
-        with inventory.open(database) as project:
-            project.run("us-nei-2017")
+    with sync_playwright() as playwright:
+        database = folder / "benchmark.db"
+        timed([*INVENTORY, "run", "us-nei-2017"], folder)
         browser = chromium.launch(playwright)
         draws = [first_draw(browser, database) for _ in range(STARTS)]
         redraws, intervals = slider_moves(browser, database)
@@ -127,8 +122,4 @@ def main():
         report("Slider to redrawn map and figures", redraws, REDRAW_MS),
         report("Slider to 95% interval", intervals),
     ]
-    sys.exit(0 if all(met) else 1)
-
-
-if __name__ == "__main__":
-    main()
+    return all(met)

@@ -57,6 +57,8 @@ def test_compare_and_uncertainty(cli):
         (["export", "za-zamdela", "no/out.csv"], "does not exist"),
         (["export", "za-zamdela", "out.csv", "--grid", "0.1"], "csv has no option grid"),
         (["export", "za-zamdela", "inventory.db", "--format", "csv"], "is the database"),
+        (["export", "za-zamdela", "out.csv", "--level", "scc"], "unknown level"),
+        (["run", "za-zamdela", "--out", "out.gpkg"], "stored as za-zamdela@2, but not exported"),
         (["run", "za-zamdela", "--year", "soon"], "not a year"),
         (["run", "za-zamdela", "--name", "a@2"], "marks a version"),
     ],

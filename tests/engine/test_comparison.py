@@ -56,3 +56,15 @@ def test_a_change_in_co2e(scenario, write):
     assert ban.compare(base, pollutants="CO2e", co2e="AR5")["change"].item() == pytest.approx(-0.75 * 1028)
     switch = base.with_measures([{"kind": "switch", "share": 0.5, "to": "pellets"}])
     assert switch.compare(base, pollutants="CO2", co2e="AR5")["change"].isna().tolist() == [False, True]
+
+
+def test_a_gap_in_one_source_is_pointed_out(scenario, write, caplog):
+    recipe = """
+        inputs.fuel = { from = "fuel.csv", unit = "t/year", missing = "skip" }
+        sources.stoves = { burned = "fuel", material = "pellets", factors = "factors.csv" }
+    """
+    write("fuel.csv", "region,fuel\nN1,1\nN2,1")
+    partial = scenario(recipe)
+    write("fuel.csv", "region,fuel\nN1,1\nN2,1\nS1,1")
+    scenario(recipe).compare(partial)
+    assert "gap in the data: stoves in S1" in caplog.text

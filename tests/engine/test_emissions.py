@@ -148,3 +148,17 @@ def test_co2e_keeps_a_material_that_lacks_one_gas(scenario, write):
     table = scenario("").emissions("material", pollutants="CO2e", co2e="AR5")
     assert table["emissions"].tolist() == pytest.approx([0, 500 + 0.5 * 28, 600])
     assert table["coverage"].tolist() == [1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "message"), [("moisture", "8", "with %"), ("moisture (% wet basis)", "8", "dry mass")]
+)
+def test_a_compositions_moisture_is_not_misread(scenario, write, header, cell, message):
+    write("mix.csv", f"material,fraction,{header}\npaper,1,{cell}")
+    with pytest.raises(InputError, match=message):
+        scenario("")
+
+
+def test_an_empty_filter_does_not_mean_all(base):
+    with pytest.raises(InputError, match="empty"):
+        base.emissions(regions=[])

@@ -162,3 +162,77 @@ def test_reading_options_are_refused_on_a_stored_dataset(scenario, project, tmp_
     project.import_dataset(tmp_path / "people.csv", name="census")
     with pytest.raises(InputError, match="`sheet` says how to read a file"):
         scenario('inputs.people = { from = "census", sheet = "2020", unit = "person" }')
+
+
+def test_a_count_per_year_for_a_parent_is_not_copied(scenario, write):
+    recipe = """
+        inputs = { n = { from = "n.csv", unit = "1/year" }, each = "2 t" }
+        sources.homes.burned = "n * each"
+    """
+    write("n.csv", "region,n\nN,50\nS,30")
+    with pytest.raises(InputError, match="needs its kind"):
+        scenario(recipe)
+    write("n.csv", "region,n\nN1,20\nN2,30\nS1,30")
+    run = scenario(recipe)
+    assert burned(run) == pytest.approx({"N1": 40, "N2": 60, "S1": 60})
+    assert any("takes n as a count" in notice for notice in run.notices)
+
+
+def test_a_multiplier_or_a_split_may_have_a_default(scenario):
+    grown = scenario('inputs.g = { value = 1, by_region.N1 = 2 }\nsources.homes.burned = "people * rate * g"')
+    assert burned(grown) == pytest.approx({"N1": 200, "N2": 300, "S1": 600})
+    split = scenario("""
+        inputs = { waste = "50 t/year", part = { value = "0 %", by_region = { N1 = "60 %", S1 = "40 %" } } }
+        sources.homes.burned = "waste * part"
+    """)
+    assert burned(split) == pytest.approx({"N1": 30, "N2": 0, "S1": 20})
+
+
+def test_a_blank_that_takes_its_parents_value_has_a_notice(scenario, write):
+    write("rates.csv", "region,rate (t/person/yr)\nX,3\nN1,\nN2,1")
+    run = scenario('inputs.rate.from = "rates.csv"')
+    assert burned(run)["N1"] == pytest.approx(300)
+    assert any("blank for Ash (N1)" in notice for notice in run.notices)
+
+
+def test_a_used_up_subtotal_leaves_the_rest_to_missing(scenario, write):
+    write("people.csv", "region,people\nN,100\nN1,100\nS1,600\nTotal,700")
+    run = scenario('inputs.people.missing = "zero"')
+    assert burned(run) == pytest.approx({"N1": 100, "N2": 0, "S1": 600})
+    assert not any("add up to" in notice for notice in run.notices)
+
+
+def test_a_totals_row_of_shares_is_no_share_above_one(scenario, write):
+    write("part.csv", "region,part\nN1,50%\nN2,50%\nS1,40%\nTotal,140%")
+    run = scenario('inputs.part.from = "part.csv"\nsources.homes.burned = "people * rate * part"')
+    assert burned(run)["S1"] == pytest.approx(240)
+
+
+def test_a_scenario_that_changes_a_part_of_a_total_has_a_notice(scenario, project, write):
+    scenario(ALLOCATED + 'value = "100 t/year"')
+    run = project.run(write("stop.toml", 'extends = "scenario.toml"\ninputs.waste.by_region.N1 = "0 t/year"'))
+    assert any("make up the difference" in notice for notice in run.notices)
+
+
+def test_a_small_bare_number_under_the_unit_percent_has_a_notice(scenario):
+    run = scenario(
+        'inputs.part = { value = 0.05, unit = "%" }\nsources.homes.burned = "people * rate * part"'
+    )
+    assert any("read as 0.05 %" in notice for notice in run.notices)
+
+
+@pytest.mark.parametrize("rows", ["51019,\n51515,100", "51019,100\n51515,"])
+def test_a_blank_in_merged_counties_has_a_notice(project, write, rows):
+    write("people.csv", f"region,rural_population (person)\n{rows}")
+    recipe = 'extends = "us-nei-2017"\nregions = ["51019"]\ninputs.rural_population.from = "people.csv"'
+    assert any("one of the two is blank" in notice for notice in project.run(write("a.toml", recipe)).notices)
+
+
+def test_codes_of_another_year_matter_only_inside_the_run(project, write):
+    write("people.csv", "region,rural_population (person)\n09001,5\n01001,22921")
+    recipe = 'extends = "us-nei-2017"\nyear = 2023\ninputs.rural_population.from = "people.csv"\nregions = '
+    assert any(
+        "left out: 09001" in notice for notice in project.run(write("a.toml", recipe + '["01001"]')).notices
+    )
+    with pytest.raises(InputError, match="no code in force in this year"):
+        project.run(write("a.toml", recipe + '["09"]'))

@@ -212,3 +212,15 @@ def test_a_citation_that_names_a_source_is_refused(scenario):
     assert burned(run.with_measures([ban(sources="homes")]), "source") == pytest.approx(
         {"homes": 250, "stoves": 1000}
     )
+
+
+def test_a_switch_within_a_whole_mix_is_refused(scenario):
+    run = scenario('sources.homes = { composition = "mix.csv", material = "pellets" }')
+    with pytest.raises(InputError, match="would change nothing"):
+        run.with_measures([{"kind": "switch", "share": 1, "to": "paper"}])
+
+
+def test_a_switchs_changes_by_material_add_up(base):
+    run = base.with_measures([{"kind": "switch", "materials": "paper", "share": 0.4, "to": "pellets"}])
+    change = run.compare(base, "material", pollutants="CO").set_index("material")["change"]
+    assert change.to_dict() == pytest.approx({"glass": 0, "paper": -8, "plastic": 0, "pellets": 2})

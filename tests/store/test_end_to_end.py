@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import inventory
 from inventory import bundled
 from inventory.store.location import locate
 
@@ -209,3 +210,13 @@ def test_a_wrong_password_is_bad_input_and_is_not_shown(cli, cluster, monkeypatc
     assert outcome.code == 2
     assert "password authentication failed" in outcome.err
     assert "sesame" not in outcome.out + outcome.err
+
+
+def test_the_view_marks_partial_coverage(target, sql):
+    with inventory.open(target) as project:
+        switch = {"kind": "switch", "share": 0.3, "to": "patsari-chimney", "fuel_ratio": 0.5}
+        project.save(project.run("mexico-cookfires").with_measures([switch]), "stoves")
+    rows = sql(
+        "SELECT pollutant, coverage FROM emissions WHERE run = 'stoves' AND pollutant IN ('CO', 'PM25-PRI')"
+    )
+    assert dict(rows) == {"CO": 1, "PM25-PRI": pytest.approx(0.7 / 0.85)}

@@ -43,7 +43,9 @@ def test_the_plain_views_show_the_latest_version_of_each_run(store, sql):
     for name, scale in (("base", 1), ("other", 3), ("base", 2)):
         store.save_run(*examples.run(name, scale))
     where = "WHERE region = '001' AND pollutant = 'NOX' ORDER BY 1, 2"
-    assert sql(f"SELECT * FROM emissions {where}") == [
+    assert sql(
+        f"SELECT run, region, region_name, scc, pollutant, year, emissions, unit FROM emissions {where}"
+    ) == [
         ("base", "001", "North", SCC, "NOX", 2017, pytest.approx(0.004), "t"),
         ("other", "001", "North", SCC, "NOX", 2017, pytest.approx(0.006), "t"),
     ]
