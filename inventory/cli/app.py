@@ -58,7 +58,9 @@ def _start(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Emissions inventories for open burning. Start with: inventory run demo-georgia"""
+    """Emissions inventories for open burning.
+
+    Start with: inventory run demo-georgia"""
     ctx.obj = db
     if ctx.invoked_subcommand != "serve":
         progress_bar.show_if_slow()

@@ -37,7 +37,7 @@ def avoided(
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Give the emissions avoided by collecting waste that would be burned."""
+    """Give the emissions avoided by collecting waste."""
     from inventory.api import avoidance
 
     table = avoidance.avoided(

@@ -48,7 +48,7 @@ def export(
     program_system_code: Annotated[str | None, typer.Option(help="CERS: the agency's code in EIS.")] = None,
     submission_type: Annotated[str | None, typer.Option(help="CERS: QA or Production. [default: QA]")] = None,
 ) -> None:
-    """Write a run as a table, a GIS or gridded file, or an agency format."""
+    """Write a table, a GIS or gridded file, or an agency format."""
     project = open_project(ctx)
     get_run(project, run).export(
         file,

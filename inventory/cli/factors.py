@@ -24,7 +24,7 @@ def factors(
     ] = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """List the factor sets, print one, or set a pollutant side by side across them."""
+    """List the factor sets, print one, or compare a pollutant."""
     from inventory.api import library
 
     frame = library.factors(

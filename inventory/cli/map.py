@@ -24,7 +24,7 @@ def map(
     unit: UnitOption = None,
     title: Annotated[str | None, typer.Option(help="Replaces the map's heading.")] = None,
 ) -> None:
-    """Draw a map of one pollutant, or of its change against another run."""
+    """Draw a map of one pollutant, or of its change."""
     project = open_project(ctx)
     get_run(project, run).map(
         file,

@@ -18,7 +18,7 @@ def report(
     pollutant: PollutantOption = None,
     unit: UnitOption = None,
 ) -> None:
-    """Write one self-contained page: results, map, method, sources and checks."""
+    """Write a report as one self-contained HTML page."""
     project = open_project(ctx)
     get_run(project, run).report(
         file,

@@ -81,7 +81,7 @@ def uncertainty(
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Give 95% intervals for a run, or for its change from a baseline."""
+    """Give 95% intervals for a run or a change."""
     project = open_project(ctx)
     found = get_run(project, run).uncertainty(
         by,

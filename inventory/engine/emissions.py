@@ -1,5 +1,6 @@
 """E = Σ material (burned × factor), with the share of the mass that the factors cover."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -51,17 +52,18 @@ def emit(
 
 def _factor_matrix(source: Source, blends: Sequence[dict[str, float]]) -> tuple[Floats, Mask]:
     """[material, column]: kg per kg burned, and whether it was measured. A column blends pollutants."""
-    row = {name: index for index, name in enumerate(source.material_names)}
-    per_kg = {code: np.full(len(row), np.nan) for code in source.pollutants}
+    per_kg: dict[tuple[str, str], float] = defaultdict(float)
     for factor in source.factors:
-        if (values := per_kg.get(factor.pollutant)) is not None:
-            before = values[row[factor.material]]
-            values[row[factor.material]] = factor.kg_per_kg + (before if before == before else 0)
-    matrix, covered = np.zeros((len(row), len(blends))), np.zeros((len(row), len(blends)), bool)
-    for column, blend in enumerate(blends):
-        if terms := [per_kg[code] * weight for code, weight in blend.items() if code in per_kg]:
-            matrix[:, column] = np.nansum(terms, axis=0)
-            covered[:, column] = ~np.isnan(terms).any(axis=0)
+        per_kg[factor.material, factor.pollutant] += factor.kg_per_kg
+    own = [{code: weight for code, weight in blend.items() if code in source.pollutants} for blend in blends]
+    matrix = np.zeros((len(source.materials), len(blends)))
+    covered = np.tile([bool(blend) for blend in own], (len(source.materials), 1))
+    for column, blend in enumerate(own):
+        for code, weight in blend.items():
+            factors = np.array([per_kg.get((name, code), np.nan) for name in source.material_names])
+            measured = ~np.isnan(factors)
+            matrix[measured, column] += factors[measured] * weight
+            covered[:, column] &= measured
     return matrix, covered
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import repeat
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def values_by_region(
             problems.add(cause, row=row)
     labels, numbers = table.regions[rows], table.rows[rows]
     position = geography.position
-    regions = np.fromiter((position.get(label, NO_REGION) for label in labels), np.int64, len(labels))
+    regions = np.fromiter(map(position.get, labels.tolist(), repeat(NO_REGION)), np.int64, len(labels))
     retired: list[tuple[int, list[Succession]]] = []
     totals_rows, outside = [], []
     failures = 0

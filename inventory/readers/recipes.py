@@ -61,6 +61,8 @@ def load_recipe(
         return LoadedRecipe(reference, path.stem, document)
     with located(f"{reference}: extends"):
         base = load_recipe(beside(path.parent, document.pop("extends")), stored, (*chain, identity))
+    if "title" in base.document:
+        document.setdefault("title", f"{base.document['title']}: {path.stem}")
     own_inputs = tuple(document.get("inputs", ()))
     return LoadedRecipe(reference, path.stem, extend(base.document, document), own_inputs, base.frozen_year)
 
