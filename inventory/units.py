@@ -230,7 +230,7 @@ def parse_share(text: str | float, *, at_most: float = 1.0) -> float:
 
 def describe(value: Quantity) -> str:
     """A quantity's unit in words that `parse_unit` reads, as in `short_ton/person/year`."""
-    powers = dict(value.unit_items())
+    powers = {name: float(power.real) for name, power in value.unit_items()}
 
     def word(name: str) -> str:
         return name if abs(powers[name]) == 1 else f"{name}^{abs(powers[name]):g}"
@@ -246,5 +246,7 @@ def without_percent(value: Quantity) -> Quantity:
 
 def is_extensive(unit: str) -> bool:
     """Whether regions' values add up, as people and masses per time do, and shares and rates do not."""
-    powers = [power for name, power in parse_unit(unit).dimensionality.items() if name != "[time]"]
+    powers = [
+        float(power.real) for name, power in parse_unit(unit).dimensionality.items() if name != "[time]"
+    ]
     return bool(powers) and min(powers) > 0
