@@ -67,3 +67,8 @@ def unknown(what: str, name: str, choices: Iterable[str]) -> str:
     if by_folded:
         return f"unknown {what} `{name}`; choose from {listing(by_folded.values(), 12)}"
     return f"unknown {what} `{name}`"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 region` or `3,220 regions`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

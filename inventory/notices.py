@@ -1,27 +1,99 @@
-"""Notices: things that a user must know about a result that is still usable."""
+"""Notices: what a user must know about a result that is still usable.
+
+A warning asks the user to act. A caveat is a standing limit of the method, which is kept with the run and
+counted, but not printed each time.
+"""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, Self
 
-_collector: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+SUBJECTS = ("regions", "pollutants", "inputs", "sources")
 
 
-def notify(*messages: str) -> None:
-    """Hand notices to the innermost collector, or log them so that none is lost."""
+class Notice(str):
+    """A notice's text, with the region codes, pollutant codes, inputs and sources that it concerns.
+
+    An empty tuple means that the notice is not limited in that respect.
+    """
+
+    is_caveat: bool
+    regions: tuple[str, ...]
+    pollutants: tuple[str, ...]
+    inputs: tuple[str, ...]
+    sources: tuple[str, ...]
+
+    def __new__(cls, text: str, *, is_caveat: bool = False, **subjects: Iterable[str]) -> Self:
+        notice = super().__new__(cls, text)
+        notice.is_caveat = is_caveat
+        for name in SUBJECTS:
+            setattr(notice, name, tuple(dict.fromkeys(map(str, subjects.pop(name, ())))))
+        if subjects:
+            raise TypeError(f"a notice cannot concern {min(subjects)}")
+        return notice
+
+    @property
+    def subjects(self) -> dict[str, tuple[str, ...]]:
+        return {name: getattr(self, name) for name in SUBJECTS}
+
+    def reworded(self, text: str) -> "Notice":
+        return Notice(text, is_caveat=self.is_caveat, **self.subjects)
+
+
+def as_notice(text: str) -> Notice:
+    """Plain text is a warning that concerns the whole run."""
+    return text if isinstance(text, Notice) else Notice(text)
+
+
+_collector: ContextVar[list[Notice] | None] = ContextVar("notices", default=None)
+_defaults: ContextVar[Mapping[str, Any] | None] = ContextVar("subjects", default=None)
+
+
+def notify(*messages: str, caveat: bool = False, **subjects: Iterable[str]) -> None:
+    """Hand notices to the innermost collector. Without a collector they are logged, so that none is lost.
+
+    `subjects` are any of `regions`, `pollutants`, `inputs` and `sources`.
+    """
+    given = {**(_defaults.get() or {}), **{name: tuple(items) for name, items in subjects.items()}}
     collected = _collector.get()
-    for message in messages:
+    for message in map(as_notice, messages):
+        own = {name: items or given.get(name, ()) for name, items in message.subjects.items()}
+        notice = Notice(message, is_caveat=caveat or message.is_caveat, **(given | own))
         if collected is None:
-            logging.getLogger("inventory").warning("notice: %s", message)
-        elif message not in collected:
-            collected.append(message)
+            level = logging.INFO if notice.is_caveat else logging.WARNING
+            logging.getLogger("inventory").log(level, "notice: %s", notice)
+        elif notice in collected:
+            at = collected.index(notice)
+            collected[at] = _merged(collected[at], notice)
+        else:
+            collected.append(notice)
+
+
+def _merged(first: Notice, again: Notice) -> Notice:
+    """The same text given twice concerns all that either concerns."""
+    subjects = {
+        name: (*items, *again.subjects[name]) if items and again.subjects[name] else ()
+        for name, items in first.subjects.items()
+    }
+    return Notice(first, is_caveat=first.is_caveat and again.is_caveat, **subjects)
 
 
 @contextmanager
-def collect_notices() -> Iterator[list[str]]:
+def concerning(**subjects: Iterable[str]) -> Iterator[None]:
+    """Give these subjects to each of the block's notices that names none of its own."""
+    token = _defaults.set({**(_defaults.get() or {}), **{name: tuple(its) for name, its in subjects.items()}})
+    try:
+        yield
+    finally:
+        _defaults.reset(token)
+
+
+@contextmanager
+def collect_notices() -> Iterator[list[Notice]]:
     """Gather the block's notices in a list, instead of logging them."""
-    collected: list[str] = []
+    collected: list[Notice] = []
     token = _collector.set(collected)
     try:
         yield collected

@@ -2,25 +2,23 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from inventory import units
 from inventory.api.arguments import FilePath, Names, groups, names
-from inventory.api.datasets import DatasetFinder
-from inventory.api.running import work_out
-from inventory.engine.totals import emission_table
+from inventory.api.project import Project, repository_of
+from inventory.api.recipes.datasets import DatasetFinder
+from inventory.api.recipes.running import run_recipe
+from inventory.engine.results.totals import emission_table
 from inventory.errors import InputError, listing, located
 from inventory.model.pollutants import MAIN_POLLUTANTS
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify
-from inventory.readers.collections import read_collections
-from inventory.readers.recipe_files import checked, is_path
-from inventory.readers.recipes import LoadedRecipe
-
-if TYPE_CHECKING:
-    from inventory.api.project import Project
+from inventory.readers.datasets.collections import read_collections
+from inventory.readers.recipes.files import checked, is_path
+from inventory.readers.recipes.loading import LoadedRecipe
 
 _ANY_YEAR = 2000  # a recipe needs one, and nothing here depends on it
 
@@ -39,7 +37,7 @@ def avoided(
     pollutants: Names = None,
     unit: str = "t",
     co2e: str | None = None,
-    project: "Project | None" = None,
+    project: Project | None = None,
 ) -> pd.DataFrame:
     """`pollutant, avoided, unit` for a mass such as "1000 t", or for a file of monthly `records`.
 
@@ -52,7 +50,7 @@ def avoided(
     collected, per_time = _collected_kg(mass, records, records_unit)
     with located("would_burn"):
         share = units.parse_share(would_burn)
-    finder = project._finder if project else DatasetFinder(lambda: None)
+    finder = repository_of(project).finder if project else DatasetFinder(lambda: None)
     with collect_notices():  # the calculation gives them again
         fuels = finder.find("factors", os.fspath(factors), _ANY_YEAR).content
     mix = next((fuel.material for fuel in fuels.fuels if fuel.is_measured_mix), None)
@@ -109,7 +107,7 @@ def _one_kilogram(source: dict[str, Any], finder: DatasetFinder) -> Result:
         "sources": {"waste": {"burned": "collected", **given}},
     }
     try:
-        return work_out(LoadedRecipe("avoided", "avoided", checked(recipe, "avoided")), finder)[0]
+        return run_recipe(LoadedRecipe("avoided", "avoided", checked(recipe, "avoided")), finder)[0]
     except InputError as error:  # the user wrote no recipe, so its keys would mean nothing
         raise InputError(str(error).removeprefix("avoided: sources.waste").lstrip(".: ")) from None
 

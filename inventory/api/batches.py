@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from inventory import units
-from inventory.api.exporting import export, format_of
-from inventory.api.project import Project
-from inventory.api.run import Run
+from inventory.api.outputs.exporting import export, format_of
+from inventory.api.project import Project, repository_of
+from inventory.api.run import Run, state_of
 from inventory.errors import InputError, listing, located
 from inventory.progress import track
 
@@ -27,11 +27,11 @@ def run_years(
         format_of(out, runs=len(years))
         if not out.parent.is_dir():
             raise InputError(f"cannot write {out}: the folder {out.parent} does not exist")
-    previews = [project._preview(recipe, year) for year in track(years, "Calculating")]
+    previews = [Run(repository_of(project).calculate(recipe, year)) for year in track(years, "Calculating")]
     runs = [
         project.save(run, f"{name or run.name}-{run.year}" if len(years) > 1 else name) for run in previews
     ]
     if out:
         with located(f"stored as {listing(run.label for run in runs)}, but not exported"):
-            export(runs, out, None, {"unit": unit})
+            export([state_of(run) for run in runs], out, None, {"unit": unit})
     return runs

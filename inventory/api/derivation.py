@@ -15,7 +15,7 @@ from inventory.lab.gases import air_moles_per_m3
 from inventory.lab.summary import factor_table
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
-from inventory.readers.measurements import Settings, read_measurements
+from inventory.readers.lab.measurements import Settings, read_measurements
 
 
 def derive(
@@ -81,7 +81,7 @@ def derive(
 
         save_plot(draw_burns(results, air_mol_per_m3=air_moles_per_m3(temperature, pressure)), Path(plot))
     if out is not None:
-        from inventory.exports.tabular import write_frame
+        from inventory.exports.tables.tabular import write_frame
 
         write_frame(table, Path(out))
     return table

@@ -1,6 +1,7 @@
 """Looking up the factor library: its sets, one set's factors, or a pollutant across the studies."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
@@ -14,8 +15,8 @@ from inventory.model.datasets import Dataset
 from inventory.model.factors import NITROGEN_OXIDES, Factor, FactorTable, material_key
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
-from inventory.readers.compositions import read_composition
-from inventory.readers.factors import read_factors
+from inventory.readers.datasets.compositions import read_composition
+from inventory.readers.datasets.factors import read_factors
 from inventory.readers.library import bundled_dataset, bundled_names
 
 _COLUMNS = (
@@ -81,10 +82,10 @@ def _factor_set(reference: str | PathLike[str], database: str | PathLike[str] | 
 
 
 def _stored(name: str, database: str | PathLike[str] | None) -> Dataset[FactorTable] | None:
-    from inventory.api.project import Project
+    from inventory.api.repository import Repository
 
-    with Project(database) as project:
-        store = project._existing_store()
+    with closing(Repository(database)) as repository:
+        store = repository.existing_store()
         return store.find_dataset("factors", name) if store else None
 
 
@@ -158,7 +159,9 @@ def _rows(
             species = f" as {factor.expressed_as}" if factor.species_ratio != 1 else ""
             shown = replace(shown, original=factor.original or f"{factor.value:g} {factor.unit}{species}")
         extra = {"set": dataset.name, "detected": factor.value is not None}
-        rows.append(asdict(shown) | extra | {"carbon": carbon.get(factor.material)})
+        rows.append(
+            asdict(shown) | {"source": shown.citation} | extra | {"carbon": carbon.get(factor.material)}
+        )
     if materials := {row["material"] for row in rows}:
         notify(*dataset.notices, *(f.notice for f in table.fuels if f.notice and f.material in materials))
     return rows

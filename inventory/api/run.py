@@ -9,29 +9,25 @@ import numpy as np
 import pandas as pd
 
 from inventory.api.arguments import FilePath, Names, groups, names
-from inventory.engine.totals import burned_table, emission_table
+from inventory.api.repository import RunState
+from inventory.engine.results.totals import burned_table, emission_table
 from inventory.errors import InputError
-from inventory.model.boundaries import Boundaries
-from inventory.model.datasets import PIN, Dataset
 from inventory.model.runs import Result
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from matplotlib.figure import Figure
 
-    from inventory.api.project import Project
     from inventory.engine.explanation import Explanation
-    from inventory.engine.uncertainty import Uncertainty
+    from inventory.engine.uncertainty.intervals import Uncertainty
 
 
 class Run:
     """Get one from a Project. `regions` and `pollutants` filter, and `unit` defaults to the recipe's."""
 
-    def __init__(self, project: "Project", result: Result, datasets: tuple[Dataset[Any], ...] = ()) -> None:
-        self._project = project
-        self._result = result
-        self._unstored = datasets
-        self._scenario: tuple[Run, list[dict[str, Any]]] | None = None  # a stored run and the measures added
+    def __init__(self, state: RunState) -> None:
+        self._state = state
+        self._result = result = state.result
         calculation = result.calculation
         self.name = result.name
         self.version = result.version  # 0 while it is not stored
@@ -55,7 +51,7 @@ class Run:
         """TOML that gives this run again on the same database."""
         from inventory.api.scenarios import short_recipe
 
-        return short_recipe(*self._scenario) if self._scenario else self._result.recipe
+        return short_recipe(self._state.base, self._state.added) if self._state.base else self._result.recipe
 
     def regions(self) -> pd.DataFrame:
         """`region, name, parent, level` of the run's regions and all that they lie in."""
@@ -101,22 +97,22 @@ class Run:
     ) -> pd.DataFrame:
         """This run minus a baseline: another run, or a published NEI or FF10 file."""
         options: dict[str, Any] = {"by": groups(by), "unit": unit, **_filters(regions, pollutants)}
-        baseline = self._project._run_or_file(baseline)
-        if isinstance(baseline, Run):
-            from inventory.engine.comparison import compare_results
+        other = self._result_or_file(baseline)
+        if isinstance(other, Result):
+            from inventory.engine.results.comparison import compare_results
 
-            return _plain(compare_results(baseline._result, self._result, co2e=co2e, **options))
-        from inventory.api.checking import compare_with_file
+            return _plain(compare_results(other, self._result, co2e=co2e, **options))
+        from inventory.api.outputs.checking import compare_with_file
 
         if co2e:
             raise InputError("a published file has no CO2e to compare with")
-        return _plain(compare_with_file(self._result, baseline, file_is_baseline=True, **options))
+        return _plain(compare_with_file(self._result, other, file_is_baseline=True, **options))
 
     def with_measures(self, measures: Iterable[Mapping[str, Any]]) -> "Run":
         """This run under more measures, each with the keys of a recipe's. Nothing is stored or read."""
         from inventory.api.scenarios import add_measures
 
-        return add_measures(self, measures)
+        return Run(add_measures(self._state, measures))
 
     def explain(self, region: str, pollutant: str, *, unit: str | None = None) -> "Explanation":
         """The worked calculation for one region, each step with its source."""
@@ -136,7 +132,7 @@ class Run:
         seed: int = 0,
     ) -> "Uncertainty":
         """95% intervals of the emissions, or of their change from `against`."""
-        from inventory.engine.uncertainty import Uncertainty, simulate
+        from inventory.engine.uncertainty.intervals import Uncertainty, simulate
 
         base, filters = self._baseline(against), _filters(regions, pollutants)
         found = simulate(self._result, base, by=groups(by), unit=unit, draws=draws, seed=seed, **filters)
@@ -155,15 +151,15 @@ class Run:
 
         A change from `against` past `threshold` is flagged. `codes` are EPA's current lists of codes.
         """
-        from inventory.api.checking import check
+        from inventory.api.outputs.checking import check
 
-        other = None if against is None else self._project._run_or_file(against)
+        other = None if against is None else self._result_or_file(against)
         lists = (
             [Path(codes)] if isinstance(codes, str | os.PathLike) else [Path(path) for path in codes or ()]
         )
         return check(
             self._result,
-            against=other._result if isinstance(other, Run) else other,
+            against=other,
             threshold=threshold,
             codes=lists,
             **_filters(regions, pollutants),
@@ -179,9 +175,11 @@ class Run:
         **options: Any,
     ) -> None:
         """Write a file, in the format of its suffix. docs/exports.md lists each format's options."""
-        from inventory.api.exporting import export
+        from inventory.api.outputs.exporting import export
 
-        export([self], Path(path), format, {**_filters(regions, pollutants), **options})
+        if "against" in options:
+            options["against"] = self._baseline(options["against"])
+        export([self._state], Path(path), format, {**_filters(regions, pollutants), **options})
 
     def to_geodataframe(
         self,
@@ -193,11 +191,11 @@ class Run:
         against: "Run | str | None" = None,
     ) -> "GeoDataFrame":
         """A feature per region, with a column per pollutant."""
-        from inventory.exports.gis import to_geodataframe
+        from inventory.exports.gis.features import to_geodataframe
 
         base, filters = self._baseline(against), _filters(regions, pollutants)
         return to_geodataframe(
-            self._result, self._boundaries(), unit=unit, level=level, against=base, **filters
+            self._result, self._state.boundaries(), unit=unit, level=level, against=base, **filters
         )
 
     def map(
@@ -217,7 +215,7 @@ class Run:
 
         figure = draw_map(
             self._result,
-            self._boundaries(),
+            self._state.boundaries(),
             pollutant=pollutant,
             regions=names(regions),
             level=level,
@@ -240,33 +238,29 @@ class Run:
         unit: str | None = None,
     ) -> None:
         """Write one self-contained HTML page."""
-        from inventory.api.reporting import report
+        from inventory.api.outputs.reporting import report
 
         report(
-            self,
+            self._state,
             Path(path),
-            against=self._project._run(against) if against else None,
+            against=self._baseline(against),
             unit=unit,
             **_filters(regions, pollutants),
         )
 
     def _baseline(self, run: "Run | str | None") -> Result | None:
-        return self._project._run(run)._result if run else None
-
-    def _datasets(self) -> tuple[Dataset[Any], ...]:
-        find = self._project._finder.find
-        return self._unstored or tuple(find(d.kind, PIN + d.digest, self.year) for d in self._result.datasets)
-
-    def _boundaries(self) -> Boundaries | None:
-        by_kind = {dataset.kind: dataset for dataset in self._result.datasets}
-        if own := by_kind.get("boundaries"):
-            shapes: Boundaries = self._project._finder.find("boundaries", PIN + own.digest, self.year).content
-            return shapes
-        if by_kind["geography"].name != "us-counties":
+        if not run:
             return None
-        from inventory.readers.boundaries import bundled_boundaries
+        return run._result if isinstance(run, Run) else self._state.repository.load(run).result
 
-        return bundled_boundaries(self.year)
+    def _result_or_file(self, other: "Run | FilePath") -> Result | Path:
+        found = other._state if isinstance(other, Run) else self._state.repository.load_or_locate(other)
+        return found if isinstance(found, Path) else found.result
+
+
+def state_of(run: Run) -> RunState:
+    """For the rest of `inventory.api`. It is a function so that it is no part of the public class."""
+    return run._state
 
 
 def _filters(regions: Names, pollutants: Names) -> dict[str, Any]:

@@ -1,23 +1,22 @@
 """Scenarios made in memory, from a run and more measures."""
 
-import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import tomli_w
 
-from inventory.api.run import Run
-from inventory.api.running import work_out
+from inventory.api.repository import RunState
 from inventory.errors import InputError
 from inventory.notices import collect_notices
-from inventory.readers.recipe_files import checked
-from inventory.readers.recipes import LoadedRecipe, bundled_recipes, extend
+from inventory.readers.recipes.files import checked
+from inventory.readers.recipes.loading import LoadedRecipe, bundled_recipes, extend
 
 _NAME = "scenario"
 
 
-def add_measures(run: Run, measures: Iterable[Mapping[str, Any]]) -> Run:
+def add_measures(run: RunState, measures: Iterable[Mapping[str, Any]]) -> RunState:
     measures = [measures] if isinstance(measures, Mapping) else list(measures)
     if not all(isinstance(measure, Mapping) for measure in measures):
         raise InputError('each measure is a dict, such as {"kind": "ban", "regions": ["13"]}')
@@ -27,35 +26,35 @@ def add_measures(run: Run, measures: Iterable[Mapping[str, Any]]) -> Run:
     added = checked({"measures": written}, _NAME)
     if any("from" in measure for measure in written):
         raise InputError("a measure with `from` reads a table, so it belongs in a recipe file")
-    base, earlier = run._scenario or (run, [])
-    document = extend(tomllib.loads(run._result.recipe), {"title": _title(base), **added})
-    scenario = Run(run._project, *work_out(LoadedRecipe(_NAME, _NAME, document), run._project._finder))
-    scenario._scenario = (base, [*earlier, *written])
-    return scenario
+    base = run.base or run
+    document = extend(tomllib.loads(run.result.recipe), {"title": _title(base), **added})
+    scenario = run.repository.calculate_loaded(LoadedRecipe(_NAME, _NAME, document))
+    return replace(scenario, base=base, added=(*run.added, *written))
 
 
-def short_recipe(base: Run, measures: list[dict[str, Any]]) -> str:
-    head = tomli_w.dumps(
-        {"extends": _bundled_name(base) or base.label, "title": _title(base), "year": base.year}
-    )
+def short_recipe(base: RunState, measures: Iterable[Mapping[str, Any]]) -> str:
+    extends, year = _bundled_name(base) or base.result.label, base.result.calculation.year
+    head = tomli_w.dumps({"extends": extends, "title": _title(base), "year": year})
     return head + "".join(f"\n[[measures]]\n{_keys_of(measure)}" for measure in measures)
 
 
-def _title(base: Run) -> str:
-    return f"Scenario for {base.title}"
+def _title(base: RunState) -> str:
+    return f"Scenario for {base.result.calculation.title}"
 
 
-def _bundled_name(run: Run) -> str | None:
+def _bundled_name(run: RunState) -> str | None:
     """The bundled recipe that still gives this very run, since a recipe that extends it works anywhere."""
-    name = re.sub(rf"-{run.year}$", "", run.name) if run.name not in bundled_recipes() else run.name
+    name, year = run.result.name, run.result.calculation.year
+    if name not in bundled_recipes():
+        name = name.removesuffix(f"-{year}")
     if name not in bundled_recipes():
         return None
     try:
         with collect_notices():
-            again = run._project._preview(name, run.year)
+            again = run.repository.calculate(name, year)
     except InputError:
         return None
-    return name if again._result.recipe == run._result.recipe else None
+    return name if again.result.recipe == run.result.recipe else None
 
 
 def _keys_of(measure: Mapping[str, Any]) -> str:

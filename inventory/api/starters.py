@@ -8,7 +8,7 @@ import tomli_w
 from inventory.bundled import DATA
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
-from inventory.readers.recipes import bundled_recipes, load_recipe
+from inventory.readers.recipes.loading import bundled_recipes, load_recipe
 
 
 def write_starter(path: Path, base: str | None, *, replace: bool) -> Path:

@@ -25,7 +25,7 @@ def say(text: str = "", *, err: bool = False) -> None:
 def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
     progress_bar.hide()
     if output_format is Format.csv:
-        from inventory.api.tables import as_csv
+        from inventory.api.outputs.tables import as_csv
 
         sys.stdout.write(as_csv(frame))
     elif output_format is Format.json:
@@ -37,7 +37,7 @@ def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
 
 def aligned(frame: "pd.DataFrame") -> str:
     """Each region's name follows its code. Numbers are set to the right."""
-    from inventory.api.tables import with_pollutant_names
+    from inventory.api.outputs.tables import with_pollutant_names
 
     frame = with_pollutant_names(frame)
     named = {f"{name}_name": name for name in frame.columns if f"{name}_name" in frame.columns}

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from inventory import units
-from inventory.engine.burning import burn, burned_masses
-from inventory.engine.emissions import emit
-from inventory.engine.evaluation import needed_inputs
-from inventory.engine.extent import is_regional_total
-from inventory.engine.formula import NAME, parse_formula
+from inventory.engine.activity.double_counting import is_regional_total
+from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.formula import NAME, parse_formula
+from inventory.engine.activity.inputs import InputResolver
+from inventory.engine.emissions import compute_emissions
+from inventory.engine.factors.sources import build_source
 from inventory.engine.grouping import Grouping
-from inventory.engine.inputs import InputResolver
-from inventory.engine.measure_entries import build_measures
-from inventory.engine.reach import check_reach
-from inventory.engine.sources import build_source
+from inventory.engine.mass_burned import burn, burned_masses
+from inventory.engine.measures.entries import build_measures
+from inventory.engine.measures.targets import check_reach
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.activity import Activity
 from inventory.model.arrays import Mask
@@ -28,7 +28,7 @@ from inventory.model.measures import Measure
 from inventory.model.pollutants import PollutantCatalogue
 from inventory.model.recipes import InputSpec, Recipe
 from inventory.model.regions import Geography
-from inventory.model.runs import Burning, Calculation, Result, Source
+from inventory.model.runs import BurnedMass, Calculation, Result, Source
 from inventory.notices import notify
 
 
@@ -56,7 +56,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int) -> Result:
         units.kilograms_in(recipe.unit)
     with located("regions"):
         named = [index for name in recipe.regions or () for index in geography.find(name)]
-    leaves = geography.is_leaf & (geography.within(named) if named else True)
+    leaves = geography.is_leaf & (geography.with_descendants(named) if named else True)
 
     resolver = InputResolver(geography, leaves, year)
     for name in input_order(recipe):
@@ -69,7 +69,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int) -> Result:
     for entry, spec in enumerate(recipe.measures, 1):
         with located(f"measure {entry} ({spec.kind})"):
             table = datasets.measures.get(entry)
-            measures += build_measures(entry, spec, table, geography, geography.around(leaves), year)
+            measures += build_measures(entry, spec, table, geography, geography.with_ancestors(leaves), year)
     sources = tuple(_source(name, recipe, datasets, measures, year) for name in recipe.sources)
     codes = dict.fromkeys(factor.pollutant for source in sources for factor in source.factors)
     calculation = Calculation(
@@ -138,7 +138,7 @@ def _names_in(formula: str, inputs: Mapping[str, InputSpec]) -> tuple[str, ...]:
 def _without_uncovered(recipe: Recipe, resolver: InputResolver, leaves: Mask) -> Mask:
     """Drop the optional regions, such as territories, that no source has data for."""
     geography = resolver.geography
-    optional = leaves & geography.within(np.flatnonzero(geography.optional))
+    optional = leaves & geography.with_descendants(np.flatnonzero(geography.optional))
     lacking = []
     for source in recipe.sources.values():
         names = needed_inputs(resolver.inputs, parse_formula(source.burned or "").names)
@@ -192,10 +192,10 @@ def _refuse_copied_total(source: Source, resolver: InputResolver, count: int) ->
     )
 
 
-def _note_coverage(calculation: Calculation, burning: Sequence[Burning]) -> None:
+def _note_coverage(calculation: Calculation, burning: Sequence[BurnedMass]) -> None:
     grouping = Grouping(calculation, (), calculation.select_regions(()))
     codes = calculation.pollutant_codes
-    if (coverage := emit(grouping, burning, codes).coverage) is not None:
+    if (coverage := compute_emissions(grouping, burning, codes).coverage) is not None:
         shares = zip(codes, coverage.ravel(), strict=True)
         partial = [
             f"{calculation.catalogue.label(code)} {min(share, 0.999):.1%}"

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inventory.engine.factors.warming import CO2E
 from inventory.engine.grouping import Grouping
-from inventory.engine.warming import CO2E
 from inventory.errors import InputError, unknown
 from inventory.model.arrays import Floats, Mask
-from inventory.model.runs import Burning, Calculation, Source
+from inventory.model.runs import BurnedMass, Calculation, Source
 
 _WHOLE = 1 - 1e-9
 
@@ -24,9 +24,9 @@ class Emissions:
     coverage: Floats | None  # None when the factors cover everything
 
 
-def emit(
+def compute_emissions(
     grouping: Grouping,
-    burning: Sequence[Burning],
+    burning: Sequence[BurnedMass],
     pollutants: Sequence[str],
     potentials: dict[str, float] | None = None,
 ) -> Emissions:

@@ -10,7 +10,7 @@ from inventory import limits
 from inventory.errors import InputError, unknown
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.regions import NO_REGION
-from inventory.model.runs import Burning, Calculation
+from inventory.model.runs import BurnedMass, Calculation
 from inventory.notices import notify
 
 PARTS = ("scc", "source", "material")
@@ -42,7 +42,7 @@ class Grouping:
         self._part = [np.array([self._parts.index(key) for key in own]) for own in keys]
         self.shape = (int(self._place.max(initial=-1)) + 1, len(self._parts), 12 if "month" in self.by else 1)
 
-    def total(self, burning: Sequence[Burning], weights: Sequence[Floats]) -> Floats:
+    def total(self, burning: Sequence[BurnedMass], weights: Sequence[Floats]) -> Floats:
         """Σ mass burned × weight, where each source's weights are [material, column, trial]."""
         trials = max(a.shape[-1] for a in [*weights, *(x for b in burning for x in (b.mass_kg, b.shares))])
         total = self._zeros(weights[0].shape[1], trials)
@@ -59,7 +59,7 @@ class Grouping:
                 total[:, index] += _sum_by(pairs // count, mass[:, None, None] * per_kg)[1]
         return total
 
-    def present(self, burning: Sequence[Burning], has_column: Sequence[Mask]) -> Mask:
+    def present(self, burning: Sequence[BurnedMass], has_column: Sequence[Mask]) -> Mask:
         """[place, part, month, column]: some source with that column was worked out there."""
         present = np.zeros((*self.shape, len(has_column[0])), bool)
         for source, columns, part in zip(burning, has_column, self._part, strict=True):
@@ -85,7 +85,7 @@ class Grouping:
             labels[name] = position[part], texts.astype(object)
         return labels
 
-    def _mass(self, source: Burning) -> Floats:
+    def _mass(self, source: BurnedMass) -> Floats:
         mass = (
             source.mass_kg if len(self._selected) == len(source.mass_kg) else source.mass_kg[self._selected]
         )

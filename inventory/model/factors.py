@@ -26,7 +26,7 @@ class Factor:
     printed_name: str = ""
     original: str = ""
     inferred: bool = False
-    source: str = ""
+    citation: str = ""
     note: str = ""
 
     @property
@@ -70,7 +70,7 @@ class Component:
     moisture: float | None = None  # water as a share of dry mass
     carbon: float | None = None
     inferred: bool = False
-    source: str = ""
+    citation: str = ""
     note: str = ""
 
 

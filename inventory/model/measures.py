@@ -26,7 +26,7 @@ class Measure:
     materials: tuple[str, ...] = ()
     months: tuple[int, ...] = ()
     to: str = ""
-    source: str = ""
+    citation: str = ""
 
     @property
     def label(self) -> str:

@@ -15,6 +15,8 @@ from inventory.model.arrays import Indices, Mask, Texts
 from inventory.notices import notify
 
 NO_REGION = -1
+FIPS = "fips"
+ISO = "iso3"
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,10 @@ class Geography:
     aliases: Texts
     optional: Mask  # may be absent from a table as a whole, with a notice
     successions: tuple[Succession, ...] = ()
+    boundaries: str = ""  # the name of the bundled shapes that go with it
+    code_system: str = ""  # FIPS or ISO, where its codes are official ones
+    within: str = ""  # the code of the country, where the user's own regions lie inside a bundled one
+    also_levels: Texts | None = None  # higher levels at which a region stands too, separated by commas
 
     @classmethod
     def build(
@@ -104,13 +110,13 @@ class Geography:
         """From the top down."""
         return tuple(dict.fromkeys(self.levels[np.argsort(self.depths, kind="stable")]))
 
-    def within(self, regions: Iterable[int]) -> Mask:
+    def with_descendants(self, regions: Iterable[int]) -> Mask:
         """These regions and all that lies in them."""
         chosen = np.zeros(len(self) + 1, bool)  # the last cell answers for NO_REGION
         chosen[np.fromiter(regions, np.int64)] = True
         return np.asarray(chosen[self.lineage].any(axis=0))
 
-    def around(self, regions: Mask) -> Mask:
+    def with_ancestors(self, regions: Mask) -> Mask:
         """These regions and all that they lie in."""
         marked = np.zeros(len(self) + 1, bool)
         marked[self.lineage[:, regions]] = True
@@ -131,7 +137,7 @@ class Geography:
 
     def summarise(self, leaves: Mask, limit: int = 10) -> str:
         """Name these leaves briefly: a parent stands for its regions when all of them are meant."""
-        whole = self.around(leaves) & ~self.around(self.is_leaf & ~leaves)
+        whole = self.with_ancestors(leaves) & ~self.with_ancestors(self.is_leaf & ~leaves)
         topmost = whole & ~np.append(whole, False)[self.parents]
         return listing(map(self.label, np.flatnonzero(topmost).tolist()), limit)
 

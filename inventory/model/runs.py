@@ -39,7 +39,7 @@ class Input:
     is_share: bool = False
     allocate_by: str = ""
     table: str = ""
-    source: str = ""
+    citation: str = ""
     inferred: bool = False
 
 
@@ -53,7 +53,7 @@ class Material:
     dry: float = 1.0
     carbon: float | None = None  # share of dry mass
     inferred: bool = False
-    source: str = ""
+    citation: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class AppliedFactor:
     relative_to: str  # the pollutant that this one was derived from, or blank
     rating: str
     inferred: bool
-    source: str
+    citation: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ class Source:
     factor_set: str
     factors: tuple[AppliedFactor, ...]
     composition: str = ""
-    source: str = ""
+    citation: str = ""
 
     @cached_property
     def pollutants(self) -> frozenset[str]:
@@ -114,7 +114,7 @@ class Calculation:
     @cached_property
     def scope(self) -> Mask:
         """Over the geography: the run's regions and all that they lie in."""
-        return self.geography.around(np.isin(np.arange(len(self.geography)), self.regions))
+        return self.geography.with_ancestors(np.isin(np.arange(len(self.geography)), self.regions))
 
     def select_regions(self, names: tuple[str, ...]) -> Mask:
         """Over the run's regions: those within any of these codes or names. No names means all."""
@@ -124,7 +124,7 @@ class Calculation:
         for index in found:
             if not self.scope[index]:
                 raise InputError(f"{self.geography.label(index)} is outside the regions of this run")
-        return self.geography.within(found)[self.regions]
+        return self.geography.with_descendants(found)[self.regions]
 
     def held_regions(self, names: Iterable[str]) -> tuple[str, ...]:
         """Those of the codes and names that mean something in this run."""
@@ -152,7 +152,7 @@ class Calculation:
 
 
 @dataclass(frozen=True, eq=False)
-class Burning:
+class BurnedMass:
     """What one source burns: `mass_kg[region] × shares[pattern[region], material, month]`.
 
     Regions under the same measures share a pattern, which keeps a run small. The last axis of both arrays
@@ -167,7 +167,7 @@ class Burning:
 @dataclass(frozen=True, eq=False)
 class Result:
     calculation: Calculation
-    burning: tuple[Burning, ...]  # one per source
+    burning: tuple[BurnedMass, ...]  # one per source
     notices: tuple[str, ...] = ()
     name: str = ""
     version: int = 0  # 0 until it is stored

@@ -14,13 +14,13 @@ from inventory.model.datasets import Dataset
 from inventory.model.factors import Composition, Factor, FactorTable, Fuel
 from inventory.model.regions import Geography
 from inventory.notices import collect_notices
-from inventory.readers.activity import read_activity
 from inventory.readers.catalogue import bundled_rows, references
-from inventory.readers.census import PUBLISHED_TABLES, published_source, read_published
-from inventory.readers.census_codes import FIRST_YEAR, LAST_YEAR
-from inventory.readers.compositions import read_composition
-from inventory.readers.factors import read_factors
-from inventory.readers.us_counties import us_counties
+from inventory.readers.datasets.activity import read_activity
+from inventory.readers.datasets.compositions import read_composition
+from inventory.readers.datasets.factors import read_factors
+from inventory.readers.us.census import PUBLISHED_TABLES, published_source, read_published
+from inventory.readers.us.census_codes import FIRST_YEAR, LAST_YEAR
+from inventory.readers.us.counties import us_counties
 
 US_COUNTIES = "us-counties"
 _GEORGIA = "georgia-1990"
@@ -70,7 +70,7 @@ def pm_from_co() -> tuple[Factor, ...]:
             printed_name=row["printed_name"],
             original=row["original"],
             inferred=row["inferred"] == "true",
-            source=row["source"],
+            citation=row["source"],
             note=row["note"],
         )
         for row in bundled_rows("factor_estimates/pm-from-co.csv")

@@ -12,7 +12,7 @@ from inventory.model.regions import Geography
 from inventory.model.runs import (
     DEFAULT,
     AppliedFactor,
-    Burning,
+    BurnedMass,
     Calculation,
     Input,
     Material,
@@ -100,7 +100,7 @@ def _read_source(reader: Reader, row: dict[str, Any]) -> Source:
     )
 
 
-def _read_burning(reader: Reader, source_id: int, source: Source, order: Indices) -> Burning:
+def _read_burning(reader: Reader, source_id: int, source: Source, order: Indices) -> BurnedMass:
     mass_kg, pattern = reader.arrays(
         tables.burned_masses, {"before_measures_kg": float, "pattern": np.int64}, source_id=source_id
     )
@@ -109,4 +109,4 @@ def _read_burning(reader: Reader, source_id: int, source: Source, order: Indices
     position = {name: at for at, name in enumerate(source.material_names)}
     shares = np.zeros((len(patterns) // len(position), len(position), len(MONTHS)))
     shares[patterns, [position[name] for name in names]] = np.column_stack(months)
-    return Burning(mass_kg[order, np.newaxis], pattern[order], shares[..., np.newaxis])
+    return BurnedMass(mass_kg[order, np.newaxis], pattern[order], shares[..., np.newaxis])

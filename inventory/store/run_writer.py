@@ -12,7 +12,7 @@ from inventory.errors import InputError
 from inventory.model.arrays import Floats, Indices
 from inventory.model.datasets import Dataset
 from inventory.model.pollutants import Pollutant
-from inventory.model.runs import Burning, Input, Result, Source
+from inventory.model.runs import BurnedMass, Input, Result, Source
 from inventory.store.datasets import StoredDataset, add_dataset, find_by_digest
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import write_measures
@@ -135,7 +135,7 @@ def _write_source(writer: Writer, run_id: int, source: Source) -> int:
 
 
 def _write_burning(
-    writer: Writer, source_id: int, source: Source, burning: Burning, region_ids: Indices
+    writer: Writer, source_id: int, source: Source, burning: BurnedMass, region_ids: Indices
 ) -> None:
     # `squeeze` refuses a calculation with several trials, which is not a run.
     mass_kg, shares = burning.mass_kg.squeeze(-1), burning.shares.squeeze(-1)

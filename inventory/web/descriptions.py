@@ -3,6 +3,7 @@
 from typing import Any
 
 from inventory import Project, Run
+from inventory.api.explorer import has_boundaries
 from inventory.errors import InputError, unknown
 from inventory.web.workspace import Baseline
 
@@ -28,12 +29,12 @@ def first_baseline(project: Project) -> str | None:
 
 
 def describe_baseline(run: Run) -> dict[str, Any]:
-    calculation = run._result.calculation
+    calculation = run._state.result.calculation
     return {
         "run": run.label,
         "name": run.name,
         "version": run.version,
-        "created": run._result.created,
+        "created": run._state.result.created,
         "title": run.title,
         "year": run.year,
         "unit": run.unit,
@@ -43,7 +44,7 @@ def describe_baseline(run: Run) -> dict[str, Any]:
         "regions": run.regions().astype(object).fillna("").to_dict("list"),
         "region_count": len(calculation.regions),
         "measure_count": len({measure.entry for measure in calculation.measures}),
-        "has_boundaries": run._boundaries() is not None,
+        "has_boundaries": has_boundaries(run),
     }
 
 
@@ -52,7 +53,7 @@ def describe_outlines(baseline: Baseline, level: str) -> dict[str, Any]:
     outlines = baseline.outlines()
     notices = []
     if outlines.without_shape.any():
-        missing = baseline.run._result.calculation.summarise(outlines.without_shape)
+        missing = baseline.run._state.result.calculation.summarise(outlines.without_shape)
         notices.append(
             f"These regions have no shape, so they are in the figures but not on the map: {missing}."
         )
@@ -62,7 +63,7 @@ def describe_outlines(baseline: Baseline, level: str) -> dict[str, Any]:
 
 def levels_of(run: Run) -> dict[str, str]:
     """The groups worth showing, from the top down, with their names. The last is `region`: the leaves."""
-    calculation = run._result.calculation
+    calculation = run._state.result.calculation
     geography = calculation.geography
     of_leaves = set(geography.levels[calculation.regions])
     above = geography.levels[calculation.scope & ~geography.is_leaf]

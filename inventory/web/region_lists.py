@@ -15,7 +15,7 @@ _LONGEST_ENTRY = 300
 
 def match_regions(run: Run, text: str) -> dict[str, Any]:
     """The codes that were found, and each entry that was not, with the reason."""
-    calculation = run._result.calculation
+    calculation = run._state.result.calculation
     found: list[str] = []
     problems: list[dict[str, str]] = []
     for entry in dict.fromkeys(_entries(calculation, text)):

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from threading import RLock
 
 from inventory import Project, Run
-from inventory.api.outlines import Outlines
+from inventory.api.explorer import Outlines, outlines_of
 from inventory.web.bodies import Scenario
 
 _BASELINES_KEPT = 4
@@ -23,7 +23,7 @@ class Baseline:
 
     def outlines(self) -> Outlines:
         with self._lock:
-            self._outlines = self._outlines or Outlines(self.run)
+            self._outlines = self._outlines or outlines_of(self.run)
             return self._outlines
 
     def paths(self, level: str) -> dict[str, str]:

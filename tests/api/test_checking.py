@@ -1,6 +1,6 @@
 import pytest
 
-from inventory.api.checking import check
+from inventory.api.outputs.checking import check
 from inventory.errors import InputError
 from inventory.notices import collect_notices
 from tests.small_runs import ban, half_covered_run, small_run

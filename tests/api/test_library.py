@@ -3,7 +3,7 @@ import pytest
 from inventory.api.library import composition_carbon, factors
 from inventory.errors import InputError
 from inventory.notices import collect_notices
-from inventory.readers.factors import read_factors
+from inventory.readers.datasets.factors import read_factors
 from inventory.readers.library import bundled_dataset, bundled_names
 
 

@@ -5,7 +5,7 @@ from inventory.errors import InputError
 from inventory.exports.burn_plot import draw_burns
 from inventory.lab.factors import burn_factors
 from inventory.notices import collect_notices
-from inventory.readers.measurements import Settings, read_measurements
+from inventory.readers.lab.measurements import Settings, read_measurements
 
 
 def drawn(record, tmp_path):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from inventory.errors import InputError
 from inventory.model.recipes import parse_scc
 from inventory.model.regions import Geography
-from inventory.readers.geographies import us_counties
+from inventory.readers.datasets.geographies import us_counties
 
 US = us_counties(2017)
 counties = st.sampled_from(list(US.codes[US.is_leaf]))

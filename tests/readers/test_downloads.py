@@ -10,8 +10,8 @@ import pytest
 from inventory import limits
 from inventory.errors import InputError
 from inventory.readers import downloads
-from inventory.readers.census import read_published
 from inventory.readers.downloads import read_publishers_file
+from inventory.readers.us.census import read_published
 
 WHOLE = b"town,people\nAshby,120\nBrook,80\nend\n"
 
@@ -173,7 +173,7 @@ def test_two_processes_download_the_census_at_once(server, shared):
         reply(original)(handler)
 
     server.replies = [when_both_have_asked]
-    script = "from inventory.readers.census import *; print(len(read_published('us-census-2010', 2017)))"
+    script = "from inventory.readers.us.census import *; print(len(read_published('us-census-2010', 2017)))"
     processes = [subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) for _ in range(2)]
     assert [process.communicate()[0].strip() for process in processes] == [b"3221", b"3221"]
     assert server.asked == ["/geo/docs/reference/ua/PctUrbanRural_County.txt"] * 2

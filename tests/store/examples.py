@@ -16,7 +16,7 @@ from inventory.model.regions import Geography, Succession
 from inventory.model.runs import (
     DEFAULT,
     AppliedFactor,
-    Burning,
+    BurnedMass,
     Calculation,
     Input,
     Material,
@@ -80,7 +80,7 @@ def factors():
             AWKWARD,
         ),
         Factor("paper", "CO", None, "g/kg"),
-        Factor("glass", "CO", 0.0, "g/kg", source="Table 1"),
+        Factor("glass", "CO", 0.0, "g/kg", citation="Table 1"),
     )
     return Dataset("burns", FactorTable(rows, (Fuel("paper", 0.4, "Wet.", True), Fuel("glass"))), "Table 1")
 
@@ -103,7 +103,7 @@ def applied(material, pollutant, kg_per_kg, phase="whole"):
 
 def burning(mass_kg, pattern, yearly_shares):
     shares = np.array(yearly_shares)[:, :, None] * np.array(HALF_AND_HALF)
-    return Burning(np.array(mass_kg)[:, None], np.array(pattern), shares[..., None])
+    return BurnedMass(np.array(mass_kg)[:, None], np.array(pattern), shares[..., None])
 
 
 def run(name="base", scale=1.0):
@@ -150,7 +150,7 @@ def run(name="base", scale=1.0):
             applied("paper", "SO2", 0.0),
         ),
         composition="bins",
-        source=AWKWARD,
+        citation=AWKWARD,
     )
     barrel = Source(
         "barrel",
@@ -185,14 +185,14 @@ def run(name="base", scale=1.0):
             is_share=True,
             allocate_by="rate",
             table="people, column people",
-            source="A count",
+            citation="A count",
             inferred=True,
         ),
         Input("a_step", "", formula="people * rate"),
     ]
     ban = {"compliance": Estimate(0.6, 0.5, 0.9), "coverage": Estimate(1.0), "shifted": Estimate(0.0)}
     measures = (
-        Measure(2, "ban", ban, ("002", "001"), ("yard",), ("paper", "glass"), (12, 1), source="A by-law"),
+        Measure(2, "ban", ban, ("002", "001"), ("yard",), ("paper", "glass"), (12, 1), citation="A by-law"),
         Measure(1, "collection", {"would_burn": Estimate(1.0), "mass": Estimate(1e6, sd=10.0)}),
         Measure(3, "switch", {"share": Estimate(0.3), "fuel_ratio": Estimate(1.5)}, to="wood"),
     )

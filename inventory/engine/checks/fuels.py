@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from inventory.engine.totals import burned_table
+from inventory.engine.results.totals import burned_table
 from inventory.model.runs import Material, Result, Source
 
 

@@ -43,13 +43,13 @@ def _left_out(calculation: Calculation, regions: tuple[str, ...]) -> Mask:
     """Over the geography: the rest of a state that is covered in part, and a national run's territories."""
     geography = calculation.geography
     absent = geography.is_leaf & ~calculation.scope
-    is_whole = not (absent & ~geography.within(np.flatnonzero(geography.optional))).any()
+    is_whole = not (absent & ~geography.with_descendants(np.flatnonzero(geography.optional))).any()
     if not is_whole:
         absent &= np.isin(
             geography.parents, np.setdiff1d(geography.parents[calculation.regions], [NO_REGION])
         )
     if regions:
-        absent &= geography.within(
+        absent &= geography.with_descendants(
             index for name in regions for index in geography.find(name, calculation.scope)
         )
     return np.asarray(absent)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from inventory import units
+from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.checks.findings import WARNING, findings
-from inventory.engine.evaluation import Evaluation
 from inventory.model.arrays import Floats
 from inventory.model.runs import Calculation, Result
 from inventory.notices import notify

@@ -9,7 +9,7 @@ import pandas as pd
 
 from inventory.engine.checks.findings import ERROR, WARNING, findings
 from inventory.engine.checks.fuels import BurnedFuel
-from inventory.engine.totals import emission_table
+from inventory.engine.results.totals import emission_table
 from inventory.model.arrays import Mask
 from inventory.model.runs import Result
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from inventory import units
+from inventory.engine.activity.formula import parse_formula
 from inventory.engine.explanation.steps import Step, cited
-from inventory.engine.factors import basis_share
-from inventory.engine.formula import parse_formula
+from inventory.engine.factors.applied import basis_share
 from inventory.model.arrays import Floats
 from inventory.model.runs import AppliedFactor, Source
 
@@ -67,7 +67,7 @@ def factor_steps(section: str, source: Source, masses: Floats, unit: str, pollut
             how,
             factor.value,
             factor.unit,
-            cited(factor.source, factor.inferred),
+            cited(factor.citation, factor.inferred),
         )
         burnable = sum(mass_of[name] * material_of[name].combustible for name in members)
         if (factor.relative_to or " as " in factor.unit) and basis * factor.weight > 0:
@@ -96,5 +96,5 @@ def _is_per_combustible(source: Source) -> bool:
 
 def _cited_materials(source: Source, names: list[str]) -> str:
     materials = [material for material in source.materials if material.name in names]
-    sources = dict.fromkeys(material.source for material in materials if material.source)
+    sources = dict.fromkeys(material.citation for material in materials if material.citation)
     return cited("; ".join(sources), any(material.inferred for material in materials))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from inventory import units
-from inventory.engine.evaluation import Evaluation
+from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.explanation.steps import Step, cited
 from inventory.model.arrays import Mask
 from inventory.model.runs import DEFAULT, Calculation, Input
@@ -25,7 +25,7 @@ def input_step(calculation: Calculation, here: Mask, item: Input) -> Step:
         how, value = f"{how}, summed over the regions", float(np.nansum(values))
     elif (values != values[0]).any():
         how, value = f"{how}; differs by region" if len(values) > 1 else "no value here", None
-    return Step("Inputs", item.name, how, value, unit, cited(item.source, item.inferred))
+    return Step("Inputs", item.name, how, value, unit, cited(item.citation, item.inferred))
 
 
 def _provenance(calculation: Calculation, here: Mask, item: Input) -> str:

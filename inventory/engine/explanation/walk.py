@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from inventory import units
-from inventory.engine.burning import burned_masses
+from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.formula import parse_formula
 from inventory.engine.emissions import select_pollutants
-from inventory.engine.evaluation import needed_inputs
 from inventory.engine.explanation.factors import combustible_steps, factor_steps
 from inventory.engine.explanation.inputs import input_step
 from inventory.engine.explanation.steps import Explanation, Step
-from inventory.engine.formula import parse_formula
-from inventory.engine.measures import Measures
-from inventory.engine.reach import find_patterns
-from inventory.engine.totals import emission_table
+from inventory.engine.mass_burned import burned_masses
+from inventory.engine.measures.stages import Measures
+from inventory.engine.measures.targets import find_patterns
+from inventory.engine.results.totals import emission_table
 from inventory.errors import InputError, listing
 from inventory.model import months
 from inventory.model.arrays import Floats
@@ -28,7 +28,7 @@ _MOST_MEASURES = 12
 def explain(result: Result, region: str, pollutant: str, unit: str | None = None) -> Explanation:
     calculation = result.calculation
     (code,) = select_pollutants(calculation, [pollutant])
-    teller = _Teller(result, region, code, unit or calculation.unit)
+    teller = _Explainer(result, region, code, unit or calculation.unit)
     geography = calculation.geography
     place = listing(map(geography.label, geography.find(region, calculation.scope)))
     return Explanation(
@@ -37,7 +37,7 @@ def explain(result: Result, region: str, pollutant: str, unit: str | None = None
     )
 
 
-class _Teller:
+class _Explainer:
     def __init__(self, result: Result, region: str, pollutant: str, unit: str) -> None:
         self.result = result
         self.calculation = calculation = result.calculation
@@ -85,7 +85,7 @@ class _Teller:
             return
         when = f" on {source.date}" if source.date else " in the year"
         masses = self._masses(index, self.stages["before"][index])
-        yield Step(section, "burned", source.formula + "," + when, masses.sum(), self.unit, source.source)
+        yield Step(section, "burned", source.formula + "," + when, masses.sum(), self.unit, source.citation)
         for kind in AMOUNTS:
             if measures := list(self._measures(kind, source)):
                 yield from (self._measure(section, measure) for measure in measures[:_MOST_MEASURES])
@@ -138,4 +138,4 @@ class _Teller:
         else:
             terms = (amounts.get(key, 1.0) for key in ("compliance", "coverage", "share", "would_burn"))
             value, unit = 100 * float(np.prod(list(terms))), "%"
-        return Step(section, measure.label, ", ".join(words), value, unit, measure.source)
+        return Step(section, measure.label, ", ".join(words), value, unit, measure.citation)

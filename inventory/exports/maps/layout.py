@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from inventory.exports.gis.shapes import Shapes, as_array, region_shapes, require_boundaries
 from inventory.exports.maps.projections import fitting_projection
-from inventory.exports.shapes import Shapes, as_array, region_shapes, require_boundaries
 from inventory.model.arrays import Indices
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import Geography

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from pyproj import Proj
 
-from inventory.exports.shapes import Shapes, projected
+from inventory.exports.gis.shapes import Shapes, projected
 
 
 @dataclass(frozen=True)

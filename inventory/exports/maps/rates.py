@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from inventory import units
-from inventory.engine.evaluation import Evaluation
+from inventory.engine.activity.evaluation import Evaluation
 from inventory.errors import InputError, listing
-from inventory.exports.regional import RegionalTable
-from inventory.exports.shapes import areas_km2, as_array, region_shapes
+from inventory.exports.gis.regional import RegionalTable
+from inventory.exports.gis.shapes import areas_km2, as_array, region_shapes
 from inventory.model.arrays import Floats
 from inventory.model.boundaries import Boundaries
 from inventory.model.runs import Calculation, Result

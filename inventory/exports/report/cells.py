@@ -5,10 +5,10 @@ from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
 from inventory.exports.report import wording
-from inventory.exports.report.subject import PARTIAL, UNLIKE, WHOLE, Subject
+from inventory.exports.report.subject import PARTIAL, UNLIKE, WHOLE, ReportData
 from inventory.exports.report.tables import Cell
 
-Figures: TypeAlias = Mapping[Hashable, Any]  # a row of Subject.figures
+Figures: TypeAlias = Mapping[Hashable, Any]  # a row of ReportData.figures
 
 _NO_FACTOR = "No factor has been measured for what is burned. That does not mean that none is emitted."
 _NO_FACTOR_TO_COMPARE = (
@@ -18,14 +18,14 @@ _PART = "Factors cover only part of the burnable mass; what the rest emits is no
 _UNLIKE = "The two runs do not cover the same regions, so their difference is not a change in emissions."
 
 
-def value_cell(subject: Subject, figures: Figures | None) -> Cell:
+def value_cell(subject: ReportData, figures: Figures | None) -> Cell:
     """The emissions, or in a comparison their change."""
     if figures is None:
         return Cell("unknown", note=_NO_FACTOR, is_gap=True)
     return change_cell(figures) if subject.against else mass_cell(figures["emissions"], figures["coverage"])
 
 
-def value_cells(subject: Subject, figures: Figures | None) -> list[Cell]:
+def value_cells(subject: ReportData, figures: Figures | None) -> list[Cell]:
     """As `value_cell`, but a comparison has baseline, scenario, change and percent."""
     if subject.against is None:
         return [value_cell(subject, figures)]

@@ -6,7 +6,7 @@ from inventory.engine.explanation import Step, explain
 from inventory.exports.report import wording
 from inventory.exports.report.cells import value_cells
 from inventory.exports.report.results import ranked
-from inventory.exports.report.subject import PARTIAL, Subject
+from inventory.exports.report.subject import PARTIAL, ReportData
 from inventory.exports.report.tables import Cell, Column, Row, Table, row
 
 _INFERRED = "Inferred."
@@ -19,7 +19,7 @@ _COLUMNS = (
 )
 
 
-def worked_example(subject: Subject) -> Table:
+def worked_example(subject: ReportData) -> Table:
     """For the region that emits most, or changes most."""
     calculation, geography = subject.calculation, subject.calculation.geography
     own = set(geography.codes[calculation.regions[subject.chosen & subject.result.worked_out]])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from inventory import units
 from inventory.errors import listing
 from inventory.exports.report import wording
-from inventory.exports.report.subject import Subject
+from inventory.exports.report.subject import ReportData
 from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, capped, row
 from inventory.model import months
 from inventory.model.measures import SHARES, Measure
@@ -29,7 +29,7 @@ _COLUMNS = (
 )
 
 
-def measure_tables(subject: Subject) -> Iterator[Table]:
+def measure_tables(subject: ReportData) -> Iterator[Table]:
     for role, run in subject.runs.items():
         if rows := _rows(run.calculation, subject.unit):
             yield Table(f"Measures in the {role.lower()}", _COLUMNS, *capped(rows))
@@ -41,7 +41,7 @@ def _rows(calculation: Calculation, unit: str) -> list[Row]:
     for index, measure in enumerate(calculation.measures):
         apart = index if "mass" in measure.amounts else -1  # each of these has the mass to itself
         title = f"{measure.entry}.\N{NO-BREAK SPACE}{measure.kind.capitalize()}"
-        key = (title, _when(measure), _terms(measure, unit), measure.source, apart)
+        key = (title, _when(measure), _terms(measure, unit), measure.citation, apart)
         alike.setdefault(key, []).append(measure)
     return [
         row(title, _where(calculation.geography, own), when, terms, source or Cell("none given", is_gap=True))

@@ -8,7 +8,7 @@ import numpy as np
 from inventory import units
 from inventory.exports.report import wording
 from inventory.exports.report.results import pollutant_cell
-from inventory.exports.report.subject import Subject
+from inventory.exports.report.subject import ReportData
 from inventory.exports.report.tables import Cell, Column, Row, Table, capped, numbers, row
 from inventory.model import months
 from inventory.model.arrays import Floats
@@ -21,9 +21,9 @@ _NO_SOURCE = Cell("none given", is_gap=True)
 _FINGERPRINT = 12  # hexadecimal digits
 
 
-def method_tables(subject: Subject) -> Iterator[Table]:
+def method_tables(subject: ReportData) -> Iterator[Table]:
     """The run's tables, each followed by whatever the baseline has instead."""
-    builders: tuple[Callable[[Subject, Result], Table], ...] = (
+    builders: tuple[Callable[[ReportData, Result], Table], ...] = (
         _sources,
         _inputs,
         _materials,
@@ -40,7 +40,7 @@ def method_tables(subject: Subject) -> Iterator[Table]:
         yield from (table.without_blank_columns() for table in tables if table.rows)
 
 
-def _sources(subject: Subject, run: Result) -> Table:
+def _sources(subject: ReportData, run: Result) -> Table:
     rows = [
         row(
             Cell(source.name, aside=source.scc and f"SCC {source.scc}"),
@@ -48,7 +48,7 @@ def _sources(subject: Subject, run: Result) -> Table:
             source.date or _monthly(source.monthly),
             source.composition,
             source.factor_set,
-            source.source,
+            source.citation,
         )
         for source in run.calculation.sources
     ]
@@ -62,20 +62,20 @@ def _monthly(shares: tuple[float, ...]) -> str:
     return ", ".join(f"{name[:3]} {wording.share(s)}" for name, s in zip(months.NAMES, shares, strict=True))
 
 
-def _inputs(subject: Subject, run: Result) -> Table:
+def _inputs(subject: ReportData, run: Result) -> Table:
     rows = [
         each for item in run.calculation.inputs.values() for each in _input(subject, run.calculation, item)
     ]
     return Table("Inputs", [Column("Input"), Column("Value"), _SOURCE], rows)
 
 
-def _input(subject: Subject, calculation: Calculation, item: Input) -> Iterator[Row]:
+def _input(subject: ReportData, calculation: Calculation, item: Input) -> Iterator[Row]:
     name = Cell(item.name, inferred=item.inferred)
     if item.formula:
-        yield row(name, "= " + item.formula.replace(" * ", " × "), item.source)
+        yield row(name, "= " + item.formula.replace(" * ", " × "), item.citation)
         return
     chosen = calculation.select_regions(calculation.held_regions(subject.regions))
-    source = item.source or _NO_SOURCE
+    source = item.citation or _NO_SOURCE
     if item.table and item.regional:
         yield row(name, _spread(item, item.regional.values[chosen]), source)
     used = set(item.regional.origins[chosen].tolist()) if item.regional else set()
@@ -107,7 +107,7 @@ def _spread(item: Input, values: Floats) -> str:
     return text
 
 
-def _materials(subject: Subject, run: Result) -> Table:
+def _materials(subject: ReportData, run: Result) -> Table:
     sources = run.calculation.sources
     rows = [
         row(
@@ -116,7 +116,7 @@ def _materials(subject: Subject, run: Result) -> Table:
             wording.share(material.fraction),
             wording.share(material.combustible),
             wording.share(material.dry) if any(m.dry != 1 for m in source.materials) else "",
-            material.source or _NO_SOURCE,
+            material.citation or _NO_SOURCE,
         )
         for source in sources
         if source.composition or any(material.dry != 1 for material in source.materials)
@@ -127,7 +127,7 @@ def _materials(subject: Subject, run: Result) -> Table:
     return Table("Materials", columns, rows)
 
 
-def _factors(subject: Subject, run: Result) -> Table:
+def _factors(subject: ReportData, run: Result) -> Table:
     sources = run.calculation.sources
     applied = [(source, factor) for source in sources for factor in source.factors]
     wanted = set(subject.pollutants or (factor.pollutant for _, factor in applied))
@@ -145,7 +145,7 @@ def _factors(subject: Subject, run: Result) -> Table:
             factor.unit,
             "" if factor.relative_to else f"{factor.basis} mass",
             factor.rating,
-            factor.source or _NO_SOURCE,
+            factor.citation or _NO_SOURCE,
         )
         for source, factor in sorted(applied, key=lambda pair: display_order(pair[1].pollutant))
         if factor.pollutant in wanted
@@ -164,7 +164,7 @@ def _fuel(factor: AppliedFactor, *, is_named: bool) -> str:
     return ", ".join(filter(None, [factor.factor_material * is_named, phase]))
 
 
-def _datasets(subject: Subject, run: Result) -> Table:
+def _datasets(subject: ReportData, run: Result) -> Table:
     rows = [
         row(
             Cell(f"{each.name}@{each.version}" if each.version else each.name),

@@ -16,19 +16,19 @@ from inventory.exports.report import quality, results, summary, wording
 from inventory.exports.report.example import worked_example
 from inventory.exports.report.measures import measure_tables
 from inventory.exports.report.method import method_tables
-from inventory.exports.report.subject import DRAWS, SEED, Subject
+from inventory.exports.report.subject import DRAWS, SEED, ReportData
 
 _DISTRIBUTION = "open-burning-inventory"
 
 
 def write_report(
-    subject: Subject,
+    subject: ReportData,
     path: Path,
     *,
     figure: Figure | str,
     checks: Mapping[str, pd.DataFrame],
     unchecked: Sequence[str],
-    raised: list[str],
+    raised: Sequence[str],
 ) -> None:
     """`figure` is the map, or why there is none. `unchecked` are the checks' own notices.
 

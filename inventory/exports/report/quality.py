@@ -6,7 +6,7 @@ from typing import TypeVar
 import pandas as pd
 
 from inventory.exports.report import wording
-from inventory.exports.report.subject import Subject
+from inventory.exports.report.subject import ReportData
 from inventory.exports.report.tables import Cell, Column, Table, numbers, row
 
 _MOST_DRIVERS = 8
@@ -15,7 +15,7 @@ _MOST_OF_A_KIND = 15
 Item = TypeVar("Item")
 
 
-def drivers(subject: Subject) -> Table | None:
+def drivers(subject: ReportData) -> Table | None:
     if subject.uncertainty is None or subject.lead not in subject.intervals:
         return None
     ranking = subject.uncertainty.ranking
@@ -52,7 +52,7 @@ def findings(checks: Mapping[str, pd.DataFrame]) -> Table | None:
     return Table("Findings", columns, rows).without_blank_columns() if rows else None
 
 
-def notices(subject: Subject, raised: Sequence[str]) -> dict[str, str]:
+def notices(subject: ReportData, raised: Sequence[str]) -> dict[str, str]:
     """Each notice, and whose it is. Those `raised` while the report was made belong to neither run."""
     stored = _owners({role: run.notices for role, run in subject.runs.items()})
     return stored | {notice: "" for notice in raised if notice not in stored}

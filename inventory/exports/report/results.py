@@ -7,13 +7,13 @@ import pandas as pd
 
 from inventory.exports.report import wording
 from inventory.exports.report.cells import Figures, value_cell, value_cells
-from inventory.exports.report.subject import PARTIAL, WHOLE, Subject
+from inventory.exports.report.subject import PARTIAL, WHOLE, ReportData
 from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, numbers, row
 
 _LARGEST = 25  # listed when there are too many regions to list them all
 
 
-def by_pollutant(subject: Subject) -> Table:
+def by_pollutant(subject: ReportData) -> Table:
     rows = [
         row(
             pollutant_cell(subject, figures["pollutant"]),
@@ -29,20 +29,20 @@ def by_pollutant(subject: Subject) -> Table:
     return Table(_caption(subject, "pollutant"), columns, rows, remark).without_blank_columns()
 
 
-def pollutant_cell(subject: Subject, code: str) -> Cell:
+def pollutant_cell(subject: ReportData, code: str) -> Cell:
     """A lower-case code is only the name again."""
     name = wording.capitalised(subject.name(code))
     return Cell(name, aside="" if code.islower() or code == name else code)
 
 
-def by_source(subject: Subject) -> Iterator[Table]:
+def by_source(subject: ReportData) -> Iterator[Table]:
     if any(len(run.calculation.sources) > 1 for run in subject.runs.values()):
         table = subject.figures("source", subject.featured)
         rows = [_row(subject, Cell(name), own) for name, own in _grouped(table, "source").items()]
         yield _table(subject, "source", rows, "")
 
 
-def by_region(subject: Subject) -> Iterator[Table]:
+def by_region(subject: ReportData) -> Iterator[Table]:
     """A table for each level that has more than one place, from the top down."""
     geography = subject.calculation.geography
     leaves = subject.calculation.regions[subject.chosen]
@@ -58,7 +58,7 @@ def by_region(subject: Subject) -> Iterator[Table]:
         yield _places(subject, subject.by_region, "region", title)
 
 
-def ranked(subject: Subject, table: pd.DataFrame, group: str) -> list[str]:
+def ranked(subject: ReportData, table: pd.DataFrame, group: str) -> list[str]:
     """The places by the size of the lead pollutant's figure. Those without one come last."""
     lead = table[table["pollutant"] == subject.lead]
     is_sized = (lead["status"] == WHOLE) | ((lead["status"] == PARTIAL) & (subject.against is None))
@@ -66,7 +66,7 @@ def ranked(subject: Subject, table: pd.DataFrame, group: str) -> list[str]:
     return list(dict.fromkeys([*lead[group][sizes.index], *table[group]]))
 
 
-def _places(subject: Subject, table: pd.DataFrame, group: str, title: str) -> Table:
+def _places(subject: ReportData, table: pd.DataFrame, group: str, title: str) -> Table:
     remarks = []
     if subject.against:
         has_news = (table["status"] != WHOLE) | (table["change"] != 0)
@@ -104,12 +104,12 @@ def _grouped(table: pd.DataFrame, group: str) -> dict[str, dict[str, Figures]]:
     return found
 
 
-def _row(subject: Subject, label: Cell, figures: dict[str, Figures], kind: str = "") -> Row:
+def _row(subject: ReportData, label: Cell, figures: dict[str, Figures], kind: str = "") -> Row:
     others = (value_cell(subject, figures.get(code)) for code in subject.featured if code != subject.lead)
     return row(label, *value_cells(subject, figures.get(subject.lead)), *others, kind=kind)
 
 
-def _table(subject: Subject, title: str, rows: list[Row], remark: str) -> Table:
+def _table(subject: ReportData, title: str, rows: list[Row], remark: str) -> Table:
     lead = subject.short_name(subject.lead)
     titles = [subject.short_name(code) for code in subject.featured if code != subject.lead]
     if subject.against:
@@ -125,18 +125,18 @@ def _table(subject: Subject, title: str, rows: list[Row], remark: str) -> Table:
     return Table(_caption(subject, title), columns, rows, remark).without_blank_columns()
 
 
-def _caption(subject: Subject, group: str) -> str:
+def _caption(subject: ReportData, group: str) -> str:
     return f"{'Change' if subject.against else 'Emissions'} by {group}, in {wording.mass_unit(subject.unit)}"
 
 
-def _interval(subject: Subject, figures: Figures) -> Cell:
+def _interval(subject: ReportData, figures: Figures) -> Cell:
     if ends := subject.intervals.get(figures["pollutant"]):
         return Cell(" to ".join(wording.number(end, signed=bool(subject.against)) for end in ends))
     is_due = subject.intervals and figures["status"] == WHOLE and figures[subject.value] != 0
     return Cell("none stated", is_gap=True) if is_due else Cell()
 
 
-def _coverage(subject: Subject, figures: Figures) -> Cell:
+def _coverage(subject: ReportData, figures: Figures) -> Cell:
     if figures["status"] != PARTIAL:
         return Cell()
     sides = ("baseline_coverage", "scenario_coverage") if subject.against else ("coverage",)

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from inventory.engine.comparison import compare_results
 from inventory.engine.emissions import select_pollutants
-from inventory.engine.totals import emission_table
-from inventory.engine.uncertainty import Uncertainty, simulate
+from inventory.engine.results.comparison import compare_results
+from inventory.engine.results.totals import emission_table
+from inventory.engine.uncertainty.intervals import Uncertainty, simulate
 from inventory.errors import InputError
-from inventory.exports.regional import pollutant_name
+from inventory.exports.gis.regional import pollutant_name
 from inventory.model.pollutants import MAIN_POLLUTANTS
 from inventory.model.runs import Result
 from inventory.notices import collect_notices
@@ -24,7 +24,7 @@ _FEATURED = 4
 WHOLE, PARTIAL, UNKNOWN, UNLIKE = "whole", "partial", "unknown", "unlike"
 
 
-class Subject:
+class ReportData:
     def __init__(
         self,
         result: Result,
@@ -180,5 +180,7 @@ class Subject:
         return {
             code
             for geography in geographies
-            for code in geography.codes[geography.around(pd.Index(geography.codes).isin(self.unshared))]
+            for code in geography.codes[
+                geography.with_ancestors(pd.Index(geography.codes).isin(self.unshared))
+            ]
         }

@@ -8,7 +8,7 @@ import numpy as np
 from inventory.errors import listing
 from inventory.exports.report import wording
 from inventory.exports.report.cells import Figures, value_cell
-from inventory.exports.report.subject import PARTIAL, UNKNOWN, UNLIKE, WHOLE, Subject
+from inventory.exports.report.subject import PARTIAL, UNKNOWN, UNLIKE, WHOLE, ReportData
 from inventory.exports.report.tables import Cell
 from inventory.model.runs import Result
 
@@ -20,26 +20,26 @@ class KeyFigure:
     detail: str
 
 
-def place(subject: Subject) -> str:
+def place(subject: ReportData) -> str:
     """`Georgia`, or the number of regions where they have no short name."""
     calculation, geography = subject.calculation, subject.calculation.geography
     leaves = calculation.regions[subject.chosen]
     chosen = np.isin(np.arange(len(geography)), leaves)
-    whole = geography.around(chosen) & ~geography.around(geography.is_leaf & ~chosen)
+    whole = geography.with_ancestors(chosen) & ~geography.with_ancestors(geography.is_leaf & ~chosen)
     topmost = np.flatnonzero(whole & ~np.append(whole, False)[geography.parents])
     if len(topmost) <= 3:
         *first, last = geography.names[topmost]
         return f"{', '.join(first)} and {last}" if first else str(last)
-    above = np.flatnonzero(geography.around(chosen) & ~whole).tolist()
-    common = [index for index in above if geography.within([index])[leaves].all()]
+    above = np.flatnonzero(geography.with_ancestors(chosen) & ~whole).tolist()
+    common = [index for index in above if geography.with_descendants([index])[leaves].all()]
     if not common:
         return f"{len(leaves):,} regions"
     nearest = max(common, key=geography.depths.__getitem__)
-    held = (geography.within([nearest]) & geography.is_leaf).sum()
+    held = (geography.with_descendants([nearest]) & geography.is_leaf).sum()
     return f"{geography.names[nearest]}: {len(leaves):,} of its {held:,} regions"
 
 
-def headline(subject: Subject) -> str:
+def headline(subject: ReportData) -> str:
     figures = _figures(subject, subject.lead)
     name, unit = wording.in_sentence(subject.name(subject.lead)), wording.mass_unit(subject.unit)
     year = subject.calculation.year
@@ -62,7 +62,7 @@ def headline(subject: Subject) -> str:
     return f"Emissions of {name} {'fall' if change < 0 else 'rise'} by {size} {when}."
 
 
-def key_figures(subject: Subject) -> Iterator[KeyFigure]:
+def key_figures(subject: ReportData) -> Iterator[KeyFigure]:
     for code in subject.featured:
         figures = _figures(subject, code)
         cell = value_cell(subject, figures)
@@ -76,7 +76,7 @@ def key_figures(subject: Subject) -> Iterator[KeyFigure]:
         yield KeyFigure(wording.capitalised(subject.name(code)), cell, detail)
 
 
-def interval_sentence(subject: Subject) -> str:
+def interval_sentence(subject: ReportData) -> str:
     figures = _figures(subject, subject.lead)
     if figures["status"] != WHOLE or figures[subject.value] == 0:
         return ""
@@ -87,7 +87,7 @@ def interval_sentence(subject: Subject) -> str:
     return f"The 95% interval {of}is {low} to {high} {wording.mass_unit(subject.unit)}."
 
 
-def cautions(subject: Subject, errors: int) -> Iterator[str]:
+def cautions(subject: ReportData, errors: int) -> Iterator[str]:
     """What a reader of the first page alone must know."""
     if errors:
         yield f"The quality checks found {wording.counted(errors, 'error')}; see Checks."
@@ -107,7 +107,7 @@ def cautions(subject: Subject, errors: int) -> Iterator[str]:
         yield _partial_lead(subject, figures)
 
 
-def _partial_lead(subject: Subject, figures: Figures) -> str:
+def _partial_lead(subject: ReportData, figures: Figures) -> str:
     about = f"Factors for {subject.short_name(subject.lead)} cover"
     if subject.against is None:
         return f"{about} {wording.covered(figures['coverage'])} of the burnable mass."
@@ -119,13 +119,13 @@ def _partial_lead(subject: Subject, figures: Figures) -> str:
     return f"{text} In the materials that have a factor, and those alone, the change is {change}."
 
 
-def _skipped(subject: Subject, run: Result) -> int:
+def _skipped(subject: ReportData, run: Result) -> int:
     held = run.calculation.held_regions(subject.regions)
     skipped = np.any([np.isnan(burning.mass_kg[:, 0]) for burning in run.burning], axis=0)
     return int((skipped & run.calculation.select_regions(held)).sum()) if held or not subject.regions else 0
 
 
-def _figures(subject: Subject, code: str) -> Figures:
+def _figures(subject: ReportData, code: str) -> Figures:
     if code not in subject.totals.index:  # its only source was skipped in these regions
         return {"status": UNKNOWN, **dict.fromkeys(subject.totals.select_dtypes("number").columns, np.nan)}
     return subject.totals.loc[[code]].to_dict("records")[0]

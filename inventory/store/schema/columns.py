@@ -68,9 +68,9 @@ def term(name: str, lookup: Column[str], *, nullable: bool = False, **options: A
     return Column(name, Text, ForeignKey(lookup), nullable=nullable, info={"lookup": lookup}, **options)
 
 
-def citation(key: str = "source") -> Column[int]:
+def citation() -> Column[int]:
     """Text in the model, and a row of `citations` in the database. Blank is NULL."""
-    return Column("citation_id", Integer, ForeignKey("citations.id"), key=key, info={"citation": True})
+    return Column("citation_id", Integer, ForeignKey("citations.id"), key="citation", info={"citation": True})
 
 
 def monthly_shares() -> list[SchemaItem]:

@@ -33,7 +33,7 @@ datasets = table(
     integer("version"),
     text("digest", unique=True),
     flag("is_current"),
-    citation("citation"),
+    citation(),
     UniqueConstraint("kind", "name", "version"),
     Index(
         "ix_datasets_current", "kind", "name", unique=True, sqlite_where=_CURRENT, postgresql_where=_CURRENT

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inventory.errors import InputError
-from inventory.exports.grid_planes import plane
-from inventory.exports.grid_weights import area_weights
-from inventory.exports.shapes import as_array
+from inventory.exports.gis.shapes import as_array
+from inventory.exports.grid.planes import plane
+from inventory.exports.grid.weights import area_weights
 from inventory.model.grids import GRID_12US1, Coordinates, Grid, Projection
 
 R = 6_370_000

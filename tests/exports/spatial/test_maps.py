@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from matplotlib.image import imread
 
 from inventory.errors import InputError
+from inventory.exports.gis.shapes import as_array
 from inventory.exports.maps import projected_shapes
 from inventory.exports.maps.classes import classify
 from inventory.exports.maps.layout import lay_out
-from inventory.exports.shapes import as_array
 from inventory.notices import collect_notices
-from inventory.readers.boundaries import bundled_boundaries
-from inventory.readers.geographies import us_counties
+from inventory.readers.datasets.geographies import us_counties
+from inventory.readers.gis.boundaries import bundled_boundaries
 
 
 def legend(figure):
@@ -138,7 +138,7 @@ def test_the_command(cli, tmp_path):
 def test_the_national_plane_keeps_areas_and_has_insets_apart():
     geography = us_counties(2020)
     states = projected_shapes(
-        geography, bundled_boundaries(2020), geography.codes[geography.levels == "state"]
+        geography, bundled_boundaries("us-counties", 2020), geography.codes[geography.levels == "state"]
     )
     # Wyoming spans 7° of longitude and 41° to 45°N: R² × 7° × (sin 45° − sin 41°) is 253,200 km².
     assert states["56"].area / 1e6 == pytest.approx(253_200, rel=0.005)
@@ -150,9 +150,9 @@ def test_the_national_plane_keeps_areas_and_has_insets_apart():
 
 
 def test_the_aleutians_are_in_one_piece():
-    west, _, east, _ = projected_shapes(us_counties(2020), bundled_boundaries(2020), ["02016"])[
-        "02016"
-    ].bounds
+    west, _, east, _ = projected_shapes(
+        us_counties(2020), bundled_boundaries("us-counties", 2020), ["02016"]
+    )["02016"].bounds
     # 172.4°E to 166°W at 53°N is about 1,450 km.
     assert east - west == pytest.approx(1.45e6, rel=0.05)
 

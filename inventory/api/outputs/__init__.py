@@ -1,0 +1,1 @@
+"""What is made from a run: exports, reports, checks and tables."""

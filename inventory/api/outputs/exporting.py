@@ -1,0 +1,85 @@
+"""Chooses an export's format, and hands its writer the options that it takes."""
+
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from inventory.api.repository import RunState
+from inventory.errors import InputError, listing, unknown
+from inventory.exports.request import ExportRequest, Writer
+from inventory.model.grids import Grid
+from inventory.notices import notify
+
+
+class _Format(NamedTuple):
+    suffixes: tuple[str, ...]
+    writer: str  # module:function in inventory.exports, imported only when it is used
+    options: tuple[str, ...]
+    needs_shapes: bool = False
+
+
+_TABLE = ("tables.tabular:write_emissions", ("unit", "level", "against", "monthly", "co2e"))
+_GIS = ("gis.features:write_gis", ("unit", "level", "against"), True)
+_AGENCY = ("author", "organization", "user_id", "program_system_code", "submission_type", "control_measure")
+FORMATS = {
+    "csv": _Format((".csv",), *_TABLE),
+    "parquet": _Format((".parquet",), *_TABLE),
+    "xlsx": _Format((".xlsx",), "tables.workbook:write_workbook", ("unit",)),
+    "gpkg": _Format((".gpkg",), *_GIS),
+    "geojson": _Format((".geojson",), *_GIS),
+    "geoparquet": _Format((".geoparquet",), *_GIS),
+    "shapefile": _Format((".shp", ".zip"), *_GIS),
+    "netcdf": _Format(
+        (".nc", ".nc4"),
+        "grid.netcdf:write_netcdf",
+        ("unit", "grid", "griddesc", "monthly"),
+        needs_shapes=True,
+    ),
+    "ff10": _Format((".ff10",), "epa.ff10:write_ff10", ("country",)),
+    "cers": _Format((".xml",), "epa.cers:write_cers", _AGENCY),
+}
+_OTHER_NAMES = {"shp": "shapefile", "nc": "netcdf", "geopackage": "gpkg", "excel": "xlsx"}
+_DEFAULT_GRID = "0.1"
+
+
+def format_of(path: Path, given: str | None = None, *, runs: int = 1) -> str:
+    if given:
+        name = _OTHER_NAMES.get(given.lower(), given.lower())
+    else:
+        name = next((name for name, known in FORMATS.items() if path.suffix.lower() in known.suffixes), "")
+    if not name:
+        suffixes = listing((known.suffixes[0] for known in FORMATS.values()), 20)
+        raise InputError(
+            f"cannot tell a format from the name {path.name}; use {suffixes}, or give the format"
+        )
+    if name not in FORMATS:
+        raise InputError(unknown("format", name, FORMATS))
+    if runs > 1 and FORMATS[name].writer != _TABLE[0]:
+        raise InputError(f"a {name} file holds one year; use .csv or .parquet, or export each run")
+    return name
+
+
+def export(runs: Sequence[RunState], path: Path, given_format: str | None, given: Mapping[str, Any]) -> None:
+    name = format_of(path, given_format, runs=len(runs))
+    options = {key: value for key, value in given.items() if value is not None and value is not False}
+    if extra := sorted(options.keys() - {"regions", "pollutants", *FORMATS[name].options}):
+        raise InputError(f"{name} has no option {listing(extra)}; it takes {listing(FORMATS[name].options)}")
+    if (database := runs[0].repository.file) and database.resolve() == path.resolve():
+        raise InputError(f"{path} is the database; give the export another name")
+    if "grid" in FORMATS[name].options:
+        options["grid"] = _grid(options.pop("grid", None), options.pop("griddesc", None))
+    if FORMATS[name].needs_shapes:
+        options["boundaries"] = runs[0].boundaries()
+    module, function = FORMATS[name].writer.split(":")
+    write: Writer = getattr(import_module(f"inventory.exports.{module}"), function)
+    write(ExportRequest(tuple(run.result for run in runs), path, name, **options))
+
+
+def _grid(name: str | None, griddesc: str | Path | None) -> Grid:
+    from inventory.readers.gis.griddesc import find_grid
+
+    if name is None and griddesc is None:
+        notify(f"No grid was given, so the cells are {_DEFAULT_GRID} degrees of latitude and longitude.")
+        name = _DEFAULT_GRID
+    return find_grid("" if name is None else name, Path(griddesc) if griddesc else None)

@@ -1,0 +1,17 @@
+"""What the fronts need to hand a table over."""
+
+import pandas as pd
+
+from inventory.exports.tables.csv_text import csv_bytes
+from inventory.readers.catalogue import pollutant_catalogue
+
+
+def with_pollutant_names(frame: pd.DataFrame) -> pd.DataFrame:
+    """For people to read: each CAS number with its name."""
+    if "pollutant" not in frame or "pollutant_name" in frame or "printed_name" in frame:
+        return frame
+    return frame.assign(pollutant=frame["pollutant"].map(pollutant_catalogue().label, na_action="ignore"))
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    return b"".join(csv_bytes([frame])).decode()

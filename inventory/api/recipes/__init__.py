@@ -1,0 +1,1 @@
+"""From a recipe to a result: finds its datasets and runs the engine."""

@@ -1,0 +1,78 @@
+"""Works out a loaded recipe, without storing anything."""
+
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import tomli_w
+
+from inventory.api.recipes.datasets import DatasetFinder
+from inventory.engine.calculation import calculate, input_order
+from inventory.errors import InputError, listing, located, unknown
+from inventory.model.datasets import Dataset, DatasetVersion
+from inventory.model.recipes import Recipe
+from inventory.model.runs import Result
+from inventory.notices import collect_notices, notify
+from inventory.readers.recipes.loading import LoadedRecipe
+
+
+def run_recipe(
+    loaded: LoadedRecipe, finder: DatasetFinder, year: int | None = None, notices: tuple[str, ...] = ()
+) -> tuple[Result, tuple[Dataset[Any], ...]]:
+    """The result and the datasets that it read. `notices` are those that loading the recipe gave."""
+    with collect_notices() as noticed, located(loaded.origin):
+        notify(*notices)
+        recipe = Recipe.model_validate(loaded.document)
+        if recipe.geography is None:
+            raise InputError('give a `geography`: "us-counties", a file of regions, or { region = "code" }')
+        year = _year(recipe, loaded, year)
+        used = _used_inputs(recipe, loaded)
+        head = {"title": recipe.title or loaded.name, "year": year}
+        document = (
+            head | loaded.document | head | {"inputs": {name: recipe.inputs[name].given() for name in used}}
+        )
+        gathered = finder.gather(document, year)
+        notify(*recipe.notices, *(notice for dataset in gathered.every for notice in dataset.notices))
+        if recipe.year not in (None, year) and all(
+            t.content.years is None for t in gathered.datasets.inputs.values()
+        ):
+            notify(
+                f"The recipe is written for {recipe.year}, and no input changes with the year, so the "
+                f"figures for {year} are those of {recipe.year}."
+            )
+        result = calculate(Recipe.model_validate(document), gathered.datasets, year)
+    versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
+    text = tomli_w.dumps(gathered.pinned)
+    return replace(
+        result, name=loaded.name, notices=tuple(noticed), recipe=text, datasets=versions
+    ), gathered.every
+
+
+def _year(recipe: Recipe, loaded: LoadedRecipe, given: int | None) -> int:
+    dated = [source.date.year for source in recipe.sources.values() if source.date]
+    year = given if given is not None else recipe.year or min(dated, default=None)
+    if year is None:
+        raise InputError("give the `year` in the recipe, or with --year")
+    if not isinstance(year, Integral) or not 1800 <= year <= 2200:
+        raise InputError(f"{year!r} is not a year between 1800 and 2200")
+    if loaded.frozen_year not in (None, year):
+        raise InputError(
+            f"it rests on a stored run, whose data are for {loaded.frozen_year}; for {year}, "
+            "start from that run's recipe instead"
+        )
+    return int(year)
+
+
+def _used_inputs(recipe: Recipe, loaded: LoadedRecipe) -> list[str]:
+    used = set(input_order(recipe))
+    for name in loaded.own_inputs:
+        if name not in used:
+            # A misspelt name would leave the scenario equal to its baseline.
+            raise InputError(f"inputs.{name}: no source uses it: {unknown('input', name, sorted(used))}")
+    # What a scenario leaves unused of its baseline's inputs is no mistake.
+    if not loaded.own_inputs and (unused := [name for name in recipe.inputs if name not in used]):
+        notify(
+            f"No source uses these inputs, so they have no effect: {listing(unused)}. For `map "
+            "--per`, add keep = true."
+        )
+    return [name for name in recipe.inputs if name in used]

@@ -1,0 +1,108 @@
+"""The database behind a project, and a run's data within it. `Project` and `Run` are built on these."""
+
+import os
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from inventory.api.recipes.datasets import DatasetFinder
+from inventory.api.recipes.running import run_recipe
+from inventory.errors import InputError
+from inventory.model.boundaries import Boundaries
+from inventory.model.datasets import PIN, Dataset
+from inventory.model.runs import Result
+from inventory.notices import collect_notices
+from inventory.readers.recipes.files import is_path
+from inventory.readers.recipes.loading import LoadedRecipe, bundled_recipes, load_recipe
+from inventory.store import Store
+from inventory.store.location import locate
+
+DEFAULT_DATABASE = "inventory.db"
+
+
+class Repository:
+    """Calculates, stores and loads runs. The database is not opened until it is needed."""
+
+    def __init__(self, database: str | os.PathLike[str] | None = None) -> None:
+        self.target = os.fspath(database or os.environ.get("INVENTORY_DB") or DEFAULT_DATABASE)
+        self.finder = DatasetFinder(self.existing_store)
+
+    @cached_property
+    def store(self) -> Store:
+        return Store(self.target)
+
+    @property
+    def file(self) -> Path | None:
+        return locate(self.target).path
+
+    def close(self) -> None:
+        if store := self.__dict__.pop("store", None):
+            store.close()
+
+    def existing_store(self) -> Store | None:
+        """The store, or None if its file does not exist. Looking up a name must not create a database."""
+        path = None if "store" in self.__dict__ else self.file
+        return self.store if path is None or path.exists() else None
+
+    def stored_recipe(self, name: str) -> str | None:
+        store = self.existing_store()
+        return store.load_run(name).recipe if store and store.has_run(name) else None
+
+    def calculate(self, recipe: str | os.PathLike[str], year: int | None = None) -> "RunState":
+        """Run a recipe's file, a bundled recipe or a stored run's recipe, without storing the result."""
+        with collect_notices() as notices:
+            loaded = load_recipe(os.fspath(recipe), self.stored_recipe)
+        return self.calculate_loaded(loaded, year, tuple(notices))
+
+    def calculate_loaded(
+        self, loaded: LoadedRecipe, year: int | None = None, notices: tuple[str, ...] = ()
+    ) -> "RunState":
+        return RunState(self, *run_recipe(loaded, self.finder, year, notices))
+
+    def save(self, run: "RunState", name: str) -> "RunState":
+        result = replace(run.result, name=name, version=0)
+        return RunState(self, self.store.save_run(result, run.datasets()))
+
+    def load(self, name: str) -> "RunState":
+        if name in bundled_recipes() and not self.store.has_run(name):
+            raise InputError(f"there is no run `{name}` yet; make it with `inventory run {name}`")
+        return RunState(self, self.store.load_run(name))
+
+    def load_or_locate(self, reference: str | os.PathLike[str]) -> "RunState | Path":
+        """A stored run, or else the path of a published inventory."""
+        if isinstance(reference, str) and (
+            self.store.has_run(reference) or not (is_path(reference) or Path(reference).is_file())
+        ):
+            return self.load(reference)
+        return Path(reference)
+
+
+@dataclass(frozen=True, eq=False)
+class RunState:
+    """A result, with the repository that holds the datasets which it read."""
+
+    repository: Repository
+    result: Result
+    unstored: tuple[Dataset[Any], ...] = ()  # its datasets, until it is stored
+    base: "RunState | None" = None  # for a scenario made in memory, the run that it started from
+    added: tuple[dict[str, Any], ...] = ()  # and the measures added to that run
+
+    def datasets(self) -> tuple[Dataset[Any], ...]:
+        return self.unstored or tuple(self._dataset(d.kind, d.digest) for d in self.result.datasets)
+
+    def boundaries(self) -> Boundaries | None:
+        """The recipe's own shapes, or else those that are bundled with its geography."""
+        calculation = self.result.calculation
+        for dataset in self.result.datasets:
+            if dataset.kind == "boundaries":
+                shapes: Boundaries = self._dataset(dataset.kind, dataset.digest).content
+                return shapes
+        if not calculation.geography.boundaries:
+            return None
+        from inventory.readers.gis.boundaries import bundled_boundaries
+
+        return bundled_boundaries(calculation.geography.boundaries, calculation.year)
+
+    def _dataset(self, kind: str, digest: str) -> Dataset[Any]:
+        return self.repository.finder.find(kind, PIN + digest, self.result.calculation.year)

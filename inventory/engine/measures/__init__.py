@@ -1,0 +1,1 @@
+"""Control measures: bans, collections and switches, and what each applies to."""

@@ -1,0 +1,152 @@
+"""Sets a run beside a published inventory, keeping the regions, SCCs and pollutants that both have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from inventory import units
+from inventory.engine.emissions import select_pollutants
+from inventory.engine.grouping import group_names
+from inventory.engine.results.totals import emission_table
+from inventory.errors import InputError, listing
+from inventory.model.pollutants import PollutantCatalogue
+from inventory.model.published import PublishedInventory
+from inventory.model.regions import FIPS, NO_REGION, Geography
+from inventory.model.runs import Calculation, Result
+from inventory.notices import notify
+
+_KEYS = ["region", "scc", "pollutant"]
+_WRITTEN_PRECISION = 1e-11  # of the twelve digits in an FF10 export
+
+
+def paired_tables(
+    result: Result,
+    published: PublishedInventory,
+    catalogue: PollutantCatalogue,
+    *,
+    by: Sequence[str],
+    regions: Sequence[str],
+    pollutants: Sequence[str],
+    unit: str | None,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The run's emission table and the file's, with the same rows."""
+    calculation = result.calculation
+    unit = unit or calculation.unit
+    groups = _groups(calculation, by)
+    ours = emission_table(result, by=("region", "scc"), regions=regions, pollutants=pollutants, unit=unit)
+    ours = ours[ours["emissions"].notna()]
+    theirs = _in_the_runs_codes(result, published)
+    if regions:
+        chosen = calculation.regions[calculation.select_regions(tuple(regions))]
+        theirs = theirs[theirs["region"].isin(calculation.geography.codes[chosen])]
+    if pollutants:
+        theirs = theirs[theirs["pollutant"].isin(select_pollutants(calculation, pollutants))]
+    theirs = theirs.groupby(_KEYS, as_index=False)[["kg"]].sum()
+
+    found = pd.MultiIndex.from_frame(theirs[_KEYS]).get_indexer(pd.MultiIndex.from_frame(ours[_KEYS]))
+    both = ours[found >= 0].assign(
+        published=theirs["kg"].to_numpy()[found[found >= 0]] / units.kilograms_in(unit)
+    )
+    if both.empty:
+        raise InputError(
+            f"{published.origin} and the run have no region, SCC and pollutant in common"
+            + (
+                " among those chosen"
+                if regions or pollutants
+                else f"; it has {listing(theirs['region'].unique())}"
+            )
+        )
+    same = np.isclose(both["published"], both["emissions"], rtol=_WRITTEN_PRECISION, atol=0)
+    both["published"] = both["published"].mask(same, both["emissions"])
+    if published.year not in (None, calculation.year):
+        notify(
+            f"{published.origin} is for {published.year} and the run for {calculation.year}, "
+            "so the change spans those years."
+        )
+    _note_unmatched(
+        theirs.drop(index=theirs.index[found[found >= 0]]), both, published.origin, "the run", catalogue
+    )
+    _note_unmatched(ours[found < 0], both, "the run", published.origin, catalogue)
+    return _summed(calculation, both, groups, unit)
+
+
+def _groups(calculation: Calculation, by: Sequence[str]) -> list[str]:
+    groups = list(dict.fromkeys([*group_names(calculation, by), "pollutant"]))
+    if lacking := [name for name in groups if name in ("source", "material", "month")]:
+        raise InputError(
+            f"a run cannot be compared with a published file by {listing(lacking)}; "
+            "group by region, a level of the geography or scc"
+        )
+    return groups
+
+
+def _in_the_runs_codes(result: Result, published: PublishedInventory) -> pd.DataFrame:
+    rows, origin = published.rows, published.origin
+    if len(tribal := rows[rows["tribal"]]):
+        notify(
+            f"{origin}: left out {len(tribal):,} of its rows, for tribal lands, which a run does "
+            f"not set apart from counties: {listing(tribal['region'].unique())}."
+        )
+        rows = rows[~rows["tribal"]]
+    countries = sorted(rows["country"].unique())
+    if len(countries) > 1 or result.calculation.geography.code_system == FIPS:
+        # Other countries use the same five digits for other places.
+        if foreign := [country for country in countries if country != "US"]:
+            notify(f"{origin}: left out its rows for countries other than the US: {listing(foreign)}.")
+        rows = rows[rows["country"] == "US"]
+    geography = result.calculation.geography
+    own_code = {code.lstrip("0").zfill(5): code for code in geography.codes[result.calculation.regions]}
+    rows = _with_successors(rows, geography, origin)
+    return rows.assign(region=[own_code.get(code, code) for code in rows["region"]])
+
+
+def _with_successors(rows: pd.DataFrame, geography: Geography, origin: str) -> pd.DataFrame:
+    """Emissions under a county code of another year go to the codes that the run uses."""
+    held = set(rows["region"].unique())
+    changes = [change for change in geography.successions if change.retired in held]
+    if not changes:
+        return rows
+    moves = listing(f"{change.retired} as {change.region}" for change in changes)
+    notify(f"{origin}: read codes that are not in force in the run's year: {moves}.")
+    parts = [rows[~rows["region"].isin([change.retired for change in changes])]]
+    for change in changes:
+        moved = rows[rows["region"] == change.retired]
+        parts.append(moved.assign(region=change.region, kg=moved["kg"] * change.share))
+    return pd.concat(parts)
+
+
+def _note_unmatched(
+    unmatched: pd.DataFrame, both: pd.DataFrame, owner: str, other: str, catalogue: PollutantCatalogue
+) -> None:
+    reasons = []
+    for key, plural in (("region", "regions"), ("scc", "SCCs"), ("pollutant", "pollutants")):
+        absent = ~unmatched[key].isin(both[key].unique())
+        if len(codes := unmatched.loc[absent, key].unique()):
+            names = map(catalogue.label, codes) if key == "pollutant" else codes
+            reasons.append(f"{len(codes):,} of its {plural} ({listing(names, 6)})")
+        unmatched = unmatched[~absent]
+    if len(unmatched):
+        region, scc, pollutant = unmatched[_KEYS].iloc[0]
+        example = f"{region} {scc} {catalogue.label(pollutant)}"
+        reasons.append(f"{len(unmatched):,} of its single values (such as {example})")
+    if reasons:
+        notify(f"Left out of {owner}, for want of a match in {other}: {'; '.join(reasons)}.")
+
+
+def _summed(
+    calculation: Calculation, both: pd.DataFrame, groups: list[str], unit: str
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    geography = calculation.geography
+    leaves = pd.Index(geography.codes).get_indexer(pd.Index(both["region"], dtype="str"))
+    levels = [name for name in groups if name not in _KEYS]
+    for level in levels:
+        above = geography.at_level(level)[leaves]
+        both[level] = np.where(above == NO_REGION, "", geography.codes[above])
+        both[f"{level}_name"] = np.where(above == NO_REGION, f"(in no {level})", geography.names[above])
+    names = [f"{name}_name" for name in groups if name == "region" or name in levels]
+    how = {"emissions": "sum", "published": "sum", **dict.fromkeys(names, "first")}
+    how |= {"coverage": "min"} if "coverage" in both else {}
+    table = both.groupby(groups, as_index=False, observed=True).agg(how).assign(unit=unit)
+    theirs = table.assign(emissions=table["published"])[[*groups, "emissions", "unit", *names]]
+    return table.drop(columns="published"), theirs

@@ -1,0 +1,137 @@
+"""Emissions and burned mass as tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inventory import units
+from inventory.engine.emissions import compute_emissions, select_pollutants
+from inventory.engine.factors.warming import CO2E, warming_potentials
+from inventory.engine.grouping import Grouping
+from inventory.model.arrays import Floats, Indices, Mask, Texts
+from inventory.model.runs import Calculation, Result
+from inventory.progress import track
+
+_BLOCK_ROWS = 500_000
+
+
+def emission_table(
+    result: Result,
+    *,
+    by: Sequence[str] = (),
+    regions: Sequence[str] = (),
+    pollutants: Sequence[str] = (),
+    unit: str | None = None,
+    co2e: str | None = None,
+) -> pd.DataFrame:
+    """The groups, `pollutant, emissions, unit`, the regions' names, and `coverage` if any is partial."""
+    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e)
+    return _emissions(result, by, result.calculation.select_regions(tuple(regions)), codes, potentials, unit)
+
+
+def emission_blocks(
+    result: Result,
+    *,
+    by: Sequence[str],
+    regions: Sequence[str] = (),
+    pollutants: Sequence[str] = (),
+    unit: str | None = None,
+    co2e: str | None = None,
+) -> Iterator[pd.DataFrame]:
+    """The rows of `emission_table` in blocks with the same columns, where `by` starts with the region."""
+    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e)
+    selected = result.calculation.select_regions(tuple(regions))
+    rows_each = len(codes) * len(result.burning) * (12 if "month" in by else 1)
+    block = np.cumsum(selected) * rows_each // _BLOCK_ROWS
+    if by[0] != "region" or not block[-1]:
+        yield _emissions(result, by, selected, codes, potentials, unit)
+        return
+    is_partial = "coverage" in _emissions(result, by[1:], selected, codes, potentials, unit)
+    for number in track(np.unique(block[selected]).tolist(), "Writing"):
+        table = _emissions(result, by, selected & (block == number), codes, potentials, unit)
+        coverage = table.pop("coverage") if "coverage" in table else 1.0
+        yield table.assign(coverage=coverage) if is_partial else table
+
+
+def pollutant_columns(
+    calculation: Calculation, pollutants: Sequence[str], co2e: str | None
+) -> tuple[tuple[str, ...], dict[str, float] | None]:
+    if not co2e:
+        return select_pollutants(calculation, pollutants), None
+    named = [name for name in pollutants if name.casefold() != CO2E.casefold()]
+    codes = select_pollutants(calculation, named) if named or not pollutants else ()
+    return (*codes, CO2E), warming_potentials(calculation, co2e)
+
+
+def _emissions(
+    result: Result,
+    by: Sequence[str],
+    selected: Mask,
+    codes: Sequence[str],
+    potentials: dict[str, float] | None,
+    unit: str | None,
+) -> pd.DataFrame:
+    unit = unit or result.calculation.unit
+    grouping = Grouping(result.calculation, by, selected)
+    emitted = compute_emissions(grouping, result.burning, codes, potentials)
+    values = {"emissions": emitted.kg / units.kilograms_in(unit)}
+    trailing = {} if emitted.coverage is None else {"coverage": emitted.coverage}
+    return to_table(grouping, emitted.present, codes, values, unit, trailing)
+
+
+def burned_table(
+    result: Result, *, by: Sequence[str] = (), regions: Sequence[str] = (), unit: str | None = None
+) -> pd.DataFrame:
+    """The groups and `burned, combustible, unit`, after measures."""
+    calculation = result.calculation
+    unit = unit or calculation.unit
+    by = [name for name in by if name.casefold() != "pollutant"]
+    grouping = Grouping(calculation, by, calculation.select_regions(tuple(regions)))
+    weights = [
+        np.array([[[1.0], [m.combustible]] for m in source.materials]) for source in calculation.sources
+    ]
+    mass = grouping.total(result.burning, weights)[..., 0] / units.kilograms_in(unit)
+    present = grouping.present(result.burning, [np.ones(1, bool)] * len(weights))
+    return to_table(grouping, present, None, {"burned": mass[..., :1], "combustible": mass[..., 1:]}, unit)
+
+
+def to_table(
+    grouping: Grouping,
+    present: Mask,
+    pollutants: Sequence[str] | None,
+    values: Mapping[str, Floats],
+    unit: str,
+    trailing: Mapping[str, Floats] | None = None,
+) -> pd.DataFrame:
+    """A row for each present cell of arrays shaped [place, part, month, pollutant], sorted by the groups."""
+    place, part, month, column = np.nonzero(present)
+    labels = grouping.labels(place, part)
+    groups = list(grouping.by)
+    if pollutants is not None:
+        labels["pollutant"] = column, np.array(pollutants, dtype=object)
+        groups += [] if "pollutant" in groups else ["pollutant"]
+    keys = [month if name == "month" else labels[name][0] for name in groups]
+    columns: dict[str, Any] = {
+        name: month + 1 if name == "month" else _categories(*labels[name]) for name in groups
+    }
+    columns |= {name: array[present] for name, array in values.items()}
+    columns["unit"] = _categories(np.zeros(len(place), np.int64), np.array([unit], dtype=object))
+    columns |= {name: _categories(*text) for name, text in labels.items() if name not in groups}
+    columns |= {name: array[present] for name, array in (trailing or {}).items()}
+    table = pd.DataFrame(columns, copy=False)
+    return table if _is_sorted(keys) else table.take(np.lexsort(keys[::-1])).reset_index(drop=True)
+
+
+def _categories(positions: Indices, texts: Texts) -> pd.Categorical:
+    return pd.Categorical.from_codes(positions, pd.Index(texts, dtype="str"), validate=False)
+
+
+def _is_sorted(keys: Sequence[Indices]) -> bool:
+    tied: Mask | bool = True
+    for key in keys:
+        if np.any(tied & (key[1:] < key[:-1])):
+            return False
+        tied = tied & (key[1:] == key[:-1])
+    return True

@@ -1,0 +1,1 @@
+"""Uncertainty: 95% intervals by Monte Carlo."""

@@ -1,0 +1,1 @@
+"""Writes FF10 files for SMOKE, and CERS files for EPA's Emissions Inventory System."""

@@ -1,0 +1,123 @@
+"""What FF10 and CERS files share: numeric regions, an SCC on every row, EIS codes and short tons."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from inventory.engine.checks.codes import is_submittable
+from inventory.engine.emissions import select_pollutants
+from inventory.engine.results.totals import emission_table
+from inventory.errors import InputError, listing
+from inventory.model.regions import FIPS
+from inventory.model.runs import Result
+from inventory.notices import notify
+
+UNIT = "short_ton"
+_STATE_CODES = {*range(1, 57), 60, 66, 69, 72, 78} - {3, 7, 14, 43, 52}
+_NONPOINT_SCC_DIGITS = 10
+
+
+def annual_rows(
+    result: Result, form: str, regions: tuple[str, ...], pollutants: tuple[str, ...]
+) -> pd.DataFrame:
+    """The known short tons per region, SCC and EIS pollutant. Notices tell of all that is left out."""
+    _require_sccs(result, form)
+    codes = _submittable(result, form, pollutants)
+    rows = emission_table(result, by=("region", "scc"), regions=regions, pollutants=codes, unit=UNIT)
+    _note_gaps(result, form, rows, regions)
+    rows = rows[rows["emissions"].notna()].reset_index(drop=True)
+    if rows.empty:
+        raise InputError(f"there are no known emissions to write to the {form} file")
+    impossible = rows[np.isinf(rows["emissions"]) | (rows["emissions"] < 0)]
+    if len(impossible):
+        places = listing(impossible["region"].unique())
+        raise InputError(f"{form} cannot hold the negative or infinite emissions of {places}")
+    return rows
+
+
+def county_codes(result: Result, regions: Iterable[str], consequence: str) -> dict[str, str]:
+    """Each region's five-digit FIPS code. `consequence` says what any other code would lead to."""
+    regions = list(regions)
+    if strays := [region for region in regions if not _is_county_code(region)]:
+        raise InputError(
+            f"these regions are not five-digit US county codes: {listing(strays)}; {consequence}"
+        )
+    if result.calculation.geography.code_system != FIPS:
+        notify("The run has its own geography, and its region codes are written as US county FIPS codes.")
+    return padded_codes(regions, 5)
+
+
+def padded_codes(regions: Iterable[str], digits: int) -> dict[str, str]:
+    padded = {region: region.zfill(digits) for region in regions}
+    uses = Counter(padded.values())
+    if alike := [region for region, code in padded.items() if uses[code] > 1]:
+        raise InputError(f"the regions {listing(alike)} are the same number, so they would be added together")
+    return padded
+
+
+def _is_county_code(region: str) -> bool:
+    # Four digits are a code whose leading zero a spreadsheet took.
+    return bool(re.fullmatch(r"[0-9]{4,5}", region)) and int(region) // 1000 in _STATE_CODES
+
+
+def _require_sccs(result: Result, form: str) -> None:
+    sources = result.calculation.sources
+    if lacking := [f"`{source.name}`" for source in sources if not source.scc]:
+        raise InputError(
+            f"{form} needs an SCC for every source, and there is none for {listing(lacking)}; "
+            "add `scc` in the recipe, or export CSV, Parquet or a workbook"
+        )
+    if point := sorted({source.scc for source in sources if len(source.scc) < _NONPOINT_SCC_DIGITS}):
+        notify(
+            f"The {form} file is for nonpoint sources, but these SCCs are point sources': {listing(point)}."
+        )
+
+
+def _submittable(result: Result, form: str, pollutants: tuple[str, ...]) -> tuple[str, ...]:
+    known = result.calculation.pollutants
+    chosen = select_pollutants(result.calculation, pollutants)
+    kept = tuple(code for code in chosen if is_submittable(known[code]))
+    left_out = [result.calculation.catalogue.label(code) for code in chosen if code not in kept]
+    if not kept:
+        raise InputError(
+            f"{form} takes only pollutants that agencies submit to EIS, which excludes {listing(left_out)}; "
+            "export CSV, Parquet or a workbook"
+        )
+    if left_out:
+        notify(
+            f"Left out of the {form} file, because agencies do not submit them to EIS: "
+            f"{listing(left_out, len(left_out))}."
+        )
+    if unlisted := [code for code in kept if not known[code].eis]:
+        notify(
+            f"These CAS numbers are written as EIS codes, but the product does not list them: "
+            f"{listing(unlisted)}. Confirm them with `inventory check --codes`."
+        )
+    return kept
+
+
+def _note_gaps(result: Result, form: str, rows: pd.DataFrame, regions: tuple[str, ...]) -> None:
+    calculation = result.calculation
+    chosen, label = calculation.select_regions(regions), calculation.catalogue.label
+    for source, burning in zip(calculation.sources, result.burning, strict=True):
+        if (skipped := chosen & np.isnan(burning.mass_kg[:, 0])).any():
+            places = calculation.summarise(skipped)
+            notify(
+                f"Source `{source.name}` has no data for {places}, and adds nothing to the {form} file there."
+            )
+    unknown = rows[rows["emissions"].isna()]
+    if len(unknown):
+        notify(
+            f"Left out of the {form} file, because nothing that burns there has a factor: "
+            f"{listing(map(label, unknown['pollutant'].unique()))} in {listing(unknown['region'].unique())}."
+        )
+    if "coverage" in rows:
+        partial = rows[(rows["coverage"] < 1) & rows["emissions"].notna()]
+        if len(partial):
+            notify(
+                f"In the {form} file these are too low, because only some materials have a factor: "
+                f"{listing(map(label, partial['pollutant'].unique()))}."
+            )

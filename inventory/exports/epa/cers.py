@@ -1,0 +1,176 @@
+"""CERS 2.0 XML, in which agencies submit nonpoint emissions to EPA's Emissions Inventory System (EIS)."""
+
+import re
+import uuid
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from itertools import groupby
+from operator import itemgetter
+from xml.sax.saxutils import escape
+
+import pandas as pd
+
+from inventory.engine.checks.parts import PM25_WITHIN_PM10, exceeds, side_by_side
+from inventory.engine.results.totals import burned_table
+from inventory.errors import InputError, listing, unknown
+from inventory.exports.epa import agency
+from inventory.exports.files import written_whole
+from inventory.exports.request import ExportRequest
+from inventory.model.runs import Result
+from inventory.notices import notify
+
+_HEADER_NAMESPACE = "http://www.exchangenetwork.net/schema/header/2"
+_CERS_NAMESPACE = "http://www.exchangenetwork.net/schema/cer/2"
+_SUBMISSION_TYPES = {"qa": "QA", "production": "Production"}
+_MATERIAL_CODES = {"2610030000": "567"}  # household waste is EIS's solid waste
+_EPA_FACTOR, _OTHER_FACTOR = "8", "13"
+_CITES_EPA = re.compile(r"(U\.?S\.? ?)?EPA\b|AP-42")
+_NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_POUNDS_PER_TON = 2000
+
+
+def write_cers(request: ExportRequest) -> None:
+    """Write annual short tons per county and SCC. Details of the agency that are not given stay blank."""
+    result, regions, pollutants = request.result, request.regions, request.pollutants
+    submission = _SUBMISSION_TYPES.get(request.submission_type.strip().lower())
+    if not submission:
+        raise InputError(unknown("submission type", request.submission_type, _SUBMISSION_TYPES.values()))
+    rows = agency.annual_rows(result, "CERS", regions, pollutants)
+    codes = agency.county_codes(result, rows["region"].unique(), "EIS takes no others")
+    _refuse_what_eis_rejects(rows)
+    _check_details(
+        submission,
+        {
+            "--author": request.author,
+            "--organization": request.organization,
+            "--user-id": request.user_id,
+            "--program-system-code": request.program_system_code,
+        },
+    )
+    with written_whole(request.path) as staging, staging.open("w", encoding="utf-8", newline="\n") as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        file.write(f'<Document xmlns="{_HEADER_NAMESPACE}" id="_{uuid.uuid4().hex}">\n')
+        file.write(_header(request.author, request.organization, submission))
+        file.write(f'<Payload>\n<CERS xmlns="{_CERS_NAMESPACE}">\n')
+        file.write(
+            _fields(
+                UserIdentifier=request.user_id or "",
+                ProgramSystemCode=request.program_system_code or "",
+                EmissionsYear=str(result.calculation.year),
+                SubmittalComment=f"Run {result.label}, in short tons: {result.calculation.title}",
+            )
+        )
+        file.writelines(_locations(result, rows, codes, regions))
+        file.write("</CERS>\n</Payload>\n</Document>\n")
+
+
+def _check_details(submission: str, details: dict[str, str | None]) -> None:
+    blank = listing(option for option, value in details.items() if not (value or "").strip())
+    if blank and submission == "Production":
+        raise InputError(f"a Production submission needs the agency's details; give {blank}")
+    if blank:
+        notify(f"The agency's details are blank in the CERS file. Before sending it to EIS, give {blank}.")
+
+
+def _refuse_what_eis_rejects(rows: pd.DataFrame) -> None:
+    wide = side_by_side(rows, ["region", "scc"])
+    for fine, coarse in PM25_WITHIN_PM10:
+        if (failing := exceeds(wide, [fine], coarse)).any():
+            places = listing(wide.index[failing].unique("region"))
+            raise InputError(
+                f"EIS rejects {fine} above {coarse}, as it is in {places}; "
+                "`inventory check` names the factors that cause it"
+            )
+
+
+def _header(author: str | None, organization: str | None, submission: str) -> str:
+    fields = _fields(
+        AuthorName=author or "",
+        OrganizationName=organization or "",
+        DocumentTitle="EIS",
+        CreationDateTime=datetime.now(UTC).isoformat(timespec="seconds"),
+        DataFlowName="CERS_v2",
+    )
+    properties = "".join(
+        _element("Property", _fields(PropertyName=name, PropertyValue=value))
+        for name, value in (("SubmissionType", submission), ("DataCategory", "Nonpoint"))
+    )
+    return _element("Header", fields + properties)
+
+
+def _locations(
+    result: Result, rows: pd.DataFrame, codes: dict[str, str], regions: tuple[str, ...]
+) -> Iterator[str]:
+    burned = burned_table(result, by=("region", "scc"), regions=regions, unit=agency.UNIT)
+    tons_burned = dict(zip(zip(burned["region"], burned["scc"], strict=True), burned["burned"], strict=True))
+    methods = _method_codes(result)
+    columns = (rows[name].tolist() for name in ("region", "region_name", "scc", "pollutant", "emissions"))
+    for (region, name), in_county in groupby(zip(*columns, strict=True), itemgetter(0, 1)):
+        processes = []
+        for scc, in_process in groupby(in_county, itemgetter(2)):
+            tons = tons_burned[region, scc]
+            emissions = "".join(
+                _emissions(pollutant, emitted, tons, methods[scc, pollutant])
+                for *_, pollutant, emitted in in_process
+            )
+            processes.append(_process(scc, tons, emissions))
+        place = _fields(StateAndCountyFIPSCode=codes[region], LocationComment=name)
+        yield _element("Location", place + "".join(processes))
+
+
+def _process(scc: str, tons_burned: float, emissions: str) -> str:
+    period = _fields(
+        ReportingPeriodTypeCode="A",
+        CalculationParameterTypeCode="I",
+        CalculationParameterValue=_number(tons_burned),
+        CalculationParameterUnitofMeasure="TON",
+        CalculationMaterialCode=_MATERIAL_CODES.get(scc),
+    )
+    return _element(
+        "LocationEmissionsProcess",
+        _fields(SourceClassificationCode=scc) + _element("ReportingPeriod", period + emissions),
+    )
+
+
+def _emissions(pollutant: str, tons: float, tons_burned: float, method: str) -> str:
+    """The factor is per ton of all that burned, so that it and the throughput give the emissions."""
+    factor = (
+        f"<EmissionFactor>{_number(tons * _POUNDS_PER_TON / tons_burned)}</EmissionFactor>\n"
+        "<EmissionFactorNumeratorUnitofMeasureCode>LB</EmissionFactorNumeratorUnitofMeasureCode>\n"
+        "<EmissionFactorDenominatorUnitofMeasureCode>TON</EmissionFactorDenominatorUnitofMeasureCode>\n"
+        if tons_burned
+        else ""
+    )
+    return _element(
+        "ReportingPeriodEmissions",
+        f"<PollutantCode>{pollutant}</PollutantCode>\n<TotalEmissions>{_number(tons)}</TotalEmissions>\n"
+        f"<EmissionsUnitofMeasureCode>TON</EmissionsUnitofMeasureCode>\n{factor}"
+        f"<EmissionCalculationMethodCode>{method}</EmissionCalculationMethodCode>\n",
+    )
+
+
+def _method_codes(result: Result) -> dict[tuple[str, str], str]:
+    """By SCC and pollutant. The factor counts as EPA's only if every part of it is."""
+    methods: dict[tuple[str, str], str] = {}
+    for source in result.calculation.sources:
+        for factor in source.factors:
+            key = (source.scc, factor.pollutant)
+            is_epa = _CITES_EPA.match(factor.citation) and not factor.inferred
+            methods[key] = methods.get(key, _EPA_FACTOR) if is_epa else _OTHER_FACTOR
+    return methods
+
+
+def _element(name: str, children: str) -> str:
+    return f"<{name}>\n{children}</{name}>\n"
+
+
+def _fields(**texts: str | None) -> str:
+    return "".join(
+        f"<{name}>{escape(_NOT_XML.sub(' ', text).strip())}</{name}>\n"
+        for name, text in texts.items()
+        if text is not None
+    )
+
+
+def _number(value: float) -> str:
+    return f"{value:.12G}"

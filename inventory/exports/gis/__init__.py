@@ -1,0 +1,1 @@
+"""Writes GIS files with a feature for each region."""

@@ -1,0 +1,191 @@
+"""A run or a comparison as arrays with one row per place, for files and maps that have shapes."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from inventory.engine.results.comparison import compare_results
+from inventory.engine.results.totals import emission_table
+from inventory.errors import InputError, listing, unknown
+from inventory.exports.gis.shapes import Shapes, as_array, region_shapes
+from inventory.model.arrays import Indices, Mask, Texts
+from inventory.model.boundaries import Boundaries
+from inventory.model.pollutants import PollutantCatalogue
+from inventory.model.regions import Geography
+from inventory.model.runs import Calculation, Result
+from inventory.notices import notify
+
+_VALUES = ("emissions", "coverage", "baseline", "scenario", "change", "change_percent", "note")
+_PARTLY_SKIPPED = "partly skipped for lack of data"
+
+
+@dataclass(frozen=True, eq=False)
+class RegionalTable:
+    """Places are the chosen regions or their ancestors at one level. A skipped region is a place too."""
+
+    geography: Geography
+    leaves: Mask  # over the geography: the regions that the places are made of
+    codes: Texts
+    names: Texts
+    # For the run and then any baseline, [its region]: the place, or -1 if it was not chosen
+    places_of: tuple[Indices, ...]
+    pollutants: tuple[str, ...]
+    pollutant_labels: Texts  # for notices
+    unit: str
+    values: Mapping[str, NDArray[Any]]  # [place, pollutant] or [place, pollutant, month]; NaN where unknown
+    skipped: Mask  # [place, pollutant]: a source of the pollutant has no data for some or all of the place
+
+    def label(self, place: int) -> str:
+        code, name = self.codes[place], self.names[place]
+        return str(name if code in ("", name) else f"{name} ({code})")
+
+    def labels(self, places: Mask) -> str:
+        return listing(map(self.label, np.flatnonzero(places).tolist()))
+
+    def notes(self) -> Texts:
+        """[place, pollutant]: why an annual value is blank or incomplete, or empty text."""
+        known = ~np.isnan(self.values["emissions" if "emissions" in self.values else "change"])
+        given = self.values.get("note", np.full(known.shape, None))
+        both = zip(given.flat, np.where(self.skipped & known, _PARTLY_SKIPPED, "").flat, strict=True)
+        return np.array(["; ".join(filter(None, texts)) for texts in both], object).reshape(known.shape)
+
+    def shapes(self, boundaries: Boundaries) -> Shapes:
+        """Each place's shape, or None."""
+        found = region_shapes(self.geography, boundaries, self.codes, self.leaves)
+        lacking = self.leaves & ~self.geography.with_descendants(
+            self.geography.position[code]
+            for code in (*boundaries.regions, *(set(self.codes) - set(found)))
+            if code in self.geography.position
+        )
+        if lacking.any():
+            notify(
+                f"These have no shape, so they count in a larger region's values but not in its outline: "
+                f"{self.geography.summarise(lacking)}."
+            )
+        return as_array(map(found.get, self.codes))
+
+    def report_shapeless(self, shapeless: Mask, consequence: str) -> None:
+        """Say which places have no shape, and what they emit."""
+        if not shapeless.any():
+            return
+        column = "emissions" if "emissions" in self.values else "change"
+        masses = self.values[column][shapeless]
+        masses = masses.sum(axis=2) if masses.ndim == 3 else masses
+        totals = (
+            f"{code} {'unknown' if np.isnan(own).all() else format(np.nansum(own), ',.6g')}"
+            for code, own in zip(self.pollutant_labels, masses.T, strict=True)
+        )
+        notify(
+            f"Regions without a shape ({shapeless.sum():,}) {consequence}: {self.labels(shapeless)}. "
+            f"Their {column} in {self.unit}: {listing(totals, 6)}."
+        )
+
+
+def regional_table(
+    result: Result,
+    *,
+    regions: Sequence[str] = (),
+    pollutants: Sequence[str] = (),
+    unit: str | None = None,
+    level: str | None = None,
+    against: Result | None = None,
+    monthly: bool = False,
+) -> RegionalTable:
+    calculation = result.calculation
+    geography = calculation.geography
+    group = _group(geography, level)
+    by = [group, "month"] if monthly else [group]
+    unit = unit or (against or result).calculation.unit
+    if against is None:
+        table = emission_table(result, by=by, regions=regions, pollutants=pollutants, unit=unit)
+    else:
+        table = compare_results(against, result, by=by, regions=regions, pollutants=pollutants, unit=unit)
+    if table.empty:
+        raise InputError("the run has no emissions for these regions and pollutants")
+
+    chosen = _chosen(calculation, regions)
+    leaves = np.isin(np.arange(len(geography)), calculation.regions[chosen])
+    if against is not None:
+        other = against.calculation
+        theirs = other.geography.codes[other.regions[_chosen(other, regions)]]
+        leaves |= pd.Index(geography.codes).isin(theirs) & geography.is_leaf
+    ancestors = _ancestors(calculation, group)
+
+    named = table.drop_duplicates(group)
+    names = {geography.codes[index]: geography.names[index] for index in ancestors[chosen] if index >= 0}
+    names |= dict(zip(named[group], named[f"{group}_name"], strict=True))
+    codes = pd.Index(sorted(names))
+    found = pd.Index(list(table["pollutant"].unique()))
+    cells = [_positions(codes, table[group]), _positions(found, table["pollutant"])]
+    cells += [table["month"].to_numpy() - 1] if monthly else []
+    values = {}
+    for column in filter(table.columns.__contains__, _VALUES):
+        blank, kind = (None, object) if column == "note" else (np.nan, float)
+        values[column] = np.full((len(codes), len(found), 12)[: len(cells)], blank, kind)
+        values[column][tuple(cells)] = table[column].to_numpy()
+    runs = [result] if against is None else [result, against]
+    places_of = tuple(_places_of(run.calculation, group, regions, codes) for run in runs)
+    catalogue = PollutantCatalogue(item for run in runs for item in run.calculation.pollutants.values())
+    return RegionalTable(
+        geography,
+        leaves,
+        codes.to_numpy(object),
+        np.array([names[code] for code in codes], dtype=object),
+        places_of,
+        tuple(found),
+        np.array([catalogue.label(code) for code in found], dtype=object),
+        unit,
+        values,
+        _skipped(runs, places_of, len(codes), found),
+    )
+
+
+def _ancestors(calculation: Calculation, group: str) -> Indices:
+    regions = calculation.regions
+    return regions if group == "region" else calculation.geography.at_level(group)[regions]
+
+
+def _places_of(calculation: Calculation, group: str, regions: Sequence[str], codes: pd.Index) -> Indices:
+    own = _ancestors(calculation, _group(calculation.geography, group))
+    places = codes.get_indexer(pd.Index(np.append(calculation.geography.codes, "")[own]))
+    return np.where(_chosen(calculation, regions), places, -1)
+
+
+def _skipped(runs: Sequence[Result], places_of: Sequence[Indices], places: int, pollutants: pd.Index) -> Mask:
+    skipped = np.zeros((places, len(pollutants)), bool)
+    for run, place_of in zip(runs, places_of, strict=True):
+        for source, burning in zip(run.calculation.sources, run.burning, strict=True):
+            rows = place_of[(place_of >= 0) & np.isnan(burning.mass_kg[:, 0])]
+            skipped[rows] |= pollutants.isin(source.pollutants)
+    return skipped
+
+
+def pollutant_name(code: str, result: Result, against: Result | None = None) -> str:
+    known = {**(against or result).calculation.pollutants, **result.calculation.pollutants}
+    return known[code].name if code in known else code
+
+
+def _group(geography: Geography, level: str | None) -> str:
+    known = {name.casefold(): name for name in (*geography.level_names, "region") if name}
+    if level is not None and level.casefold() not in known:
+        raise InputError(unknown("level", level, known.values()))
+    return "region" if level is None else known[level.casefold()]
+
+
+def _chosen(calculation: Calculation, regions: Sequence[str]) -> Mask:
+    """The names were checked with the table. In a comparison, one side may lack some of them."""
+    chosen = np.full(len(calculation.regions), not regions)
+    for name in regions:
+        with suppress(InputError):
+            chosen |= calculation.select_regions((name,))
+    return chosen
+
+
+def _positions(index: pd.Index, labels: pd.Series) -> Indices:
+    distinct = pd.Categorical(labels)
+    return np.asarray(index.get_indexer(distinct.categories)[distinct.codes])

@@ -1,0 +1,1 @@
+"""Spreads emissions over a grid, and writes them."""

@@ -1,0 +1,84 @@
+"""A run's regions as SVG paths, for a map in a web page."""
+
+from collections import defaultdict
+from contextlib import suppress
+
+import numpy as np
+import shapely
+
+from inventory.errors import InputError
+from inventory.exports.maps.layout import projected_shapes
+from inventory.model.boundaries import Boundaries
+from inventory.model.regions import NO_REGION
+from inventory.model.runs import Calculation
+
+LONGER_SIDE = 20_000
+# In the same units: a tenth of a pixel on a whole map, and hardly seen when it is zoomed.
+_TOLERANCE = 2.0
+_SLIVER_AREA = 200.0
+
+
+class Outlines:
+    """Every level is drawn from the same leaves, so that all levels share one frame, with y downwards."""
+
+    def __init__(self, calculation: Calculation, boundaries: Boundaries | None) -> None:
+        self._geography = calculation.geography
+        leaves = self._geography.codes[calculation.regions]
+        shapes = projected_shapes(self._geography, boundaries, leaves)
+        if not shapes:
+            raise InputError("the boundaries have no shape for any region of this run")
+        projected = np.fromiter(shapes.values(), dtype=object)
+        west, south, east, north = shapely.total_bounds(projected)
+        scale = LONGER_SIDE / max(east - west, north - south)
+        self.width = max(1, round((east - west) * scale))
+        self.height = max(1, round((north - south) * scale))
+        self._shapes = shapely.transform(projected, lambda xy: (xy - (west, north)) * (scale, -scale))
+        self._codes = list(shapes)
+        self.without_shape = np.array([code not in shapes for code in leaves])  # over the run's regions
+
+    def paths(self, level: str = "region") -> dict[str, str]:
+        """By code. `region` means the leaves; a region of a higher level is the union of its leaves."""
+        if level == "region":
+            return dict(zip(self._codes, _svg_paths(self._shapes), strict=True))
+        owners = self._geography.at_level(level)
+        parts = defaultdict(list)
+        for code, shape in zip(self._codes, self._shapes, strict=True):
+            if (owner := owners[self._geography.position[code]]) != NO_REGION:
+                parts[self._geography.codes[owner]].append(shape)
+        wholes = np.fromiter(map(_dissolved, parts.values()), dtype=object)
+        return dict(zip(parts, _svg_paths(wholes), strict=True))
+
+
+def _dissolved(shapes: list[shapely.Geometry]) -> shapely.Geometry:
+    """Neighbours seldom meet exactly, and the slivers between them would show as specks."""
+    return shapely.MultiPolygon(
+        [
+            (part.exterior, [ring for ring in part.interiors if shapely.Polygon(ring).area > _SLIVER_AREA])
+            for part in shapely.get_parts(_union(shapes))
+        ]
+    )
+
+
+def _union(shapes: list[shapely.Geometry]) -> shapely.Geometry:
+    # Many times faster, but right only where neighbours share their points.
+    with suppress(shapely.errors.GEOSException):
+        if (union := shapely.coverage_union_all(shapes)).is_valid:
+            return union
+    return shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+
+
+def _svg_paths(shapes: np.ndarray) -> list[str]:
+    """Whole-number steps from point to point, which are a third the length of coordinates."""
+    simple = shapely.simplify(shapes, _TOLERANCE, preserve_topology=False)
+    simple = np.where(shapely.is_empty(simple), shapes, simple)
+    polygons, shape_of = shapely.get_parts(simple, return_index=True)
+    rings, polygon_of = shapely.get_rings(polygons, return_index=True)
+    points = shapely.get_coordinates(rings).round().astype(np.int64)
+    steps = list(map(str, np.diff(points, axis=0).ravel().tolist()))
+    ends = np.cumsum(shapely.get_num_coordinates(rings)).tolist()
+    paths = [""] * len(shapes)
+    for owner, start, end in zip(shape_of[polygon_of].tolist(), [0, *ends], ends, strict=False):
+        x, y = points[start]
+        # The last step returns to the start, which `z` says.
+        paths[owner] += f"M{x} {y}l{' '.join(steps[2 * start : 2 * (end - 2)])}z"
+    return paths

@@ -1,0 +1,1 @@
+"""Writes CSV, Parquet and Excel files."""

@@ -1,0 +1,1 @@
+"""Reads the tables that a recipe names: activity, compositions, factors and geographies."""

@@ -1,0 +1,134 @@
+"""A composition: the materials in a mix, and their shares of its mass."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from inventory.engine.activity.matching import TOTALS_LABEL
+from inventory.engine.factors.sources import MOST_MOISTURE
+from inventory.errors import Problems, listing
+from inventory.model.arrays import Floats
+from inventory.model.factors import Component, Composition, material_key
+from inventory.notices import notify
+from inventory.readers.datasets.fields import (
+    every_spelling,
+    find_columns,
+    fractions,
+    from_percent,
+    is_percent_column,
+    shares,
+    texts,
+)
+from inventory.readers.tables import Table, read_table
+from inventory.readers.tables.numbers import is_blank
+
+_SPELLINGS = {
+    "material": ("component", "category"),
+    "fraction": ("share", "mass_fraction", "percent", "percentage", "pct", "%"),
+    "combustible": (),
+    "moisture": (),
+    "carbon": (),
+    "inferred": (),
+    "source": ("reference",),
+    "note": ("notes",),
+}
+_LEAST_ROUNDING, _MOST_ROUNDING = 0.001, 0.02
+
+
+def read_composition(
+    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> Composition:
+    table = read_table(
+        path, expect=every_spelling(_SPELLINGS), sheet=sheet, encoding=encoding, decimal=decimal
+    )
+    columns = find_columns(table, _SPELLINGS, required=["material", "fraction"])
+    table = _without_totals(table, columns)
+    problems = Problems(table.origin)
+    inferred = np.zeros(len(table), bool)
+    if "inferred" in columns:
+        inferred = table.flags(columns["inferred"], problems, default=False)
+    components = map(
+        Component,
+        _materials(table, columns["material"], problems),
+        _fractions(table, columns["fraction"], problems).tolist(),
+        _combustible(table, columns.get("combustible"), problems),
+        _moisture(table, columns.get("moisture"), problems),
+        shares(table, columns.get("carbon"), problems),
+        inferred.tolist(),
+        texts(table, columns.get("source")),
+        texts(table, columns.get("note")),
+    )
+    problems.raise_if_any()
+    return Composition(tuple(components))
+
+
+def _without_totals(table: Table, columns: dict[str, str]) -> Table:
+    """A totals row is called `Total`, or has no name or a similar one and holds the whole."""
+    names = table.text(columns["material"])
+    values = fractions(table, columns["fraction"], Problems(table.origin))
+    is_whole = np.isclose(values, 1, rtol=_MOST_ROUNDING) | np.isclose(values, 100, rtol=_MOST_ROUNDING)
+    is_total = np.array([not name or bool(TOTALS_LABEL.fullmatch(name)) for name in names]) & is_whole
+    is_total &= np.isclose(values, np.nansum(values[~is_total]), rtol=_MOST_ROUNDING)
+    is_total |= np.array([name.lower() == "total" for name in names])
+    for row in table.rows[is_total]:
+        notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a material.")
+    return table.take(~is_total)
+
+
+def _materials(table: Table, column: str, problems: Problems) -> list[str]:
+    materials = [material_key(name) for name in table.text(column)]
+    first_row: dict[str, int] = {}
+    for material, row in zip(materials, table.rows.tolist(), strict=True):
+        if not material:
+            problems.add("the material is blank", row=row)
+        elif first_row.setdefault(material, row) != row:
+            problems.add(f"`{material}` is also in row {first_row[material]}", row=row)
+    return materials
+
+
+def _fractions(table: Table, column: str, problems: Problems) -> Floats:
+    values = fractions(table, column, problems)
+    if abs(np.nansum(values) - 100) < 50 and not any("%" in text for text in table.text(column)):
+        values = from_percent(values)
+    for value, text, row in zip(values, table.text(column), table.rows.tolist(), strict=True):
+        if is_blank(text):
+            problems.add(f"{column} is blank; write 0 for a material that is absent", row=row)
+        elif value < 0 or value > 1:
+            problems.add(f"{column}: `{text}` is not between 0 and 1 (100 %)", row=row)
+    if not np.isnan(values).any() and abs(values.sum() - 1) > _rounding(values) + 1e-9:
+        problems.add(f"the fractions sum to {values.sum():.6g} ({values.sum() * 100:.6g} %), not 1")
+    return values
+
+
+def _rounding(values: Floats) -> float:
+    """How far from 1 rounding can put the sum: half of the last digit for each share."""
+    decimals = next((n for n in range(2, 7) if np.allclose(values, values.round(n), rtol=0, atol=1e-12)), 7)
+    return min(max(len(values) * 0.5 / 10.0**decimals, _LEAST_ROUNDING), _MOST_ROUNDING)
+
+
+def _combustible(table: Table, column: str | None, problems: Problems) -> list[float | None]:
+    """Each cell is a share, or a word for yes or no."""
+    if not column:
+        return [None] * len(table)
+    cells = table.text(column)
+    is_word = np.array([bool(re.fullmatch(r"[^\W\d]+", text)) and not is_blank(text) for text in cells], bool)
+    flags = iter(table.take(is_word).flags(column, problems, default=True).tolist())
+    numbers = iter(shares(table.take(~is_word), column, problems))
+    combustible = [float(next(flags)) if word else next(numbers) for word in is_word]
+    blank = [row for row, share in zip(table.rows.tolist(), combustible, strict=True) if share is None]
+    if 0 < len(blank) < len(table):
+        notify(f"{table.origin}: a blank in `{column}` counts as combustible (row {listing(blank)}).")
+    return combustible
+
+
+def _moisture(table: Table, column: str | None, problems: Problems) -> list[float | None]:
+    values = shares(table, column, problems, at_most=MOST_MOISTURE)
+    if not column:
+        return values
+    if re.search(r"(?i)wet|\bw\.?b\b|as received|fresh", table.unit(column) or ""):
+        problems.add(f"{column} must be water as a share of dry mass: a wet-basis w is w ÷ (1 − w)")
+    for value, text, row in zip(values, table.text(column), table.rows.tolist(), strict=True):
+        if (value or 0) > 1 and "%" not in text and not is_percent_column(table, column):
+            problems.add(f"{column}: `{text}` is more water than dry mass; write it with %", row=row)
+    return values

@@ -1,0 +1,1 @@
+"""Reads boundaries and grid descriptions."""

@@ -1,0 +1,1 @@
+"""Reads recipes, and merges in those that they extend."""

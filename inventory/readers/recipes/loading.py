@@ -1,0 +1,134 @@
+"""Finds a recipe by path or name, and merges in those that it extends."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from inventory import limits
+from inventory.bundled import DATA
+from inventory.errors import InputError, located, unknown
+from inventory.notices import notify
+from inventory.readers.recipes.files import Document, beside, is_path, parse_recipe, references
+from inventory.readers.tables import read_text
+
+BUNDLED = DATA / "recipes"
+
+_FORMS = {"value", "from", "formula"}
+# A key of a source that, when a scenario gives it, ends the inherited key that it competes with.
+_RIVALS = {"material": "composition", "composition": "material", "date": "monthly", "monthly": "date"}
+
+
+@dataclass(frozen=True)
+class LoadedRecipe:
+    origin: str  # how messages name it
+    name: str  # the default name of its run
+    document: Document
+    own_inputs: tuple[str, ...] = ()  # those that a scenario gives itself
+    frozen_year: int | None = None  # set when it rests on a stored run, whose data are for one year
+
+
+def bundled_recipes() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(BUNDLED.glob("*.toml"))}
+
+
+def load_recipe(
+    reference: str, stored: Callable[[str], str | None], chain: tuple[str, ...] = ()
+) -> LoadedRecipe:
+    """`stored` gives the recipe of a stored run. `chain` is the recipes that led here."""
+    path = Path(reference) if is_path(reference) else bundled_recipes().get(reference)
+    identity = str(path.resolve()) if path else reference
+    if identity in chain:
+        names = (Path(link).name for link in (*chain[chain.index(identity) :], identity))
+        raise InputError(f"these recipes extend each other in a cycle: {' → '.join(names)}")
+    if len(chain) > limits.EXTENDS_DEPTH:
+        raise InputError(f"recipes extend each other more than {limits.EXTENDS_DEPTH} deep")
+    twin = (Path(chain[-1]).parent if chain else Path()) / f"{reference}.toml"
+    if (
+        not is_path(reference)
+        and twin.is_file()
+        and twin.parent != BUNDLED.resolve()
+        and str(twin.resolve()) not in chain
+    ):
+        meant = "the bundled recipe" if path else "the recipe of the stored run"
+        notify(f"`{reference}` means {meant}, not the file {twin.name}. For the file, give its suffix.")
+    if path is None:
+        return _stored_recipe(reference, stored)
+
+    document = parse_recipe(read_text(path, max_bytes=limits.RECIPE_BYTES), reference)
+    for _, _, spec in references(document):
+        spec["from"] = beside(path.parent, spec["from"])
+    if "extends" not in document:
+        return LoadedRecipe(reference, path.stem, document)
+    with located(f"{reference}: extends"):
+        base = load_recipe(beside(path.parent, document.pop("extends")), stored, (*chain, identity))
+    if "title" in base.document:
+        document.setdefault("title", f"{base.document['title']}: {path.stem}")
+    own_inputs = tuple(document.get("inputs", ()))
+    return LoadedRecipe(reference, path.stem, extend(base.document, document), own_inputs, base.frozen_year)
+
+
+def _stored_recipe(reference: str, stored: Callable[[str], str | None]) -> LoadedRecipe:
+    if (text := stored(reference)) is None:
+        message = unknown("recipe", reference, bundled_recipes())
+        raise InputError(f"{message} (a file needs its suffix, as in {reference}.toml)")
+    document = parse_recipe(text, reference)
+    return LoadedRecipe(reference, reference.partition("@")[0], document, frozen_year=document["year"])
+
+
+def extend(base: Document, scenario: Document) -> Document:
+    """The scenario's keys replace the base's, but its measures and notices add to them."""
+    merged = {key: value for key, value in base.items() if key != "title"} | scenario
+    if "geography" in scenario:
+        for key in {"regions", "boundaries"} - scenario.keys():
+            merged.pop(key, None)
+    if "regions" in scenario and any("mass" in m and "regions" not in m for m in base.get("measures", [])):
+        notify("An inherited collection names no regions, so its whole mass comes from the new `regions`.")
+    inputs = _merged_inputs(base, scenario)
+    sources = dict(base.get("sources", {}))
+    for name, spec in scenario.get("sources", {}).items():
+        ended = {_RIVALS.get(key) for key in spec}
+        sources[name] = {
+            key: value for key, value in sources.get(name, {}).items() if key not in ended
+        } | spec
+    if "regions" in scenario:
+        base = base | {"measures": [measure | {"optional": True} for measure in base.get("measures", [])]}
+    lists = {key: base.get(key, []) + scenario.get(key, []) for key in ("notices", "measures")}
+    return (
+        merged | {"inputs": inputs, "sources": sources} | {key: both for key, both in lists.items() if both}
+    )
+
+
+def _merged_inputs(base: Document, scenario: Document) -> Document:
+    inputs = dict(base.get("inputs", {}))
+    if "regions" in scenario and "geography" not in scenario:
+        inputs = {name: _keep_allocation(spec, base) for name, spec in inputs.items()}
+    # An input that is only kept, such as a population, goes when its table or its geography does.
+    replaced = [name for name, spec in scenario.get("inputs", {}).items() if spec.keys() & _FORMS]
+    ended_tables = {inputs[name].get("from") for name in replaced if name in inputs} - {None}
+    for name, spec in list(inputs.items()):
+        if spec.get("keep") and (spec.get("from") in ended_tables or "geography" in scenario):
+            inputs[name] = {key: value for key, value in spec.items() if key != "keep"}
+    for name, spec in scenario.get("inputs", {}).items():
+        inputs[name] = spec if name in replaced else _amended(inputs.get(name, {}), spec)
+    return inputs
+
+
+def _amended(spec: Mapping[str, Document], changes: Document) -> Document:
+    """An input with some keys changed, such as a new `by_region` value or range."""
+    replaced = {"low", "high"} if "sd" in changes else {"sd"} if changes.keys() & {"low", "high"} else set()
+    amended = {key: value for key, value in spec.items() if key not in replaced} | changes
+    if "by_region" in changes:
+        if "allocate_by" in spec:
+            notify(
+                "A scenario's `by_region` changes a part of an allocated total. The total stays, so "
+                "the other regions under it make up the difference."
+            )
+        amended["by_region"] = spec.get("by_region", {}) | changes["by_region"]
+    return amended
+
+
+def _keep_allocation(spec: Document, base: Document) -> Document:
+    """A total stays spread over the regions that it was given for when a scenario looks at fewer."""
+    if "allocate_by" in spec and "value" in spec:
+        return {"allocate_over": base.get("regions", [])} | spec
+    return spec

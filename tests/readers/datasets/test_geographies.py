@@ -1,0 +1,123 @@
+import pytest
+
+from inventory.errors import InputError
+from inventory.model.regions import Succession
+from inventory.notices import collect_notices
+from inventory.readers.datasets.geographies import read_geography, us_counties
+
+
+@pytest.fixture
+def geography_of(tmp_path):
+    def read(text):
+        (tmp_path / "regions.csv").write_text(text, encoding="utf-8")
+        return read_geography(tmp_path / "regions.csv")
+
+    return read
+
+
+def tree(geography):
+    parents = [geography.codes[parent] if parent >= 0 else None for parent in geography.parents]
+    return dict(
+        zip(geography.codes, zip(geography.names, parents, geography.levels, strict=True), strict=True)
+    )
+
+
+def test_a_full_table(geography_of):
+    geography = geography_of("Region,Name,Parent,Level\nKH,Khomas,NA,Province\nNA,Namibia,,country\n")
+    assert tree(geography) == {"KH": ("Khomas", "NA", "province"), "NA": ("Namibia", None, "country")}
+
+
+def test_codes_alone_are_a_flat_geography(geography_of):
+    assert tree(geography_of("region\nb\na\n")) == {"a": ("a", None, "region"), "b": ("b", None, "region")}
+
+
+def test_levels_are_named_by_depth(geography_of):
+    geography = geography_of("region,parent\nZA,\nFS,ZA\nFS204,FS\nFS205,FS\n")
+    assert geography.level_names == ("level1", "level2", "region")
+
+
+def test_a_blank_level_is_that_of_its_peers(geography_of):
+    geography = geography_of("region,parent,level\nA,,province\nA1,A,ward\nA2,A,\n")
+    assert list(geography.levels) == ["province", "ward", "ward"]
+
+
+def test_an_upper_level_called_region_is_renamed(geography_of):
+    with collect_notices() as notices:
+        geography = geography_of("region,parent,level\nA,,region\nA1,A,commune\n")
+    assert geography.level_names == ("parent_region", "commune")
+    assert "`parent_region`" in notices[0]
+
+
+@pytest.mark.parametrize("parent", ["01", "1", "1.0", "alabama"])
+def test_a_parent_as_a_spreadsheet_or_a_person_wrote_it(geography_of, parent):
+    geography = geography_of(f"region,name,parent\n01,Alabama,\n01001,Autauga,{parent}\n")
+    assert tree(geography)["01001"][1] == "01"
+
+
+def test_r_writes_na_for_no_parent(geography_of):
+    assert tree(geography_of("region,parent\nA,NA\nA1,A\n"))["A"][1] is None
+
+
+def test_codes_saved_as_floats(geography_of):
+    assert list(geography_of("region,parent\n10.0,\n100.0,10.0\n").codes) == ["10", "100"]
+    assert list(geography_of("region,parent\n1.0,\n1.1,1.0\n").codes) == ["1.0", "1.1"]
+
+
+def test_a_totals_row_is_not_a_region(geography_of):
+    with collect_notices() as notices:
+        assert list(geography_of("region,name,area\nA,Alpha,1\nB,Beta,2\nTotal,,3\n").codes) == ["A", "B"]
+    assert "Row 4" in notices[0]
+
+
+def test_all_problems_are_listed_at_once(geography_of):
+    with pytest.raises(InputError) as raised:
+        geography_of(
+            "region,name,parent,level\nA,a,,state\nA,b,,state\nB,c,Z,ward\n,d,A,ward\nC,e,A,Month\n"
+            "X,x,Y,ward\nY,y,X,ward\n"
+        )
+    for problem in (
+        "regions.csv: 5 problems",
+        "row 3: the region `A` is also in row 2",
+        "row 4: unknown parent `Z`",
+        "row 5: the region's code is blank",
+        "row 6: the level `Month`",
+        "the parents of X, Y form a cycle",
+    ):
+        assert problem in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("region,parent\nA,A\nB,A\n", "cycle"),
+        ("region,parent\n01,\n001,\nA,1\n", "row 4: the parent `1` could be 01, 001"),
+        ("place,parent\nA,\nB,A\n", "no column `region`"),
+    ],
+)
+def test_refusals(geography_of, text, cause):
+    with pytest.raises(InputError, match=cause):
+        geography_of(text)
+
+
+def test_a_misspelt_column_gets_a_notice(geography_of):
+    with collect_notices() as notices:
+        geography_of("region,name,parnet\nA,a,\nB,b,A\n")
+    assert "`parnet` is not read; if it means `parent`" in notices[0]
+
+
+@pytest.mark.parametrize(("year", "counties"), [(2010, 3143), (2013, 3142), (2020, 3143), (2022, 3144)])
+def test_us_counties_in_force(year, counties):
+    geography = us_counties(year)
+    in_states = geography.is_leaf & (geography.codes < "57")
+    assert in_states.sum() == counties
+    assert geography.level_names[1:] == ("state", "county")
+
+
+def test_codes_are_carried_forward_and_back():
+    assert us_counties(2017).successors("51515") == [Succession("51515", "51019", 1, merged=True)]
+    assert us_counties(2017).successors("46113") == [Succession("46113", "46102", 1, merged=False)]
+    assert us_counties(2014).successors("46102") == [Succession("46102", "46113", 1, merged=False)]
+    assert us_counties(2017).successors("02063") == [Succession("02063", "02261", 1, merged=True)]
+    assert us_counties(2012).successors("51019") == []
+    split = {change.region: change.share for change in us_counties(2020).successors("02261")}
+    assert split == pytest.approx({"02063": 7102 / 9719, "02066": 2617 / 9719})
