@@ -65,7 +65,8 @@ def write_emissions(request: ExportRequest) -> None:
             _write_parquet(frames, staged, json.dumps(record))
     if with_coverage:
         notify(
-            f"In {request.path.name}, `coverage` is the share of the mass that has a factor, and a blank is unknown."
+            f"In {request.path.name}, `coverage` is the share of the mass that has a factor, "
+            "and a blank is unknown."
         )
 
 
