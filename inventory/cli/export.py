@@ -33,7 +33,7 @@ def export(
         str | None, typer.Option(help="Tables and GIS: sum to this level, such as state.")
     ] = None,
     against: AgainstOption = None,
-    monthly: Annotated[bool, typer.Option("--monthly", help="Tables and NetCDF: give each month.")] = False,
+    monthly: Annotated[bool, typer.Option("--monthly", help="Tables, xlsx, NetCDF: each month.")] = False,
     co2e: Co2eOption = None,
     grid: Annotated[
         str | None, typer.Option(help="NetCDF: a step in degrees, 12US1, or a GRIDDESC name.")
@@ -47,6 +47,9 @@ def export(
     user_id: Annotated[str | None, typer.Option(help="CERS: the submitter's EIS user identifier.")] = None,
     program_system_code: Annotated[str | None, typer.Option(help="CERS: the agency's code in EIS.")] = None,
     submission_type: Annotated[str | None, typer.Option(help="CERS: QA or Production. [default: QA]")] = None,
+    control_measure: Annotated[
+        str | None, typer.Option(help="CERS: the EIS control measure code under which to report a ban.")
+    ] = None,
 ) -> None:
     """Write a table, a GIS or gridded file, or an agency format."""
     project = open_project(ctx)
@@ -68,5 +71,6 @@ def export(
         user_id=user_id,
         program_system_code=program_system_code,
         submission_type=submission_type,
+        control_measure=control_measure,
     )
     say(f"Wrote {file}.", err=True)

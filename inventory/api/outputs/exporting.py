@@ -25,7 +25,7 @@ _AGENCY = ("author", "organization", "user_id", "program_system_code", "submissi
 FORMATS = {
     "csv": _Format((".csv",), *_TABLE),
     "parquet": _Format((".parquet",), *_TABLE),
-    "xlsx": _Format((".xlsx",), "tables.workbook:write_workbook", ("unit",)),
+    "xlsx": _Format((".xlsx",), "tables.workbook:write_workbook", ("unit", "against", "monthly")),
     "gpkg": _Format((".gpkg",), *_GIS),
     "geojson": _Format((".geojson",), *_GIS),
     "geoparquet": _Format((".geoparquet",), *_GIS),

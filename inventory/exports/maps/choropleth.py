@@ -8,9 +8,9 @@ import shapely
 from matplotlib.figure import Figure
 
 from inventory.errors import InputError, listing
+from inventory.exports.gis.classes import classify, number
 from inventory.exports.gis.regional import RegionalTable, pollutant_name, regional_table
 from inventory.exports.gis.shapes import Shapes, as_array, require_boundaries
-from inventory.exports.maps.classes import classify, number
 from inventory.exports.maps.drawing import Captions, draw
 from inventory.exports.maps.layout import Layout, lay_out
 from inventory.exports.maps.rates import rates

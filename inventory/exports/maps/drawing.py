@@ -13,8 +13,8 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
 from matplotlib.text import Text
 
+from inventory.exports.gis.classes import NO_DATA, Class, number
 from inventory.exports.gis.shapes import Shapes
-from inventory.exports.maps.classes import NO_DATA, Class, number
 from inventory.exports.maps.layout import Inset, Layout
 from inventory.model.arrays import Texts
 

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from inventory.errors import InputError
-from inventory.exports.maps.layout import projected_shapes
+from inventory.exports.gis.shapes import as_array, region_shapes, require_boundaries
+from inventory.exports.maps.layout import Inset, lay_out
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import NO_REGION
 from inventory.model.runs import Calculation
@@ -24,15 +26,24 @@ class Outlines:
     def __init__(self, calculation: Calculation, boundaries: Boundaries | None) -> None:
         self._geography = calculation.geography
         leaves = self._geography.codes[calculation.regions]
-        shapes = projected_shapes(self._geography, boundaries, leaves)
+        shapes = region_shapes(self._geography, require_boundaries(boundaries), leaves)
         if not shapes:
             raise InputError("the boundaries have no shape for any region of this run")
-        projected = np.fromiter(shapes.values(), dtype=object)
-        west, south, east, north = shapely.total_bounds(projected)
+        layout = lay_out(as_array(shapes.values()))
+        frames = as_array(shapely.box(*inset.box) for inset in layout.insets)
+        west, south, east, north = shapely.total_bounds(np.append(layout.shapes, frames))
         scale = LONGER_SIDE / max(east - west, north - south)
         self.width = max(1, round((east - west) * scale))
         self.height = max(1, round((north - south) * scale))
-        self._shapes = shapely.transform(projected, lambda xy: (xy - (west, north)) * (scale, -scale))
+        self._shapes, frames = (
+            shapely.transform(each, lambda xy: (xy - (west, north)) * (scale, -scale))
+            for each in (layout.shapes, frames)
+        )
+        # Each box is left, top, right and bottom, in the units of the paths.
+        self.insets: tuple[Inset, ...] = tuple(
+            replace(inset, box=tuple(np.round(frame.bounds).tolist()))
+            for inset, frame in zip(layout.insets, frames, strict=True)
+        )
         self._codes = list(shapes)
         self.without_shape = np.array([code not in shapes for code in leaves])  # over the run's regions
 
@@ -45,7 +56,7 @@ class Outlines:
         for code, shape in zip(self._codes, self._shapes, strict=True):
             if (owner := owners[self._geography.position[code]]) != NO_REGION:
                 parts[self._geography.codes[owner]].append(shape)
-        wholes = np.fromiter(map(_dissolved, parts.values()), dtype=object)
+        wholes = as_array(map(_dissolved, parts.values()))
         return dict(zip(parts, _svg_paths(wholes), strict=True))
 
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from matplotlib.image import imread
 
 from inventory.errors import InputError
+from inventory.exports.gis.classes import classify
 from inventory.exports.gis.shapes import as_array
 from inventory.exports.maps import projected_shapes
-from inventory.exports.maps.classes import classify
 from inventory.exports.maps.layout import lay_out
 from inventory.notices import collect_notices
 from inventory.readers.datasets.geographies import us_counties
