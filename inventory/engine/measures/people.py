@@ -1,0 +1,79 @@
+"""The people whom a scenario's measures concern, where the run counts them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from inventory import units
+from inventory.engine.activity.evaluation import Evaluation, needed_inputs
+from inventory.engine.activity.formula import parse_formula
+from inventory.engine.measures.targets import reached_cells
+from inventory.model.arrays import Floats
+from inventory.model.measures import Measure
+from inventory.model.runs import Calculation, Result
+
+# The inputs that count people. Any other input in persons could be a part of them, or a national total.
+RESIDENTS = "population"
+BURNERS = "burners"
+
+
+@dataclass(frozen=True)
+class People:
+    """A count is None where the run does not have it."""
+
+    regions: int  # how many of the smallest regions are under a measure
+    residents: float | None  # all who live in those regions
+    burners: float | None  # those who burn what a ban covers, and so would have to stop while it applies
+
+
+def people_affected(result: Result, baseline: Result | None = None, regions: Sequence[str] = ()) -> People:
+    """Count the people within `regions` under the measures that `result` has and `baseline` lacks."""
+    calculation = result.calculation
+    selected = calculation.select_regions(tuple(regions))
+    covered = np.zeros(len(selected), bool)
+    banned_share = np.zeros(len(selected))
+    burners = people_in(calculation, BURNERS)
+    bans_burners = False
+    for measure in _added_measures(result, baseline):
+        where = selected & calculation.select_regions(measure.regions)
+        for source, burned in zip(calculation.sources, result.burning, strict=True):
+            if not reached_cells(measure, source).any():
+                continue
+            covered |= where
+            if measure.kind == "ban" and BURNERS in needed_inputs(
+                calculation.inputs, parse_formula(source.formula).names
+            ):
+                bans_burners = True
+                # Compliance plays no part: it is the share of those who must stop that do.
+                share = measure.amounts["coverage"].value * (where & ~np.isnan(burned.mass_kg[:, 0]))
+                banned_share = np.maximum(banned_share, share)
+    return People(
+        int(covered.sum()),
+        _weighted_sum(people_in(calculation, RESIDENTS), covered.astype(float)),
+        _weighted_sum(burners, banned_share) if bans_burners else None,
+    )
+
+
+def people_in(calculation: Calculation, name: str) -> Floats | None:
+    """An input's people in each region, or None if it is not a count of people by region."""
+    if name not in calculation.inputs:
+        return None
+    value = Evaluation(calculation.inputs, calculation.geography).formula(name)
+    if not units.is_like(value, "person"):
+        return None
+    counts: Floats = units.magnitude_in(value, "person")[:, 0]
+    return counts if len(counts) == len(calculation.regions) else None
+
+
+def _added_measures(result: Result, baseline: Result | None) -> list[Measure]:
+    inherited = baseline.calculation.measures if baseline else ()
+    unnumbered = [replace(measure, entry=0) for measure in inherited]
+    return [m for m in result.calculation.measures if replace(m, entry=0) not in unnumbered]
+
+
+def _weighted_sum(counts: Floats | None, weights: Floats) -> float | None:
+    if counts is None:
+        return None
+    total = float((counts * weights)[weights > 0].sum())
+    return None if np.isnan(total) else total
