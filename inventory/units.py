@@ -239,6 +239,21 @@ def describe(value: Quantity) -> str:
     return "/".join([above or "1", *(word(name) for name in powers if powers[name] < 0)])
 
 
+def reduced(value: Quantity) -> Quantity:
+    """The same quantity in the simplest unit, for showing to a user.
+
+    `person percent^2` becomes `person`, and `acre t/ha` becomes `t`. A percentage stays one.
+    """
+    powers = dict(value.unit_items())
+    if powers == {"percent": 1}:
+        return value
+    for name, power in powers.items():
+        if registry.Unit(name).dimensionless:
+            value = value.to(value.units / registry.Unit(name) ** power)
+    is_emission_factor = "emitted_per_burned" in powers  # its two masses must not cancel
+    return value if is_emission_factor else value.to_reduced_units()
+
+
 def without_percent(value: Quantity) -> Quantity:
     """`percent person` as `person`."""
     return value.to(value.units / registry.Unit("percent") ** dict(value.unit_items()).get("percent", 0))

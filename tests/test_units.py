@@ -1,3 +1,4 @@
+import math
 from decimal import Decimal
 
 import pytest
@@ -133,3 +134,20 @@ def test_any_text_gives_a_positive_unit_or_an_input_error(text):
     except InputError:
         return
     assert 0 < one.magnitude < float("inf")
+
+
+@pytest.mark.parametrize(
+    ("terms", "number", "unit"),
+    [
+        (["1000 person", "50 %", "24 %"], 120, "person"),
+        (["50 %", "24 %"], 0.12, "1"),
+        (["24 %", "0.5"], 12, "percent"),
+        (["2 ha", "3 t/km^2"], 0.06, "t"),
+        (["10 person", "2 kg/person/day", "50 %"], 10, "kg/day"),
+        (["2 kg/day", "1 week"], 14, "kg"),
+    ],
+)
+def test_units_are_reduced_for_showing(terms, number, unit):
+    first, *others = map(units.parse_quantity, terms)
+    shown = units.reduced(math.prod(others, start=first))
+    assert (shown.magnitude, units.describe(shown)) == (pytest.approx(number), unit)
