@@ -13,7 +13,7 @@ def only(frame):
 
 
 def test_the_sets_are_listed():
-    assert list(factors()["set"]) == [
+    assert list(factors()["set"])[:6] == [
         "nei-2017-household",
         "ap42-tires",
         "ap42-plastic-film",

@@ -92,7 +92,7 @@ def test_printed_names_find_the_pollutant_of_their_row():
 
 
 def test_pollutants_are_those_of_the_library_and_a_few_that_agencies_need():
-    assert set(POLLUTANTS.index) ^ set(FACTORS.pollutant) == {"PM-CON", "PMFINE", "N2O"}
+    assert set(POLLUTANTS.index) ^ set(FACTORS.pollutant) == {"PM-CON", "PMFINE"}
 
 
 def test_pollutant_columns_are_well_formed():

@@ -21,6 +21,9 @@ MATERIALS = {
     "pokhrel-2022": "acacia eucalyptus mopane mukusi olive wanza white-pine all-fuels",
     "christian-2010": "garbage open-cooking patsari-kitchen patsari-chimney brick-kiln charcoal-kiln "
     "crop-stubble",
+    "nei-2020-vegetation": "leaf brush land-clearing",
+    "wiedinmyer-2014": "mixed",
+    "ipcc-2006": "mixed",
 }
 # Grams of carbon per gram of each gas.
 CARBON_IN = pd.Series(
@@ -195,6 +198,13 @@ def test_christian_means_give_the_garbage_to_cooking_ratios_of_section_3_2(pollu
 def test_christian_cooking_fires_give_table_7():
     teragrams = values("christian-2010").loc["open-cooking", ["PM25-PRI", "CO", "CH4", "NH3"]] * 68 / 1000
     assert list(teragrams) == pytest.approx([0.46, 3.97, 0.23, 0.03], abs=0.005)
+
+
+def test_wiedinmyer_agrees_with_the_row_that_wang_quotes():
+    """Wang's Table 3 gives NOx as NO2, 5.7 g/kg, where Wiedinmyer gives it as NO."""
+    ours = values("wiedinmyer-2014").loc["mixed"]
+    assert list(ours[["CO2", "CO", "SO2", "PM25-PRI", "PM10-PRI"]]) == [1453, 38, 0.5, 9.8, 11.9]
+    assert ours["NOX"] * 46 / 30 == pytest.approx(5.7, abs=0.05)
 
 
 def test_the_pm_estimate_is_pokhrels_slope():
