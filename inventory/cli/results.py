@@ -1,6 +1,6 @@
 """`inventory show`, `compare` and `uncertainty`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,7 +17,10 @@ from inventory.cli.options import (
     UnitOption,
 )
 from inventory.cli.output import aligned, print_frame, say
-from inventory.errors import InputError, listing
+from inventory.errors import SCREENFUL, InputError, counted, listing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _RANKED_POLLUTANTS = 6
 _RANKED_INPUTS = 5
@@ -49,7 +52,7 @@ def show(
 def compare(
     ctx: typer.Context,
     base: Annotated[str, typer.Argument(help="The baseline: a run, or a published NEI or FF10 file.")],
-    other: Annotated[str, typer.Argument(help="The scenario: a run, or such a file.")],
+    scenarios: Annotated[list[str], typer.Argument(help="One or more scenarios: runs, or such files.")],
     by: ByOption = None,
     region: RegionOption = None,
     pollutant: PollutantOption = None,
@@ -57,13 +60,39 @@ def compare(
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Show how one inventory differs from another."""
-    from inventory.api.comparing import compare_sides
+    """Show how one or more scenarios differ from a baseline."""
+    from inventory.api.analysis.comparing import compare_sides
+    from inventory.api.project import repository_of
 
     table = compare_sides(
-        open_project(ctx), base, other, by, regions=region, pollutants=pollutant, unit=unit, co2e=co2e
+        repository_of(open_project(ctx)),
+        [base, *scenarios],
+        by,
+        regions=region,
+        pollutants=pollutant,
+        unit=unit,
+        co2e=co2e,
     )
-    print_frame(table, output_format)
+    if output_format is Format.table:
+        _print_changes(table)
+    else:
+        print_frame(table, output_format)
+
+
+def _print_changes(table: "pd.DataFrame") -> None:
+    """The rows that changed, and a count of the others. An unknown change counts as a change."""
+    same = table["change"] == 0
+    if "run" in table:  # a scenario that changes nothing keeps its row beside one that does
+        groups = list(table.columns[1 : list(table).index("baseline")])
+        same = same.groupby([table[name] for name in groups], observed=True).transform("all")
+    if not same.all():
+        say(aligned(table[~same]))
+        if same.any():
+            say(f"\n{counted(int(same.sum()), 'other row')} did not change. --format csv gives every row.")
+    elif len(table) > SCREENFUL:
+        say(f"None of the {len(table):,} rows changed. --format csv gives every row.")
+    else:
+        say(f"Nothing changed.\n\n{aligned(table)}")
 
 
 def uncertainty(

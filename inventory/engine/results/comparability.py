@@ -1,4 +1,4 @@
-"""Where two runs do not compare like with like."""
+"""Warnings for two runs that differ in more than a comparison shows: regions, gaps, years and factors."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import numpy as np
 
 from inventory.engine.grouping import Grouping
 from inventory.engine.measures.targets import reached_cells
+from inventory.engine.results.common_regions import CommonRegions
 from inventory.errors import listing
 from inventory.model.arrays import Mask
 from inventory.model.measures import Measure
@@ -15,15 +16,21 @@ from inventory.model.runs import BurnedMass, Result, Source
 from inventory.notices import notify
 
 
-def note_differences(base: Result, other: Result, regions: Sequence[str]) -> None:
-    before, after = _worked_out(base, regions), _worked_out(other, regions)
+def note_differences(base: Result, other: Result, selected: Sequence[Mask]) -> None:
+    """`selected` marks the regions of each run that are being compared."""
+    common = CommonRegions([base.calculation, other.calculation])
+    before, after = (
+        set(common.codes(result.calculation)[chosen & result.worked_out])
+        for result, chosen in zip((base, other), selected, strict=True)
+    )
     for side, only in (("baseline", before - after), ("scenario", after - before)):
         if only:
             notify(
                 f"Only the {side} has {len(only):,} of the regions, so a total over them does not "
                 f"compare like with like: {listing(sorted(only))}."
             )
-    if uneven := [skip for skip in _skips(base) ^ _skips(other) if skip[1] in before and skip[1] in after]:
+    skips = _skips(base, common) ^ _skips(other, common)
+    if uneven := [(name, code) for name, code in skips if code in before and code in after]:
         notify(
             "Only one of the runs skips these, so the change includes a gap in the data: "
             f"{listing(f'{name} in {code}' for name, code in sorted(uneven))}."
@@ -41,20 +48,12 @@ def note_differences(base: Result, other: Result, regions: Sequence[str]) -> Non
         )
 
 
-def _worked_out(result: Result, regions: Sequence[str]) -> set[str]:
-    calculation = result.calculation
-    held = calculation.held_regions(regions)
-    chosen = calculation.select_regions(held) & (bool(held) or not regions)
-    return set(calculation.geography.codes[calculation.regions[chosen & result.worked_out]])
-
-
-def _skips(result: Result) -> set[tuple[str, str]]:
-    """Each source and region that had no value."""
-    calculation = result.calculation
+def _skips(result: Result, common: CommonRegions) -> set[tuple[str, str]]:
+    """The source and region of each value that was skipped."""
     return {
         (source.name, code)
-        for source, burned in zip(calculation.sources, result.burning, strict=True)
-        for code in calculation.geography.codes[calculation.regions[np.isnan(burned.mass_kg[:, 0])]]
+        for source, burned in zip(result.calculation.sources, result.burning, strict=True)
+        for code in common.codes(result.calculation)[np.isnan(burned.mass_kg[:, 0])]
     }
 
 
@@ -76,7 +75,10 @@ def _alike_before_measures(base: Result, other: Result) -> bool:
 
 
 def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: Sequence[str]) -> Mask:
-    """[place, part, month, pollutant]: a switch that `other` lacks moves fuel to or from a missing factor."""
+    """[place, part, month, pollutant]: where a switch has an unknown effect.
+
+    That is where a switch that `other` lacks moves fuel between two materials, and only one has a factor.
+    """
     calculation = result.calculation
     shared = [replace(m, entry=0, citation="") for m in other.calculation.measures if m.kind == "switch"]
     reached: dict[tuple[object, ...], list[Measure]] = defaultdict(list)
@@ -98,7 +100,8 @@ def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: S
 
 
 def _lost_factors(switch: Measure, source: Source, pollutants: Sequence[str]) -> tuple[Mask, Mask]:
-    """[material, month] that the switch takes from, and [material, pollutant] measured on one side only."""
+    """The [material, month] cells that a switch takes fuel from, and the [material, pollutant] cells
+    where only one of the material and the new fuel has a factor."""
     cells = reached_cells(switch, source) & np.array([[m.fraction > 0] for m in source.materials])
     has = {(factor.material, factor.pollutant) for factor in source.factors if factor.value is not None}
     lost = [

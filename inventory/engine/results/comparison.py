@@ -8,10 +8,12 @@ import pandas as pd
 from inventory.engine.emissions import select_pollutants
 from inventory.engine.factors.warming import CO2E
 from inventory.engine.grouping import Grouping
+from inventory.engine.results.common_regions import CommonRegions
 from inventory.engine.results.comparability import note_differences, switch_gaps
 from inventory.engine.results.totals import emission_table, pollutant_columns, to_table
 from inventory.model.arrays import Indices
 from inventory.model.runs import Calculation, Result
+from inventory.notices import collect_notices
 
 UNKNOWN = "unknown: no factor"
 
@@ -25,27 +27,44 @@ def compare_results(
     pollutants: Sequence[str] = (),
     unit: str | None = None,
     co2e: str | None = None,
+    common: CommonRegions | None = None,
 ) -> pd.DataFrame:
-    """The groups and `baseline, scenario, change, change_percent, unit`, and a `note` where one is due."""
+    """The groups and `baseline, scenario, change, change_percent, unit`, and a `note` if any row needs one.
+
+    With `common`, a county whose code changed between the runs is one row. Without it, each code is a row.
+    """
     unit = unit or base.calculation.unit
-    both = (base.calculation, other.calculation)
-    # What neither side has gets the baseline's own error.
-    both[0].select_regions(tuple(name for name in regions if not any(c.held_regions([name]) for c in both)))
-    named = [name for name in pollutants if not (co2e and name.casefold() == CO2E.casefold())]
-    select_pollutants(
-        both[0], [name for name in named if not any(_held_pollutants(c, [name], None) for c in both)]
-    )
-    before, after = [
-        _side(a, b, by, regions, pollutants, unit, co2e) for a, b in ((base, other), (other, base))
-    ]
-    note_differences(base, other, regions)
+    check_filters([base.calculation, other.calculation], regions, pollutants, co2e)
+    tables, filters = [], []
+    for result, opposite in ((base, other), (other, base)):
+        calculation = result.calculation
+        own = common.filter_for(calculation, regions) if common else calculation.held_regions(regions)
+        table = _side(result, opposite, by, own, pollutants, unit, co2e)
+        table = table.iloc[:0] if regions and not own else table
+        tables.append(common.joined(table) if common else table)
+        filters.append(calculation.select_regions(own) & bool(own or not regions))
+    note_differences(base, other, filters)
+    before, after = tables
     return compare_tables(
         _with_targets(before, after, base, other), _with_targets(after, before, other, base)
     )
 
 
+def check_filters(
+    calculations: Sequence[Calculation], regions: Sequence[str], pollutants: Sequence[str], co2e: str | None
+) -> None:
+    """Raise the first run's error if no run has one of the regions or pollutants."""
+    first = calculations[0]
+    with collect_notices():  # the tables give them again
+        first.select_regions(tuple(n for n in regions if not any(c.held_regions([n]) for c in calculations)))
+    named = [name for name in pollutants if not (co2e and name.casefold() == CO2E.casefold())]
+    select_pollutants(
+        first, [name for name in named if not any(held_pollutants(c, [name], None) for c in calculations)]
+    )
+
+
 def _with_targets(ours: pd.DataFrame, theirs: pd.DataFrame, result: Result, other: Result) -> pd.DataFrame:
-    """What only the other run switches to is a known zero in this one."""
+    """Add rows of zero for the fuels that only the other run switches to, since this run burns none."""
     held = {name for source in result.calculation.sources for name in source.material_names}
     targets = {measure.to for measure in other.calculation.measures if measure.to} - held
     if not targets or "material" not in ours:
@@ -57,7 +76,7 @@ def _with_targets(ours: pd.DataFrame, theirs: pd.DataFrame, result: Result, othe
 
 
 def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFrame:
-    """From two tables of emissions with the same groups, in one unit."""
+    """Compare two tables of emissions that have the same groups and unit."""
     groups = list(baseline.columns[: list(baseline.columns).index("emissions")])
     names = [f"{name}_name" for name in groups if f"{name}_name" in baseline and f"{name}_name" in scenario]
     groups = [name for name in groups if name not in names]
@@ -97,19 +116,16 @@ def _side(
     unit: str,
     co2e: str | None,
 ) -> pd.DataFrame:
-    """One run's table for as much of the filters as it has."""
+    """One run's emissions. They are unknown where its own switch involves a fuel with no factor."""
     calculation = result.calculation
-    own_regions = calculation.held_regions(regions)
-    own_pollutants = _held_pollutants(calculation, pollutants, co2e)
-    table = emission_table(
-        result, by=by, regions=own_regions, pollutants=own_pollutants, unit=unit, co2e=co2e
-    )
-    if (regions and not own_regions) or (pollutants and not own_pollutants):
+    own_pollutants = held_pollutants(calculation, pollutants, co2e)
+    table = emission_table(result, by=by, regions=regions, pollutants=own_pollutants, unit=unit, co2e=co2e)
+    if pollutants and not own_pollutants:
         return table.iloc[:0]
     if any(measure.kind == "switch" for measure in calculation.measures):
         codes, potentials = pollutant_columns(calculation, own_pollutants, co2e)
         blends = [list(potentials or ()) if code == CO2E else [code] for code in codes]
-        grouping = Grouping(calculation, by, calculation.select_regions(own_regions))
+        grouping = Grouping(calculation, by, calculation.select_regions(regions))
         has_column = [
             np.array([bool(s.pollutants & set(blend)) for blend in blends]) for s in calculation.sources
         ]
@@ -122,8 +138,8 @@ def _side(
     return table
 
 
-def _held_pollutants(calculation: Calculation, names: Sequence[str], co2e: str | None) -> tuple[str, ...]:
-    """With `co2e`, CO2e is always among those of a filter."""
+def held_pollutants(calculation: Calculation, names: Sequence[str], co2e: str | None) -> tuple[str, ...]:
+    """The named pollutants that this run has. With `co2e`, CO2e is added to any that are named."""
     found = {name: calculation.catalogue.find(name) for name in names}
     held = [name for name, known in found.items() if known and known.code in calculation.pollutant_codes]
     return (*held, CO2E) if co2e and names else tuple(held)
