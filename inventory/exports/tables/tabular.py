@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 import pyarrow as pa
@@ -17,6 +18,26 @@ from inventory.exports.request import ExportRequest
 from inventory.exports.tables.csv_text import csv_bytes
 from inventory.model.runs import Result
 from inventory.notices import notify
+
+# Each column's datatype in CSV on the Web, and its meaning.
+_COLUMNS = {
+    "region": ("string", "The region's code"),
+    "region_name": ("string", "The region's name"),
+    "scc": ("string", "EPA's source classification code, or blank where the source has none"),
+    "pollutant": ("string", "The pollutant's code, which for most toxics is a CAS number"),
+    "year": ("integer", "The year of the emissions"),
+    "month": ("integer", "The month, from 1 to 12"),
+    "emissions": ("double", "The mass emitted after measures, or blank where it is unknown"),
+    "baseline": ("double", "The baseline's emissions"),
+    "scenario": ("double", "The scenario's emissions"),
+    "change": ("double", "The scenario minus the baseline, or blank where it is unknown"),
+    "change_percent": ("double", "The change as a percentage of the baseline"),
+    "unit": ("string", "The unit of mass"),
+    "coverage": ("double", "The share of the burnable mass that has a factor"),
+    "note": ("string", "Why the change is blank or partial"),
+}
+# Columns that a run has only where it needs them, and their value in the other runs of the same file.
+_OPTIONAL = {"coverage": 1.0, "note": ""}
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
@@ -31,7 +52,27 @@ def write_frame(frame: pd.DataFrame, path: Path) -> None:
 
 
 def write_emissions(request: ExportRequest) -> None:
-    """`region, region_name, scc, pollutant, year, emissions, unit`, or a comparison's columns."""
+    frames = emission_frames(request)
+    first = next(frames)
+    record = _record(request)
+    with written_whole(request.path) as staged:
+        if request.format == "csv":
+            _write_csv(chain([first], frames), staged)
+            described = _csvw_description(request.path, list(first.columns), record)
+            description_of(staged).write_text(
+                json.dumps(described, indent=2, ensure_ascii=False) + "\n", "utf-8"
+            )
+        else:
+            _write_parquet(chain([first], frames), staged, json.dumps(record))
+    if "coverage" in first:
+        notify(
+            f"In {request.path.name}, `coverage` is the share of the mass that has a factor, "
+            "and a blank is unknown."
+        )
+
+
+def emission_frames(request: ExportRequest) -> Iterator[pd.DataFrame]:
+    """Blocks of `region, region_name, scc, pollutant, year, emissions, unit`, or a comparison's columns."""
     results, level, against = request.results, request.level, request.against
     selection: dict[str, Any] = {
         name: getattr(request, name) for name in ("regions", "pollutants", "unit", "co2e")
@@ -48,38 +89,38 @@ def write_emissions(request: ExportRequest) -> None:
         ]
     # Each run's first block is made now, so that a bad filter is refused before anything is written.
     started = [(result, next(blocks), blocks) for result, blocks in tables]
-    with_coverage = any("coverage" in first for _, first, _ in started)
-    frames = (
-        _arranged(block, result.calculation.year, with_coverage)
+    filled = {
+        name: value for name, value in _OPTIONAL.items() if any(name in first for _, first, _ in started)
+    }
+    return (
+        _arranged(block, result.calculation.year, filled)
         for result, first, rest in started
         for block in chain([first], rest)
     )
-    record = _record(results, against, str(selection.get("unit") or results[0].calculation.unit))
-    with written_whole(request.path) as staged:
-        if request.format == "csv":
-            _write_csv(frames, staged)
-            described = {"@context": "http://www.w3.org/ns/csvw", "url": request.path.name, "notes": [record]}
-            sidecar = description_of(staged)
-            sidecar.write_text(json.dumps(described, indent=2, ensure_ascii=False) + "\n", "utf-8")
-        else:
-            _write_parquet(frames, staged, json.dumps(record))
-    if with_coverage:
-        notify(
-            f"In {request.path.name}, `coverage` is the share of the mass that has a factor, "
-            "and a blank is unknown."
-        )
 
 
-def _arranged(block: pd.DataFrame, year: int, with_coverage: bool) -> pd.DataFrame:
+def _arranged(block: pd.DataFrame, year: int, filled: Mapping[str, Any]) -> pd.DataFrame:
     place = block.columns[0]
-    table = block.rename(columns={place: "region", f"{place}_name": "region_name"}).assign(year=year)
-    if with_coverage and "coverage" not in table:
-        table["coverage"] = 1.0
+    table = block.rename(columns={place: "region", f"{place}_name": "region_name"})
+    table = table.assign(year=year, **{name: value for name, value in filled.items() if name not in table})
     first = ["region", "region_name", "scc", "pollutant", "year"]
     return table[[*first, *(name for name in table if name not in first)]]
 
 
-def _record(results: Sequence[Result], against: Result | None, unit: str) -> Mapping[str, Any]:
+def _csvw_description(path: Path, columns: Sequence[str], record: Mapping[str, Any]) -> Mapping[str, Any]:
+    described = [
+        {"name": name, "titles": name, "datatype": _COLUMNS[name][0], "dc:description": _COLUMNS[name][1]}
+        for name in columns
+    ]
+    return {
+        "@context": "http://www.w3.org/ns/csvw",
+        "url": quote(path.name),
+        "tableSchema": {"columns": described},
+        "notes": [record],
+    }
+
+
+def _record(request: ExportRequest) -> Mapping[str, Any]:
     def described(result: Result) -> dict[str, Any]:
         return {
             "run": result.label,
@@ -89,8 +130,9 @@ def _record(results: Sequence[Result], against: Result | None, unit: str) -> Map
             "notices": result.notices,
         }
 
-    baseline = {"baseline": described(against)} if against else {}
-    return {"runs": [described(result) for result in results], **baseline, "unit": unit}
+    baseline = {"baseline": described(request.against)} if request.against else {}
+    unit = request.unit or (request.against or request.result).calculation.unit
+    return {"runs": [described(result) for result in request.results], **baseline, "unit": unit}
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:

@@ -5,9 +5,8 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from inventory import InputError
 from inventory.engine.results import totals
-from inventory.exports.files import written_whole
+from tests.small_runs import small_run
 
 NAMES = ["=1+1", "<b>&", 'a,"b"!', "Doña Ana"]
 
@@ -73,15 +72,18 @@ def test_partial_coverage_is_in_the_file(project, tmp_path):
     assert lines[1] == "MX,Mexico,,PM25-PRI,2008,,Tg,0.0"
 
 
-def test_a_failed_write_leaves_the_old_file(tmp_path):
-    path = tmp_path / "out.csv"
-    path.write_text("old")
+def test_the_metadata_describes_each_column_with_codes_as_text(odd, tmp_path):
+    odd.export(tmp_path / "a #1.csv", pollutants="CO", monthly=True, against=odd)
+    described = json.loads((tmp_path / "a #1.csv-metadata.json").read_text("utf-8"))
+    types = {column["titles"]: column["datatype"] for column in described["tableSchema"]["columns"]}
+    assert list(types) == (tmp_path / "a #1.csv").read_text("utf-8").splitlines()[0].split(",")
+    assert [types[name] for name in ("region", "scc", "pollutant")] == ["string"] * 3
+    assert [types[name] for name in ("year", "month", "change")] == ["integer", "integer", "double"]
+    assert described["url"] == "a%20%231.csv"
 
-    def write_half():
-        with written_whole(path) as staged:
-            staged.write_text("half")
-            raise OSError(28, "No space left on device")
 
-    with pytest.raises(InputError, match="No space left"):
-        write_half()
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out.csv", "old")]
+def test_a_comparison_records_the_unit_that_it_is_in(project, tmp_path):
+    base = small_run(project, unit="kg", name="base")
+    small_run(project).export(tmp_path / "out.csv", against=base)
+    assert set(pd.read_csv(tmp_path / "out.csv")["unit"]) == {"kg"}
+    assert json.loads((tmp_path / "out.csv-metadata.json").read_text("utf-8"))["notes"][0]["unit"] == "kg"

@@ -1,9 +1,12 @@
 import openpyxl
+import pandas as pd
 import pytest
 
 from inventory.errors import InputError
 from inventory.exports.request import ExportRequest
 from inventory.exports.tables import workbook
+from inventory.exports.tables.excel import write_frames
+from inventory.notices import Notice
 from tests.small_runs import AWKWARD_NAMES, ban, half_covered_run, small_run
 
 
@@ -68,7 +71,7 @@ def test_the_other_sheets_give_all_that_the_emissions_came_from(project, export)
         (row["kind"], row["regions"], row["amount"], row["value"]) for row in records(book["Measures"])
     ]
     assert records(book["Sources"])[0]["burned"] == "people * rate"
-    assert {"notice": "A draft."} in records(book["Notices"])
+    assert "A draft." in [row["notice"] for row in records(book["Notices"])]
 
 
 def test_georgia_has_the_methods_total_and_its_citations(georgia, export):
@@ -105,3 +108,60 @@ def test_past_excels_row_limit_it_is_refused_with_an_alternative(project, export
         export(run)
     assert not (tmp_path / "out.xlsx").exists()
     assert export(run, regions=("r7",))["Emissions"].max_row == 257
+
+
+def test_a_sheet_has_a_row_for_each_region_and_a_column_for_each_main_pollutant(project, export):
+    assert list(export(small_run(project))["By region"].values) == [
+        ("region", "region_name", "PM25-PRI", "PM10-PRI", "CO", "unit"),
+        ("01001", "Place 01001", pytest.approx(7.5), pytest.approx(10), pytest.approx(20), "short_ton"),
+        ("13001", "Place 13001", pytest.approx(22.5), pytest.approx(30), pytest.approx(60), "short_ton"),
+    ]
+
+
+def test_the_sheet_of_regions_says_which_figures_are_blank_or_partial(project, export):
+    rows = records(export(half_covered_run(project), pollutants=("CO", "benzene"))["By region"])
+    assert [(row["71432"], row["note"]) for row in rows] == [
+        (None, "71432: no factor."),
+        (pytest.approx(0.75), "71432: factors cover part of the mass."),
+    ]
+
+
+def test_against_a_baseline_each_table_has_baseline_scenario_and_change(project, export):
+    base = small_run(project, factors={"CO": 80})
+    book = export(base.with_measures([ban("13001")]), against=base._result)
+    summary = {row[0]: row[1:] for row in book["Summary"].values}
+    assert summary["CO"][1:5] == pytest.approx((80, 35, -45, -56.25))
+    assert [summary[key][0] for key in ("burned", "baseline burned")] == pytest.approx([875, 2000])
+    assert list(book["By region"].values)[2][2:5] == pytest.approx((60, 15, -45))
+    assert [row["change"] for row in records(book["Emissions"])] == pytest.approx([0, -45])
+    assert [name for name in book.sheetnames if name.startswith("Baseline")] == ["Baseline activity"]
+
+
+def test_a_baseline_with_other_inputs_and_regions_has_its_own_sheet_and_a_warning(project, export):
+    base = small_run(project, inputs={"rate": "1 short_ton/person/year"}, regions=["01001"], name="base")
+    book = export(small_run(project), against=base._result)
+    assert [row["value"] for row in records(book["Baseline inputs"]) if row["input"] == "rate"] == [1]
+    assert records(book["By region"])[1]["note"].startswith("PM25-PRI: scenario only.")
+    assert any("Only the scenario has" in row["notice"] for row in records(book["Notices"]))
+    assert "warnings" in [row[0] for row in book["Summary"].values]
+
+
+def test_monthly_gives_twelve_rows_for_each_and_a_sheet_by_month(project, export):
+    base = small_run(project, factors={"CO": 73})  # 73 tons a year are 0.2 a day
+    banned = base.with_measures([ban("01001", "13001", compliance="50 %", months=[2])])
+    book = export(banned, monthly=True)
+    assert [row["month"] for row in records(book["Emissions"])] == [*range(1, 13)] * 2
+    (row,) = records(book["By month"])
+    assert [row["January"], row["February"]] == pytest.approx([6.2, 2.8])
+    rows = records(export(banned, monthly=True, against=base._result)["By month"])
+    assert {row["quantity"]: row["February"] for row in rows} == pytest.approx(
+        {"baseline": 5.6, "scenario": 2.8, "change": -2.8}
+    )
+
+
+def test_any_tables_can_be_written_with_their_notices(tmp_path):
+    frame = pd.DataFrame({"year": [2020, 2021], "region": pd.Categorical(["01", None]), "t": [1.5, None]})
+    write_frames(tmp_path / "trend.xlsx", {"Trend": frame}, [Notice("Rough.", is_caveat=True), "A break."])
+    book = openpyxl.load_workbook(tmp_path / "trend.xlsx")
+    assert list(book["Trend"].values) == [("year", "region", "t"), (2020, "01", 1.5), (2021, None, None)]
+    assert list(book["Notices"].values)[1:] == [("A break.", "warning"), ("Rough.", "caveat")]

@@ -1,56 +1,22 @@
-"""The rows of each sheet of a run's workbook."""
+"""The sheets of a workbook that show what a run was worked out from."""
 
-from collections.abc import Collection, Iterator, Sequence
-from typing import TypeAlias
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
-from inventory.engine.results.totals import burned_table, emission_table
-from inventory.model.arrays import Floats, Texts
+from inventory.exports.tables.excel import Heading, Rows, frame_rows
+from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.runs import DEFAULT, Result
 
-Cell: TypeAlias = str | float | bool | None
-Rows: TypeAlias = Iterator[Sequence[Cell]]
 
-
-class Heading(list[Cell]):
-    """A row of column names."""
-
-
-def summary(
-    result: Result, totals: pd.DataFrame, unit: str, regions: tuple[str, ...], pollutants: tuple[str, ...]
-) -> Rows:
-    calculation = result.calculation
-    yield ("title", calculation.title)
-    yield ("run", result.label)
-    yield ("created", result.created)
-    yield ("year", calculation.year)
-    yield ("unit", unit)
-    yield ("regions", "; ".join(regions) or "all")
-    yield ("pollutants", "; ".join(pollutants) or "all")
-    yield ("burned", float(burned_table(result, regions=regions, unit=unit)["burned"].sum(min_count=1)))
-    yield ()
-    named = totals.copy()
-    named.insert(1, "pollutant_name", [calculation.pollutants[code].name for code in totals["pollutant"]])
-    yield from _frame_rows(named)
-
-
-def emissions(result: Result, unit: str, regions: tuple[str, ...], pollutants: tuple[str, ...]) -> Rows:
-    table = emission_table(result, by=("region", "scc"), regions=regions, pollutants=pollutants, unit=unit)
-    table["year"] = result.calculation.year
-    first = ["region", "region_name", "scc", "pollutant", "year"]
-    yield from _frame_rows(table[[*first, *table.columns.drop(first)]])
-
-
-def inputs(result: Result, regions: tuple[str, ...]) -> Rows:
+def inputs(result: Result, chosen: Mask) -> Rows:
     """What the recipe says. Values that come from a table are on the Activity sheet."""
     calculation = result.calculation
     geography = calculation.geography
-    chosen = calculation.regions[calculation.select_regions(regions)]
-    in_view = geography.with_ancestors(np.isin(np.arange(len(geography)), chosen))
+    in_view = geography.with_ancestors(np.isin(np.arange(len(geography)), calculation.regions[chosen]))
     yield Heading(
         [
             *("input", "region", "value", "unit", "low", "high", "sd"),
@@ -67,7 +33,7 @@ def inputs(result: Result, regions: tuple[str, ...]) -> Rows:
                 yield (item.name, region, given.value, item.unit, given.low, given.high, given.sd, *about)
 
 
-def activity(result: Result, unit: str, regions: tuple[str, ...]) -> Rows:
+def activity(result: Result, chosen: Mask, unit: str) -> Rows:
     """Each input that differs between regions, and the mass that each source burns there."""
     calculation = result.calculation
     geography = calculation.geography
@@ -88,7 +54,7 @@ def activity(result: Result, unit: str, regions: tuple[str, ...]) -> Rows:
         columns[f"{source.name} burned ({unit})"] = (
             before * burning.shares.sum(axis=(1, 2, 3))[burning.pattern]
         )
-    yield from _frame_rows(pd.DataFrame(columns)[calculation.select_regions(regions)])
+    yield from frame_rows(pd.DataFrame(columns)[chosen])
 
 
 def materials(result: Result) -> Rows:
@@ -157,13 +123,3 @@ def sources(result: Result) -> Rows:
     for dataset in result.datasets:
         name = f"{dataset.name}@{dataset.version}" if dataset.version else dataset.name
         yield (dataset.kind, name, *[None] * 5, dataset.digest, dataset.citation)
-
-
-def notices(result: Result) -> Rows:
-    yield Heading(["notice"])
-    yield from ((notice,) for notice in result.notices)
-
-
-def _frame_rows(frame: pd.DataFrame) -> Rows:
-    yield Heading(frame.columns)
-    yield from zip(*(frame[name].tolist() for name in frame.columns), strict=True)

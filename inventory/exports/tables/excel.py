@@ -1,0 +1,106 @@
+"""Writes sheets of rows as an Excel file, with users' text kept as text."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from inventory.errors import InputError
+from inventory.exports.files import written_whole
+from inventory.notices import as_notice
+
+EXCEL_ROWS = 1_048_576
+_ROWS_THAT_SET_WIDTHS = 200
+_WIDEST_COLUMN = 60
+_NOTICE_WIDTH = 120
+
+Cell: TypeAlias = str | float | bool | None
+Rows: TypeAlias = Iterator[Sequence[Cell]]
+
+
+class Heading(list[Cell]):
+    """A row of column names."""
+
+
+def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], notices: Iterable[str] = ()) -> None:
+    """Write each table as a sheet of that name, and then a sheet of the notices."""
+    sheets = {name: frame_rows(frame) for name, frame in frames.items()}
+    write_sheets(path, {**sheets, "Notices": notice_rows(dict.fromkeys(notices, ""))})
+
+
+def frame_rows(frame: pd.DataFrame) -> Rows:
+    yield Heading(map(str, frame.columns))
+    columns = (column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items())
+    yield from zip(*columns, strict=True)
+
+
+def notice_rows(notices: Mapping[str, str]) -> Rows:
+    """Warnings, then caveats. `notices` maps each one to its run, which is blank if there is only one."""
+    has_runs = any(notices.values())
+    yield Heading(["notice", "kind", "run"] if has_runs else ["notice", "kind"])
+    for notice in sorted(map(as_notice, notices), key=lambda notice: notice.is_caveat):
+        yield (notice, "caveat" if notice.is_caveat else "warning", notices[notice])
+
+
+def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[Cell]]], comment: str = "") -> None:
+    """Each sheet's rows are read only when its turn comes."""
+    with written_whole(path) as staged:
+        try:
+            with xlsxwriter.Workbook(staged, {"constant_memory": True}) as book:
+                book.set_properties({"comments": comment})
+                for name, rows in sheets.items():
+                    _write_sheet(book, name, rows)
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError, which written_whole explains
+
+
+def require_room(sheet: str, rows_below_heading: int) -> None:
+    if rows_below_heading >= EXCEL_ROWS:
+        raise InputError(
+            f"the {sheet} sheet would need {rows_below_heading + 1:,} rows, past Excel's limit of "
+            f"{EXCEL_ROWS:,}; export CSV or Parquet, or choose fewer with --region or --pollutant"
+        )
+
+
+def _write_sheet(book: Any, name: str, rows: Iterable[Sequence[Cell]]) -> None:
+    sheet = book.add_worksheet(name)
+    remaining = iter(rows)
+    first = list(islice(remaining, _ROWS_THAT_SET_WIDTHS))
+    is_prose = first[0][0] == "notice"
+    # The text format keeps a code's zeros, and a name like =1+1 as it is, even when the cell is edited.
+    text = book.add_format({"num_format": "@", **({"text_wrap": True, "valign": "top"} if is_prose else {})})
+    bold = book.add_format({"num_format": "@", "bold": True, "bottom": 1})
+    for column in range(max(map(len, first))):
+        longest = max(len(_shown(row[column])) for row in first if column < len(row))
+        sheet.set_column(column, column, min(longest + 4, _NOTICE_WIDTH if is_prose else _WIDEST_COLUMN))
+    number = 0
+    for number, row in enumerate(chain(first, remaining)):
+        require_room(name, number)
+        style = bold if isinstance(row, Heading) else text
+        for column, cell in enumerate(row):
+            _write_cell(sheet, number, column, cell, style)
+    if isinstance(first[0], Heading):
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, number, len(first[0]) - 1)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell, text_style: Any) -> None:
+    if isinstance(cell, str):
+        if cell.startswith("<r>") and cell.endswith("</r>"):
+            # XlsxWriter would take this for markup of its own, unless it comes in pieces.
+            sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], text_style)
+        elif cell:
+            sheet.write_string(row, column, cell, text_style)
+    elif isinstance(cell, bool):
+        sheet.write_boolean(row, column, cell)
+    elif cell is not None and math.isfinite(cell):
+        sheet.write_number(row, column, cell)
+
+
+def _shown(cell: Cell) -> str:
+    return f"{cell:.9g}" if isinstance(cell, float) else str(cell)
