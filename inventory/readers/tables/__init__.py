@@ -5,5 +5,6 @@ from inventory.readers.tables.headers import column_key
 from inventory.readers.tables.numbers import Numbers
 from inventory.readers.tables.reader import TABLE_SUFFIXES, read_table
 from inventory.readers.tables.table import Table
+from inventory.readers.tables.workbooks import sheet_names
 
-__all__ = ["TABLE_SUFFIXES", "Numbers", "Table", "column_key", "read_table", "read_text"]
+__all__ = ["TABLE_SUFFIXES", "Numbers", "Table", "column_key", "read_table", "read_text", "sheet_names"]

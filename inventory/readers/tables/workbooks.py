@@ -28,6 +28,14 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
+def sheet_names(data: bytes) -> list[str]:
+    """The names of a workbook's sheets. Other files have none."""
+    if not is_workbook(data):
+        return []
+    with _refusing_damage():
+        return list(_open(data).visible)
+
+
 def read_sheet(data: bytes, origin: str, sheet: str | None, expected: frozenset[str]) -> tuple[str, Grid]:
     """The named sheet, or else the only one that holds the expected columns."""
     with _refusing_damage():
