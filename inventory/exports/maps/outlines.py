@@ -1,15 +1,16 @@
 """A run's regions as SVG paths, for a map in a web page."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 
 from inventory.errors import InputError
 from inventory.exports.gis.shapes import as_array, region_shapes, require_boundaries
-from inventory.exports.maps.layout import Inset, lay_out
+from inventory.exports.maps.layout import lay_out
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import NO_REGION
 from inventory.model.runs import Calculation
@@ -23,12 +24,16 @@ _SLIVER_AREA = 200.0
 class Outlines:
     """Every level is drawn from the same leaves, so that all levels share one frame, with y downwards."""
 
-    def __init__(self, calculation: Calculation, boundaries: Boundaries | None) -> None:
+    def __init__(
+        self, calculation: Calculation, boundaries: Boundaries | None, regions: Sequence[str] = ()
+    ) -> None:
+        """`regions` limits the map to these codes or names, which then fill the frame."""
         self._geography = calculation.geography
+        chosen = calculation.select_regions(tuple(regions))
         leaves = self._geography.codes[calculation.regions]
-        shapes = region_shapes(self._geography, require_boundaries(boundaries), leaves)
+        shapes = region_shapes(self._geography, require_boundaries(boundaries), leaves[chosen])
         if not shapes:
-            raise InputError("the boundaries have no shape for any region of this run")
+            raise InputError("the boundaries have no shape for any of these regions")
         layout = lay_out(as_array(shapes.values()))
         frames = as_array(shapely.box(*inset.box) for inset in layout.insets)
         west, south, east, north = shapely.total_bounds(np.append(layout.shapes, frames))
@@ -39,13 +44,20 @@ class Outlines:
             shapely.transform(each, lambda xy: (xy - (west, north)) * (scale, -scale))
             for each in (layout.shapes, frames)
         )
-        # Each box is left, top, right and bottom, in the units of the paths.
-        self.insets: tuple[Inset, ...] = tuple(
-            replace(inset, box=tuple(np.round(frame.bounds).tolist()))
-            for inset, frame in zip(layout.insets, frames, strict=True)
-        )
         self._codes = list(shapes)
-        self.without_shape = np.array([code not in shapes for code in leaves])  # over the run's regions
+        self.without_shape = chosen & [code not in shapes for code in leaves]  # over the run's regions
+        boxes = shapely.bounds(frames).round().astype(int).tolist()
+        self.insets: list[dict[str, Any]] = [
+            {
+                "name": inset.name,
+                "scale": inset.scale,
+                "x": x,
+                "y": y,
+                "width": right - x,
+                "height": bottom - y,
+            }
+            for inset, (x, y, right, bottom) in zip(layout.insets, boxes, strict=True)
+        ]
 
     def paths(self, level: str = "region") -> dict[str, str]:
         """By code. `region` means the leaves; a region of a higher level is the union of its leaves."""

@@ -1,21 +1,26 @@
-"""A user's geography: a table of regions, each with its name, parent and level."""
+"""A user's geography: a table that gives each region's parent, or one with a column for each level."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from inventory.errors import InputError, Problems, listing
+from inventory.errors import InputError, Problems, listing, unknown
 from inventory.model.arrays import Texts
 from inventory.model.regions import Geography
 from inventory.notices import notify
 from inventory.readers.datasets.fields import every_spelling, find_columns, texts
+from inventory.readers.datasets.level_columns import LevelColumn, geography_from_levels, with_also_levels
+from inventory.readers.datasets.region_columns import REGION_COLUMNS
 from inventory.readers.tables import Table, read_table
 from inventory.readers.us.counties import us_counties
 
-__all__ = ["read_geography", "us_counties"]
+__all__ = ["place_within", "read_geography", "us_counties"]
 
 _SPELLINGS = {
     "region": ("region_code", "code", "region_id", "id", "fips", "geoid"),
@@ -32,24 +37,151 @@ _FLOAT_CODE = re.compile(r"\d+[.,]0+")
 
 
 def read_geography(
-    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+    path: Path,
+    *,
+    levels: Mapping[str, str] | None = None,
+    name_column: str | Mapping[str, str] | None = None,
+    **table_options: Any,
 ) -> Geography:
-    table = read_table(
-        path, expect=every_spelling(_SPELLINGS), sheet=sheet, encoding=encoding, decimal=decimal
+    """`levels` gives each level's column, from the top down. Without it, each row names its own parent."""
+    if levels:
+        named = _name_columns(list(levels), name_column)
+        return _from_levels(
+            read_table(path, expect=[*levels.values(), *named.values()], **table_options), levels, named
+        )
+    if isinstance(name_column, Mapping):
+        raise InputError("`name_column` can name a column for each level only together with `levels`")
+    expected = [*every_spelling(_SPELLINGS), *REGION_COLUMNS]
+    return _from_parents(read_table(path, expect=expected, **table_options), name_column)
+
+
+def place_within(geography: Geography, world: Geography, country: str) -> Geography:
+    """The user's regions under a country and all that it lies in. No other country is included."""
+    found = world.find_current(country)
+    if not world.is_leaf[found]:
+        raise InputError(f"`{country}` is not a country")
+    chain = [int(index) for index in world.lineage[:, found] if index >= 0]
+    code = world.codes[found]
+    tops = np.flatnonzero(geography.parents < 0)
+    # The table may have a row for the country itself, as `ZAF` or as `ZA`, with its regions under it.
+    is_own_top = len(tops) == 1 and (
+        geography.codes[tops[0]] == code
+        or (len(geography) > 1 and geography.levels[tops[0]] == world.levels[found])
     )
-    columns = find_columns(table, _SPELLINGS, required=["region"])
+    own = np.delete(np.arange(len(geography)), tops if is_own_top else [])
+    if taken := sorted(set(geography.codes[own]) & set(world.codes[chain])):
+        raise InputError(f"the code {listing(taken)} belongs to {world.label(found)} or a region around it")
+    parents = np.where(np.isin(geography.parents, own), geography.codes[geography.parents], code)
+    aliases = world.aliases.copy()
+    if is_own_top:
+        aliases[found] = "|".join(filter(None, [aliases[found], geography.codes[tops[0]]]))
+    joined = Geography.build(
+        [*geography.codes[own], *world.codes[chain]],
+        [*geography.names[own], *world.names[chain]],
+        [*parents[own], *world.codes[chain[1:]], ""],
+        [*geography.levels[own], *world.levels[chain]],
+        aliases=[*geography.aliases[own], *aliases[chain]],
+        optional=[*geography.optional[own], *[False] * len(chain)],
+        successions=geography.successions,
+    )
+    if geography.also_levels is not None:
+        joined = with_also_levels(joined, dict(zip(geography.codes, geography.also_levels, strict=True)))
+    return replace(joined, boundaries=geography.boundaries, code_system=geography.code_system, within=code)
+
+
+def _name_columns(levels: list[str], name_column: str | Mapping[str, str] | None) -> Mapping[str, str]:
+    if isinstance(name_column, str):
+        return {levels[-1]: name_column}
+    for level in name_column or ():
+        if level not in levels:
+            raise InputError(f"name_column: {unknown('level', level, levels)}")
+    return name_column or {}
+
+
+def _from_levels(table: Table, levels: Mapping[str, str], named: Mapping[str, str]) -> Geography:
+    headings = [table.require(column) for column in levels.values()]
+    names = [table.require(named[level]) if level in named else None for level in levels]
+    if not named:
+        names[-1] = table.find("name", *_SPELLINGS["name"])
+    level_names = [level.strip().lower() for level in levels]
+    for level in level_names:
+        if fault := "is given twice" if level_names.count(level) > 1 else _level_fault(level):
+            raise InputError(f"levels: the level `{level}` {fault}; rename it")
+    if _LEAF_LEVEL in level_names[:-1]:
+        level_names[level_names.index(_LEAF_LEVEL)] = _renamed_leaf_level(table.origin)
+
+    labels = (texts(table, column) for column in [*headings, names[-1]])
+    totals = np.array(
+        [not _TOTALS.isdisjoint(map(str.lower, row)) for row in zip(*labels, strict=True)], bool
+    )
+    for row in table.rows[totals]:
+        _report_totals_row(table, row)
+    table = table.take(~totals)
+    columns = [
+        LevelColumn(level, heading, _codes(table, heading), texts(table, name))
+        for level, heading, name in zip(level_names, headings, names, strict=True)
+    ]
+    return geography_from_levels(columns, table.rows.tolist(), table.origin)
+
+
+def _from_parents(table: Table, name_column: str | None) -> Geography:
+    columns = find_columns(table, _SPELLINGS, required=[])
+    columns["region"] = _code_column(table, columns)
+    if name_column:
+        columns["name"] = table.require(name_column)
     problems = Problems(table.origin)
+    table, lower_levels = _without_own_parts(table, columns, problems)
     table = _distinct_regions(table, columns, problems)
     codes = _codes(table, columns["region"])
     names = [name or code for name, code in zip(texts(table, columns.get("name")), codes, strict=True)]
     parents = _parents(table, texts(table, columns.get("parent")), codes, names, problems)
     levels = _levels(table, columns.get("level"), problems)
+    also_levels = {code: level for code, level in zip(codes, levels, strict=True) if code in lower_levels}
+    levels = [lower_levels.get(code, level) for code, level in zip(codes, levels, strict=True)]
     with problems.catching():
         if not codes:
             raise InputError("it has no regions")
         geography = Geography.build(codes, names, parents, levels, aliases=texts(table, columns.get("alias")))
     problems.raise_if_any()
-    return _with_every_level_named(geography, table.origin)
+    return with_also_levels(_with_every_level_named(geography, table.origin), also_levels)
+
+
+def _code_column(table: Table, columns: Mapping[str, str]) -> str:
+    """The first heading that can name regions, passing over a column that only groups the rows."""
+    headings = ("region", *_SPELLINGS["region"], *REGION_COLUMNS)
+    found = (column for heading in headings if (column := table.find(heading)))
+    distinct: dict[str, int] = {}
+    for column in found:
+        # A repeated code is a fault to report, and no reason to take the names for codes.
+        if not (distinct and column == columns.get("name")):
+            distinct[column] = len(set(texts(table, column)))
+        if len(table) in distinct.values() or "parent" in columns:
+            break
+    if not distinct:
+        raise InputError(
+            f"{table.origin}: there is no column `region`; the columns are "
+            f"{listing((f'`{column}`' for column in table.columns), 30)}; call one `region`, "
+            'or give `levels`, such as { province = "PROV", municipality = "CODE" }'
+        )
+    return next(column for column, count in distinct.items() if 2 * count > max(distinct.values()))
+
+
+def _without_own_parts(
+    table: Table, columns: Mapping[str, str], problems: Problems
+) -> tuple[Table, dict[str, str]]:
+    """Take out a row that repeats a region as its own only part, and give the level that the row adds."""
+    codes, parents = _codes(table, columns["region"]), texts(table, columns.get("parent"))
+    rows, parts = Counter(codes), Counter(parents)
+    pairs = zip(codes, parents, strict=True)
+    own = np.array([code == parent and rows[code] == 2 and parts[code] == 1 for code, parent in pairs], bool)
+    if not own.any() or "level" not in columns:
+        return table, {}
+    levels = _levels(table.take(own), columns["level"], problems)
+    return table.take(~own), dict(zip(compress(codes, own), levels, strict=True))
+
+
+def _report_totals_row(table: Table, row: int) -> None:
+    notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a region.")
 
 
 def _codes(table: Table, column: str) -> list[str]:
@@ -70,7 +202,7 @@ def _distinct_regions(table: Table, columns: dict[str, str], problems: Problems)
     first_row: dict[str, int] = {}
     for code, name, row in zip(codes, names, table.rows.tolist(), strict=True):
         if (code or name).lower() in _TOTALS and not (code and code in parents):
-            notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a region.")
+            _report_totals_row(table, row)
         elif not code:
             problems.add("the region's code is blank", row=row)
         elif first_row.setdefault(code, row) != row:
@@ -115,19 +247,26 @@ def _levels(table: Table, column: str | None, problems: Problems) -> list[str]:
     written = texts(table, column)
     level_of = {text: text.lower() for text in set(written)}
     for text, level in level_of.items():
-        if level in _RESERVED or "," in level:
-            why = "has a comma" if "," in level else "is also the name of a column in results"
-            problems.add(f"the level `{text}` {why}; rename it", row=table.rows[written.index(text)])
+        if fault := _level_fault(level):
+            problems.add(f"the level `{text}` {fault}; rename it", row=table.rows[written.index(text)])
     return [level_of[text] for text in written]
+
+
+def _level_fault(level: str) -> str:
+    if "," in level:
+        return "has a comma"
+    return "is also the name of a column in results" if level in _RESERVED else ""
+
+
+def _renamed_leaf_level(origin: str) -> str:
+    notify(f"{origin}: the level `region` is named `parent_region`, since `region` means the smallest areas.")
+    return "parent_region"
 
 
 def _with_every_level_named(geography: Geography, origin: str) -> Geography:
     levels: Texts = geography.levels.copy()
     if ((levels == _LEAF_LEVEL) & ~geography.is_leaf).any():
-        levels[levels == _LEAF_LEVEL] = "parent_region"
-        notify(
-            f"{origin}: the level `region` is named `parent_region`, since `region` means the smallest areas."
-        )
+        levels[levels == _LEAF_LEVEL] = _renamed_leaf_level(origin)
     blank = levels == ""
     for depth in np.unique(geography.depths[blank]):
         peers = geography.depths == depth

@@ -8,9 +8,9 @@ from inventory.readers.datasets.geographies import read_geography, us_counties
 
 @pytest.fixture
 def geography_of(tmp_path):
-    def read(text):
+    def read(text, **options):
         (tmp_path / "regions.csv").write_text(text, encoding="utf-8")
-        return read_geography(tmp_path / "regions.csv")
+        return read_geography(tmp_path / "regions.csv", **options)
 
     return read
 
@@ -91,7 +91,7 @@ def test_all_problems_are_listed_at_once(geography_of):
     [
         ("region,parent\nA,A\nB,A\n", "cycle"),
         ("region,parent\n01,\n001,\nA,1\n", "row 4: the parent `1` could be 01, 001"),
-        ("place,parent\nA,\nB,A\n", "no column `region`"),
+        ("thing,parent\nA,\nB,A\n", "no column `region`"),
     ],
 )
 def test_refusals(geography_of, text, cause):
@@ -121,3 +121,78 @@ def test_codes_are_carried_forward_and_back():
     assert us_counties(2012).successors("51019") == []
     split = {change.region: change.share for change in us_counties(2020).successors("02261")}
     assert split == pytest.approx({"02063": 7102 / 9719, "02066": 2617 / 9719})
+
+
+@pytest.mark.parametrize("heading", ["geo_code", "Municipality", "ISO3", "County FIPS", "ward", "name"])
+def test_any_heading_that_names_regions_in_an_activity_table_gives_the_codes(geography_of, heading):
+    assert list(geography_of(f"{heading},persons\nAA,1000\nBB,2000\n").codes) == ["AA", "BB"]
+
+
+def test_a_column_that_only_groups_the_rows_is_not_the_code(geography_of):
+    geography = geography_of("region,geo_code,name\nEast,A,a\nEast,B,b\nEast,C,c\n")
+    assert list(geography.codes) == ["A", "B", "C"]
+
+
+def test_a_repeated_code_is_a_fault_though_the_names_differ(geography_of):
+    with pytest.raises(InputError, match="row 3: the region `A` is also in row 2"):
+        geography_of("region,name\nA,a\nA,b\n")
+
+
+LEVELS = {"Province": "PROV", "district": "DIST", "municipality": "MUN"}
+FLAT = "PROV,DIST,MUN,Title,Province name\nEC,BUF,BUF,Buffalo City,East\nEC,DC10,EC101,Camdeboo,East\n"
+
+
+def test_a_tree_from_a_column_for_each_level(geography_of):
+    geography = geography_of(
+        FLAT, levels=LEVELS, name_column={"municipality": "Title", "Province": "Province name"}
+    )
+    assert tree(geography) == {
+        "EC": ("East", None, "province"),
+        "BUF": ("Buffalo City", "EC", "municipality"),
+        "DC10": ("DC10", "EC", "district"),
+        "EC101": ("Camdeboo", "DC10", "municipality"),
+    }
+    assert geography.also_levels.tolist() == ["district", "", "", ""]
+
+
+def test_a_metro_may_be_its_own_parent_in_a_table_of_parents(geography_of):
+    geography = geography_of("region,parent,level\nEC,,province\nBUF,EC,district\nBUF,BUF,municipality\n")
+    assert tree(geography)["BUF"] == ("BUF", "EC", "municipality")
+    assert geography.also_levels.tolist() == ["district", ""]
+
+
+def test_different_regions_with_one_code_stay_apart(geography_of):
+    with collect_notices() as notices:
+        geography = geography_of("P,M\n1,1\n1,2\n2,3\n", levels={"province": "P", "municipality": "M"})
+    parents = {code: parent for code, (_, parent, _) in tree(geography).items() if parent}
+    assert parents == {"1": "province:1", "2": "province:1", "3": "province:2"}
+    assert "`province:1`, `province:2`" in notices[0]
+
+
+def test_a_blank_level_is_skipped_and_a_total_is_no_region(geography_of):
+    with collect_notices() as notices:
+        geography = geography_of(FLAT + "EC,,NMA,Bay,\nEC,Total,,,\n", levels=LEVELS)
+    assert list(geography.codes) == ["BUF", "DC10", "EC", "EC101", "NMA"]
+    assert tree(geography)["NMA"][1] == "EC"
+    assert "Row 5" in notices[0]
+    assert "`DIST` is blank in 1 row (4)" in notices[1]
+
+
+@pytest.mark.parametrize(
+    ("more", "options", "cause"),
+    [
+        (
+            "WC,DC10,WC011,x,\n",
+            {},
+            "row 4: the district `DC10` has two parents: the province `WC` here, "
+            "and the province `EC` in row 3",
+        ),
+        ("EC,DC12,EC101,x,\n", {}, "the municipality `EC101` has two parents"),
+        ("", {"levels": {"ward": "MUNI"}}, "no column `MUNI`.*did you mean `MUN`"),
+        ("", {"levels": {"month": "MUN"}}, "the level `month` is also the name of a column"),
+        ("", {"name_column": {"distrct": "Title"}}, "did you mean `district`"),
+    ],
+)
+def test_refusals_of_levels(geography_of, more, options, cause):
+    with pytest.raises(InputError, match=cause):
+        geography_of(FLAT + more, **{"levels": LEVELS} | options)
