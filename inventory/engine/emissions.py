@@ -1,15 +1,17 @@
-"""E = Σ material (burned × factor), with the share of the mass that the factors cover."""
+"""The inventory's equation: E = Σ over materials of (mass burned × factor)."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.engine.factors.warming import CO2E
+from inventory.engine.factors.sampling import drawn_factor
+from inventory.engine.factors.warming import CO2E, carbon_dioxide_of
 from inventory.engine.grouping import Grouping
 from inventory.errors import InputError, unknown
 from inventory.model.arrays import Floats, Mask
+from inventory.model.estimates import Draw, central
 from inventory.model.runs import BurnedMass, Calculation, Source
 
 _WHOLE = 1 - 1e-9
@@ -21,50 +23,116 @@ class Emissions:
 
     kg: Floats  # NaN where mass is burned and none of it has a factor
     present: Mask
-    coverage: Floats | None  # None when the factors cover everything
+    coverage: Floats | None  # the share of the combustible mass that has a factor; None if all of it has
+
+
+def total_emissions(grouping: Grouping, burning: Sequence[BurnedMass], factors: Sequence[Floats]) -> Floats:
+    """E = Σ burned × factor, in kilograms, as [place, part, month, pollutant, trial].
+
+    `burning` and `factors` have one entry per source. Its factors are [material, pollutant, trial], in kg
+    per kg burned. A material's burned mass is the source's mass × that material's share of it.
+    """
+    trials = max(a.shape[-1] for a in [*factors, *(x for b in burning for x in (b.mass_kg, b.shares))])
+    emissions = grouping.zeros(factors[0].shape[1], trials)
+    for source_burning, factor, parts in zip(burning, factors, grouping.materials_by_part, strict=True):
+        burned = grouping.sum_regions(source_burning)
+        for part, materials in parts.items():
+            emitted_per_kg = sum(burned.share_of(material) * factor[material] for material in materials)
+            emitted = burned.mass_kg * burned.for_each_row(np.asarray(emitted_per_kg))
+            emissions[:, part] += burned.sum_by_place(emitted)
+    return emissions
+
+
+def factor_matrix(
+    source: Source,
+    pollutants: Sequence[str],
+    potentials: Mapping[str, float] | None = None,
+    draw: Draw = central,
+) -> Floats:
+    """[material, pollutant, trial]: kg emitted per kg burned, and 0 where there is no factor.
+
+    `potentials` gives each gas's weight in CO2e, if that is among the pollutants. `draw` gives the trials of
+    a Monte Carlo; without it there is one trial, with the published values.
+    """
+    uses: dict[str, list[tuple[int, float]]] = {}
+    for column, code in enumerate(pollutants):
+        for gas, weight in _gases(code, potentials).items():
+            uses.setdefault(gas, []).append((column, weight))
+    row = {name: index for index, name in enumerate(source.material_names)}
+    terms = [
+        (factor, factor.kg_per_kg if draw is central else drawn_factor(source, factor, draw))
+        for factor in source.factors
+        if factor.pollutant in uses
+    ]
+    trials = 1 if draw is central else max((np.size(per_kg) for _, per_kg in terms), default=1)
+    matrix = np.zeros((len(row), len(pollutants), trials))
+    for factor, per_kg in terms:
+        for column, weight in uses[factor.pollutant]:
+            matrix[row[factor.material], column] += per_kg * weight
+    return matrix
 
 
 def compute_emissions(
     grouping: Grouping,
     burning: Sequence[BurnedMass],
     pollutants: Sequence[str],
-    potentials: dict[str, float] | None = None,
+    potentials: Mapping[str, float] | None = None,
 ) -> Emissions:
-    """`potentials` gives each gas's weight in CO2e, if that is among the pollutants."""
+    """The emissions on the published factors, with the gaps in those factors marked."""
     sources = grouping.calculation.sources
-    blends = [(potentials or {}) if code == CO2E else {code: 1.0} for code in pollutants]
-    factors, covered = zip(*(_factor_matrix(source, blends) for source in sources), strict=True)
-    kg = grouping.total(burning, [matrix[..., None] for matrix in factors])[..., 0]
-    present = grouping.present(burning, [has_factor.any(axis=0) for has_factor in covered])
+    factors = [factor_matrix(source, pollutants, potentials) for source in sources]
+    kg = total_emissions(grouping, burning, factors)[..., 0]
+    gases = [_gases(code, potentials) for code in pollutants]
+    present = grouping.present(
+        burning, [np.array([not s.pollutants.isdisjoint(own) for own in gases], bool) for s in sources]
+    )
 
-    burnable = [np.array([[material.combustible] for material in source.materials]) for source in sources]
-    if all((has_factor | (share == 0)).all() for has_factor, share in zip(covered, burnable, strict=True)):
-        return Emissions(kg, present, None)
-    whole = grouping.total(burning, [share[..., None] for share in burnable])[..., 0]
-    part = grouping.total(burning, [(b * c)[..., None] for b, c in zip(burnable, covered, strict=True)])[
-        ..., 0
+    # CO2 is most of any fire's CO2e, so the other gases alone do not give a figure for it.
+    needed = [carbon_dioxide_of(potentials or {}) if code == CO2E else code for code in pollutants]
+    covered = [
+        _has_factors(
+            s, [{code, *(s.pollutants & own.keys())} for code, own in zip(needed, gases, strict=True)]
+        )
+        for s in sources
     ]
-    coverage = np.divide(part, whole, out=np.ones(part.shape), where=whole > 0)
-    coverage[coverage > _WHOLE] = 1
-    kg[(coverage == 0) & (kg == 0)] = np.nan
+    coverage = _coverage(grouping, burning, covered)
+    if coverage is None:
+        return Emissions(kg, present, None)
+    known = coverage
+    if CO2E in pollutants:
+        with_needed = _coverage(grouping, burning, [_has_factors(s, [{c} for c in needed]) for s in sources])
+        known = np.ones(kg.shape) if with_needed is None else with_needed
+    kg[(known == 0) & ((kg == 0) | (np.array(pollutants) == CO2E))] = math.nan
     return Emissions(kg, present, coverage if (coverage[present] < 1).any() else None)
 
 
-def _factor_matrix(source: Source, blends: Sequence[dict[str, float]]) -> tuple[Floats, Mask]:
-    """[material, column]: kg per kg burned, and whether it was measured. A column blends pollutants."""
-    per_kg: dict[tuple[str, str], float] = defaultdict(float)
+def _gases(pollutant: str, potentials: Mapping[str, float] | None) -> Mapping[str, float]:
+    """The pollutants that add up to a column, with their weights. Only CO2e has more than one."""
+    return (potentials or {}) if pollutant == CO2E else {pollutant: 1.0}
+
+
+def _has_factors(source: Source, columns: Sequence[set[str]]) -> Mask:
+    """[material, column]: the material has a factor for every pollutant of the column."""
+    measured: dict[str, set[str]] = {name: set() for name in source.material_names}
     for factor in source.factors:
-        per_kg[factor.material, factor.pollutant] += factor.kg_per_kg
-    own = [{code: weight for code, weight in blend.items() if code in source.pollutants} for blend in blends]
-    matrix = np.zeros((len(source.materials), len(blends)))
-    covered = np.tile([bool(blend) for blend in own], (len(source.materials), 1))
-    for column, blend in enumerate(own):
-        for code, weight in blend.items():
-            factors = np.array([per_kg.get((name, code), np.nan) for name in source.material_names])
-            measured = ~np.isnan(factors)
-            matrix[measured, column] += factors[measured] * weight
-            covered[:, column] &= measured
-    return matrix, covered
+        if factor.pollutant in source.pollutants:
+            measured[factor.material].add(factor.pollutant)
+    return np.array([[codes <= held for codes in columns] for held in measured.values()], bool)
+
+
+def _coverage(grouping: Grouping, burning: Sequence[BurnedMass], covered: Sequence[Mask]) -> Floats | None:
+    """The share of each cell's combustible mass that is covered, or None if every material is."""
+    combustible = [
+        np.array([[material.combustible] for material in source.materials])
+        for source in grouping.calculation.sources
+    ]
+    both = list(zip(combustible, covered, strict=True))
+    if all((has_factor | (share == 0)).all() for share, has_factor in both):
+        return None
+    whole = total_emissions(grouping, burning, [share[..., None] for share in combustible])[..., 0]
+    part = total_emissions(grouping, burning, [(share * has)[..., None] for share, has in both])[..., 0]
+    coverage = np.divide(part, whole, out=np.ones(part.shape), where=whole > 0)
+    return np.where(coverage > _WHOLE, 1.0, coverage)
 
 
 def select_pollutants(calculation: Calculation, names: Sequence[str]) -> tuple[str, ...]:

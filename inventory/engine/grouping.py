@@ -1,6 +1,7 @@
 """Sums over regions, sources, materials and months, in a fixed order."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +18,29 @@ PARTS = ("scc", "source", "material")
 GROUPS = ("region", *PARTS, "month", "pollutant")
 
 Labels: TypeAlias = tuple[Indices, Texts]  # each row's position among the distinct texts
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedMass:
+    """What a source burns, with a row for each place and pattern of shares that occur together.
+
+    The arrays have the axes month, column and trial last, so that they multiply with factors as they are.
+    """
+
+    mass_kg: Floats  # [row, 1, 1, trial], before measures
+    place: Indices  # [row]
+    pattern: Indices  # [row]
+    shares: Floats  # [pattern, material, month, trial], after measures
+
+    def share_of(self, material: int) -> Floats:
+        """[pattern, month, 1, trial]: the share of the mass that is burned as this material."""
+        return self.shares[:, material, :, None]
+
+    def for_each_row(self, by_pattern: Floats) -> Floats:
+        return by_pattern[self.pattern] if len(by_pattern) > 1 else by_pattern
+
+    def sum_by_place(self, by_row: Floats) -> Floats:
+        return _sum_by(self.place, by_row)[1]
 
 
 class Grouping:
@@ -39,34 +63,47 @@ class Grouping:
             for s in calculation.sources
         ]
         self._parts = sorted({key for own in keys for key in own})
-        self._part = [np.array([self._parts.index(key) for key in own]) for own in keys]
+        # For each source: the materials, by position, that fall in each part.
+        self.materials_by_part = [
+            {
+                self._parts.index(key): [at for at, its in enumerate(own) if its == key]
+                for key in sorted(set(own))
+            }
+            for own in keys
+        ]
         self.shape = (int(self._place.max(initial=-1)) + 1, len(self._parts), 12 if "month" in self.by else 1)
 
     def total(self, burning: Sequence[BurnedMass], weights: Sequence[Floats]) -> Floats:
-        """Σ mass burned × weight, where each source's weights are [material, column, trial]."""
-        trials = max(a.shape[-1] for a in [*weights, *(x for b in burning for x in (b.mass_kg, b.shares))])
-        total = self._zeros(weights[0].shape[1], trials)
-        for source, weight, part in zip(burning, weights, self._part, strict=True):
-            # Regions of one place under one pattern differ only in mass, so they are summed first.
-            count = len(source.shares)
-            pairs, mass = _sum_by(self._place * count + source.pattern[self._selected], self._mass(source))
-            used, pattern = np.unique(pairs % count, return_inverse=True)
-            shares = source.shares[used]
-            shares = shares if "month" in self.by else shares.sum(axis=2, keepdims=True)
-            for index in np.unique(part):
-                per_kg = sum(shares[:, m, :, None] * weight[m] for m in np.flatnonzero(part == index))
-                per_kg = np.asarray(per_kg)[pattern] if len(used) > 1 else per_kg
-                total[:, index] += _sum_by(pairs // count, mass[:, None, None] * per_kg)[1]
-        return total
+        from inventory.engine.emissions import total_emissions
+
+        return total_emissions(self, burning, weights)
+
+    def sum_regions(self, burned: BurnedMass) -> GroupedMass:
+        """Add up the regions of each place that have the same shares, and the months unless they are a group."""
+        count = len(burned.shares)
+        pairs, mass = _sum_by(self._place * count + burned.pattern[self._selected], self._mass(burned))
+        used, pattern = np.unique(pairs % count, return_inverse=True)
+        shares = burned.shares[used]
+        shares = shares if "month" in self.by else shares.sum(axis=2, keepdims=True)
+        return GroupedMass(mass[:, None, None], pairs // count, pattern, shares)
+
+    def zeros(self, columns: int, trials: int) -> Floats:
+        """An empty table of sums."""
+        if (rows := int(np.prod(self.shape)) * columns) > limits.RESULT_CELLS:
+            raise InputError(
+                f"the table would have {rows:,} rows, over the limit of {limits.RESULT_CELLS:,}; "
+                "choose fewer groups, regions or pollutants"
+            )
+        return np.zeros((*self.shape, columns, trials))
 
     def present(self, burning: Sequence[BurnedMass], has_column: Sequence[Mask]) -> Mask:
-        """[place, part, month, column]: some source with that column was worked out there."""
+        """[place, part, month, column]: some source with that column was calculated there."""
         present = np.zeros((*self.shape, len(has_column[0])), bool)
-        for source, columns, part in zip(burning, has_column, self._part, strict=True):
+        for source, columns, parts in zip(burning, has_column, self.materials_by_part, strict=True):
             places = np.zeros(self.shape[0], bool)
             places[self._place[~np.isnan(source.mass_kg[self._selected, 0])]] = True
-            for index in np.unique(part):
-                present[:, index] |= places[:, None, None] & columns
+            for part in parts:
+                present[:, part] |= places[:, None, None] & columns
         return present
 
     def labels(self, place: Indices, part: Indices) -> dict[str, Labels]:
@@ -90,14 +127,6 @@ class Grouping:
             source.mass_kg if len(self._selected) == len(source.mass_kg) else source.mass_kg[self._selected]
         )
         return np.nan_to_num(mass) if np.isnan(mass[:, 0]).any() else mass
-
-    def _zeros(self, columns: int, trials: int) -> Floats:
-        if (rows := int(np.prod(self.shape)) * columns) > limits.RESULT_CELLS:
-            raise InputError(
-                f"the table would have {rows:,} rows, over the limit of {limits.RESULT_CELLS:,}; "
-                "choose fewer groups, regions or pollutants"
-            )
-        return np.zeros((*self.shape, columns, trials))
 
     def _find_places(self) -> tuple[Indices, dict[str, Indices]]:
         geography = self.calculation.geography

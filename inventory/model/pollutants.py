@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from inventory.errors import InputError
 
 MAIN_POLLUTANTS = ("PM25-PRI", "PM10-PRI", "CO", "NOX", "SO2", "VOC", "NH3", "CO2", "CH4")
+CO2, FOSSIL_CO2, BIOGENIC_CO2 = "CO2", "co2-fossil", "co2-biogenic"
 
 
 @dataclass(frozen=True)

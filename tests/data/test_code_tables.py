@@ -92,14 +92,19 @@ def test_printed_names_find_the_pollutant_of_their_row():
 
 
 def test_pollutants_are_those_of_the_library_and_a_few_that_agencies_need():
-    assert set(POLLUTANTS.index) ^ set(FACTORS.pollutant) == {"PM-CON", "PMFINE"}
+    assert set(POLLUTANTS.index) ^ set(FACTORS.pollutant) == {
+        "PM-CON",
+        "PMFINE",
+        "co2-fossil",
+        "co2-biogenic",
+    }
 
 
 def test_pollutant_columns_are_well_formed():
     assert set(POLLUTANTS.eis) | set(POLLUTANTS.voc_toxic) == {"true", "false"}
     assert POLLUTANTS.formula.str.fullmatch(r"([A-Z][a-z]?\d*)*").all()
     wholes = set(POLLUTANTS.part_of) - {""}
-    assert wholes == {"PM25-PRI", "NOX", "NMOC"}
+    assert wholes == {"PM25-PRI", "NOX", "NMOC", "CO2"}
     assert set(POLLUTANTS.part_of[list(wholes)]) == {""}
 
 

@@ -162,3 +162,22 @@ def test_a_compositions_moisture_is_not_misread(scenario, write, header, cell, m
 def test_an_empty_filter_does_not_mean_all(base):
     with pytest.raises(InputError, match="empty"):
         base.emissions(regions=[])
+
+
+def test_co2e_is_unknown_without_co2(scenario, write, caplog):
+    write("factors.csv", "material,pollutant,value,unit\nmixed,CH4,4,g/kg")
+    assert np.isnan(total(scenario(""), "CO2e", co2e="AR5"))
+    assert "no factor for CO2, so its CO2e is unknown" in caplog.text
+
+
+def test_the_us_method_has_no_co2e(georgia):
+    assert np.isnan(total(georgia, "CO2e", co2e="AR5"))
+
+
+def test_co2e_is_unknown_for_the_one_source_without_co2(scenario, write):
+    write("factors.csv", "material,pollutant,value,unit\nmixed,CO2,1,kg/kg\nmixed,CH4,1,g/kg")
+    write("stoves.csv", "material,pollutant,value,unit\nmixed,CH4,2,g/kg")
+    run = scenario('sources.stoves = { burned = "people * rate", factors = "stoves.csv" }')
+    by_source = run.emissions("source", pollutants="CO2e", co2e="AR5")["emissions"]
+    assert by_source.tolist() == pytest.approx([1000 + 28, np.nan], nan_ok=True)
+    assert run.emissions(pollutants="CO2e", co2e="AR5")["coverage"].item() == pytest.approx(800 / 1800)

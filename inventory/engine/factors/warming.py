@@ -1,6 +1,9 @@
 """CO2-equivalent, on the IPCC's 100-year global warming potentials."""
 
+from collections.abc import Mapping
+
 from inventory.errors import InputError, listing, unknown
+from inventory.model.pollutants import CO2, FOSSIL_CO2
 from inventory.model.runs import Calculation
 from inventory.notices import notify
 
@@ -8,29 +11,44 @@ CO2E = "CO2e"
 REPORTS = ("AR5", "AR6")
 
 
-def warming_potentials(calculation: Calculation, report: str) -> dict[str, float]:
-    """The weight of each of the run's greenhouse gases."""
+def warming_potentials(calculation: Calculation, report: str, biogenic: bool = True) -> dict[str, float]:
+    """The weight in CO2e of CO2, or only of its fossil part, and of the run's other greenhouse gases."""
     import globalwarmingpotentials
 
     report = str(report)
     if report.upper() not in REPORTS:
         raise InputError(unknown("IPCC report", report, REPORTS))
-    published = {"CO2": 1.0, **globalwarmingpotentials.data[f"{report.upper()}GWP100"]}
-    potentials = {
+    published = globalwarmingpotentials.data[f"{report.upper()}GWP100"]
+    others = {
         code: float(published[gas])
         for code in calculation.pollutant_codes
-        if (gas := calculation.pollutants[code].formula or code) in published
+        if (gas := calculation.pollutants[code].formula or code) in published and code != CO2
     }
-    if not potentials:
+    if not others and {CO2, FOSSIL_CO2}.isdisjoint(calculation.pollutant_codes):
         raise InputError("this run has no factor for a greenhouse gas, so it has no CO2e")
-    gases = listing(
-        f"{calculation.catalogue.label(code)} × {weight:g}" for code, weight in potentials.items()
-    )
-    biogenic = " Its CO2 includes biogenic carbon." if "CO2" in potentials else " It has no CO2."
-    notify(f"CO2e ({report.upper()}, 100 years) covers only {gases}.{biogenic}")
-    for source in calculation.sources:
-        if lacking := [
-            calculation.catalogue.label(code) for code in potentials if code not in source.pollutants
-        ]:
-            notify(f"The CO2e of source `{source.name}` lacks {listing(lacking)}.")
+    potentials = {CO2 if biogenic else FOSSIL_CO2: 1.0, **others}
+    _note_gases(calculation, report.upper(), potentials)
     return potentials
+
+
+def carbon_dioxide_of(potentials: Mapping[str, float]) -> str:
+    """The pollutant that stands for carbon dioxide among these weights."""
+    return FOSSIL_CO2 if FOSSIL_CO2 in potentials else CO2
+
+
+def _note_gases(calculation: Calculation, report: str, potentials: Mapping[str, float]) -> None:
+    label, dioxide = calculation.catalogue.label, carbon_dioxide_of(potentials)
+    if dioxide in calculation.pollutant_codes:
+        gases = listing(f"{label(code)} × {weight:g}" for code, weight in potentials.items())
+        carbon = "Its CO2 includes biogenic carbon." if dioxide == CO2 else "Biogenic CO2 is left out."
+        notify(f"CO2e ({report}, 100 years) covers only {gases}. {carbon}")
+    for source in calculation.sources:
+        if dioxide not in source.pollutants:
+            fix = "Add a set with CO2 to its `factors`, or give" if dioxide == CO2 else "Give"
+            notify(
+                f"Source `{source.name}` has no factor for {'CO2' if dioxide == CO2 else 'fossil CO2'}, so its "
+                f"CO2e is unknown. {fix} it an `oxidation` and a `composition`.",
+                sources=[source.name],
+            )
+        elif lacking := [label(code) for code in potentials if code not in source.pollutants]:
+            notify(f"The CO2e of source `{source.name}` lacks {listing(lacking)}.", sources=[source.name])

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from inventory import units
-from inventory.engine.emissions import compute_emissions, select_pollutants
+from inventory.engine.emissions import compute_emissions, select_pollutants, total_emissions
 from inventory.engine.factors.warming import CO2E, warming_potentials
 from inventory.engine.grouping import Grouping
+from inventory.errors import InputError
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.runs import Calculation, Result
 from inventory.progress import track
@@ -25,9 +26,13 @@ def emission_table(
     pollutants: Sequence[str] = (),
     unit: str | None = None,
     co2e: str | None = None,
+    biogenic: bool = True,
 ) -> pd.DataFrame:
-    """The groups, `pollutant, emissions, unit`, the regions' names, and `coverage` if any is partial."""
-    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e)
+    """The groups, `pollutant, emissions, unit`, the regions' names, and `coverage` if any is partial.
+
+    `co2e` names an IPCC report, and adds the pollutant CO2e. Without `biogenic`, that counts fossil CO2 only.
+    """
+    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e, biogenic)
     return _emissions(result, by, result.calculation.select_regions(tuple(regions)), codes, potentials, unit)
 
 
@@ -39,9 +44,10 @@ def emission_blocks(
     pollutants: Sequence[str] = (),
     unit: str | None = None,
     co2e: str | None = None,
+    biogenic: bool = True,
 ) -> Iterator[pd.DataFrame]:
     """The rows of `emission_table` in blocks with the same columns, where `by` starts with the region."""
-    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e)
+    codes, potentials = pollutant_columns(result.calculation, pollutants, co2e, biogenic)
     selected = result.calculation.select_regions(tuple(regions))
     rows_each = len(codes) * len(result.burning) * (12 if "month" in by else 1)
     block = np.cumsum(selected) * rows_each // _BLOCK_ROWS
@@ -56,13 +62,16 @@ def emission_blocks(
 
 
 def pollutant_columns(
-    calculation: Calculation, pollutants: Sequence[str], co2e: str | None
+    calculation: Calculation, pollutants: Sequence[str], co2e: str | None, biogenic: bool = True
 ) -> tuple[tuple[str, ...], dict[str, float] | None]:
+    """The codes of the pollutants asked for, and with `co2e` each gas's weight in it."""
     if not co2e:
+        if not biogenic:
+            raise InputError("--no-biogenic changes only CO2e; add --co2e AR5 or AR6")
         return select_pollutants(calculation, pollutants), None
     named = [name for name in pollutants if name.casefold() != CO2E.casefold()]
     codes = select_pollutants(calculation, named) if named or not pollutants else ()
-    return (*codes, CO2E), warming_potentials(calculation, co2e)
+    return (*codes, CO2E), warming_potentials(calculation, co2e, biogenic)
 
 
 def _emissions(
@@ -92,7 +101,7 @@ def burned_table(
     weights = [
         np.array([[[1.0], [m.combustible]] for m in source.materials]) for source in calculation.sources
     ]
-    mass = grouping.total(result.burning, weights)[..., 0] / units.kilograms_in(unit)
+    mass = total_emissions(grouping, result.burning, weights)[..., 0] / units.kilograms_in(unit)
     present = grouping.present(result.burning, [np.ones(1, bool)] * len(weights))
     return to_table(grouping, present, None, {"burned": mass[..., :1], "combustible": mass[..., 1:]}, unit)
 

@@ -1,0 +1,32 @@
+"""A factor's values in the trials of a Monte Carlo."""
+
+import math
+
+import numpy as np
+
+from inventory.model.arrays import Floats
+from inventory.model.estimates import Draw, Estimate
+from inventory.model.runs import AppliedFactor, Source
+
+
+def drawn_factor(source: Source, factor: AppliedFactor, draw: Draw) -> Floats:
+    """[trial] in kg per kg burned. A published factor has one draw, however many materials it serves."""
+    per_kg = np.array([factor.kg_per_kg])
+    for link in uncertain_factors(source, factor):
+        estimate = Estimate(link.value or 0, sd=link.sd)
+        per_kg = per_kg * draw(factor_name(source, link), estimate, math.inf) / estimate.value
+    return per_kg
+
+
+def factor_name(source: Source, factor: AppliedFactor) -> str:
+    phase = "" if factor.phase == "whole" else f", {factor.phase}"
+    return f"{factor.pollutant} factor of {factor.factor_material}{phase} ({source.factor_set})"
+
+
+def uncertain_factors(source: Source, factor: AppliedFactor) -> list[AppliedFactor]:
+    """The factor and the one that it was derived from, if they state a standard deviation."""
+    lineage = [factor]
+    if factor.relative_to:
+        parent = (factor.material, factor.relative_to, factor.phase)
+        lineage += [f for f in source.factors if (f.material, f.pollutant, f.phase) == parent][:1]
+    return [link for link in lineage if link.sd and link.value]
