@@ -79,7 +79,7 @@ class Grouping:
         return total_emissions(self, burning, weights)
 
     def sum_regions(self, burned: BurnedMass) -> GroupedMass:
-        """Add up the regions of each place that have the same shares, and the months unless they are a group."""
+        """Add up each place's regions that have the same shares, and the months unless they are a group."""
         count = len(burned.shares)
         pairs, mass = _sum_by(self._place * count + burned.pattern[self._selected], self._mass(burned))
         used, pattern = np.unique(pairs % count, return_inverse=True)

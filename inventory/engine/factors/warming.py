@@ -26,29 +26,29 @@ def warming_potentials(calculation: Calculation, report: str, biogenic: bool = T
     }
     if not others and {CO2, FOSSIL_CO2}.isdisjoint(calculation.pollutant_codes):
         raise InputError("this run has no factor for a greenhouse gas, so it has no CO2e")
-    potentials = {CO2 if biogenic else FOSSIL_CO2: 1.0, **others}
+    potentials = {CO2: float(biogenic), FOSSIL_CO2: float(not biogenic), **others}
     _note_gases(calculation, report.upper(), potentials)
     return potentials
 
 
 def carbon_dioxide_of(potentials: Mapping[str, float]) -> str:
     """The pollutant that stands for carbon dioxide among these weights."""
-    return FOSSIL_CO2 if FOSSIL_CO2 in potentials else CO2
+    return FOSSIL_CO2 if potentials.get(FOSSIL_CO2) else CO2
 
 
 def _note_gases(calculation: Calculation, report: str, potentials: Mapping[str, float]) -> None:
     label, dioxide = calculation.catalogue.label, carbon_dioxide_of(potentials)
+    counted = {code: weight for code, weight in potentials.items() if weight}
     if dioxide in calculation.pollutant_codes:
-        gases = listing(f"{label(code)} × {weight:g}" for code, weight in potentials.items())
+        gases = listing(f"{label(code)} × {weight:g}" for code, weight in counted.items())
         carbon = "Its CO2 includes biogenic carbon." if dioxide == CO2 else "Biogenic CO2 is left out."
         notify(f"CO2e ({report}, 100 years) covers only {gases}. {carbon}")
     for source in calculation.sources:
         if dioxide not in source.pollutants:
-            fix = "Add a set with CO2 to its `factors`, or give" if dioxide == CO2 else "Give"
             notify(
-                f"Source `{source.name}` has no factor for {'CO2' if dioxide == CO2 else 'fossil CO2'}, so its "
-                f"CO2e is unknown. {fix} it an `oxidation` and a `composition`.",
+                f"Source `{source.name}` has no factor for {dioxide}, so its CO2e is unknown. "
+                f"Add a set with {dioxide} to its `factors`, or give it an `oxidation`.",
                 sources=[source.name],
             )
-        elif lacking := [label(code) for code in potentials if code not in source.pollutants]:
+        elif lacking := [label(code) for code in counted if code not in source.pollutants]:
             notify(f"The CO2e of source `{source.name}` lacks {listing(lacking)}.", sources=[source.name])
