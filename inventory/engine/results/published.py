@@ -1,4 +1,4 @@
-"""Sets a run beside a published inventory, keeping the regions, SCCs and pollutants that both have."""
+"""Matches a run with a published inventory on the regions, SCCs and pollutants that both have."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from inventory import units
 from inventory.engine.emissions import select_pollutants
 from inventory.engine.grouping import group_names
 from inventory.engine.results.totals import emission_table
-from inventory.errors import InputError, listing
+from inventory.errors import InputError, counted, listing
 from inventory.model.pollutants import PollutantCatalogue
 from inventory.model.published import PublishedInventory
 from inventory.model.regions import FIPS, NO_REGION, Geography
@@ -37,6 +37,11 @@ def paired_tables(
     ours = emission_table(result, by=("region", "scc"), regions=regions, pollutants=pollutants, unit=unit)
     ours = ours[ours["emissions"].notna()]
     theirs = _in_the_runs_codes(result, published)
+    if theirs.empty:
+        raise InputError(
+            f"{published.origin} has nothing to compare with: each of its rows for the run's SCCs is for "
+            "tribal lands or another country, or gives no emissions"
+        )
     if regions:
         chosen = calculation.regions[calculation.select_regions(tuple(regions))]
         theirs = theirs[theirs["region"].isin(calculation.geography.codes[chosen])]
@@ -84,9 +89,11 @@ def _groups(calculation: Calculation, by: Sequence[str]) -> list[str]:
 def _in_the_runs_codes(result: Result, published: PublishedInventory) -> pd.DataFrame:
     rows, origin = published.rows, published.origin
     if len(tribal := rows[rows["tribal"]]):
+        codes = listing(filter(None, tribal["region"].unique()))
+        lands = f"tribal lands ({codes})" if codes else "tribal lands"
         notify(
-            f"{origin}: left out {len(tribal):,} of its rows, for tribal lands, which a run does "
-            f"not set apart from counties: {listing(tribal['region'].unique())}."
+            f"{origin}: left out {counted(len(tribal), 'row')} for {lands}, "
+            "because a run does not separate them from counties."
         )
         rows = rows[~rows["tribal"]]
     countries = sorted(rows["country"].unique())
@@ -131,7 +138,7 @@ def _note_unmatched(
         example = f"{region} {scc} {catalogue.label(pollutant)}"
         reasons.append(f"{len(unmatched):,} of its single values (such as {example})")
     if reasons:
-        notify(f"Left out of {owner}, for want of a match in {other}: {'; '.join(reasons)}.")
+        notify(f"Left out of {owner}, because {other} has no match: {'; '.join(reasons)}.")
 
 
 def _summed(

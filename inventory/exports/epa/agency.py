@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from inventory.engine.checks.codes import is_submittable
+from inventory.engine.checks.parts import ARITHMETIC, PM25_WITHIN_PM10, ROUNDING, exceeds, side_by_side
 from inventory.engine.emissions import select_pollutants
 from inventory.engine.results.totals import emission_table
 from inventory.errors import InputError, listing
+from inventory.model.arrays import Mask
 from inventory.model.regions import FIPS
 from inventory.model.runs import Result
 from inventory.notices import notify
@@ -23,7 +25,7 @@ _NONPOINT_SCC_DIGITS = 10
 def annual_rows(
     result: Result, form: str, regions: tuple[str, ...], pollutants: tuple[str, ...]
 ) -> pd.DataFrame:
-    """The known short tons per region, SCC and EIS pollutant. Notices tell of all that is left out."""
+    """The known short tons per region, SCC and EIS pollutant. Notices say what is left out."""
     _require_sccs(result, form)
     codes = _submittable(result, form, pollutants)
     rows = emission_table(result, by=("region", "scc"), regions=regions, pollutants=codes, unit=UNIT)
@@ -36,6 +38,38 @@ def annual_rows(
         places = listing(impossible["region"].unique())
         raise InputError(f"{form} cannot hold the negative or infinite emissions of {places}")
     return rows
+
+
+def note_inconsistencies(result: Result, form: str, rows: pd.DataFrame) -> None:
+    """Warn where the file has a part of PM10 or of VOC without its whole, or above it."""
+    toxics = [code for code in rows["pollutant"].unique() if result.calculation.pollutants[code].voc_toxic]
+    pairs = [(fine, [fine], coarse, ARITHMETIC) for fine, coarse in PM25_WITHIN_PM10]
+    for name, parts, whole, tolerance in [*pairs, ("VOC toxics", toxics, "VOC", ROUNDING)]:
+        wide = _side_by_side(rows, [*parts, whole])
+        if places := _places(wide, wide[whole].isna()):
+            notify(f"The {form} file has {name} without {whole} in {places}. Add {whole}, which includes it.")
+        if places := _places(wide, exceeds(wide, parts, whole, tolerance)):
+            notify(
+                f"The {form} file has {name} above {whole} in {places}, which cannot be. "
+                "`inventory check` names the factors that cause it."
+            )
+
+
+def where_above(rows: pd.DataFrame, parts: Sequence[str], whole: str) -> str:
+    """Name the regions and SCCs in which the parts exceed their whole. Blank if there are none."""
+    wide = _side_by_side(rows, [*parts, whole])
+    return _places(wide, exceeds(wide, parts, whole))
+
+
+def _side_by_side(rows: pd.DataFrame, codes: Sequence[str]) -> pd.DataFrame:
+    """A column for each pollutant, and a row for each region and SCC that has any of them."""
+    own = rows[rows["pollutant"].isin(codes)].astype({"pollutant": "str"})
+    return side_by_side(own, ["region", "scc"]).reindex(columns=codes)
+
+
+def _places(wide: pd.DataFrame, failing: "Mask | pd.Series[bool]") -> str:
+    found = wide.index[failing]
+    return f"{listing(found.unique('region'), 5)} (SCC {listing(found.unique('scc'))})" if len(found) else ""
 
 
 def county_codes(result: Result, regions: Iterable[str], consequence: str) -> dict[str, str]:
@@ -59,7 +93,7 @@ def padded_codes(regions: Iterable[str], digits: int) -> dict[str, str]:
 
 
 def _is_county_code(region: str) -> bool:
-    # Four digits are a code whose leading zero a spreadsheet took.
+    # A code of four digits has lost its leading zero in a spreadsheet.
     return bool(re.fullmatch(r"[0-9]{4,5}", region)) and int(region) // 1000 in _STATE_CODES
 
 
@@ -106,7 +140,7 @@ def _note_gaps(result: Result, form: str, rows: pd.DataFrame, regions: tuple[str
         if (skipped := chosen & np.isnan(burning.mass_kg[:, 0])).any():
             places = calculation.summarise(skipped)
             notify(
-                f"Source `{source.name}` has no data for {places}, and adds nothing to the {form} file there."
+                f"Source `{source.name}` has no data for {places}, so the {form} file leaves it out there."
             )
     unknown = rows[rows["emissions"].isna()]
     if len(unknown):

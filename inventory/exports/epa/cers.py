@@ -2,18 +2,20 @@
 
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 from xml.sax.saxutils import escape
 
 import pandas as pd
 
-from inventory.engine.checks.parts import PM25_WITHIN_PM10, exceeds, side_by_side
+from inventory.engine.checks.parts import PM25_WITHIN_PM10
 from inventory.engine.results.totals import burned_table
-from inventory.errors import InputError, listing, unknown
+from inventory.errors import InputError, counted, listing, unknown
 from inventory.exports.epa import agency
+from inventory.exports.epa.controls import Control, ban_controls
 from inventory.exports.files import written_whole
 from inventory.exports.request import ExportRequest
 from inventory.model.runs import Result
@@ -38,6 +40,10 @@ def write_cers(request: ExportRequest) -> None:
     rows = agency.annual_rows(result, "CERS", regions, pollutants)
     codes = agency.county_codes(result, rows["region"].unique(), "EIS takes no others")
     _refuse_what_eis_rejects(rows)
+    agency.note_inconsistencies(result, "CERS", rows)
+    approaches = _control_approaches(result, rows, str(request.control_measure or "").strip())
+    if lacking := sorted(set(rows["scc"]) - _MATERIAL_CODES.keys()):
+        notify(f"The CERS file gives no material code for the SCCs {listing(lacking)}; EIS may ask for one.")
     _check_details(
         submission,
         {
@@ -60,7 +66,7 @@ def write_cers(request: ExportRequest) -> None:
                 SubmittalComment=f"Run {result.label}, in short tons: {result.calculation.title}",
             )
         )
-        file.writelines(_locations(result, rows, codes, regions))
+        file.writelines(_locations(result, rows, codes, regions, approaches))
         file.write("</CERS>\n</Payload>\n</Document>\n")
 
 
@@ -73,14 +79,52 @@ def _check_details(submission: str, details: dict[str, str | None]) -> None:
 
 
 def _refuse_what_eis_rejects(rows: pd.DataFrame) -> None:
-    wide = side_by_side(rows, ["region", "scc"])
     for fine, coarse in PM25_WITHIN_PM10:
-        if (failing := exceeds(wide, [fine], coarse)).any():
-            places = listing(wide.index[failing].unique("region"))
+        if places := agency.where_above(rows, [fine], coarse):
             raise InputError(
                 f"EIS rejects {fine} above {coarse}, as it is in {places}; "
                 "`inventory check` names the factors that cause it"
             )
+
+
+def _control_approaches(result: Result, rows: pd.DataFrame, code: str) -> dict[tuple[str, str], str]:
+    """The XML of each county and SCC under a ban. There is none without the ban's control measure code."""
+    controls = ban_controls(result)
+    banned = (
+        rows[pd.MultiIndex.from_frame(rows[["region", "scc"]]).isin(list(controls))] if controls else rows[:0]
+    )
+    if code and banned.empty:
+        notify("No ban lowers the emissions in the CERS file, so --control-measure is not used.")
+    if not code and len(banned):
+        counties = counted(banned["region"].nunique(), "county", "counties")
+        notify(
+            f"A ban lowers the emissions of {counties}, and EIS asks for it to be reported as a control. "
+            "The CERS file has none: give the ban's EIS control measure code with --control-measure."
+        )
+        return {}
+    return {
+        (str(region), str(scc)): _control_approach(controls[str(region), str(scc)], code, own.tolist())
+        for (region, scc), own in banned.groupby(["region", "scc"], observed=True)["pollutant"]
+    }
+
+
+def _control_approach(control: Control, code: str, pollutants: Sequence[str]) -> str:
+    """What is not burned emits nothing, so the capture and the reduction are 100%."""
+    terms = _fields(
+        ControlApproachDescription="Burn ban",
+        PercentControlApproachCaptureEfficiency="100",
+        PercentControlApproachEffectiveness=_number(100 * control.effectiveness, 6),
+        PercentControlApproachPenetration=_number(100 * control.penetration, 6),
+        ControlApproachComment="The throughput and the emissions are after this control.",
+    )
+    reductions = "".join(
+        _element(
+            "ControlPollutant", _fields(PollutantCode=each, PercentControlMeasuresReductionEfficiency="100")
+        )
+        for each in pollutants
+    )
+    measure = _element("ControlMeasure", _fields(ControlMeasureCode=code))
+    return _element("ProcessControlApproach", terms + measure + reductions)
 
 
 def _header(author: str | None, organization: str | None, submission: str) -> str:
@@ -99,7 +143,11 @@ def _header(author: str | None, organization: str | None, submission: str) -> st
 
 
 def _locations(
-    result: Result, rows: pd.DataFrame, codes: dict[str, str], regions: tuple[str, ...]
+    result: Result,
+    rows: pd.DataFrame,
+    codes: dict[str, str],
+    regions: tuple[str, ...],
+    approaches: Mapping[tuple[str, str], str],
 ) -> Iterator[str]:
     burned = burned_table(result, by=("region", "scc"), regions=regions, unit=agency.UNIT)
     tons_burned = dict(zip(zip(burned["region"], burned["scc"], strict=True), burned["burned"], strict=True))
@@ -113,12 +161,12 @@ def _locations(
                 _emissions(pollutant, emitted, tons, methods[scc, pollutant])
                 for *_, pollutant, emitted in in_process
             )
-            processes.append(_process(scc, tons, emissions))
+            processes.append(_process(scc, approaches.get((region, scc), ""), tons, emissions))
         place = _fields(StateAndCountyFIPSCode=codes[region], LocationComment=name)
         yield _element("Location", place + "".join(processes))
 
 
-def _process(scc: str, tons_burned: float, emissions: str) -> str:
+def _process(scc: str, approach: str, tons_burned: float, emissions: str) -> str:
     period = _fields(
         ReportingPeriodTypeCode="A",
         CalculationParameterTypeCode="I",
@@ -128,7 +176,7 @@ def _process(scc: str, tons_burned: float, emissions: str) -> str:
     )
     return _element(
         "LocationEmissionsProcess",
-        _fields(SourceClassificationCode=scc) + _element("ReportingPeriod", period + emissions),
+        _fields(SourceClassificationCode=scc) + approach + _element("ReportingPeriod", period + emissions),
     )
 
 
@@ -172,5 +220,7 @@ def _fields(**texts: str | None) -> str:
     )
 
 
-def _number(value: float) -> str:
-    return f"{value:.12G}"
+def _number(value: float, figures: int = 12) -> str:
+    """A plain decimal with no exponent, as EPA's own software writes."""
+    text = f"{value:.{figures}g}"
+    return f"{Decimal(text):f}" if "e" in text else text

@@ -33,11 +33,12 @@ _NUMBER = "%.12g"  # at most 18 characters
 
 
 def write_ff10(request: ExportRequest) -> None:
-    """Write short tons per year and month. `country` is a three-letter code, for regions outside the US."""
+    """Write short tons for the year and for each month."""
     result, regions, pollutants = request.result, request.regions, request.pollutants
     country = _country(result, request.country)
     rows = agency.annual_rows(result, "FF10", regions, pollutants)
     codes = _region_codes(result, list(rows["region"].unique()), country)
+    agency.note_inconsistencies(result, "FF10", rows)
     monthly = _monthly(result, rows, regions)
     with written_whole(request.path) as staging, staging.open("w", encoding="ascii", newline="\n") as file:
         file.writelines(f"{line}\n" for line in _header(result, country, regions, pollutants))

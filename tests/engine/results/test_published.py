@@ -113,3 +113,17 @@ def test_an_ff10_file_of_another_year_is_noticed(project, tmp_path):
     write_ff10(ExportRequest((small_run(project, year=2014)._result,), tmp_path / "old.ff10"))
     _, notices = compared(small_run(project), tmp_path / "old.ff10", "change")
     assert "is for 2014 and the run for 2017" in notices
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        NEI + "88180,2610030000,CO,9,TON\n",
+        "tribal name," + NEI + "A tribe,,2610030000,CO,9,TON\n",
+    ],
+)
+def test_a_file_of_tribal_rows_is_refused_in_whole_sentences(project, write, text):
+    run = small_run(project)
+    with collect_notices() as notices, pytest.raises(InputError, match=r"tribal lands .* no emissions$"):
+        check(run._result, against=write("nei.csv", text))
+    assert any(notice.endswith("does not separate them from counties.") for notice in notices)

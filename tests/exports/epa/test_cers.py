@@ -184,3 +184,61 @@ def test_what_eis_would_reject_is_refused(project, export, tmp_path, changes, re
     with pytest.raises(InputError, match=reason):
         export(small_run(project, **changes))
     assert not (tmp_path / "out.xml").exists()
+
+
+def controls(document):
+    names = ("PercentControlApproachEffectiveness", "PercentControlApproachPenetration")
+    return {
+        (texts(place, "StateAndCountyFIPSCode")[0], texts(process, "SourceClassificationCode")[0]): tuple(
+            float(texts(process, name)[0]) for name in names
+        )
+        for place in document.iter(f"{CER}Location")
+        for process in place.iter(f"{CER}LocationEmissionsProcess")
+        if texts(process, "ProcessControlApproach")
+    }
+
+
+def test_a_ban_is_a_control_approach_of_the_counties_and_sccs_that_it_covers(project, export, validate):
+    measures = [
+        ban("01001", compliance="80 %", coverage="50 %"),
+        ban("13001", months=[5, 6, 7, 8, 9], sources=["leaves"]),
+        {"kind": "collection", "share": "10 %"},
+    ]
+    sources = {"barrels": {}, "leaves": {"scc": "2610000100"}}
+    run = small_run(project, factors={"CO": 80, "NOX": 6}, sources=sources, measures=measures)
+    with collect_notices() as notices:
+        document = export(run, control_measure="<1>")
+    validate(document)
+    assert controls(document) == {
+        ("01001", "2610000100"): (80, 50),
+        ("01001", "2610030000"): (80, 50),
+        ("13001", "2610000100"): (75, pytest.approx(100 * 153 / 365, rel=1e-5)),
+    }
+    approach = next(document.iter(f"{CER}ProcessControlApproach"))
+    assert (texts(approach, "ControlMeasureCode"), texts(approach, "PollutantCode")) == (
+        ["<1>"],
+        ["CO", "NOX"],
+    )
+    assert not any("control" in notice for notice in notices)
+    assert any("no material code for the SCCs 2610000100;" in notice for notice in notices)
+
+
+@pytest.mark.parametrize(
+    ("options", "warning"),
+    [
+        ({}, "A ban lowers the emissions of 1 county"),
+        ({"regions": ("01001",)}, None),
+        ({"regions": ("01001",), "control_measure": "1"}, "--control-measure is not used"),
+    ],
+)
+def test_a_ban_without_a_code_or_a_code_without_a_ban_is_a_warning(project, export, options, warning):
+    run = small_run(project, measures=[ban("13001")])
+    with collect_notices() as notices:
+        assert controls(export(run, **options)) == {}
+    assert [warning in notice for notice in notices if "control" in notice] == ([True] if warning else [])
+
+
+def test_numbers_are_plain_decimals(project, export):
+    document = export(small_run(project, people={"01001": 4}, factors={"1746016": 1.5e-9}))
+    assert texts(document, "TotalEmissions") == ["0.0000000000015"]  # 2 tons × 1.5e-9 lb/ton ÷ 2,000
+    assert texts(document, "EmissionFactor") == ["0.0000000015"]

@@ -251,3 +251,30 @@ def test_a_notice_names_a_cas_number(project, tmp_path):
     with collect_notices() as notices:
         half_covered_run(project).export(tmp_path / "out.ff10")
     assert "only some materials have a factor: Benzene (71432)." in " ".join(notices)
+
+
+@pytest.mark.parametrize(
+    ("factors", "warning"),
+    [
+        ({"PM25-PRI": 41, "PM10-PRI": 40}, "PM25-PRI above PM10-PRI in 01001, 13001 (SCC 2610030000)"),
+        ({"PM25-PRI": 30}, "PM25-PRI without PM10-PRI in 01001, 13001"),
+        ({"PM25-FIL": 30, "PM10-PRI": 40}, "PM25-FIL without PM10-FIL"),
+        ({"benzene": 2}, "VOC toxics without VOC"),
+        ({"benzene": 6, "toluene": 5, "VOC": 10}, "VOC toxics above VOC"),
+    ],
+)
+def test_a_part_without_its_whole_or_above_it_is_written_with_a_warning(project, export, factors, warning):
+    written = export(small_run(project, factors=factors))
+    assert warning in written.notices
+    assert len(written.rows) == 2 * len(factors)
+
+
+def test_parts_and_wholes_are_compared_in_what_is_written_for_each_scc(project, export):
+    factors = {"waste": {"PM25-PRI": 30, "PM10-PRI": 30, "benzene": 2, "VOC": 9}, "leaf": {"PM25-PRI": 5}}
+    sources = {"barrels": {"material": "waste"}, "leaves": {"scc": "2610000100", "material": "leaf"}}
+    run = small_run(project, factors=factors, sources=sources)
+    notices = export(run).notices
+    assert "without PM10-PRI in 01001, 13001 (SCC 2610000100)" in notices
+    assert "above" not in notices
+    assert "VOC" not in notices
+    assert "without VOC" in export(run, pollutants=("benzene",)).notices
