@@ -1,16 +1,35 @@
-"""The bundled code tables: pollutants, source classification codes and references."""
+"""The bundled code tables and indexes: pollutants, source classification codes, references and datasets."""
 
 import csv
+import tomllib
+from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 from inventory.bundled import DATA
 from inventory.model.pollutants import Pollutant, PollutantCatalogue
+from inventory.notices import SUBJECTS, Notice
 
 
 def bundled_rows(name: str) -> list[dict[str, str]]:
     """The rows of a file in `data/`. These are kept clean, so they need none of the table reader's care."""
     with (DATA / name).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+@cache
+def bundled_index(folder: str) -> dict[str, dict[str, Any]]:
+    """The entries of a folder's `index.toml`, by dataset name."""
+    return tomllib.loads((DATA / folder / "index.toml").read_text(encoding="utf-8"))
+
+
+def entry_notices(entry: Mapping[str, Any]) -> tuple[Notice, ...]:
+    """An index entry's notices. Each is text, or a table with `text`, `caveat` and what it concerns."""
+    tables = ({"text": item} if isinstance(item, str) else item for item in entry.get("notices", ()))
+    return tuple(
+        Notice(table["text"], is_caveat=table.get("caveat", False), **{s: table.get(s, ()) for s in SUBJECTS})
+        for table in tables
+    )
 
 
 @cache

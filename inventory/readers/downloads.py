@@ -51,6 +51,12 @@ def read_publishers_file(url: str, read: Callable[[Path], T]) -> T:
         ) from None
 
 
+def is_on_disk(url: str) -> bool:
+    """Whether the data folder or the cache has a file for this address."""
+    name = url.rpartition("/")[2]
+    return bool(_find_in_data_folder(name)) or os.path.isfile(cache_folder() / name)  # noqa: PTH113
+
+
 def cache_folder() -> Path:
     return _folder_from("INVENTORY_CACHE_DIR") or platformdirs.user_cache_path("open-burning-inventory")
 

@@ -4,7 +4,6 @@ import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import pandas as pd
 import pytest
 
 from inventory import limits
@@ -12,6 +11,7 @@ from inventory.errors import InputError
 from inventory.readers import downloads
 from inventory.readers.downloads import read_publishers_file
 from inventory.readers.us.census import read_published
+from tests.readers.us.census_workbook import write_workbook
 
 WHOLE = b"town,people\nAshby,120\nBrook,80\nend\n"
 
@@ -188,13 +188,26 @@ def test_a_census_that_ends_early_is_not_cached(server, shared):
     assert cached(server) == {}
 
 
-def test_the_2020_census_arrives_as_a_workbook(server, shared, tmp_path):
-    table = pd.read_csv(shared / "data/census/2020_UA_COUNTY.csv", dtype={"STATE": str, "COUNTY": str})
-    with pd.ExcelWriter(tmp_path / "served.xlsx") as workbook:
-        pd.DataFrame({"Field": ["STATE"], "Meaning": ["State code"]}).to_excel(workbook, sheet_name="Fields")
-        table[["STATE", "COUNTY", "POP_COU", "POP_RUR"]].to_excel(
-            workbook, sheet_name="2020_UA_COUNTY", index=False
-        )
-    server.replies = [reply((tmp_path / "served.xlsx").read_bytes())]
-    assert read_published("us-census-2020", 2020)["rural_population"].sum() == 66_610_922
-    assert server.asked == ["/geo/docs/reference/ua/2020_UA_COUNTY.xlsx"]
+def test_the_annual_estimate_runs_on_the_census_bureaus_own_files(server, shared, cli, tmp_path):
+    census = shared / "data/census"
+    workbook = write_workbook(census, tmp_path / "2020_UA_COUNTY.xlsx")
+
+    def by_name(handler):
+        name = handler.path.rpartition("/")[2]
+        reply((workbook if name == workbook.name else census / name).read_bytes())(handler)
+
+    server.replies = [by_name]
+    assert cli("run", "us-annual", "--year", "2010-2025").code == 0
+    assert sorted(server.asked) == [
+        "/geo/docs/reference/ua/2020_UA_COUNTY.xlsx",
+        "/geo/docs/reference/ua/PctUrbanRural_County.txt",
+        "/programs-surveys/popest/datasets/2010-2020/counties/totals/co-est2020-alldata.csv",
+        "/programs-surveys/popest/datasets/2020-2024/counties/totals/co-est2024-alldata.csv",
+        "/programs-surveys/popest/datasets/2020-2025/counties/totals/co-est2025-alldata.csv",
+    ]
+    assert len(cli("list", "--format", "csv").rows) == 16
+    (autauga,) = cli(
+        "show", "us-annual-2025", "--region", "01001", "--pollutant", "PM25-PRI", "--format", "csv"
+    ).rows
+    # 61,920 people × 23,920 ÷ 58,805 rural × 24% × 0.35417 ton × 34.8 lb/ton
+    assert float(autauga["emissions"]) == pytest.approx(37.25, abs=0.005)

@@ -1,7 +1,7 @@
 import pytest
 
 from inventory.notices import collect_notices
-from inventory.readers.catalogue import pollutant_catalogue, references, scc_names
+from inventory.readers.catalogue import entry_notices, pollutant_catalogue, references, scc_names
 from inventory.readers.library import bundled_dataset, bundled_listing, bundled_names, pm_from_co
 
 
@@ -46,6 +46,18 @@ def test_the_estimates_carry_their_notices_on_every_reading(shared):
 def test_only_the_estimates_have_a_year(shared):
     assert set(bundled_dataset("activity", "us-population", 2015).content.years) == {2015}
     assert bundled_dataset("activity", "us-census-2010", 2015).content.years is None
+
+
+def test_a_later_year_gets_the_last_years_rows_marked_as_such(shared):
+    table = bundled_dataset("activity", "us-population", 2030).content
+    assert set(table.years) == {2025}
+    assert table.column("population").numbers[0] == 61_920  # Autauga
+
+
+def test_an_index_entrys_notices_may_say_what_they_concern():
+    plain, table = entry_notices({"notices": ["a", {"text": "b", "caveat": True, "regions": ["09"]}]})
+    assert (plain, plain.is_caveat, plain.regions) == ("a", False, ())
+    assert (table, table.is_caveat, table.regions) == ("b", True, ("09",))
 
 
 def test_georgia_has_units():

@@ -80,8 +80,8 @@ def test_a_range_of_years_gives_a_run_each_and_one_file(shared, cli, tmp_path):
 
 
 def test_a_range_that_runs_past_the_data_stores_nothing(shared, cli):
-    outcome = cli("run", "us-annual", "--year", "2024-2025")
-    assert (outcome.code, "2010 to 2024" in outcome.err) == (2, True)
+    outcome = cli("run", "us-annual", "--year", "2025-2026")
+    assert (outcome.code, "2025" in outcome.err) == (2, True)
     assert cli("list", "--format", "csv").rows == []
 
 

@@ -3,15 +3,31 @@
 import pandas as pd
 
 from inventory.notices import notify
-from inventory.readers.us.census_codes import TERRITORIES, code_changes, county_names
+from inventory.readers.us.census_files import PLANNING_SHEET, Counts
+from inventory.readers.us.counties import (
+    CONNECTICUT,
+    PLANNING_REGIONS_BEGIN,
+    TERRITORIES,
+    code_changes,
+)
 
-CONNECTICUT = "09"
 RURAL_REDEFINED = 2020
 
 
 def rural_share(counts: pd.DataFrame) -> "pd.Series[float]":
     """Rural people as a fraction of all; zero where nobody lives."""
     return (counts["rural_population"] / counts["population"]).fillna(0.0)
+
+
+def on_planning_regions(census: Counts, year: int) -> pd.DataFrame:
+    """The census, with Connecticut's planning regions for its counties if the year and the file have them."""
+    if year < PLANNING_REGIONS_BEGIN:
+        return census.table
+    notify(*census.planning_faults, regions=[CONNECTICUT])
+    if census.planning_regions is None:
+        return census.table
+    others = census.table[~census.table.index.str.startswith(CONNECTICUT)]
+    return pd.concat([others, census.planning_regions]).sort_index()
 
 
 def annual_population(
@@ -25,16 +41,18 @@ def annual_population(
     if census_year >= RURAL_REDEFINED:
         notify(
             f"The Census Bureau redefined rural in {RURAL_REDEFINED}, so rural populations "
-            f"from {RURAL_REDEFINED} on are not comparable with those of earlier years."
+            f"from {RURAL_REDEFINED} on are not comparable with those of earlier years.",
+            caveat=True,
         )
         population, share = _reconcile_connecticut(population, share, counts, year)
 
     territories = counts["population"][counts.index.str[:2].isin(TERRITORIES)]
-    several = territories.index.str[:2].nunique() > 1
+    held = set(territories.index.str[:2])
+    who = "Puerto Rico and the island areas keep their" if len(held) > 1 else "Puerto Rico keeps its"
     notify(
-        f"The county estimates have no territories, so "
-        f"{'Puerto Rico and the island areas keep their' if several else 'Puerto Rico keeps its'} "
-        f"{census_year} census count."
+        f"The county estimates have no territories, so {who} {census_year} census count.",
+        caveat=True,
+        regions=sorted(held),
     )
     population = pd.concat([population, territories]).sort_index()
     share = share.loc[population.index]
@@ -55,7 +73,9 @@ def _on_earlier_codes(estimates: "pd.Series[float]", year: int, census: pd.DataF
             population[new] -= population[old]
             notify(
                 f"The estimates count {old} within {new}, which it joined in {changed}. "
-                "They are split between the two by their census populations."
+                "They are split between the two by their census populations.",
+                caveat=True,
+                regions=[old, new],
             )
         else:
             population[old] = population.get(old, 0.0) + population[new]
@@ -69,7 +89,11 @@ def _on_later_codes(census: pd.DataFrame, census_year: int, year: int) -> pd.Dat
     moved = [census.loc[[change.old]].set_axis([change.new]) * change.share for change in changes]
     for change in changes:
         if change.share < 1:
-            notify(f"{change.new} takes the {census_year} rural share of {change.old}, of which it was part.")
+            notify(
+                f"{change.new} takes the {census_year} rural share of {change.old}, of which it was part.",
+                caveat=True,
+                regions=[change.new],
+            )
     kept = census.drop([change.old for change in changes])
     return pd.concat([kept, *moved]).groupby(level=0).sum()
 
@@ -77,20 +101,25 @@ def _on_later_codes(census: pd.DataFrame, census_year: int, year: int) -> pd.Dat
 def _reconcile_connecticut(
     population: "pd.Series[float]", share: "pd.Series[float]", counts: pd.DataFrame, year: int
 ) -> tuple["pd.Series[float]", "pd.Series[float]"]:
-    """The estimates have only the planning regions, and the census only the old counties."""
+    """The estimates have only the planning regions. The census has them only in its workbook."""
     regions = population[population.index.str.startswith(CONNECTICUT)]
     counties = counts[counts.index.str.startswith(CONNECTICUT)]
     counted = counties["population"].sum()
-    if counties.index[0] in county_names(year):
+    if year < PLANNING_REGIONS_BEGIN:
         notify(
             f"The estimates for {year} lack Connecticut's eight counties, so the state's estimate "
-            "is shared among them by their 2020 census populations."
+            "is shared among them by their 2020 census populations.",
+            caveat=True,
+            regions=[CONNECTICUT],
         )
         shared_out = regions.sum() * counties["population"] / counted
         return pd.concat([population.drop(regions.index), shared_out]), share
+    if counties.index.equals(regions.index):
+        return population, share
     state_share = counties["rural_population"].sum() / counted
     notify(
-        "The 2020 census table lacks Connecticut's planning regions, "
-        f"so each takes the state's rural share, {state_share:.1%}."
+        f"Each of Connecticut's planning regions takes the state's rural share, {state_share:.1%}. For their "
+        f"own shares, use the Census Bureau's 2020_UA_COUNTY.xlsx with its sheet {PLANNING_SHEET}.",
+        regions=[CONNECTICUT],
     )
     return population, pd.concat([share, pd.Series(state_share, index=regions.index)])

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pandas as pd
@@ -8,6 +9,7 @@ from inventory.bundled import DATA
 from inventory.errors import InputError
 from inventory.notices import collect_notices
 from inventory.readers.us.census import published_source, read_published
+from tests.readers.us.census_workbook import PLANNING_REGIONS, write_workbook
 
 ISLAND_AREAS = ("60", "66", "69", "78")
 TERRITORIES = (*ISLAND_AREAS, "72")
@@ -51,7 +53,7 @@ def test_2020_census(census):
     assert notices == ""
 
 
-@pytest.mark.parametrize("year", range(2010, 2025))
+@pytest.mark.parametrize("year", range(2010, 2026))
 def test_a_year_has_its_own_counties_and_each_states_published_estimate(census, year):
     table, _ = read("us-population", year)
     regions = pd.read_csv(DATA / "geographies/us-counties.csv", dtype={"region": str}).query(
@@ -60,7 +62,7 @@ def test_a_year_has_its_own_counties_and_each_states_published_estimate(census, 
     codes = regions["region"][~(regions["first_year"] > year) & ~(regions["last_year"] < year)]
     assert list(table.index) == [code for code in codes if year >= 2020 or code[:2] not in ISLAND_AREAS]
 
-    file = census / f"co-est{2020 if year < 2020 else 2024}-alldata.csv"
+    file = census / f"co-est{2020 if year < 2020 else max(year, 2024)}-alldata.csv"
     states = pd.read_csv(file, encoding="latin-1", dtype={"STATE": str}).query("SUMLEV == 40")
     totals = in_states(table)["population"].groupby(lambda code: code[:2]).sum()
     published = states.set_index("STATE")[f"POPESTIMATE{year}"]
@@ -75,6 +77,7 @@ def test_a_year_has_its_own_counties_and_each_states_published_estimate(census, 
         (2019, "01001", 55_769, 22_921 / 54_571),
         (2020, "01001", 58_909, 23_920 / 58_805),
         (2023, "01001", 60_436, 23_920 / 58_805),
+        (2025, "01001", 61_920, 23_920 / 58_805),
         (2012, "51515", 75_755 * 6_222 / (6_222 + 68_676), 128 / 6_222),
         (2012, "51019", 75_755 * 68_676 / (6_222 + 68_676), 53_864 / 68_676),
         (2013, "51019", 76_189, (128 + 53_864) / (6_222 + 68_676)),
@@ -100,15 +103,15 @@ def test_estimate_and_rural_share(census, year, region, population, share):
         ("51515 within 51019", range(2010, 2013)),
         ("02063 takes the 2010 rural share of 02261", [2019]),
         ("Puerto Rico keeps its 2010 census count", range(2010, 2020)),
-        ("island areas keep their 2020 census count", range(2020, 2025)),
-        ("redefined rural in 2020", range(2020, 2025)),
+        ("island areas keep their 2020 census count", range(2020, 2026)),
+        ("redefined rural in 2020", range(2020, 2026)),
         ("Connecticut's eight counties", [2020, 2021]),
-        ("state's rural share, 13.7%", range(2022, 2025)),
+        ("state's rural share, 13.7%", range(2022, 2026)),
     ],
 )
 def test_notices_come_on_every_call_for_the_years_they_concern(census, words, years):
     for _ in range(2):
-        assert [year for year in range(2010, 2025) if words in read("us-population", year)[1]] == list(years)
+        assert [year for year in range(2010, 2026) if words in read("us-population", year)[1]] == list(years)
 
 
 @pytest.mark.parametrize("name", ["us-census-2010", "us-population"])
@@ -180,8 +183,8 @@ def test_a_column_sorted_on_its_own_is_caught(census, folder):
 @pytest.mark.parametrize(
     ("name", "year", "cause"),
     [
-        ("us-population", 2009, "2010 to 2024, not 2009"),
-        ("us-population", 2025, "2010 to 2024, not 2025"),
+        ("us-population", 2009, "2010 to 2025, not 2009"),
+        ("us-population", 2026, "2010 to 2025, not 2026"),
         ("us-populaton", 2020, "did you mean `us-population`"),
     ],
 )
@@ -194,3 +197,59 @@ def test_sources_name_the_files_behind_a_year():
     assert published_source("us-census-2010", 2023) == "US Census Bureau, 2010 Census, PctUrbanRural_County"
     assert "co-est2020-alldata; rural share from 2010 Census" in published_source("us-population", 2019)
     assert "co-est2024-alldata; rural share from 2020 Census" in published_source("us-population", 2020)
+
+
+@pytest.mark.parametrize("year", [2010, 2019, 2021, 2025])
+def test_a_notice_is_a_caveat_or_names_its_places(census, year):
+    with collect_notices() as notices:
+        read_published("us-population", year)
+    assert notices
+    assert [n for n in notices if not n.regions and "redefined rural" not in n] == []
+    assert [n.regions for n in notices if not n.is_caveat] == ([("09",)] if year == 2025 else [])
+
+
+def test_all_missing_files_are_named_at_once(census, folder):
+    shutil.copy(census / "co-est2020-alldata.csv", folder)
+    with pytest.raises(InputError) as caught:
+        read("us-population", 2025)
+    needed, others = str(caught.value).split("Other years need")
+    assert re.findall(r"Download \S+/(\S+)", needed) == ["2020_UA_COUNTY.xlsx", "co-est2025-alldata.csv"]
+    assert re.findall(r"https\S+/(\S+)", others) == ["PctUrbanRural_County.txt", "co-est2024-alldata.csv"]
+
+
+@pytest.fixture
+def with_workbook(census, folder):
+    shutil.copy(census / "co-est2024-alldata.csv", folder)
+    return lambda **changes: write_workbook(census, folder / "2020_UA_COUNTY.xlsx", **changes)
+
+
+@pytest.mark.parametrize("county_sheet", ["2020_UA_COUNTY", "Sheet1"])
+def test_planning_regions_take_their_own_rural_shares(with_workbook, county_sheet):
+    with_workbook(county_sheet=county_sheet)
+    table, notices = read("us-population", 2022)
+    assert table.loc["09110"].tolist() == pytest.approx([975_591, 97_559.1, 0.1])
+    assert table.loc["09190", "rural_share"] == 175_791 / 405_944
+    assert "Connecticut" not in notices
+    assert read("us-population", 2021)[0].loc["09001", "rural_share"] == 53_119 / 957_419
+
+
+def test_the_2020_census_follows_connecticuts_change_of_codes(with_workbook):
+    with_workbook()
+    assert read("us-census-2020", 2021)[0].loc["09001", "rural_population"] == 53_119
+    later = read("us-census-2020", 2022)[0]
+    assert (later.loc["09110", "rural_population"], later["rural_population"].sum()) == (40_000, 66_610_922)
+
+
+def test_planning_regions_that_do_not_add_up_to_the_state_are_pointed_out(with_workbook):
+    with_workbook(regions=PLANNING_REGIONS.assign(POP_RUR=40_000))
+    assert (
+        "POP_RUR adds up to 360,000, but Connecticut's counties have 495,791"
+        in read("us-population", 2022)[1]
+    )
+
+
+def test_a_damaged_connecticut_sheet_costs_only_connecticuts_detail(with_workbook):
+    with_workbook(regions=PLANNING_REGIONS[:-1])
+    table, notices = read("us-population", 2022)
+    assert table.loc["09110", "rural_share"] == 495_791 / 3_605_944
+    assert "lacks 1 of its 9 counties: 09190" in notices

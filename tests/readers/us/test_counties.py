@@ -5,7 +5,7 @@ from pyproj import Geod
 
 from inventory.bundled import DATA
 from inventory.readers.gis.boundaries import bundled_boundaries
-from inventory.readers.us.census_codes import code_changes, county_names
+from inventory.readers.us.counties import code_changes, county_names
 
 
 def shapes_in(year):
@@ -13,7 +13,7 @@ def shapes_in(year):
     return dict(zip(boundaries.regions, shapely.from_wkb(boundaries.shapes), strict=True))
 
 
-@pytest.mark.parametrize("year", range(2010, 2025))
+@pytest.mark.parametrize("year", range(2010, 2026))
 def test_each_county_of_a_year_has_one_shape(year):
     assert list(bundled_boundaries("us-counties", year).regions) == list(county_names(year))
 
@@ -64,7 +64,7 @@ def test_a_retired_county_is_shared_out_in_full_among_codes_in_force():
 
 @pytest.mark.parametrize(
     ("file", "encoding", "year"),
-    [("co-est2020-alldata.csv", "utf-8", 2020), ("co-est2024-alldata.csv", "latin-1", 2024)],
+    [("co-est2020-alldata.csv", "utf-8", 2020), ("co-est2025-alldata.csv", "latin-1", 2025)],
 )
 def test_county_names_are_the_census_bureaus(shared, file, encoding, year):
     rows = pd.read_csv(shared / "data/census" / file, encoding=encoding, dtype=str).query("SUMLEV == '050'")
