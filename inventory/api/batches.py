@@ -19,6 +19,7 @@ def run_years(
     name: str | None,
     out: Path | None,
     unit: str | None,
+    regions: Sequence[str] = (),
 ) -> list[Run]:
     """Nothing is stored unless every year works out. In a range, each run's name ends in its year."""
     if unit:
@@ -27,7 +28,9 @@ def run_years(
         format_of(out, runs=len(years))
         if not out.parent.is_dir():
             raise InputError(f"cannot write {out}: the folder {out.parent} does not exist")
-    previews = [Run(repository_of(project).calculate(recipe, year)) for year in track(years, "Calculating")]
+    previews = [
+        Run(repository_of(project).calculate(recipe, year, regions)) for year in track(years, "Calculating")
+    ]
     runs = [
         project.save(run, f"{name or run.name}-{run.year}" if len(years) > 1 else name) for run in previews
     ]

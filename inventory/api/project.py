@@ -8,6 +8,7 @@ from typing import Self
 
 import pandas as pd
 
+from inventory.api.arguments import Names, names
 from inventory.api.recipes.importing import read_for_import
 from inventory.api.repository import Repository
 from inventory.api.run import Run, state_of
@@ -19,14 +20,29 @@ from inventory.readers.recipes.loading import bundled_recipes
 
 
 def open(database: str | os.PathLike[str] | None = None) -> "Project":
-    """Open a SQLite file, creating it if need be, or a PostgreSQL URL. The default is $INVENTORY_DB."""
+    """Open a project's database, creating or upgrading it if need be.
+
+    Args:
+        database: A SQLite file or a PostgreSQL URL. The default is $INVENTORY_DB, or else inventory.db.
+
+    Returns:
+        The project. Use it in a `with` block, or call its `close`.
+
+    Example:
+        >>> with inventory.open("study.db") as project:
+        ...     run = project.run("demo-georgia")
+    """
     project = Project(database)
     _ = repository_of(project).store
     return project
 
 
 class Project:
-    """Get one from `inventory.open`."""
+    """One database of runs, and of the datasets that they read. Get one from `inventory.open`.
+
+    Example:
+        >>> project.run("demo-georgia")
+    """
 
     def __init__(self, database: str | os.PathLike[str] | None = None) -> None:
         self._repository = Repository(database)
@@ -38,31 +54,119 @@ class Project:
         self.close()
 
     def close(self) -> None:
+        """Close the database. The project opens it again if it is used afterwards.
+
+        Example:
+            >>> project.close()
+        """
         self._repository.close()
 
-    def run(self, recipe: str | os.PathLike[str], *, name: str | None = None, year: int | None = None) -> Run:
-        """Work out a recipe (a TOML file, a bundled name or a stored run) and store it as a new version."""
-        return self.save(Run(self._repository.calculate(recipe, year)), name)
+    def run(
+        self,
+        recipe: str | os.PathLike[str],
+        *,
+        name: str | None = None,
+        year: int | None = None,
+        regions: Names = None,
+    ) -> Run:
+        """Calculate a recipe, and store the result as a new version.
 
-    def run_bundled(self, name: str, *, year: int | None = None) -> Run:
-        """As `run`, but never reads a path, so the name may come from someone else."""
+        Args:
+            recipe: The path of a TOML file or of a packed run, a bundled recipe's name, or a stored run's.
+            name: The name to store it under. The default is the recipe's.
+            year: The inventory's year, in place of the recipe's.
+            regions: Calculate only these regions, by code or name.
+
+        Returns:
+            The stored run.
+
+        Example:
+            >>> project.run("demo-georgia", name="hall", regions="Hall")
+        """
+        return self.save(Run(self._repository.calculate(recipe, year, names(regions))), name)
+
+    def run_bundled(self, name: str, *, year: int | None = None, save_as: str | None = None) -> Run:
+        """Calculate and store a bundled recipe. It never reads a path, so the name may be untrusted.
+
+        Args:
+            name: One of the names that `recipes` lists.
+            year: The inventory's year, in place of the recipe's.
+            save_as: The name to store it under. The default is the recipe's.
+
+        Returns:
+            The stored run.
+
+        Example:
+            >>> project.run_bundled("demo-georgia")
+        """
         if name not in bundled_recipes():
             raise InputError(unknown("recipe", name, bundled_recipes()))
-        return self.run(name, year=year)
+        return self.run(name, name=save_as, year=year)
 
     def save(self, run: Run, name: str | None = None) -> Run:
-        """Store a run made by `Run.with_measures`."""
+        """Store a scenario as the next version of a name.
+
+        Args:
+            run: A run made by `Run.with_measures`.
+            name: The name to store it under. The default is the run's own.
+
+        Returns:
+            The stored run.
+
+        Example:
+            >>> project.save(ban, "ban")
+        """
         stored = Run(self._repository.save(state_of(run), _checked_name(run.name if name is None else name)))
         notify(*stored.notices)
         return stored
 
     def get(self, name: str) -> Run:
-        """A stored run: `name` is its latest version, and `name@2` its second."""
+        """Load a stored run.
+
+        Args:
+            name: `name` for its latest version, or `name@2` for its second.
+
+        Returns:
+            The run.
+
+        Example:
+            >>> project.get("demo-georgia@1")
+        """
         return Run(self._repository.load(name))
 
     def delete(self, name: str) -> int:
-        """Delete every version of a run, or just `name@2`. Returns how many went."""
+        """Delete a run. Its datasets stay, and its version numbers are never used again.
+
+        Args:
+            name: `name` for every version, or `name@2` for just that one.
+
+        Returns:
+            The number of versions deleted.
+
+        Example:
+            >>> project.save(ban, "draft")
+            >>> project.delete("draft")
+        """
         return self._repository.store.delete_run(name)
+
+    def rename(self, name: str, new_name: str, *, title: str | None = None) -> Run:
+        """Rename a run. Scenarios that started from it follow; recipe files that extend it do not.
+
+        Args:
+            name: The stored run. All of its versions are renamed.
+            new_name: A name that no other stored run has.
+            title: A new title for its reports and maps.
+
+        Returns:
+            Its latest version, under the new name.
+
+        Example:
+            >>> project.save(ban, "draft")
+            >>> project.rename("draft", "summer-ban")
+        """
+        new_name = _checked_name(new_name)
+        self._repository.store.rename_run(name, new_name, title)
+        return self.get(new_name)
 
     def import_dataset(
         self,
@@ -73,9 +177,21 @@ class Project:
         source: str = "",
         **options: str | None,
     ) -> str:
-        """Store a file under a name that recipes can use, and return `name@version`.
+        """Store a file under a name that recipes can use.
 
-        `options` are `sheet`, `encoding`, `decimal`, `region_column`, and for boundaries `crs` and `layer`.
+        Args:
+            path: A table, or a GIS file of boundaries.
+            name: What recipes will call it. The default is the file's stem.
+            kind: "activity", "geography", "factors", "composition", "measures" or "boundaries".
+                The default is guessed from the columns.
+            source: Where its figures come from.
+            options: How to read it: `sheet`, `encoding`, `decimal`, `region_column`, `crs` and `layer`.
+
+        Returns:
+            The dataset's `name@version`.
+
+        Example:
+            >>> project.import_dataset("survey.csv", source="County survey, 2024")
         """
         dataset = read_for_import(Path(path), _checked_name(name or Path(path).stem), kind, options)
         stored = self._repository.store.save_dataset(replace(dataset, citation=source))
@@ -83,7 +199,15 @@ class Project:
         return f"{stored.name}@{stored.version}"
 
     def runs(self) -> pd.DataFrame:
-        """Every stored version of every run, with the versions of the datasets that it read."""
+        """List every stored version of every run.
+
+        Returns:
+            A table with `name, version, title, year, created`, the `datasets` that it read, the `baseline`
+            of a scenario, and the version of the `software` that stored it.
+
+        Example:
+            >>> project.runs()
+        """
         rows = [
             (
                 r.name,
@@ -92,13 +216,24 @@ class Project:
                 r.year,
                 r.created,
                 ", ".join(f"{d.name}@{d.version}" for d in r.datasets),
+                r.baseline,
+                r.software,
             )
             for r in self._repository.store.runs()
         ]
-        return pd.DataFrame(rows, columns=["name", "version", "title", "year", "created", "datasets"])
+        return pd.DataFrame(
+            rows, columns=["name", "version", "title", "year", "created", "datasets", "baseline", "software"]
+        )
 
     def datasets(self) -> pd.DataFrame:
-        """The stored datasets, then the bundled ones that no run has read yet, which have no version."""
+        """List the stored datasets, and then the bundled ones that no run has read yet.
+
+        Returns:
+            A table with `kind, name, version, source`. A bundled dataset has no version until it is read.
+
+        Example:
+            >>> project.datasets()
+        """
         rows = [(d.kind, d.name, d.version, d.citation) for d in self._repository.store.datasets()]
         stored = {row[:2] for row in rows}
         unread = [
@@ -108,7 +243,14 @@ class Project:
         return table.astype({"version": "Int64"})
 
     def recipes(self) -> pd.DataFrame:
-        """The bundled recipes."""
+        """List the bundled recipes.
+
+        Returns:
+            A table with `name, title`.
+
+        Example:
+            >>> project.recipes()
+        """
         rows = [
             (name, parse_recipe(path.read_text("utf-8"), name)["title"])
             for name, path in bundled_recipes().items()

@@ -1,10 +1,13 @@
 """The database behind a project, and a run's data within it. `Project` and `Run` are built on these."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.running import run_recipe
@@ -14,7 +17,7 @@ from inventory.model.datasets import PIN, Dataset
 from inventory.model.runs import Result
 from inventory.notices import collect_notices
 from inventory.readers.recipes.files import is_path
-from inventory.readers.recipes.loading import LoadedRecipe, bundled_recipes, load_recipe
+from inventory.readers.recipes.loading import added_measures, bundled_recipes, load_recipe
 from inventory.store import Store
 from inventory.store.location import locate
 
@@ -47,20 +50,35 @@ class Repository:
 
     def stored_recipe(self, name: str) -> str | None:
         store = self.existing_store()
-        return store.load_run(name).recipe if store and store.has_run(name) else None
+        found = store.find_recipe(name) if store else None
+        return found[1] if found else None
 
-    def calculate(self, recipe: str | os.PathLike[str], year: int | None = None) -> "RunState":
+    def calculate(
+        self, recipe: str | os.PathLike[str], year: int | None = None, regions: Sequence[str] = ()
+    ) -> "RunState":
         """Run a recipe's file, a bundled recipe or a stored run's recipe, without storing the result."""
         with collect_notices() as notices:
             loaded = load_recipe(os.fspath(recipe), self.stored_recipe)
-        return self.calculate_loaded(loaded, year, tuple(notices))
+        result, datasets = run_recipe(loaded, self.finder, year, tuple(notices), regions)
+        return RunState(self, self._with_baseline(result, loaded.extends), datasets)
 
-    def calculate_loaded(
-        self, loaded: LoadedRecipe, year: int | None = None, notices: tuple[str, ...] = ()
-    ) -> "RunState":
-        return RunState(self, *run_recipe(loaded, self.finder, year, notices))
+    def _with_baseline(self, result: Result, extends: str) -> Result:
+        """Record the stored run that a recipe extends, if the recipe only adds measures to that run."""
+        store = self.existing_store() if extends else None
+        for name in (extends, f"{extends}-{result.calculation.year}"):
+            if (
+                store
+                and (found := store.find_recipe(name))
+                and (added := added_measures(result.recipe, found[1]))
+            ):
+                return replace(result, baseline=found[0], changes=tomli_w.dumps({"measures": added}))
+        return result
 
     def save(self, run: "RunState", name: str) -> "RunState":
+        if run.result.calculation.hidden_sources:
+            raise InputError(
+                "a run that is narrowed to some of its sources cannot be stored; store the whole run"
+            )
         result = replace(run.result, name=name, version=0)
         return RunState(self, self.store.save_run(result, run.datasets()))
 
@@ -86,7 +104,6 @@ class RunState:
     result: Result
     unstored: tuple[Dataset[Any], ...] = ()  # its datasets, until it is stored
     base: "RunState | None" = None  # for a scenario made in memory, the run that it started from
-    added: tuple[dict[str, Any], ...] = ()  # and the measures added to that run
 
     def datasets(self) -> tuple[Dataset[Any], ...]:
         return self.unstored or tuple(self._dataset(d.kind, d.digest) for d in self.result.datasets)

@@ -1,7 +1,9 @@
 """A run: a frozen result, and all that can be asked of it."""
 
 import os
+import tomllib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +25,22 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """Get one from a Project. `regions` and `pollutants` filter, and `unit` defaults to the recipe's."""
+    """A calculated inventory. Get one from `Project.run` or `Project.get`; it never changes.
+
+    Attributes:
+        name: The name that it is stored under.
+        version: Its number among the runs of that name, or 0 while it is not stored.
+        label: `name@version`.
+        title: What reports and maps call it.
+        year: The inventory's year.
+        unit: The unit of mass in which results are given by default.
+        pollutants: The codes of the pollutants that it has.
+        notices: Every warning and caveat that applies to it, as text.
+
+    Example:
+        >>> run = project.run("demo-georgia")
+        >>> run.emissions(pollutants="PM2.5")
+    """
 
     def __init__(self, state: RunState) -> None:
         self._state = state
@@ -51,10 +68,70 @@ class Run:
         """TOML that gives this run again on the same database."""
         from inventory.api.scenarios import short_recipe
 
-        return short_recipe(self._state.base, self._state.added) if self._state.base else self._result.recipe
+        return short_recipe(self._state, self._state.base) if self._state.base else self._result.recipe
+
+    @property
+    def baseline(self) -> "Run | None":
+        """The stored run that this scenario started from, or None if none was recorded or it was deleted."""
+        state, label = self._state, self._result.baseline
+        if state.base:
+            return Run(state.base)
+        return Run(state.repository.load(label)) if label and state.repository.store.has_run(label) else None
+
+    @property
+    def measures(self) -> list[dict[str, Any]]:
+        """The measures that this scenario adds to its `baseline`, as `with_measures` takes them."""
+        return list(tomllib.loads(self._result.changes).get("measures", ()))
+
+    def warnings(self, *, regions: Names = None, pollutants: Names = None) -> list[str]:
+        """List the warnings that touch a request. `notices` has these and the method's standing caveats.
+
+        Args:
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+
+        Returns:
+            The text of each warning.
+
+        Example:
+            >>> run.warnings(regions="Hall", pollutants="PM2.5")
+        """
+        from inventory.engine.results.notices import notices_that_apply
+
+        applying = notices_that_apply(
+            self.notices, self._result.calculation, names(regions), names(pollutants)
+        )
+        return [notice for notice in applying if not notice.is_caveat]
+
+    def only_sources(self, sources: Names) -> "Run":
+        """Narrow the run to some of its sources.
+
+        Args:
+            sources: Their names in the recipe. None means all.
+
+        Returns:
+            A run whose tables, maps and files hold only those sources. It cannot be stored.
+
+        Example:
+            >>> run.only_sources("household").emissions()
+        """
+        from inventory.engine.results.notices import notices_that_apply
+
+        result = self._result.only_sources(names(sources))
+        if result is self._result:
+            return self
+        result = replace(result, notices=tuple(notices_that_apply(result.notices, result.calculation)))
+        return Run(replace(self._state, result=result))
 
     def regions(self) -> pd.DataFrame:
-        """`region, name, parent, level` of the run's regions and all that they lie in."""
+        """List the run's regions, and the larger regions that they lie in.
+
+        Returns:
+            A table with the columns `region, name, parent, level`.
+
+        Example:
+            >>> run.regions().head()
+        """
         geography, scope = self._result.calculation.geography, self._result.calculation.scope
         parents = np.append(geography.codes, "")[geography.parents]
         columns = {
@@ -74,15 +151,39 @@ class Run:
         unit: str | None = None,
         co2e: str | None = None,
     ) -> pd.DataFrame:
-        """Totals by pollutant and any of region, a level, scc, source, material and month.
+        """Total the emissions by pollutant and by any groups.
 
-        `co2e` ("AR5" or "AR6") adds CO2-equivalent as one more pollutant.
+        Args:
+            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+
+        Returns:
+            A table with the groups and `pollutant, emissions, unit`. A `coverage` column is added where
+            the factors cover only part of the mass. An unknown figure is NaN.
+
+        Example:
+            >>> run.emissions("county", pollutants="PM2.5", unit="t")
         """
         filters = _filters(regions, pollutants)
         return _plain(emission_table(self._result, by=groups(by), unit=unit, co2e=co2e, **filters))
 
     def burned(self, by: Names = None, *, regions: Names = None, unit: str | None = None) -> pd.DataFrame:
-        """The mass burned after measures, and its combustible part."""
+        """Total the mass burned, after measures.
+
+        Args:
+            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            regions: Only these regions, by code or name, at any level.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+
+        Returns:
+            A table with the groups and `burned, combustible, unit`.
+
+        Example:
+            >>> run.burned("material")
+        """
         return _plain(burned_table(self._result, by=groups(by), regions=names(regions), unit=unit))
 
     def compare(
@@ -95,7 +196,22 @@ class Run:
         unit: str | None = None,
         co2e: str | None = None,
     ) -> pd.DataFrame:
-        """This run minus a baseline: another run, or a published NEI or FF10 file."""
+        """Subtract a baseline from this run.
+
+        Args:
+            baseline: Another run, a stored run's name, or the path of a published NEI or FF10 file.
+            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+
+        Returns:
+            A table with the groups and `pollutant, baseline, scenario, change, change_percent, unit`.
+
+        Example:
+            >>> ban.compare(run, "county", pollutants="PM2.5")
+        """
         options: dict[str, Any] = {"by": groups(by), "unit": unit, **_filters(regions, pollutants)}
         other = self._result_or_file(baseline)
         if isinstance(other, Result):
@@ -108,14 +224,45 @@ class Run:
             raise InputError("a published file has no CO2e to compare with")
         return _plain(compare_with_file(self._result, other, file_is_baseline=True, **options))
 
-    def with_measures(self, measures: Iterable[Mapping[str, Any]]) -> "Run":
-        """This run under more measures, each with the keys of a recipe's. Nothing is stored or read."""
+    def with_measures(
+        self,
+        measures: Iterable[Mapping[str, Any]],
+        *,
+        inputs: Mapping[str, Any] | None = None,
+        title: str | None = None,
+    ) -> "Run":
+        """Make a scenario from this run, in memory. It reads no file, and stores nothing.
+
+        Args:
+            measures: Bans, collections and switches, each a dict with the keys of a recipe's measure.
+                A `from` may name an imported table.
+            inputs: Changes to inputs, with the keys of a recipe's `[inputs]`.
+            title: What reports and maps call the scenario.
+
+        Returns:
+            The scenario. `Project.save` stores it.
+
+        Example:
+            >>> run.with_measures([{"kind": "ban", "regions": ["Hall"], "compliance": "75 %"}])
+        """
         from inventory.api.scenarios import add_measures
 
-        return Run(add_measures(self._state, measures))
+        return Run(add_measures(self._state, measures, inputs, title))
 
     def explain(self, region: str, pollutant: str, *, unit: str | None = None) -> "Explanation":
-        """The worked calculation for one region, each step with its source."""
+        """Show the calculation for one region and pollutant, with the source of each step.
+
+        Args:
+            region: One of the smallest regions, by code or name.
+            pollutant: A code, name or CAS number.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+
+        Returns:
+            The explanation. Its `to_frame()` gives a row for each step.
+
+        Example:
+            >>> run.explain("Hall", "CO").to_frame()
+        """
         from inventory.engine.explanation import explain
 
         return explain(self._result, str(region), str(pollutant), unit)
@@ -131,7 +278,24 @@ class Run:
         draws: int = 2000,
         seed: int = 0,
     ) -> "Uncertainty":
-        """95% intervals of the emissions, or of their change from `against`."""
+        """Estimate 95% intervals by Monte Carlo, from the ranges that the inputs and factors state.
+
+        Args:
+            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            against: A baseline. The intervals are then those of the change, on shared draws.
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            draws: The number of trials.
+            seed: The same seed gives the same digits.
+
+        Returns:
+            An object with `intervals` (the groups and `emissions, mean, low, high, unit`), `ranking` (each
+            input's share of the variance) and `fixed` (what states no uncertainty).
+
+        Example:
+            >>> run.uncertainty(pollutants="PM2.5").intervals
+        """
         from inventory.engine.uncertainty.intervals import Uncertainty, simulate
 
         base, filters = self._baseline(against), _filters(regions, pollutants)
@@ -147,9 +311,20 @@ class Run:
         regions: Names = None,
         pollutants: Names = None,
     ) -> pd.DataFrame:
-        """The rows that fail a quality check.
+        """Run the quality checks.
 
-        A change from `against` past `threshold` is flagged. `codes` are EPA's current lists of codes.
+        Args:
+            against: Another run, or a published NEI or FF10 file, to look for large changes from.
+            threshold: The size of a change that counts as large.
+            codes: Files with EPA's current lists of pollutant codes and SCCs.
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+
+        Returns:
+            A table with a row for each finding, errors first. It is empty if all checks pass.
+
+        Example:
+            >>> run.check()
         """
         from inventory.api.outputs.checking import check
 
@@ -172,14 +347,33 @@ class Run:
         format: str | None = None,
         regions: Names = None,
         pollutants: Names = None,
+        sources: Names = None,
         **options: Any,
     ) -> None:
-        """Write a file, in the format of its suffix. docs/exports.md lists each format's options."""
+        """Write a table, a GIS or gridded file, or an agency format.
+
+        Args:
+            path: The file to write. One of that name is replaced.
+            format: Such as "csv", "xlsx", "gpkg", "netcdf", "ff10" or "cers". The default follows the suffix.
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            sources: Only these sources, by their names in the recipe.
+            options: The format's own options, such as `unit`, `level`, `against`, `monthly` or `grid`.
+                docs/exports.md and docs/gis.md list them.
+
+        Example:
+            >>> run.export("counties.csv", unit="t")
+        """
         from inventory.api.outputs.exporting import export
 
         if "against" in options:
-            options["against"] = self._baseline(options["against"])
-        export([self._state], Path(path), format, {**_filters(regions, pollutants), **options})
+            options["against"] = self._baseline(options["against"], sources)
+        export(
+            [self.only_sources(sources)._state],
+            Path(path),
+            format,
+            {**_filters(regions, pollutants), **options},
+        )
 
     def to_geodataframe(
         self,
@@ -190,7 +384,21 @@ class Run:
         level: str | None = None,
         against: "Run | str | None" = None,
     ) -> "GeoDataFrame":
-        """A feature per region, with a column per pollutant."""
+        """Join the emissions to the regions' shapes.
+
+        Args:
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            level: Sum to this level of the geography, such as "state".
+            against: A baseline. The columns then give the change from it.
+
+        Returns:
+            A GeoDataFrame with a feature for each region and a column for each pollutant.
+
+        Example:
+            >>> run.to_geodataframe(pollutants="CO")
+        """
         from inventory.exports.gis.features import to_geodataframe
 
         base, filters = self._baseline(against), _filters(regions, pollutants)
@@ -209,19 +417,38 @@ class Run:
         per: str | None = None,
         against: "Run | str | None" = None,
         title: str | None = None,
+        sources: Names = None,
     ) -> "Figure":
-        """A choropleth, saved as PNG, SVG or PDF if a path is given. `per` is "km2" or an input's name."""
+        """Draw a choropleth map of one pollutant.
+
+        Args:
+            path: A PNG, SVG or PDF file to save it as.
+            pollutant: A code, name or CAS number.
+            regions: Only these regions, by code or name, at any level.
+            level: Sum to this level of the geography, such as "state".
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            per: "km2", or the name of an input such as "population", to divide by.
+            against: A baseline. The map then shows the change from it.
+            title: A title in place of the run's own.
+            sources: Only these sources, by their names in the recipe.
+
+        Returns:
+            The Matplotlib figure.
+
+        Example:
+            >>> run.map("georgia.png", pollutant="PM2.5", per="population")
+        """
         from inventory.exports.maps import draw_map, save_map
 
         figure = draw_map(
-            self._result,
+            self.only_sources(sources)._result,
             self._state.boundaries(),
             pollutant=pollutant,
             regions=names(regions),
             level=level,
             unit=unit,
             per=per,
-            against=self._baseline(against),
+            against=self._baseline(against, sources),
             title=title,
         )
         if path is not None:
@@ -236,22 +463,36 @@ class Run:
         regions: Names = None,
         pollutants: Names = None,
         unit: str | None = None,
+        sources: Names = None,
     ) -> None:
-        """Write one self-contained HTML page."""
+        """Write a report as one self-contained HTML page.
+
+        Args:
+            path: The file to write. Its name ends in .html.
+            against: A baseline to compare with.
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants. The first leads the headline, the map and the worked example.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            sources: Only these sources, by their names in the recipe.
+
+        Example:
+            >>> ban.report("ban.html", against=run)
+        """
         from inventory.api.outputs.reporting import report
 
         report(
-            self._state,
+            self.only_sources(sources)._state,
             Path(path),
-            against=self._baseline(against),
+            against=self._baseline(against, sources),
             unit=unit,
             **_filters(regions, pollutants),
         )
 
-    def _baseline(self, run: "Run | str | None") -> Result | None:
+    def _baseline(self, run: "Run | str | None", sources: Names = None) -> Result | None:
         if not run:
             return None
-        return run._result if isinstance(run, Run) else self._state.repository.load(run).result
+        found = run if isinstance(run, Run) else Run(self._state.repository.load(run))
+        return found.only_sources(sources)._result
 
     def _result_or_file(self, other: "Run | FilePath") -> Result | Path:
         found = other._state if isinstance(other, Run) else self._state.repository.load_or_locate(other)

@@ -7,34 +7,56 @@ from typing import Any
 
 import tomli_w
 
+from inventory.api.recipes.running import run_recipe
 from inventory.api.repository import RunState
 from inventory.errors import InputError
 from inventory.notices import collect_notices
-from inventory.readers.recipes.files import checked
-from inventory.readers.recipes.loading import LoadedRecipe, bundled_recipes, extend
+from inventory.readers.recipes.files import checked, is_path, references
+from inventory.readers.recipes.loading import LoadedRecipe, amended_input, bundled_recipes, extend
 
 _NAME = "scenario"
 
 
-def add_measures(run: RunState, measures: Iterable[Mapping[str, Any]]) -> RunState:
+def add_measures(
+    run: RunState,
+    measures: Iterable[Mapping[str, Any]],
+    inputs: Mapping[str, Any] | None = None,
+    title: str | None = None,
+) -> RunState:
     measures = [measures] if isinstance(measures, Mapping) else list(measures)
     if not all(isinstance(measure, Mapping) for measure in measures):
         raise InputError('each measure is a dict, such as {"kind": "ban", "regions": ["13"]}')
-    written = [
-        {key: _as_toml(value) for key, value in measure.items() if value is not None} for measure in measures
-    ]
-    added = checked({"measures": written}, _NAME)
-    if any("from" in measure for measure in written):
-        raise InputError("a measure with `from` reads a table, so it belongs in a recipe file")
+    written = _as_toml({"measures": measures, "inputs": inputs or None})
+    added = checked(written, _NAME)
+    for key, _, spec in references(added):
+        if is_path(spec["from"]):
+            raise InputError(
+                f"{key}: `from` names a file, so it belongs in a recipe file; or import the table, and give its name"
+            )
     base = run.base or run
-    document = extend(tomllib.loads(run.result.recipe), {"title": _title(base), **added})
-    scenario = run.repository.calculate_loaded(LoadedRecipe(_NAME, _NAME, document))
-    return replace(scenario, base=base, added=(*run.added, *written))
+    document = extend(tomllib.loads(run.result.recipe), {"title": title or _title(base), **added})
+    loaded = LoadedRecipe(_NAME, _NAME, document, tuple(added.get("inputs", ())))
+    result, datasets = run_recipe(loaded, run.repository.finder)
+    changes = tomllib.loads(run.result.changes) if run.base else {}
+    changes["measures"] = [*changes.get("measures", ()), *written["measures"]]
+    for name, spec in added.get("inputs", {}).items():
+        earlier = changes.setdefault("inputs", {}).get(name, {})
+        changes["inputs"][name] = amended_input(earlier, spec)
+    baseline = base.result.label if base.result.version else ""
+    result = replace(result, baseline=baseline, changes=tomli_w.dumps(changes))
+    if run.result.calculation.hidden_sources:
+        result = result.only_sources(source.name for source in run.result.calculation.sources)
+    return RunState(run.repository, result, datasets, base)
 
 
-def short_recipe(base: RunState, measures: Iterable[Mapping[str, Any]]) -> str:
-    extends, year = _bundled_name(base) or base.result.label, base.result.calculation.year
-    head = tomli_w.dumps({"extends": extends, "title": _title(base), "year": year})
+def short_recipe(scenario: RunState, base: RunState) -> str:
+    """A recipe that extends the base, with only the scenario's own keys."""
+    calculation, changes = scenario.result.calculation, tomllib.loads(scenario.result.changes)
+    extends = _bundled_name(base) or base.result.label
+    measures = changes.pop("measures")
+    head = tomli_w.dumps(
+        {"extends": extends, "title": calculation.title, "year": calculation.year, **changes}
+    )
     return head + "".join(f"\n[[measures]]\n{_keys_of(measure)}" for measure in measures)
 
 
@@ -72,6 +94,8 @@ def _as_toml(value: Any) -> Any:
     """Tuples, ranges, arrays and numpy's numbers as the lists and numbers of TOML."""
     if hasattr(value, "tolist"):
         return value.tolist()
-    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+    if isinstance(value, Mapping):
+        return {key: _as_toml(item) for key, item in value.items() if item is not None}
+    if isinstance(value, Iterable) and not isinstance(value, str):
         return [_as_toml(item) for item in value]
     return value

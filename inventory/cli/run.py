@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from inventory.cli.database import open_project
-from inventory.cli.options import Format, FormatOption, UnitOption
+from inventory.cli.options import Format, FormatOption, RegionOption, UnitOption
 from inventory.cli.output import print_frame, say
 from inventory.errors import InputError
 
@@ -27,13 +27,16 @@ def run(
     name: Annotated[str | None, typer.Option(help="The run's name. [default: the recipe's]")] = None,
     year: Annotated[str | None, typer.Option(help="A year, or a range such as 2010-2024.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also export to this file.")] = None,
+    region: RegionOption = None,
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Work out a recipe, and store the result."""
     from inventory.api.batches import run_years
 
-    runs = run_years(open_project(ctx), recipe, _years(year), name=name, out=out, unit=unit)
+    runs = run_years(
+        open_project(ctx), recipe, _years(year), name=name, out=out, unit=unit, regions=region or ()
+    )
     last = runs[-1]
     by_region = last.emissions("region", pollutants=_main_pollutants(last)[0], unit=unit)
     top = (

@@ -1,10 +1,9 @@
 """From a recipe and its datasets to a result."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
 
 import numpy as np
 
@@ -39,15 +38,11 @@ class Datasets:
     geography: Dataset[Geography]
     catalogue: PollutantCatalogue
     inputs: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
-    factors: Mapping[str, Dataset[FactorTable]] = field(default_factory=dict)
+    overrides: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
+    factors: Mapping[str, Sequence[Dataset[FactorTable]]] = field(default_factory=dict)
     compositions: Mapping[str, Dataset[Composition]] = field(default_factory=dict)
     measures: Mapping[int, Dataset[Activity]] = field(default_factory=dict)
     estimates: Sequence[Factor] = ()  # factors that a source may opt in to
-
-    def __iter__(self) -> Iterator[Dataset[Any]]:
-        yield self.geography
-        for tables in (self.inputs, self.compositions, self.factors, self.measures):
-            yield from tables.values()
 
 
 def calculate(recipe: Recipe, datasets: Datasets, year: int) -> Result:
@@ -160,7 +155,7 @@ def _source(name: str, recipe: Recipe, datasets: Datasets, measures: Sequence[Me
         return build_source(
             name,
             recipe.sources[name],
-            datasets.factors[name],
+            datasets.factors[name][0],
             datasets.compositions.get(name),
             year=year,
             switch_targets=sorted({m.to for m in measures if m.kind == "switch" and m.reaches_source(name)}),

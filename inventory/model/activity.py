@@ -21,6 +21,7 @@ class Activity:
     regions: Texts
     years: Floats | None
     columns: tuple[ActivityColumn, ...]
+    region_heading: str = ""  # the heading of the column that the regions came from
 
     def find(self, name: str) -> ActivityColumn | None:
         for column in self.columns:

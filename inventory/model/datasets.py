@@ -21,6 +21,13 @@ KINDS: dict[type, str] = {
 }
 PIN = "sha256:"  # how a stored recipe names the exact content that it read
 
+# How many fields each class had in storage format 0001. A later field is hashed only where it is set,
+# so that a file keeps the digest, and so the version, that it was first stored under.
+_FIRST_FIELDS = {
+    **{"Activity": 4, "ActivityColumn": 5, "Component": 8, "Factor": 14, "FactorTable": 2},
+    **{"Fuel": 4, "Geography": 7, "Succession": 4},
+}
+
 Content = TypeVar("Content", covariant=True)
 
 
@@ -55,7 +62,10 @@ class DatasetVersion:
 
 def _feed(digest: Any, value: Any) -> None:
     if is_dataclass(value):
-        _feed(digest, tuple(getattr(value, field.name) for field in fields(value)))
+        count = _FIRST_FIELDS.get(type(value).__name__)
+        first = tuple(getattr(value, field.name) for field in fields(value)[:count])
+        later = ((field, getattr(value, field.name)) for field in fields(value)[len(first) :])
+        _feed(digest, (*first, *((f.name, own) for f, own in later if repr(own) != repr(f.default))))
     elif isinstance(value, tuple):
         digest.update(b"(%d" % len(value))
         for item in value:

@@ -28,6 +28,7 @@ class Factor:
     inferred: bool = False
     citation: str = ""
     note: str = ""
+    region: str = ""  # as written in a factor table's column of regions
 
     @property
     def relative_to(self) -> str | None:
@@ -72,6 +73,10 @@ class Component:
     inferred: bool = False
     citation: str = ""
     note: str = ""
+    region: str = ""  # as written; blank where the composition is the same everywhere
+    fossil: float | None = None  # the fossil share of its carbon
+    degradable: float | None = None  # degradable organic carbon, as a share of wet mass
+    ipcc_material: str = ""  # the IPCC's category of waste that it belongs to
 
 
 @dataclass(frozen=True)

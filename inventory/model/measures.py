@@ -27,6 +27,13 @@ class Measure:
     months: tuple[int, ...] = ()
     to: str = ""
     citation: str = ""
+    start: str = ""  # a ban's first day: YYYY, YYYY-MM-DD, or MM-DD for a day of every year
+    end: str = ""  # and its last
+    site: str = ""  # the kind of landfill that a collection goes to
+    climate: str = ""  # the landfill's climate zone
+    oxidised: float = 0.0  # the share of the landfill's methane that its cover oxidises
+    captured: float = 0.0  # the share of that methane that is captured
+    diesel_l_per_t: float | None = None  # the trucks' fuel for each tonne collected
 
     @property
     def label(self) -> str:

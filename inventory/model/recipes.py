@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
 from inventory.errors import InputError
+from inventory.notices import SUBJECTS, Notice
 
 
 def _as_text(value: Any) -> Any:
@@ -15,8 +16,20 @@ def _as_text(value: Any) -> Any:
     return str(value).strip()
 
 
+def _as_day(value: Any) -> Any:
+    """TOML reads an unquoted 2024-05-01 as a date."""
+    return value.isoformat()[:10] if isinstance(value, datetime.date) else _as_text(value)
+
+
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
+
+
+def _one_or_several(value: Any) -> Any:
+    """A list of one is its item, so that each meaning has one spelling."""
+    if value == []:
+        raise ValueError("the list is empty")
+    return value[0] if isinstance(value, list) and len(value) == 1 else value
 
 
 def _under(key: str) -> BeforeValidator:
@@ -26,6 +39,8 @@ def _under(key: str) -> BeforeValidator:
 
 Text = Annotated[str, BeforeValidator(_as_text)]
 TextList = Annotated[list[Text], Field(min_length=1), BeforeValidator(_as_list)]
+Day = Annotated[str, BeforeValidator(_as_day)]
+Year = Annotated[int, Field(ge=1800, le=2200)]
 
 
 class Spec(BaseModel):
@@ -55,13 +70,25 @@ class FileSpec(Spec):
     decimal: Literal[".", ","] | None = None
 
 
-class RegionTableSpec(FileSpec):
-    region_column: Text | None = None
+class TableSpec(FileSpec):
+    where: dict[str, Annotated[list[Day], Field(min_length=1), BeforeValidator(_as_list)]] | None = None
 
 
-class GeographySpec(FileSpec):
+class RegionTableSpec(TableSpec):
+    region_column: Annotated[list[Text] | Text, BeforeValidator(_one_or_several)] | None = None
+    year_column: Text | None = None
+    layer: Text | None = None
+    outside: Literal["error", "ignore"] = "error"
+
+
+class GeographySpec(TableSpec):
     region: Text | None = None
     name: Text | None = None
+    levels: Annotated[dict[str, Text], Field(min_length=1)] | None = None
+    name_column: Text | dict[str, Text] | None = None
+    within: Text | None = None
+    crs: Text | None = None
+    layer: Text | None = None
 
 
 class BoundariesSpec(Spec):
@@ -71,28 +98,52 @@ class BoundariesSpec(Spec):
     layer: Text | None = None
 
 
-class InputSpec(RegionTableSpec, RangeSpec):
-    formula: Text | None = None
+class ColumnSpec(RegionTableSpec):
+    """One column of a table."""
+
     column: Text | None = None
     year: StrictInt | None = None
     map: dict[str, float] | None = None
     unit: Text | None = None
+    source: str = ""
+
+
+class GrowthSpec(Spec):
+    value: Text | None = None
+    by_region: dict[str, Text] = {}
+
+
+class InputSpec(ColumnSpec, RangeSpec):
+    formula: Text | None = None
+    override: Annotated[ColumnSpec, _under("from")] | None = None
+    growth: Annotated[GrowthSpec, _under("value")] | None = None
+    base_year: Year | None = None
     by_region: dict[str, Ranged] = {}
     kind: Literal["rate", "total"] | None = None
     allocate_by: Text | None = None
     allocate_over: list[Text] | None = None
     missing: Literal["error", "zero", "skip"] = "error"
-    source: str = ""
     inferred: StrictBool = False
     keep: StrictBool = False
+
+
+class FactorSetSpec(TableSpec):
+    material: Text | None = None
 
 
 class SourceSpec(Spec):
     scc: Text | None = None
     burned: Text | None = None
-    composition: Annotated[FileSpec, _under("from")] | None = None
+    category: Text | None = None
+    composition: Annotated[TableSpec, _under("from")] | None = None
     material: Text | None = None
-    factors: Annotated[FileSpec, _under("from")] | None = None
+    factors: (
+        Annotated[
+            list[Annotated[FactorSetSpec, _under("from")]], Field(min_length=1), BeforeValidator(_as_list)
+        ]
+        | None
+    ) = None
+    oxidation: Text | None = None
     date: datetime.date | None = None
     monthly: TextList | None = None
     moisture: Text | None = None
@@ -101,12 +152,21 @@ class SourceSpec(Spec):
     source: str = ""
 
 
+class LandfillSpec(Spec):
+    site: Text | None = None
+    climate: Text | None = None
+    oxidised: Text | None = None
+    captured: Text | None = None
+
+
 class MeasureSpec(RegionTableSpec):
     kind: Literal["ban", "collection", "switch"]
     regions: TextList | None = None
     sources: TextList | None = None
     materials: TextList | None = None
     months: TextList | None = None
+    start: Day | None = None
+    end: Day | None = None
     compliance: Ranged | None = None
     coverage: Ranged | None = None
     shifted: Ranged | None = None
@@ -114,20 +174,37 @@ class MeasureSpec(RegionTableSpec):
     share: Ranged | None = None
     would_burn: Ranged | None = None
     fuel_ratio: Ranged | None = None
+    allocate_over: list[Text] | None = None
     to: Text | None = None
+    landfill: LandfillSpec | None = None
+    diesel: Text | None = None
     optional: StrictBool = False
     source: str = ""
+
+
+class NoticeSpec(Spec):
+    text: str
+    caveat: StrictBool = False
+    regions: list[Text] = []
+    pollutants: list[Text] = []
+    inputs: list[Text] = []
+    sources: list[Text] = []
+    until_measure: Literal["ban", "collection", "switch"] | None = None
+    until_scc: Text | None = None
+
+    def notice(self) -> Notice:
+        return Notice(self.text, is_caveat=self.caveat, **{name: getattr(self, name) for name in SUBJECTS})
 
 
 class Recipe(Spec):
     extends: Text | None = None
     title: str | None = None
-    year: Annotated[int, Field(ge=1800, le=2200)] | None = None
+    year: Year | None = None
     geography: Annotated[GeographySpec, _under("from")] | None = None
     boundaries: Annotated[BoundariesSpec, _under("from")] | None = None
     regions: TextList | None = None
     unit: Text = "t"
-    notices: list[str] = []
+    notices: list[Annotated[NoticeSpec, _under("text")]] = []
     inputs: dict[str, Annotated[InputSpec, _under("value")]] = {}
     sources: dict[str, SourceSpec] = {}
     measures: list[MeasureSpec] = []

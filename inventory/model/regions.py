@@ -27,6 +27,8 @@ class Succession:
     region: str
     share: float  # of the retired region's totals
     merged: bool  # the retired region is only a part of its successor
+    name: str = ""  # the retired region's name
+    alias: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from inventory.errors import InputError
+from inventory.errors import InputError, listing, unknown
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import DatasetVersion
 from inventory.model.estimates import Estimate
@@ -41,6 +41,12 @@ class Input:
     table: str = ""
     citation: str = ""
     inferred: bool = False
+    override: str = ""  # the table and column of local values that replace the default
+    override_citation: str = ""
+    overridden: tuple[int, ...] = ()  # the origins whose values came from that table
+    ranged_rows: tuple[int, ...] = ()  # the origins whose estimates are rows of the input's own table
+    growth: str = ""  # the rate at which the input was projected, in words
+    base_year: int | None = None  # the year that it was projected from
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,18 @@ class Material:
     carbon: float | None = None  # share of dry mass
     inferred: bool = False
     citation: str = ""
+    fossil: float | None = None  # the fossil share of its carbon
+    degradable: float | None = None  # degradable organic carbon, as a share of wet mass
+    ipcc_material: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class RegionalMixes:
+    """A composition that differs by region. Regions with the same composition share one mix."""
+
+    of_region: Indices  # [region]
+    fractions: Floats  # [mix, material]
+    origins: tuple[str, ...]  # [mix]: the code of the region that it was given for, or blank for the default
 
 
 @dataclass(frozen=True)
@@ -74,6 +92,7 @@ class AppliedFactor:
     rating: str
     inferred: bool
     citation: str
+    factor_set: str = ""  # the set that the factor came from
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +107,9 @@ class Source:
     factors: tuple[AppliedFactor, ...]
     composition: str = ""
     citation: str = ""
+    category: str = ""  # a reporting code that is not an SCC, such as the IPCC's 4.C.2
+    oxidation: float | None = None  # the share of the carbon that becomes CO2, where CO2 is derived from it
+    mixes: RegionalMixes | None = None  # where present, these replace the materials' own fractions
 
     @cached_property
     def pollutants(self) -> frozenset[str]:
@@ -110,6 +132,8 @@ class Calculation:
     sources: tuple[Source, ...]
     measures: tuple[Measure, ...]
     pollutants: Mapping[str, Pollutant]
+    # In a run that is narrowed to some of its sources, the others. They still share a collected mass.
+    hidden_sources: tuple[Source, ...] = ()
 
     @cached_property
     def scope(self) -> Mask:
@@ -174,10 +198,30 @@ class Result:
     created: str = ""  # ISO time in UTC, set when it is stored
     recipe: str = ""  # TOML, with `extends` merged in and each dataset pinned by its digest
     datasets: tuple[DatasetVersion, ...] = ()
+    software: str = ""  # the version of inventory that stored it; blank for the first release
+    baseline: str = ""  # for a scenario, the label of the stored run that it started from
+    changes: str = ""  # and TOML with the measures and inputs that it added to that run
 
     @property
     def label(self) -> str:
         return f"{self.name}@{self.version}" if self.version else self.name
+
+    def only_sources(self, names: Iterable[str]) -> "Result":
+        """The same result without the other sources. No names means all."""
+        calculation, wanted = self.calculation, set(names)
+        held = [source.name for source in calculation.sources]
+        if strangers := wanted.difference(held):
+            raise InputError(unknown("source", min(strangers), held))
+        if len(wanted) in (0, len(held)):
+            return self
+        hidden = (*calculation.hidden_sources, *(s for s in calculation.sources if s.name not in wanted))
+        sources = tuple(source for source in calculation.sources if source.name in wanted)
+        title = f"{calculation.title} (only {listing(source.name for source in sources)})"
+        return replace(
+            self,
+            calculation=replace(calculation, title=title, sources=sources, hidden_sources=hidden),
+            burning=tuple(burned for name, burned in zip(held, self.burning, strict=True) if name in wanted),
+        )
 
     @cached_property
     def worked_out(self) -> Mask:

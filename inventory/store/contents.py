@@ -9,14 +9,16 @@ from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.boundaries import Boundaries
 from inventory.model.factors import Component, Composition, Factor, FactorTable, Fuel
 from inventory.store.geographies import read_geography, write_geography
-from inventory.store.reader import Reader
+from inventory.store.reader import Reader, build
 from inventory.store.schema import datasets as tables
 from inventory.store.writer import Writer
 
 
 def _write_activity(writer: Writer, dataset_id: int, activity: Activity) -> None:
     count = len(activity.rows)
-    writer.columns(tables.activity_tables, 1, dataset_id=dataset_id, has_years=activity.years is not None)
+    writer.records(
+        tables.activity_tables, [activity], dataset_id=dataset_id, has_years=activity.years is not None
+    )
     writer.columns(
         tables.activity_rows,
         count,
@@ -68,7 +70,8 @@ def _read_activity(reader: Reader, dataset_id: int) -> Activity:
                 texts if column["has_texts"] else None,
             )
         )
-    return Activity(rows, regions, years if table["has_years"] else None, tuple(columns))
+    years_or_none = years if table["has_years"] else None
+    return build(Activity, table, rows=rows, regions=regions, years=years_or_none, columns=tuple(columns))
 
 
 def _write_factors(writer: Writer, dataset_id: int, table: FactorTable) -> None:

@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, and_, func, select, update
 from inventory.model.datasets import PIN, Dataset, DatasetVersion
 from inventory.store.contents import READERS, WRITERS
 from inventory.store.names import split_version
+from inventory.store.notices import read_notices, write_notices
 from inventory.store.reader import Reader
 from inventory.store.schema.datasets import dataset_notices, datasets
 from inventory.store.schema.lookups import citations
@@ -62,7 +63,7 @@ def add_dataset(writer: Writer, dataset: Dataset[Any]) -> StoredDataset:
     version = DatasetVersion(dataset.kind, dataset.name, dataset.digest, dataset.citation, (latest or 0) + 1)
     stored = StoredDataset(writer.next_id(datasets), version)
     writer.records(datasets, [version], id=stored.id, is_current=not latest)
-    writer.records(dataset_notices, dataset.notices, dataset_id=stored.id, notice=dataset.notices)
+    write_notices(writer, dataset_notices, dataset.notices, dataset_id=stored.id)
     WRITERS[dataset.kind](writer, stored.id, dataset.content)
     if latest:
         make_current(connection, stored)
@@ -77,7 +78,7 @@ def make_current(connection: Connection, stored: StoredDataset) -> None:
 
 def read_dataset(reader: Reader, stored: StoredDataset) -> Dataset[Any]:
     version = stored.version
-    notices = tuple(row["notice"] for row in reader.rows(dataset_notices, dataset_id=stored.id))
+    notices = read_notices(reader, dataset_notices, dataset_id=stored.id)
     dataset = Dataset(version.name, READERS[version.kind](reader, stored.id), version.citation, notices)
     # Recipes pin the stored digest. It must hold even if a later model has more fields to hash.
     dataset.__dict__["digest"] = version.digest

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, func, select
 from inventory.model.arrays import Floats, Indices
 from inventory.model.regions import NO_REGION, Geography, Succession
 from inventory.store.reader import Reader
-from inventory.store.schema.datasets import region_successions, regions
+from inventory.store.schema.datasets import geographies, region_successions, regions
 from inventory.store.writer import Writer
 
 
@@ -47,7 +47,9 @@ def write_geography(writer: Writer, dataset_id: int, geography: Geography) -> No
         level=geography.levels[order],
         alias=geography.aliases[order],
         is_optional=geography.optional[order],
+        also_levels="" if geography.also_levels is None else geography.also_levels[order],
     )
+    writer.records(geographies, [geography], dataset_id=dataset_id)
     writer.records(region_successions, geography.successions, dataset_id=dataset_id)
 
 
@@ -59,8 +61,16 @@ def read_geography(reader: Reader, dataset_id: int) -> Geography:
         "level": object,
         "alias": object,
         "is_optional": bool,
+        "also_levels": object,
     }
-    codes, names, parent_ids, levels, aliases, optional = reader.arrays(regions, types, dataset_id=dataset_id)
+    codes, names, parent_ids, levels, aliases, optional, also = reader.arrays(
+        regions, types, dataset_id=dataset_id
+    )
     parents = RegionIds.of(reader.connection, dataset_id).indices(parent_ids)
     successions = reader.records(Succession, region_successions, dataset_id=dataset_id)
-    return Geography(codes, names, parents, levels, aliases, optional, successions)
+    (row,) = reader.rows(geographies, dataset_id=dataset_id)
+    about = {name: row[name] for name in ("boundaries", "code_system", "within")}
+    also_levels = also if any(also) else None
+    return Geography(
+        codes, names, parents, levels, aliases, optional, successions, also_levels=also_levels, **about
+    )

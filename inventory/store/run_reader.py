@@ -16,6 +16,7 @@ from inventory.model.runs import (
     Calculation,
     Input,
     Material,
+    RegionalMixes,
     RegionalValues,
     Result,
     Source,
@@ -23,6 +24,7 @@ from inventory.model.runs import (
 from inventory.store.datasets import StoredDataset, list_datasets
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import read_measures
+from inventory.store.notices import read_notices
 from inventory.store.reader import Reader, build
 from inventory.store.schema import runs as tables
 from inventory.store.schema.columns import MONTHS
@@ -41,7 +43,7 @@ def read_run(
     (region_ids,) = reader.arrays(tables.run_regions, {"region_id": float}, run_id=run_id)
     order = np.argsort(np.argsort(region_ids))  # from the tables' order, which is by id, to the run's
     source_rows = reader.rows(tables.sources, run_id=run_id)
-    sources = {row["id"]: _read_source(reader, row) for row in source_rows}
+    sources = {row["id"]: _read_source(reader, row, order) for row in source_rows}
     calculation = build(
         Calculation,
         run,
@@ -54,6 +56,7 @@ def read_run(
         sources=tuple(sources.values()),
         measures=read_measures(reader, run_id),
         pollutants=_read_pollutants(reader, run_id),
+        hidden_sources=(),
     )
     return build(
         Result,
@@ -62,7 +65,7 @@ def read_run(
         burning=tuple(
             _read_burning(reader, source_id, source, order) for source_id, source in sources.items()
         ),
-        notices=tuple(row["notice"] for row in reader.rows(tables.run_notices, run_id=run_id)),
+        notices=read_notices(reader, tables.run_notices, run_id=run_id),
         datasets=tuple(used[dataset_id].version for dataset_id in dataset_ids),
     )
 
@@ -87,17 +90,35 @@ def _read_input(reader: Reader, row: dict[str, Any], numbering: RegionIds, order
         types = dict.fromkeys(["value", "origin_region_id", "origin_share"], float)
         values, origin_ids, weights = reader.arrays(tables.input_values, types, input_id=row["id"])
         regional = RegionalValues(values[order], numbering.indices(origin_ids)[order], weights[order])
-    return build(Input, row, estimates=estimates, regional=regional)
+    listed = reader.grouped(tables.input_origins, "role", input_id=row["id"])
+    origins = {
+        role: tuple(own["region_id"] - numbering.first for own in listed[role])
+        for role in tables.ORIGIN_ROLES
+    }
+    return build(Input, row, estimates=estimates, regional=regional, **origins)
 
 
-def _read_source(reader: Reader, row: dict[str, Any]) -> Source:
+def _read_source(reader: Reader, row: dict[str, Any], order: Indices) -> Source:
+    materials = reader.records(Material, tables.source_materials, source_id=row["id"])
     return build(
         Source,
         row,
         monthly=tuple(row[column] for column in _MONTH_COLUMNS),
-        materials=reader.records(Material, tables.source_materials, source_id=row["id"]),
+        materials=materials,
+        mixes=_read_mixes(reader, row["id"], materials, order),
         factors=reader.records(AppliedFactor, tables.applied_factors, source_id=row["id"]),
     )
+
+
+def _read_mixes(
+    reader: Reader, source_id: int, materials: tuple[Material, ...], order: Indices
+) -> RegionalMixes | None:
+    if not (mixes := reader.grouped(tables.source_mixes, "mix", source_id=source_id).values()):
+        return None
+    (of_region,) = reader.arrays(tables.burned_masses, {"mix": np.int64}, source_id=source_id)
+    by_name = [{row["material"]: row["fraction"] for row in rows} for rows in mixes]
+    fractions = np.array([[mix[material.name] for material in materials] for mix in by_name])
+    return RegionalMixes(of_region[order], fractions, tuple(rows[0]["origin_region"] for rows in mixes))
 
 
 def _read_burning(reader: Reader, source_id: int, source: Source, order: Indices) -> BurnedMass:

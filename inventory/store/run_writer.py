@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-from sqlalchemy import func, select
 
+from inventory.bundled import software_version
 from inventory.errors import InputError
 from inventory.model.arrays import Floats, Indices
 from inventory.model.datasets import Dataset
@@ -17,6 +17,8 @@ from inventory.store.datasets import StoredDataset, add_dataset, find_by_digest
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import write_measures
 from inventory.store.names import split_version
+from inventory.store.notices import write_notices
+from inventory.store.runs import next_version
 from inventory.store.schema import runs as tables
 from inventory.store.schema.columns import MONTHS
 from inventory.store.writer import Writer
@@ -28,10 +30,10 @@ def write_run(writer: Writer, result: Result, datasets: Sequence[Dataset[Any]]) 
     _check_name(result.name)
     calculation, runs = result.calculation, tables.runs
     used, geography_id = _link_datasets(writer, result, datasets)
-    latest = writer.connection.scalar(select(func.max(runs.c.version)).where(runs.c.name == result.name))
     result = replace(
         result,
-        version=(latest or 0) + 1,
+        version=next_version(writer.connection, result.name),
+        software=software_version(),
         created=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         datasets=tuple(stored.version for stored in used),
     )
@@ -47,7 +49,7 @@ def write_run(writer: Writer, result: Result, datasets: Sequence[Dataset[Any]]) 
         geography_id=geography_id,
     )
     writer.records(tables.run_datasets, used, run_id=run_id, dataset_id=[stored.id for stored in used])
-    writer.records(tables.run_notices, result.notices, run_id=run_id, notice=result.notices)
+    write_notices(writer, tables.run_notices, result.notices, run_id=run_id)
     _write_pollutants(writer, run_id, list(calculation.pollutants.values()))
     write_measures(writer, run_id, calculation.measures)
 
@@ -112,6 +114,11 @@ def _write_input(writer: Writer, run_id: int, item: Input, numbering: RegionIds,
     writer.records(
         tables.input_estimates, list(item.estimates.values()), input_id=input_id, region_id=origins
     )
+    roles = [role for role in tables.ORIGIN_ROLES for _ in getattr(item, role)]
+    origins = numbering.ids(
+        np.array([o for role in tables.ORIGIN_ROLES for o in getattr(item, role)], np.int64)
+    )
+    writer.records(tables.input_origins, roles, input_id=input_id, role=roles, region_id=origins)
     if item.regional:
         writer.columns(
             tables.input_values,
@@ -131,6 +138,17 @@ def _write_source(writer: Writer, run_id: int, source: Source) -> int:
     )
     writer.records(tables.source_materials, source.materials, source_id=source_id)
     writer.records(tables.applied_factors, source.factors, source_id=source_id)
+    if mixes := source.mixes:
+        count, materials = mixes.fractions.shape
+        writer.columns(
+            tables.source_mixes,
+            count * materials,
+            source_id=source_id,
+            mix=np.repeat(np.arange(count), materials),
+            material=source.material_names * count,
+            origin_region=np.repeat(np.array(mixes.origins, object), materials),
+            fraction=mixes.fractions.ravel(),
+        )
     return source_id
 
 
@@ -146,6 +164,7 @@ def _write_burning(
         region_id=region_ids,
         before_measures_kg=mass_kg,
         pattern=burning.pattern,
+        **({"mix": source.mixes.of_region} if source.mixes else {}),
     )
     patterns, materials = len(shares), len(source.materials)
     writer.columns(

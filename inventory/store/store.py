@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from inventory.errors import InputError
 from inventory.model.datasets import Dataset, DatasetVersion
 from inventory.model.regions import Geography
 from inventory.model.runs import Result
@@ -23,7 +24,15 @@ from inventory.store.location import locate
 from inventory.store.reader import Reader
 from inventory.store.run_reader import read_run
 from inventory.store.run_writer import write_run
-from inventory.store.runs import RunRecord, delete_runs, list_runs, matching_runs, require_runs
+from inventory.store.runs import (
+    RunRecord,
+    delete_runs,
+    find_recipe,
+    list_runs,
+    matching_runs,
+    rename_runs,
+    require_runs,
+)
 from inventory.store.writer import Writer
 
 
@@ -80,6 +89,19 @@ class Store:
     def has_run(self, reference: str) -> bool:
         with self._reader() as reader:
             return bool(matching_runs(reader.connection, reference))
+
+    def find_recipe(self, reference: str) -> tuple[str, str] | None:
+        """A stored run's label and recipe, without loading the run."""
+        with self._reader() as reader:
+            return find_recipe(reader.connection, reference)
+
+    def rename_run(self, name: str, new_name: str, title: str | None = None) -> None:
+        """Give every version of a run a name that no other stored run has."""
+        with self._writer() as writer:
+            ids = require_runs(writer.connection, name, self.location)
+            if set(matching_runs(writer.connection, new_name)) - set(ids):
+                raise InputError(f"there is a run named `{new_name}` already; choose another name")
+            rename_runs(writer.connection, ids, new_name, title)
 
     def runs(self) -> list[RunRecord]:
         with self._reader() as reader:

@@ -1,7 +1,7 @@
 """Small made-up datasets and runs in which every field has a value that is not its default."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 
@@ -20,10 +20,12 @@ from inventory.model.runs import (
     Calculation,
     Input,
     Material,
+    RegionalMixes,
     RegionalValues,
     Result,
     Source,
 )
+from inventory.notices import Notice
 
 AWKWARD = 'Doña Ana\'s "%s ?"; DROP TABLE runs; --\t\\N\r\n🔥'
 HALF_AND_HALF = (0.5, *[0.0] * 10, 0.5)
@@ -42,9 +44,20 @@ def geography():
         ["district", "district", "district", "country"],
         aliases=["N", "", "", "NAM"],
         optional=[False, False, True, False],
-        successions=[Succession("009", "001", 0.25, False), Succession("010", "002", 1.0, True)],
+        successions=[
+            Succession("009", "001", 0.25, False, "Old North", "ON"),
+            Succession("010", "002", 1.0, True),
+        ],
     )
-    return Dataset("districts", content, "A made-up map", ("One notice.", AWKWARD))
+    content = replace(
+        content, boundaries="shapes", code_system="iso3", within="NA", also_levels=texts("zone", "", "", "")
+    )
+    return Dataset(
+        "districts",
+        content,
+        "A made-up map",
+        (Notice("One notice.", is_caveat=True, regions=["002", "001"]), Notice(AWKWARD)),
+    )
 
 
 def activity(first=0.1 + 0.2, years=(2017.0, np.nan, 2018.0)):
@@ -57,7 +70,9 @@ def activity(first=0.1 + 0.2, years=(2017.0, np.nan, 2018.0)):
         ActivityColumn("class", "", None, plain, texts("007", "NULL", AWKWARD)),
         ActivityColumn("blank", "", np.full(3, np.nan), plain, texts("", "", "")),
     )
-    content = Activity(np.array([2, 3, 7]), texts("001", "1.0", "001"), years and np.array(years), columns)
+    content = Activity(
+        np.array([2, 3, 7]), texts("001", "1.0", "001"), years and np.array(years), columns, "District"
+    )
     return Dataset("people", content)
 
 
@@ -86,7 +101,10 @@ def factors():
 
 
 def composition():
-    parts = (Component("paper", 0.75, 1.0, 2.5, 0.0, True, "Table 2", "A note"), Component("glass", 0.25))
+    parts = (
+        Component("paper", 0.75, 1.0, 2.5, 0.0, True, "Table 2", "A note", "001", 0.01, 0.4, "paper"),
+        Component("paper", 0.25),
+    )
     return Dataset("bins", Composition(parts))
 
 
@@ -122,7 +140,7 @@ def run(name="base", scale=1.0):
         date="",
         monthly=HALF_AND_HALF,
         materials=(
-            Material("paper", 0.5, 1.0, 0.8, 0.4, True, "Table 2"),
+            Material("paper", 0.5, 1.0, 0.8, 0.4, True, "Table 2", 0.01, 0.4, "paper"),
             Material("wood", 0.25, 0.5),
             Material("glass", 0.25, 0.0),
         ),
@@ -146,11 +164,15 @@ def run(name="base", scale=1.0):
                 "B",
                 True,
                 "Table 1",
+                "burns",
             ),
             applied("paper", "SO2", 0.0),
         ),
         composition="bins",
         citation=AWKWARD,
+        category="4.C.2",
+        oxidation=0.58,
+        mixes=RegionalMixes(np.array([1, 0, 0]), np.array([[0.5, 0.25, 0.25], [0.0, 1.0, 0.0]]), ("", "002")),
     )
     barrel = Source(
         "barrel",
@@ -187,13 +209,39 @@ def run(name="base", scale=1.0):
             table="people, column people",
             citation="A count",
             inferred=True,
+            override="survey.csv, column people",
+            override_citation="A survey",
+            overridden=(3, 0),
+            ranged_rows=(1,),
+            growth="1 %/year",
+            base_year=2010,
         ),
         Input("a_step", "", formula="people * rate"),
     ]
     ban = {"compliance": Estimate(0.6, 0.5, 0.9), "coverage": Estimate(1.0), "shifted": Estimate(0.0)}
     measures = (
-        Measure(2, "ban", ban, ("002", "001"), ("yard",), ("paper", "glass"), (12, 1), citation="A by-law"),
-        Measure(1, "collection", {"would_burn": Estimate(1.0), "mass": Estimate(1e6, sd=10.0)}),
+        Measure(
+            2,
+            "ban",
+            ban,
+            ("002", "001"),
+            ("yard",),
+            ("paper", "glass"),
+            (12, 1),
+            citation="A by-law",
+            start="12-15",
+            end="2018-01-31",
+        ),
+        Measure(
+            1,
+            "collection",
+            {"would_burn": Estimate(1.0), "mass": Estimate(1e6, sd=10.0)},
+            site="managed",
+            climate="tropical-dry",
+            oxidised=0.1,
+            captured=0.5,
+            diesel_l_per_t=5.0,
+        ),
         Measure(3, "switch", {"share": Estimate(0.3), "fuel_ratio": Estimate(1.5)}, to="wood"),
     )
     pollutants = [
@@ -217,7 +265,19 @@ def run(name="base", scale=1.0):
         burning([0.0, np.nan, 4000.0 * scale], [0, 0, 0], [[1.0]]),
         burning([500.0 * scale, 0.0, 0.0], [0, 0, 0], [[1.0]]),
     )
-    result = Result(calculation, burned, ("Second.", AWKWARD, "First."), name, recipe='title = "x"\n')
+    result = Result(
+        calculation,
+        burned,
+        (
+            Notice("Second.", pollutants=["CO"], inputs=["rate"], sources=["yard"]),
+            Notice(AWKWARD),
+            Notice("First.", is_caveat=True),
+        ),
+        name,
+        recipe='title = "x"\n',
+        baseline="other@2",
+        changes="measures = []",
+    )
     return result, [factors(), place, activity(), composition(), boundaries()]
 
 
@@ -243,6 +303,8 @@ def exactly(value):
     """A form of a model value that is equal only where every type, order and bit is."""
     if is_dataclass(value):
         return {field.name: exactly(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Notice):
+        return str(value), value.is_caveat, value.subjects
     if isinstance(value, Mapping):
         return [(exactly(key), exactly(item)) for key, item in value.items()]
     if isinstance(value, tuple):

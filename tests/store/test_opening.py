@@ -125,7 +125,7 @@ def test_threads_can_share_a_store(name, tmp_path, monkeypatch):
 
 
 def test_a_file_is_backed_up_before_it_is_migrated(old_file, next_release):
-    earlier = old_file.with_name("project.db.schema-0001.backup")
+    earlier = old_file.with_name("project.db.schema-0002.backup")
     earlier.write_text("an earlier backup")
     with closing(Store(old_file)) as store:
         before = store.load_run("base")
@@ -137,19 +137,19 @@ def test_a_file_is_backed_up_before_it_is_migrated(old_file, next_release):
     with collect_notices() as notices, closing(Store(old_file)) as store:
         assert exactly(store.load_run("base")) == exactly(before)
 
-    backup = old_file.with_name("project.db.schema-0001-2.backup")
+    backup = old_file.with_name("project.db.schema-0002-2.backup")
     assert str(backup) in notices[0]
-    assert query(old_file, "SELECT version_num, extra FROM alembic_version, runs") == [("0002", None)]
-    assert query(backup, "SELECT version_num, name FROM alembic_version, runs") == [("0001", "base")]
+    assert query(old_file, "SELECT version_num, extra FROM alembic_version, runs") == [("0003", None)]
+    assert query(backup, "SELECT version_num, name FROM alembic_version, runs") == [("0002", "base")]
     assert earlier.read_text() == "an earlier backup"
 
 
 def test_a_migration_that_fails_changes_nothing(store, target, sql, next_release):
     store.save_run(*examples.run())
-    next_release("op.drop_table('run_notices')", "op.execute('DELETE FROM datasets')")
+    next_release("op.drop_table('run_names')", "op.execute('DELETE FROM datasets')")
     with pytest.raises(InputError, match=r"refers to one that `datasets` lacks|foreign key"):
         Store(target)
-    assert sql("SELECT version_num, (SELECT count(*) FROM run_notices) FROM alembic_version") == [("0001", 3)]
+    assert sql("SELECT version_num, (SELECT count(*) FROM run_names) FROM alembic_version") == [("0002", 1)]
 
 
 def test_no_migration_is_made_without_its_backup(old_file, next_release):

@@ -19,7 +19,7 @@ from inventory.readers.datasets.activity import read_activity, read_measure_tabl
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
 from inventory.readers.datasets.geographies import read_geography
-from inventory.readers.recipes.files import Document, is_path, references
+from inventory.readers.recipes.files import Document, factor_sets, is_path, references
 
 if TYPE_CHECKING:
     from inventory.store import Store
@@ -93,10 +93,11 @@ class DatasetFinder:
             for option in _OPTIONS:
                 spec.pop(option, None)
 
-        def of_sources(kind: str) -> dict[str, Dataset[Any]]:
-            return _under(found, {name: f"sources.{name}.{kind}" for name in document["sources"]})
-
-        for name in document["sources"].keys() - of_sources("factors").keys():
+        factors = {
+            name: tuple(_under(found, {key: key for key in factor_sets(name, source)}).values())
+            for name, source in document["sources"].items()
+        }
+        for name in (name for name, sets in factors.items() if not sets):
             raise InputError(
                 f"sources.{name}: give `factors`, a file or a set that `inventory factors` lists"
             )
@@ -107,8 +108,9 @@ class DatasetFinder:
             geography=found["geography"],
             catalogue=pollutant_catalogue(),
             inputs=_under(found, {name: f"inputs.{name}" for name in document.get("inputs", ())}),
-            factors=of_sources("factors"),
-            compositions=of_sources("composition"),
+            overrides=_under(found, {name: f"inputs.{name}.override" for name in document.get("inputs", ())}),
+            factors=factors,
+            compositions=_under(found, {name: f"sources.{name}.composition" for name in document["sources"]}),
             measures=_under(found, measures),
             estimates=library.pm_from_co()
             if any(s.get("fill_pm_from_co") for s in document["sources"].values())
@@ -172,11 +174,11 @@ def _table_key(spec: Document) -> tuple[object, ...]:
 def _columns_by_table(document: Document) -> dict[tuple[object, ...], dict[str, Collection[str]]]:
     """Inputs from one file share one reading of it."""
     columns: dict[tuple[object, ...], Any] = defaultdict(lambda: {"columns": [], "text_columns": []})
-    for name, spec in document.get("inputs", {}).items():
-        if "from" in spec:
-            columns[_table_key(spec)]["text_columns" if "map" in spec else "columns"].append(
-                spec.get("column", name)
-            )
+    for name, own in document.get("inputs", {}).items():
+        for spec in (own, own.get("override", {})):
+            if "from" in spec:
+                kind = "text_columns" if "map" in spec else "columns"
+                columns[_table_key(spec)][kind].append(spec.get("column", name))
     return columns
 
 

@@ -1,5 +1,7 @@
-"""Works out a loaded recipe, without storing anything."""
+"""Calculates a loaded recipe, without storing anything."""
 
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -8,18 +10,27 @@ import tomli_w
 
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.engine.calculation import calculate, input_order
+from inventory.engine.results.notices import notices_that_apply
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.datasets import Dataset, DatasetVersion
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
-from inventory.notices import collect_notices, notify
-from inventory.readers.recipes.loading import LoadedRecipe
+from inventory.notices import Notice, collect_notices, notify
+from inventory.readers.recipes.files import Document
+from inventory.readers.recipes.loading import LoadedRecipe, extend
 
 
 def run_recipe(
-    loaded: LoadedRecipe, finder: DatasetFinder, year: int | None = None, notices: tuple[str, ...] = ()
+    loaded: LoadedRecipe,
+    finder: DatasetFinder,
+    year: int | None = None,
+    notices: tuple[str, ...] = (),
+    regions: Sequence[str] = (),
 ) -> tuple[Result, tuple[Dataset[Any], ...]]:
-    """The result and the datasets that it read. `notices` are those that loading the recipe gave."""
+    """The result and the datasets that it read. `notices` are those that loading the recipe gave.
+
+    `regions` narrows the recipe to a part of its own regions.
+    """
     with collect_notices() as noticed, located(loaded.origin):
         notify(*notices)
         recipe = Recipe.model_validate(loaded.document)
@@ -31,11 +42,17 @@ def run_recipe(
         document = (
             head | loaded.document | head | {"inputs": {name: recipe.inputs[name].given() for name in used}}
         )
+        if regions:
+            document = _narrowed(document, regions, finder, year)
         gathered = finder.gather(document, year)
-        notify(*recipe.notices, *(notice for dataset in gathered.every for notice in dataset.notices))
-        if recipe.year not in (None, year) and all(
-            t.content.years is None for t in gathered.datasets.inputs.values()
-        ):
+        notify(
+            *_own_notices(recipe, used), *(notice for dataset in gathered.every for notice in dataset.notices)
+        )
+        tables = (*gathered.datasets.inputs.values(), *gathered.datasets.overrides.values())
+        follows_year = any(table.content.years is not None for table in tables) or any(
+            recipe.inputs[name].growth for name in used
+        )
+        if recipe.year not in (None, year) and not follows_year:
             notify(
                 f"The recipe is written for {recipe.year}, and no input changes with the year, so the "
                 f"figures for {year} are those of {recipe.year}."
@@ -44,8 +61,48 @@ def run_recipe(
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
     text = tomli_w.dumps(gathered.pinned)
     return replace(
-        result, name=loaded.name, notices=tuple(noticed), recipe=text, datasets=versions
+        result,
+        name=loaded.name,
+        notices=tuple(notices_that_apply(noticed, result.calculation)),
+        recipe=text,
+        datasets=versions,
     ), gathered.every
+
+
+def _narrowed(document: Document, names: Sequence[str], finder: DatasetFinder, year: int) -> Document:
+    only_place = {"geography": document["geography"], "sources": {}}
+    with collect_notices():  # gathering the whole recipe gives them again
+        geography = finder.gather(only_place, year).datasets.geography.content
+    with located("regions"):
+        own = [index for name in document.get("regions", ()) for index in geography.find(name)]
+    inside = geography.with_descendants(own or range(len(geography))) & geography.is_leaf
+    scope = geography.with_ancestors(inside)
+    found = list(dict.fromkeys(index for name in names for index in geography.find(name, scope)))
+    if beyond := [geography.label(index) for index in found if not scope[index]]:
+        raise InputError(f"the recipe's own `regions` leave out {listing(beyond)}")
+    # A region that is larger than the recipe's own stands for those that it holds.
+    chosen = geography.with_descendants(found)
+    kept = [index for index in own if chosen[index]]
+    kept += [
+        index
+        for index in found
+        if index not in kept and inside[geography.with_descendants([index]) & geography.is_leaf].all()
+    ]
+    title = f"{document['title']}: {listing(geography.names[found], 3)}"
+    return extend(document, {"title": title, "regions": geography.codes[kept].tolist()})
+
+
+def _own_notices(recipe: Recipe, used_inputs: Collection[str]) -> list[Notice]:
+    """The recipe's notices that are still true."""
+    kinds = {measure.kind for measure in recipe.measures}
+    sccs = {re.sub(r"\D", "", source.scc)[:10] for source in recipe.sources.values() if source.scc}
+    return [
+        spec.notice()
+        for spec in recipe.notices
+        if spec.until_measure not in kinds
+        and spec.until_scc not in sccs
+        and (not spec.inputs or any(name in used_inputs for name in spec.inputs))
+    ]
 
 
 def _year(recipe: Recipe, loaded: LoadedRecipe, given: int | None) -> int:

@@ -1,6 +1,7 @@
 """Builds a source from its recipe entry: its materials, their factors and its months."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def build_source(
         monthly=_monthly(spec, year),
         materials=materials,
         factor_set=factor_set.name,
-        factors=tuple(_applied(materials, listed, own, mix)),
+        factors=tuple(replace(f, factor_set=factor_set.name) for f in _applied(materials, listed, own, mix)),
         composition=composition.name if composition else "",
         citation=spec.source,
     )

@@ -62,12 +62,21 @@ def checked(keys: Mapping[str, Any], origin: str) -> Document:
 def references(document: Document) -> Iterator[tuple[str, str, Document]]:
     """The key, kind and table of each entry that has a `from`."""
     entries = [(kind, kind, document.get(kind)) for kind in ("geography", "boundaries")]
-    entries += [(f"inputs.{name}", "activity", spec) for name, spec in document.get("inputs", {}).items()]
+    for name, spec in document.get("inputs", {}).items():
+        entries.append((f"inputs.{name}", "activity", spec))
+        entries.append((f"inputs.{name}.override", "activity", spec.get("override")))
     for name, source in document.get("sources", {}).items():
-        entries += [(f"sources.{name}.{kind}", kind, source.get(kind)) for kind in ("composition", "factors")]
+        entries.append((f"sources.{name}.composition", "composition", source.get("composition")))
+        entries += [(key, "factors", spec) for key, spec in factor_sets(name, source).items()]
     for entry, spec in enumerate(document.get("measures", []), 1):
         entries.append((f"measure {entry} ({spec['kind']})", "measures", spec))
     return ((key, kind, spec) for key, kind, spec in entries if spec and "from" in spec)
+
+
+def factor_sets(name: str, source: Document) -> dict[str, Document]:
+    """A source's factor sets in order, each under the key by which messages name it."""
+    key, sets = f"sources.{name}.factors", source.get("factors", [])
+    return {key if len(sets) == 1 else f"{key}[{at}]": spec for at, spec in enumerate(sets, 1)}
 
 
 def is_path(reference: str) -> bool:
@@ -117,10 +126,12 @@ def _keys_at(location: list[Any]) -> list[str]:
     model: type[BaseModel] = Recipe
     parts = iter(location)
     for part in parts:
+        if isinstance(part, int):  # a position in a list
+            continue
         field = model.model_fields[part]
         model = next(_models_in(field.annotation))
-        if isinstance(field.default, dict | list):
-            next(parts, None)  # the user's own name, or a position
+        if isinstance(field.default, dict):
+            next(parts, None)  # the user's own name
     return [field.alias or name for name, field in model.model_fields.items()]
 
 

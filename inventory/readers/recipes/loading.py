@@ -14,7 +14,7 @@ from inventory.readers.tables import read_text
 BUNDLED = DATA / "recipes"
 
 _FORMS = {"value", "from", "formula"}
-# A key of a source that, when a scenario gives it, ends the inherited key that it competes with.
+# A scenario that gives a source one of these keys removes the other from what it inherits.
 _RIVALS = {"material": "composition", "composition": "material", "date": "monthly", "monthly": "date"}
 
 
@@ -25,6 +25,7 @@ class LoadedRecipe:
     document: Document
     own_inputs: tuple[str, ...] = ()  # those that a scenario gives itself
     frozen_year: int | None = None  # set when it rests on a stored run, whose data are for one year
+    extends: str = ""  # the name of the run that its base recipe would be stored as
 
 
 def bundled_recipes() -> dict[str, Path]:
@@ -40,8 +41,8 @@ def load_recipe(
     if identity in chain:
         names = (Path(link).name for link in (*chain[chain.index(identity) :], identity))
         raise InputError(f"these recipes extend each other in a cycle: {' → '.join(names)}")
-    if len(chain) > limits.EXTENDS_DEPTH:
-        raise InputError(f"recipes extend each other more than {limits.EXTENDS_DEPTH} deep")
+    if len(chain) >= limits.EXTENDS_DEPTH:
+        raise InputError(f"a chain of `extends` has more than {limits.EXTENDS_DEPTH} recipes")
     twin = (Path(chain[-1]).parent if chain else Path()) / f"{reference}.toml"
     if (
         not is_path(reference)
@@ -64,7 +65,10 @@ def load_recipe(
     if "title" in base.document:
         document.setdefault("title", f"{base.document['title']}: {path.stem}")
     own_inputs = tuple(document.get("inputs", ()))
-    return LoadedRecipe(reference, path.stem, extend(base.document, document), own_inputs, base.frozen_year)
+    extends = base.name if is_path(base.origin) else base.origin
+    return LoadedRecipe(
+        reference, path.stem, extend(base.document, document), own_inputs, base.frozen_year, extends
+    )
 
 
 def _stored_recipe(reference: str, stored: Callable[[str], str | None]) -> LoadedRecipe:
@@ -92,9 +96,35 @@ def extend(base: Document, scenario: Document) -> Document:
         } | spec
     if "regions" in scenario:
         base = base | {"measures": [measure | {"optional": True} for measure in base.get("measures", [])]}
+    base = base | {"notices": [n for n in base.get("notices", []) if not _is_outdated(n, scenario)]}
     lists = {key: base.get(key, []) + scenario.get(key, []) for key in ("notices", "measures")}
     return (
         merged | {"inputs": inputs, "sources": sources} | {key: both for key, both in lists.items() if both}
+    )
+
+
+def added_measures(recipe: str, base: str) -> list[Document]:
+    """The measures that one stored recipe adds to another, or none if the two differ in anything else."""
+    ours, theirs = (
+        {
+            key: value
+            for key, value in parse_recipe(text, "a stored recipe").items()
+            if key not in ("title", "notices")
+        }
+        for text in (recipe, base)
+    )
+    measures, inherited = ours.pop("measures", []), theirs.pop("measures", [])
+    return (
+        list(measures[len(inherited) :]) if ours == theirs and measures[: len(inherited)] == inherited else []
+    )
+
+
+def _is_outdated(notice: Document, scenario: Document) -> bool:
+    """A notice about an input or a source goes when a scenario gives that its own values or factors."""
+    inputs = (scenario.get("inputs", {}).get(name, {}) for name in notice.get("inputs", ()))
+    sources = (scenario.get("sources", {}).get(name, {}) for name in notice.get("sources", ()))
+    return any(spec.keys() & {*_FORMS, "override", "by_region"} for spec in inputs) or any(
+        spec.keys() & {"burned", "factors"} for spec in sources
     )
 
 
@@ -109,12 +139,14 @@ def _merged_inputs(base: Document, scenario: Document) -> Document:
         if spec.get("keep") and (spec.get("from") in ended_tables or "geography" in scenario):
             inputs[name] = {key: value for key, value in spec.items() if key != "keep"}
     for name, spec in scenario.get("inputs", {}).items():
-        inputs[name] = spec if name in replaced else _amended(inputs.get(name, {}), spec)
+        inputs[name] = amended_input(inputs.get(name, {}), spec)
     return inputs
 
 
-def _amended(spec: Mapping[str, Document], changes: Document) -> Document:
-    """An input with some keys changed, such as a new `by_region` value or range."""
+def amended_input(spec: Mapping[str, Document], changes: Document) -> Document:
+    """An input with some keys changed, such as a new `by_region` value or range. A new value replaces it whole."""
+    if changes.keys() & _FORMS:
+        return changes
     replaced = {"low", "high"} if "sd" in changes else {"sd"} if changes.keys() & {"low", "high"} else set()
     amended = {key: value for key, value in spec.items() if key not in replaced} | changes
     if "by_region" in changes:

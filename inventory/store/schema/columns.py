@@ -6,8 +6,22 @@ A column's `key` is the model field that it holds, so a field can be renamed wit
 from collections.abc import Iterable
 from typing import Any
 
-from sqlalchemy import Boolean, CheckConstraint, Column, Double, ForeignKey, Integer, MetaData, Table, Text
+from sqlalchemy import (
+    Boolean,
+    CheckConstraint,
+    Column,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    false,
+)
 from sqlalchemy.schema import SchemaItem
+
+from inventory.notices import SUBJECTS
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -57,6 +71,36 @@ def text(name: str, *, nullable: bool = False, **options: Any) -> Column[str]:
 
 def flag(name: str, **options: Any) -> Column[bool]:
     return Column(name, Boolean, nullable=False, **options)
+
+
+def later_text(name: str, **options: Any) -> Column[str]:
+    """A column that a migration added. Older rows are blank."""
+    return text(name, server_default="", **options)
+
+
+def later_share(name: str) -> Column[float]:
+    """A share that a migration added. Older rows are NULL."""
+    return Column(name, Double, *shares(name))
+
+
+def notice_tables(prefix: str, parents: str) -> tuple[Table, Table]:
+    """The notices of a run or a dataset, and what each concerns."""
+    key = f"{prefix}_id"
+    is_caveat = flag("is_caveat", server_default=false())
+    notices = table(f"{prefix}_notices", owner(key, f"{parents}.id"), position(), text("notice"), is_caveat)
+    subjects = table(
+        f"{prefix}_notice_subjects",
+        integer(key, primary_key=True),
+        position("notice_position"),
+        position(),
+        text("kind"),
+        text("name"),
+        ForeignKeyConstraint(
+            [key, "notice_position"], [notices.c[key], notices.c.position], ondelete="CASCADE"
+        ),
+        one_of("kind", SUBJECTS),
+    )
+    return notices, subjects
 
 
 def region(name: str = "region_id", *, nullable: bool = False, **options: Any) -> Column[int]:

@@ -10,7 +10,10 @@ from inventory.store.schema.columns import (
     flag,
     identifier,
     integer,
+    later_share,
+    later_text,
     not_negative,
+    notice_tables,
     number,
     one_of,
     owner,
@@ -43,7 +46,15 @@ datasets = table(
     CheckConstraint("length(digest) = 64", name="digest"),
 )
 
-dataset_notices = table("dataset_notices", owner("dataset_id", "datasets.id"), position(), text("notice"))
+dataset_notices = notice_tables("dataset", "datasets")
+
+geographies = table(
+    "geographies",
+    owner("dataset_id", "datasets.id"),
+    text("boundaries"),
+    text("code_system"),
+    text("within_region", key="within"),
+)
 
 # The regions of one geography have consecutive ids, in the geography's own order.
 regions = table(
@@ -56,6 +67,7 @@ regions = table(
     text("level"),
     text("alias"),
     flag("is_optional"),
+    later_text("also_levels"),
     UniqueConstraint("dataset_id", "code"),
     CheckConstraint("parent_id <> id", name="parent"),
 )
@@ -68,6 +80,8 @@ region_successions = table(
     text("successor_code", key="region"),
     number("share"),
     flag("is_merged", key="merged"),
+    later_text("retired_name", key="name"),
+    later_text("retired_alias", key="alias"),
     ForeignKeyConstraint(["dataset_id", "region"], ["regions.dataset_id", "regions.code"]),
     *shares("share"),
 )
@@ -81,7 +95,9 @@ boundaries = table(
     UniqueConstraint("dataset_id", "region"),
 )
 
-activity_tables = table("activity_tables", owner("dataset_id", "datasets.id"), flag("has_years"))
+activity_tables = table(
+    "activity_tables", owner("dataset_id", "datasets.id"), flag("has_years"), later_text("region_heading")
+)
 
 activity_rows = table(
     "activity_rows",
@@ -134,7 +150,11 @@ material_fractions = table(
     flag("is_inferred", key="inferred"),
     citation(),
     text("note"),
-    UniqueConstraint("dataset_id", "material"),
+    later_text("region"),
+    later_share("fossil"),
+    later_share("degradable"),
+    later_text("ipcc_material"),
+    UniqueConstraint("dataset_id", "region", "material"),
     *shares("fraction", "combustible", "carbon"),
     *not_negative("moisture"),
 )
@@ -157,6 +177,7 @@ factors = table(
     flag("is_inferred", key="inferred"),
     citation(),
     text("note"),
+    later_text("region"),
     *not_negative("value", "sd"),
     one_of("basis", BASES),
     one_of("phase", PHASES),

@@ -17,8 +17,11 @@ from inventory.store.schema.columns import (
     flag,
     identifier,
     integer,
+    later_share,
+    later_text,
     monthly_shares,
     not_negative,
+    notice_tables,
     number,
     one_of,
     owner,
@@ -30,6 +33,9 @@ from inventory.store.schema.columns import (
     text,
 )
 from inventory.store.schema.lookups import materials, pollutants, sccs
+
+# The fields of an input that list the regions whose values came from a table.
+ORIGIN_ROLES = ("overridden", "ranged_rows")
 
 
 def _material_of_its_source() -> ForeignKeyConstraint:
@@ -49,11 +55,17 @@ runs = table(
     Column("geography_id", Integer, ForeignKey("datasets.id"), nullable=False),
     text("created"),
     text("recipe"),
+    later_text("software"),
+    later_text("baseline"),
+    later_text("changes"),
     UniqueConstraint("name", "version"),
     CheckConstraint("name <> ''", name="name"),
     CheckConstraint("version >= 1", name="version"),
     CheckConstraint("kg_per_unit > 0", name="kg_per_unit"),
 )
+
+# Outlives the runs, so that a version number is never given out twice.
+run_names = table("run_names", text("name", primary_key=True), integer("last_version"))
 
 run_datasets = table(
     "run_datasets",
@@ -63,7 +75,7 @@ run_datasets = table(
     UniqueConstraint("run_id", "dataset_id"),
 )
 
-run_notices = table("run_notices", owner("run_id", "runs.id"), position(), text("notice"))
+run_notices = notice_tables("run", "runs")
 
 run_regions = table("run_regions", owner("run_id", "runs.id"), position(), region())
 
@@ -105,11 +117,24 @@ inputs = table(
     text("read_from", key="table"),
     flag("is_inferred", key="inferred"),
     citation(),
+    later_text("override"),
+    later_text("override_citation"),
+    later_text("growth"),
+    Column("base_year", Integer),
     UniqueConstraint("run_id", "name"),
 )
 
 input_estimates = table(
     "input_estimates", owner("input_id", "inputs.id"), position(), region(nullable=True), *estimate()
+)
+
+input_origins = table(
+    "input_origins",
+    owner("input_id", "inputs.id"),
+    position(),
+    text("role"),
+    region(),
+    one_of("role", ORIGIN_ROLES),
 )
 
 input_values = table(
@@ -134,6 +159,8 @@ sources = table(
     text("composition"),
     citation(),
     *monthly_shares(),
+    later_text("category"),
+    later_share("oxidation"),
     UniqueConstraint("run_id", "name"),
 )
 
@@ -148,8 +175,22 @@ source_materials = table(
     number("carbon", nullable=True),
     flag("is_inferred", key="inferred"),
     citation(),
+    later_share("fossil"),
+    later_share("degradable"),
+    later_text("ipcc_material"),
     UniqueConstraint("source_id", "name"),
     *shares("fraction", "combustible", "dry", "carbon"),
+)
+
+source_mixes = table(
+    "source_mixes",
+    integer("source_id", primary_key=True),
+    integer("mix", primary_key=True),
+    text("material", primary_key=True),
+    text("origin_region"),
+    number("fraction"),
+    _material_of_its_source(),
+    *shares("fraction"),
 )
 
 applied_factors = table(
@@ -170,6 +211,7 @@ applied_factors = table(
     text("rating"),
     flag("is_inferred", key="inferred"),
     citation(),
+    later_text("factor_set"),
     _material_of_its_source(),
     Index("ix_applied_factors_pollutant", "source_id", "pollutant", "material", "kg_per_kg"),
     *not_negative("kg_per_kg", "printed_value", "printed_sd"),
@@ -184,6 +226,7 @@ burned_masses = table(
     region(primary_key=True),
     number("before_measures_kg", nullable=True),
     integer("pattern"),
+    Column("mix", Integer),
     *not_negative("before_measures_kg", "pattern"),
 )
 
