@@ -20,6 +20,7 @@ class Notice(str):
     """
 
     is_caveat: bool
+    kept_with = ""  # the name of a run, where the notice is only counted because that run lists it
     regions: tuple[str, ...]
     pollutants: tuple[str, ...]
     inputs: tuple[str, ...]
@@ -60,9 +61,10 @@ def notify(*messages: str, caveat: bool = False, **subjects: Iterable[str]) -> N
     collected = _collector.get()
     for message in map(as_notice, messages):
         own = {name: items or given.get(name, ()) for name, items in message.subjects.items()}
-        notice = Notice(message, is_caveat=caveat or message.is_caveat, **(given | own))
+        notice = Notice(message, is_caveat=caveat or message.is_caveat, **own)
+        notice.kept_with = message.kept_with
         if collected is None:
-            level = logging.INFO if notice.is_caveat else logging.WARNING
+            level = logging.INFO if notice.kept_with else logging.WARNING
             logging.getLogger("inventory").log(level, "notice: %s", notice)
         elif notice in collected:
             at = collected.index(notice)
@@ -77,7 +79,9 @@ def _merged(first: Notice, again: Notice) -> Notice:
         name: (*items, *again.subjects[name]) if items and again.subjects[name] else ()
         for name, items in first.subjects.items()
     }
-    return Notice(first, is_caveat=first.is_caveat and again.is_caveat, **subjects)
+    merged = Notice(first, is_caveat=first.is_caveat and again.is_caveat, **subjects)
+    merged.kept_with = first.kept_with and again.kept_with
+    return merged
 
 
 @contextmanager

@@ -8,10 +8,12 @@ from typing import Self
 
 import pandas as pd
 
-from inventory.api.arguments import Names, names
+from inventory.api.arguments import FilePath, Names, names
+from inventory.api.outputs.tables import plain
 from inventory.api.recipes.importing import read_for_import
 from inventory.api.repository import Repository
 from inventory.api.run import Run, state_of
+from inventory.engine.results.notices import announce
 from inventory.errors import InputError, unknown
 from inventory.notices import notify
 from inventory.readers import library
@@ -117,7 +119,7 @@ class Project:
             >>> project.save(ban, "ban")
         """
         stored = Run(self._repository.save(state_of(run), _checked_name(run.name if name is None else name)))
-        notify(*stored.notices)
+        announce(state_of(stored).result)
         return stored
 
     def get(self, name: str) -> Run:
@@ -133,6 +135,42 @@ class Project:
             >>> project.get("demo-georgia@1")
         """
         return Run(self._repository.load(name))
+
+    def compare(
+        self,
+        baseline: Run | FilePath,
+        *scenarios: Run | FilePath,
+        by: Names = None,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+        co2e: str | None = None,
+    ) -> pd.DataFrame:
+        """Compare one or more scenarios with a baseline.
+
+        Args:
+            baseline: A run, a stored run's name, or the path of a published NEI or FF10 file.
+            scenarios: One or more of the same.
+            by: Groups, as in `Run.emissions`.
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            unit: A unit of mass. The default is the baseline's.
+            co2e: "AR5" or "AR6" adds CO2-equivalent as one more pollutant.
+
+        Returns:
+            The table of `Run.compare`. With several scenarios, a leading column `run` names each.
+
+        Example:
+            >>> project.compare(run, ban, pollutants="PM2.5")
+        """
+        from inventory.api.analysis.comparing import compare_sides
+
+        sides = [state_of(side) if isinstance(side, Run) else side for side in (baseline, *scenarios)]
+        return plain(
+            compare_sides(
+                self._repository, sides, by, regions=regions, pollutants=pollutants, unit=unit, co2e=co2e
+            )
+        )
 
     def delete(self, name: str) -> int:
         """Delete a run. Its datasets stay, and its version numbers are never used again.

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from inventory.api.arguments import FilePath, Names, groups, names
+from inventory.api.outputs.tables import plain
 from inventory.api.repository import RunState
+from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import burned_table, emission_table
-from inventory.errors import InputError
 from inventory.model.runs import Result
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from inventory.engine.explanation import Explanation
+    from inventory.engine.measures.target_search import Target
     from inventory.engine.uncertainty.intervals import Uncertainty
 
 
@@ -96,8 +98,6 @@ class Run:
         Example:
             >>> run.warnings(regions="Hall", pollutants="PM2.5")
         """
-        from inventory.engine.results.notices import notices_that_apply
-
         applying = notices_that_apply(
             self.notices, self._result.calculation, names(regions), names(pollutants)
         )
@@ -115,8 +115,6 @@ class Run:
         Example:
             >>> run.only_sources("household").emissions()
         """
-        from inventory.engine.results.notices import notices_that_apply
-
         result = self._result.only_sources(names(sources))
         if result is self._result:
             return self
@@ -168,7 +166,7 @@ class Run:
             >>> run.emissions("county", pollutants="PM2.5", unit="t")
         """
         filters = _filters(regions, pollutants)
-        return _plain(emission_table(self._result, by=groups(by), unit=unit, co2e=co2e, **filters))
+        return plain(emission_table(self._result, by=groups(by), unit=unit, co2e=co2e, **filters))
 
     def burned(self, by: Names = None, *, regions: Names = None, unit: str | None = None) -> pd.DataFrame:
         """Total the mass burned, after measures.
@@ -184,7 +182,7 @@ class Run:
         Example:
             >>> run.burned("material")
         """
-        return _plain(burned_table(self._result, by=groups(by), regions=names(regions), unit=unit))
+        return plain(burned_table(self._result, by=groups(by), regions=names(regions), unit=unit))
 
     def compare(
         self,
@@ -212,17 +210,20 @@ class Run:
         Example:
             >>> ban.compare(run, "county", pollutants="PM2.5")
         """
-        options: dict[str, Any] = {"by": groups(by), "unit": unit, **_filters(regions, pollutants)}
-        other = self._result_or_file(baseline)
-        if isinstance(other, Result):
-            from inventory.engine.results.comparison import compare_results
+        from inventory.api.analysis.comparing import compare_sides
 
-            return _plain(compare_results(other, self._result, co2e=co2e, **options))
-        from inventory.api.outputs.checking import compare_with_file
-
-        if co2e:
-            raise InputError("a published file has no CO2e to compare with")
-        return _plain(compare_with_file(self._result, other, file_is_baseline=True, **options))
+        sides = [baseline._state if isinstance(baseline, Run) else baseline, self._state]
+        return plain(
+            compare_sides(
+                self._state.repository,
+                sides,
+                by,
+                regions=regions,
+                pollutants=pollutants,
+                unit=unit,
+                co2e=co2e,
+            )
+        )
 
     def with_measures(
         self,
@@ -248,6 +249,52 @@ class Run:
         from inventory.api.scenarios import add_measures
 
         return Run(add_measures(self._state, measures, inputs, title))
+
+    def target(
+        self,
+        pollutant: str,
+        cut: str | float,
+        *,
+        compliance: str | float | None = None,
+        rank: str = "avoided",
+        level: str | None = None,
+        against: "Run | str | None" = None,
+        regions: Names = None,
+        unit: str | None = None,
+    ) -> "Target":
+        """Find the fewest regions in which a ban cuts a pollutant by a given share.
+
+        Args:
+            pollutant: A code, name or CAS number.
+            cut: The share to cut, such as "50 %". A cut out of reach is refused, with the most that can be.
+            compliance: The ban's compliance. The default is 75 %.
+            rank: "avoided" takes the largest savings first, and "per-resident" the largest per resident.
+            level: The level to choose from, such as "state". The default is the smallest regions.
+            against: A baseline to measure the cut from, so that this run's own measures count towards it.
+            regions: The area whose emissions are to be cut. The default is the whole run.
+            unit: A unit of mass. The default is the recipe's.
+
+        Returns:
+            An object with `regions`, a table of the chosen regions; `curve`, the same table for every region
+            that would help; `existing_percent`; and `ban`, the measure that gives the cut.
+
+        Example:
+            >>> found = run.target("PM2.5", "50 %")
+            >>> run.with_measures([found.ban])
+        """
+        from inventory.engine.measures.target_search import find_target
+
+        return find_target(
+            self._result,
+            self._baseline(against),
+            pollutant=str(pollutant),
+            cut=cut,
+            compliance=compliance,
+            rank=rank,
+            level=level,
+            regions=names(regions),
+            unit=unit,
+        )
 
     def explain(self, region: str, pollutant: str, *, unit: str | None = None) -> "Explanation":
         """Show the calculation for one region and pollutant, with the source of each step.
@@ -300,7 +347,7 @@ class Run:
 
         base, filters = self._baseline(against), _filters(regions, pollutants)
         found = simulate(self._result, base, by=groups(by), unit=unit, draws=draws, seed=seed, **filters)
-        return Uncertainty(_plain(found.intervals), found.ranking, found.fixed)
+        return Uncertainty(plain(found.intervals), found.ranking, found.fixed)
 
     def check(
         self,
@@ -506,12 +553,3 @@ def state_of(run: Run) -> RunState:
 
 def _filters(regions: Names, pollutants: Names) -> dict[str, Any]:
     return {"regions": names(regions), "pollutants": names(pollutants)}
-
-
-def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    """Categories as ordinary text, which sorts, joins and groups as users expect."""
-    columns = {name: column.array for name, column in table.items()}
-    for name, values in columns.items():
-        if isinstance(values, pd.Categorical):
-            columns[name] = values.categories.array.take(values.codes, allow_fill=True)
-    return pd.DataFrame(columns, copy=False)

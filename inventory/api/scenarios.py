@@ -31,7 +31,8 @@ def add_measures(
     for key, _, spec in references(added):
         if is_path(spec["from"]):
             raise InputError(
-                f"{key}: `from` names a file, so it belongs in a recipe file; or import the table, and give its name"
+                f"{key}: `from` names a file, so it belongs in a recipe file; "
+                "or import the table, and give its name"
             )
     base = run.base or run
     document = extend(tomllib.loads(run.result.recipe), {"title": title or _title(base), **added})

@@ -6,12 +6,15 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from inventory.bundled import software_version
 from inventory.cli import progress_bar
+from inventory.cli.notices import print_notices
 from inventory.cli.output import say
 from inventory.errors import InputError
 from inventory.notices import collect_notices
@@ -24,6 +27,8 @@ _COMMANDS = {
     "show": ("results", "show"),
     "explain": ("explain", "explain"),
     "compare": ("results", "compare"),
+    "target": ("target", "target"),
+    "notices": ("notices", "notices"),
     "avoided": ("avoided", "avoided"),
     "uncertainty": ("results", "uncertainty"),
     "check": ("check", "check"),
@@ -42,9 +47,7 @@ _COMMANDS = {
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        say(f"inventory {version('open-burning-inventory')}")
+        say(f"inventory {software_version()}")
         raise typer.Exit
 
 
@@ -87,11 +90,25 @@ def _tune_process() -> None:
     atexit.register(gc.freeze)
 
 
+def _prepare_output() -> None:
+    if not isinstance(sys.stdout, io.TextIOWrapper) or sys.stdout.isatty():
+        return
+    sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a pipe in its code page
+    if sys.stdout is sys.__stdout__ and isinstance(sys.stdout.buffer, io.RawIOBase):
+        # Unbuffered, Python drops the rest of a write that a full disk cuts short. A buffer raises an error.
+        sys.stdout = open(sys.stdout.fileno(), "w", encoding="utf-8", closefd=False)  # noqa: SIM115
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again when it flushes at exit."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _tune_process()
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a pipe in its code page
+    _prepare_output()
     status = 0
     try:
         with collect_notices() as notices:
@@ -104,10 +121,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say(f"error: {error}", err=True)
         return BAD_INPUT
     except BrokenPipeError:
-        # The reader, such as `head`, has all that it wants. Keep Python from flushing again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()  # the reader, such as `head`, has all that it wants
+    except OSError as error:
+        if not error.filename and arguments is None:
+            _discard_output()
+        say(f"error: {error.filename or 'the output is incomplete'}: {error.strerror or error}", err=True)
+        return BAD_INPUT
     finally:
         progress_bar.hide()
-    for notice in notices:
-        say(f"notice: {notice}", err=True)
+    print_notices(notices)
     return status

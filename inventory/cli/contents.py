@@ -9,6 +9,7 @@ import typer
 from inventory.cli.database import open_project
 from inventory.cli.options import Format, FormatOption, RunArgument
 from inventory.cli.output import print_frame, say
+from inventory.errors import counted
 
 
 class Contents(StrEnum):
@@ -35,7 +36,7 @@ def list_(
     for name, make in tables.items():
         say(name.capitalize())
         if len(table := make()):
-            print_frame(table.drop(columns="source", errors="ignore"), output_format)
+            print_frame(table.drop(columns=["source", "software"], errors="ignore"), output_format)
         else:
             say("None yet. Try: inventory run demo-georgia")
         say()
@@ -80,4 +81,4 @@ def import_(
 def delete(ctx: typer.Context, run: RunArgument) -> None:
     """Delete every version of a run, or just name@version."""
     count = open_project(ctx).delete(run)
-    say(f"Deleted {run} ({count} version{'s' * (count != 1)}).")
+    say(f"Deleted {run} ({counted(count, 'version')}).")

@@ -1,12 +1,11 @@
 """`inventory new`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from inventory.cli.output import say
+from inventory.cli.output import quoted, say
 
 
 def new(
@@ -20,4 +19,4 @@ def new(
     from inventory.api.starters import write_starter
 
     written = write_starter(file, from_, replace=force)
-    say(f"Wrote {written}. Edit it, then: inventory run {shlex.quote(str(written))}")
+    say(f"Wrote {written}. Edit it, then: inventory run {quoted(str(written))}")

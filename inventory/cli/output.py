@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import shlex
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,13 @@ def say(text: str = "", *, err: bool = False) -> None:
     """Print users' text without the codes that a terminal would obey."""
     progress_bar.hide()
     print(_CONTROL.sub(" ", text), file=sys.stderr if err else sys.stdout)
+
+
+def quoted(word: str) -> str:
+    """A word as it must be typed in a command. cmd.exe knows only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w@.:/\\-]+", word) else '"{}"'.format(word.replace('"', '""'))
 
 
 def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:

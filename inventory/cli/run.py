@@ -1,7 +1,6 @@
 """`inventory run`."""
 
 import re
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,8 +8,8 @@ import typer
 
 from inventory.cli.database import open_project
 from inventory.cli.options import Format, FormatOption, RegionOption, UnitOption
-from inventory.cli.output import print_frame, say
-from inventory.errors import InputError
+from inventory.cli.output import print_frame, quoted, say
+from inventory.errors import InputError, counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +30,7 @@ def run(
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Work out a recipe, and store the result."""
+    """Calculate a recipe, and store the result."""
     from inventory.api.batches import run_years
 
     runs = run_years(
@@ -74,8 +73,8 @@ def _main_pollutants(run: "Run") -> list[str]:
 def _summarise(run: "Run", unit: str | None, count: int, top: "pd.DataFrame") -> None:
     main = _main_pollutants(run)
     say(
-        f"{run.title}\nStored as {run.label}: {run.year}, {count:,} region{'s' * (count != 1)}, "
-        f"{len(run.pollutants)} pollutant{'s' * (len(run.pollutants) != 1)}.\n"
+        f"{run.title}\nStored as {run.label}: {run.year}, {counted(count, 'region')}, "
+        f"{counted(len(run.pollutants), 'pollutant')}.\n"
     )
     print_frame(run.emissions(pollutants=main, unit=unit), Format.table)
     if count > 1:
@@ -101,11 +100,11 @@ def _print_years(runs: list["Run"], unit: str | None, output_format: Format) -> 
 
 def _suggest(run: "Run", example: str, database: str | None) -> None:
     # A URL may hold a password, so it is never printed.
-    where = "" if not database else " --db URL" if "://" in database else f" --db {shlex.quote(database)}"
-    name, pollutant = shlex.quote(run.name), _main_pollutants(run)[0]
+    where = "" if not database else " --db URL" if "://" in database else f" --db {quoted(database)}"
+    name, pollutant = quoted(run.name), _main_pollutants(run)[0]
     commands = [
-        f"show {name} --by region --pollutant {shlex.quote(pollutant)}",
-        f"explain {name} --region {shlex.quote(example)} --pollutant {shlex.quote(pollutant)}",
-        f"export {name} {shlex.quote(run.name + '.csv')}",
+        f"show {name} --by region --pollutant {quoted(pollutant)}",
+        f"explain {name} --region {quoted(example)} --pollutant {quoted(pollutant)}",
+        f"export {name} {quoted(run.name + '.csv')}",
     ]
     say("\nTry next:\n" + "".join(f"  inventory{where} {command}\n" for command in commands))

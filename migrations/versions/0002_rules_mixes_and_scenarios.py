@@ -123,6 +123,6 @@ def _add_tables() -> None:
         "source_mixes",
         ["source_id", "mix", "material"],
         {"source_id": whole, "mix": whole, "material": text, "origin_region": text, "fraction": sa.Double},
-        _part_of("source_mixes", "source_materials", source_id="source_id", material="name"),
+        _part_of("source_mixes", "source_materials", source_id="source_id", material="material"),
         sa.CheckConstraint("fraction BETWEEN 0 AND 1.000001", name="ck_source_mixes_fraction"),
     )

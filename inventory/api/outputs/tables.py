@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from inventory.exports.tables.csv_text import csv_bytes
 from inventory.readers.catalogue import pollutant_catalogue
 
 
@@ -14,4 +13,15 @@ def with_pollutant_names(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_csv(frame: pd.DataFrame) -> str:
+    from inventory.exports.tables.csv_text import csv_bytes
+
     return b"".join(csv_bytes([frame])).decode()
+
+
+def plain(table: pd.DataFrame) -> pd.DataFrame:
+    """Categories as ordinary text, which sorts, joins and groups as users expect."""
+    columns = {name: column.array for name, column in table.items()}
+    for name, values in columns.items():
+        if isinstance(values, pd.Categorical):
+            columns[name] = values.categories.array.take(values.codes, allow_fill=True)
+    return pd.DataFrame(columns, copy=False)

@@ -3,8 +3,21 @@
 from collections.abc import Iterable, Sequence
 
 from inventory.model.arrays import Mask
-from inventory.model.runs import Calculation
-from inventory.notices import Notice, as_notice, collect_notices
+from inventory.model.runs import Calculation, Result
+from inventory.notices import Notice, as_notice, collect_notices, notify
+
+
+def announce(result: Result, regions: Sequence[str] = (), pollutants: Sequence[str] = ()) -> None:
+    """Give a run's warnings that touch a request. Its other notices are passed on only to be counted."""
+    shown = {
+        n
+        for n in notices_that_apply(result.notices, result.calculation, regions, pollutants)
+        if not n.is_caveat
+    }
+    for text in result.notices:
+        notice = as_notice(text).reworded(text)
+        notice.kept_with = "" if notice in shown else result.label
+        notify(notice)
 
 
 def notices_that_apply(

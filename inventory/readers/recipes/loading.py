@@ -144,7 +144,7 @@ def _merged_inputs(base: Document, scenario: Document) -> Document:
 
 
 def amended_input(spec: Mapping[str, Document], changes: Document) -> Document:
-    """An input with some keys changed, such as a new `by_region` value or range. A new value replaces it whole."""
+    """An input with some keys changed, such as its range. A new value, table or formula replaces it."""
     if changes.keys() & _FORMS:
         return changes
     replaced = {"low", "high"} if "sd" in changes else {"sd"} if changes.keys() & {"low", "high"} else set()

@@ -1,0 +1,59 @@
+"""`inventory notices`, and the notices that end every other command."""
+
+import textwrap
+from collections.abc import Sequence
+
+import typer
+
+from inventory.cli.database import open_project
+from inventory.cli.options import Format, FormatOption, PollutantOption, RegionOption, RunArgument
+from inventory.cli.output import print_frame, quoted, say
+from inventory.errors import counted
+from inventory.notices import Notice
+
+_HEADINGS = {"warning": "Warnings", "caveat": "Standing caveats of the method"}
+
+
+def notices(
+    ctx: typer.Context,
+    run: RunArgument,
+    region: RegionOption = None,
+    pollutant: PollutantOption = None,
+    output_format: FormatOption = Format.table,
+) -> None:
+    """List all of a run's warnings and caveats."""
+    from inventory.api.outputs.notices import notice_table
+    from inventory.api.run import state_of
+
+    table = notice_table(state_of(open_project(ctx).get(run)), region, pollutant)
+    if output_format is not Format.table:
+        print_frame(table, output_format)
+    elif table.empty:
+        say("No notice applies.")
+    else:
+        sections = (
+            "\n".join(
+                [
+                    heading,
+                    *(
+                        textwrap.fill(text, 110, initial_indent="- ", subsequent_indent="  ")
+                        for text in texts
+                    ),
+                ]
+            )
+            for kind, heading in _HEADINGS.items()
+            if (texts := table["notice"][table["kind"] == kind].tolist())
+        )
+        say("\n\n".join(sections))
+
+
+def print_notices(collected: Sequence[Notice]) -> None:
+    """Print those that touch the request, and count the rest in one line."""
+    for notice in collected:
+        if not notice.kept_with:
+            say(f"notice: {notice}", err=True)
+    if rest := [notice for notice in collected if notice.kept_with]:
+        runs = list(dict.fromkeys(notice.kept_with for notice in rest))[-2:]
+        commands = " and ".join(f"`inventory notices {quoted(run)}`" for run in runs)
+        count = counted(len(rest), "more notice")
+        say(f"notice: {count}, on the method's limits or outside this request: see {commands}.", err=True)
