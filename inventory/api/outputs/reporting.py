@@ -30,39 +30,39 @@ def report(
             f"a report's name must end in .html, which {path.name} does not; a browser prints it as a PDF"
         )
     with collect_notices() as raised:
-        subject = ReportData(run.result, against, regions, pollutants, unit)
+        data = ReportData(run.result, against, regions, pollutants, unit)
         checks = {}
         with collect_notices() as unchecked:
-            for role, each in zip(subject.runs, (run.result, against), strict=False):
-                if each and (found := _checks(each, subject)) is not None:
+            for role, each in zip(data.runs, (run.result, against), strict=False):
+                if each and (found := _checks(each, data)) is not None:
                     checks[role] = found
-        figure = _map(run, against, subject)
-        write_report(subject, path, figure=figure, checks=checks, unchecked=unchecked, raised=raised)
+        figure = _map(run, against, data)
+        write_report(data, path, figure=figure, checks=checks, unchecked=unchecked, raised=raised)
     notify(*raised, *unchecked)
 
 
-def _checks(result: Result, subject: ReportData) -> pd.DataFrame | None:
+def _checks(result: Result, data: ReportData) -> pd.DataFrame | None:
     """A baseline may have only some of the regions and pollutants, or none."""
-    regions = result.calculation.held_regions(subject.regions)
-    pollutants = tuple(code for code in subject.pollutants if code in result.calculation.pollutant_codes)
-    if (subject.regions and not regions) or (subject.pollutants and not pollutants):
+    regions = result.calculation.held_regions(data.regions)
+    pollutants = tuple(code for code in data.pollutants if code in result.calculation.pollutant_codes)
+    if (data.regions and not regions) or (data.pollutants and not pollutants):
         return None
     return check(result, regions=regions, pollutants=pollutants)
 
 
-def _map(run: RunState, against: Result | None, subject: ReportData) -> Figure | str:
+def _map(run: RunState, against: Result | None, data: ReportData) -> Figure | str:
     """The map, or why there is none."""
     if (boundaries := run.boundaries()) is None:
         return "There is no map, as the run's regions have no boundaries."
-    if not subject.is_mappable:
+    if not data.is_mappable:
         return "There is no map, as the figures that it would show are not known in full."
     try:
         return draw_map(
             run.result,
             boundaries,
-            pollutant=subject.lead,
-            regions=subject.regions,
-            unit=subject.unit,
+            pollutant=data.lead,
+            regions=data.regions,
+            unit=data.unit,
             against=against,
         )
     except InputError as error:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
 from inventory.exports.report import wording
-from inventory.exports.report.subject import PARTIAL, UNLIKE, WHOLE, ReportData
+from inventory.exports.report.data import PARTIAL, UNLIKE, WHOLE, ReportData
 from inventory.exports.report.tables import Cell
 
 Figures: TypeAlias = Mapping[Hashable, Any]  # a row of ReportData.figures
@@ -18,19 +18,19 @@ _PART = "Factors cover only part of the burnable mass; what the rest emits is no
 _UNLIKE = "The two runs do not cover the same regions, so their difference is not a change in emissions."
 
 
-def value_cell(subject: ReportData, figures: Figures | None) -> Cell:
+def value_cell(report: ReportData, figures: Figures | None) -> Cell:
     """The emissions, or in a comparison their change."""
     if figures is None:
         return Cell("unknown", note=_NO_FACTOR, is_gap=True)
-    return change_cell(figures) if subject.against else mass_cell(figures["emissions"], figures["coverage"])
+    return change_cell(figures) if report.against else mass_cell(figures["emissions"], figures["coverage"])
 
 
-def value_cells(subject: ReportData, figures: Figures | None) -> list[Cell]:
+def value_cells(report: ReportData, figures: Figures | None) -> list[Cell]:
     """As `value_cell`, but a comparison has baseline, scenario, change and percent."""
-    if subject.against is None:
-        return [value_cell(subject, figures)]
+    if report.against is None:
+        return [value_cell(report, figures)]
     if figures is None:
-        return [Cell(), Cell(), value_cell(subject, None), Cell()]
+        return [Cell(), Cell(), value_cell(report, None), Cell()]
     percent = figures["change_percent"]
     is_known = figures["status"] == WHOLE and figures["change"] != 0 and not math.isnan(percent)
     return [

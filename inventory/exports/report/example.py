@@ -5,8 +5,8 @@ from itertools import groupby
 from inventory.engine.explanation import Step, explain
 from inventory.exports.report import wording
 from inventory.exports.report.cells import value_cells
+from inventory.exports.report.data import PARTIAL, ReportData
 from inventory.exports.report.results import ranked
-from inventory.exports.report.subject import PARTIAL, ReportData
 from inventory.exports.report.tables import Cell, Column, Row, Table, row
 
 _INFERRED = "Inferred."
@@ -19,16 +19,16 @@ _COLUMNS = (
 )
 
 
-def worked_example(subject: ReportData) -> Table:
+def worked_example(report: ReportData) -> Table:
     """For the region that emits most, or changes most."""
-    calculation, geography = subject.calculation, subject.calculation.geography
-    own = set(geography.codes[calculation.regions[subject.chosen & subject.result.worked_out]])
-    table = subject.by_region
-    region = next((code for code in ranked(subject, table, "region") if code in own), min(own))
-    found = table[(table["region"] == region) & (table["pollutant"] == subject.lead)].to_dict("records")
+    calculation, geography = report.calculation, report.calculation.geography
+    own = set(geography.codes[calculation.regions[report.chosen & report.result.worked_out]])
+    table = report.by_region
+    region = next((code for code in ranked(report, table, "region") if code in own), min(own))
+    found = table[(table["region"] == region) & (table["pollutant"] == report.lead)].to_dict("records")
     figures = found[0] if found else None
 
-    steps = explain(subject.result, region, subject.lead, subject.unit).steps
+    steps = explain(report.result, region, report.lead, report.unit).steps
     rows = []
     for section, within in groupby(steps, lambda step: step.section):
         rows += [row(section, kind="heading"), *map(_row, within)]
@@ -38,18 +38,24 @@ def worked_example(subject: ReportData) -> Table:
     ):
         least = Cell(f"at least {_value(result.value)}", is_gap=True)
         rows[-1] = row(result.name, "what has a factor", least, wording.plain_unit(result.unit), "")
-    if subject.against and figures:
-        baseline, _, change, _ = value_cells(subject, figures)
+    if report.against and figures:
+        baseline, _, change, _ = value_cells(report, figures)
         if not change.is_gap:  # to as many figures as the steps above
             baseline, change = Cell(_value(figures["baseline"])), Cell(_value(figures["change"], signed=True))
-        unit = wording.plain_unit(subject.unit)
+        unit = wording.plain_unit(report.unit)
         has_unit = not baseline.is_gap or figures["status"] == PARTIAL
         rows += [
-            row("baseline", f"the same region in {subject.against.label}", baseline, unit * has_unit, ""),
-            row("change", "scenario − baseline", change, unit * (not change.is_gap), ""),
+            row(
+                "baseline",
+                f"the same region in {report.against.label}",
+                baseline,
+                unit if has_unit else "",
+                "",
+            ),
+            row("change", "scenario − baseline", change, "" if change.is_gap else unit, ""),
         ]
     rows[-1] = Row(rows[-1].cells, "total")
-    name = wording.capitalised(subject.name(subject.lead))
+    name = wording.capitalised(report.name(report.lead))
     return Table(f"{name} in {geography.label(geography.position[region])}", _COLUMNS, rows)
 
 

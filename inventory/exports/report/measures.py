@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from inventory import units
 from inventory.errors import listing
 from inventory.exports.report import wording
-from inventory.exports.report.subject import ReportData
+from inventory.exports.report.data import ReportData
 from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, capped, row
 from inventory.model import months
 from inventory.model.measures import SHARES, Measure
@@ -29,9 +29,9 @@ _COLUMNS = (
 )
 
 
-def measure_tables(subject: ReportData) -> Iterator[Table]:
-    for role, run in subject.runs.items():
-        if rows := _rows(run.calculation, subject.unit):
+def measure_tables(report: ReportData) -> Iterator[Table]:
+    for role, run in report.runs.items():
+        if rows := _rows(run.calculation, report.unit):
             yield Table(f"Measures in the {role.lower()}", _COLUMNS, *capped(rows))
 
 

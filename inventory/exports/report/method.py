@@ -7,8 +7,8 @@ import numpy as np
 
 from inventory import units
 from inventory.exports.report import wording
+from inventory.exports.report.data import ReportData
 from inventory.exports.report.results import pollutant_cell
-from inventory.exports.report.subject import ReportData
 from inventory.exports.report.tables import Cell, Column, Row, Table, capped, numbers, row
 from inventory.model import months
 from inventory.model.arrays import Floats
@@ -21,7 +21,7 @@ _NO_SOURCE = Cell("none given", is_gap=True)
 _FINGERPRINT = 12  # hexadecimal digits
 
 
-def method_tables(subject: ReportData) -> Iterator[Table]:
+def method_tables(report: ReportData) -> Iterator[Table]:
     """The run's tables, each followed by whatever the baseline has instead."""
     builders: tuple[Callable[[ReportData, Result], Table], ...] = (
         _sources,
@@ -31,16 +31,16 @@ def method_tables(subject: ReportData) -> Iterator[Table]:
         _datasets,
     )
     for build in builders:
-        ours = build(subject, subject.result)
+        ours = build(report, report.result)
         tables = [ours]
-        if subject.against:
-            theirs, same = build(subject, subject.against), set(ours.rows)
+        if report.against:
+            theirs, same = build(report, report.against), set(ours.rows)
             rows = [each for each in theirs.rows if each not in same]
             tables.append(replace(theirs, caption=f"{ours.caption}: where the baseline differs", rows=rows))
         yield from (table.without_blank_columns() for table in tables if table.rows)
 
 
-def _sources(subject: ReportData, run: Result) -> Table:
+def _sources(report: ReportData, run: Result) -> Table:
     rows = [
         row(
             Cell(source.name, aside=source.scc and f"SCC {source.scc}"),
@@ -62,19 +62,19 @@ def _monthly(shares: tuple[float, ...]) -> str:
     return ", ".join(f"{name[:3]} {wording.share(s)}" for name, s in zip(months.NAMES, shares, strict=True))
 
 
-def _inputs(subject: ReportData, run: Result) -> Table:
+def _inputs(report: ReportData, run: Result) -> Table:
     rows = [
-        each for item in run.calculation.inputs.values() for each in _input(subject, run.calculation, item)
+        each for item in run.calculation.inputs.values() for each in _input(report, run.calculation, item)
     ]
     return Table("Inputs", [Column("Input"), Column("Value"), _SOURCE], rows)
 
 
-def _input(subject: ReportData, calculation: Calculation, item: Input) -> Iterator[Row]:
+def _input(report: ReportData, calculation: Calculation, item: Input) -> Iterator[Row]:
     name = Cell(item.name, inferred=item.inferred)
     if item.formula:
         yield row(name, "= " + item.formula.replace(" * ", " × "), item.citation)
         return
-    chosen = calculation.select_regions(calculation.held_regions(subject.regions))
+    chosen = calculation.select_regions(calculation.held_regions(report.regions))
     source = item.citation or _NO_SOURCE
     if item.table and item.regional:
         yield row(name, _spread(item, item.regional.values[chosen]), source)
@@ -107,7 +107,7 @@ def _spread(item: Input, values: Floats) -> str:
     return text
 
 
-def _materials(subject: ReportData, run: Result) -> Table:
+def _materials(report: ReportData, run: Result) -> Table:
     sources = run.calculation.sources
     rows = [
         row(
@@ -127,10 +127,10 @@ def _materials(subject: ReportData, run: Result) -> Table:
     return Table("Materials", columns, rows)
 
 
-def _factors(subject: ReportData, run: Result) -> Table:
+def _factors(report: ReportData, run: Result) -> Table:
     sources = run.calculation.sources
     applied = [(source, factor) for source in sources for factor in source.factors]
-    wanted = set(subject.pollutants or (factor.pollutant for _, factor in applied))
+    wanted = set(report.pollutants or (factor.pollutant for _, factor in applied))
     while parents := {f.relative_to for _, f in applied if f.pollutant in wanted} - {""} - wanted:
         wanted |= parents
     has_fuels = len({factor.factor_material for _, factor in applied}) > 1
@@ -138,7 +138,7 @@ def _factors(subject: ReportData, run: Result) -> Table:
     rows = dict.fromkeys(
         row(
             source.name * (len(sources) > 1),
-            replace(pollutant_cell(subject, factor.pollutant), inferred=factor.inferred),
+            replace(pollutant_cell(report, factor.pollutant), inferred=factor.inferred),
             _fuel(factor, is_named=has_fuels or factor.factor_material != MIXED),
             Cell("not detected", is_gap=True) if factor.value is None else wording.as_given(factor.value),
             wording.as_given(factor.sd) if factor.sd else "",
@@ -164,7 +164,7 @@ def _fuel(factor: AppliedFactor, *, is_named: bool) -> str:
     return ", ".join(filter(None, [factor.factor_material * is_named, phase]))
 
 
-def _datasets(subject: ReportData, run: Result) -> Table:
+def _datasets(report: ReportData, run: Result) -> Table:
     rows = [
         row(
             Cell(f"{each.name}@{each.version}" if each.version else each.name),

@@ -13,16 +13,16 @@ from matplotlib.figure import Figure
 from inventory.exports.files import written_whole
 from inventory.exports.maps import save_map
 from inventory.exports.report import quality, results, summary, wording
+from inventory.exports.report.data import DRAWS, SEED, ReportData
 from inventory.exports.report.example import worked_example
 from inventory.exports.report.measures import measure_tables
 from inventory.exports.report.method import method_tables
-from inventory.exports.report.subject import DRAWS, SEED, ReportData
 
 _DISTRIBUTION = "open-burning-inventory"
 
 
 def write_report(
-    subject: ReportData,
+    report: ReportData,
     path: Path,
     *,
     figure: Figure | str,
@@ -36,24 +36,24 @@ def write_report(
     """
     errors = {text for table in checks.values() for text in table["message"][table["severity"] == "error"]}
     content = {
-        "subject": subject,
-        "place": summary.place(subject),
-        "headline": summary.headline(subject),
-        "interval": summary.interval_sentence(subject),
-        "key_figures": list(summary.key_figures(subject)),
-        "cautions": list(summary.cautions(subject, len(errors))),
+        "report": report,
+        "place": summary.place(report),
+        "headline": summary.headline(report),
+        "interval": summary.interval_sentence(report),
+        "key_figures": list(summary.key_figures(report)),
+        "cautions": list(summary.cautions(report, len(errors))),
         "map": None if isinstance(figure, str) else _embedded(figure),
         "why_no_map": figure if isinstance(figure, str) else "",
-        "measures": list(measure_tables(subject)),
-        "by_pollutant": [results.by_pollutant(subject), *results.by_source(subject)],
-        "by_region": list(results.by_region(subject)),
-        "drivers": quality.drivers(subject),
-        "example": worked_example(subject),
-        "method": list(method_tables(subject)),
+        "measures": list(measure_tables(report)),
+        "by_pollutant": [results.by_pollutant(report), *results.by_source(report)],
+        "by_region": list(results.by_region(report)),
+        "drivers": quality.drivers(report),
+        "example": worked_example(report),
+        "method": list(method_tables(report)),
         "findings": quality.findings(checks),
         "checked": len(checks),
         "unchecked": unchecked,
-        "unit": wording.mass_unit(subject.unit),
+        "unit": wording.mass_unit(report.unit),
         "draws": f"{DRAWS:,}",
         "seed": SEED,
         "product": _product(),
@@ -65,7 +65,7 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template("report.html").render(content, notices=quality.notices(subject, raised))
+    page = environment.get_template("report.html").render(content, notices=report.notices(raised))
     with written_whole(path) as staged:
         staged.write_text(page, encoding="utf-8")
 

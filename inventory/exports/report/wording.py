@@ -14,7 +14,7 @@ def number(value: float, figures: int = 3, *, signed: bool = False, trimmed: boo
     """Significant figures, or more where the whole part needs them. Nothing rounds to zero."""
     if value == 0:
         return "0"
-    sign = "−" if value < 0 else "+" * signed
+    sign = "−" if value < 0 else "+" if signed else ""
     digits, _, exponent = f"{abs(value):.{figures - 1}e}".partition("e")
     power, scale = int(exponent), ""
     if -4 <= power < 15:
@@ -62,10 +62,6 @@ def plain_unit(unit: str) -> str:
 
 def mass_unit(unit: str) -> str:
     return _UNIT_WORDS.get(unit, unit)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def capitalised(name: str) -> str:

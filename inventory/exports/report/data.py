@@ -1,4 +1,4 @@
-"""What a report is about: a run, its baseline, the filters, and the figures that follow from them."""
+"""The figures of a report, and how well each one is known."""
 
 import re
 from collections.abc import Sequence
@@ -7,13 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from inventory.engine.emissions import select_pollutants
 from inventory.engine.results.comparison import compare_results
 from inventory.engine.results.totals import emission_table
 from inventory.engine.uncertainty.intervals import Uncertainty, simulate
 from inventory.errors import InputError
-from inventory.exports.gis.regional import pollutant_name
-from inventory.model.pollutants import MAIN_POLLUTANTS
+from inventory.exports.selection import Selection
 from inventory.model.runs import Result
 from inventory.notices import collect_notices
 
@@ -24,36 +22,24 @@ _FEATURED = 4
 WHOLE, PARTIAL, UNKNOWN, UNLIKE = "whole", "partial", "unknown", "unlike"
 
 
-class ReportData:
-    def __init__(
-        self,
-        result: Result,
-        against: Result | None,
-        regions: Sequence[str],
-        pollutants: Sequence[str],
-        unit: str | None,
-    ) -> None:
-        self.result, self.against = result, against
-        self.calculation = result.calculation
-        self.regions = tuple(regions)
-        self.chosen = self.calculation.select_regions(self.regions)
-        self.pollutants = select_pollutants(self.calculation, pollutants) if pollutants else ()
-        self.unit = unit or (against or result).calculation.unit
-        self.value = "change" if against else "emissions"  # the column that the report is about
-        if not (self.chosen & result.worked_out).any():
-            raise InputError("there is nothing to report: every one of these regions was skipped in this run")
-        self.totals = self.figures(None, self.pollutants).set_index("pollutant", drop=False)
+class ReportData(Selection):
+    """The engine's figures for a report, each worked out once."""
 
     @property
-    def runs(self) -> dict[str, Result]:
-        return {"Scenario": self.result, "Baseline": self.against} if self.against else {"Run": self.result}
+    def value(self) -> str:
+        """The column that the report is about."""
+        return "change" if self.against else "emissions"
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        if not (self.chosen & self.result.worked_out).any():
+            raise InputError("there is nothing to report: every one of these regions was skipped in this run")
+        return self.figures(None, self.pollutants).set_index("pollutant", drop=False)
 
     @cached_property
     def featured(self) -> list[str]:
         """The pollutants of the summary and of the tables by region."""
-        codes = self.pollutants or self.calculation.pollutant_codes
-        main = [] if self.pollutants else [code for code in codes if code in MAIN_POLLUTANTS]
-        first = list(main or codes)[:_FEATURED]
+        first = list(self.main_pollutants[:_FEATURED])
         return first if self.lead in first else [*first[: _FEATURED - 1], self.lead]
 
     @cached_property
@@ -70,11 +56,11 @@ class ReportData:
 
     @cached_property
     def uncertainty(self) -> Uncertainty | None:
-        """Of the totals that are known in full."""
+        """The Monte Carlo results for the totals that are known in full."""
         codes = self.totals.index[self.totals["status"] == WHOLE].tolist()
         if not codes:
             return None
-        with collect_notices():  # the page has its own words on what the intervals leave out
+        with collect_notices():  # the page says itself what the intervals leave out
             return simulate(
                 self.result,
                 self.against,
@@ -87,7 +73,7 @@ class ReportData:
 
     @cached_property
     def intervals(self) -> dict[str, tuple[float, float]]:
-        """Those that have a width."""
+        """The 95% interval of each pollutant that has a stated uncertainty."""
         if self.uncertainty is None:
             return {}
         table = self.uncertainty.intervals
@@ -105,7 +91,7 @@ class ReportData:
 
     @cached_property
     def has_same_factors(self) -> bool:
-        """Then what has no factor is the same in both runs, and the rest can be compared."""
+        """If so, the materials that have a factor can be compared, even where others have none."""
         ours, *theirs = (
             [(source.materials, source.factors) for source in run.calculation.sources]
             for run in self.runs.values()
@@ -121,7 +107,7 @@ class ReportData:
         return bool((status == WHOLE).any() and not (status == PARTIAL).any())
 
     def name(self, code: str) -> str:
-        return pollutant_name(code, self.result, self.against)
+        return self.pollutant(code).name
 
     def short_name(self, code: str) -> str:
         """`PM2.5`, `CO` or `Benzene`."""
@@ -148,7 +134,7 @@ class ReportData:
             table = table.merge(coverage.rename(columns={"coverage": f"{side}_coverage"}), how="left")
         is_unlike = np.full(len(table), bool(self.unshared))
         if group not in (None, "source"):
-            is_unlike = table[group].isin(self._around_unshared()).to_numpy()
+            is_unlike = table[group].isin(self._unshared_with_ancestors()).to_numpy()
         is_partial = (table[["baseline_coverage", "scenario_coverage"]] < 1).any(axis=1)
         table["status"] = np.select(
             [table["change"].isna(), is_unlike, is_partial], [UNKNOWN, UNLIKE, PARTIAL], WHOLE
@@ -156,7 +142,7 @@ class ReportData:
         return table
 
     def _emissions(self, run: Result, by: Sequence[str], pollutants: Sequence[str]) -> pd.DataFrame:
-        """For as much of the filters as the run has."""
+        """One run's emissions, for those of the chosen regions and pollutants that it has."""
         regions = run.calculation.held_regions(self.regions)
         codes = [code for code in pollutants if code in run.calculation.pollutant_codes]
         table = emission_table(run, by=by, regions=regions, pollutants=codes, unit=self.unit)
@@ -167,15 +153,14 @@ class ReportData:
     def _worked_out(self, run: Result) -> dict[str | None, set[str]]:
         """The chosen regions that have a figure: by source, and under None for any source."""
         calculation = run.calculation
-        held = calculation.held_regions(self.regions)
-        chosen = calculation.select_regions(held) & (bool(held) or not self.regions)
+        chosen = self.regions_in(run)
         codes = calculation.geography.codes[calculation.regions]
         return {None: set(codes[chosen & run.worked_out])} | {
             source.name: set(codes[chosen & ~np.isnan(burning.mass_kg[:, 0])])
             for source, burning in zip(calculation.sources, run.burning, strict=True)
         }
 
-    def _around_unshared(self) -> set[str]:
+    def _unshared_with_ancestors(self) -> set[str]:
         geographies = (run.calculation.geography for run in self.runs.values())
         return {
             code
