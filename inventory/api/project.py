@@ -172,6 +172,23 @@ class Project:
             )
         )
 
+    def query(self, sql: str) -> pd.DataFrame:
+        """Answer a question in SQL, with DuckDB. Only the runs that it asks for are calculated.
+
+        Args:
+            sql: One SELECT. It can read the views `emissions`, `burned`, `regions` and the others in
+                docs/database.md, and CSV or Parquet files by their paths in single quotes.
+
+        Returns:
+            The query's rows.
+
+        Example:
+            >>> project.query("SELECT run, sum(emissions) FROM emissions WHERE pollutant = 'CO' GROUP BY run")
+        """
+        from inventory.api.analysis.query import query
+
+        return query(self._repository, sql)
+
     def delete(self, name: str) -> int:
         """Delete a run. Its datasets stay, and its version numbers are never used again.
 

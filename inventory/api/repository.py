@@ -56,7 +56,11 @@ class Repository:
     def calculate(
         self, recipe: str | os.PathLike[str], year: int | None = None, regions: Sequence[str] = ()
     ) -> "RunState":
-        """Run a recipe's file, a bundled recipe or a stored run's recipe, without storing the result."""
+        """Run a recipe's file, a pack, a bundled recipe or a stored run, without storing the result."""
+        if os.fspath(recipe).lower().endswith(".zip"):
+            from inventory.api.recipes.packs import run_pack
+
+            return RunState(self, *run_pack(Path(recipe), year, regions))
         with collect_notices() as notices:
             loaded = load_recipe(os.fspath(recipe), self.stored_recipe)
         result, datasets = run_recipe(loaded, self.finder, year, tuple(notices), regions)
@@ -75,10 +79,7 @@ class Repository:
         return result
 
     def save(self, run: "RunState", name: str) -> "RunState":
-        if run.result.calculation.hidden_sources:
-            raise InputError(
-                "a run that is narrowed to some of its sources cannot be stored; store the whole run"
-            )
+        run.require_whole("stored")
         result = replace(run.result, name=name, version=0)
         return RunState(self, self.store.save_run(result, run.datasets()))
 
@@ -104,6 +105,12 @@ class RunState:
     result: Result
     unstored: tuple[Dataset[Any], ...] = ()  # its datasets, until it is stored
     base: "RunState | None" = None  # for a scenario made in memory, the run that it started from
+
+    def require_whole(self, what: str) -> None:
+        if self.result.calculation.hidden_sources:
+            raise InputError(
+                f"a run that is narrowed to some of its sources cannot be {what}; use the whole run"
+            )
 
     def datasets(self) -> tuple[Dataset[Any], ...]:
         return self.unstored or tuple(self._dataset(d.kind, d.digest) for d in self.result.datasets)

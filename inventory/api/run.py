@@ -7,11 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from inventory.api.arguments import FilePath, Names, groups, names
-from inventory.api.outputs.tables import plain
+from inventory.api.outputs.tables import plain, region_table
 from inventory.api.repository import RunState
 from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import burned_table, emission_table
@@ -130,15 +129,7 @@ class Run:
         Example:
             >>> run.regions().head()
         """
-        geography, scope = self._result.calculation.geography, self._result.calculation.scope
-        parents = np.append(geography.codes, "")[geography.parents]
-        columns = {
-            "region": geography.codes,
-            "name": geography.names,
-            "parent": parents,
-            "level": geography.levels,
-        }
-        return pd.DataFrame({name: column[scope] for name, column in columns.items()})
+        return region_table(self._result.calculation)
 
     def emissions(
         self,
@@ -421,6 +412,22 @@ class Run:
             format,
             {**_filters(regions, pollutants), **options},
         )
+
+    def pack(self, path: FilePath) -> None:
+        """Write the recipe and all of its data as readable files in one zip.
+
+        `Project.run` gives the same digits from that file, in any database and with no network.
+
+        Args:
+            path: The file to write. Its name ends in .zip.
+
+        Example:
+            >>> run.pack("georgia.zip")
+        """
+        from inventory.api.recipes.packs import write_pack
+
+        self._state.require_whole("packed")
+        write_pack(self._result, self._state.datasets(), Path(path))
 
     def to_geodataframe(
         self,

@@ -5,14 +5,16 @@ from pathlib import Path
 
 import tomli_w
 
+from inventory.api.repository import Repository
 from inventory.bundled import DATA
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
+from inventory.readers.recipes.files import is_path
 from inventory.readers.recipes.loading import bundled_recipes, load_recipe
 
 
-def write_starter(path: Path, base: str | None, *, replace: bool) -> Path:
-    """A blank starter, a bundled recipe's own text, or a scenario that extends the user's file."""
+def write_starter(path: Path, base: str | None, repository: Repository, *, replace: bool) -> Path:
+    """A blank starter, a bundled recipe's own text, or a scenario that extends a stored run or a file."""
     path = path if path.suffix else path.with_suffix(".toml")
     if path.exists() and not replace:
         raise InputError(f"{path} exists, and may hold your work; choose another name, or add --force")
@@ -20,8 +22,10 @@ def write_starter(path: Path, base: str | None, *, replace: bool) -> Path:
         text = _template("recipe")
     elif base in bundled_recipes():
         text = f"{bundled_recipes()[base].read_text('utf-8')}\n{_template('measures')}"
+    elif not is_path(base) and (store := repository.existing_store()) and (stored := store.find_recipe(base)):
+        text = f"{tomli_w.dumps({'extends': stored[0]})}\n{_template('measures')}"
     else:
-        load_recipe(base, lambda _: None)
+        load_recipe(base, repository.stored_recipe)
         if Path(base).resolve() == path.resolve():
             raise InputError("a recipe cannot extend itself; choose another name")
         extends = Path(os.path.relpath(base, path.parent)).as_posix()

@@ -8,9 +8,10 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from inventory.bundled import software_version
 from inventory.cli import progress_bar
@@ -21,28 +22,37 @@ from inventory.notices import collect_notices
 
 BAD_INPUT = 2
 
-# command: (module of inventory.cli, function)
-_COMMANDS = {
-    "run": ("run", "run"),
-    "show": ("results", "show"),
-    "explain": ("explain", "explain"),
-    "compare": ("results", "compare"),
-    "target": ("target", "target"),
-    "notices": ("notices", "notices"),
-    "avoided": ("avoided", "avoided"),
-    "uncertainty": ("results", "uncertainty"),
-    "check": ("check", "check"),
-    "export": ("export", "export"),
-    "map": ("map", "map"),
-    "report": ("report", "report"),
-    "serve": ("serve", "serve"),
-    "factors": ("factors", "factors"),
-    "derive": ("derive", "derive"),
-    "list": ("contents", "list_"),
-    "new": ("new", "new"),
-    "import": ("contents", "import_"),
-    "delete": ("contents", "delete"),
+# The help's headings, and under each a command's module in inventory.cli. Its function has its name.
+_TASKS = {
+    "Make an inventory": {
+        "new": "new",
+        "run": "run",
+        "import": "contents",
+        "factors": "factors",
+        "derive": "derive",
+    },
+    "Read and defend it": {
+        "show": "results",
+        "explain": "explain",
+        "uncertainty": "results",
+        "check": "check",
+        "notices": "notices",
+    },
+    "Compare runs": {"compare": "results", "query": "query"},
+    "Test a rule or a programme": {"serve": "serve", "target": "target", "avoided": "avoided"},
+    "Hand it over": {"export": "export", "map": "map", "report": "report", "pack": "contents"},
+    "Manage the database": {"list": "contents", "delete": "contents"},
 }
+
+
+class _GroupedByTask(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for task, names in _TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl(
+                    [(name.ljust(width), self.commands[name].get_short_help_str(80)) for name in names]
+                )
 
 
 def _print_version(wanted: bool) -> None:
@@ -72,6 +82,7 @@ def _start(
 def _app() -> typer.Typer:
     app = typer.Typer(
         name="inventory",
+        cls=_GroupedByTask,
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
@@ -79,8 +90,10 @@ def _app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_start)
-    for name, (module, function) in _COMMANDS.items():
-        app.command(name)(getattr(import_module(f"inventory.cli.{module}"), function))
+    for commands in _TASKS.values():
+        for name, module in commands.items():
+            function = f"{name}_" if name in ("import", "list") else name
+            app.command(name)(getattr(import_module(f"inventory.cli.{module}"), function))
     return app
 
 

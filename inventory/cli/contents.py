@@ -1,4 +1,4 @@
-"""`inventory list`, `import` and `delete`."""
+"""`inventory list`, `import`, `pack` and `delete`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -76,6 +76,16 @@ def import_(
         layer=layer,
     )
     say(f"Stored {file} as {label}.")
+
+
+def pack(
+    ctx: typer.Context,
+    run: RunArgument,
+    file: Annotated[Path, typer.Argument(help="The zip to write. `inventory run` takes it.")],
+) -> None:
+    """Write a run's recipe and all of its data as one zip."""
+    open_project(ctx).get(run).pack(file)
+    say(f"Wrote {file}.", err=True)
 
 
 def delete(ctx: typer.Context, run: RunArgument) -> None:

@@ -22,7 +22,9 @@ _TOP_REGIONS = 5
 
 def run(
     ctx: typer.Context,
-    recipe: Annotated[str, typer.Argument(help="A TOML file, or a name that `inventory list` shows.")],
+    recipe: Annotated[
+        str, typer.Argument(help="A TOML file, a packed run, or a name that `inventory list` shows.")
+    ],
     name: Annotated[str | None, typer.Option(help="The run's name. [default: the recipe's]")] = None,
     year: Annotated[str | None, typer.Option(help="A year, or a range such as 2010-2024.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also export to this file.")] = None,

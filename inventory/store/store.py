@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from sqlalchemy import select, table, text
+
 from inventory.errors import InputError
 from inventory.model.datasets import Dataset, DatasetVersion
 from inventory.model.regions import Geography
@@ -102,6 +104,11 @@ class Store:
             if set(matching_runs(writer.connection, new_name)) - set(ids):
                 raise InputError(f"there is a run named `{new_name}` already; choose another name")
             rename_runs(writer.connection, ids, new_name, title)
+
+    def view_rows(self, view: str) -> list[tuple[Any, ...]]:
+        """Every row of one of the database's own views."""
+        with self._reader() as reader:
+            return list(map(tuple, reader.connection.execute(select(text("*")).select_from(table(view)))))
 
     def runs(self) -> list[RunRecord]:
         with self._reader() as reader:

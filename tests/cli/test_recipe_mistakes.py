@@ -84,8 +84,8 @@ def test_the_depth_of_extends_is_limited(cli, write):
     write("0.toml", GOOD)
     for level in range(1, limits.EXTENDS_DEPTH + 2):
         write(f"{level}.toml", f'extends = "{level - 1}.toml"')
-    assert cli("run", f"{limits.EXTENDS_DEPTH}.toml").code == 0
-    assert "deep" in cli("run", f"{limits.EXTENDS_DEPTH + 1}.toml").err
+    assert cli("run", "19.toml").code == 0  # a chain of 20 recipes
+    assert "more than 20 recipes" in cli("run", "20.toml").err
 
 
 def test_paths_are_relative_to_the_recipe_that_names_them(cli, write):

@@ -1,6 +1,7 @@
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
+from importlib.metadata import version
 
 import pytest
 
@@ -23,7 +24,13 @@ def test_a_run_comes_back_exactly(store, target, sql):
 
     assert before <= datetime.fromisoformat(saved.created) <= datetime.now(UTC)
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation, 1) for d in datasets)
-    expected = replace(result, version=1, created=saved.created, datasets=versions)
+    expected = replace(
+        result,
+        version=1,
+        created=saved.created,
+        datasets=versions,
+        software=version("open-burning-inventory"),
+    )
     with closing(Store(target)) as reopened:
         assert exactly(reopened.load_run("base")) == exactly(saved) == exactly(expected)
     assert all(row_counts(sql).values()), "the example must reach every table"
@@ -45,8 +52,28 @@ def test_a_name_means_its_latest_version(store):
         False,
     ]
     assert store.runs() == [
-        RunRecord("base", 1, examples.AWKWARD, 2017, first.created, first.datasets),
-        RunRecord("base", 2, examples.AWKWARD, 2017, second.created, first.datasets),
+        RunRecord(
+            "base",
+            1,
+            examples.AWKWARD,
+            2017,
+            first.created,
+            first.datasets,
+            first.software,
+            "",
+            "measures = []",
+        ),
+        RunRecord(
+            "base",
+            2,
+            examples.AWKWARD,
+            2017,
+            second.created,
+            first.datasets,
+            first.software,
+            "",
+            "measures = []",
+        ),
     ]
     assert len(store.datasets()) == 5
 
@@ -93,8 +120,27 @@ def test_deleting_takes_a_runs_rows_and_no_others(store, sql):
     assert store.delete_run("base@3") == 1
     assert store.load_run("base").version == 2
     assert store.delete_run("base") == 2
-    assert row_counts(sql) == before
+    assert row_counts(sql) == before | {"run_names": 2}
     assert exactly(store.load_run("kept")) == exactly(kept)
+
+
+def test_a_version_number_is_never_used_again(store):
+    store.save_run(*examples.run())
+    store.delete_run("base@1")
+    assert store.save_run(*examples.run()).version == 2
+    assert not store.has_run("base@1")
+
+
+def test_a_renamed_run_takes_unused_numbers_and_its_scenarios_follow(store):
+    store.save_run(*examples.run("new"))
+    store.delete_run("new")
+    for name in ("other", "other", "base"):  # the example's baseline is other@2
+        store.save_run(*examples.run(name))
+    store.rename_run("other", "new", "A title")
+    assert next((run.name, run.version, run.baseline) for run in store.runs()) == ("base", 1, "new@3")
+    assert store.load_run("new@2").calculation.title == "A title"
+    with pytest.raises(InputError, match="named `base` already"):
+        store.rename_run("new", "base")
 
 
 def test_a_run_that_fails_at_its_last_table_leaves_nothing(store, sql):

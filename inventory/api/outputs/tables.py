@@ -1,7 +1,9 @@
 """What the fronts need to hand a table over."""
 
+import numpy as np
 import pandas as pd
 
+from inventory.model.runs import Calculation
 from inventory.readers.catalogue import pollutant_catalogue
 
 
@@ -25,3 +27,15 @@ def plain(table: pd.DataFrame) -> pd.DataFrame:
         if isinstance(values, pd.Categorical):
             columns[name] = values.categories.array.take(values.codes, allow_fill=True)
     return pd.DataFrame(columns, copy=False)
+
+
+def region_table(calculation: Calculation) -> pd.DataFrame:
+    geography, scope = calculation.geography, calculation.scope
+    parents = np.append(geography.codes, "")[geography.parents]
+    columns = {
+        "region": geography.codes,
+        "name": geography.names,
+        "parent": parents,
+        "level": geography.levels,
+    }
+    return pd.DataFrame({name: column[scope] for name, column in columns.items()})

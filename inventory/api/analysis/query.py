@@ -1,0 +1,176 @@
+"""A user's SQL over the stored runs and the user's own files, answered by DuckDB.
+
+Each view is a union with one branch for each run. A branch states its run's name, version and year as
+constants, so DuckDB drops the branches that a filter rules out, and those runs are never calculated.
+"""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from threading import Lock
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from inventory.api.outputs.tables import region_table
+from inventory.api.repository import Repository
+from inventory.engine.results.notices import announce
+from inventory.engine.results.totals import burned_table, emission_blocks
+from inventory.errors import InputError, listing
+from inventory.model.runs import Result
+from inventory.notices import collect_notices, notify
+from inventory.store import RunRecord
+
+_TEXT, _NUMBER, _WHOLE = pa.string(), pa.float64(), pa.int64()
+_PLACE = {"region": _TEXT, "region_name": _TEXT, "scc": _TEXT}
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+
+
+@dataclass(frozen=True)
+class _View:
+    select: str  # `{run}`, `{version}` and `{year}` stand for a branch's constants
+    columns: dict[str, Any]
+    rows: Callable[[Result], Iterable[pd.DataFrame]]
+
+
+def _emissions(result: Result) -> Iterator[pd.DataFrame]:
+    for block in emission_blocks(result, by=("region", "scc")):
+        yield block if "coverage" in block else block.assign(coverage=1.0)
+
+
+_VIEWS = {
+    "emissions": _View(
+        "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, emissions, unit, "
+        "round(coverage, 9) AS coverage",
+        _PLACE | {"pollutant": _TEXT, "emissions": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
+        _emissions,
+    ),
+    "burned": _View(
+        "{run}, {version} region, region_name, nullif(scc, '') AS scc, source, {year}, burned, combustible, unit",
+        _PLACE | {"source": _TEXT, "burned": _NUMBER, "combustible": _NUMBER, "unit": _TEXT},
+        lambda result: [burned_table(result, by=("region", "scc", "source"))],
+    ),
+    "regions": _View(
+        "{run}, {version} region, name, nullif(parent, '') AS parent, level",
+        dict.fromkeys(("region", "name", "parent", "level"), _TEXT),
+        lambda result: [region_table(result.calculation)],
+    ),
+}
+# These are small, and are read from the database's own views.
+_STORED_VIEWS = {
+    "burn_bans": {"run": _TEXT, "version": _WHOLE, "measure_position": _WHOLE, "region": _TEXT}
+    | dict.fromkeys(("compliance", "coverage", "shifted"), _NUMBER),
+    "burn_shares": {
+        "source_id": _WHOLE,
+        "pattern": _WHOLE,
+        "material": _TEXT,
+        "combustible": _NUMBER,
+        "share": _NUMBER,
+    },
+}
+
+
+class _LazyTable:
+    """Rows that are made only if DuckDB reads them, and afresh for each scan."""
+
+    def __init__(self, columns: dict[str, Any], frames: Callable[[], Iterable[pd.DataFrame]]) -> None:
+        self._schema = pa.schema(columns)
+        self._frames = frames
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return pa.RecordBatchReader.from_batches(self._schema, self._batches()).__arrow_c_stream__()
+
+    def _batches(self) -> Iterator[Any]:
+        for frame in self._frames():
+            table = pa.Table.from_pandas(frame[self._schema.names], preserve_index=False)
+            yield from table.cast(self._schema).to_batches()
+
+
+def query(repository: Repository, sql: str) -> pd.DataFrame:
+    store, turn = repository.store, Lock()
+    records, read = store.runs(), {}
+
+    def rows(view: _View, label: str) -> Iterable[pd.DataFrame]:
+        with turn, collect_notices():  # DuckDB asks from its own threads
+            if label not in read:
+                read[label] = store.load_run(label)
+        return view.rows(read[label])
+
+    def stored_rows(name: str) -> list[pd.DataFrame]:
+        with turn:
+            return [pd.DataFrame(store.view_rows(name), columns=list(_STORED_VIEWS[name]))]
+
+    with (
+        tempfile.TemporaryDirectory() as spill,
+        duckdb.connect(
+            config={**_OFFLINE, "temp_directory": spill, "python_enable_replacements": False}
+        ) as connection,
+    ):
+        try:
+            _require_select(connection, sql)
+            for name, view in _VIEWS.items():
+                _create_views(connection, name, view, records, partial(rows, view))
+            for name, columns in _STORED_VIEWS.items():
+                connection.register(name, _LazyTable(columns, partial(stored_rows, name)))
+            connection.execute("SET lock_configuration = true")
+            answer = connection.execute(sql).df()
+        except duckdb.Error as error:
+            raise InputError(f"the query failed: {error}") from None
+    for label in sorted(read):
+        announce(read[label])
+    _note_mixed_units(read.values(), answer)
+    return answer
+
+
+def _require_select(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
+    # DuckDB turns a PIVOT into statements of its own, which have no text, followed by the SELECT.
+    written = [statement.type for statement in connection.extract_statements(sql) if statement.query.strip()]
+    if len(written) > 1 or set(written) - {duckdb.StatementType.SELECT} or not sql.strip():
+        raise InputError("a query is one SELECT statement; it cannot change the database or write a file")
+
+
+def _create_views(
+    connection: duckdb.DuckDBPyConnection,
+    name: str,
+    view: _View,
+    records: list[RunRecord],
+    rows: Callable[[str], Iterable[pd.DataFrame]],
+) -> None:
+    def branch(table: str, run: str, version: int, year: int) -> str:
+        quoted = run.replace("'", "''")
+        select = view.select.format(
+            run=f"'{quoted}' AS run", version=f"{version} AS version,", year=f"{year} AS year"
+        )
+        return f"SELECT {select} FROM {table}"
+
+    connection.register(
+        f"_{name}", _LazyTable(view.columns, list)
+    )  # gives the view its columns if there is no run
+    every = {("", 0): branch(f"_{name}", "", 0, 0)}
+    for at, record in enumerate(records):
+        connection.register(
+            f"_{name}_{at}", _LazyTable(view.columns, partial(rows, f"{record.name}@{record.version}"))
+        )
+        every[record.name, record.version] = branch(f"_{name}_{at}", record.name, record.version, record.year)
+    latest = {run: select for (run, _), select in every.items()}
+    connection.execute(f"CREATE VIEW {name}_all_versions AS {_union(list(every.values()))}")
+    connection.execute(
+        f"CREATE VIEW {name} AS SELECT * EXCLUDE (version) FROM ({_union(list(latest.values()))})"
+    )
+
+
+def _union(selects: list[str]) -> str:
+    """As a balanced tree, since DuckDB limits how deep a query may nest."""
+    half = len(selects) // 2
+    return f"({_union(selects[:half])}) UNION ALL ({_union(selects[half:])})" if half else selects[0]
+
+
+def _note_mixed_units(results: Iterable[Result], answer: pd.DataFrame) -> None:
+    units = sorted({result.calculation.unit for result in results})
+    if len(units) > 1 and "unit" not in answer:
+        notify(
+            f"The query read runs in different units ({listing(units)}). Group by `unit`, or a sum may mix them."
+        )
