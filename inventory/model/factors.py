@@ -51,6 +51,8 @@ class Fuel:
     carbon: float | None = None
     notice: str = ""
     is_measured_mix: bool = False
+    flaming_share: float | None = None  # the share of its mass that was measured to burn in flames
+    nitrogen: float | None = None  # share of dry mass
 
 
 @dataclass(frozen=True)

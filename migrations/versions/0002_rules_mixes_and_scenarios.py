@@ -54,6 +54,7 @@ def _add_columns() -> None:
         "regions": _texts("also_levels"),
         "region_successions": _texts("retired_name", "retired_alias"),
         "factors": _texts("region"),
+        "fuels": [_share("fuels", "flaming_share"), _share("fuels", "nitrogen")],
         "activity_tables": _texts("region_heading"),
         "material_fractions": _carbon("material_fractions"),
         "runs": _texts("software", "baseline", "changes"),

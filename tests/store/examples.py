@@ -97,7 +97,9 @@ def factors():
         Factor("paper", "CO", None, "g/kg"),
         Factor("glass", "CO", 0.0, "g/kg", citation="Table 1"),
     )
-    return Dataset("burns", FactorTable(rows, (Fuel("paper", 0.4, "Wet.", True), Fuel("glass"))), "Table 1")
+    return Dataset(
+        "burns", FactorTable(rows, (Fuel("paper", 0.4, "Wet.", True, 0.7, 0.01), Fuel("glass"))), "Table 1"
+    )
 
 
 def composition():

@@ -4,6 +4,7 @@ Each view is a union with one branch for each run. A branch states its run's nam
 constants, so DuckDB drops the branches that a filter rules out, and those runs are never calculated.
 """
 
+import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -49,7 +50,8 @@ _VIEWS = {
         _emissions,
     ),
     "burned": _View(
-        "{run}, {version} region, region_name, nullif(scc, '') AS scc, source, {year}, burned, combustible, unit",
+        "{run}, {version} region, region_name, nullif(scc, '') AS scc, source, {year}, burned, "
+        "combustible, unit",
         _PLACE | {"source": _TEXT, "burned": _NUMBER, "combustible": _NUMBER, "unit": _TEXT},
         lambda result: [burned_table(result, by=("region", "scc", "source"))],
     ),
@@ -126,9 +128,10 @@ def query(repository: Repository, sql: str) -> pd.DataFrame:
 
 
 def _require_select(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
-    # DuckDB turns a PIVOT into statements of its own, which have no text, followed by the SELECT.
-    written = [statement.type for statement in connection.extract_statements(sql) if statement.query.strip()]
-    if len(written) > 1 or set(written) - {duckdb.StatementType.SELECT} or not sql.strip():
+    kinds = [statement.type.name for statement in connection.extract_statements(sql)]
+    # DuckDB makes several statements of one that holds a PIVOT.
+    is_pivot = kinds == ["MULTI"] and re.match(r"(?i)[\s(]*(pivot|select|from|with)\b", sql)
+    if kinds != ["SELECT"] and not is_pivot:
         raise InputError("a query is one SELECT statement; it cannot change the database or write a file")
 
 
@@ -172,5 +175,6 @@ def _note_mixed_units(results: Iterable[Result], answer: pd.DataFrame) -> None:
     units = sorted({result.calculation.unit for result in results})
     if len(units) > 1 and "unit" not in answer:
         notify(
-            f"The query read runs in different units ({listing(units)}). Group by `unit`, or a sum may mix them."
+            f"The query read runs in different units ({listing(units)}). Group by `unit`, "
+            "or a sum may mix them."
         )

@@ -191,5 +191,7 @@ fuels = table(
     number("carbon", nullable=True),
     text("notice"),
     flag("is_measured_mix"),
+    later_share("flaming_share"),
+    later_share("nitrogen"),
     *shares("carbon"),
 )

@@ -1,0 +1,57 @@
+import pytest
+
+from tests.small_runs import small_run
+
+NOTICES = [
+    "Everywhere.",
+    {"text": "About Autauga.", "regions": ["01001"]},
+    {"text": "About CO.", "pollutants": ["CO"]},
+    {"text": "A standing limit.", "caveat": True},
+    {"text": "The rate is a guess.", "inputs": ["rate"], "caveat": True},
+    {"text": "Bans are left out.", "until_measure": "ban", "caveat": True},
+    {"text": "Brush is left out.", "until_scc": "2610000400", "caveat": True},
+]
+
+
+@pytest.fixture
+def noticed(project):
+    return small_run(project, notices=NOTICES)
+
+
+def test_a_command_prints_the_warnings_that_touch_it_and_counts_the_rest(cli, noticed):
+    lines = cli("show", "small", "--region", "13001", "--pollutant", "PM2.5").err.splitlines()
+    assert lines[0] == "notice: Everywhere."
+    assert len(lines) == 2
+    assert "6 more notices" in lines[1]
+    assert "inventory notices small@1" in lines[1]
+    assert "About Autauga.\nnotice: About CO." in cli("show", "small", "--pollutant", "carbon monoxide").err
+
+
+def test_the_run_keeps_them_all(cli, noticed):
+    assert len(noticed.notices) == 7
+    assert noticed.warnings(regions="13001") == ["Everywhere.", "About CO."]
+    assert [row["kind"] for row in cli("notices", "small", "--format", "csv").rows] == ["warning"] * 3 + [
+        "caveat"
+    ] * 4
+    assert "Standing caveats of the method\n- A standing limit." in cli("notices", "small").out
+
+
+@pytest.mark.parametrize(
+    ("scenario", "gone"),
+    [
+        ('regions = ["13001"]', "About Autauga."),
+        ('inputs.rate = "1 t/person/year"', "The rate is a guess."),
+        ('measures = [{ kind = "ban" }]', "Bans are left out."),
+        ('sources.household.scc = "26-10-000-400"', "Brush is left out."),
+    ],
+)
+def test_a_notice_goes_when_it_stops_being_true(project, noticed, write, scenario, gone):
+    run = project.run(write("scenario.toml", f'extends = "small"\n{scenario}'))
+    assert set(noticed.notices) - set(run.notices) == {gone}
+
+
+def test_one_state_hears_little_and_nothing_of_other_places(cli, shared):
+    said = cli("run", "us-annual", "--region", "North Carolina").err
+    assert 1 <= len(said.splitlines()) <= 4
+    kept = said + cli("notices", "us-annual").out
+    assert [place for place in ("Connecticut", "Puerto Rico", "Guam", "Alaska") if place in kept] == []

@@ -1,0 +1,78 @@
+"""Databases of each released format open whole.
+
+format-0001.db.xz was written by commit 496010d from bundled data alone. It holds demo-georgia, a ban on
+it from May to September at 75% compliance, za-zamdela twice and za-zamdela-wci.
+"""
+
+import lzma
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import inventory
+
+GEORGIA_PM25 = 2_382_036 * 0.24 * 188.22 * 0.6 / 318.86 * 34.8 / 2000  # short tons, by EPA's equations
+
+
+def contents(path):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.row_factory = sqlite3.Row
+        names = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        return {name: list(map(dict, connection.execute(f"SELECT * FROM {name}"))) for (name,) in names}
+
+
+@pytest.fixture
+def old_file(tmp_path):
+    path = tmp_path / "old.db"
+    path.write_bytes(lzma.decompress(Path(__file__).with_name("format-0001.db.xz").read_bytes()))
+    return path
+
+
+@pytest.fixture
+def upgraded(old_file):
+    with inventory.open(old_file) as project:
+        yield project
+
+
+def pm25(run):
+    return run.emissions(pollutants="PM2.5")["emissions"].item()
+
+
+def test_the_upgrade_keeps_every_cell(old_file):
+    before = contents(old_file)
+    inventory.open(old_file).close()
+    after = contents(old_file)
+    assert before.pop("alembic_version") == [{"version_num": "0001"}]
+    for table, rows in before.items():
+        assert [{key: new[key] for key in old} for old, new in zip(rows, after[table], strict=True)] == rows
+
+
+def test_old_runs_give_their_figures_and_can_be_extended(upgraded):
+    base, ban = upgraded.get("demo-georgia"), upgraded.get("summer-ban")
+    assert pm25(base) == pytest.approx(GEORGIA_PM25, rel=1e-4)
+    assert pm25(ban) == pytest.approx(pm25(base) * (1 - 0.75 * 153 / 365))
+    assert pm25(ban.with_measures([{"kind": "collection", "share": "50 %"}])) == pytest.approx(pm25(ban) / 2)
+    assert pm25(upgraded.run("summer-ban@1")) == pm25(ban)
+    assert pm25(upgraded.get("za-zamdela@1")) == pytest.approx(6.86)  # Wang et al., Table 2
+    assert ban.baseline is None
+
+
+def test_old_counties_keep_their_shapes_and_their_fips_codes(upgraded, tmp_path):
+    run = upgraded.get("demo-georgia")
+    assert len(run.to_geodataframe(pollutants="CO")) == 159
+    with pytest.raises(inventory.InputError, match="US counties"):
+        run.export(tmp_path / "out.ff10", country="MEX")
+
+
+def test_old_version_numbers_are_not_used_again(upgraded):
+    upgraded.delete("za-zamdela@2")
+    assert upgraded.run("za-zamdela").label == "za-zamdela@3"
+
+
+def test_an_old_run_can_be_packed(upgraded, tmp_path):
+    ban = upgraded.get("summer-ban")
+    ban.pack(tmp_path / "ban.zip")
+    with inventory.open(":memory:") as empty:
+        assert pm25(empty.run(tmp_path / "ban.zip")) == pm25(ban)

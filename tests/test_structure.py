@@ -1,0 +1,51 @@
+"""What import-linter cannot hold: no cycles between files, and no use of another module's private names."""
+
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): list(
+        ast.walk(ast.parse(path.read_text("utf-8")))
+    )
+    for path in (ROOT / "inventory").rglob("*.py")
+}
+
+
+def imports(nodes):
+    """Each module and name that is imported anywhere in a file, inside functions too."""
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, "") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                is_module = f"{node.module}.{alias.name}" in MODULES
+                yield (f"{node.module}.{alias.name}", "") if is_module else (node.module, alias.name)
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = {
+        name: {module for module, _ in imports(nodes) if module in MODULES} for name, nodes in MODULES.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)  # a cycle raises CycleError
+
+
+def test_no_module_uses_anothers_private_names():
+    borrowed = []
+    for module, nodes in MODULES.items():
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own = {
+            node.attr
+            for node in attributes
+            if isinstance(node.value, ast.Name) and node.value.id in ("self", "cls")
+        }
+        used = {node.attr for node in attributes} - own - {"_replace", "_asdict", "_fields"}
+        borrowed += [
+            (module, name) for name in used | {name for _, name in imports(nodes)} if is_private(name)
+        ]
+    assert borrowed == []
