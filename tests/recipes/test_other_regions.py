@@ -22,6 +22,12 @@ def test_mexico_gives_christians_table_7(project):
     )
 
 
+def test_patsari_stoves_burn_half_the_fuel_and_their_particles_are_unknown(project):
+    change = project.run("mexico-patsari").compare(project.run("mexico-cookfires")).set_index("pollutant")
+    assert change.loc["CO", "scenario"] == pytest.approx(68 * 0.5 * 35.2 / 1000)  # Table 3
+    assert pd.isna(change.loc["PM25-PRI", "change"])
+
+
 @pytest.mark.parametrize(
     ("pollutant", "grams_per_kg", "rounding"),
     [

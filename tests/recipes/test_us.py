@@ -1,5 +1,7 @@
 """The bundled US recipes against the published method and the Census Bureau's totals."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -87,3 +89,22 @@ def test_a_range_that_runs_past_the_data_stores_nothing(shared, cli):
 
 def test_another_year_for_a_fixed_table_is_pointed_out(project):
     assert any("written for 2017" in notice for notice in project.run("demo-georgia", year=2020).notices)
+
+
+@pytest.mark.parametrize("year", [2012, 2019, 2021, 2025])
+def test_one_states_run_prints_few_notices_and_none_about_another_place(shared, cli, year):
+    outcome = cli("run", "us-annual", "--region", "North Carolina", "--year", year)
+    assert outcome.code == 0
+    assert 1 <= len(outcome.err.splitlines()) <= 4
+    kept = cli("notices", cli("list", "--format", "csv").rows[0]["name"]).out
+    assert "burn bans" in kept
+    assert not re.search("Connecticut|Puerto Rico|Island|51515|02261", outcome.err + kept)
+
+
+def test_notices_go_when_they_stop_being_true(shared, project, write):
+    head = 'extends = "us-annual"\nregions = ["Delaware"]\n'
+    local = 'inputs.burn_fraction = "30 %"\n[[measures]]\nkind = "ban"\nregions = ["Kent"]'
+    default, own = (" ".join(project.run(write("de.toml", head + rest)).notices) for rest in ("", local))
+    for words in ("Existing burn bans", "The burn fraction is that of"):
+        assert (words in default, words in own) == (True, False)
+    assert "Waste per person is that of" in own

@@ -70,6 +70,11 @@ def _successions(year: int) -> Iterator[Succession]:
     for old, new, changed, share in code_changes():
         is_new_code = bool(_rows()[new]["first_year"])
         if changed <= year:
-            yield Succession(old, new, share, merged=not is_new_code)
+            yield _succession(old, new, share, merged=not is_new_code)
         elif is_new_code:
-            yield Succession(new, old, 1.0, merged=share < 1)
+            yield _succession(new, old, 1.0, merged=share < 1)
+
+
+def _succession(retired: str, region: str, share: float, *, merged: bool) -> Succession:
+    row = _rows()[retired]
+    return Succession(retired, region, share, merged, row["name"], row["alias"])

@@ -5,7 +5,7 @@ from pyproj import Geod
 
 from inventory.bundled import DATA
 from inventory.readers.gis.boundaries import bundled_boundaries
-from inventory.readers.us.counties import code_changes, county_names
+from inventory.readers.us.counties import code_changes, county_names, us_counties
 
 
 def shapes_in(year):
@@ -70,6 +70,12 @@ def test_county_names_are_the_census_bureaus(shared, file, encoding, year):
     rows = pd.read_csv(shared / "data/census" / file, encoding=encoding, dtype=str).query("SUMLEV == '050'")
     published = dict(zip(rows["STATE"] + rows["COUNTY"], rows["CTYNAME"], strict=True))
     assert {code: county_names(year)[code] for code in published} == published
+
+
+def test_a_code_of_another_year_keeps_its_name():
+    (later,) = us_counties(2020).successors("46113")
+    (earlier,) = us_counties(2010).successors("46102")
+    assert (later.name, later.alias, earlier.name) == ("Shannon County", "Shannon", "Oglala Lakota County")
 
 
 def test_georgia_in_1990():
