@@ -1,9 +1,15 @@
 """An activity table as the user wrote it, before its regions are matched to a geography."""
 
+import difflib
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from inventory.errors import InputError, unknown
+import numpy as np
+
+from inventory.errors import InputError, listing, unknown
 from inventory.model.arrays import Floats, Indices, Mask, Texts
+from inventory.notices import notify
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +39,30 @@ class Activity:
         if found := self.find(name):
             return found
         raise InputError(unknown("column", name, [column.name for column in self.columns]))
+
+
+def rows_where(texts: Mapping[str, Texts], wanted: Mapping[str, Sequence[str]]) -> Mask:
+    """The rows that hold one of the wanted values in each column. Case and a number's zeros do not count."""
+    kept = []
+    for name, values in wanted.items():
+        keys = {text: _value_key(text) for text in dict.fromkeys(texts[name])}
+        absent = [value for value in values if _value_key(value) not in keys.values()]
+        message = f"`where`: no row has {listing(f'`{value}`' for value in absent)} in `{name}`"
+        if len(absent) == len(values):
+            held = dict.fromkeys([*difflib.get_close_matches(absent[0], keys), *keys])
+            raise InputError(f"{message}; it holds {listing(f'`{text}`' for text in held)}")
+        if absent:
+            notify(f"{message}.")
+        chosen = set(map(_value_key, values))
+        kept.append(np.array([keys[text] in chosen for text in texts[name]], bool))
+    if not (rows := np.logical_and.reduce(kept)).any():
+        raise InputError(f"`where`: no row has the wanted values in all of {listing(wanted)}")
+    return np.asarray(rows)
+
+
+def _value_key(text: str) -> str:
+    number = re.fullmatch(r"0*(\d+?)(?:\.0*|(\.\d*?[1-9])0*)?", text)
+    return number[1] + (number[2] or "") if number else " ".join(text.casefold().split())
 
 
 def _key(name: str) -> str:

@@ -293,7 +293,7 @@ def test_cycles(run, refused, write):
 def test_a_long_chain_of_extends(run, refused, write):
     for link in range(25):
         write(f"{link}.toml", f'extends = "{link + 1}.toml"')
-    refused(run(recipe='extends = "0.toml"'), "more than 20 deep")
+    refused(run(recipe='extends = "0.toml"'), "more than 20 recipes")
 
 
 @pytest.mark.parametrize(

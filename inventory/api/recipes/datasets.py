@@ -2,20 +2,22 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from inventory.api.recipes.geographies import add_own_shapes, within_country
 from inventory.engine.calculation import Datasets
 from inventory.errors import InputError, located, unknown
+from inventory.model.activity import Activity
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import PIN, Dataset
 from inventory.model.regions import Geography
 from inventory.notices import collect_notices
 from inventory.readers import library
 from inventory.readers.catalogue import pollutant_catalogue
-from inventory.readers.datasets.activity import read_activity, read_measure_table
+from inventory.readers.datasets.activity import read_activity, read_measure_table, select_rows
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
 from inventory.readers.datasets.geographies import read_geography
@@ -31,7 +33,9 @@ READERS: dict[str, Callable[..., Any]] = {
     "factors": read_factors,
     "composition": read_composition,
 }
-_OPTIONS = ("sheet", "encoding", "decimal", "region_column", "crs", "layer")
+_OPTIONS = ("sheet", "encoding", "decimal", "region_column", "crs", "layer", "levels", "name_column")
+_SELECTIONS = ("where", "year_column")  # these apply to a stored table of regions too
+_BY_REGION = ("activity", "measures")
 
 
 @dataclass(frozen=True)
@@ -66,32 +70,29 @@ class DatasetFinder:
     def gather(self, document: Document, year: int) -> Gathered:
         """Each input of `document` must be one that a source uses."""
         pinned = copy.deepcopy(document)
-        found = {"geography": _single_place(document)} if "from" not in document["geography"] else {}
+        add_own_shapes(pinned)
+        country = pinned["geography"].get("within")
+        found = {}
+        if "from" not in pinned["geography"]:
+            found["geography"] = within_country(_single_place(pinned["geography"]), country, year)
         columns = _columns_by_table(document)
-        read: dict[tuple[object, ...], Dataset[Any]] = {}
+        read: dict[str, Dataset[Any]] = {}
+        every = {dataset.digest: dataset for dataset in found.values()}
         for key, kind, spec in references(pinned):
-            table = (kind, *_table_key(spec))
-            if table not in read:
-                options = {option: spec[option] for option in _OPTIONS if option in spec}
-                if options and not is_path(spec["from"]):
-                    raise InputError(
-                        f"{key}: `{min(options)}` says how to read a file, but `{spec['from']}` names "
-                        "a dataset that is read already; give it to `inventory import`"
+            table = _table_key(spec)
+            with located(key):
+                if kind + table not in read and kind == "geography":
+                    geography = self.find(kind, spec["from"], year, **_options(kind, spec))
+                    read[kind + table] = within_country(geography, country, year)
+                elif kind + table not in read:
+                    options = _options(kind, spec) | (columns[table] if kind == "activity" else {})
+                    read[kind + table] = self._for_geography(
+                        kind, spec["from"], spec.get("year", year), found["geography"].content, options
                     )
-                if kind == "activity":
-                    options |= columns[_table_key(spec)]
-                with located(key):
-                    if kind == "boundaries":
-                        read[table] = self._boundaries(
-                            spec["from"], year, found["geography"].content, options
-                        )
-                    else:
-                        read[table] = self.find(kind, spec["from"], spec.get("year", year), **options)
-            found[key] = read[table]
-            spec["from"] = PIN + found[key].digest
-            self._pinned[spec["from"]] = found[key]
-            for option in _OPTIONS:
-                spec.pop(option, None)
+                whole = read[kind + table]
+                _pin(kind, spec, whole)
+                found[key] = _selected(whole, spec) if kind in _BY_REGION else whole
+            every[whole.digest] = self._pinned[spec["from"]] = whole
 
         factors = {
             name: tuple(_under(found, {key: key for key in factor_sets(name, source)}).values())
@@ -116,14 +117,17 @@ class DatasetFinder:
             if any(s.get("fill_pm_from_co") for s in document["sources"].values())
             else (),
         )
-        return Gathered(datasets, tuple({d.digest: d for d in found.values()}.values()), pinned)
+        return Gathered(datasets, tuple(every.values()), pinned)
 
-    def find(self, kind: str, reference: str, year: int, **options: Any) -> Dataset[Any]:
-        """A file, else a bundled dataset, else a stored one. `options` are for reading a file."""
+    def find(self, kind: str, reference: str, year: int, within: str = "", **options: Any) -> Dataset[Any]:
+        """A file, else a bundled dataset, else a stored one.
+
+        `options` are for reading a file. `within` narrows a bundled table of the world to one country.
+        """
         if is_path(reference):
             return read_dataset(kind, Path(reference), Path(reference).name, **options)
         kind = "activity" if kind == "measures" else kind
-        dataset = self._pinned.get(reference) or library.bundled_dataset(kind, reference, year)
+        dataset = self._pinned.get(reference) or library.bundled_dataset(kind, reference, year, within)
         store = None if dataset else self._store()
         dataset = dataset or (store.find_dataset(kind, reference) if store else None)
         if dataset and dataset.kind == kind:
@@ -135,6 +139,15 @@ class DatasetFinder:
             d.name for d in (store.datasets() if store else ()) if d.kind == kind and not is_path(d.name)
         ]
         raise InputError(unknown("factor set" if kind == "factors" else kind, reference, names))
+
+    def _for_geography(
+        self, kind: str, reference: str, year: int, geography: Geography, options: dict[str, Any]
+    ) -> Dataset[Any]:
+        if kind == "boundaries":
+            return self._boundaries(reference, year, geography, options)
+        if kind in _BY_REGION:
+            options["geography"] = geography
+        return self.find(kind, reference, year, geography.within, **options)
 
     def _boundaries(
         self, reference: str, year: int, geography: Geography, options: Mapping[str, Any]
@@ -157,8 +170,37 @@ class DatasetFinder:
         return dataset if same else replace(dataset, content=Boundaries(codes, dataset.content.shapes))
 
 
-def _single_place(document: Document) -> Dataset[Any]:
-    place = document["geography"]
+def _options(kind: str, spec: Document) -> dict[str, Any]:
+    """The keys that say how to read a file. A dataset that is read already cannot take them."""
+    keys = (*_OPTIONS, *_SELECTIONS) if is_path(spec["from"]) or kind not in _BY_REGION else _OPTIONS
+    options = {key: spec[key] for key in keys if key in spec}
+    if options and not is_path(spec["from"]):
+        fix = "name the file instead" if min(options) == "where" else "give it to `inventory import`"
+        raise InputError(
+            f"`{min(options)}` says how to read a file, but `{spec['from']}` names "
+            f"a dataset that is read already; {fix}"
+        )
+    return options
+
+
+def _pin(kind: str, spec: Document, dataset: Dataset[Any]) -> None:
+    """Name the content by its digest, and drop the keys that reading it has used up."""
+    used_up = ["where"] if kind not in _BY_REGION else ["year_column"] if is_path(spec["from"]) else []
+    for key in (*_OPTIONS, "within", *used_up):
+        spec.pop(key, None)
+    spec["from"] = PIN + dataset.digest
+
+
+def _selected(dataset: Dataset[Activity], spec: Document) -> Dataset[Activity]:
+    if spec.keys().isdisjoint(_SELECTIONS):
+        return dataset
+    with located(dataset.name):
+        return replace(dataset, content=select_rows(dataset.content, *map(spec.get, _SELECTIONS)))
+
+
+def _single_place(place: Document) -> Dataset[Any]:
+    if for_files := sorted(place.keys() & {"levels", "name_column", "layer", "where"}):
+        raise InputError(f"geography: `{for_files[0]}` is for a file; name one with `from`")
     if not place.get("region"):
         raise InputError(
             'geography: name a table of regions, or one place as { region = "code", name = "Name" }'
@@ -167,18 +209,23 @@ def _single_place(document: Document) -> Dataset[Any]:
     return Dataset(f"place {code}", Geography.build([code], [place.get("name", code)], [""], ["place"]))
 
 
-def _table_key(spec: Document) -> tuple[object, ...]:
-    return (spec["from"], spec.get("year"), *(spec.get(option) for option in _OPTIONS))
+def _table_key(spec: Document) -> str:
+    return repr([spec.get(key) for key in ("from", "year", *_OPTIONS, *_SELECTIONS)])
 
 
-def _columns_by_table(document: Document) -> dict[tuple[object, ...], dict[str, Collection[str]]]:
-    """Inputs from one file share one reading of it."""
-    columns: dict[tuple[object, ...], Any] = defaultdict(lambda: {"columns": [], "text_columns": []})
+def _columns_by_table(document: Document) -> dict[str, dict[str, Any]]:
+    """Inputs from one file share one reading of it. An override that names no column needs them all."""
+    columns: dict[str, dict[str, Any]] = defaultdict(lambda: {"columns": [], "text_columns": []})
+    whole = []
     for name, own in document.get("inputs", {}).items():
         for spec in (own, own.get("override", {})):
-            if "from" in spec:
+            if "from" in spec and (spec is own or "column" in spec):
                 kind = "text_columns" if "map" in spec else "columns"
                 columns[_table_key(spec)][kind].append(spec.get("column", name))
+            elif "from" in spec:
+                whole.append(_table_key(spec))
+    for table in whole:
+        columns[table]["columns"] = None
     return columns
 
 

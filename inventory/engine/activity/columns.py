@@ -1,17 +1,28 @@
-"""Gives an activity column its numbers and its unit."""
+"""Gives an activity column its numbers and its unit, in the light of the columns beside it."""
 
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from inventory import units
 from inventory.engine.activity.header_units import agreed_unit
+from inventory.engine.activity.row_units import converted, unit_column_of
 from inventory.errors import InputError, Problems, listing
-from inventory.model.activity import ActivityColumn
+from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Indices
 from inventory.model.recipes import InputSpec
 from inventory.notices import notify
+
+STATUS_HEADING = re.compile(r"(?i)(.*[ _])?(status|flags?|estatus|statut)")
+_ORDINARY_STATUS = {"", "a", "active", "final", "normal", "normal value", "official", "ok"}
+_YEAR = r"(?:19[5-9]|20\d)\d"
+_DATED = re.compile(
+    rf"(?:[A-Z]{{2}} ?|\d\d?[-/.]\d\d?[-/.]|[^\W\d]{{3,9}}\.? )?({_YEAR})"
+    r"(?:\.0|[-/–]\d[\d:T/ -]*|[ -]?[QMS]\d\d?)?"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +35,65 @@ class FaultyColumn(ActivityColumn):
     faults: tuple[tuple[int, str], ...]  # row and cause
 
 
+def years_in(texts: Iterable[str]) -> set[int]:
+    """The years of a column that holds only years, periods or dates, or else none."""
+    years = set()
+    for text in filter(None, texts):
+        if not (dated := _DATED.fullmatch(text)):
+            return set()
+        years.add(int(dated[1]))
+    return years
+
+
+def warn_of_unused_columns(
+    table: Activity, column: ActivityColumn, rows: Indices, year: int, origin: str, where: Iterable[str] = ()
+) -> None:
+    """Say so where a column of years or of statuses suggests that some rows should not count."""
+    settled = [column, *map(table.find, where)]
+    for other in table.columns:
+        if other.texts is None or other in settled or other.unit:
+            continue
+        texts = other.texts[rows]
+        if table.years is None and (years := years_in(texts)) - {year}:
+            notify(
+                f"The column `{other.name}` of {origin} holds {listing(sorted(years))}, and every row is "
+                f"used for {year}. To choose rows by it, set `year_column`; to accept its year, set `year`."
+            )
+        elif STATUS_HEADING.fullmatch(other.name) and (
+            unusual := sorted({text for text in texts if text.casefold() not in _ORDINARY_STATUS})
+        ):
+            notify(
+                f"Every row of {origin} counts, whatever its `{other.name}` ({listing(unusual, 5)}). "
+                "To choose rows by it, use `where`."
+            )
+
+
 def column_values(
     column: ActivityColumn, rows: Indices, spec: InputSpec, row_numbers: Indices, problems: Problems
 ) -> tuple[Floats, str]:
+    table = Activity(row_numbers, np.full(len(row_numbers), "", object), None, (column,))
+    return column_in_unit(table, column, rows, spec, problems)
+
+
+def column_in_unit(
+    table: Activity,
+    column: ActivityColumn,
+    rows: Indices,
+    spec: InputSpec,
+    problems: Problems,
+    *,
+    rescaled: bool = False,
+) -> tuple[Floats, str]:
+    """The rows' values and their unit. `rescaled` says that a formula may apply the heading's scale."""
     if spec.map:
-        return _mapped(column, rows, spec.map, row_numbers, problems), spec.unit or "1"
+        return _mapped(column, rows, spec.map, table.rows, problems), spec.unit or "1"
     if column.numbers is None:
         raise InputError(f"the column {column.name} holds text; turn it into numbers with `map`")
     values, percent = column.numbers[rows], column.percent[rows]
     all_percent = bool(percent.any() and not (np.nan_to_num(values) != 0)[~percent].any())
-    unit = agreed_unit(column, spec.unit) or ("%" if all_percent else "")
+    unit = agreed_unit(column, spec.unit, rescaled=rescaled) or ("%" if all_percent else "")
+    if not all_percent and unit_column_of(table, column):
+        values, unit = converted(table, column, rows, values, unit, problems, rescaled=rescaled)
     if not unit:
         raise InputError(
             f'the column {column.name} has no unit; add one such as unit = "person", or unit = "1" '

@@ -1,23 +1,26 @@
-"""Joins an activity table's rows to a geography, and loses none of them in silence."""
+"""Gives each region its value from an activity table, and loses no row in silence."""
 
 import re
 from collections import defaultdict
-from itertools import repeat
 
 import numpy as np
 
 from inventory.engine.activity.columns import FaultyColumn
+from inventory.engine.activity.labels import TOTALS_LABEL, find_listed, match_rows, regions_of_rows
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.regions import NO_REGION, Geography, Succession
 from inventory.notices import notify
 
-TOTALS_LABEL = re.compile(
-    r"(?i)(grand |sub-?|national )?(totals?|totaal|totale|gesamt|summe|sum|suma)\b.*"
-    r"|.+ totals?|all( regions)?"
+__all__ = ["TOTALS_LABEL", "find_listed", "regions_of_rows", "rows_of_year", "values_by_region"]
+
+_AGGREGATE_NAME = re.compile(
+    r"(?i)(the )?(world|mundo|monde|welt|national|nacional|total|all (countries|states|areas))"
+    r"|.*\b(income|european union|euro area|oecd)\b.*|EU ?-?\d\d.*"
 )
-_MOST_SUGGESTIONS = 30  # each is a search through every name
+_LEAST_TELLING_SUM = 1_000
+_LONGEST_BLOCK = 300
 
 
 def rows_of_year(table: Activity, year: int) -> Indices:
@@ -38,47 +41,31 @@ def values_by_region(
     *,
     scope: Mask,
     is_total: bool,
+    outside: str = "error",
 ) -> tuple[Floats, Indices]:
     """A value per region (NaN for none, and a last cell for the default), and the row that each came from."""
     for column in table.columns:
         for row, cause in column.faults if isinstance(column, FaultyColumn) else ():
             problems.add(cause, row=row)
     labels, numbers = table.regions[rows], table.rows[rows]
-    position = geography.position
-    regions = np.fromiter(map(position.get, labels.tolist(), repeat(NO_REGION)), np.int64, len(labels))
-    retired: list[tuple[int, list[Succession]]] = []
-    totals_rows, outside = [], []
-    failures = 0
-    for at in map(int, np.flatnonzero(regions == NO_REGION)):
-        if changes := geography.successors(labels[at]):
-            retired.append((at, changes))
-        elif len(found := geography.candidates(labels[at], scope)) == 1:
-            regions[at] = found[0]
-        elif not found and (not labels[at] or TOTALS_LABEL.fullmatch(labels[at])):
-            totals_rows.append(at)
-        elif not found and _lies_outside(labels[at], geography, scope):
-            outside.append(labels[at])
-        elif (failures := failures + 1) > _MOST_SUGGESTIONS:
-            problems.add(f"unknown region `{labels[at]}`", row=numbers[at])
-        else:
-            with problems.catching(row=numbers[at]):
-                geography.find_current(labels[at], scope)
+    found = match_rows(table, rows, geography, problems, scope=scope, outside=outside)
+    regions, totals_rows = found.regions, found.totals
 
     matched = np.flatnonzero(regions != NO_REGION)
     given = np.full(len(geography) + 1, np.nan)
     row_of = np.zeros(len(geography), np.int64)
     given[regions[matched]] = values[matched]
     row_of[regions[matched[::-1]]] = numbers[matched[::-1]]
-    for at in matched[row_of[regions[matched]] != numbers[matched]]:
+    repeats = matched[row_of[regions[matched]] != numbers[matched]]
+    for at in repeats:
+        advice = _how_to_choose(table, rows[regions == regions[at]]) if at == repeats[0] else ""
         first = row_of[regions[at]]
-        problems.add(f"{geography.label(regions[at])} is also in row {first}", row=numbers[at])
+        problems.add(f"{geography.label(regions[at])} is also in row {first}{advice}", row=numbers[at])
+    retired = list(found.retired.items())
     _carry_forward(retired, values, numbers, given, row_of, geography, problems, scope, is_total)
-
-    if outside:
-        notify(
-            f"{problems.origin} has unknown codes in places outside the run, which are left out: "
-            f"{listing(outside)}."
-        )
+    if is_total:
+        counted_in_run = matched[(scope & geography.is_leaf)[regions[matched]] & (values[matched] > 0)]
+        _warn_of_aggregates(regions[counted_in_run], values[counted_in_run], geography, problems.origin)
 
     has_value = ~np.isnan(given[:-1])
     is_topmost = has_value & (
@@ -98,12 +85,50 @@ def values_by_region(
     return given, row_of
 
 
-def _lies_outside(code: str, geography: Geography, scope: Mask) -> bool:
-    """A US county's code starts with its state's, so one from another year can still be placed."""
-    state = (
-        geography.position.get(code[:2]) if geography.successions and re.fullmatch(r"\d{5}", code) else None
+def _how_to_choose(table: Activity, rows: Indices) -> str:
+    """Advice on one region's several rows, if a column of text tells them apart."""
+    differing = [
+        (column.name, column.texts[rows[0]])
+        for column in table.columns
+        if column.numbers is None and column.texts is not None and len(set(column.texts[rows])) > 1
+    ]
+    if not differing:
+        return ""
+    name, text = differing[0]
+    key = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else f'"{name}"'
+    names = listing((f"`{name}`" for name, _ in differing), 4)
+    return f'; its rows differ in {names}, so choose among them, as in where = {{ {key} = "{text}" }}'
+
+
+def _warn_of_aggregates(regions: Indices, values: Floats, geography: Geography, origin: str) -> None:
+    """A sum such as World, listed as one of the smallest regions, counts its members a second time."""
+    if len(regions) < 3:
+        return
+    large = np.flatnonzero(values > np.median(values))
+    named = [at for at in large if _AGGREGATE_NAME.fullmatch(geography.names[regions[at]])]
+    largest = int(values.argmax())
+    suspects = regions[sorted({*named, largest} if _is_sum_of_others(values, largest) else named)]
+    if len(suspects):
+        notify(
+            f"In {origin}, these look like sums of other rows, but are counted as regions of their own: "
+            f"{listing(map(geography.label, suspects))}. If they are sums, make them parents in the "
+            "geography, or leave them out of it.",
+            regions=geography.codes[suspects],
+        )
+
+
+def _is_sum_of_others(values: Floats, at: int) -> bool:
+    """Whether it is the sum of all the rest, of the smallest of them, or of a block of rows next to it."""
+    value, others = values[at], np.delete(values, at)
+    # Two round numbers often add up to a third by chance.
+    fewest = 3 if float(f"{value:.2g}") == value else 2
+    if len(others) >= fewest and np.isclose(others.sum(), value, rtol=0.001):
+        return True
+    blocks = (np.sort(others), values[at + 1 :], values[:at][::-1])
+    # Among many small counts, some block has any given sum.
+    return value > _LEAST_TELLING_SUM and any(
+        np.isclose(np.cumsum(block)[fewest - 1 : _LONGEST_BLOCK], value, rtol=1e-9).any() for block in blocks
     )
-    return state is not None and not scope[state]
 
 
 def _carry_forward(

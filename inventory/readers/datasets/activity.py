@@ -1,19 +1,25 @@
 """Tables with a row for each region: activity data, and measures."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from inventory.engine.activity.columns import FaultyColumn
-from inventory.engine.activity.matching import TOTALS_LABEL
-from inventory.errors import Problems
-from inventory.model.activity import Activity, ActivityColumn
-from inventory.model.arrays import Floats, Texts
+from inventory.engine.activity.columns import STATUS_HEADING, FaultyColumn, years_in
+from inventory.engine.activity.labels import TOTALS_LABEL
+from inventory.engine.activity.row_ranges import is_range_heading
+from inventory.engine.activity.row_units import describes_units
+from inventory.errors import InputError, Problems
+from inventory.model.activity import Activity, ActivityColumn, rows_where
+from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import AMOUNTS
+from inventory.model.regions import Geography
+from inventory.notices import collect_notices
 from inventory.readers.datasets.region_columns import REGION_COLUMNS, region_labels
-from inventory.readers.tables import Table, read_table
-from inventory.readers.tables.numbers import readings
+from inventory.readers.tables import Table, column_key, read_table
+from inventory.readers.tables.numbers import is_withheld, readings, without_flag
 
 _AMOUNTS = tuple(dict.fromkeys(name for amounts in AMOUNTS.values() for name in amounts))
 _FEW_VALUES = 30  # numbers this few may be classes, which a recipe's `map` needs as text
@@ -25,75 +31,200 @@ def read_activity(
     *,
     columns: Collection[str] | None = None,
     text_columns: Collection[str] = (),
-    region_column: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    region_column: str | Sequence[str] | None = None,
+    year_column: str | None = None,
+    geography: Geography | None = None,
+    **options: Any,
 ) -> Activity:
     """Keep `columns` as numbers and `text_columns` as text. Without `columns`, keep all as what they hold.
 
-    One of `columns` with unusable cells comes back as a FaultyColumn, which no run accepts.
+    Columns that bear on their meaning, such as units and ranges, are kept too. One of `columns` with unusable
+    cells comes back as a FaultyColumn, which no run accepts. `options` are those of `read_table`.
     """
-    expect = [*(columns or ()), *text_columns, *([region_column] if region_column else REGION_COLUMNS)]
-    table = read_table(path, expect=expect, sheet=sheet, encoding=encoding, decimal=decimal)
+    # A stored run applies `where` again, so it needs those columns.
+    text_columns = [*text_columns, *(options.get("where") or ())]
+    expect = [*(columns or ()), *text_columns, *_key_headings(region_column, year_column)]
+    table = read_table(path, expect=expect, **options)
+    asked = {table.require(name): name for name in [*(columns or ()), *text_columns]}
     numeric = {table.require(name) for name in columns or ()}
     textual = {table.require(name) for name in text_columns}
-    regions, keys = region_labels(table, region_column, numeric)
+    dated = table.require(year_column) if year_column else table.find("year")
+    regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
+    others = [name for name in table.columns if name not in (*asked, *regions.columns, dated)]
+    dated = dated or _column_of_years(table, others, regions.labels)
+    others = [name for name in others if name != dated]
     problems = Problems(table.origin)
-    years = _years(table, regions, problems)
+    years = _years(table, dated, regions.labels, problems)
     if columns is None:
-        _check_repeats(table, regions, years, problems)
-        for column in _value_columns(table, keys):
+        for column in [*others, *(name for name in asked if name not in (*regions.columns, dated))]:
             distinct = list(dict.fromkeys(table.text(column)))
-            if column not in textual and _mostly_numbers(distinct):
+            if _mostly_numbers(distinct):
                 numeric.add(column)
             if column not in numeric or len(distinct) <= _FEW_VALUES:
                 textual.add(column)
+        _check_repeats(table, regions.labels, years, textual - numeric, problems)
         if not numeric | textual:
             problems.add("it has regions, but no column of values")
-    kept = tuple(
-        _input_column(table, column, texts=column in textual)
+    kept = {
+        column: _input_column(table, column, texts=column in textual)
         if columns is not None and column in numeric
-        else _column(table, column, problems, numbers=column in numeric, texts=column in textual)
+        else _column(table, column, problems, numbers=column in numeric, texts=column in textual, flags=True)
         for column in table.columns
         if column in numeric | textual
-    )
+    }
+    if columns is not None:
+        kept |= _context(table, others, _first_repeat(regions.labels, years))
     problems.raise_if_any()
-    return Activity(table.rows, regions, years, kept)
+    activity = Activity(table.rows, regions.labels, years, tuple(kept.values()), regions.heading)
+    # In a header of two rows, a column may have been asked for by a name that is not its first.
+    renamed = (
+        replace(column, name=asked[name]) if name in asked and not activity.find(asked[name]) else column
+        for name, column in kept.items()
+    )
+    return replace(activity, columns=tuple(renamed))
 
 
 def read_measure_table(
     path: Path,
     *,
-    region_column: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    region_column: str | Sequence[str] | None = None,
+    year_column: str | None = None,
+    geography: Geography | None = None,
+    **options: Any,
 ) -> Activity:
     """Every column as text, and the amounts as numbers too, unless `mass` has units in its cells."""
-    expect = [*_AMOUNTS, "months", *([region_column] if region_column else REGION_COLUMNS)]
-    table = read_table(path, expect=expect, sheet=sheet, encoding=encoding, decimal=decimal)
+
+    def names_region(cells: list[str]) -> bool:
+        return geography is not None and bool(geography.candidates(cells[0]))
+
+    expect = [*_AMOUNTS, "months", *_key_headings(region_column, year_column)]
+    table = read_table(path, expect=expect, is_entry=None if region_column else names_region, **options)
     numeric = set(filter(None, map(table.find, _AMOUNTS)))
-    regions, keys = region_labels(table, region_column, numeric)
+    dated = table.require(year_column) if year_column else table.find("year")
+    regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
     if (mass := table.find("mass")) and any(map(_has_unit, table.text(mass))):
         numeric.remove(mass)
     problems = Problems(table.origin)
-    years = _years(table, regions, problems)
+    years = _years(table, dated, regions.labels, problems)
     kept = tuple(
         _column(table, column, problems, numbers=column in numeric, texts=True)
-        for column in _value_columns(table, keys)
+        for column in table.columns
+        if column not in (*regions.columns, dated) or column in map(table.find, options.get("where") or ())
     )
     problems.raise_if_any()
-    return Activity(table.rows, regions, years, kept)
+    return Activity(table.rows, regions.labels, years, kept, regions.heading)
 
 
-def _value_columns(table: Table, keys: Collection[str]) -> list[str]:
-    year = table.find("year")
-    return [column for column in table.columns if column not in keys and column != year]
+def select_rows(
+    table: Activity, where: Mapping[str, Sequence[str]] | None, year_column: str | None
+) -> Activity:
+    """Apply `where` and `year_column` to a table that is read already."""
+    if year_column and not (table.years is not None and table.find(year_column) is None):
+        column = table.column(year_column)
+        if column.numbers is None or not _are_years(column.numbers[~np.isnan(column.numbers)]).all():
+            raise InputError(f"`year_column`: {column.name} does not hold years such as 2020")
+        columns = tuple(other for other in table.columns if other is not column)
+        table = replace(table, years=column.numbers, columns=columns)
+    if not where:
+        return table
+    kept = rows_where({name: _written(table, name) for name in where}, where)
+    columns = tuple(
+        replace(
+            column,
+            numbers=None if column.numbers is None else column.numbers[kept],
+            percent=column.percent[kept],
+            texts=None if column.texts is None else column.texts[kept],
+        )
+        for column in table.columns
+    )
+    years = None if table.years is None else table.years[kept]
+    return replace(table, rows=table.rows[kept], regions=table.regions[kept], years=years, columns=columns)
 
 
-def _column(table: Table, column: str, problems: Problems, *, numbers: bool, texts: bool) -> ActivityColumn:
-    parsed = table.numbers(column, problems) if numbers else None
+def _written(table: Activity, name: str) -> Texts:
+    """A stored column as text. The regions and the years count as columns."""
+    if table.find(name) is None:
+        if column_key(name) in ("region", column_key(table.region_heading)):
+            return table.regions
+        if column_key(name) == "year" and table.years is not None:
+            return _as_texts(table.years)
+    column = table.column(name)
+    return (
+        _as_texts(column.numbers)
+        if column.texts is None and column.numbers is not None
+        else np.asarray(column.texts)
+    )
+
+
+def _as_texts(numbers: Floats) -> Texts:
+    return np.array(["" if np.isnan(number) else repr(number) for number in numbers.tolist()], dtype=object)
+
+
+def _key_headings(region_column: str | Sequence[str] | None, year_column: str | None) -> list[str]:
+    named = [region_column] if isinstance(region_column, str) else region_column or REGION_COLUMNS
+    return [*named, *filter(None, [year_column])]
+
+
+def _column_of_years(table: Table, others: Sequence[str], regions: Texts) -> str | None:
+    """The one column of years that tells a region's rows apart, whatever its heading."""
+    if not (repeat := _first_repeat(regions, None)):
+        return None
+    rows = table.take(regions == regions[repeat[0]])
+    found = [
+        column
+        for column in filter(table.is_readable, others)
+        if len(years_in(rows.text(column))) > 1
+        and all(len(text) == 4 or text.endswith(".0") for text in set(table.text(column)) - {""})
+        and years_in(set(table.text(column)))
+    ]
+    # Eurostat and others give the year twice, as a code and as a label.
+    return found[0] if len({tuple(rows.text(column)) for column in found}) == 1 else None
+
+
+def _first_repeat(regions: Texts, years: Floats | None) -> tuple[int, int] | None:
+    """The places of the first two rows that have the same region and year."""
+    keys = regions.tolist() if years is None else list(zip(regions, years.tolist(), strict=True))
+    if len(set(keys)) < len(keys):
+        first_at: dict[object, int] = {}
+        for at, key in enumerate(keys):
+            if first_at.setdefault(key, at) != at and _names_a_region(regions[at]):
+                return first_at[key], at
+    return None
+
+
+def _context(
+    table: Table, others: Sequence[str], repeat: tuple[int, int] | None
+) -> dict[str, ActivityColumn]:
+    """The columns of ranges, units, years and statuses, and those that tell repeated rows apart."""
+    glance = table.take(np.isin(np.arange(len(table)), repeat or (0, len(table) - 1)))
+    kept = {}
+    for column in filter(table.is_readable, others):
+        try:
+            first, last = glance.text(column)[[0, -1]]
+        except InputError:  # a column of shapes
+            continue
+        tells_apart = repeat and first != last and _are_classes(table.text(column))
+        holds_years = years_in([first]) and years_in(table.text(column))
+        if is_range_heading(column) or describes_units(column):
+            with collect_notices():  # it may never be used
+                parsed = table.numbers(column, Problems(table.origin))
+            numbers = None if parsed.faults else parsed.values
+            unit = table.unit(column) or ""
+            kept[column] = ActivityColumn(column, unit, numbers, parsed.percent, table.text(column))
+        elif tells_apart or holds_years or STATUS_HEADING.fullmatch(column):
+            kept[column] = _column(table, column, Problems(table.origin), numbers=False, texts=True)
+    return kept
+
+
+def _are_classes(texts: Texts) -> bool:
+    distinct = list(dict.fromkeys(texts))
+    return len(distinct) * 2 <= len(texts) or not _mostly_numbers(distinct)
+
+
+def _column(
+    table: Table, column: str, problems: Problems, *, numbers: bool, texts: bool, flags: bool = False
+) -> ActivityColumn:
+    parsed = table.numbers(column, problems, statistics=flags) if numbers else None
     return ActivityColumn(
         name=column,
         unit=table.unit(column) or "",
@@ -104,7 +235,7 @@ def _column(table: Table, column: str, problems: Problems, *, numbers: bool, tex
 
 
 def _input_column(table: Table, column: str, *, texts: bool) -> ActivityColumn:
-    parsed = table.numbers(column, Problems(table.origin))
+    parsed = table.numbers(column, Problems(table.origin), statistics=True)
     unit, written = table.unit(column) or "", table.text(column) if texts else None
     faults = list(parsed.faults)
     for at in np.flatnonzero(parsed.values < 0):
@@ -123,18 +254,24 @@ def _has_unit(cell: str) -> bool:
 def _mostly_numbers(distinct: list[str]) -> bool:
     """Then a cell that is not a number is a fault, and does not turn the column into text."""
     sample = [cell for cell in distinct[:_SAMPLE] if cell]
-    return sum(bool(readings(cell)) for cell in sample) * 2 >= len(sample)
+    numbers = sum(bool(readings(without_flag(cell))) for cell in sample)
+    marks = sum(map(is_withheld, sample)) if numbers else 0
+    return numbers * 2 >= len(sample) - marks
 
 
 def _names_a_region(label: str) -> bool:
     return bool(label) and not TOTALS_LABEL.fullmatch(label)
 
 
-def _years(table: Table, regions: Texts, problems: Problems) -> Floats | None:
-    if not (column := table.find("year")):
+def _are_years(numbers: Floats) -> Mask:
+    return (numbers >= 1000) & (numbers <= 9999) & (numbers % 1 == 0)
+
+
+def _years(table: Table, column: str | None, regions: Texts, problems: Problems) -> Floats | None:
+    if not column:
         return None
     years = table.numbers(column, Problems(table.origin)).values
-    faulty = np.flatnonzero(~((years >= 1000) & (years <= 9999) & (years % 1 == 0)))
+    faulty = np.flatnonzero(~_are_years(years))
     written = table.text(column) if len(faulty) else regions
     for at in faulty:
         if _names_a_region(regions[at]):
@@ -143,12 +280,14 @@ def _years(table: Table, regions: Texts, problems: Problems) -> Floats | None:
     return years
 
 
-def _check_repeats(table: Table, regions: Texts, years: Floats | None, problems: Problems) -> None:
-    """A run finds these too, but a table that is imported is stored before any run reads it."""
-    keys = regions.tolist() if years is None else list(zip(regions, years.tolist(), strict=True))
-    if len(set(keys)) == len(keys):
+def _check_repeats(
+    table: Table, regions: Texts, years: Floats | None, classes: Collection[str], problems: Problems
+) -> None:
+    """A table that is imported is stored before any run reads it. `where` can choose among `classes`."""
+    if not _first_repeat(regions, years):
         return
+    columns = [regions, *([] if years is None else [years.tolist()]), *map(table.text, classes)]
     first_row: dict[object, int] = {}
-    for key, region, row in zip(keys, regions, table.rows.tolist(), strict=True):
-        if first_row.setdefault(key, row) != row and _names_a_region(region):
-            problems.add(f"`{region}` is also in row {first_row[key]}", row=row)
+    for key, row in zip(zip(*columns, strict=True), table.rows.tolist(), strict=True):
+        if first_row.setdefault(key, row) != row and _names_a_region(key[0]):
+            problems.add(f"`{key[0]}` is also in row {first_row[key]}", row=row)

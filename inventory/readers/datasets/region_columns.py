@@ -1,14 +1,19 @@
-"""Finds the column, or the pair of columns, that says which region a row is about."""
+"""Finds the column, or the columns, that say which region a row is about."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from inventory.engine.activity.matching import TOTALS_LABEL
+from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Texts
+from inventory.model.regions import Geography
+from inventory.notices import notify
 from inventory.readers.tables import Table
+from inventory.readers.tables.numbers import readings
 
 _FIPS = ("fips", "fips_code", "geoid", "geoid20", "geoid10", "stcofips", "state_county_fips")
 _CODES = ("region", "regions", "region_code", "region_cd", "region_id", *_FIPS, "geo_code", "code")
@@ -19,55 +24,219 @@ _NAMES = ("region_name", "name")
 _LARGE_PLACES = ("province", "country_code", "country")
 REGION_COLUMNS = (*_CODES, *_COUNTIES, *_PLACES, *_NAMES, *_STATES, *_LARGE_PLACES)
 _DIGITS = re.compile(r"(\d+)(?:[.,]0+)?", re.ASCII)
+_SAMPLE = 500
+_NEARLY = 0.8  # a column that matches this share of what the best one does is as good, but for slips
+_MOST_ZEROS = 4  # that one part of a code may have lost
 
 
-def region_labels(table: Table, named: str | None, values: Collection[str]) -> tuple[Texts, list[str]]:
-    """Each row's region as written, and the columns that it came from. Those in `values` are not tried."""
-    if named:
-        column = table.require(named)
-        labels, used = _with_state(table, column, values, join_names=False)
+@dataclass(frozen=True, eq=False)
+class RegionLabels:
+    """Each row's region as written, and the columns that it came from."""
+
+    labels: Texts
+    columns: tuple[str, ...]
+
+    @property
+    def heading(self) -> str:
+        return " + ".join(self.columns)
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """How well some columns match the geography, in a sample of the rows."""
+
+    columns: tuple[str, ...]
+    regions: list[list[int]]  # what each row's label fits
+    score: float  # how many regions it tells apart
+    is_numbers: bool
+
+
+def region_labels(
+    table: Table, named: str | Sequence[str] | None, values: Collection[str], geography: Geography | None
+) -> RegionLabels:
+    """From the `named` columns, or those that match the geography best. Those in `values` are not tried."""
+    if isinstance(named, str):
+        columns = _with_state(table, table.require(named), values)
+        labels = _labels(table, columns, geography, join_names=False)
     else:
-        labels, used = _likeliest(table, values)
+        columns = tuple(map(table.require, named)) if named else _likeliest(table, values, geography)
+        labels = _labels(table, columns, geography)
     _label_totals(table, labels)
-    return labels, used
+    return RegionLabels(labels, columns)
 
 
-def _likeliest(table: Table, values: Collection[str]) -> tuple[Texts, list[str]]:
-    """The first candidate that is not a mere grouping of another, as the Census's REGION is of counties."""
-    tried = []
-    for labels, used in _candidates(table, values):
-        tried.append((len(set(labels) - {""}), labels, used))
-        if tried[-1][0] * 2 >= len(table):
-            break
-    if not tried:
+def _likeliest(table: Table, values: Collection[str], geography: Geography | None) -> tuple[str, ...]:
+    usual = _by_heading(table, values)
+    if best := geography and _by_content(table, usual, values, geography):
+        return best
+    if not usual:
+        unmatched = ", and none holds codes or names of the geography" if geography else ""
         raise InputError(
-            f"{table.origin}: no column names the region; the columns are "
+            f"{table.origin}: no column names the region{unmatched}; the columns are "
             f"{listing((f'`{column}`' for column in table.columns), 30)}; "
             "call one `region`, or give `region_column`"
         )
-    most = max(distinct for distinct, _, _ in tried)
-    return next((labels, used) for distinct, labels, used in tried if distinct * 2 >= most)
+    return usual
 
 
-def _candidates(table: Table, values: Collection[str]) -> Iterator[tuple[Texts, list[str]]]:
-    for name in REGION_COLUMNS:
-        if (column := table.find(name)) and column not in values:
-            yield _with_state(table, column, values, join_names=name in _COUNTIES)
+def _by_heading(table: Table, values: Collection[str]) -> tuple[str, ...]:
+    """The first usual heading that is not a mere grouping of another, as the Census's REGION is."""
+    tried = []
+    for column in filter(None, map(table.find, REGION_COLUMNS)):
+        if column not in values:
+            columns = _with_state(table, column, values)
+            tried.append((len(set(_labels(table, columns, None)) - {""}), columns))
+            if tried[-1][0] * 2 >= len(table):
+                break
+    most = max((distinct for distinct, _ in tried), default=0)
+    return next((columns for distinct, columns in tried if distinct * 2 >= most), ())
 
 
-def _with_state(
-    table: Table, column: str, values: Collection[str], *, join_names: bool
-) -> tuple[Texts, list[str]]:
-    """The column's text, joined to the state where it is a county that means little without one."""
-    labels = table.text(column)
-    state_column = next(
-        (found for name in _STATES if (found := table.find(name)) and found not in values), None
+def _by_content(
+    table: Table, usual: tuple[str, ...], values: Collection[str], geography: Geography
+) -> tuple[str, ...]:
+    """The usual columns, unless others match clearly better or name smaller regions within them."""
+    sample = table.take(np.arange(len(table)) % -(-len(table) // _SAMPLE) == 0)
+    fits = [_fit(sample, usual, geography)] if usual else []
+    if fits and _are_sure_codes(_labels(sample, usual, geography), geography):
+        return usual
+    others = [
+        name for name in [*table.unnamed, *table.columns] if name not in values and table.is_readable(name)
+    ]
+    texts = {name: _text_or_none(sample, name) for name in others}
+    wordy = [name for name in others if any(cell and not readings(cell) for cell in texts[name])]
+    whole = [name for name in others if _are_whole_numbers(texts[name])]
+    singles = [_fit(sample, (name,), geography) for name in dict.fromkeys([*wordy, *whole])]
+    fits += [fit for fit in singles if fit.columns != usual and not fit.is_numbers]
+    fits += [_fit(sample, pair, geography) for pair in _name_pairs(singles, geography)]
+    fits += [fit for fit in singles if fit.columns != usual and fit.is_numbers]
+    spread = (tuple(whole[at : at + size]) for size in (2, 3) for at in range(min(len(whole), 6) - size + 1))
+    fits += [_fit(sample, columns, geography) for columns in spread]
+    if not (fits := [fit for fit in fits if fit.score]):
+        return ()
+    # Small numbers match by chance, so they count only under a telling heading or if nothing else matches.
+    telling = [fit for fit in fits if fit.columns == usual or not _may_be_chance(fit, geography)] or fits
+    most = max(fit.score for fit in telling)
+    good = [fit for fit in telling if fit.score >= most * _NEARLY]
+    best = good[0] if good[0].columns == usual else max(good, key=lambda fit: fit.score)
+    for fit in good:
+        if _narrows(fit, best, geography):
+            best = fit
+    _warn_of_doubt(best, [fit for fit in good if fit is not best], usual, geography, table.origin)
+    return best.columns
+
+
+def _text_or_none(table: Table, column: str) -> Sequence[str]:
+    """A column of shapes, as in GeoParquet, has no text."""
+    try:
+        return list(table.text(column))
+    except InputError:
+        return []
+
+
+def _are_whole_numbers(cells: Sequence[str]) -> bool:
+    return any(cells) and all(_DIGITS.fullmatch(cell) for cell in cells if cell)
+
+
+def _are_sure_codes(labels: Texts, geography: Geography) -> bool:
+    """Codes of the smallest regions, which are not so short that a row's serial number would match too."""
+    return all(
+        label in geography.position
+        and geography.is_leaf[geography.position[label]]
+        and (len(label) > 3 or not label.isdigit())
+        for label in labels
     )
-    if not state_column or column not in map(table.find, [*_COUNTIES, "fips"]):
-        return labels, [column]
-    pairs = zip(table.text(state_column), labels, strict=True)
-    joined = [_county_label(state, county, join_names) for state, county in pairs]
-    return np.array(joined, dtype=object), [state_column, column]
+
+
+def _fit(sample: Table, columns: tuple[str, ...], geography: Geography) -> _Fit:
+    labels = _labels(sample, columns, geography).tolist()
+    level = geography.level_in(columns[-1])
+    among = geography.is_at(level) if level else None
+    fitting = {
+        label: geography.candidates(label, among=among)
+        or geography.candidates(label)
+        or [geography.position[change.region] for change in geography.successors(label)][:1]
+        for label in set(labels)
+    }
+    score = sum(1 if len(found) == 1 else _NEARLY for found in set(map(tuple, fitting.values())) if found)
+    is_numbers = _are_whole_numbers([label for label in labels if not TOTALS_LABEL.fullmatch(label)])
+    return _Fit(columns, [fitting[label] for label in labels], score, is_numbers)
+
+
+def _name_pairs(singles: Sequence[_Fit], geography: Geography) -> Iterator[tuple[str, ...]]:
+    """A column of larger regions, with a column of names that fit several regions without it."""
+    larger = [
+        fit
+        for fit in singles
+        if fit.score and all(any(not geography.is_leaf[at] for at in found) for found in fit.regions if found)
+    ]
+    for outer, inner in product(larger, singles):
+        if outer is not inner and not inner.is_numbers and any(len(found) > 1 for found in inner.regions):
+            yield (*outer.columns, *inner.columns)
+
+
+def _may_be_chance(fit: _Fit, geography: Geography) -> bool:
+    heading = fit.columns[-1]
+    is_telling = geography.level_in(heading) or re.search(r"(?i)cod|cód|fips|geo|cve|clave|iso", heading)
+    are_long = all(len(geography.codes[found[0]]) > 3 for found in fit.regions if found)
+    is_mostly_matched = sum(map(bool, fit.regions)) * 2 > len(fit.regions)
+    return fit.is_numbers and not (is_telling or (are_long and is_mostly_matched))
+
+
+def _narrows(fit: _Fit, other: _Fit, geography: Geography) -> bool:
+    """Whether it names regions within the other's, or settles names that the other leaves open."""
+    pairs = [(own, its) for own, its in zip(fit.regions, other.regions, strict=True) if its]
+    if fit.score < other.score or not pairs:
+        return False
+    if fit.score > other.score and set(other.columns) < set(fit.columns):
+        return True
+    inside = sum(set(own).isdisjoint(its) and _lies_in(own, its, geography) for own, its in pairs)
+    return inside >= len(pairs) * _NEARLY
+
+
+def _lies_in(regions: list[int], others: list[int], geography: Geography) -> bool:
+    return not set(geography.lineage[:, regions].ravel().tolist()).isdisjoint(others)
+
+
+def _warn_of_doubt(
+    best: _Fit, rivals: Sequence[_Fit], usual: tuple[str, ...], geography: Geography, origin: str
+) -> None:
+    def disagree(own: list[int], its: list[int]) -> bool:
+        return bool(own and its) and not (_lies_in(own, its, geography) or _lies_in(its, own, geography))
+
+    chosen = f"{origin}: regions are read from `{' + '.join(best.columns)}`"
+    for rival in rivals:
+        if not rival.is_numbers and sum(map(disagree, best.regions, rival.regions)) * 2 > len(best.regions):
+            notify(
+                f"{chosen}, but `{rival.columns[-1]}` names other regions. To choose, give `region_column`."
+            )
+            return
+    if best.columns != usual and (
+        _may_be_chance(best, geography) or (best.is_numbers and len(best.columns) > 1)
+    ):
+        notify(f"{chosen}, whose numbers match the geography. To confirm it, give `region_column`.")
+
+
+def _with_state(table: Table, column: str, values: Collection[str]) -> tuple[str, ...]:
+    """A county's column means little without the state's."""
+    state = next((found for name in _STATES if (found := table.find(name)) and found not in values), None)
+    return (state, column) if state and column in map(table.find, [*_COUNTIES, "fips"]) else (column,)
+
+
+def _labels(
+    table: Table, columns: tuple[str, ...], geography: Geography | None, *, join_names: bool = True
+) -> Texts:
+    parts = [table.text(column) for column in columns]
+    if len(parts) == 1:
+        return parts[0]
+    rows = list(zip(*parts, strict=True))
+    if columns == _with_state(table, columns[-1], ()):
+        join_names = join_names and columns[-1] != table.find("fips")
+        labels = [_county_label(state, county, join_names) for state, county in rows]
+        if not geography or any(map(geography.candidates, labels[:_SAMPLE])):
+            return np.array(labels, dtype=object)
+    widths = _code_widths(rows, geography)
+    return np.array([_joined(row, widths, geography) for row in rows], dtype=object)
 
 
 def _county_label(state: str, county: str, join_names: bool) -> str:
@@ -82,13 +251,62 @@ def _county_label(state: str, county: str, join_names: bool) -> str:
     return f"{county}, {state}" if needs_state else county
 
 
+def _code_widths(rows: Sequence[tuple[str, ...]], geography: Geography | None) -> tuple[int, ...]:
+    """How many digits each part of a code has once its leading zeros are put back."""
+    sample = rows[:: -(-len(rows) // _SAMPLE)]
+    digits = [
+        [found[1] for cell in cells if (found := _DIGITS.fullmatch(cell))]
+        for cells in zip(*rows, strict=True)
+    ]
+    written = tuple(max(map(len, cells), default=0) for cells in digits)
+    if geography is None:
+        return written
+
+    def matches(widths: tuple[int, ...]) -> tuple[int, int]:
+        """1 and 1 may be 01001 or 10001, but only the first begins with its parent's code."""
+        codes = [(_code(row, widths), _code(row[:-1], widths)) for row in sample]
+        found = [(geography.position[code], start) for code, start in codes if code in geography.position]
+        return len(found), sum(geography.codes[geography.parents[at]] == start for at, start in found)
+
+    options = [range(width, width + _MOST_ZEROS + 1) if width else [0] for width in written]
+    ranked = {widths: matches(widths) for widths in product(*options)}
+    most = max(ranked.values())
+    best, *tied = [widths for widths in ranked if ranked[widths] == most]
+    # Where two ways of padding fit, the parts stay as written and no row is matched by a guess.
+    return (0,) * len(written) if tied else best
+
+
+def _code(parts: Sequence[str], widths: Sequence[int]) -> str:
+    return "".join(
+        digits[1].zfill(width) if (digits := _DIGITS.fullmatch(part)) else part
+        for part, width in zip(parts, widths, strict=False)
+    )
+
+
+def _joined(parts: tuple[str, ...], widths: tuple[int, ...], geography: Geography | None) -> str:
+    """Parts of a code run together. Names stand as `name, parent`."""
+    filled = list(filter(None, parts))
+    code = _code(parts, widths)
+    if geography and code in geography.position:
+        return code
+    if all(map(_DIGITS.fullmatch, filled)):
+        # Zeros in the last parts mark a larger region's row.
+        while len(filled) > 1 and not filled[-1].strip("0.,"):
+            filled.pop()
+        return _code(filled, widths) if any(widths) else " + ".join(filled)
+    if len(filled) > 1 and (TOTALS_LABEL.fullmatch(filled[-1]) or filled[-1] == filled[-2]):
+        is_own_region = geography and geography.candidates(f"{filled[-1]}, {filled[-2]}")
+        filled = filled if is_own_region else filled[:-1]
+    return ", ".join(filled[:-3:-1])
+
+
 def _label_totals(table: Table, labels: Texts) -> None:
     """A totals row often has its word in the column of names, and no code."""
     blank = labels == ""
     if not blank.any():
         return
     unlabelled = table.take(blank)
-    for column in filter(None, map(table.find, REGION_COLUMNS)):
+    for column in [*table.unnamed, *filter(None, map(table.find, REGION_COLUMNS))]:
         for at, text in zip(np.flatnonzero(blank), unlabelled.text(column), strict=True):
             if TOTALS_LABEL.fullmatch(text):
                 labels[at] = text

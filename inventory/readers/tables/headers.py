@@ -24,6 +24,7 @@ class Header:
     whole: str
     stem: str
     unit: str | None
+    other_names: tuple[str, ...] = ()  # from the other rows of a header
 
 
 def column_key(name: str) -> str:

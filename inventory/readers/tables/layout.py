@@ -1,17 +1,18 @@
 """Where the header and the data lie among titles, empty rows and notes."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from statistics import median_low
 
+from inventory.engine.activity.header_units import scale_in
 from inventory.errors import InputError
 from inventory.notices import notify
 from inventory.readers.tables.cells import Grid, Row, clean, shortened
 from inventory.readers.tables.headers import count_expected
-from inventory.readers.tables.numbers import readings
+from inventory.readers.tables.numbers import is_blank, is_withheld, readings, without_flag
 
 _SEARCHED_ROWS = 100
 _ROWS_THAT_SHOW_THE_TABLE = 5
@@ -22,11 +23,16 @@ _LABELLED_NOTE = re.compile(
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(r"([*†‡©#]+|[(\[]\w[)\]]|\w[)/] |[¹²³]) ?\S+ \S")
-_SCALE = re.compile(
-    r"thousand|million|billion|per ?cent|%|\b1[,. ]?000\b|'000|\b000s"
-    r"|\b(miles de|milliers|tausend|units?|tonnes|tons|kg|lbs?)\b",
-    re.IGNORECASE,
+_LEGEND = re.compile(
+    r"(?i)(legends?|legenda|leyenda|l[ée]gende|key|symbols?|special values?|(available |observation )?flags?"
+    r"|zeichenerklärung|signos convencionales):?"
 )
+_UNIT_WORD = re.compile(r"(?i)per ?cent|%|\b(units?|tonnes|tons|kg|lbs?)\b")
+
+
+def has_values(cells: Iterable[str]) -> bool:
+    """Years do not count, since they head columns and date sources."""
+    return any(not _YEAR.fullmatch(cell) and readings(without_flag(cell)) for cell in cells)
 
 
 @dataclass(frozen=True)
@@ -38,8 +44,11 @@ class _Line:
 
     @cached_property
     def has_values(self) -> bool:
-        """Years do not count, since they head columns and date sources."""
-        return any(not _YEAR.fullmatch(cell) and readings(cell) for cell in self.cells)
+        return has_values(self.cells)
+
+    @property
+    def tells_unit(self) -> bool:
+        return bool(_UNIT_WORD.search(self.text) or scale_in(self.text))
 
     @property
     def text(self) -> str:
@@ -63,6 +72,20 @@ def find_header(grid: Grid, expected: frozenset[str]) -> int | None:
     return (_by_names(wide, expected) or _by_shape(wide)).index
 
 
+def find_bare_list(grid: Grid, expected: frozenset[str], is_entry: Callable[[list[str]], bool]) -> int | None:
+    """The index of the first row of a list without a header, or None if the grid has a header."""
+    lines = _opening_lines(grid)
+    first = next((line for line in lines if is_entry(line.cells)), None)
+    if first is None or count_expected(first.cells[:1], expected):
+        return None
+    # What stands above must be plainly a title. A short line may be a heading, or a misspelt entry.
+    above = lines[: lines.index(first)]
+    are_titles = all(
+        len(line.cells) == 1 and (line.text.count(" ") > 2 or ":" in line.text) for line in above
+    ) or (len(above) > 1 and len(first.cells) == 1 and not count_expected(above[-1].cells, expected))
+    return first.index if are_titles else None
+
+
 def _opening_lines(grid: Grid) -> list[_Line]:
     """The first rows, as far as needed to be well inside the data."""
     lines: list[_Line] = []
@@ -77,7 +100,7 @@ def _opening_lines(grid: Grid) -> list[_Line]:
 
 
 def _by_names(lines: list[_Line], expected: frozenset[str]) -> _Line | None:
-    best, best_rank, widest = None, (0, 0), 0
+    best, best_rank, widest = None, (0, False, 0), 0
     usual = median_low(len(line.cells) for line in lines)
     for line in lines:
         names = count_expected(line.cells, expected)
@@ -85,7 +108,7 @@ def _by_names(lines: list[_Line], expected: frozenset[str]) -> _Line | None:
         stray = names == 1 and (
             (line.has_values and len(line.cells) <= widest) or len(line.cells) < usual - 1
         )
-        rank = (names, len(line.cells))
+        rank = (names, not line.has_values, len(line.cells))
         if names and not stray and rank > best_rank:
             best, best_rank = line, rank
         widest = max(widest, len(line.cells))
@@ -117,17 +140,18 @@ def _report_titles(grid: Grid, header: int, origin: str) -> None:
     if like_data:
         _report(origin, grid, like_data, f"with all else above the header in row {grid.row_numbers[header]}")
     for line in above:
-        if line is not like_data and _SCALE.search(line.text):
+        if line is not like_data and line.tells_unit:
             _report(origin, grid, line, "as a title")
 
 
-def find_body(grid: Grid, header: int, origin: str) -> list[int]:
+def find_body(grid: Grid, span: range, origin: str) -> list[int]:
     """The indexes of the data rows. A notice tells of anything left out that could matter."""
-    _report_titles(grid, header, origin)
-    body = _without_fillers(grid, header)
+    _report_titles(grid, span[0], origin)
+    header = span[-1]
+    body = _without_legend(grid, _without_fillers(grid, header), origin)
     notes = {line.index: line for line in _notes(grid, body)}
     for line in notes.values():
-        if not _LABELLED_NOTE.match(line.text) or _SCALE.search(line.text):
+        if not _LABELLED_NOTE.match(line.text) or line.tells_unit:
             _report(origin, grid, line, "as a note")
     if notes:
         body = [index for index in body if index not in notes]
@@ -163,6 +187,36 @@ def _without_fillers(grid: Grid, header: int) -> list[int]:
         if (len(row) > lead and "0" <= row[lead] < "\x7f" and row[lead] not in lead_names)
         or not is_filler(row)
     ]
+
+
+def _without_legend(grid: Grid, body: list[int], origin: str) -> list[int]:
+    """A legend of symbols ends the table, along with the notes that lead up to it."""
+    tail: list[_Line] = []
+    for line in islice(_lines(grid, reversed(body[1:])), _SEARCHED_ROWS):
+        if has_values(line.cells[1:]):
+            break
+        tail.insert(0, line)
+
+    def is_title(line: _Line) -> bool:
+        return len(line.cells) == 1 and bool(_LEGEND.fullmatch(line.text))
+
+    def is_symbol(line: _Line) -> bool:
+        return len(line.cells) == 2 and not line.cells[0].isalpha() and is_missing(line.cells[0])
+
+    def is_missing(cell: str) -> bool:
+        return is_blank(cell) or is_withheld(cell)
+
+    start = next((line for line in tail if is_title(line) or _LABELLED_NOTE.match(line.text)), None)
+    if start is None or not any(is_title(line) or is_symbol(line) for line in tail[tail.index(start) :]):
+        return body
+    notify(
+        f"{origin}: the rows from {grid.row_numbers[start.index]} on were left out as notes and a legend.",
+        caveat=True,
+    )
+    for line in tail[tail.index(start) :]:
+        if scale_in(line.text):
+            _report(origin, grid, line, "as a note")
+    return body[: body.index(start.index)]
 
 
 def _notes(grid: Grid, body: list[int]) -> Iterator[_Line]:

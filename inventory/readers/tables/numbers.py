@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import filterfalse
+from itertools import chain, filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,16 @@ _MISSING = {
     "..",
     "...",
 }
+# What statistical offices print in place of a value that they lack or keep secret.
+_WITHHELD = re.compile(
+    r":( ?[a-z@]{1,3})?|\((?:[DXSLZNHB-]|NA|NC)\)|\[[a-z]\]|[xXcCFNSWD]|\*+|…|\.{4,}|/|n\.?[dp]\.?|N/?D"
+    r"|(?i:suppressed|withheld|confidential|no data|not (?:available|applicable))"
+)
+# `bn` and `cr` are scales, and other letters may be units.
+_FLAGGED = re.compile(
+    r"(.*[\d%])(?: ?\*{1,3}| ?[†‡]| ?[eEpPr]| (?!bn|cr)[bcdefnprsu]{1,3}"
+    r"| ?\([bcdefprsuEPR]{1,3}\)| ?\[[bepru]\])"
+)
 # Not NFKC, which would turn the footnote mark in `12²` into a digit.
 _PLAIN_SIGNS = str.maketrans("０１２３４５６７８９．，％＋－−–’", "0123456789.,%+---'")
 
@@ -64,6 +74,17 @@ def is_blank(cell: str) -> bool:
     return clean(cell).casefold() in _MISSING
 
 
+def is_withheld(cell: str) -> bool:
+    """Whether a cell holds a mark such as `(D)` or `:` in place of its value."""
+    return bool(_WITHHELD.fullmatch(clean(cell)))
+
+
+def without_flag(cell: str) -> str:
+    """`120 e` or `120*` as `120`. Any other cell is returned as it is."""
+    flagged = _FLAGGED.fullmatch(clean(cell))
+    return flagged[1] if flagged and readings(flagged[1]) else cell
+
+
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that it can be read with."""
     text = clean(cell)
@@ -80,7 +101,7 @@ def _value(match: re.Match[str]) -> float | None:
             return None
         whole = re.sub(r"\D", "", whole)
     # Shifting the exponent makes 59.32% exactly the float 0.5932, which dividing does not.
-    exponent = int(match["exponent"] or 0) - 2 * bool(match["percent"])
+    exponent = int(match["exponent"] or 0) - (2 if match["percent"] else 0)
     return float(f"{match['sign']}{whole or 0}.{match['fraction'] or 0}e{exponent}")
 
 
@@ -100,6 +121,14 @@ class DecimalMark:
             self._evidence = evidence_in(self._cells())
         return self._evidence
 
+    def with_cells(self, more: Sequence[str]) -> "DecimalMark":
+        """The same file's mark, with these cells as further evidence."""
+        return DecimalMark(self.given, self._delimiter, lambda: chain(self._cells(), more))
+
+    def is_assumed(self) -> bool:
+        """Whether a cell needed the mark, and nothing in the file showed it."""
+        return self._evidence == {}
+
     def for_cell(self, cell: str) -> str | None:
         """The mark for a cell that could be read two ways, or None if the file does not settle it."""
         if self.given:
@@ -116,16 +145,20 @@ class DecimalMark:
 
 def evidence_in(cells: Iterable[str]) -> dict[str, str]:
     """For each decimal mark, a cell that can be read only with it."""
-    marked = [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber)]
+    marked = _with_marks(cells)
     witnesses = {mark: next(_witnesses(mark, marked), None) for mark in _MARK_NAMES}
     return {mark: clean(cell) for mark, cell in witnesses.items() if cell}
+
+
+def _with_marks(cells: Iterable[str]) -> list[str]:
+    return [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber)]
 
 
 def _witnesses(mark: str, cells: Iterable[str]) -> Iterator[str]:
     other = "," if mark == "." else "."
     for cell in filterfalse(_SPELLINGS[other].fullmatch, cells):
         # A mark at the end is punctuation, as in the `1.` of a numbered list.
-        if readings(cell).keys() == {mark} and not cell.rstrip().endswith(mark):
+        if readings(without_flag(cell)).keys() == {mark} and not cell.rstrip().endswith(mark):
             yield cell
 
 
@@ -171,8 +204,7 @@ def doubt_about(cells: Sequence[str], decimal: DecimalMark) -> str | None:
     """A warning where little speaks for an unusual mark: it may be a typing slip, a list or a label."""
     if (mark := decimal.unusual()) is None:
         return None
-    typed = [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber)]
-    sample = {cell: readings(cell) for cell in typed[:_SAMPLE]}
+    sample = {cell: readings(cell) for cell in _with_marks(cells)[:_SAMPLE]}
     unsure = [cell for cell, values in sample.items() if len(set(values.values())) > 1]
     if len(unsure) * 2 <= len(sample):
         return None
@@ -180,6 +212,20 @@ def doubt_about(cells: Sequence[str], decimal: DecimalMark) -> str | None:
         f"`{clean(unsure[0])}` was read as {sample[unsure[0]][mark]:g}, because `{decimal.evidence[mark]}` "
         f"has a decimal {_MARK_NAMES[mark]}; if that is wrong, set `decimal`"
     )
+
+
+def doubt_about_points(cells: Sequence[str], decimal: DecimalMark) -> str | None:
+    """A warning where every point has three digits after it, as if it grouped thousands."""
+    if not decimal.is_assumed():
+        return None
+    for cell in _with_marks(cells):
+        values = readings(cell)
+        if "." in cell and "%" not in cell and len(set(values.values())) > 1:
+            return (
+                f"`{clean(cell)}` was read as {values['.']:g}, but may mean {values[',']:g}, as nothing in "
+                'the file shows its decimal mark; set `decimal = "."` or `decimal = ","`'
+            )
+    return None
 
 
 def _why_two_ways(text: str, values: dict[str, float], evidence: dict[str, str]) -> str:

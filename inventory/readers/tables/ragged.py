@@ -37,8 +37,8 @@ def check_fields(
     problems.raise_if_any()
     if short:
         notify(
-            f"{origin}: row{'s' * (len(short) > 1)} {listing(short)}: fewer fields than the header has; "
-            "the last columns were read as blank"
+            f"{origin}: {'rows' if len(short) > 1 else 'row'} {listing(short)}: fewer fields than the "
+            "header has; the last columns were read as blank"
         )
     if min(lengths) > len(header) and all(_SPLIT_THOUSANDS.search(_joined(row, delimiter)) for row in rows):
         notify(

@@ -1,6 +1,7 @@
 """From a path to a table. The content tells the format, whatever the suffix says."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -8,16 +9,18 @@ import numpy as np
 
 from inventory import limits
 from inventory.errors import InputError, located
-from inventory.readers.tables.cells import Grid
+from inventory.notices import notify
+from inventory.readers.gis.attributes import is_gis_file, read_attributes
+from inventory.readers.tables.cells import Grid, clean, shortened, stored_cell
 from inventory.readers.tables.decoding import decode, read_bytes
 from inventory.readers.tables.delimited import read_delimited
+from inventory.readers.tables.header_rows import header_span, merged_headers, with_second_row
 from inventory.readers.tables.headers import column_key, read_headers
-from inventory.readers.tables.layout import find_body, find_header
+from inventory.readers.tables.layout import find_bare_list, find_body, find_header
 from inventory.readers.tables.numbers import DecimalMark
 from inventory.readers.tables.parquet import is_parquet, read_parquet
 from inventory.readers.tables.ragged import check_fields
 from inventory.readers.tables.table import Table
-from inventory.readers.tables.unit_rows import with_units
 from inventory.readers.tables.workbooks import is_workbook, read_sheet
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
@@ -30,41 +33,82 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    layer: str | None = None,
+    where: Mapping[str, Sequence[str]] | None = None,
+    is_entry: Callable[[list[str]], bool] | None = None,
 ) -> Table:
-    """Read the table in a file. `expect` names columns that help to find the header and the sheet."""
+    """Read the table in a file, or only its rows that have the values in `where`.
+
+    `expect` names columns that help to find the header and the sheet. `is_entry` knows a row of data by its
+    filled cells, and lets a list do without a header.
+    """
     origin = str(path)
-    expected = frozenset(map(column_key, expect))
+    expected = frozenset(map(column_key, [*expect, *(where or ())]))
+    table: Table | Grid
     with located(origin):
         if decimal not in (None, ".", ","):
             raise InputError(f'`decimal` must be "." or ",", not `{decimal}`')
-        data = read_bytes(path, limits.FILE_BYTES)
-        if is_parquet(data):
-            return read_parquet(data, origin, decimal)
-        if is_workbook(data):
-            name, grid = read_sheet(data, origin, sheet, expected)
+        if is_gis_file(path):
+            table = _attribute_table(read_attributes(path, layer), origin, decimal)
+        elif layer:
+            raise InputError("`layer` is for a GIS file; a workbook takes `sheet`")
+        elif is_parquet(data := read_bytes(path, limits.FILE_BYTES)):
+            table = read_parquet(data, origin, decimal)
+        elif is_workbook(data):
+            name, table = read_sheet(data, origin, sheet, expected)
             origin = f"{origin}, sheet {name}"
         else:
-            grid = read_delimited(decode(data, origin, encoding), expected)
-    return _table_in(grid, origin, expected, decimal)
+            table = read_delimited(decode(data, origin, encoding), expected)
+    if isinstance(table, Grid):
+        first = find_bare_list(table, expected, is_entry) if is_entry else None
+        with located(origin):
+            grid = table if first is None else _with_header(table, first, origin)
+            header = find_header(grid, expected) if first is None else 0
+            if header is None:
+                raise InputError("it is empty")
+        table = _table_in(grid, header, origin, decimal)
+    return table.where(where) if where else table
 
 
-def _table_in(grid: Grid, origin: str, expected: frozenset[str], decimal: str | None) -> Table:
+def _attribute_table(attributes: Mapping[str, list[object]], origin: str, decimal: str | None) -> Table:
+    """A GIS file's attributes, with a row for each feature."""
+    columns = [[stored_cell(value) for value in values] for values in attributes.values()]
+    if not columns or not columns[0]:
+        raise InputError("it has no features with attributes")
+    rows = np.arange(1, len(columns[0]) + 1, dtype=np.int64)
+    mark = DecimalMark(decimal, "\t", lambda: chain.from_iterable(columns))
+    return Table(origin, read_headers(list(attributes)), rows, columns.__getitem__, mark)
+
+
+def _with_header(grid: Grid, first: int, origin: str) -> Grid:
+    """A bare list, under its last title or else under headings that number its columns."""
+    titles = [text for row in grid.rows[:first] if (text := clean(" ".join(row)))]
+    if len(titles) > 1:
+        notify(
+            f"{origin}: the rows above row {grid.row_numbers[first]} are titles: `{shortened(titles[-1])}`"
+        )
+    width = max(at for row in grid.rows[first:] for at, cell in enumerate(row, 1) if clean(cell))
+    header = [f"column {at + 1}" for at in range(width)]
+    if titles and width == 1:
+        header = titles[-1:]
+    return replace(grid, rows=[header, *grid.rows[first:]], row_numbers=[0, *grid.row_numbers[first:]])
+
+
+def _table_in(grid: Grid, header: int, origin: str, decimal: str | None) -> Table:
+    span = header_span(grid.rows, header)
     with located(origin):
-        header = find_header(grid, expected)
-        if header is None:
-            raise InputError("it is empty")
-        body = find_body(grid, header, origin)
+        body = find_body(grid, span, origin)
     rows = [grid.rows[index] for index in body]
     numbers = [grid.row_numbers[index] for index in body]
+    headers = merged_headers([grid.rows[index] for index in span])
     if grid.delimiter:
+        names = [""] * max(len(grid.rows[index]) for index in span)
+        for named in headers:
+            names[named.position] = named.whole
         open_end = grid.ends_mid_line and body[-1] == len(grid.rows) - 1
-        check_fields(
-            grid.rows[header], rows, numbers, delimiter=grid.delimiter, origin=origin, open_end=open_end
-        )
-
-    names = grid.rows[header]
-    if len(rows) > 1 and (merged := with_units(names, rows[0], rows[1])):
-        names, rows, numbers = merged, rows[1:], numbers[1:]
+        check_fields(names, rows, numbers, delimiter=grid.delimiter, origin=origin, open_end=open_end)
+    if len(rows) > 1 and (fuller := with_second_row(headers, rows[0], rows[1])):
+        headers, rows, numbers = fuller, rows[1:], numbers[1:]
 
     def cells_at(position: int) -> list[str]:
         try:
@@ -73,4 +117,4 @@ def _table_in(grid: Grid, origin: str, expected: frozenset[str], decimal: str | 
             return [row[position] if position < len(row) else "" for row in rows]
 
     mark = DecimalMark(decimal, grid.delimiter, lambda: chain.from_iterable(rows))
-    return Table(origin, read_headers(names), np.array(numbers, dtype=np.int64), cells_at, mark)
+    return Table(origin, headers, np.array(numbers, dtype=np.int64), cells_at, mark)

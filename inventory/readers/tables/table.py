@@ -1,18 +1,28 @@
 """A table whose columns are cleaned and parsed when they are asked for."""
 
 import difflib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from inventory.errors import InputError, Problems, listing
+from inventory.errors import InputError, Problems, counted, listing, located
+from inventory.model.activity import rows_where
 from inventory.notices import notify
 from inventory.readers.tables.cells import clean_all, shortened
-from inventory.readers.tables.headers import Header, column_key
-from inventory.readers.tables.numbers import DecimalMark, Numbers, doubt_about, parse_number, plain_numbers
+from inventory.readers.tables.headers import Header, column_key, read_headers
+from inventory.readers.tables.numbers import (
+    DecimalMark,
+    Numbers,
+    doubt_about,
+    doubt_about_points,
+    is_withheld,
+    parse_number,
+    plain_numbers,
+    without_flag,
+)
 
 _TRUE = "true t yes y 1 1.0 1,0 wahr ja vrai oui verdadero sí si verdadeiro sim vero waar sant prawda истина"
 _FALSE = "false f no n 0 0.0 0,0 falsch nein faux non falso não nao onwaar nee falskt fałsz ложь"
@@ -36,12 +46,20 @@ class Table:
         self._headers = headers
         self._cells_at = cells_at
         self._decimal = decimal
+        named = {header.position for header in headers}
+        gaps = [at for at in range(max(named, default=0)) if at not in named]
+        self.unnamed = [f"column {at + 1}" for at in gaps]  # those without a heading, known by their place
         self._by_whole: dict[str, list[Header]] = {}
         self._by_stem: dict[str, list[Header]] = {}
+        self._by_other_name: dict[str, list[Header]] = {}
         for header in headers:
             self._by_whole.setdefault(column_key(header.whole), []).append(header)
             if header.unit:
                 self._by_stem.setdefault(column_key(header.stem), []).append(header)
+            for key in set(map(column_key, header.other_names)):
+                self._by_other_name.setdefault(key, []).append(header)
+        for at, name in zip(gaps, self.unnamed, strict=True):
+            self._by_whole.setdefault(column_key(name), [Header(at, name, name, name, None)])
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -57,6 +75,10 @@ class Table:
                     )
                 return matches[0].name
         return None
+
+    def is_readable(self, column: str) -> bool:
+        """Whether just one column has this name."""
+        return len(self._matches(column)) == 1
 
     def require(self, *names: str) -> str:
         if (found := self.find(*names)) is not None:
@@ -80,10 +102,13 @@ class Table:
     def text(self, column: str) -> NDArray[np.object_]:
         return np.array(clean_all(self._cells_at(self._header(column).position)), dtype=object)
 
-    def numbers(self, column: str, problems: Problems) -> Numbers:
+    def numbers(self, column: str, problems: Problems, *, statistics: bool = False) -> Numbers:
+        """With `statistics`, a value may carry a flag or be withheld, as statistical offices print them."""
         header = self._header(column)
         cells = self._cells_at(header.position)
         plain = plain_numbers(cells, self._decimal)
+        if plain is None and statistics:
+            cells = self._without_marks(header.name, cells)
         values = np.full(len(cells), np.nan) if plain is None else plain
         percent = np.zeros(len(cells), dtype=bool)
         faults = []
@@ -96,9 +121,25 @@ class Table:
                     faults.append((int(self.rows[index]), f"{header.name}: {error}"))
         for row, cause in faults:
             problems.add(cause, row=row)
-        if doubt := doubt_about(cells, self._decimal):
+        if doubt := doubt_about(cells, self._decimal) or (
+            statistics and doubt_about_points(cells, self._decimal)
+        ):
             notify(f"{self.origin}: {header.name}: {doubt}")
         return Numbers(values, percent, tuple(faults))
+
+    def _without_marks(self, name: str, cells: Sequence[str]) -> Sequence[str]:
+        marked = [cell for cell in dict.fromkeys(cells) if not cell[-1:].isdigit()]
+        withheld = {cell: "" for cell in marked if is_withheld(cell)}
+        flagged = {cell: bare for cell in marked if (bare := without_flag(cell)) is not cell}
+        for changed, outcome in ((withheld, "read as blank"), (flagged, "read without the flag")):
+            if rows := [row for row, cell in zip(self.rows, cells, strict=True) if cell in changed]:
+                notify(
+                    f"{self.origin}: {name} has {counted(len(rows), 'cell')} such as "
+                    f"{listing((f'`{shortened(cell)}`' for cell in changed), 5)}, {outcome} "
+                    f"(row {listing(rows, 5)})."
+                )
+        changes = withheld | flagged
+        return [changes.get(cell, cell) for cell in cells]
 
     def flags(self, column: str, problems: Problems, *, default: bool) -> NDArray[np.bool_]:
         """True or false for each row, with `default` for a blank."""
@@ -119,9 +160,24 @@ class Table:
 
         return Table(self.origin, self._headers, self.rows[kept], cells_at, self._decimal)
 
+    def where(self, wanted: Mapping[str, Sequence[str]]) -> "Table":
+        """The rows that hold one of the wanted values in each of these columns."""
+        texts = {name: self.text(name) for name in wanted}
+        with located(self.origin):
+            return self.take(rows_where(texts, wanted))
+
+    def split_column(
+        self, column: str, names: Sequence[str], split: Callable[[str], Sequence[str]]
+    ) -> "Table":
+        """A table of the parts of one column's cells, such as the two numbers of `8 ± 2`."""
+        split_cells = [split(cell) for cell in self._cells_at(self._header(column).position)]
+        parts = [[cells[at] for cells in split_cells] for at in range(len(names))]
+        decimal = self._decimal.with_cells([cell for cells in parts for cell in cells])
+        return Table(self.origin, read_headers(names), self.rows, parts.__getitem__, decimal)
+
     def _matches(self, name: str) -> list[Header]:
         key = column_key(name)
-        return self._by_whole.get(key) or self._by_stem.get(key, [])
+        return self._by_whole.get(key) or self._by_stem.get(key) or self._by_other_name.get(key, [])
 
     def _header(self, column: str) -> Header:
         first, *others = self._matches(self.require(column))
