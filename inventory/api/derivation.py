@@ -39,11 +39,33 @@ def derive(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Emission factors per dry mass by carbon mass balance, as a table that a recipe can use.
+    """Derive emission factors per dry mass from burn measurements, by carbon mass balance.
 
-    `carbon` is the dry fuel's carbon share, or a composition's name or path. `background` is the period of
-    a raw record that holds no smoke, and `split` is the time at which smouldering begins. `out` saves the
-    table, and `plot` saves a picture of each time series with its phases.
+    Args:
+        path: A table of measurements, in one of the layouts in docs/lab.md.
+        carbon: The dry fuel's carbon share, or a composition's name or path.
+        ash_share: Ash as a share of the dry fuel.
+        ash_carbon: Carbon as a share of the ash.
+        particle_carbon: Carbon as a share of the particles' mass.
+        material: What was burned, where the file does not say.
+        background: The period of a raw record that holds no smoke.
+        split: The time at which smouldering begins.
+        temperature: The temperature at which the mass concentrations are stated.
+        pressure: The pressure at which they are stated.
+        ignore: Columns or species to leave out.
+        by_burn: Give each burn's factors, in place of the mean for each material.
+        unit: The unit of the factors.
+        out: A file to save the table as.
+        plot: A file for a picture of each time series with its phases.
+        sheet: The workbook's sheet.
+        encoding: The text's encoding, such as "cp1252".
+        decimal: The decimal mark, "." or ",".
+
+    Returns:
+        A factor table that a recipe can use.
+
+    Example:
+        >>> inventory.derive("burns.csv", carbon="50 %")
     """
     source = Path(path)
     for target in (out, plot):

@@ -11,7 +11,7 @@ from inventory.api.recipes.running import run_recipe
 from inventory.api.repository import RunState
 from inventory.errors import InputError
 from inventory.notices import collect_notices
-from inventory.readers.recipes.files import checked, is_path, references
+from inventory.readers.recipes.files import checked, is_path, parse_recipe, references
 from inventory.readers.recipes.loading import LoadedRecipe, amended_input, bundled_recipes, extend
 
 _NAME = "scenario"
@@ -35,7 +35,9 @@ def add_measures(
                 "or import the table, and give its name"
             )
     base = run.base or run
-    document = extend(tomllib.loads(run.result.recipe), {"title": title or _title(base), **added})
+    document = extend(
+        parse_recipe(run.result.recipe, run.result.label), {"title": title or _title(base), **added}
+    )
     loaded = LoadedRecipe(_NAME, _NAME, document, tuple(added.get("inputs", ())))
     result, datasets = run_recipe(loaded, run.repository.finder)
     changes = tomllib.loads(run.result.changes) if run.base else {}

@@ -27,7 +27,17 @@ from inventory.units import Quantity
 
 @dataclass(frozen=True)
 class CarbonBalance:
-    """Factors per dry mass of fuel, and the share by which a simpler balance would overstate them."""
+    """Factors per dry mass of fuel, and the share by which a simpler balance would overstate them.
+
+    Attributes:
+        factors: Each gas's and particle's emission factor.
+        overstated_without_ash: The share by which leaving out the ash's carbon would raise the factors.
+        overstated_without_particles: The same for the particles' carbon.
+        overstated_without_both: The same for both.
+
+    Example:
+        >>> lab.carbon_balance({"CO2": "1000 ppm"}, carbon=0.5, ash_share=0.1, ash_carbon=0.2)
+    """
 
     factors: Mapping[str, Quantity] = field(hash=False)
     overstated_without_ash: Numbers
@@ -46,12 +56,23 @@ def carbon_balance(
     temperature: str = DEFAULT_TEMPERATURE,
     pressure: str = DEFAULT_PRESSURE,
 ) -> CarbonBalance:
-    """Emission factors from amounts above background.
+    """Calculate emission factors by carbon mass balance, from amounts above background.
 
-    `gases` go by formula, as mixing ratios or mass concentrations. `particles` go by any name, as mass
-    concentrations; their carbon counts only through `particle_carbon`. `carbon` and `ash_share` are shares
-    of the dry fuel, and `ash_carbon` is a share of the ash. `temperature` and `pressure` are those at which
-    the mass concentrations are stated.
+    Args:
+        gases: Each gas by its formula, as a mixing ratio or a mass concentration. CO2 is needed.
+        carbon: Carbon as a share of the dry fuel.
+        particles: Mass concentrations under any names. Their carbon counts only through `particle_carbon`.
+        particle_carbon: The mass concentration of the carbon in particles.
+        ash_share: Ash as a share of the dry fuel.
+        ash_carbon: Carbon as a share of the ash.
+        temperature: The temperature at which the mass concentrations are stated.
+        pressure: The pressure at which they are stated.
+
+    Returns:
+        The factors per dry mass, and how far a balance without ash or particles would overstate them.
+
+    Example:
+        >>> lab.carbon_balance({"CO2": "1000 ppm", "CO": "44 ppm"}, carbon="40 %").factors["CO"]
     """
     if "CO2" not in gases:
         raise InputError("the carbon balance needs CO2 among the gases")
@@ -106,7 +127,18 @@ def emitted_carbon(carbon: Share, ash_share: Share | None, ash_carbon: Share | N
 
 
 def fuel_carbon(fractions: Share, *, carbon: Share) -> Numbers:
-    """A mix's carbon share, from each material's share of the mass and its own carbon share."""
+    """Calculate the carbon share of a mix of materials.
+
+    Args:
+        fractions: Each material's share of the mass. They sum to 1.
+        carbon: Each material's own carbon share.
+
+    Returns:
+        Carbon as a share of the whole mix.
+
+    Example:
+        >>> lab.fuel_carbon([0.6, 0.4], carbon=[0.44, 0.74])
+    """
     of_mass, of_carbon = np.atleast_1d(shares(fractions, "fractions"), shares(carbon, "carbon"))
     if of_mass.shape[-1] != of_carbon.shape[-1]:
         raise InputError(f"there are {of_mass.shape[-1]} fractions, but {of_carbon.shape[-1]} carbon shares")

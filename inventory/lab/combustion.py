@@ -11,9 +11,17 @@ FLAMING_MCE = 0.9
 
 
 def mce(*, co2: Measured, co: Measured) -> Numbers:
-    """Modified combustion efficiency, ΔCO2 ÷ (ΔCO2 + ΔCO) in moles, from amounts above background.
+    """Calculate the modified combustion efficiency, ΔCO2 ÷ (ΔCO2 + ΔCO) in moles.
 
-    It is NaN where there is no smoke: where CO2 is not above background, or CO is below it.
+    Args:
+        co2: CO2 above background, as a mixing ratio or a mass concentration.
+        co: CO above background, in the same kind of unit.
+
+    Returns:
+        A number from 0 to 1. It is NaN where CO2 is not above background, or CO is below it.
+
+    Example:
+        >>> lab.mce(co2="1000 ppm", co="44 ppm")
     """
     by_mass = is_like(as_quantity(co2, "co2", "ppm"), "mg/m3")
     unit = "mg/m3" if by_mass else "ppm"
@@ -24,16 +32,35 @@ def mce(*, co2: Measured, co: Measured) -> Numbers:
 
 
 def is_flaming(*, co2: Measured, co: Measured) -> Numbers:
-    """Whether the MCE is 0.9 or more. It is false where there is no smoke."""
+    """Tell flaming from smouldering combustion.
+
+    Args:
+        co2: CO2 above background, as a mixing ratio or a mass concentration.
+        co: CO above background, in the same kind of unit.
+
+    Returns:
+        True where the MCE is 0.9 or more. It is false where there is no smoke.
+
+    Example:
+        >>> lab.is_flaming(co2="1000 ppm", co="44 ppm")
+    """
     # Rounded, so that converting the units cannot push exactly 0.9 below the line.
     return plain(np.round(mce(co2=co2, co=co), 12) >= FLAMING_MCE)
 
 
 def emission_ratio(excess: Measured, *, reference: Measured) -> Numbers:
-    """The least-squares slope through zero of a species against CO or CO2, along the last axis.
+    """Fit the least-squares slope through zero of a species against CO or CO2.
 
-    It is mol/mol for mixing ratios and g/g for mass concentrations. A sample that lacks either value
-    is left out.
+    Args:
+        excess: The species above background, with the samples along the last axis.
+        reference: CO or CO2 above background in the same samples. A sample that lacks either value is left
+            out.
+
+    Returns:
+        The slope, in mol/mol for mixing ratios and g/g for mass concentrations.
+
+    Example:
+        >>> lab.emission_ratio(lab.quantity([4, 9], "ppm"), reference=lab.quantity([1000, 2000], "ppm"))
     """
     given = as_quantity(reference, "reference", "ppm")
     if not (given.dimensionless or is_like(given, "mg/m3")):

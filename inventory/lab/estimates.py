@@ -19,16 +19,34 @@ FITTED_NITROGEN = (0.1, 0.5)  # percent
 
 
 def pm_from_co(co_factor: Measured) -> Quantity:
-    """The factor of fine particles (about PM1) as 0.102 × that of CO, as fitted to wood fires."""
+    """Estimate a particle factor as 0.102 × that of CO, as Pokhrel et al. (2022) fitted to wood fires.
+
+    Args:
+        co_factor: The emission factor of CO.
+
+    Returns:
+        The factor of fine particles (about PM1), in g/kg.
+
+    Example:
+        >>> lab.pm_from_co("80 g/kg")
+    """
     co = amounts_in(co_factor, "g/kg", "co_factor")
     _note_extrapolation("PM from CO", "a CO factor", co, FITTED_CO, " g/kg")
     return with_unit(PM_PER_CO * co, "g/kg")
 
 
 def no_from_mce(mce: Share, *, nitrogen: Measured | None = None) -> Quantity:
-    """The factor of NO, as NO, as fitted to wood fires (Pokhrel et al. 2022, supplement S2).
+    """Estimate the factor of NO, as fitted to wood fires (Pokhrel et al. 2022, supplement S2).
 
-    `nitrogen` is the fuel's share, as in `"0.4 %"`. It needs its unit, since a bare 0.4 would be 40 %.
+    Args:
+        mce: The modified combustion efficiency.
+        nitrogen: Nitrogen as a share of the fuel. It needs its unit, since a bare 0.4 would be 40 %.
+
+    Returns:
+        The factor of NO, weighed as NO, in g/kg.
+
+    Example:
+        >>> lab.no_from_mce(0.95, nitrogen="0.4 %")
     """
     efficiency = shares(mce, "mce")
     if nitrogen is None:
@@ -60,7 +78,15 @@ def _note_extrapolation(fit: str, what: str, values: Array, fitted: tuple[float,
 def tracer_upper_bound(*, ambient_ratio: Share, source_ratio: Share) -> Numbers:
     """The largest share of ambient PM that a source can have (Christian et al. 2010, sections 3.2 and 4.3).
 
-    Each ratio is the tracer's mass per mass of PM. The bound is reached if nothing else emits the tracer.
+    Args:
+        ambient_ratio: The tracer's mass per mass of ambient PM.
+        source_ratio: The tracer's mass per mass of the source's PM.
+
+    Returns:
+        A share from 0 to 1. The source reaches it only if nothing else emits the tracer.
+
+    Example:
+        >>> lab.tracer_upper_bound(ambient_ratio=0.0002, source_ratio=0.0008)
     """
     ambient, source = _mass_ratio(ambient_ratio, "ambient_ratio"), _mass_ratio(source_ratio, "source_ratio")
     if (source == 0).any():

@@ -102,7 +102,20 @@ def mass_concentration(
     temperature: str = DEFAULT_TEMPERATURE,
     pressure: str = DEFAULT_PRESSURE,
 ) -> Quantity:
-    """A gas in mg/m3, from its mixing ratio by volume. A mass concentration is only converted."""
+    """Convert a gas's mixing ratio to a mass concentration.
+
+    Args:
+        amount: A mixing ratio by volume. A mass concentration is only converted.
+        formula: The gas's formula, such as "CO".
+        temperature: The air's temperature.
+        pressure: The air's pressure.
+
+    Returns:
+        The mass concentration, in mg/m3.
+
+    Example:
+        >>> lab.mass_concentration("44 ppm", "CO")
+    """
     given = as_quantity(amount, formula, "ppm")
     molar_mass = molecule(formula).molar_mass
     if is_like(given, "mg/m3"):

@@ -16,7 +16,18 @@ PRIMARY_PARTICLE_DENSITY = 2.0  # g/cm3; Pokhrel et al. (2022), section 2.4
 
 
 def pm_from_scattering(scattering: Measured, *, mass_per_scattering: Measured | None = None) -> Quantity:
-    """PM2.5 from a nephelometer's scattering coefficient at 530 nm (Christian et al. 2010, equation 1)."""
+    """PM2.5 from a nephelometer's scattering coefficient at 530 nm (Christian et al. 2010, equation 1).
+
+    Args:
+        scattering: The scattering coefficient.
+        mass_per_scattering: The smoke's own conversion. The default, 0.552 g/m2, is for wood cooking fires.
+
+    Returns:
+        The mass concentration, in ug/m3.
+
+    Example:
+        >>> lab.pm_from_scattering("0.002 m^-1")
+    """
     if mass_per_scattering is None:
         mass_per_scattering = COOKING_SMOKE_MASS_PER_SCATTERING
         notify(
@@ -33,10 +44,19 @@ def pm_from_species(
     others: Mapping[str, Measured],
     organic_mass_ratio: float = 1.4,
 ) -> Quantity:
-    """Organic carbon × 1.4 plus the other species (Christian et al. 2010, section 2.2).
+    """Add up particle mass from its measured species (Christian et al. 2010, section 2.2).
 
-    All are emission factors, or all are mass concentrations. Leave out organic compounds, such as
-    levoglucosan: organic carbon already holds them.
+    Args:
+        organic_carbon: An emission factor or a mass concentration.
+        others: The other species by name, in the same kind of unit. Leave out organic compounds such as
+            levoglucosan, which organic carbon already holds.
+        organic_mass_ratio: The mass of organic matter per mass of its carbon.
+
+    Returns:
+        The sum, in g/kg or ug/m3.
+
+    Example:
+        >>> lab.pm_from_species(organic_carbon="5 g/kg", others={"EC": "0.6 g/kg"})
     """
     if not organic_mass_ratio >= 1:
         raise InputError("organic_mass_ratio: organic matter cannot weigh less than its carbon")
@@ -48,10 +68,19 @@ def pm_from_species(
 
 
 def effective_density(*, mass: Measured, diameter: Measured, at: Measured | None = None) -> Quantity:
-    """6 m ÷ (π d³), from particles' masses and mobility diameters (Pokhrel et al. 2022, equation 1).
+    """Calculate particles' effective density, 6 m ÷ (π d³) (Pokhrel et al. 2022, equation 1).
 
-    With `at`, the power law m = C d^D is fitted to them, and gives the density at those diameters, capped
-    at 2 g/cm3 (equations 4 and 5).
+    Args:
+        mass: The mass of a particle of each diameter.
+        diameter: The mobility diameters.
+        at: Other diameters at which to give the density, from a fit of the power law m = C d^D. It is capped
+            at 2 g/cm3 (equations 4 and 5).
+
+    Returns:
+        The density, in g/cm3.
+
+    Example:
+        >>> lab.effective_density(mass="5e-16 g", diameter="100 nm")
     """
     grams, centimetres = positive_in(mass, "g", "mass"), positive_in(diameter, "cm", "diameter")
     if at is None:
@@ -67,10 +96,19 @@ def effective_density(*, mass: Measured, diameter: Measured, at: Measured | None
 
 
 def pm_from_size_distribution(dn_dlog_d: Measured, *, diameter: Measured, density: Measured) -> Quantity:
-    """The mass between the first and last diameter (Pokhrel et al. 2022, supplement S1).
+    """Calculate particle mass from a size distribution (Pokhrel et al. 2022, supplement S1).
 
-    `dn_dlog_d` is dN/dlog10(D) per volume of air, with the diameters along its last axis. `density` is one
-    effective density or one for each diameter, and is capped at 2 g/cm3.
+    Args:
+        dn_dlog_d: dN/dlog10(D) per volume of air, with the diameters along its last axis.
+        diameter: Two or more diameters, in rising order.
+        density: One effective density, or one for each diameter. It is capped at 2 g/cm3.
+
+    Returns:
+        The mass concentration between the first and last diameter, in ug/m3.
+
+    Example:
+        >>> counts, sizes = lab.quantity([9e4, 2e4], "1/cm3"), lab.quantity([100, 200], "nm")
+        >>> lab.pm_from_size_distribution(counts, diameter=sizes, density="1.2 g/cm3")
     """
     numbers = amounts_in(dn_dlog_d, "1/m3", "dn_dlog_d")
     centimetres = positive_in(diameter, "cm", "diameter")

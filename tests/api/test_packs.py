@@ -31,7 +31,8 @@ def test_a_pack_gives_the_same_digits_in_an_empty_database(cli, write, tmp_path)
     write("bans.csv", "county,compliance,months\nFulton,90%,\nHall,33.3%,May-Sep\n")
     write(
         "rules.toml",
-        'extends = "demo-georgia"\nboundaries = "hall.geojson"\nmeasures = [{ kind = "ban", from = "bans.csv" }]',
+        'extends = "demo-georgia"\nboundaries = "hall.geojson"\n'
+        'measures = [{ kind = "ban", from = "bans.csv" }]',
     )
     assert cli("run", "rules.toml").code == cli("pack", "rules", "rules.zip").code == 0
     for name in ("rules.toml", "bans.csv", "hall.geojson"):

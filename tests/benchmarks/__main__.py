@@ -15,9 +15,10 @@ BENCHMARKS = {
         engine.scaling,
         engine.uncertainty,
         engine.scenarios,
+        engine.query,
         engine.startup,
         explorer.explorer,
-        gridding.gridding,  # last: it reads its results here, which would add to a later child's peak memory
+        gridding.gridding,
     )
 }
 

@@ -127,6 +127,15 @@ def scenarios(folder):
     )
 
 
+def query(folder):
+    """SQL that totals 15 national runs by year and pollutant."""
+    for year in range(2010, 2025):
+        timed([*INVENTORY, "run", "us-annual", "--year", str(year), "--name", f"us-{year}"], folder)
+    sql = "SELECT year, pollutant, sum(emissions) FROM emissions GROUP BY ALL"
+    (ours,) = side_by_side({"inventory query": [*INVENTORY, "query", sql]}, folder, 3)
+    return verdicts({"under 5 s": ours.seconds < 5, "under 1 GB": ours.megabytes < 1000})
+
+
 def startup(folder):
     """inventory --help"""
     (ours,) = side_by_side({"inventory": [*INVENTORY, "--help"]}, folder, 21)

@@ -4,11 +4,18 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from typing import NamedTuple
 
 INVENTORY = [sys.executable, "-m", "inventory", "--db", "benchmark.db"]
+# A child's peak memory starts at its parent's, so a small process of its own starts each command.
+_MEASURE = """
+import os, sys, time
+start = time.perf_counter()
+quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
+print(time.perf_counter() - start, usage.ru_maxrss)
+sys.exit(bool(status))
+"""
 
 
 class Timing(NamedTuple):
@@ -27,16 +34,17 @@ def timed(command, folder):
     """A whole process's seconds, and its peak memory in MB."""
     # An installed package has its bytecode, so a checkout must be allowed to keep its own.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            sys.exit(f"{command} failed:\n{log.read()}")
-    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _MEASURE, *command],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stderr}")
+    seconds, peak = map(float, done.stdout.split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def side_by_side(commands, folder, repeats, *, warm_up=True):

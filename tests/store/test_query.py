@@ -43,7 +43,8 @@ def test_a_view_joins_itself_and_a_users_files(study, write, tmp_path):
     pd.DataFrame({"basin": ["West", "East"], "weight": [1, 2]}).to_parquet(tmp_path / "weights.parquet")
     found = rows(
         study,
-        f"""SELECT basin, weight * a.emissions, b.emissions FROM emissions a JOIN emissions b USING (region, pollutant)
+        f"""SELECT basin, weight * a.emissions, b.emissions
+            FROM emissions a JOIN emissions b USING (region, pollutant)
             JOIN '{basins}' f ON f.fips = a.region JOIN '{tmp_path / "weights.parquet"}' USING (basin)
             WHERE pollutant = 'CO' AND a.run = 'base' AND b.run = 'it''s banned' ORDER BY basin""",
     )
