@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 
 from inventory import units
+from inventory.engine.factors.applied import converted
 from inventory.errors import InputError, listing, unknown
 from inventory.model.datasets import Dataset
-from inventory.model.factors import NITROGEN_OXIDES, Factor, FactorTable, material_key
+from inventory.model.factors import Factor, FactorTable, material_key
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.datasets.compositions import read_composition
@@ -149,15 +150,13 @@ def _rows(
     for factor in table.factors:
         if (codes and factor.pollutant not in codes) or (keys and factor.material not in keys):
             continue
+        parent = by_key.get((factor.material, factor.relative_to or "", factor.phase))
         shown = factor
-        # A share cannot stand in a factor table without the pollutant that it is a share of.
-        if factor.relative_to and (unit or (codes and factor.relative_to not in codes)):
-            shown = _absolute(factor, by_key[factor.material, factor.relative_to, factor.phase])
         if unit:
-            shown = _converted(shown, unit)
-        if (shown.value, shown.unit) != (factor.value, factor.unit) and factor.value is not None:
-            species = f" as {factor.expressed_as}" if factor.species_ratio != 1 else ""
-            shown = replace(shown, original=factor.original or f"{factor.value:g} {factor.unit}{species}")
+            shown = _in_unit(factor, unit, parent)
+        elif parent and codes and parent.pollutant not in codes:
+            # A share cannot stand in a factor table without the pollutant that it is a share of.
+            shown = _in_unit(factor, parent.unit, parent)
         extra = {"set": dataset.name, "detected": factor.value is not None}
         rows.append(
             asdict(shown) | {"source": shown.citation} | extra | {"carbon": carbon.get(factor.material)}
@@ -167,20 +166,10 @@ def _rows(
     return rows
 
 
-def _absolute(share: Factor, parent: Factor) -> Factor:
-    scaled = _scaled(share, (parent.value or 0) * parent.species_ratio / 100)
-    return replace(scaled, unit=parent.unit, basis=parent.basis)
-
-
-def _converted(factor: Factor, unit: str) -> Factor:
-    scaled = _scaled(
-        factor, units.factor_scale(factor.unit) / units.factor_scale(unit) * factor.species_ratio
-    )
-    return replace(scaled, unit=unit, expressed_as=factor.expressed_as and NITROGEN_OXIDES[factor.pollutant])
-
-
-def _scaled(factor: Factor, by: float) -> Factor:
-    def times(number: float | None) -> float | None:
-        return None if number is None else float(f"{number * by:.12g}")
-
-    return replace(factor, value=times(factor.value), sd=times(factor.sd))
+def _in_unit(factor: Factor, unit: str, parent: Factor | None) -> Factor:
+    """Rounded to hide the conversion's last digits, and with the printed figure kept in `original`."""
+    exact = converted(factor, unit, parent)
+    value, sd = (None if number is None else float(f"{number:.12g}") for number in (exact.value, exact.sd))
+    is_changed = value is not None and (value, unit) != (factor.value, factor.unit)
+    printed = f"{factor.value:g} {factor.printed_unit}" if is_changed else ""
+    return replace(exact, value=value, sd=sd, original=factor.original or printed)

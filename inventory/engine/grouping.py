@@ -11,10 +11,10 @@ from inventory import limits
 from inventory.errors import InputError, unknown
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.regions import NO_REGION
-from inventory.model.runs import BurnedMass, Calculation
+from inventory.model.runs import BurnedMass, Calculation, Source
 from inventory.notices import notify
 
-PARTS = ("scc", "source", "material")
+PARTS = ("scc", "category", "source", "material")
 GROUPS = ("region", *PARTS, "month", "pollutant")
 
 Labels: TypeAlias = tuple[Indices, Texts]  # each row's position among the distinct texts
@@ -46,20 +46,19 @@ class GroupedMass:
 class Grouping:
     """Lays sums out as [place, part, month, column, trial].
 
-    A place is a combination of the geographic groups, and a part one of SCC, source and material.
+    A place is a combination of the geographic groups, and a part one of SCC, category, source and material.
     """
 
     def __init__(self, calculation: Calculation, by: Sequence[str], selected: Mask) -> None:
         self.calculation = calculation
         self.by = group_names(calculation, by)
         self._selected = np.flatnonzero(selected)
+        # A geography's own level named `category` keeps that name.
+        self._levels = [n for n in self.by if n == "region" or n in calculation.geography.level_names]
         self._place, self._place_regions = self._find_places()
-        self._part_names = [name for name in PARTS if name in self.by]
+        self._part_names = [name for name in PARTS if name in self.by and name not in self._levels]
         keys = [
-            [
-                tuple({"scc": s.scc, "source": s.name, "material": m}[name] for name in self._part_names)
-                for m in s.material_names
-            ]
+            [tuple(_part_labels(s, m)[name] for name in self._part_names) for m in s.material_names]
             for s in calculation.sources
         ]
         self._parts = sorted({key for own in keys for key in own})
@@ -132,9 +131,7 @@ class Grouping:
         geography = self.calculation.geography
         leaves = self.calculation.regions[self._selected]
         columns = {
-            name: leaves if name == "region" else geography.at_level(name)[leaves]
-            for name in self.by
-            if name == "region" or name not in GROUPS
+            name: leaves if name == "region" else geography.at_level(name)[leaves] for name in self._levels
         }
         place = np.zeros(len(leaves), np.int64)
         first = place[:0]
@@ -153,6 +150,10 @@ def group_names(calculation: Calculation, by: Sequence[str]) -> tuple[str, ...]:
         if name.casefold() not in known:
             raise InputError(unknown("group", name, known.values()))
     return tuple(dict.fromkeys(known[name.casefold()] for name in by))
+
+
+def _part_labels(source: Source, material: str) -> dict[str, str]:
+    return {"scc": source.scc, "category": source.category, "source": source.name, "material": material}
 
 
 def _sum_by(keys: Indices, values: Floats) -> tuple[Indices, Floats]:

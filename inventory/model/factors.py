@@ -5,6 +5,8 @@ from dataclasses import dataclass
 MIXED = "mixed"
 BASES = ("total", "combustible", "dry")
 PHASES = ("whole", "flaming", "smouldering")
+FUEL_SHARES = ("carbon", "nitrogen", "flaming_share")  # what a study may measure of each fuel
+MOST_MOISTURE = 10.0  # ten parts of water to one of dry mass
 RELATIVE_UNIT = "% of "  # followed by the pollutant that the value is a share of
 
 # Nitrogen oxides are printed as the mass of NO or of NO2. Ours are NOX as NO2, and each gas as itself.
@@ -33,6 +35,11 @@ class Factor:
     @property
     def relative_to(self) -> str | None:
         return self.unit.removeprefix(RELATIVE_UNIT) if self.unit.startswith(RELATIVE_UNIT) else None
+
+    @property
+    def printed_unit(self) -> str:
+        """The unit, with the molecule as which the pollutant is weighed if that is not its own."""
+        return f"{self.unit} as {self.expressed_as}" if self.species_ratio != 1 else self.unit
 
     @property
     def species_ratio(self) -> float:

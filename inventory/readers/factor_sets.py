@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from inventory.bundled import DATA
 from inventory.model.datasets import Dataset
-from inventory.model.factors import Composition, Factor, FactorTable, Fuel
+from inventory.model.factors import FUEL_SHARES, Composition, Factor, FactorTable, Fuel
 from inventory.readers.catalogue import bundled_index, bundled_rows, entry_notices, references
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
@@ -36,17 +37,19 @@ def pm_from_co() -> tuple[Factor, ...]:
 def bundled_factors(name: str) -> Dataset[FactorTable]:
     entry = bundled_index("factors")[name]
     table = read_factors(DATA / "factors" / f"{name}.csv", encoding="utf-8", decimal=".")
-    carbon = {
-        row["material"]: float(row["carbon"])
-        for row in bundled_rows("factors/carbon.csv")
+    measured: dict[str, dict[str, Any]] = {
+        row["material"]: {field: float(row[field]) for field in FUEL_SHARES if row[field]}
+        for row in bundled_rows("factors/fuels.csv")
         if row["set"] == name
     }
+    written = entry.get("material_notices", {})
+    notices = dict(zip(written, entry_notices({"notices": written.values()}), strict=True))
     fuels = tuple(
         Fuel(
             material,
-            carbon.get(material),
-            entry.get("material_notices", {}).get(material, ""),
+            notice=notices.get(material, ""),
             is_measured_mix=material == entry.get("measured_mix"),
+            **measured.get(material, {}),
         )
         for material in table.materials
     )

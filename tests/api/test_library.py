@@ -69,7 +69,7 @@ def test_a_share_without_its_parent_becomes_a_mass(tmp_path):
         ({"set": "ap42-tires", "pollutants": "CO"}, "ap42-tires has no factor for CO"),
         ({"pollutants": "benzen"}, "did you mean `Benzene`"),
         ({"materials": "papr"}, "did you mean `paper`"),
-        ({"materials": "chunk", "pollutants": "CO"}, "no factor for CO from chunk"),
+        ({"materials": "chunk", "pollutants": "NH3"}, "no factor for NH3 from chunk"),
         ({"set": "wang-2023", "unit": "t"}, "not a mass emitted per mass burned"),
     ],
 )

@@ -15,7 +15,7 @@ def read(path):
 
 
 def fuel_carbon(name):
-    rows = read("factors/carbon")
+    rows = read("factors/fuels")
     return rows[rows.set == name].set_index("material").carbon.astype(float)
 
 

@@ -155,7 +155,7 @@ def test_sccs_are_current_nonpoint_codes(shared):
 @pytest.mark.parametrize("folder", ["factors", "compositions"])
 def test_each_table_is_indexed_with_a_reference(folder):
     index = tomllib.loads((DATA / folder / "index.toml").read_text(encoding="utf-8"))
-    assert set(index) == {path.stem for path in (DATA / folder).glob("*.csv")} - {"carbon"}
+    assert set(index) == {path.stem for path in (DATA / folder).glob("*.csv")} - {"fuels"}
     for name, entry in index.items():
         assert entry["title"]
         assert entry["reference"] in set(read("references.csv").key)

@@ -24,6 +24,9 @@ MATERIALS = {
     "nei-2020-vegetation": "leaf brush land-clearing",
     "wiedinmyer-2014": "mixed",
     "ipcc-2006": "mixed",
+    "literature-tires": "chunk shredded shredded-field",
+    "literature-plastic-film": "mixed",
+    "literature-vegetation": "savanna crop-residue alfalfa barley bean cotton maize rice sorghum wheat",
 }
 # Grams of carbon per gram of each gas.
 CARBON_IN = pd.Series(
@@ -53,7 +56,7 @@ def values(name, phase="whole"):
 
 
 def fuel_carbon(name):
-    rows = read("factors/carbon")
+    rows = read("factors/fuels")
     return rows[rows.set == name].set_index("material").carbon
 
 
@@ -114,16 +117,9 @@ def test_wang_materials_that_never_flamed_smoulder_as_the_whole_burn():
 
 
 def test_wang_phases_blend_to_the_whole_burn():
-    flaming_share = pd.Series(  # Table 1
-        {
-            "paper": 0.76,
-            "textile": 0.78,
-            "plastic-bags": 0.99,
-            "vegetation-dry": 0.72,
-            "vegetation-natural": 0.70,
-            "combined": 0.81,
-        }
-    )
+    fuels = read("factors/fuels").query("flaming_share > 0")
+    flaming_share = fuels.set_index("material").flaming_share
+    assert len(flaming_share) == 6
     whole, flaming, smouldering = (
         values("wang-2023", phase).loc[flaming_share.index] for phase in ("whole", "flaming", "smouldering")
     )
@@ -218,7 +214,8 @@ def test_the_pm_estimate_is_pokhrels_slope():
 @pytest.mark.parametrize("name", ["us-msw-2015", "zamdela", "mexico-landfill"])
 def test_a_composition_is_well_formed(name):
     rows = composition(name)
-    assert ",".join(rows.columns) == "fraction,combustible,moisture,carbon,inferred,source,note"
+    columns = rows.columns.drop("ipcc_material", errors="ignore")
+    assert ",".join(columns) == "fraction,combustible,moisture,carbon,inferred,source,note"
     assert rows.index.is_unique
     assert rows.fraction.sum() == pytest.approx(1, abs=1e-12)
     assert set(rows.combustible) == {0, 1}

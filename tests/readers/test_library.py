@@ -26,7 +26,7 @@ def test_a_set_describes_its_fuels():
     christian = {
         fuel.material: fuel for fuel in bundled_dataset("factors", "christian-2010", 2017).content.fuels
     }
-    assert "no particle factors" in christian["patsari-chimney"].notice
+    assert "above the fire box" in christian["patsari-kitchen"].notice
 
 
 def test_a_census_table_is_an_activity_table(shared):

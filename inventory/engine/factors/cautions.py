@@ -1,69 +1,175 @@
 """What a user must know about the way that a source's factors apply."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 
+from inventory.engine.factors.applied import measured_factors, per_kg_burned
+from inventory.engine.factors.selection import MIXED_WASTE, Selection
 from inventory.errors import InputError, listing
-from inventory.model.factors import MIXED, Component, FactorTable
-from inventory.model.pollutants import PollutantCatalogue
+from inventory.model.factors import MIXED, Component, Factor
+from inventory.model.pollutants import MAIN_POLLUTANTS, PollutantCatalogue
 from inventory.model.recipes import SourceSpec
 from inventory.model.runs import AppliedFactor, Source
-from inventory.notices import notify
+from inventory.notices import Notice, as_notice, notify
+
+_PM25, _PM25_LOWER_BOUND = "PM25-PRI", "pm25-species-sum"
+_DIOXINS = re.compile(r"(?i)dioxin|[pt]cdd")  # these have no one code, as each study counts them its own way
 
 
-def check_bases(source: Source, spec: SourceSpec, components: list[Component]) -> None:
-    bases = {factor.basis for factor in source.factors}
-    if all(component.combustible is None for component in components) and "combustible" in bases:
-        if any(
-            factor.basis == "combustible" and factor.factor_material == MIXED for factor in source.factors
-        ):
+def check_bases(source: Source, spec: SourceSpec, components: Sequence[Component]) -> None:
+    combustible = [factor for factor in source.factors if factor.basis == "combustible"]
+    if combustible and all(component.combustible is None for component in components):
+        if whole_mix := [factor for factor in combustible if factor.factor_material == MIXED]:
             raise InputError(
-                f"{source.factor_set} has factors per combustible mass; give a `composition` with a "
+                f"{_sets(whole_mix)} has factors per combustible mass; give a `composition` with a "
                 "`combustible` column, such as us-msw-2015"
             )
-        notify(f"Source `{source.name}` has no combustible share, so all of its mass counts as combustible.")
-    if "dry" in bases and not spec.moisture:
         notify(
-            f"The factors of {source.factor_set} are per dry mass, and source `{source.name}` gives no "
-            "`moisture`, so its mass counts as dry. Wet fuel emits less per tonne."
+            f"Source `{source.name}` has no combustible share, so all of its mass counts as combustible.",
+            pollutants=_codes(combustible),
         )
-    elif spec.moisture and "dry" not in bases:
+    dry = [factor for factor in source.factors if factor.basis == "dry"]
+    if dry and not spec.moisture:
+        notify(
+            f"The factors of {_sets(dry)} are per dry mass, and source `{source.name}` gives no "
+            "`moisture`, so its mass counts as dry. Wet fuel emits less per tonne.",
+            pollutants=_codes(dry),
+        )
+    elif spec.moisture and not dry:
         notify(
             f"The `moisture` of source `{source.name}` has no effect: none of its factors is per dry mass."
         )
-    elif (spec.moisture or "").lower() == "composition":
-        for component in components:
-            if component.moisture is None and component.combustible != 0:
-                notify(f"`{component.material}` has no moisture in the composition, so it counts as dry.")
 
 
-def note_factors(source: Source, table: FactorTable, catalogue: PollutantCatalogue) -> None:
-    def codes(factors: Sequence[AppliedFactor]) -> str:
-        return listing(dict.fromkeys(catalogue.label(factor.pollutant) for factor in factors), 6)
+def note_factors(source: Source, selections: Sequence[Selection], catalogue: PollutantCatalogue) -> None:
+    def note(factors: Sequence[AppliedFactor], text: str, *, caveat: bool = False) -> None:
+        if codes := _codes(factors):
+            names = listing(map(catalogue.label, codes), 6)
+            notify(f"Source `{source.name}`: {text}: {names}.", caveat=caveat, pollutants=codes)
 
-    where = f"Source `{source.name}`"
-    itemised = {factor.pollutant for factor in table.factors if factor.material != MIXED}
-    fallbacks = [
-        f for f in source.factors if f.factor_material == MIXED != f.material and f.pollutant in itemised
-    ]
-    if fallbacks:
-        has = {(factor.material, factor.pollutant) for factor in table.factors}
-        burning = {material.name for material in source.materials if material.combustible}
-        if lacking := dict.fromkeys(
-            f.material for f in fallbacks if f.material in burning and (f.material, f.pollutant) not in has
-        ):
+    for selection in selections:
+        served = [factor for factor in source.factors if factor.factor_set == selection.dataset.name]
+        if served:
+            _pass_on_notices(source, selection, served)
+            _note_whole_mix(source, selection, served, catalogue)
+            _note_measured_mix(source, selection, served)
+            _note_missing_particles(source, selection, served)
+        else:
             notify(
-                f"{where}: the `mixed` factor serves for all materials for {codes(fallbacks)}, as "
-                f"there is none for {listing(lacking)}."
+                f"{selection.dataset.name} adds no pollutant to source `{source.name}`, so it has no effect."
             )
     undetected = [factor for factor in source.factors if factor.value is None]
-    if never := [factor for factor in undetected if factor.pollutant not in source.pollutants]:
-        notify(f"{where}: not detected, which is not zero, and so not reported: {codes(never)}.")
-    if partly := [factor for factor in undetected if factor.pollutant in source.pollutants]:
-        notify(f"{where}: not detected in some materials or phases, which add nothing: {codes(partly)}.")
+    never = [factor for factor in undetected if factor.pollutant not in source.pollutants]
+    note(never, "not detected, which is not zero, and so not reported", caveat=True)
+    partly = [factor for factor in undetected if factor.pollutant in source.pollutants]
+    note(partly, "not detected in some materials or phases, which add nothing", caveat=True)
     nitrogen = {f.relative_to for f in source.factors if f.pollutant == "NOX" and f.relative_to}
     if nitrogen:
         bound = "" if "nitrogen-dioxide" in nitrogen else " NO2 was not measured, so it is a lower bound."
-        notify(f"{where}: NOX is worked out as NO2 from the factor for NO (× 46/30).{bound}")
+        notify(
+            f"Source `{source.name}`: NOX is calculated as NO2 from the factor for NO (× 46/30).{bound}",
+            caveat=not bound,
+            pollutants=["NOX"],
+        )
     inferred = [f for f in source.factors if f.inferred and not (f.pollutant == "NOX" and f.relative_to)]
-    if inferred:
-        notify(f"{where}: estimated or inferred, not printed as a measured factor: {codes(inferred)}.")
+    note(inferred, "estimated or inferred, not printed as a measured factor", caveat=True)
+
+
+def _pass_on_notices(source: Source, selection: Selection, served: Sequence[AppliedFactor]) -> None:
+    """The set's own notices and those of the materials used, unless another set has made them untrue."""
+    table, used = selection.dataset.content, {factor.factor_material for factor in served}
+    notices = [
+        *selection.dataset.notices,
+        *(f.notice for f in table.fuels if f.notice and f.material in used),
+    ]
+    held = _families(factor.pollutant for factor in table.factors)
+    from_others = _families(source.pollutants) - (_families(_codes(served)) & held)
+    notify(*(notice for notice in notices if _is_still_true(as_notice(notice), held, from_others)))
+
+
+def _is_still_true(notice: Notice, held: Collection[str], from_others: Collection[str]) -> bool:
+    """A notice names either pollutants that the set lacks, or pollutants whose factors it qualifies."""
+    if lacking := [code for code in notice.pollutants if code not in held]:
+        return not any(code in from_others for code in lacking)
+    return not notice.pollutants or not all(code in from_others for code in notice.pollutants)
+
+
+def _note_whole_mix(
+    source: Source, selection: Selection, served: Sequence[AppliedFactor], catalogue: PollutantCatalogue
+) -> None:
+    """Say where a mix's factor serves for materials that were expected to have their own."""
+    dataset, mix = selection.dataset, selection.mix
+    stand_ins = [factor for factor in served if mix == factor.factor_material != factor.material]
+    if not stand_ins:
+        return
+    burning = [material.name for material in source.materials if material.combustible and material.fraction]
+    has = {(factor.material, factor.pollutant) for factor in dataset.content.factors}
+    itemised = {code for material, code in has if material != MIXED}
+    if mix == MIXED and selection.by_material:
+        codes = [code for code in _codes(stand_ins) if code in itemised]
+        if lacking := [name for name in burning if any((name, code) not in has for code in codes)]:
+            notify(
+                f"Source `{source.name}`: the `mixed` factor serves for all materials for "
+                f"{listing(map(catalogue.label, codes), 6)}, as there is none for {listing(lacking)}.",
+                pollutants=codes,
+            )
+    elif source.factor_set != dataset.name:
+        codes, is_waste = _codes(stand_ins), bool(source.composition) or burning[0] in MIXED_WASTE
+        notify(
+            f"Source `{source.name}`: `{mix}` of {dataset.name} serves for "
+            f"{source.composition or burning[0]}, for {listing(map(catalogue.label, codes), 6)}.",
+            caveat=is_waste or mix not in MIXED_WASTE[1:],
+            pollutants=codes,
+        )
+
+
+def _note_measured_mix(source: Source, selection: Selection, served: Sequence[AppliedFactor]) -> None:
+    """Materials burn differently together, so a sum over them is set beside the mix that the study burned."""
+    dataset = selection.dataset
+    mix = next((fuel.material for fuel in dataset.content.fuels if fuel.is_measured_mix), None)
+    burning = {material.name: material for material in source.materials if material.fraction}
+    summed = [f for f in served if f.material == f.factor_material != mix and f.material in burning]
+    if not mix or len({factor.material for factor in summed}) < 2:
+        return
+    measured, ratios = measured_factors(dataset, mix), {}
+    for code in (code for code in _codes(summed) if code in measured):
+        ours = sum(burning[f.material].fraction * f.kg_per_kg for f in summed if f.pollutant == code)
+        theirs = sum(
+            material.fraction * per_kg_burned(factor, material).kg_per_kg
+            for material in burning.values()
+            for factor in measured[code].get("whole", [])
+        )
+        if theirs and code in MAIN_POLLUTANTS:
+            ratios[code] = ours / theirs
+    if ratios:
+        notify(
+            f"Summing the factors of {dataset.name} over the materials of {source.composition} gives "
+            f"{listing(f'{ratio:.2g} times the {code}' for code, ratio in ratios.items())} that the mixed "
+            f'waste gave when it was burned. For that mix, set material = "{mix}".',
+            pollutants=_codes(summed),
+        )
+
+
+def _note_missing_particles(source: Source, selection: Selection, served: Sequence[AppliedFactor]) -> None:
+    dataset = selection.dataset
+    if _PM25 in _codes(source.factors) or _PM25 not in _codes(dataset.content.factors):
+        return
+    bound = f" {_PM25_LOWER_BOUND} is a lower bound on it." if _PM25_LOWER_BOUND in _codes(served) else ""
+    materials = listing(dict.fromkeys(f"`{factor.factor_material}`" for factor in served))
+    notify(
+        f"{dataset.name} has no PM2.5 factor for {materials}: it was not measured, and is not zero.{bound} "
+        "A second set in `factors` can supply it.",
+        pollutants=[_PM25, _PM25_LOWER_BOUND],
+    )
+
+
+def _codes(factors: Iterable[AppliedFactor | Factor]) -> list[str]:
+    return list(dict.fromkeys(factor.pollutant for factor in factors))
+
+
+def _sets(factors: Iterable[AppliedFactor]) -> str:
+    return listing(dict.fromkeys(factor.factor_set for factor in factors))
+
+
+def _families(codes: Iterable[str]) -> set[str]:
+    return {"dioxins" if _DIOXINS.search(code) else code for code in codes}

@@ -1,6 +1,7 @@
 """A factor's values in the trials of a Monte Carlo."""
 
 import math
+from itertools import islice
 
 import numpy as np
 
@@ -20,13 +21,17 @@ def drawn_factor(source: Source, factor: AppliedFactor, draw: Draw) -> Floats:
 
 def factor_name(source: Source, factor: AppliedFactor) -> str:
     phase = "" if factor.phase == "whole" else f", {factor.phase}"
-    return f"{factor.pollutant} factor of {factor.factor_material}{phase} ({source.factor_set})"
+    return f"{factor.pollutant} factor of {factor.factor_material}{phase} ({factor.factor_set or source.factor_set})"
 
 
 def uncertain_factors(source: Source, factor: AppliedFactor) -> list[AppliedFactor]:
     """The factor and the one that it was derived from, if they state a standard deviation."""
-    lineage = [factor]
-    if factor.relative_to:
-        parent = (factor.material, factor.relative_to, factor.phase)
-        lineage += [f for f in source.factors if (f.material, f.pollutant, f.phase) == parent][:1]
+    parents = (
+        other
+        for other in source.factors
+        if other.pollutant == factor.relative_to
+        and other.factor_set == factor.factor_set
+        and (other.material, other.phase) == (factor.material, factor.phase)
+    )
+    lineage = [factor, *islice(parents, 1)] if factor.relative_to else [factor]
     return [link for link in lineage if link.sd and link.value]

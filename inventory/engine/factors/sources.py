@@ -6,69 +6,114 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
-from inventory.engine.factors.applied import blend_phases, measured_factors, per_kg_burned
+from inventory.engine.factors.applied import apply_sets
 from inventory.engine.factors.cautions import check_bases, note_factors
+from inventory.engine.factors.materials import build_materials, oxidation_factors
+from inventory.engine.factors.mixes import mixes_in_run
+from inventory.engine.factors.selection import Selection, check_regions, select_rows
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model import months
+from inventory.model.arrays import Indices
 from inventory.model.datasets import Dataset
 from inventory.model.factors import MIXED, Component, Composition, Factor, FactorTable, material_key
 from inventory.model.pollutants import PollutantCatalogue, display_order
 from inventory.model.recipes import SourceSpec, parse_scc
-from inventory.model.runs import AppliedFactor, Material, Source
-from inventory.notices import notify
+from inventory.model.regions import Geography
+from inventory.model.runs import Source
+from inventory.notices import concerning
 
-MOST_MOISTURE = 10.0  # ten parts of water to one of dry mass
 SHARES_ROUNDING = 0.006
 
 
 def build_source(
     name: str,
     spec: SourceSpec,
-    factor_set: Dataset[FactorTable],
+    factor_sets: Sequence[Dataset[FactorTable]],
     composition: Dataset[Composition] | None,
     *,
+    geography: Geography | None = None,
+    regions: Indices | None = None,
     year: int,
     switch_targets: Sequence[str] = (),
     estimates: Sequence[Factor] = (),
     catalogue: PollutantCatalogue,
 ) -> Source:
-    table = factor_set.content
-    whole_mix = _whole_mix(spec, factor_set, composition)
-    components = list(composition.content.components) if composition else [Component(whole_mix or MIXED, 1.0)]
-    listed = [component.material for component in components]
-    for target in dict.fromkeys(switch_targets):
-        if target not in table.materials:
-            raise InputError(f"a switch's `to`: {unknown('material', target, table.materials)}")
-        if target not in listed:
-            components.append(Component(target, 0.0))
-    materials = _materials(components, spec, table)
+    """`regions` are the run's. `switch_targets` are the materials that measures switch this source to."""
+    if isinstance(factor_sets, Dataset):
+        factor_sets, spec = [factor_sets], spec.model_copy(update={"factors": spec.factors[:1]})
+    with concerning(sources=[name]):
+        components, mixes = None, None
+        if geography is None:
+            components = composition and list(composition.content.components)
+            if any(c.region for c in components or ()):
+                raise InputError("a composition by region cannot be used yet")
+        else:
+            if composition:
+                with located(f"composition {composition.name}"):
+                    components, mixes = mixes_in_run(composition, geography, regions)
+            for dataset in factor_sets:
+                check_regions(dataset, geography, regions)
+        selections = select_rows(spec, factor_sets, components)
+        listed = components or [Component(material_key(spec.material or selections[0].mix or MIXED), 1.0)]
+        names = [component.material for component in listed]
+        added = [Component(target, 0.0) for target in dict.fromkeys(switch_targets) if target not in names]
+        _check_sets_serve(selections, names, switch_targets)
+        if mixes and added:
+            mixes = replace(mixes, fractions=np.pad(mixes.fractions, ((0, 0), (0, len(added)))))
+        fuels = [fuel for dataset in factor_sets for fuel in dataset.content.fuels]
+        materials = build_materials([*listed, *added], spec, fuels)
 
-    with located("flaming_share"):
-        flaming = None if spec.flaming_share is None else units.parse_share(spec.flaming_share)
+        with located("oxidation"):
+            oxidation = None if spec.oxidation is None else units.parse_share(spec.oxidation)
+            factors = [] if oxidation is None else oxidation_factors(materials, oxidation)
+        factors += apply_sets(
+            selections,
+            materials,
+            names,
+            flaming_share=spec.flaming_share,
+            estimates=estimates if spec.fill_pm_from_co else (),
+            has_own_co2=oxidation is not None,
+        )
+        source = Source(
+            name=name,
+            scc=parse_scc(spec.scc) if spec.scc else "",
+            formula=spec.burned or "",
+            date=spec.date.isoformat() if spec.date else "",
+            monthly=_monthly(spec, year),
+            materials=materials,
+            factor_set=", ".join(dataset.name for dataset in factor_sets),
+            factors=tuple(sorted(factors, key=lambda factor: display_order(factor.pollutant))),
+            composition=composition.name if composition else "",
+            citation=spec.source,
+            category=spec.category or "",
+            oxidation=oxidation,
+            mixes=mixes,
+        )
+        _check_switches(source, switch_targets)
+        check_bases(source, spec, listed)
+        note_factors(source, selections, catalogue)
+    return source
 
-    def factors_of(material: str) -> dict[str, list[AppliedFactor]]:
-        notify(*(fuel.notice for fuel in table.fuels if fuel.material == material and fuel.notice))
-        measured = measured_factors(table, material, estimates if spec.fill_pm_from_co else ())
-        return blend_phases(measured, flaming, f"`{material}` in {factor_set.name}")
 
-    mix = factors_of(whole_mix) if whole_mix else {}
-    own = {
-        material.name: factors_of(material.name)
-        for material in materials
-        if not spec.material or material.name not in listed
-    }
-    source = Source(
-        name=name,
-        scc=parse_scc(spec.scc) if spec.scc else "",
-        formula=spec.burned or "",
-        date=spec.date.isoformat() if spec.date else "",
-        monthly=_monthly(spec, year),
-        materials=materials,
-        factor_set=factor_set.name,
-        factors=tuple(replace(f, factor_set=factor_set.name) for f in _applied(materials, listed, own, mix)),
-        composition=composition.name if composition else "",
-        citation=spec.source,
-    )
+def _check_sets_serve(
+    selections: Sequence[Selection], materials: Sequence[str], switch_targets: Sequence[str]
+) -> None:
+    held = [material for selection in selections for material in selection.dataset.content.materials]
+    for target in switch_targets:
+        if target not in held:
+            raise InputError(f"a switch's `to`: {unknown('material', target, held)}")
+    for selection in selections if len(selections) > 1 else ():
+        dataset = selection.dataset
+        wanted = [*materials, *switch_targets]
+        if not selection.mix and set(wanted).isdisjoint(dataset.content.materials):
+            raise InputError(
+                f"{dataset.name} has no factors for {listing(wanted)}. Choose among its materials "
+                f"({listing(dataset.content.materials, 12)}) as in "
+                f'{{ from = "{dataset.name}", material = "{dataset.content.materials[0]}" }}'
+            )
+
+
+def _check_switches(source: Source, switch_targets: Sequence[str]) -> None:
     for factor in source.factors:
         if factor.material in switch_targets and factor.factor_material != factor.material:
             raise InputError(
@@ -76,87 +121,6 @@ def build_source(
                 f"`{factor.factor_material}` stand for the whole mix, that material included; "
                 "sum over the composition's materials instead"
             )
-    check_bases(source, spec, components)
-    note_factors(source, table, catalogue)
-    return source
-
-
-def _whole_mix(
-    spec: SourceSpec, factor_set: Dataset[FactorTable], composition: Dataset[Composition] | None
-) -> str | None:
-    """The material of the factor set that stands for everything burned, if there is one."""
-    held = factor_set.content.materials
-    if spec.material:
-        if material_key(spec.material) not in held:
-            raise InputError(f"material: {unknown('material', spec.material, held)} (in {factor_set.name})")
-        return material_key(spec.material)
-    if MIXED in held and (composition or len(held) == 1):
-        return MIXED
-    if not composition:
-        raise InputError(f"give a `composition`, or a `material` of {factor_set.name}: {listing(held, 12)}")
-    lacking = [
-        component.material
-        for component in composition.content.components
-        if component.material not in held and component.combustible != 0 and component.fraction > 0
-    ]
-    if lacking:
-        raise InputError(
-            f"{factor_set.name} has no factors for {listing(lacking)} of {composition.name}; it has "
-            f"{listing(held, 12)}. Rename them, set `combustible` to 0 for what does not burn, or name the "
-            "`material` whose factors stand for the whole mix"
-        )
-    return None
-
-
-def _materials(components: list[Component], spec: SourceSpec, table: FactorTable) -> tuple[Material, ...]:
-    from_composition = (spec.moisture or "").lower() == "composition"
-    with located("moisture"):
-        lacking = [c.material for c in components if c.moisture is None and c.fraction and c.combustible != 0]
-        if from_composition and lacking:
-            raise InputError(f"the composition gives no moisture for {listing(lacking)}")
-        given = (
-            units.parse_share(spec.moisture, at_most=MOST_MOISTURE)
-            if spec.moisture and not from_composition
-            else 0
-        )
-        if given > 1 and "%" not in (spec.moisture or ""):
-            raise InputError(
-                f"`{spec.moisture}` is more water than dry mass; write it with its sign, "
-                f'as "{given:g} %" or "{100 * given:g} %"'
-            )
-    carbon = {fuel.material: fuel.carbon for fuel in table.fuels}
-    total = sum(component.fraction for component in components)
-    return tuple(
-        Material(
-            name=component.material,
-            fraction=component.fraction / total,
-            combustible=1.0 if component.combustible is None else component.combustible,
-            dry=1 / (1 + ((component.moisture or 0) if from_composition else given)),
-            carbon=carbon.get(component.material) if component.carbon is None else component.carbon,
-            inferred=component.inferred,
-            citation=component.citation,
-        )
-        for component in components
-    )
-
-
-def _applied(
-    materials: tuple[Material, ...],
-    listed: list[str],
-    own: dict[str, dict[str, list[AppliedFactor]]],
-    mix: dict[str, list[AppliedFactor]],
-) -> list[AppliedFactor]:
-    """Materials' own factors, or the whole mix's for a pollutant that some of them lack."""
-    burning = [material.name for material in materials if material.fraction and material.combustible]
-    applied = []
-    for pollutant in sorted(
-        {*mix, *(code for factors in own.values() for code in factors)}, key=display_order
-    ):
-        as_mix = pollutant in mix and any(pollutant not in own.get(name, {}) for name in burning)
-        for material in materials:
-            factors = mix if as_mix and material.name in listed else own.get(material.name, {})
-            applied += [per_kg_burned(factor, material) for factor in factors.get(pollutant, [])]
-    return applied
 
 
 def _monthly(spec: SourceSpec, year: int) -> tuple[float, ...]:

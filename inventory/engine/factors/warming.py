@@ -11,16 +11,21 @@ CO2E = "CO2e"
 REPORTS = ("AR5", "AR6")
 
 
-def warming_potentials(calculation: Calculation, report: str, biogenic: bool = True) -> dict[str, float]:
-    """The weight in CO2e of CO2, or only of its fossil part, and of the run's other greenhouse gases."""
+def published_potentials(report: str) -> dict[str, float]:
+    """Each gas's weight in an IPCC report, by its formula."""
     import globalwarmingpotentials
 
-    report = str(report)
-    if report.upper() not in REPORTS:
-        raise InputError(unknown("IPCC report", report, REPORTS))
-    published = globalwarmingpotentials.data[f"{report.upper()}GWP100"]
+    if str(report).upper() not in REPORTS:
+        raise InputError(unknown("IPCC report", str(report), REPORTS))
+    published = globalwarmingpotentials.data[f"{str(report).upper()}GWP100"]
+    return {CO2: 1.0, **{gas: float(weight) for gas, weight in published.items()}}
+
+
+def warming_potentials(calculation: Calculation, report: str, biogenic: bool = True) -> dict[str, float]:
+    """The weight in CO2e of CO2, or only of its fossil part, and of the run's other greenhouse gases."""
+    published = published_potentials(report)
     others = {
-        code: float(published[gas])
+        code: published[gas]
         for code in calculation.pollutant_codes
         if (gas := calculation.pollutants[code].formula or code) in published and code != CO2
     }

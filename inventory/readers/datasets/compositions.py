@@ -1,16 +1,20 @@
 """A composition: the materials in a mix, and their shares of its mass."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from inventory.engine.activity.matching import TOTALS_LABEL
-from inventory.engine.factors.sources import MOST_MOISTURE
-from inventory.errors import Problems, listing
+from inventory.errors import InputError, Problems, listing, unknown
 from inventory.model.arrays import Floats
-from inventory.model.factors import Component, Composition, material_key
-from inventory.notices import notify
+from inventory.model.factors import MOST_MOISTURE, Component, Composition, material_key
+from inventory.model.waste_materials import IPCC_MATERIALS, ipcc_material_named
+from inventory.notices import collect_notices, notify
 from inventory.readers.datasets.fields import (
     every_spelling,
     find_columns,
@@ -20,6 +24,7 @@ from inventory.readers.datasets.fields import (
     shares,
     texts,
 )
+from inventory.readers.datasets.row_scope import check_unread_columns, row_regions
 from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.numbers import is_blank
 
@@ -29,6 +34,9 @@ _SPELLINGS = {
     "combustible": (),
     "moisture": (),
     "carbon": (),
+    "fossil": ("fossil_carbon", "fossil_share", "fossil_fraction"),
+    "degradable": ("degradable_carbon",),
+    "ipcc_material": (),
     "inferred": (),
     "source": ("reference",),
     "note": ("notes",),
@@ -36,31 +44,60 @@ _SPELLINGS = {
 _LEAST_ROUNDING, _MOST_ROUNDING = 0.001, 0.02
 
 
-def read_composition(
-    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
-) -> Composition:
-    table = read_table(
-        path, expect=every_spelling(_SPELLINGS), sheet=sheet, encoding=encoding, decimal=decimal
-    )
+def read_composition(path: Path, **table_options: Any) -> Composition:
+    """`table_options` are those of `read_table`."""
+    table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
     columns = find_columns(table, _SPELLINGS, required=["material", "fraction"])
-    table = _without_totals(table, columns)
+    chosen = table_options.get("where") or ()
+    regions, region_columns = row_regions(table, columns.values(), chosen)
+    if len(set(regions)) > 1 and _is_one_mix(table, columns):
+        notify(
+            f"{table.origin}: the rows make up one composition together, so `{region_columns[-1]}` is not "
+            "read as the region where each applies."
+        )
+        regions[:] = ""
+    materials = [material_key(name) for name in table.text(columns["material"])]
+    keys = list(zip(regions, materials, strict=True))
+    check_unread_columns(table, keys, [*columns.values(), *region_columns], chosen)
+
     problems = Problems(table.origin)
+    components = [
+        replace(component, region=region)
+        for region in dict.fromkeys(regions)
+        for component in _mix(table.take(regions == region), columns, region, problems)
+    ]
+    problems.raise_if_any()
+    return Composition(tuple(components))
+
+
+def _is_one_mix(table: Table, columns: dict[str, str]) -> bool:
+    """Whether the whole table is one composition, so that its regions can only say where each row is from."""
+    problems = Problems(table.origin)
+    with collect_notices(), suppress(InputError):
+        _mix(table, columns, "", problems)
+        problems.raise_if_any()
+        return True
+    return False
+
+
+def _mix(table: Table, columns: dict[str, str], region: str, problems: Problems) -> list[Component]:
+    """The rows of one region, or of a table without regions."""
+    table = _without_totals(table, columns)
     inferred = np.zeros(len(table), bool)
     if "inferred" in columns:
         inferred = table.flags(columns["inferred"], problems, default=False)
-    components = map(
-        Component,
-        _materials(table, columns["material"], problems),
-        _fractions(table, columns["fraction"], problems).tolist(),
-        _combustible(table, columns.get("combustible"), problems),
-        _moisture(table, columns.get("moisture"), problems),
-        shares(table, columns.get("carbon"), problems),
-        inferred.tolist(),
-        texts(table, columns.get("source")),
-        texts(table, columns.get("note")),
-    )
-    problems.raise_if_any()
-    return Composition(tuple(components))
+    fields: dict[str, Sequence[Any]] = {
+        "material": _materials(table, columns["material"], problems),
+        "fraction": _fractions(table, columns["fraction"], region, problems).tolist(),
+        "combustible": _combustible(table, columns.get("combustible"), problems),
+        "moisture": _moisture(table, columns.get("moisture"), problems),
+        **{name: shares(table, columns.get(name), problems) for name in ("carbon", "fossil", "degradable")},
+        "ipcc_material": _ipcc_materials(table, columns.get("ipcc_material"), problems),
+        "inferred": inferred.tolist(),
+        "citation": texts(table, columns.get("source")),
+        "note": texts(table, columns.get("note")),
+    }
+    return [Component(**dict(zip(fields, row, strict=True))) for row in zip(*fields.values(), strict=True)]
 
 
 def _without_totals(table: Table, columns: dict[str, str]) -> Table:
@@ -87,7 +124,7 @@ def _materials(table: Table, column: str, problems: Problems) -> list[str]:
     return materials
 
 
-def _fractions(table: Table, column: str, problems: Problems) -> Floats:
+def _fractions(table: Table, column: str, region: str, problems: Problems) -> Floats:
     values = fractions(table, column, problems)
     if abs(np.nansum(values) - 100) < 50 and not any("%" in text for text in table.text(column)):
         values = from_percent(values)
@@ -97,7 +134,8 @@ def _fractions(table: Table, column: str, problems: Problems) -> Floats:
         elif value < 0 or value > 1:
             problems.add(f"{column}: `{text}` is not between 0 and 1 (100 %)", row=row)
     if not np.isnan(values).any() and abs(values.sum() - 1) > _rounding(values) + 1e-9:
-        problems.add(f"the fractions sum to {values.sum():.6g} ({values.sum() * 100:.6g} %), not 1")
+        whose = f" of `{region}`" if region else ""
+        problems.add(f"the fractions{whose} sum to {values.sum():.6g} ({values.sum() * 100:.6g} %), not 1")
     return values
 
 
@@ -132,3 +170,12 @@ def _moisture(table: Table, column: str | None, problems: Problems) -> list[floa
         if (value or 0) > 1 and "%" not in text and not is_percent_column(table, column):
             problems.add(f"{column}: `{text}` is more water than dry mass; write it with %", row=row)
     return values
+
+
+def _ipcc_materials(table: Table, column: str | None, problems: Problems) -> list[str]:
+    written = texts(table, column)
+    known = [ipcc_material_named(material_key(text)) for text in written]
+    for text, name, row in zip(written, known, table.rows.tolist(), strict=True):
+        if text and not name:
+            problems.add(unknown("IPCC material", text, IPCC_MATERIALS), row=row)
+    return known
