@@ -8,6 +8,7 @@ import typer
 from inventory.cli.database import get_run, open_project
 from inventory.cli.options import Format, FormatOption, PollutantOption, RegionOption, RunArgument
 from inventory.cli.output import print_frame, say
+from inventory.errors import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +43,7 @@ def check(
     elif len(found):
         _print_briefly(found)
     errors = int((found["severity"] == "error").sum())
-    say(f"{_count(errors, 'error')}, {_count(len(found) - errors, 'warning')}.", err=True)
+    say(f"{counted(errors, 'error')}, {counted(len(found) - errors, 'warning')}.", err=True)
     if errors:
         raise typer.Exit(1)
 
@@ -57,7 +58,3 @@ def _print_briefly(found: "pd.DataFrame") -> None:
             f"Showing the first {_ROWS_PER_CHECK} rows of each check; --format csv gives all {len(found):,}.",
             err=True,
         )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from inventory.engine.emissions import select_pollutants
+from inventory.engine.results.notices import notices_that_apply
 from inventory.model.arrays import Mask
 from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
 from inventory.model.runs import Result
@@ -58,7 +59,12 @@ class Selection:
 
     def notices(self, raised: Iterable[str] = ()) -> dict[str, str]:
         """Each notice that applies, and its run. Those `raised` by the export itself belong to neither."""
-        stored = owners({role: run.notices for role, run in self.runs.items()})
+        stored = owners(
+            {
+                role: notices_that_apply(run.notices, run.calculation, self.regions, self.pollutants)
+                for role, run in self.runs.items()
+            }
+        )
         return stored | {notice: "" for notice in raised if notice not in stored}
 
 

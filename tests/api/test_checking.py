@@ -3,7 +3,7 @@ import pytest
 from inventory.api.outputs.checking import check
 from inventory.errors import InputError
 from inventory.notices import collect_notices
-from tests.small_runs import ban, half_covered_run, small_run
+from tests.small_runs import POUNDS_PER_TON, ban, half_covered_run, small_run
 
 
 def found(run, name, *columns, **options):
@@ -24,7 +24,7 @@ def test_the_national_run_has_no_errors_even_by_epas_lists(national, shared):
     lists = [shared / "formats" / name for name in ("eis-pollutant-codes.csv", "scc-burning-2017.csv")]
     table = check(national._result, codes=lists)
     assert set(zip(table["severity"], table["check"], strict=True)) == {("warning", "missing-region")}
-    assert set(table["region"].str[:2]) == {"60", "66", "69", "78"}  # not in the 2010 Census table
+    assert table["region"].tolist() == ["60", "66", "69", "78"]  # not in the 2010 Census table
 
 
 class TestPartsAndWholes:
@@ -32,9 +32,20 @@ class TestPartsAndWholes:
         run = small_run(project, source={"factors": "wang-2023", "material": "vegetation-dry"})
         assert found(run, "pm25-above-pm10", "severity", "region", "material", "value", "limit") == [
             ("error", "", "vegetation-dry", pytest.approx(3.20), pytest.approx(3.02)),
-            ("error", "01001", "", pytest.approx(1.60), pytest.approx(1.51)),
-            ("error", "13001", "", pytest.approx(4.80), pytest.approx(4.53)),
         ]
+        assert errors(run)["message"].item().endswith("So are the emissions of Place 01001, Place 13001.")
+
+    def test_a_part_with_factors_for_more_materials_than_its_whole_is_one_finding(self, project):
+        run = small_run(
+            project,
+            factors={"paper": {"PM25-PRI": 30, "PM10-PRI": 40}, "rubber": {"PM25-PRI": 30}},
+            composition=[("material", "fraction"), ("paper", 0.5), ("rubber", 0.5)],
+        )
+        # 2,000 tons at 30 lb/ton, against 1,000 tons at 40.
+        assert found(run, "pm25-above-pm10", "region", "value", "limit") == [
+            ("", pytest.approx(30), pytest.approx(20))
+        ]
+        assert found(run, "pm25-above-pm10", "region", regions=["01001"]) == [("01001",)]
 
     def test_it_is_flagged_where_a_mix_hides_it_unless_none_of_it_burns(self, project):
         mix = {
@@ -59,7 +70,7 @@ class TestPartsAndWholes:
         ],
     )
     def test_a_part_above_its_whole_is_an_error(self, project, factors, name):
-        assert errors(small_run(project, factors=factors))["check"].tolist() == [name] * 3
+        assert errors(small_run(project, factors=factors))["check"].tolist() == [name]
 
     @pytest.mark.parametrize(
         "factors",
@@ -82,7 +93,7 @@ class TestPartsAndWholes:
 
     def test_filters_keep_what_concerns_either_pollutant(self, project):
         run = small_run(project, factors={"PM25-PRI": 41, "PM10-PRI": 40, "CO": 80})
-        assert errors(run, regions=["13001"], pollutants=["PM10"])["region"].tolist() == ["", "13001"]
+        assert errors(run, regions=["13001"], pollutants=["PM10"])["check"].tolist() == ["pm25-above-pm10"]
         assert errors(run, pollutants=["CO"]).empty
 
 
@@ -153,6 +164,30 @@ class TestGaps:
         run = small_run(project, people=people, geography="us-counties", regions=list(people))
         assert found(run, "missing-region", "region", "region_name") == [("10005", "Sussex County")]
 
+    def test_a_state_that_is_mostly_left_out_is_one_finding(self, project):
+        run = small_run(project, people={"13001": 1000}, geography="us-counties", regions=["13001"])
+        ((region, message),) = found(run, "missing-region", "region", "message")
+        assert (region, message[:52]) == ("13", "The run does not cover 158 regions of Georgia (13): ")
+
+    def test_a_state_that_every_source_skips_is_one_finding(self, project):
+        people = dict.fromkeys(["44001", "44003", "44005", "44007", "44009"], 9) | {"10001": ""}
+        sources = {"household": {}, "leaves": {"scc": "2610000100"}}
+        run = small_run(
+            project, people=people, geography="us-counties", regions=["10", "44"], sources=sources
+        )
+        assert found(run, "missing-region", "region", "source", "message") == [
+            ("10", "", "Delaware (10) has no data for `household`, `leaves`.")
+        ]
+
+    def test_a_source_with_fewer_pollutants_is_one_finding(self, project):
+        factors = {"waste": {"CO": 80, "NOX": 6, "SO2": 1, "benzene": 2}, "leaf": {"CO": 100}}
+        sources = {"household": {"material": "waste"}, "leaves": {"material": "leaf"}}
+        run = small_run(project, factors=factors, sources=sources)
+        assert found(run, "partial-coverage", "pollutant", "message") == [
+            ("", "Source `leaves` has no factor for NOX, SO2, Benzene (71432).")
+        ]
+        assert found(run, "partial-coverage", "pollutant", pollutants=["CO", "SO2"]) == [("SO2",)]
+
     def test_partial_coverage_is_the_share_of_what_burns(self, project):
         # 750 of the 1,750 tons that still burn are paper.
         ((code, percent, message),) = found(
@@ -203,6 +238,13 @@ class TestOutliers:
         assert len(found(run, "large-change", "region", against=base, threshold="10 %")) == 2
         with pytest.raises(InputError, match="threshold: `-1` is not between"):
             check(run._result, against=base, threshold=-1)
+
+    def test_pollutants_that_change_alike_are_one_finding(self, project):
+        base = small_run(project, name="base")._result
+        run = small_run(project, factors=POUNDS_PER_TON | {"CO": 8}, measures=[ban("13001")])
+        changes = found(run, "large-change", "region", "pollutant", "message", against=base)
+        assert [row[:2] for row in changes] == [("01001", "CO"), ("13001", "PM25-PRI"), ("13001", "CO")]
+        assert [row[2].endswith("in 2 other pollutants.") for row in changes] == [False, True, False]
 
     def test_a_county_that_only_the_other_run_has_is_a_change(self, project):
         base = small_run(project, factors={"CO": 80}, name="base")._result

@@ -41,8 +41,9 @@ def check(
         *parts.check_parts(result, burned, regions),
         *carbon.check_carbon(burned, calculation.pollutants),
         *_check_codes(result, [codes] if isinstance(codes, str | Path) else codes or [], regions),
-        *gaps.check_missing_regions(result, regions),
-        *gaps.check_coverage(result, regions),
+        *gaps.check_skipped_regions(result, regions),
+        *gaps.check_absent_regions(calculation, regions),
+        *gaps.check_coverage(result, regions, chosen or calculation.pollutant_codes),
         *outliers.check_per_person(result, regions),
     ]
     by, label = ("region", "scc"), pollutant_catalogue().label

@@ -55,8 +55,9 @@ def check_sccs(
 ) -> Iterator[pd.DataFrame]:
     for source in calculation.sources:
         if not source.scc:
-            message = f"Source `{source.name}` has no SCC, so FF10 and CERS files cannot be written."
-            yield findings(WARNING, "unknown-code", [message], source=source.name)
+            if not source.category:  # with one, the source is reported under another system of codes
+                message = f"Source `{source.name}` has no SCC, so FF10 and CERS files cannot be written."
+                yield findings(WARNING, "unknown-code", [message], source=source.name)
         elif listed is not None:
             yield from _against_list(
                 f"SCC {source.scc}",

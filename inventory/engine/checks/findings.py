@@ -11,7 +11,7 @@ _COLUMNS = {
     **dict.fromkeys(("severity", "check", "region", "region_name", "scc", "source", "material"), "str"),
     **{"pollutant": "str", "value": "float64", "limit": "float64", "unit": "str", "message": "str"},
 }
-# The pollutants that a finding rests on, where they are more than the one that it names.
+# All the pollutants that a finding concerns, for filtering. The `pollutant` column names at most one.
 _INVOLVES = "involves"
 
 
@@ -25,6 +25,12 @@ def findings(
     cells = {**blank, **given, "severity": severity, "check": check, "message": texts}
     frame = pd.DataFrame(cells, index=range(len(texts))).astype(_COLUMNS)
     return frame.assign(**{_INVOLVES: pd.Series([frozenset(involves)] * len(texts), dtype=object)})
+
+
+def only(values: Iterable[str]) -> str:
+    """The value that all share, or blank if they differ."""
+    distinct = set(values)
+    return distinct.pop() if len(distinct) == 1 else ""
 
 
 def gathered(tables: Iterable[pd.DataFrame], pollutants: Collection[str] = ()) -> pd.DataFrame:

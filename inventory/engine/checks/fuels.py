@@ -4,13 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from inventory.engine.results.totals import burned_table
-from inventory.model.runs import Material, Result, Source
+from inventory.model.arrays import Floats
+from inventory.model.runs import AppliedFactor, Material, Result, Source
 
 
 @dataclass(frozen=True)
 class BurnedFuel:
-    """One material of a factor set. It stands for several of the source's where it is the whole mix."""
+    """One material of a factor set. A factor for a whole mix serves several of the source's materials."""
 
     source: Source
     name: str
@@ -29,30 +32,40 @@ def burned_by_material(
 
 
 def burned_fuels(result: Result, regions: tuple[str, ...]) -> Iterator[BurnedFuel]:
+    """A fuel also takes the factors of any other fuel that is a part of it, from whichever factor set."""
     burned = burned_by_material(result, regions)
-    for source in result.calculation.sources:
-        detected = [factor for factor in source.factors if factor.value is not None]
-        for name in dict.fromkeys(factor.factor_material for factor in detected):
-            factors = [factor for factor in detected if factor.factor_material == name]
-            served = {factor.material for factor in factors}
-            materials = [material for material in source.materials if material.name in served]
-            if not any((source.name, material.name) in burned for material in materials):
+    chosen = result.calculation.select_regions(regions)
+    for source, mass in zip(result.calculation.sources, result.burning, strict=True):
+        fractions = _fractions(source, np.nan_to_num(mass.mass_kg[:, 0]) * chosen)
+        published: dict[tuple[str, str], list[AppliedFactor]] = defaultdict(list)
+        for factor in source.factors:
+            if factor.value is not None:
+                published[factor.factor_set, factor.factor_material].append(factor)
+        served = {key: frozenset(factor.material for factor in own) for key, own in published.items()}
+        fuel_names = {names: name for (_, name), names in reversed(served.items())}
+        for names in dict.fromkeys(served.values()):
+            if not any((source.name, name) in burned for name in names):
                 continue
-            weights = _weights(materials)
+            materials = [material for material in source.materials if material.name in names]
+            # A switch's target has no share of its own.
+            total = sum(fractions[material.name] for material in materials)
+            weights = {name: fractions[name] / total if total else 1 / len(names) for name in names}
             g_per_kg: dict[str, float] = defaultdict(float)
-            for factor in factors:
+            for factor in (
+                factor for key, own in published.items() if served[key] <= names for factor in own
+            ):
                 g_per_kg[factor.pollutant] += 1000 * factor.kg_per_kg * weights[factor.material]
             carbon = 1000 * sum(weights[material.name] * _most_carbon(material) for material in materials)
             known = all(material.carbon is not None for material in materials if material.combustible)
-            yield BurnedFuel(source, name, dict(g_per_kg), carbon, known)
+            yield BurnedFuel(source, fuel_names[names], dict(g_per_kg), carbon, known)
 
 
-def _weights(materials: list[Material]) -> dict[str, float]:
-    """Shares of the mix as it was before any measure. A switch's target has no share of its own."""
-    total = sum(material.fraction for material in materials)
-    return {
-        material.name: material.fraction / total if total else 1 / len(materials) for material in materials
-    }
+def _fractions(source: Source, mass_kg: Floats) -> dict[str, float]:
+    """Each material's share before measures. Regional compositions are weighted by each region's mass."""
+    if source.mixes is None or not mass_kg.any():
+        return {material.name: material.fraction for material in source.materials}
+    shares = np.average(source.mixes.fractions[source.mixes.of_region], axis=0, weights=mass_kg)
+    return dict(zip(source.material_names, shares.tolist(), strict=True))
 
 
 def _most_carbon(material: Material) -> float:

@@ -1,87 +1,106 @@
 """What a run lacks: regions without a value, and materials without a factor."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from inventory.engine.checks.findings import WARNING, findings
+from inventory.engine.checks.findings import WARNING, findings, only
 from inventory.engine.checks.fuels import burned_by_material
-from inventory.errors import listing
+from inventory.errors import counted, listing
 from inventory.model.arrays import Mask
-from inventory.model.regions import NO_REGION
-from inventory.model.runs import Calculation, Result
+from inventory.model.regions import ISO, NO_REGION
+from inventory.model.runs import Calculation, Result, Source
 
 
-def check_missing_regions(result: Result, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
-    """Regions that a source skips, and those that the run would be expected to have."""
+def check_skipped_regions(result: Result, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
+    """One finding for each place, however many sources skip it. A state stands for all of its counties."""
     calculation = result.calculation
     geography = calculation.geography
     chosen = calculation.select_regions(regions)
-    for source, burning in zip(calculation.sources, result.burning, strict=True):
-        skipped = calculation.regions[chosen & np.isnan(burning.mass_kg[:, 0])]
-        yield findings(
-            WARNING,
-            "missing-region",
-            (f"Source `{source.name}` has no data for {geography.label(index)}." for index in skipped),
-            region=geography.codes[skipped],
-            region_name=geography.names[skipped],
-            scc=source.scc,
-            source=source.name,
-        )
-    absent = np.flatnonzero(_left_out(calculation, regions))
+    skipping: dict[int, list[Source]] = defaultdict(list)
+    for source, burned in zip(calculation.sources, result.burning, strict=True):
+        skipped = calculation.regions[chosen & np.isnan(burned.mass_kg[:, 0])]
+        for place in geography.topmost(geography.with_descendants(skipped)).tolist():
+            skipping[place].append(source)
     yield findings(
         WARNING,
         "missing-region",
-        (f"The run does not cover {geography.label(index)}." for index in absent.tolist()),
-        region=geography.codes[absent],
-        region_name=geography.names[absent],
+        (
+            f"{geography.label(place)} has no data for {listing(f'`{each.name}`' for each in sources)}."
+            for place, sources in skipping.items()
+        ),
+        region=geography.codes[list(skipping)],
+        region_name=geography.names[list(skipping)],
+        scc=[only(source.scc for source in sources) for sources in skipping.values()],
+        source=[only(source.name for source in sources) for sources in skipping.values()],
     )
 
 
-def _left_out(calculation: Calculation, regions: tuple[str, ...]) -> Mask:
-    """Over the geography: the rest of a state that is covered in part, and a national run's territories."""
+def check_absent_regions(calculation: Calculation, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
+    """One finding for each state that is covered in part, and each territory that a national run lacks."""
     geography = calculation.geography
-    absent = geography.is_leaf & ~calculation.scope
-    is_whole = not (absent & ~geography.with_descendants(np.flatnonzero(geography.optional))).any()
-    if not is_whole:
-        absent &= np.isin(
-            geography.parents, np.setdiff1d(geography.parents[calculation.regions], [NO_REGION])
+    if geography.code_system == ISO:  # one country is a whole inventory, whatever its neighbours
+        return
+    absent = geography.is_leaf & _expected(calculation, regions) & ~calculation.scope
+    for parent in np.unique(geography.parents[absent]).tolist():
+        own = absent & (geography.parents == parent)
+        places, what = geography.topmost(own), geography.summarise(own, 5)
+        place = places[0] if len(places) == 1 else parent
+        if len(places) > 1 and parent != NO_REGION:
+            what = f"{counted(len(places), 'region')} of {geography.label(parent)}: {what}"
+        yield findings(
+            WARNING,
+            "missing-region",
+            [f"The run does not cover {what}."],
+            region="" if place == NO_REGION else geography.codes[place],
+            region_name="" if place == NO_REGION else geography.names[place],
         )
+
+
+def _expected(calculation: Calculation, regions: tuple[str, ...]) -> Mask:
+    """Over the geography: all of it for a national run, and otherwise the states that the run touches."""
+    geography = calculation.geography
+    required = geography.is_leaf & ~geography.with_descendants(np.flatnonzero(geography.optional))
+    parents = np.setdiff1d(geography.parents[calculation.regions], [NO_REGION])
+    expected = np.isin(geography.parents, parents) | calculation.scope[required].all()
     if regions:
-        absent &= geography.with_descendants(
+        expected &= geography.with_descendants(
             index for name in regions for index in geography.find(name, calculation.scope)
         )
-    return np.asarray(absent)
+    return np.asarray(expected)
 
 
-def check_coverage(result: Result, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
-    """Pollutants of the run for which some of what a source burns has no factor."""
+def check_coverage(
+    result: Result, regions: tuple[str, ...], pollutants: Sequence[str]
+) -> Iterator[pd.DataFrame]:
+    """One finding for the pollutants that lack a factor for the same materials of a source."""
     burned, label = burned_by_material(result, regions), result.calculation.catalogue.label
     for source in result.calculation.sources:
         burnable = {name: kg for (owner, name), (_, kg) in burned.items() if owner == source.name and kg > 0}
         covered = {(factor.material, factor.pollutant) for factor in source.factors}
-        lacking = {
-            code: names
-            for code in result.calculation.pollutant_codes
-            if (names := [name for name in burnable if (name, code) not in covered])
-        }
-        total = sum(burnable.values())
-        percents = [
-            100 * (total - sum(map(burnable.__getitem__, names))) / total for names in lacking.values()
-        ]
-        yield findings(
-            WARNING,
-            "partial-coverage",
-            (
-                f"{label(code)} has a factor for {percent:.3g}% of the burnable mass of "
-                f"source `{source.name}`; there is none for {listing(names)}."
-                for (code, names), percent in zip(lacking.items(), percents, strict=True)
-            ),
-            scc=source.scc,
-            source=source.name,
-            pollutant=list(lacking),
-            value=percents,
-            limit=100.0,
-            unit="%",
-        )
+        gaps: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        for code in pollutants:
+            if lacking := tuple(name for name in burnable if (name, code) not in covered):
+                gaps[lacking].append(code)
+        for lacking, codes in gaps.items():
+            with_factor = sum(kg for name, kg in burnable.items() if name not in lacking)
+            percent, names = 100 * with_factor / sum(burnable.values()), listing(map(label, codes), 5)
+            message = (
+                f"Factors for {names} cover {percent:.3g}% of the burnable mass of source `{source.name}`; "
+                f"there is none for {listing(lacking)}."
+                if with_factor
+                else f"Source `{source.name}` has no factor for {names}."
+            )
+            yield findings(
+                WARNING,
+                "partial-coverage",
+                [message],
+                scc=source.scc,
+                source=source.name,
+                pollutant=only(codes),
+                value=percent,
+                limit=100.0,
+                unit="%",
+            )

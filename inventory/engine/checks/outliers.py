@@ -8,6 +8,7 @@ import pandas as pd
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.checks.findings import WARNING, findings
+from inventory.errors import counted
 from inventory.model.arrays import Floats
 from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
@@ -81,21 +82,32 @@ def _people(calculation: Calculation) -> Floats | None:
 def check_changes(
     comparison: pd.DataFrame, other: str, threshold: float, label: Callable[[str], str]
 ) -> pd.DataFrame:
-    """`comparison` is by region and SCC, with the run that is being checked as the scenario."""
+    """`comparison` is by region and SCC, with the run that is being checked as the scenario.
+
+    Pollutants that change by the same ratio in a region have one cause, so the first stands for them all.
+    """
     before, after = comparison["baseline"], comparison["scenario"]
     one_sided = before.isna() != after.isna()
     rows = comparison[one_sided | ((after - before).abs() > threshold * before * (1 + 1e-9))]
+    ratio = (rows["scenario"] / rows["baseline"]).round(3)
+    keys = [rows["region"], rows["scc"], ratio, rows["baseline"].isna()]
+    alike = rows.groupby(keys, observed=True, sort=False, dropna=False)
+    rows = rows.assign(others=alike["unit"].transform("size") - 1)[alike.cumcount() == 0]
     return findings(
         WARNING,
         "large-change",
         (
-            _change_message(other, label(code), *row)
-            for code, *row in rows[["pollutant", "baseline", "scenario", "unit"]].to_numpy()
+            _change_message(other, label(code), *row) + _likewise(others)
+            for others, code, *row in rows[["others", "pollutant", "baseline", "scenario", "unit"]].to_numpy()
         ),
         value=rows["scenario"],
         limit=rows["baseline"],
         **{name: rows[name] for name in ("region", "region_name", "scc", "pollutant", "unit")},
     )
+
+
+def _likewise(others: int) -> str:
+    return f" The same change is seen in {counted(others, 'other pollutant')}." if others else ""
 
 
 def _change_message(other: str, pollutant: str, before: float, after: float, unit: str) -> str:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.engine.checks.findings import ERROR, WARNING, findings
+from inventory.engine.checks.findings import ERROR, WARNING, findings, only
 from inventory.engine.checks.fuels import BurnedFuel
 from inventory.engine.results.totals import emission_table
+from inventory.errors import listing
 from inventory.model.arrays import Mask
 from inventory.model.runs import Result
 
@@ -24,7 +25,7 @@ class _Rule:
     check: str
     parts: tuple[str, ...]
     whole: str
-    subject: str
+    name: str  # of the parts, in a message
     tolerance: float = ARITHMETIC
     must_equal: bool = False
 
@@ -42,23 +43,33 @@ def exceeds(wide: pd.DataFrame, parts: Sequence[str], whole: str, tolerance: flo
 def check_parts(
     result: Result, fuels: Sequence[BurnedFuel], regions: tuple[str, ...]
 ) -> Iterator[pd.DataFrame]:
-    """Each fuel's factors, which a mix can hide, and then the emissions of each region and SCC."""
-    calculation = result.calculation
+    """Each fuel's factors, since a mix can hide a fault. Then the emissions of the SCCs with sound factors.
+
+    Those can still fail, where some of the materials have a factor for the part and none for the whole.
+    """
     rules = _rules(result)
     if not rules:
         return
     factors = pd.DataFrame([fuel.g_per_kg for fuel in fuels], dtype=float)
-    about_fuels = pd.DataFrame(
-        [(fuel.source.scc, fuel.source.name, fuel.name) for fuel in fuels],
-        columns=["scc", "source", "material"],
-    )
     needed = tuple({code for rule in rules for code in (*rule.parts, rule.whole)})
     table = emission_table(result, by=("region", "scc"), regions=regions, pollutants=needed)
     emissions = side_by_side(table, ["region", "region_name", "scc"])
-    about_regions = emissions.index.to_frame(index=False)
     for rule in rules:
-        yield _failing(rule, factors, about_fuels, "g/kg")
-        yield _failing(rule, emissions, about_regions, calculation.unit)
+        failing = emissions[_fails(rule, emissions)]
+        places = dict(list(failing.groupby("scc", observed=True)))
+        faulty = np.flatnonzero(_fails(rule, factors))
+        for row in faulty:
+            source, name = fuels[row].source, fuels[row].name
+            where = f" for {name}"
+            if source.scc in places:
+                where += f". So are the emissions of {_region_names(places[source.scc])}"
+            yield _finding(
+                rule, factors.iloc[[row]], "g/kg", where, scc=source.scc, source=source.name, material=name
+            )
+        for scc in sorted(places.keys() - {fuels[row].source.scc for row in faulty}, key=str):
+            own = places[scc]
+            columns = {name: only(own.index.unique(name)) for name in own.index.names}
+            yield _finding(rule, own, result.calculation.unit, f" in {_region_names(own)}", **columns)
 
 
 def _rules(result: Result) -> list[_Rule]:
@@ -79,29 +90,32 @@ def _rules(result: Result) -> list[_Rule]:
     return [rule for rule in rules if rule.parts and {*rule.parts, rule.whole} <= set(held)]
 
 
-def _failing(rule: _Rule, wide: pd.DataFrame, about: pd.DataFrame, unit: str) -> pd.DataFrame:
-    parts, whole = _total(wide, rule.parts, complete=rule.must_equal), _total(wide, [rule.whole])
-    if rule.must_equal:
-        failing = np.abs(parts - whole) > rule.tolerance * whole
-    else:
-        failing = exceeds(wide, rule.parts, rule.whole, rule.tolerance)
-    labels = about[failing]
-    places = [f" for {name}" for name in labels["material"]] if "material" in labels else [""] * len(labels)
-    relation = "differs from" if rule.must_equal else "is above"
+def _fails(rule: _Rule, wide: pd.DataFrame) -> Mask:
+    if not rule.must_equal:
+        return exceeds(wide, rule.parts, rule.whole, rule.tolerance)
+    parts, whole = _total(wide, rule.parts, complete=True), _total(wide, [rule.whole])
+    return np.asarray(np.abs(parts - whole) > rule.tolerance * whole)
+
+
+def _finding(rule: _Rule, failing: pd.DataFrame, unit: str, where: str, **columns: str) -> pd.DataFrame:
+    """One finding for the sum of the failing rows."""
+    value, limit = (float(_total(failing, codes).sum()) for codes in (rule.parts, [rule.whole]))
+    relation = "is different from" if rule.must_equal else "is above"
     return findings(
         WARNING if rule.must_equal else ERROR,
         rule.check,
-        (
-            f"{rule.subject} ({value:.4g}) {relation} {rule.whole} ({limit:.4g} {unit}){place}."
-            for value, limit, place in zip(parts[failing], whole[failing], places, strict=True)
-        ),
+        [f"{rule.name} ({value:.4g}) {relation} {rule.whole} ({limit:.4g} {unit}){where}."],
         involves=(*rule.parts, rule.whole),
-        pollutant=rule.parts[0] if rule.subject in rule.parts else rule.whole,
-        value=parts[failing],
-        limit=whole[failing],
+        pollutant=rule.parts[0] if rule.name in rule.parts else rule.whole,
+        value=value,
+        limit=limit,
         unit=unit,
-        **{name: labels[name] for name in labels.columns},
+        **columns,
     )
+
+
+def _region_names(rows: pd.DataFrame) -> str:
+    return listing(rows.index.get_level_values("region_name"), 3)
 
 
 def _total(wide: pd.DataFrame, codes: Sequence[str], *, complete: bool = False) -> Any:

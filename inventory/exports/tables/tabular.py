@@ -1,6 +1,7 @@
 """CSV and Parquet. Emissions stream out in order, a block of regions at a time."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
@@ -114,7 +115,8 @@ def _csvw_description(path: Path, columns: Sequence[str], record: Mapping[str, A
     ]
     return {
         "@context": "http://www.w3.org/ns/csvw",
-        "url": quote(path.name),
+        # Only what would change a URL's meaning is escaped, since some readers take it for a file's name.
+        "url": re.sub(r"[%#?]", lambda found: quote(found[0]), path.name),
         "tableSchema": {"columns": described},
         "notes": [record],
     }

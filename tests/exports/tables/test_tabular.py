@@ -79,7 +79,7 @@ def test_the_metadata_describes_each_column_with_codes_as_text(odd, tmp_path):
     assert list(types) == (tmp_path / "a #1.csv").read_text("utf-8").splitlines()[0].split(",")
     assert [types[name] for name in ("region", "scc", "pollutant")] == ["string"] * 3
     assert [types[name] for name in ("year", "month", "change")] == ["integer", "integer", "double"]
-    assert described["url"] == "a%20%231.csv"
+    assert described["url"] == "a %231.csv"
 
 
 def test_a_comparison_records_the_unit_that_it_is_in(project, tmp_path):
