@@ -30,7 +30,7 @@ def test_errors_exit_with_1_and_are_rows(cli, write):
     rows = pd.read_csv(io.StringIO(checked.out))
     assert checked.code == 1
     assert rows["value"].tolist() == pytest.approx([3.2])  # g/kg
-    assert rows["region_name"][1] == "'=1+1"
+    assert rows["region_name"][0] == "'=1+1"
     assert cli("check", "leaves", "--pollutant", "CO").code == 0
 
 

@@ -60,16 +60,18 @@ def check_parts(
         faulty = np.flatnonzero(_fails(rule, factors))
         for row in faulty:
             source, name = fuels[row].source, fuels[row].name
-            where = f" for {name}"
-            if source.scc in places:
-                where += f". So are the emissions of {_region_names(places[source.scc])}"
+            where, columns = f" for {name}", {"scc": source.scc}
+            if (own := places.get(source.scc)) is not None:
+                where, columns = f"{where}. So are the emissions of {_region_names(own)}", _labels(own)
             yield _finding(
-                rule, factors.iloc[[row]], "g/kg", where, scc=source.scc, source=source.name, material=name
+                rule, factors.iloc[[row]], "g/kg", where, source=source.name, material=name, **columns
             )
-        for scc in sorted(places.keys() - {fuels[row].source.scc for row in faulty}, key=str):
-            own = places[scc]
-            columns = {name: only(own.index.unique(name)) for name in own.index.names}
-            yield _finding(rule, own, result.calculation.unit, f" in {_region_names(own)}", **columns)
+        explained = {fuels[row].source.scc for row in faulty}
+        for scc, own in places.items():
+            if scc not in explained:
+                yield _finding(
+                    rule, own, result.calculation.unit, f" in {_region_names(own)}", **_labels(own)
+                )
 
 
 def _rules(result: Result) -> list[_Rule]:
@@ -112,6 +114,11 @@ def _finding(rule: _Rule, failing: pd.DataFrame, unit: str, where: str, **column
         unit=unit,
         **columns,
     )
+
+
+def _labels(rows: pd.DataFrame) -> dict[str, str]:
+    """The rows' SCC, and their region if there is just one."""
+    return {str(name): only(rows.index.unique(name)) for name in rows.index.names}
 
 
 def _region_names(rows: pd.DataFrame) -> str:
