@@ -84,7 +84,18 @@ _FOLDED = {word.lower(): name for word, name in _SPELLINGS.items() if word.lower
 
 
 def quantity(magnitude: Any, unit: str) -> Quantity:
-    """A number or an array in a unit written as users write it."""
+    """Give a number or an array a unit.
+
+    Args:
+        magnitude: The number or the array.
+        unit: The unit as users write it, such as "g/kg" or "lb/1000 tons".
+
+    Returns:
+        A pint quantity, which the lab's functions take.
+
+    Example:
+        >>> lab.quantity(45.3, "g/kg")
+    """
     one = parse_unit(unit)
     return registry.Quantity(magnitude if one.magnitude == 1 else magnitude * one.magnitude, one.units)
 
@@ -185,7 +196,18 @@ def parse_quantity(text: str | float) -> Quantity:
 
 
 def magnitude_in(value: Quantity, unit: str) -> Any:
-    """The number or array that `value` is in `unit`."""
+    """Take the number or the array out of a quantity.
+
+    Args:
+        value: The quantity.
+        unit: The unit to convert it to first.
+
+    Returns:
+        The plain number or array, in that unit.
+
+    Example:
+        >>> lab.magnitude_in(lab.quantity(45.3, "g/kg"), "lb/ton")
+    """
     one = parse_unit(unit)
     if value.dimensionality != one.dimensionality:
         raise InputError(f"expected a value in {unit}, but it is in {describe(value)}")

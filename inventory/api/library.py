@@ -13,7 +13,7 @@ from inventory import units
 from inventory.engine.factors.applied import converted
 from inventory.errors import InputError, listing, unknown
 from inventory.model.datasets import Dataset
-from inventory.model.factors import Factor, FactorTable, material_key
+from inventory.model.factors import FUEL_SHARES, Factor, FactorTable, material_key
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.datasets.compositions import read_composition
@@ -22,7 +22,7 @@ from inventory.readers.library import bundled_dataset, bundled_names
 
 _COLUMNS = (
     *("material", "pollutant", "value", "unit", "sd", "basis", "phase", "rating", "detected", "expressed_as"),
-    *("printed_name", "original", "inferred", "source", "note", "carbon"),
+    *("printed_name", "original", "inferred", "source", "note", *FUEL_SHARES),
 )
 _ANY_YEAR = 0
 
@@ -35,10 +35,25 @@ def factors(
     unit: str | None = None,
     database: str | PathLike[str] | None = None,
 ) -> pd.DataFrame:
-    """A factor table of one set, or of all bundled sets side by side. With no arguments, a list of the sets.
+    """Look up emission factors, in one set or across all the bundled ones.
 
-    `set` is a bundled name, a file, or a name stored in `database`. Values are as printed unless `unit` is
-    given; then each is also the mass of the pollutant itself, with NOX as NO2.
+    Args:
+        set: A bundled set's name, a file, or a name stored in `database`. Without it, all bundled sets.
+        pollutants: Only these, each by its code, name, formula or CAS number.
+        materials: Only these materials.
+        unit: Convert the factors to this unit, such as "g/kg". Each is then the mass of the pollutant itself,
+            with NOX as NO2, and `original` keeps the printed figure. The `basis` does not change.
+        database: The database to look in for a stored name. By default, the usual one.
+
+    Returns:
+        A row per factor: `material, pollutant, value, unit, sd, basis, phase`, its citation in `source`, and
+        the fuel's measured `carbon`, `nitrogen` and `flaming_share` as fractions. Saved as CSV, one set's
+        rows are a factor table that a recipe can name. Across sets there is a `set` column too. With no
+        arguments, a row per bundled set: `set, title, materials, pollutants, reference`.
+
+    Example:
+        >>> inventory.factors("wang-2023", materials="paper", pollutants=["CO", "PM2.5"])
+        >>> inventory.factors(pollutants="HCl", unit="lb/ton")
     """
     pollutants, materials = _as_list(pollutants), _as_list(materials)
     if unit:
@@ -115,7 +130,7 @@ def _table(
     if not rows:
         raise InputError(f"{where} has no factor for {listing(codes)} from {listing(keys)}")
     frame = pd.DataFrame(rows, columns=["set", *_COLUMNS]).astype(
-        dict.fromkeys(("value", "sd", "carbon"), float)
+        dict.fromkeys(("value", "sd", *FUEL_SHARES), float)
     )
     if frame["set"].nunique() > 1 and frame["basis"].nunique() > 1:
         notify("These factors are not all per the same mass; mind the `basis` column when comparing them.")
@@ -145,7 +160,7 @@ def _rows(
 ) -> list[dict[str, Any]]:
     table = dataset.content
     by_key = {(factor.material, factor.pollutant, factor.phase): factor for factor in table.factors}
-    carbon = {fuel.material: fuel.carbon for fuel in table.fuels}
+    fuels = {fuel.material: {name: getattr(fuel, name) for name in FUEL_SHARES} for fuel in table.fuels}
     rows = []
     for factor in table.factors:
         if (codes and factor.pollutant not in codes) or (keys and factor.material not in keys):
@@ -157,10 +172,8 @@ def _rows(
         elif parent and codes and parent.pollutant not in codes:
             # A share cannot stand in a factor table without the pollutant that it is a share of.
             shown = _in_unit(factor, parent.unit, parent)
-        extra = {"set": dataset.name, "detected": factor.value is not None}
-        rows.append(
-            asdict(shown) | {"source": shown.citation} | extra | {"carbon": carbon.get(factor.material)}
-        )
+        extra = {"set": dataset.name, "detected": factor.value is not None, "source": factor.citation}
+        rows.append(asdict(shown) | extra | fuels.get(factor.material, {}))
     if materials := {row["material"] for row in rows}:
         notify(*dataset.notices, *(f.notice for f in table.fuels if f.notice and f.material in materials))
     return rows

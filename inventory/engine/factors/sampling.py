@@ -20,8 +20,9 @@ def drawn_factor(source: Source, factor: AppliedFactor, draw: Draw) -> Floats:
 
 
 def factor_name(source: Source, factor: AppliedFactor) -> str:
+    factor_set = factor.factor_set or source.factor_set
     phase = "" if factor.phase == "whole" else f", {factor.phase}"
-    return f"{factor.pollutant} factor of {factor.factor_material}{phase} ({factor.factor_set or source.factor_set})"
+    return f"{factor.pollutant} factor of {factor.factor_material}{phase} ({factor_set})"
 
 
 def uncertain_factors(source: Source, factor: AppliedFactor) -> list[AppliedFactor]:

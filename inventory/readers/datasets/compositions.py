@@ -24,7 +24,7 @@ from inventory.readers.datasets.fields import (
     shares,
     texts,
 )
-from inventory.readers.datasets.row_scope import check_unread_columns, row_regions
+from inventory.readers.datasets.row_scope import refuse_alternatives, row_regions, warn_of_unread_columns
 from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.numbers import is_blank
 
@@ -48,6 +48,8 @@ def read_composition(path: Path, **table_options: Any) -> Composition:
     """`table_options` are those of `read_table`."""
     table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
     columns = find_columns(table, _SPELLINGS, required=["material", "fraction"])
+    if any(cell.isalpha() and not is_blank(cell) for cell in texts(table, columns.get("degradable"))):
+        notify(f"{table.origin}: `{columns.pop('degradable')}` holds words, not shares, and is not read.")
     chosen = table_options.get("where") or ()
     regions, region_columns = row_regions(table, columns.values(), chosen)
     if len(set(regions)) > 1 and _is_one_mix(table, columns):
@@ -57,8 +59,9 @@ def read_composition(path: Path, **table_options: Any) -> Composition:
         )
         regions[:] = ""
     materials = [material_key(name) for name in table.text(columns["material"])]
-    keys = list(zip(regions, materials, strict=True))
-    check_unread_columns(table, keys, [*columns.values(), *region_columns], chosen)
+    read = [*columns.values(), *region_columns]
+    refuse_alternatives(table, list(zip(regions, materials, strict=True)), read)
+    warn_of_unread_columns(table, read, chosen)
 
     problems = Problems(table.origin)
     components = [
@@ -90,8 +93,9 @@ def _mix(table: Table, columns: dict[str, str], region: str, problems: Problems)
         "material": _materials(table, columns["material"], problems),
         "fraction": _fractions(table, columns["fraction"], region, problems).tolist(),
         "combustible": _combustible(table, columns.get("combustible"), problems),
+        "fossil": _shares_or_flags(table, columns.get("fossil"), problems),
         "moisture": _moisture(table, columns.get("moisture"), problems),
-        **{name: shares(table, columns.get(name), problems) for name in ("carbon", "fossil", "degradable")},
+        **{name: shares(table, columns.get(name), problems) for name in ("carbon", "degradable")},
         "ipcc_material": _ipcc_materials(table, columns.get("ipcc_material"), problems),
         "inferred": inferred.tolist(),
         "citation": texts(table, columns.get("source")),
@@ -145,7 +149,7 @@ def _rounding(values: Floats) -> float:
     return min(max(len(values) * 0.5 / 10.0**decimals, _LEAST_ROUNDING), _MOST_ROUNDING)
 
 
-def _combustible(table: Table, column: str | None, problems: Problems) -> list[float | None]:
+def _shares_or_flags(table: Table, column: str | None, problems: Problems) -> list[float | None]:
     """Each cell is a share, or a word for yes or no."""
     if not column:
         return [None] * len(table)
@@ -153,7 +157,11 @@ def _combustible(table: Table, column: str | None, problems: Problems) -> list[f
     is_word = np.array([bool(re.fullmatch(r"[^\W\d]+", text)) and not is_blank(text) for text in cells], bool)
     flags = iter(table.take(is_word).flags(column, problems, default=True).tolist())
     numbers = iter(shares(table.take(~is_word), column, problems))
-    combustible = [float(next(flags)) if word else next(numbers) for word in is_word]
+    return [float(next(flags)) if word else next(numbers) for word in is_word]
+
+
+def _combustible(table: Table, column: str | None, problems: Problems) -> list[float | None]:
+    combustible = _shares_or_flags(table, column, problems)
     blank = [row for row, share in zip(table.rows.tolist(), combustible, strict=True) if share is None]
     if 0 < len(blank) < len(table):
         notify(f"{table.origin}: a blank in `{column}` counts as combustible (row {listing(blank)}).")

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,14 @@ from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.datasets.factor_checks import check_factors
 from inventory.readers.datasets.fields import every_spelling, find_columns, shares, texts
+from inventory.readers.datasets.printed_factors import (
+    PrintedUnit,
+    read_words,
+    split_unit,
+    split_value,
+    toxic_equivalent,
+)
+from inventory.readers.datasets.row_scope import refuse_alternatives, row_regions, warn_of_unread_columns
 from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.numbers import is_blank
 
@@ -48,8 +56,15 @@ _SPELLINGS = {
     "source": ("reference",),
     "note": ("notes",),
     "carbon": (),
+    "flaming_share": (),
 }
 _OTHER_WORDS = {"smoldering": "smouldering", "whole burn": "whole"}
+_FORM_NOTICES = {
+    "brackets": "the number in brackets is read as a standard deviation",
+    "with range": "the range is not used, so intervals leave it out; give an `sd` for them",
+    "range": "the middle of the range is taken, and marked as inferred",
+}
+_SCALE_OR_UNIT = re.compile(r"(?i)/|\b1(0|,000|e)|thousand|million")
 _RELATIVE = re.compile(r"(?:%|percent) ?of (.+)", re.IGNORECASE)
 _PRINTED_AS = re.compile(r"(.+?) ?\(?\bas (NO2?)\)?", re.IGNORECASE)
 
@@ -64,41 +79,99 @@ class _Amount(NamedTuple):
         return round(self.number * 100, 12) if self.is_percent else self.number
 
 
-def read_factors(
-    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
-) -> FactorTable:
-    table = read_table(
-        path, expect=every_spelling(_SPELLINGS), sheet=sheet, encoding=encoding, decimal=decimal
-    )
+def read_factors(path: Path, **table_options: Any) -> FactorTable:
+    """`table_options` are those of `read_table`."""
+    table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
     columns = find_columns(table, _SPELLINGS, required=["material", "pollutant", "value"])
     header_unit = table.unit(columns["value"]) or ""
     if not header_unit:
         table.require("unit", *_SPELLINGS["unit"])
-    table = _without_totals(table, columns)
+    table = _measured_rows(_without_totals(table, columns), columns)
+    chosen = table_options.get("where") or ()
+    regions, region_columns = row_regions(table, columns.values(), chosen)
     problems = Problems(table.origin)
     cells = {field: texts(table, columns.get(field)) for field in _SPELLINGS}
-    detected = _flags(table, columns.get("detected"), problems, default=True)
     inferred = _flags(table, columns.get("inferred"), problems, default=False)
-    values = _amounts(table, columns["value"], problems)
-    sds = _amounts(table, columns.get("sd"), problems)
-    sd_unit = (table.unit(columns["sd"]) or "") if "sd" in columns else ""
-
     factors: dict[int, Factor] = {}
     for at, row in enumerate(table.rows.tolist()):
-        cell = {field: column[at] for field, column in cells.items()}
-        factor = _described(cell, header_unit, inferred[at], problems, row)
-        with problems.catching(row=row):
-            factor = replace(factor, value=_value(values[at], factor.unit, detected[at]))
-        with problems.catching(row=row):
-            factor = replace(factor, sd=_sd(sds[at], sd_unit, factor))
-        factors[row] = factor
+        factor = _described({field: own[at] for field, own in cells.items()}, header_unit, problems, row)
+        factors[row] = replace(factor, inferred=inferred[at], region=regions[at])
+    keys = [(factor.material, factor.pollutant, factor.phase) for factor in factors.values()]
+    refuse_alternatives(table, keys, columns.values())
+    warn_of_unread_columns(table, [*columns.values(), *region_columns], chosen)
+    factors = _with_numbers(factors, table, columns, problems)
     if not factors:
         problems.add("it has no factors")
     check_factors(factors, problems)
-    fuels = _fuels(table, columns.get("carbon"), factors, problems)
+    fuels = _fuels(table, columns, factors, problems)
     problems.raise_if_any()
-    _note_unknown_pollutants(table.origin, list(factors.values()))
+    _note_pollutants(table.origin, list(factors.values()))
     return FactorTable(tuple(factors.values()), fuels)
+
+
+def _measured_rows(table: Table, columns: dict[str, str]) -> Table:
+    column = columns["value"]
+    skipped = np.array([split_value(cell).form == "not measured" for cell in table.text(column)], bool)
+    skipped &= _flags(table, columns.get("detected"), Problems(table.origin), default=True)
+    if skipped.any():
+        notify(
+            f"{table.origin}: `{table.text(column)[skipped][0]}` is read as not measured, which is not zero, "
+            f"and such rows are left out (row {listing(table.rows[skipped], 5)})."
+        )
+    return table.take(~skipped)
+
+
+def _with_numbers(
+    factors: dict[int, Factor], table: Table, columns: dict[str, str], problems: Problems
+) -> dict[int, Factor]:
+    """Each row's factor with its value and standard deviation, from one cell or from two."""
+    column, printed = columns["value"], table.text(columns["value"]).tolist()
+    forms = [split_value(cell).form for cell in printed]
+    names = (column, f"sd in {column}", f"range in {column}")
+    parts = table.split_column(column, names, lambda cell: split_value(cell)[:3])
+    values, own_sds, highs = (_amounts(parts, name, problems) for name in names)
+    sds, sd_unit = _amounts(table, None, problems), ""
+    if "sd" in columns:
+        bare = table.split_column(columns["sd"], [columns["sd"]], _without_plus_minus)
+        sds, sd_unit = _amounts(bare, columns["sd"], problems), table.unit(columns["sd"]) or ""
+    detected = _flags(table, columns.get("detected"), problems, default=True)
+
+    filled = {}
+    for at, (row, factor) in enumerate(factors.items()):
+        if forms[at] in _FORM_NOTICES or forms[at] == "not detected":
+            factor = replace(factor, original=factor.original or f"{printed[at]} {factor.unit}")
+        with problems.catching(row=row):
+            value = _value(values[at], factor.unit, detected[at] and forms[at] != "not detected")
+            factor = replace(factor, value=value)
+            if forms[at] == "range":
+                factor = _middle(factor, highs[at].number)
+        with problems.catching(row=row):
+            if not (own_sds[at].is_blank or sds[at].is_blank):
+                raise InputError(f"`{printed[at]}` has an sd, and so has `{columns['sd']}`; keep one")
+            sd = _sd(sds[at], sd_unit, factor) if own_sds[at].is_blank else _sd(own_sds[at], "", factor)
+            factor = replace(factor, sd=sd)
+        filled[row] = factor
+    for form, reading in _FORM_NOTICES.items():
+        if rows := [row for row, its_form in zip(filled, forms, strict=True) if its_form == form]:
+            notify(
+                f"{table.origin}: in `{printed[forms.index(form)]}`, {reading} (row {listing(rows, 5)}).",
+                pollutants=[filled[row].pollutant for row in rows],
+            )
+    return filled
+
+
+def _without_plus_minus(cell: str) -> tuple[str]:
+    """A column of standard deviations is often printed as `± 2` or `(2)`."""
+    bare = re.fullmatch(r"\s*(?:±(.+)|\(±?(.+)\))\s*", cell)
+    return (bare[1] or bare[2],) if bare else (cell,)
+
+
+def _middle(factor: Factor, high: float) -> Factor:
+    if factor.value is None or math.isnan(high):  # the table reader reports such a fault
+        return factor
+    if high <= factor.value:
+        raise InputError(f"`{factor.original}` is neither a number nor a range from low to high")
+    return replace(factor, value=(factor.value + high) / 2, inferred=True)
 
 
 def _without_totals(table: Table, columns: dict[str, str]) -> Table:
@@ -127,33 +200,38 @@ def _amounts(table: Table, column: str | None, problems: Problems) -> list[_Amou
     return list(map(_Amount, numbers.values.tolist(), numbers.percent.tolist(), blank))
 
 
-def _described(
-    cell: dict[str, str], header_unit: str, inferred: bool, problems: Problems, row: int
-) -> Factor:
+def _described(cell: dict[str, str], header_unit: str, problems: Problems, row: int) -> Factor:
     """A row's factor without its numbers. A field that cannot be read is left blank, and is a problem."""
-    pollutant = expressed_as = unit = basis = phase = ""
-    if not cell["material"]:
+    pollutant = expressed_as = basis = phase = ""
+    material, printed = material_key(cell["material"]), PrintedUnit("")
+    if not material:
         problems.add(f"the material is blank; write `{MIXED}` for the whole mix", row=row)
+    equivalent = toxic_equivalent(cell["expressed_as"])
     with problems.catching(row=row):
-        pollutant, expressed_as = _pollutant(cell["pollutant"], cell["expressed_as"])
+        pollutant, expressed_as = _pollutant(cell["pollutant"], "" if equivalent else cell["expressed_as"])
     with problems.catching("unit", row=row):
-        unit = _unit(cell["unit"], header_unit)
+        printed = _unit(cell["unit"], header_unit, pollutant, material)
     with problems.catching(row=row):
-        basis = _choice("basis", cell["basis"], BASES)
+        written = _choice("basis", cell["basis"], BASES) if cell["basis"] else ""
+        basis = _agreed("basis", written, printed.basis) or BASES[0]
+        expressed_as = _agreed("molecule", expressed_as, printed.expressed_as)
     with problems.catching(row=row):
         phase = _choice("phase", cell["phase"], PHASES)
+    # A toxic equivalent is a pollutant of its own, so that it is never added to or exported as a plain mass.
+    if (equivalent := printed.equivalent or equivalent) and pollutant and not toxic_equivalent(pollutant):
+        known = pollutant_catalogue().by_code.get(pollutant)
+        pollutant = f"{(known.name if known else pollutant).lower()} ({equivalent})"
     return Factor(
-        material=material_key(cell["material"]),
+        material=material,
         pollutant=pollutant,
         value=None,
-        unit=unit,
+        unit=printed.unit,
         basis=basis,
         phase=phase,
         rating=cell["rating"],
         expressed_as=expressed_as,
         printed_name=cell["printed_name"],
         original=cell["original"],
-        inferred=inferred,
         citation=cell["source"],
         note=cell["note"],
     )
@@ -172,21 +250,38 @@ def _pollutant(text: str, expressed_as: str) -> tuple[str, str]:
     return code, molecule
 
 
-def _unit(in_cell: str, in_header: str) -> str:
+def _unit(in_cell: str, in_header: str, pollutant: str, material: str) -> PrintedUnit:
+    """The header's brackets hold the unit or, where the row has its own, perhaps only a remark."""
     if relative := _RELATIVE.fullmatch(in_cell or in_header):
-        return RELATIVE_UNIT + pollutant_catalogue().identify(relative[1]).code
-    if not (unit := in_cell or in_header):
+        return PrintedUnit(RELATIVE_UNIT + pollutant_catalogue().identify(relative[1]).code)
+    if not (in_cell or in_header):
         raise InputError("it is blank; write one such as g/kg or lb/ton")
-    scale = units.factor_scale(unit)
-    if not math.isclose(scale, _scale_in_header(in_header) or scale):
+    own = split_unit(in_cell or in_header, pollutant, material)
+    if not (in_cell and in_header):
+        return own
+    header, scale = read_words(in_header, pollutant, material), units.factor_scale(own.unit)
+    if not math.isclose(scale, _scale_in_header(header.unit) or scale):
         raise InputError(f"the row says {in_cell}, but the header says {in_header}")
-    return unit
+    if not _scale_in_header(header.unit) and _SCALE_OR_UNIT.search(header.unit):
+        notify(f"The values' heading says `{in_header}`, which is not applied: each row's own unit is used.")
+    return PrintedUnit(
+        own.unit,
+        _agreed("basis", own.basis, header.basis),
+        _agreed("molecule", own.expressed_as, header.expressed_as),
+        own.equivalent or header.equivalent,
+    )
+
+
+def _agreed(what: str, first: str, second: str) -> str:
+    if first and second and first != second:
+        raise InputError(f"the {what} is given as both {first} and {second}; mind the unit's words")
+    return first or second
 
 
 def _scale_in_header(text: str) -> float | None:
     """None where the header's brackets hold a remark."""
     try:
-        return units.factor_scale(text) if text else None
+        return units.factor_scale(read_words(text).unit) if text else None
     except InputError:
         return None
 
@@ -230,21 +325,32 @@ def _sd(amount: _Amount, header_unit: str, factor: Factor) -> float | None:
 
 
 def _fuels(
-    table: Table, column: str | None, factors: dict[int, Factor], problems: Problems
+    table: Table, columns: dict[str, str], factors: dict[int, Factor], problems: Problems
 ) -> tuple[Fuel, ...]:
-    carbon: dict[str, float] = {}
-    for (row, factor), share in zip(factors.items(), shares(table, column, problems), strict=True):
-        if share is not None and carbon.setdefault(factor.material, share) != share:
-            problems.add(
-                f"`{factor.material}` has carbon {carbon[factor.material]:g} in an earlier row", row=row
-            )
-    return tuple(Fuel(material, share) for material, share in carbon.items())
+    """Each of a material's shares may be given in any of its rows."""
+    fuels: dict[str, dict[str, Any]] = {}
+    for field in ("carbon", "flaming_share"):
+        given = shares(table, columns.get(field), problems)
+        for (row, factor), share in zip(factors.items(), given, strict=True):
+            if share is None:
+                continue
+            earlier = fuels.setdefault(factor.material, {}).setdefault(field, share)
+            if earlier != share:
+                problems.add(f"`{factor.material}` has {field} {earlier:g} in an earlier row", row=row)
+    return tuple(Fuel(material, **fields) for material, fields in fuels.items())
 
 
-def _note_unknown_pollutants(origin: str, factors: Sequence[Factor]) -> None:
+def _note_pollutants(origin: str, factors: Sequence[Factor]) -> None:
     known = pollutant_catalogue().by_code
-    if codes := dict.fromkeys(factor.pollutant for factor in factors if factor.pollutant not in known):
+    codes = list(dict.fromkeys(factor.pollutant for factor in factors if factor.pollutant not in known))
+    if equivalents := list(filter(toxic_equivalent, codes)):
+        notify(
+            f"{origin} gives toxic equivalents, which are weighted by toxicity and are not the mass emitted. "
+            f"They keep their own names and are left out of agency exports: {listing(equivalents)}.",
+            pollutants=equivalents,
+        )
+    if others := [code for code in codes if code not in equivalents]:
         notify(
             f"{origin} has pollutants that the catalogue does not know, which keep their own names and are "
-            f"left out of agency exports: {listing(codes)}. Check their spelling."
+            f"left out of agency exports: {listing(others)}. Check their spelling."
         )

@@ -5,6 +5,7 @@ from collections.abc import Collection, Hashable, Sequence
 
 import numpy as np
 
+from inventory.engine.activity.columns import years_in
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Texts
 from inventory.notices import notify
@@ -20,8 +21,7 @@ _SCOPE_HEADING = re.compile(
     r"|regi[oó]n|countr|count[yi]|state|provin|munic|distri|fips|geo|locat|^(area|zone|site|town|settlement)"
 )
 _SCOPE_CELL = re.compile(
-    r"(?i)(19|20)\d\d([-/–]\d{1,4}){0,2}"
-    r"|draft|proposed|pending|superseded|withdrawn|rejected|revoked|obsolete|retired|inactive|urban|rural"
+    r"(?i)draft|proposed|pending|superseded|withdrawn|rejected|revoked|obsolete|retired|inactive|urban|rural"
 )
 
 
@@ -31,9 +31,9 @@ def row_regions(table: Table, read: Collection[str], chosen: Collection[str]) ->
     `read` are the columns that have another use, and `chosen` the keys of `where`.
     """
     found = [column for column in map(table.find, _REGION_COLUMNS) if column and column not in read]
-    if not found or _is_settled(table, found[0], chosen):
-        return np.full(len(table), "", dtype=object), []
-    labels = table.text(found[0])
+    labels = table.text(found[0]) if found else np.full(len(table), "", dtype=object)
+    if not found or (_is_chosen(found[0], chosen) and len(set(labels)) == 1):
+        return np.full(len(table), "", dtype=object), []  # `where` picked one region's rows for the whole run
     state = next((column for column in found[1:] if column_key(column).startswith("st")), None)
     if not state or not column_key(found[0]).startswith("county"):
         return labels, found[:1]
@@ -45,40 +45,44 @@ def row_regions(table: Table, read: Collection[str], chosen: Collection[str]) ->
     return np.array(joined, dtype=object), [state, found[0]]
 
 
-def check_unread_columns(
-    table: Table, keys: Sequence[Hashable], read: Collection[str], chosen: Collection[str]
-) -> None:
-    """Refuse rows of one key that only an unread column tells apart. Warn of others that limit a row."""
-    unread = {
-        column: table.text(column).tolist()
-        for column in table.columns
-        if column not in read and table.columns.count(column) == 1
-    }
-    limiting = {
-        column: cells
-        for column, cells in unread.items()
-        if any(cells)
-        and (_SCOPE_HEADING.search(column) or all(map(_SCOPE_CELL.fullmatch, filter(None, cells))))
-    }
-    for column, cells in (limiting | unread).items():
-        if len(set(zip(keys, cells, strict=True))) == len(keys) > len(set(keys)):
+def refuse_alternatives(table: Table, keys: Sequence[Hashable], read: Collection[str]) -> None:
+    """Name the unread column that tells apart rows which have the same key."""
+    if len(set(keys)) == len(keys):
+        return
+    unread = _unread(table, read)
+    for column in sorted(unread, key=lambda column: not _limits_rows(column, unread[column])):
+        cells = unread[column]
+        if len(set(zip(keys, cells, strict=True))) == len(keys):
             example = shortened(next(filter(None, cells)))
             raise InputError(
-                f"{table.origin}: it has rows for each `{column}` ({_values(cells)}), and a source takes "
-                f'only one of them; choose it with where = {{ "{column}" = "{example}" }}'
+                f"{table.origin}: it has rows for each `{column}` ({_values(cells)}), but a source takes one "
+                f'set of rows for all its regions; choose it with where = {{ "{column}" = "{example}" }}'
             )
-    for column, cells in limiting.items():
-        if not _is_settled(table, column, chosen, several=True):
+
+
+def warn_of_unread_columns(table: Table, read: Collection[str], chosen: Collection[str]) -> None:
+    for column, cells in _unread(table, read).items():
+        if _limits_rows(column, cells) and not _is_chosen(column, chosen):
             notify(
                 f"{table.origin}: the column `{column}` ({_values(cells)}) is not read, so every row counts, "
                 "everywhere and in any year. To choose rows by it, give `where`."
             )
 
 
-def _is_settled(table: Table, column: str, chosen: Collection[str], *, several: bool = False) -> bool:
-    """Whether `where` has chosen the rows by this column."""
-    is_chosen = column_key(column) in map(column_key, chosen)
-    return is_chosen and (several or len(set(table.text(column))) == 1)
+def _unread(table: Table, read: Collection[str]) -> dict[str, list[str]]:
+    keys = [column_key(column) for column in table.columns]
+    readable = (column for column in table.columns if keys.count(column_key(column)) == 1)
+    return {column: table.text(column).tolist() for column in readable if column not in read}
+
+
+def _limits_rows(heading: str, cells: Sequence[str]) -> bool:
+    return any(cells) and bool(
+        _SCOPE_HEADING.search(heading) or years_in(cells) or any(map(_SCOPE_CELL.fullmatch, cells))
+    )
+
+
+def _is_chosen(column: str, chosen: Collection[str]) -> bool:
+    return column_key(column) in map(column_key, chosen)
 
 
 def _values(cells: Sequence[str]) -> str:

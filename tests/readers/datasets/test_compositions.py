@@ -71,3 +71,41 @@ def test_rounding_is_judged_by_the_digits_given(components_of):
 def test_refusals(components_of, rows, cause):
     with pytest.raises(InputError, match=cause):
         components_of(f"material,fraction,combustible,carbon\n{rows}\n")
+
+
+def test_each_region_has_its_own_whole(components_of):
+    components = components_of(
+        "State,County,material,share\nDE,Kent,paper,60\nDE,Kent,food,40\nDE,Kent,Total,100\nDE,,paper,1\n"
+    )
+    assert [(c.region, c.material, c.fraction) for c in components] == [
+        ("Kent, DE", "paper", 0.6),
+        ("Kent, DE", "food", 0.4),
+        ("DE", "paper", 1),
+    ]
+    with pytest.raises(InputError, match=r"fractions of `S` sum to 0\.5"):
+        components_of("region,material,fraction\nN,paper,1\nS,paper,0.5\n")
+
+
+def test_regions_that_only_say_where_each_row_is_from(components_of):
+    with collect_notices() as notices:
+        components = components_of("country,material,fraction\nPeru,paper,0.6\nChile,food,0.4\n")
+    assert components == (Component("paper", 0.6), Component("food", 0.4))
+    assert "`country` is not read" in notices[0]
+
+
+def test_a_year_or_a_status_is_not_ignored_in_silence(components_of):
+    with pytest.raises(InputError, match="rows for each `year`"):
+        components_of("year,material,fraction\n2010,paper,1\n2020,paper,1\n")
+    with collect_notices() as notices:
+        components_of("material,fraction,status\npaper,1,draft\n")
+    assert "`status` (draft) is not read" in notices[0]
+
+
+def test_the_ipccs_columns(components_of):
+    header = "material,fraction,fossil,degradable (%),IPCC material\n"
+    assert components_of(f"{header}bags,0.5,yes,0,Plastic\nleaves,0.5,,20,garden waste\n") == (
+        Component("bags", 0.5, fossil=1, degradable=0, ipcc_material="plastics"),
+        Component("leaves", 0.5, degradable=0.2, ipcc_material="garden"),
+    )
+    with pytest.raises(InputError, match="did you mean `garden`"):
+        components_of(f"{header}leaves,1,,,gardn\n")
