@@ -16,7 +16,7 @@ from inventory.cli.options import (
 )
 from inventory.cli.output import say
 
-_FORMATS = "csv, parquet, xlsx, gpkg, geojson, geoparquet, shapefile, netcdf, ff10 or cers"
+_FORMATS = "csv, parquet, xlsx, gpkg, geojson, geoparquet, shapefile, netcdf, geotiff, ff10 or cers"
 
 
 def export(
@@ -28,18 +28,27 @@ def export(
     ] = None,
     region: RegionOption = None,
     pollutant: PollutantOption = None,
+    source: Annotated[
+        list[str] | None, typer.Option(help="Only this source, by its name in the recipe. May be repeated.")
+    ] = None,
     unit: UnitOption = None,
     level: Annotated[
-        str | None, typer.Option(help="Tables and GIS: sum to this level, such as state.")
+        str | None,
+        typer.Option(help="Tables and GIS: sum to this level, such as state. GeoPackage: or `all`."),
     ] = None,
     against: AgainstOption = None,
     monthly: Annotated[bool, typer.Option("--monthly", help="Tables, xlsx, NetCDF: each month.")] = False,
     co2e: Co2eOption = None,
+    biogenic: Annotated[bool, typer.Option(help="With --co2e: whether biogenic CO2 counts.")] = True,
     grid: Annotated[
-        str | None, typer.Option(help="NetCDF: a step in degrees, 12US1, or a GRIDDESC name.")
+        str | None, typer.Option(help="Grids: a step in degrees, 12US1, or a GRIDDESC name.")
     ] = None,
-    griddesc: Annotated[
-        Path | None, typer.Option(help="NetCDF: the GRIDDESC file that has the grid.")
+    griddesc: Annotated[Path | None, typer.Option(help="Grids: the GRIDDESC file that has the grid.")] = None,
+    weights: Annotated[
+        Path | None,
+        typer.Option(
+            help="Grids: spread each region by a GeoTIFF, or a table of longitude, latitude, weight."
+        ),
     ] = None,
     country: Annotated[str | None, typer.Option(help="FF10 outside the US: a three-letter code.")] = None,
     author: Annotated[str | None, typer.Option(help="CERS: who prepared the file.")] = None,
@@ -58,13 +67,16 @@ def export(
         format=file_format,
         regions=region,
         pollutants=pollutant,
+        sources=source,
         unit=unit,
         level=level,
         against=get_run(project, against) if against else None,
         monthly=monthly,
         co2e=co2e,
+        biogenic=biogenic,
         grid=grid,
         griddesc=griddesc,
+        weights=weights,
         country=country,
         author=author,
         organization=organization,

@@ -17,6 +17,9 @@ def map(
     pollutant: Annotated[str, typer.Option(help="The pollutant to show, by code or name.")],
     against: AgainstOption = None,
     region: RegionOption = None,
+    source: Annotated[
+        list[str] | None, typer.Option(help="Only this source, by its name in the recipe. May be repeated.")
+    ] = None,
     level: Annotated[str | None, typer.Option(help="Add regions up to this level, such as state.")] = None,
     per: Annotated[
         str | None, typer.Option(help="Divide by km2, or by an input such as rural_population.")
@@ -31,6 +34,7 @@ def map(
         pollutant=pollutant,
         against=get_run(project, against) if against else None,
         regions=region or (),
+        sources=source,
         level=level,
         per=per,
         unit=unit,

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from inventory.model.boundaries import Boundaries
 from inventory.model.grids import Grid
 from inventory.model.runs import Result
+from inventory.model.surrogates import Points, Raster
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,11 @@ class ExportRequest:
     against: Result | None = None
     monthly: bool = False
     co2e: str | None = None
+    biogenic: bool = True  # whether CO2e counts biogenic CO2
 
     boundaries: Boundaries | None = None
     grid: Grid | None = None
+    weights: Points | Raster | None = None
 
     country: str | None = None
     author: str | None = None

@@ -62,8 +62,12 @@ class Grid:
         east, north = self.west + self.columns * self.cell_width, self.south + self.rows * self.cell_height
         return self.west, self.south, east, north
 
-    def around(self, west: float, south: float, east: float, north: float) -> "Grid":
-        """The cells that hold this box, and one more on each side: HEMCO needs neighbours to find edges."""
+    def covering(self, box: tuple[float, float, float, float], margin: float = 0) -> "Grid":
+        """The cells that hold a box, with `margin` degrees on each side, and at least one cell."""
+        wraps, margin = margin > 0, max(margin, self.cell_width)
+        west, south, east, north = box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin
+        if wraps and (west < -180 or east > 180):
+            west, east = -180, 180  # the margin goes on at the other end of the row
         first_column, columns = _span(west - self.west, east - self.west, self.cell_width, self.columns)
         first_row, rows = _span(south - self.south, north - self.south, self.cell_height, self.rows)
         return replace(
@@ -75,8 +79,12 @@ class Grid:
             trimmed=False,
         )
 
+    @property
+    def is_too_large(self) -> bool:
+        return self.columns * self.rows > limits.GRID_CELLS
+
     def check_size(self) -> None:
-        if self.columns * self.rows > limits.GRID_CELLS:
+        if self.is_too_large:
             raise InputError(
                 f"the {self.name} grid would have {self.columns:,} × {self.rows:,} cells, over the limit of "
                 f"{limits.GRID_CELLS:,}; choose larger cells or a smaller area"
@@ -84,8 +92,8 @@ class Grid:
 
 
 def _span(start: float, end: float, step: float, cells: int) -> tuple[int, int]:
-    first = max(math.floor(round(start / step, 6)) - 1, 0)
-    return first, min(math.ceil(round(end / step, 6)) + 1, cells) - first
+    first = max(math.floor(round(start / step, 6)), 0)
+    return first, min(math.ceil(round(end / step, 6)), cells) - first
 
 
 _LAMBERT_40N_97W = Coordinates(Projection.LAMBERT_CONFORMAL, 33, 45, -97, -97, 40)

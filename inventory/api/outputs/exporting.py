@@ -9,6 +9,7 @@ from inventory.api.repository import RunState
 from inventory.errors import InputError, listing, unknown
 from inventory.exports.request import ExportRequest, Writer
 from inventory.model.grids import Grid
+from inventory.model.surrogates import Points, Raster
 from inventory.notices import notify
 
 
@@ -21,6 +22,7 @@ class _Format(NamedTuple):
 
 _TABLE = ("tables.tabular:write_emissions", ("unit", "level", "against", "monthly", "co2e"))
 _GIS = ("gis.features:write_gis", ("unit", "level", "against"), True)
+_GRID = ("unit", "against", "grid", "griddesc", "weights")
 _AGENCY = ("author", "organization", "user_id", "program_system_code", "submission_type", "control_measure")
 FORMATS = {
     "csv": _Format((".csv",), *_TABLE),
@@ -30,16 +32,13 @@ FORMATS = {
     "geojson": _Format((".geojson",), *_GIS),
     "geoparquet": _Format((".geoparquet",), *_GIS),
     "shapefile": _Format((".shp", ".zip"), *_GIS),
-    "netcdf": _Format(
-        (".nc", ".nc4"),
-        "grid.netcdf:write_netcdf",
-        ("unit", "grid", "griddesc", "monthly"),
-        needs_shapes=True,
-    ),
+    "netcdf": _Format((".nc", ".nc4"), "grid.netcdf:write_netcdf", (*_GRID, "monthly"), needs_shapes=True),
+    "geotiff": _Format((".tif", ".tiff"), "grid.geotiff:write_geotiff", _GRID, needs_shapes=True),
     "ff10": _Format((".ff10",), "epa.ff10:write_ff10", ("country",)),
     "cers": _Format((".xml",), "epa.cers:write_cers", _AGENCY),
 }
-_OTHER_NAMES = {"shp": "shapefile", "nc": "netcdf", "geopackage": "gpkg", "excel": "xlsx"}
+_OTHER_NAMES = {"shp": "shapefile", "nc": "netcdf", "geopackage": "gpkg", "excel": "xlsx", "tif": "geotiff"}
+_FLAGS = {"monthly": False, "biogenic": True}  # their defaults
 _DEFAULT_GRID = "0.1"
 
 
@@ -62,11 +61,20 @@ def format_of(path: Path, given: str | None = None, *, runs: int = 1) -> str:
 
 def export(runs: Sequence[RunState], path: Path, given_format: str | None, given: Mapping[str, Any]) -> None:
     name = format_of(path, given_format, runs=len(runs))
-    options = {key: value for key, value in given.items() if value is not None and value is not False}
+    # An option that is left at its default is no fault in a format that lacks it.
+    options = {
+        key: value
+        for key, value in given.items()
+        if value is not None and value is not _FLAGS.get(key, False)
+    }
     if extra := sorted(options.keys() - {"regions", "pollutants", *FORMATS[name].options}):
         raise InputError(f"{name} has no option {listing(extra)}; it takes {listing(FORMATS[name].options)}")
     if (database := runs[0].repository.file) and database.resolve() == path.resolve():
         raise InputError(f"{path} is the database; give the export another name")
+    if name == "geotiff":
+        _require_rasterio()
+    if "weights" in options:
+        options["weights"] = _weights(Path(options["weights"]), path)
     if "grid" in FORMATS[name].options:
         options["grid"] = _grid(options.pop("grid", None), options.pop("griddesc", None))
     if FORMATS[name].needs_shapes:
@@ -83,3 +91,22 @@ def _grid(name: str | None, griddesc: str | Path | None) -> Grid:
         notify(f"No grid was given, so the cells are {_DEFAULT_GRID} degrees of latitude and longitude.")
         name = _DEFAULT_GRID
     return find_grid("" if name is None else name, Path(griddesc) if griddesc else None)
+
+
+def _weights(file: Path, output: Path) -> Points | Raster:
+    from inventory.readers.gis.surrogates import RASTER_SUFFIXES, read_surrogate
+
+    if file.resolve() == output.resolve():
+        raise InputError(f"{output} holds the weights; give the export another name")
+    if file.suffix.lower() in RASTER_SUFFIXES:
+        _require_rasterio()
+    return read_surrogate(file)
+
+
+def _require_rasterio() -> None:
+    try:
+        import_module("rasterio")
+    except ImportError:
+        raise InputError(
+            'GeoTIFF needs the extra `raster`: pip install "open-burning-inventory[raster]"'
+        ) from None

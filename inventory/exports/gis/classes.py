@@ -1,4 +1,4 @@
-"""Sorts a map's values into a few classes with round limits, and gives each a colour."""
+"""Sorts values into a few classes with round limits and a colour each, for maps and GIS styles."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from inventory import units
 from inventory.model.arrays import Floats, Mask
 
 NO_DATA = "No data"
@@ -16,6 +17,9 @@ _ROUND_STEPS = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
 # Classes narrow towards the top, where a few places hold much of the total.
 _QUANTILES = (0.12, 0.3, 0.5, 0.7, 0.87, 0.97)
 _CHANGE_QUANTILES = (0.25, 0.5, 0.75, 0.93)
+_METRIC_UNITS = ("kt", "t", "kg", "g", "mg", "µg", "ng", "pg")
+_US_UNITS = ("short_ton", "lb", *_METRIC_UNITS[3:])
+_READABLE = (0.1, 1e6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,22 @@ class Class:
     label: str
     colour: str
     members: Mask
+
+
+def readable_unit(values: Floats, unit: str) -> tuple[Floats, str]:
+    """The values in the unit of mass nearest to `unit` in which a typical one has few zeros."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if not sizes.size or _READABLE[0] <= np.median(sizes) < _READABLE[1]:
+        return values, unit
+    kilograms = units.kilograms_in(unit)
+    is_us = any(np.isclose(kilograms, units.kilograms_in(name), atol=0) for name in _US_UNITS[:2])
+    scales = {name: kilograms / units.kilograms_in(name) for name in (_US_UNITS if is_us else _METRIC_UNITS)}
+    typical = {name: np.median(sizes) * scale for name, scale in scales.items()}
+    if np.median(sizes) < _READABLE[0]:
+        chosen = next((name for name in scales if typical[name] >= _READABLE[0]), _METRIC_UNITS[-1])
+    else:
+        chosen = next((name for name in reversed(scales) if typical[name] < _READABLE[1]), next(iter(scales)))
+    return values * scales[chosen], chosen
 
 
 def classify(values: Floats, *, is_change: bool) -> list[Class]:

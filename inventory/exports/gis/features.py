@@ -1,33 +1,28 @@
 """One feature per region: as a GeoDataFrame, GeoPackage, GeoJSON, GeoParquet or shapefile."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from inventory.errors import InputError, unknown
+from inventory.errors import InputError
 from inventory.exports.files import written_whole
-from inventory.exports.gis.names import unique_names
-from inventory.exports.gis.regional import RegionalTable, pollutant_name, regional_table
-from inventory.exports.gis.shapefile import Field, write_shapefile
+from inventory.exports.gis.geopackage import Layer, write_geopackage
+from inventory.exports.gis.names import Field, unique_names
+from inventory.exports.gis.regional import RegionalTable, regional_table
+from inventory.exports.gis.shapefile import write_shapefile
 from inventory.exports.gis.shapes import require_boundaries
 from inventory.exports.request import ExportRequest
 from inventory.model.boundaries import Boundaries
-from inventory.model.runs import Result
+from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
 
-FORMATS = ("gpkg", "geojson", "geoparquet", "shapefile")
-_LABELS = ("region", "region_name", "run", "baseline_run", "year", "unit")
-_GEOPACKAGE_COLUMNS = 1_998  # SQLite's 2,000, less the key and the shape
-_JOURNALS = ("-wal", "-shm", "-journal")
+_LABELS = ("region", "region_name", "run", "baseline_run", "year", "unit", "fid", "geom", "geometry")
+_EVERY_LEVEL = "all"
 
 
 def to_geodataframe(
@@ -45,64 +40,82 @@ def to_geodataframe(
     table = regional_table(
         result, regions=regions, pollutants=pollutants, unit=unit, level=level, against=against
     )
-    return _features(table, boundaries, result, against)[0]
+    return _layer(table, boundaries).features
 
 
 def write_gis(request: ExportRequest) -> None:
-    result, path, against = request.result, request.path, request.against
-    if request.format not in FORMATS:
-        raise InputError(unknown("GIS format", request.format, FORMATS))
-    boundaries = require_boundaries(request.boundaries)
-    table = regional_table(
-        result,
-        regions=request.regions,
-        pollutants=request.pollutants,
-        unit=request.unit,
-        level=request.level,
-        against=against,
-    )
-    frame, fields = _features(table, boundaries, result, against)
+    path, boundaries = request.path, require_boundaries(request.boundaries)
+    layers = {}
+    for name, level in _layer_levels(request).items():
+        table = regional_table(
+            request.result,
+            regions=request.regions,
+            pollutants=request.pollutants,
+            unit=request.unit,
+            level=level,
+            against=request.against,
+        )
+        layers[name] = _layer(table, boundaries)
+    first = next(iter(layers.values()))
     # Formats that carry a date get the run's, so that a run always gives the same bytes.
-    day = result.created[:10] or "1980-01-01"
+    day = request.result.created[:10] or "1980-01-01"
     try:
         if request.format == "shapefile":
-            write_shapefile(frame, fields, path, day)
+            write_shapefile(first.features, first.fields, path, day)
         elif request.format == "gpkg":
-            _write_geopackage(frame, path, day, result.calculation.title)
+            write_geopackage(layers, request, day)
         else:
             with written_whole(path) as staged:
                 if request.format == "geoparquet":
-                    frame.to_parquet(staged, index=False)
+                    first.features.to_parquet(staged, index=False)
                 else:
-                    staged.write_text(frame.to_json(drop_id=True, ensure_ascii=False), encoding="utf-8")
+                    text = first.features.to_json(drop_id=True, ensure_ascii=False)
+                    staged.write_text(text, encoding="utf-8")
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"cannot write {path}: {error}") from None
 
 
-def _features(
-    table: RegionalTable, boundaries: Boundaries, result: Result, against: Result | None
-) -> tuple[gpd.GeoDataFrame, list[Field]]:
+def _layer_levels(request: ExportRequest) -> dict[str, str | None]:
+    """Each layer's name, and the level that it sums to."""
+    calculation = request.result.calculation
+    if (request.level or "").casefold() != _EVERY_LEVEL or _EVERY_LEVEL in calculation.geography.level_names:
+        return {"emissions": request.level}
+    if request.format != "gpkg":
+        raise InputError(f"a {request.format} file holds one level; a GeoPackage (.gpkg) holds them all")
+    return {level: level for level in _levels_in_use(calculation)}
+
+
+def _levels_in_use(calculation: Calculation) -> list[str]:
+    """From the smallest regions up."""
+    geography = calculation.geography
+    levels = reversed(geography.level_names)
+    return [level for level in levels if (geography.at_level(level)[calculation.regions] >= 0).any()]
+
+
+def _layer(table: RegionalTable, boundaries: Boundaries) -> Layer:
     # Outer rings run anticlockwise, as GeoJSON requires.
     shapes = shapely.orient_polygons(table.shapes(boundaries))
     table.report_shapeless(shapely.is_missing(shapes), "are kept as features with no geometry")
+    calculation = table.runs[0].calculation
     wanted = list(_value_columns(table))
     names = unique_names(
         (code if quantity == "emissions" else f"{code}_{quantity}" for code, quantity, _ in wanted),
-        reserved=(*_LABELS, "fid", "geom", "geometry"),
+        reserved=(*_LABELS, *(["sources"] if calculation.hidden_sources else [])),
     )
     columns: dict[str, Any] = {"region": table.codes, "region_name": table.names}
     fields = {}
     for name, (code, quantity, values) in zip(names, wanted, strict=True):
         columns[name] = pd.array(values, dtype="str") if quantity == "note" else values
         unit = {"coverage": "1", "change_percent": "%", "note": ""}.get(quantity, table.unit)
-        fields[name] = Field(name, code, pollutant_name(code, result, against), quantity, unit)
+        fields[name] = Field(name, code, table.pollutant_name(code), quantity, unit)
         if quantity == "emissions" and name != code:
             notify(f"The name `{code}` is taken, so that pollutant's column is `{name}`.")
-    columns["run"] = result.label
-    columns |= {} if against is None else {"baseline_run": against.label}
-    columns |= {"year": result.calculation.year, "unit": table.unit}
+    columns |= zip(("run", "baseline_run"), (run.label for run in table.runs), strict=False)
+    if calculation.hidden_sources:
+        columns["sources"] = ", ".join(source.name for source in calculation.sources)
+    columns |= {"year": calculation.year, "unit": table.unit}
     frame = gpd.GeoDataFrame(columns, geometry=shapes, crs="EPSG:4326")
-    return frame, [fields.get(name, Field(name)) for name in columns]
+    return Layer(table, frame, [fields.get(name, Field(name)) for name in columns])
 
 
 def _value_columns(table: RegionalTable) -> Iterator[tuple[str, str, Any]]:
@@ -116,39 +129,3 @@ def _value_columns(table: RegionalTable) -> Iterator[tuple[str, str, Any]]:
                     yield code, quantity, np.where(values == "", None, values)  # type: ignore[call-overload]
             elif quantity != "coverage" or (values < 1).any():
                 yield code, quantity, values
-
-
-def _write_geopackage(frame: gpd.GeoDataFrame, path: Path, day: str, title: str) -> None:
-    if len(frame.columns) - 1 > _GEOPACKAGE_COLUMNS:
-        raise InputError(
-            f"a GeoPackage holds {_GEOPACKAGE_COLUMNS:,} columns; "
-            "choose fewer pollutants, or write GeoParquet"
-        )
-    # Written in memory, because pyogrio takes a path with `!` in it for one inside an archive.
-    content = BytesIO()
-    with written_whole(path) as staged, _gdal_date(day):
-        pyogrio.write_dataframe(
-            frame,
-            content,
-            driver="GPKG",
-            layer="emissions",
-            geometry_type="MultiPolygon",
-            promote_to_multi=True,
-            # Older GDAL and QGIS warn about later versions.
-            dataset_options={"VERSION": "1.2"},
-            layer_options={"DESCRIPTION": title},
-        )
-        staged.write_bytes(content.getbuffer())
-    # SQLite would replay the old file's journal into the new one.
-    for ending in _JOURNALS:
-        path.with_name(path.name + ending).unlink(missing_ok=True)
-
-
-@contextmanager
-def _gdal_date(day: str) -> Iterator[None]:
-    before = pyogrio.get_gdal_config_option("OGR_CURRENT_DATE")
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": f"{day}T00:00:00.000Z"})
-    try:
-        yield
-    finally:
-        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": before})

@@ -1,8 +1,38 @@
-"""Column and variable names that fit a format's rules."""
+"""Names and labels of columns and variables, made to fit a format's rules."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass
+
+_UNIT_WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons", "t": "tonnes"}
+# XML cannot hold these, and no font draws them.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
+
+
+@dataclass(frozen=True)
+class Field:
+    """What a column of features holds."""
+
+    column: str
+    pollutant: str = ""
+    pollutant_name: str = ""
+    quantity: str = ""
+    unit: str = ""
+
+
+def unit_words(unit: str) -> str:
+    return _UNIT_WORDS.get(unit, unit)
+
+
+def printable(text: str) -> str:
+    """The text with a space in place of any control characters."""
+    return _CONTROLS.sub(" ", text)
+
+
+def capitalised(name: str) -> str:
+    """`Benzene` for `benzene`, but `pH` and `o-xylene` as they are."""
+    return name[0].upper() + name[1:] if name[:2].islower() and name[:2].isalpha() else name
 
 
 def identifier(text: str) -> str:

@@ -1,8 +1,7 @@
 """A run or a comparison as arrays with one row per place, for files and maps that have shapes."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inventory.engine.results.comparison import compare_results
-from inventory.engine.results.totals import emission_table
+from inventory.engine.results.totals import burned_table, emission_table
 from inventory.errors import InputError, listing, unknown
 from inventory.exports.gis.shapes import Shapes, as_array, region_shapes
-from inventory.model.arrays import Indices, Mask, Texts
+from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.boundaries import Boundaries
 from inventory.model.pollutants import PollutantCatalogue
-from inventory.model.regions import Geography
+from inventory.model.regions import NO_REGION, Geography
 from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
 
@@ -28,11 +27,12 @@ _PARTLY_SKIPPED = "partly skipped for lack of data"
 class RegionalTable:
     """Places are the chosen regions or their ancestors at one level. A skipped region is a place too."""
 
-    geography: Geography
+    runs: tuple[Result, ...]  # the run, and then any baseline
+    level: str  # `region` for the smallest regions
     leaves: Mask  # over the geography: the regions that the places are made of
     codes: Texts
     names: Texts
-    # For the run and then any baseline, [its region]: the place, or -1 if it was not chosen
+    # For each run, [its region]: the place, or -1 if the region was not chosen
     places_of: tuple[Indices, ...]
     pollutants: tuple[str, ...]
     pollutant_labels: Texts  # for notices
@@ -40,16 +40,47 @@ class RegionalTable:
     values: Mapping[str, NDArray[Any]]  # [place, pollutant] or [place, pollutant, month]; NaN where unknown
     skipped: Mask  # [place, pollutant]: a source of the pollutant has no data for some or all of the place
 
+    @property
+    def geography(self) -> Geography:
+        return self.runs[0].calculation.geography
+
+    @property
+    def quantity(self) -> str:
+        """The key of the main values."""
+        return "change" if len(self.runs) > 1 else "emissions"
+
+    @property
+    def run_label(self) -> str:
+        return " minus ".join(run.label for run in self.runs)
+
+    @property
+    def positions(self) -> Indices:
+        """Each place's index in the geography, or NO_REGION if only the baseline has it."""
+        return np.array([self.geography.position.get(code, NO_REGION) for code in self.codes], np.int64)
+
+    def pollutant_name(self, code: str) -> str:
+        return pollutant_name(code, *self.runs)
+
+    def burned(self) -> list[Floats]:
+        """For each run, the mass that each place burns after measures, or NaN where it is skipped."""
+        masses = []
+        for run, place_of in zip(self.runs, self.places_of, strict=True):
+            rows = burned_table(run, by=["region"], unit=self.unit)
+            codes = pd.Index(run.calculation.geography.codes[run.calculation.regions])
+            sums = rows["burned"].groupby(place_of[_positions(codes, rows["region"])]).sum()
+            masses.append(sums.reindex(range(len(self.codes))).to_numpy())
+        return masses
+
     def label(self, place: int) -> str:
         code, name = self.codes[place], self.names[place]
-        return str(name if code in ("", name) else f"{name} ({code})")
+        return str(name if code == name else f"{name} ({code})")
 
     def labels(self, places: Mask) -> str:
         return listing(map(self.label, np.flatnonzero(places).tolist()))
 
     def notes(self) -> Texts:
         """[place, pollutant]: why an annual value is blank or incomplete, or empty text."""
-        known = ~np.isnan(self.values["emissions" if "emissions" in self.values else "change"])
+        known = ~np.isnan(self.values[self.quantity])
         given = self.values.get("note", np.full(known.shape, None))
         both = zip(given.flat, np.where(self.skipped & known, _PARTLY_SKIPPED, "").flat, strict=True)
         return np.array(["; ".join(filter(None, texts)) for texts in both], object).reshape(known.shape)
@@ -73,8 +104,7 @@ class RegionalTable:
         """Say which places have no shape, and what they emit."""
         if not shapeless.any():
             return
-        column = "emissions" if "emissions" in self.values else "change"
-        masses = self.values[column][shapeless]
+        masses = self.values[self.quantity][shapeless]
         masses = masses.sum(axis=2) if masses.ndim == 3 else masses
         totals = (
             f"{code} {'unknown' if np.isnan(own).all() else format(np.nansum(own), ',.6g')}"
@@ -82,7 +112,7 @@ class RegionalTable:
         )
         notify(
             f"Regions without a shape ({shapeless.sum():,}) {consequence}: {self.labels(shapeless)}. "
-            f"Their {column} in {self.unit}: {listing(totals, 6)}."
+            f"Their {self.quantity} in {self.unit}: {listing(totals, 6)}."
         )
 
 
@@ -96,9 +126,11 @@ def regional_table(
     against: Result | None = None,
     monthly: bool = False,
 ) -> RegionalTable:
+    group = _group(result.calculation.geography, level)
+    result, stand_ins = _with_stand_ins(result, group)
+    against = against and _with_stand_ins(against, group)[0]
     calculation = result.calculation
     geography = calculation.geography
-    group = _group(geography, level)
     by = [group, "month"] if monthly else [group]
     unit = unit or (against or result).calculation.unit
     if against is None:
@@ -115,9 +147,14 @@ def regional_table(
         theirs = other.geography.codes[other.regions[_chosen(other, regions)]]
         leaves |= pd.Index(geography.codes).isin(theirs) & geography.is_leaf
     ancestors = _ancestors(calculation, group)
+    if shown := np.intersect1d(stand_ins, ancestors[chosen]).tolist():
+        notify(
+            f"These lie in no {group}, so each is shown on its own: {listing(map(geography.label, shown))}.",
+            regions=geography.codes[shown],
+        )
 
     named = table.drop_duplicates(group)
-    names = {geography.codes[index]: geography.names[index] for index in ancestors[chosen] if index >= 0}
+    names = {geography.codes[index]: geography.names[index] for index in ancestors[chosen]}
     names |= dict(zip(named[group], named[f"{group}_name"], strict=True))
     codes = pd.Index(sorted(names))
     found = pd.Index(list(table["pollutant"].unique()))
@@ -128,11 +165,12 @@ def regional_table(
         blank, kind = (None, object) if column == "note" else (np.nan, float)
         values[column] = np.full((len(codes), len(found), 12)[: len(cells)], blank, kind)
         values[column][tuple(cells)] = table[column].to_numpy()
-    runs = [result] if against is None else [result, against]
+    runs = (result,) if against is None else (result, against)
     places_of = tuple(_places_of(run.calculation, group, regions, codes) for run in runs)
     catalogue = PollutantCatalogue(item for run in runs for item in run.calculation.pollutants.values())
     return RegionalTable(
-        geography,
+        runs,
+        group,
         leaves,
         codes.to_numpy(object),
         np.array([names[code] for code in codes], dtype=object),
@@ -145,6 +183,26 @@ def regional_table(
     )
 
 
+def _with_stand_ins(result: Result, level: str) -> tuple[Result, Indices]:
+    """Where a branch of the tree skips the level, its region at that depth stands in, as a metro does.
+
+    Gives the result with those regions put at the level, and their indices.
+    """
+    geography = result.calculation.geography
+    level = next((name for name in geography.level_names if name.casefold() == level.casefold()), "region")
+    if level == "region":
+        return result, np.empty(0, np.int64)
+    owners = geography.at_level(level)
+    members = owners == np.arange(len(geography))
+    eligible = (owners == NO_REGION) & ~geography.with_ancestors(members)
+    eligible &= geography.is_leaf | (geography.depths >= geography.depths[members].min())
+    stand_ins = eligible & ~np.append(eligible, False)[geography.parents]
+    if stand_ins.any():
+        geography = replace(geography, levels=np.where(stand_ins, level, geography.levels))
+        result = replace(result, calculation=replace(result.calculation, geography=geography))
+    return result, np.flatnonzero(stand_ins)
+
+
 def _ancestors(calculation: Calculation, group: str) -> Indices:
     regions = calculation.regions
     return regions if group == "region" else calculation.geography.at_level(group)[regions]
@@ -152,7 +210,7 @@ def _ancestors(calculation: Calculation, group: str) -> Indices:
 
 def _places_of(calculation: Calculation, group: str, regions: Sequence[str], codes: pd.Index) -> Indices:
     own = _ancestors(calculation, _group(calculation.geography, group))
-    places = codes.get_indexer(pd.Index(np.append(calculation.geography.codes, "")[own]))
+    places = codes.get_indexer(pd.Index(calculation.geography.codes[own]))
     return np.where(_chosen(calculation, regions), places, -1)
 
 
@@ -178,12 +236,9 @@ def _group(geography: Geography, level: str | None) -> str:
 
 
 def _chosen(calculation: Calculation, regions: Sequence[str]) -> Mask:
-    """The names were checked with the table. In a comparison, one side may lack some of them."""
-    chosen = np.full(len(calculation.regions), not regions)
-    for name in regions:
-        with suppress(InputError):
-            chosen |= calculation.select_regions((name,))
-    return chosen
+    """The run's regions within these names. One side of a comparison may lack some of the names."""
+    held = calculation.held_regions(regions)
+    return calculation.select_regions(held) & bool(held or not regions)
 
 
 def _positions(index: pd.Index, labels: pd.Series) -> Indices:

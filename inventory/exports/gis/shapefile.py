@@ -6,7 +6,7 @@ import tempfile
 import warnings
 import zipfile
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,7 +15,7 @@ import pyogrio
 
 from inventory.errors import InputError, listing
 from inventory.exports.files import written_whole
-from inventory.exports.gis.names import identifier, unique_names
+from inventory.exports.gis.names import Field, identifier, unique_names
 from inventory.exports.tables.csv_text import spreadsheet_safe
 from inventory.notices import notify
 
@@ -35,17 +35,6 @@ _SHORT_LABELS = {"region_name": "name", "baseline_run": "base_run"}
 _LEFT_BY_OTHERS = (".qix", ".sbn", ".sbx", ".qpj")
 
 
-@dataclass(frozen=True)
-class Field:
-    """What a column of features holds."""
-
-    column: str
-    pollutant: str = ""
-    pollutant_name: str = ""
-    quantity: str = ""
-    unit: str = ""
-
-
 def write_shapefile(frame: gpd.GeoDataFrame, fields: Sequence[Field], path: Path, day: str) -> None:
     """`x.shp` with its side files and `x.fields.csv`, or all of them in `x.zip`."""
     if path.suffix.lower() not in (".shp", ".zip"):
@@ -53,7 +42,9 @@ def write_shapefile(frame: gpd.GeoDataFrame, fields: Sequence[Field], path: Path
     _check_fit(frame, fields)
     names = _short_names(fields)
     renamed = frame.rename(columns={field.column: name for field, name in zip(fields, names, strict=True)})
-    with written_whole(path) as staged, tempfile.TemporaryDirectory() as scratch:
+    # An index of the shapefile that this one replaces would hide features, and its CRS misplace them.
+    outdated = map(path.with_suffix, _LEFT_BY_OTHERS if path.suffix.lower() == ".shp" else ())
+    with written_whole(path, outdated) as staged, tempfile.TemporaryDirectory() as scratch:
         # Written elsewhere, because pyogrio takes a path with `!` in it for one inside an archive.
         plain = Path(scratch) / "plain.shp"
         with warnings.catch_warnings():
@@ -73,9 +64,6 @@ def write_shapefile(frame: gpd.GeoDataFrame, fields: Sequence[Field], path: Path
         else:
             for name, part in parts.items():
                 shutil.copyfile(part, staged if part == plain else staged.with_name(name))
-            # An index of the shapefile that this one replaces would hide features, and its CRS misplace them.
-            for suffix in _LEFT_BY_OTHERS:
-                path.with_suffix(suffix).unlink(missing_ok=True)
 
 
 def _short_names(fields: Sequence[Field]) -> list[str]:

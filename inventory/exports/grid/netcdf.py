@@ -1,8 +1,11 @@
 """Gridded emissions as NetCDF: fluxes for HEMCO on degrees, and mass per cell on a projected grid."""
 
 import calendar
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -11,79 +14,61 @@ import numpy as np
 import shapely
 
 from inventory import units
-from inventory.errors import InputError, listing
+from inventory.errors import InputError
 from inventory.exports.files import written_whole
 from inventory.exports.gis.names import identifier, unique_names
-from inventory.exports.gis.regional import RegionalTable, pollutant_name, regional_table
-from inventory.exports.gis.shapes import require_boundaries
-from inventory.exports.grid.netcdf_axes import AXIS_NAMES, write_axes
-from inventory.exports.grid.planes import row_areas_m2
-from inventory.exports.grid.weights import Weights, area_weights
+from inventory.exports.grid.gridded import Gridded, spread_over_grid
+from inventory.exports.grid.planes import centres, centres_in_degrees, crs_of, row_areas_m2
 from inventory.exports.request import ExportRequest
 from inventory.model import months
-from inventory.model.arrays import Floats, Indices, Mask
+from inventory.model.arrays import Indices
 from inventory.model.grids import Grid
 from inventory.notices import notify
 from inventory.progress import track
 
+_AXIS_NAMES = ("time", "seconds", "lat", "lon", "x", "y", "crs", "cell_area")
+# HEMCO drops or repeats the rows at a regional file's edge, so on its coarsest grid those must be empty.
+_HEMCO_MARGIN_DEGREES = 6
+# CF's unit library reads these as we do. It takes `kt` for knots, so other units are written in kilograms.
+_CF_MASS_UNITS = ("ng", "ug", "mg", "g", "kg", "Mg", "Gg", "Tg", "t", "tonne", "lb", "short_ton", "long_ton")
+
 
 def write_netcdf(request: ExportRequest) -> None:
-    """Each region's emissions are spread evenly over its area. What no cell holds is reported."""
-    result, path, monthly, grid = request.result, request.path, request.monthly, request.grid
-    if grid is None:
-        raise ValueError("a gridded export needs a grid")
-    boundaries = require_boundaries(request.boundaries)
-    table = regional_table(
-        result, regions=request.regions, pollutants=request.pollutants, unit=request.unit, monthly=monthly
-    )
-    shapes = table.shapes(boundaries)
-    shaped = ~shapely.is_missing(shapes)
-    if not shaped.any():
-        raise InputError(f"none of these request.regions has a shape: {table.labels(~shaped)}")
-    if grid.trimmed:
-        grid = grid.around(*shapely.total_bounds(shapes))
-    grid.check_size()
-    weights = area_weights(shapes[shaped], grid)
-    if not len(weights.cells):
-        raise InputError(f"none of the request.regions lies on the {grid.name} grid")
-
-    emissions = np.atleast_3d(table.values["emissions"])
-    outside = np.ones(len(shapes))
-    outside[shaped] = weights.outside
-    table.report_shapeless(~shaped, "count as outside the grid")
-    _report_outside(table, np.nansum(emissions, axis=2), outside, shaped, grid)
-    _report_gaps(table, emissions)
-
-    calculation = result.calculation
-    if grid.in_degrees and calendar.isleap(calculation.year):
-        _report_leap_day(calculation.year, monthly=monthly)
-    days = months.DAYS if monthly else months.DAYS.sum(keepdims=True)
-    names = unique_names(map(identifier, table.pollutants), reserved=AXIS_NAMES)
-    variables = list(zip(names, table.pollutants, strict=True))
-    with _new_file(path) as file:
-        file.setncatts(
-            {
-                "title": calculation.title or result.label,
-                "Conventions": "COARDS" if grid.in_degrees else "CF-1.8",
-                "history": f"Gridded from the run {result.label}, by area within each region",
-                "run": result.label,
-                "year": np.int32(calculation.year),
-                "grid": grid.name,
-            }
-        )
-        write_axes(file, grid, calculation.year, days)
-        for column, (name, code) in enumerate(track(variables, "Gridding")):
+    gridded = spread_over_grid(request, _HEMCO_MARGIN_DEGREES)
+    grid, table, year = gridded.grid, gridded.table, request.result.calculation.year
+    if grid.in_degrees:
+        _report_narrow_margin(gridded)
+        if calendar.isleap(year):
+            _report_leap_day(year, monthly=request.monthly)
+    days = months.DAYS if request.monthly else months.DAYS.sum(keepdims=True)
+    names = unique_names(map(identifier, table.pollutants), reserved=_AXIS_NAMES)
+    with _new_file(request.path) as file:
+        file.setncatts(gridded.about() | {"Conventions": "CF-1.8 COARDS" if grid.in_degrees else "CF-1.8"})
+        _write_axes(file, grid, year, days)
+        for pollutant, name in enumerate(track(names, "Gridding")):
             variable = _create_variable(file, name, grid, table.unit)
-            inside = _fill(variable, weights, np.nan_to_num(emissions[shaped, column]), days, table.unit)
-            about = {"long_name": pollutant_name(code, result), "pollutant": code}
-            variable.setncatts(about | _balance(table, column, inside, outside, shaped))
+            variable.setncatts(gridded.balance(pollutant, _fill(variable, gridded, pollutant, days)))
 
 
 @contextmanager
 def _new_file(path: Path) -> Iterator[netCDF4.Dataset]:
+    """On Windows the NetCDF library cannot open a path that is not ASCII, so it is never given one."""
     try:
-        with written_whole(path) as staged, netCDF4.Dataset(staged, "w", format="NETCDF4_CLASSIC") as file:
-            yield file
+        with written_whole(path) as staged, tempfile.TemporaryDirectory() as scratch:
+            choices = (staged.resolve(), Path(scratch) / "plain.nc")
+            if plain := next((choice for choice in choices if str(choice).isascii()), None):
+                with netCDF4.Dataset(plain, "w", format="NETCDF4_CLASSIC") as file:
+                    yield file
+                if plain != choices[0]:
+                    shutil.copyfile(plain, staged)
+            else:
+                # The last resort, since other programs can read a file made in memory but not add to it.
+                file = netCDF4.Dataset("plain.nc", "w", format="NETCDF4_CLASSIC", memory=1)
+                try:
+                    yield file
+                finally:
+                    content = file.close()
+                staged.write_bytes(content)
     except RuntimeError as error:  # how the NetCDF library reports a failed write
         raise InputError(f"cannot write {path}: {error}; check that the disk has room") from None
 
@@ -102,78 +87,117 @@ def _create_variable(file: netCDF4.Dataset, name: str, grid: Grid, unit: str) ->
         chunk_cache=1,
     )
     if grid.in_degrees:
-        variable.units = "kg/m2/s"
+        variable.setncatts({"units": "kg/m2/s", "cell_measures": "area: cell_area"})
     else:
+        cf_unit = unit if unit in _CF_MASS_UNITS else f"{units.kilograms_in(unit):.12g} kg"
         variable.setncatts(
-            {
-                "units": unit,
-                "cell_methods": "time: sum area: sum",
-                "grid_mapping": "crs",
-                "coordinates": "lat lon",
-            }
+            {"units": cf_unit, "cell_methods": "time: sum area: sum", "coordinates": "lat lon"}
         )
+    variable.grid_mapping = "crs"
     return variable
 
 
-def _fill(variable: Any, weights: Weights, masses: Floats, days: Indices, unit: str) -> float:
-    """Write [region, period] masses, and give the mass that the cells hold."""
+def _fill(variable: Any, gridded: Gridded, pollutant: int, days: Indices) -> float:
+    """Write each period, and give the mass that the cells hold."""
     inside = 0.0
     for period, length in enumerate(days):
-        cells = weights.spread(masses[:, period])
+        cells = gridded.cells(pollutant, period)
         inside += cells.sum()
-        if weights.grid.in_degrees:
-            cells *= units.kilograms_in(unit) / (row_areas_m2(weights.grid)[:, None] * length * 86_400)
+        if gridded.grid.in_degrees:
+            kilograms = units.kilograms_in(gridded.table.unit)
+            cells *= kilograms / (row_areas_m2(gridded.grid)[:, None] * length * 86_400)
         variable[period] = cells
     return inside
 
 
-def _balance(
-    table: RegionalTable, column: int, inside: float, outside: Floats, shaped: Mask
-) -> dict[str, Any]:
-    """Where one pollutant's mass went, and how complete it is."""
-    emissions = np.atleast_3d(table.values["emissions"])[:, column]
-    annual = np.nansum(emissions, axis=1)
-    balance = {
-        "mass_unit": table.unit,
-        "mass_total": annual.sum(),
-        "mass_inside": inside,
-        "mass_outside": (annual * outside).sum(),
-        "mass_without_shape": annual[~shaped].sum(),
-        "regions_unknown": np.int32((np.isnan(emissions).any(axis=1) | table.skipped[:, column]).sum()),
+def _write_axes(file: netCDF4.Dataset, grid: Grid, year: int, days: Indices) -> None:
+    """`days` holds the length of each period: one year, or twelve months."""
+    starts = [(date(year, month + 1, 1) - date(year, 1, 1)).days * 24 for month in range(len(days))]
+    since = f"hours since {year:04d}-01-01 00:00:00"
+    time = {"standard_name": "time", "units": since, "calendar": "standard", "axis": "T"}
+    _axis(file, "time", starts, long_name="Start of the period", **time)
+    _variable(file, "seconds", ("time",), days * 86_400, long_name="Length of the period", units="s")
+    _variable(file, "crs", (), 0, **crs_of(grid).to_cf(), long_name="Coordinate reference system", units="1")
+    if grid.in_degrees:
+        _write_degrees(file, grid)
+    else:
+        _write_metres(file, grid)
+
+
+def _write_degrees(file: netCDF4.Dataset, grid: Grid) -> None:
+    longitudes, latitudes = centres(grid)
+    _axis(
+        file,
+        "lat",
+        latitudes,
+        long_name="Latitude",
+        standard_name="latitude",
+        units="degrees_north",
+        axis="Y",
+    )
+    _axis(
+        file,
+        "lon",
+        longitudes,
+        long_name="Longitude",
+        standard_name="longitude",
+        units="degrees_east",
+        axis="X",
+    )
+    areas = np.broadcast_to(row_areas_m2(grid)[:, None], (grid.rows, grid.columns))
+    names = {"long_name": "Area of the cell", "standard_name": "cell_area"}
+    _variable(file, "cell_area", ("lat", "lon"), areas, **names, units="m2")
+
+
+def _write_metres(file: netCDF4.Dataset, grid: Grid) -> None:
+    coordinates = grid.coordinates
+    for name, values in zip("xy", centres(grid), strict=True):
+        _axis(file, name, values, standard_name=f"projection_{name}_coordinate", units="m", axis=name.upper())
+    longitudes, latitudes = centres_in_degrees(grid)
+    _variable(file, "lat", ("y", "x"), latitudes, standard_name="latitude", units="degrees_north")
+    _variable(file, "lon", ("y", "x"), longitudes, standard_name="longitude", units="degrees_east")
+    # The names by which SMOKE and CMAQ users know a grid.
+    counts = {"GDTYP": coordinates.projection, "NCOLS": grid.columns, "NROWS": grid.rows}
+    measures = {
+        "P_ALP": coordinates.alpha,
+        "P_BET": coordinates.beta,
+        "P_GAM": coordinates.gamma,
+        "XCENT": coordinates.x_centre,
+        "YCENT": coordinates.y_centre,
+        "XORIG": grid.west,
+        "YORIG": grid.south,
+        "XCELL": grid.cell_width,
+        "YCELL": grid.cell_height,
     }
-    if "coverage" in table.values and ((coverage := table.values["coverage"][:, column]) < 1).any():
-        balance["lowest_coverage"] = np.nanmin(coverage)
-    return balance
+    file.setncatts({"GDNAM": grid.name} | {name: np.int32(count) for name, count in counts.items()})
+    file.setncatts({name: float(value) for name, value in measures.items()})
 
 
-def _report_outside(table: RegionalTable, annual: Floats, outside: Floats, shaped: Mask, grid: Grid) -> None:
-    beyond = shaped & (outside > 0)
-    if beyond.any():
-        where = np.isin(
-            np.arange(len(table.geography)), [table.geography.position[c] for c in table.codes[beyond]]
-        )
-        masses = (annual[beyond] * outside[beyond, None]).sum(axis=0)
-        totals = (f"{code} {mass:,.6g}" for code, mass in zip(table.pollutant_labels, masses, strict=True))
+def _axis(file: netCDF4.Dataset, name: str, values: Any, **attributes: str) -> None:
+    file.createDimension(name, len(values))
+    _variable(file, name, (name,), values, **attributes)
+
+
+def _variable(
+    file: netCDF4.Dataset, name: str, dimensions: tuple[str, ...], values: Any, **attributes: str
+) -> None:
+    variable = file.createVariable(name, "f8", dimensions, compression="zlib", complevel=1, fill_value=False)
+    variable.setncatts(attributes)
+    variable[:] = values
+
+
+def _report_narrow_margin(gridded: Gridded) -> None:
+    west, south, east, north = gridded.grid.bounds
+    left, bottom, right, top = shapely.total_bounds(gridded.shapes)
+    margins = [bottom - south if south > -90 else np.inf, north - top if north < 90 else np.inf]
+    if east - west < 360:
+        turn = 360 * round((west + east - left - right) / 720)  # the grid's longitudes may run from 0 to 360
+        margins += [left + turn - west, east - right - turn]
+    if min(margins) < _HEMCO_MARGIN_DEGREES - 1e-4:
         notify(
-            f"Regions wholly or partly outside the {grid.name} grid ({beyond.sum():,}): "
-            f"{table.geography.summarise(where)}. Emissions outside it, in {table.unit}: "
-            f"{listing(totals, 6)}. Each variable records its own as `mass_outside`."
+            f"The grid has less than {_HEMCO_MARGIN_DEGREES}° of empty cells around the regions, so HEMCO "
+            "may emit a wrong total from it. For HEMCO, use a wider grid, or a larger step in degrees."
         )
-
-
-def _report_gaps(table: RegionalTable, emissions: Floats) -> None:
-    """A model cannot read a missing value, so what is unknown has to be written as zero."""
-    codes = table.pollutant_labels
-    unknown = np.isnan(emissions.sum(axis=2)) | table.skipped
-    if unknown.any():
-        notify(
-            f"The grid holds zero for unknown emissions of {listing(codes[unknown.any(axis=0)])} "
-            f"in {table.labels(unknown.sum(axis=1) > 0)}."
-        )
-    if "coverage" in table.values:
-        partial = (np.atleast_3d(table.values["coverage"]) < 1).any(axis=(0, 2))
-        if partial.any():
-            notify(f"The factors for {listing(codes[partial])} cover only part of the mass burned.")
 
 
 def _report_leap_day(year: int, *, monthly: bool) -> None:

@@ -3,11 +3,11 @@
 from functools import cache
 
 import numpy as np
-from pyproj import Proj
+from pyproj import CRS, Proj
 from pyproj.exceptions import ProjError
 
 from inventory.errors import InputError
-from inventory.model.arrays import Floats
+from inventory.model.arrays import Floats, Indices
 from inventory.model.grids import Coordinates, Grid, Projection
 
 # Air quality models put longitudes and latitudes on this sphere as they are, with no datum shift.
@@ -34,7 +34,7 @@ def plane(coordinates: Coordinates) -> Proj:
             "lon_0": gamma,
             "R": MODEL_RADIUS_M,
         },
-        Projection.UTM: {"proj": "tmerc", "lon_0": 6 * alpha - 183, "k_0": 0.9996, "ellps": "WGS84"},
+        Projection.UTM: {"proj": "tmerc", "lon_0": _meridian(coordinates), "k_0": 0.9996, "ellps": "WGS84"},
     }[coordinates.projection]
     try:
         if coordinates.projection is Projection.UTM:
@@ -45,6 +45,14 @@ def plane(coordinates: Coordinates) -> Proj:
         return Proj({**parameters, "x_0": -round(x, 6) + 0.0, "y_0": -round(y, 6) + 0.0})
     except ProjError as error:
         raise InputError(f"the grid's coordinate system is not a valid projection: {error}") from None
+
+
+def _meridian(coordinates: Coordinates) -> float:
+    return 6 * coordinates.alpha - 183 if coordinates.projection is Projection.UTM else coordinates.gamma
+
+
+def crs_of(grid: Grid) -> CRS:
+    return CRS("EPSG:4326") if grid.in_degrees else plane(grid.coordinates).crs
 
 
 def edges(grid: Grid) -> tuple[Floats, Floats]:
@@ -81,7 +89,7 @@ def window(grid: Grid) -> tuple[float, float, float, float]:
     longitudes, latitudes = plane(coordinates)(*samples, inverse=True)
     if not np.isfinite(longitudes + latitudes).all():
         raise InputError(f"the {grid.name} grid reaches beyond what its projection can show")
-    meridian = 6 * coordinates.alpha - 183 if coordinates.projection is Projection.UTM else coordinates.gamma
+    meridian = _meridian(coordinates)
     eastings = (longitudes - meridian + 180) % 360 - 180
     return (
         meridian + max(eastings.min() - _MARGIN_DEGREES, -180),
@@ -100,3 +108,28 @@ def in_cells(grid: Grid, longitudes: Floats, latitudes: Floats) -> tuple[Floats,
     sines = np.sin(np.radians(edges(grid)[1]))
     rows = np.interp(np.sin(np.radians(latitudes)), sines, np.arange(grid.rows + 1.0))
     return (longitudes - grid.west) / grid.cell_width, rows
+
+
+def in_degrees(grid: Grid, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """The inverse of `in_cells`. Longitudes run on past 180° where the grid does."""
+    x = grid.west + columns * grid.cell_width
+    if grid.in_degrees:
+        sines = np.interp(rows, np.arange(grid.rows + 1.0), np.sin(np.radians(edges(grid)[1])))
+        return x, np.degrees(np.arcsin(sines))
+    longitudes, latitudes = plane(grid.coordinates)(x, grid.south + rows * grid.cell_height, inverse=True)
+    start = _meridian(grid.coordinates) - 180
+    return (longitudes - start) % 360 + start, latitudes
+
+
+def cells_of(grid: Grid, longitudes: Floats, latitudes: Floats) -> Indices:
+    """Each point's cell, or -1 off the grid. A point on a line belongs to the cell east or north of it."""
+    if grid.in_degrees:
+        columns = np.round(longitudes - grid.west, 10) % 360 / grid.cell_width
+        rows = (latitudes - grid.south) / grid.cell_height
+    else:
+        columns, rows = in_cells(grid, longitudes, latitudes)
+    columns, rows = np.floor(np.round([columns, rows], 7))
+    on_grid = (columns >= 0) & (columns < grid.columns) & (rows >= 0) & (rows < grid.rows)
+    cells = np.full(len(on_grid), -1)
+    cells[on_grid] = rows[on_grid] * grid.columns + columns[on_grid]
+    return cells

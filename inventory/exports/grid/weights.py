@@ -25,6 +25,7 @@ class Weights:
     regions: Indices
     shares: Floats
     outside: Floats  # [region]: the share that lies off the grid
+    outlines: Shapes  # [region]: in columns and rows, or None if it is off the grid
 
     def spread(self, masses: Floats) -> Floats:
         """From [region] to [row, column]."""
@@ -46,19 +47,22 @@ def area_weights(shapes: Shapes, grid: Grid) -> Weights:
         covered = [part * areas[cell // grid.columns] for cell, part in zip(cells, covered, strict=True)]
     # Coverage comes in single precision, so each region's shares are scaled to their exact sum.
     shares = [part / part.sum() * inside[region] for region, part in zip(reached, covered, strict=True)]
+    outlines = np.full(len(shapes), None)
+    outlines[reached] = placed
     return Weights(
         grid,
         np.concatenate([np.empty(0, np.int64), *cells]),
         np.repeat(reached, [len(part) for part in cells]),
         np.concatenate([np.empty(0), *shares]),
         1 - inside,
+        outlines,
     )
 
 
 def _clip_to_window(shapes: Shapes, box: tuple[float, float, float, float]) -> tuple[Shapes, Floats]:
     """What lies in the box, in the box's own longitudes, and its share of each shape.
 
-    What is far from a grid has to go before it is projected: it may tear, or land at infinity.
+    Parts far from the grid are cut off first, since projecting them may tear them or give infinity.
     """
     frame = shapely.box(*box)
     near, kept = shapes.copy(), np.ones(len(shapes))
@@ -85,13 +89,13 @@ def _share_on_grid(placed: Shapes, grid: Grid) -> Floats:
 def _coverage(placed: Shapes, grid: Grid) -> tuple[list[Indices], list[Floats]]:
     """For each shape, the cells that it touches and how much of each it covers."""
     raster = NumPyRasterSource(np.broadcast_to(np.int8(0), (grid.rows, grid.columns)))
-    found = exact_extract(raster, _Features(placed), ["cell_id", "coverage"])
+    found = exact_extract(raster, WkbFeatures(placed), ["cell_id", "coverage"])
     cells, covered = [], []
     for shape, feature in zip(placed, found, strict=True):
         from_top, columns = np.divmod(np.asarray(feature["properties"]["cell_id"], np.int64), grid.columns)
         rows, part = grid.rows - 1 - from_top, np.asarray(feature["properties"]["coverage"], np.float64)
         if not part.sum() > 0:
-            # Too small against a cell to register.
+            # The shape is too small for its coverage to show, so the cell at its centre takes it all.
             x, y = shapely.get_coordinates(shape).mean(axis=0)
             columns, rows = np.clip([[int(x)], [int(y)]], 0, [[grid.columns - 1], [grid.rows - 1]])
             part = np.ones(1)
@@ -112,7 +116,7 @@ class _Feature(Feature):  # type: ignore[misc]
         return []
 
 
-class _Features(FeatureSource):  # type: ignore[misc]
+class WkbFeatures(FeatureSource):  # type: ignore[misc]
     """Hands shapes over as WKB. exactextract's own sources go through JSON, which is many times slower."""
 
     def __init__(self, shapes: Shapes) -> None:

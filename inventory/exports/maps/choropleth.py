@@ -1,24 +1,25 @@
 """Decides what a map shows and says."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
 from matplotlib.figure import Figure
 
-from inventory.errors import InputError, listing
-from inventory.exports.gis.classes import classify, number
-from inventory.exports.gis.regional import RegionalTable, pollutant_name, regional_table
+from inventory.engine.results.totals import emission_table
+from inventory.errors import InputError, counted, listing
+from inventory.exports.gis.classes import classify, number, readable_unit
+from inventory.exports.gis.names import capitalised, printable, unit_words
+from inventory.exports.gis.regional import RegionalTable, regional_table
 from inventory.exports.gis.shapes import Shapes, as_array, require_boundaries
 from inventory.exports.maps.drawing import Captions, draw
 from inventory.exports.maps.layout import Layout, lay_out
 from inventory.exports.maps.rates import rates
-from inventory.model.arrays import Floats, Mask, Texts
+from inventory.model.arrays import Floats, Mask
 from inventory.model.boundaries import Boundaries
+from inventory.model.regions import ISO
 from inventory.model.runs import Result
-
-_UNIT_WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons", "t": "tonnes"}
 
 
 def draw_map(
@@ -44,37 +45,36 @@ def draw_map(
         raise InputError(f"none of these regions has a shape: {table.labels(~drawn)}")
     table.report_shapeless(~drawn, "are not on the map")
 
-    masses = table.values["emissions" if against is None else "change"][:, 0]
-    values, unit_words = masses, _UNIT_WORDS.get(table.unit, table.unit)
-    legend = unit_words if against is None else f"Change in {unit_words}"
-    notes = _notes(table, masses, drawn, unit_words, is_change=against is not None)
+    masses = table.values[table.quantity][:, 0]
+    values, each = (masses, "") if per is None else rates(table, boundaries, per)
+    values, shown_unit = (values[drawn], unit) if unit else readable_unit(values[drawn], table.unit)
+    legend = ("" if against is None else "Change in ") + unit_words(shown_unit)
     quantity = "emissions"
+    notes = [*_totals(table, drawn, keep_unit=bool(unit)), *_source_shares(table, regions), *_gaps(table)]
     if per is not None:
-        values, each = rates(table, [result, against] if against else [result], boundaries, per)
         quantity += f" per {each.partition(' (')[0]}"
         legend += f" per {each}"
-        if (drawn & np.isnan(values) & ~np.isnan(masses)).any():
+        if (np.isnan(values) & ~np.isnan(masses[drawn])).any():
             notes.append("“No data” includes regions with nothing to divide by.")
 
     layout = lay_out(shapes[drawn])
-    runs = f"Run {result.label}" + ("" if against is None else f" minus {against.label}")
-    captions = Captions(
-        title or _title(table.pollutants[0], quantity, result, against),
-        _subtitle(result, regions),
-        legend,
-        " ".join([*notes, f"{runs}.", f"{layout.projection} projection."]),
-    )
-    classes = classify(values[drawn], is_change=against is not None)
-    return draw(layout, _outlines(table, table.codes[drawn], layout), table.names[drawn], classes, captions)
+    notes += [f"Run {table.run_label}.", f"{layout.projection} projection."]
+    if table.geography.code_system == ISO:
+        notes.append("Borders imply no position on the status of any territory.")
+    texts = (title or _title(table, quantity), _subtitle(result, regions), legend, " ".join(notes))
+    classes = classify(values, is_change=against is not None)
+    names = [printable(name) for name in table.names[drawn]]
+    return draw(layout, _outlines(table, drawn, layout), names, classes, Captions(*map(printable, texts)))
 
 
-def _title(code: str, quantity: str, result: Result, against: Result | None) -> str:
-    name, year = pollutant_name(code, result, against), result.calculation.year
-    name = name[0].upper() + name[1:] if name[:2].islower() else name
-    if against is None:
+def _title(table: RegionalTable, quantity: str) -> str:
+    name = capitalised(table.pollutant_name(table.pollutants[0]))
+    year, *before = (run.calculation.year for run in table.runs)
+    if not before:
         return f"{name}: {quantity} in {year}"
-    before = against.calculation.year
-    return f"{name}: change in {quantity}" + (f", {year}" if before == year else f" from {before} to {year}")
+    return f"{name}: change in {quantity}" + (
+        f", {year}" if before == [year] else f" from {before[0]} to {year}"
+    )
 
 
 def _subtitle(result: Result, regions: Sequence[str]) -> str:
@@ -84,40 +84,64 @@ def _subtitle(result: Result, regions: Sequence[str]) -> str:
     return " · ".join(filter(None, [result.calculation.title, listing(names, 4)]))
 
 
-def _notes(table: RegionalTable, masses: Floats, drawn: Mask, unit: str, *, is_change: bool) -> list[str]:
+def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
+    masses, is_change = table.values[table.quantity][:, 0], table.quantity == "change"
+
     def total(values: Floats) -> str:
         if np.isnan(values).all():
             return "unknown"
-        mass = float(np.nansum(values))
+        summed, unit = np.nansum(values, keepdims=True), table.unit
+        if not keep_unit and abs(summed[0]) < 1:
+            summed, unit = readable_unit(summed, unit)
+        mass = float(summed[0])
         digits = max(5, len(f"{abs(mass):.0f}"))  # as in the tables, which never round off whole units
-        return f"{'+' * (is_change and mass > 0)}{number(mass, digits)} {unit}"
+        return f"{'+' if is_change and mass > 0 else ''}{number(mass, digits)} {unit_words(unit)}"
 
     known = " of the known values" if np.isnan(masses).any() else ""
     notes = [f"{'Net change' if is_change else 'Total'}{known}: {total(masses)}."]
     if not drawn.all():
+        shapeless = masses[~drawn]
         notes.append(
-            f"Not drawn for lack of a shape: {_regions(len(masses[~drawn]))}, {total(masses[~drawn])}."
+            f"Not drawn for lack of a shape: {counted(len(shapeless), 'region')}, {total(shapeless)}."
         )
-    if "coverage" in table.values:
-        coverage = table.values["coverage"][~np.isnan(masses), 0]
-        if (partial := coverage[coverage < 1]).size:
-            # Rounded down, so that a part never reads as 100%.
-            ends = dict.fromkeys(f"{int(100 * share + 1e-9)}%" for share in (partial.min(), partial.max()))
-            notes.append(
-                f"In {_regions(partial.size)} factors cover only {' to '.join(ends)} of the burnable mass."
-            )
-    counts = Counter(filter(None, table.notes()[:, 0]))
-    notes.extend(f"{note.capitalize()}: {_regions(count)}." for note, count in counts.items())
     return notes
 
 
-def _regions(count: int) -> str:
-    return "1 region" if count == 1 else f"{count:,} regions"
+def _source_shares(table: RegionalTable, regions: Sequence[str]) -> Iterator[str]:
+    """What a run with several sources adds up, and which of them have no factor for the pollutant."""
+    result, code = table.runs[0], table.pollutants[0]
+    sources = result.calculation.sources
+    if len(sources) == 1:
+        return
+    if table.quantity == "emissions":
+        rows = emission_table(result, by=["source"], regions=regions, pollutants=[code])
+        masses = rows.set_index("source")["emissions"].dropna().sort_values(ascending=False, kind="stable")
+        if len(masses) > 1 and masses.sum() > 0:
+            shares = (f"{name} {number(100 * mass / masses.sum(), 2)}%" for name, mass in masses.items())
+            yield f"By source: {listing(shares, 6)}."
+    if lacking := [source.name for source in sources if code not in source.pollutants]:
+        yield f"Not included for lack of a factor: {listing(lacking, 6)}."
 
 
-def _outlines(table: RegionalTable, codes: Texts, layout: Layout) -> Shapes:
+def _gaps(table: RegionalTable) -> Iterator[str]:
+    """Where the values are skipped or incomplete."""
+    unknown = np.isnan(table.values[table.quantity][:, 0])
+    notes = table.notes()[:, 0]
+    if skipped := int((unknown & table.skipped[:, 0] & (notes == "")).sum()):
+        yield f"Skipped for lack of data, which is not zero: {counted(skipped, 'region')}."
+    if "coverage" in table.values:
+        coverage = table.values["coverage"][~unknown, 0]
+        if (partial := coverage[coverage < 1]).size:
+            # Rounded down, so that a part never reads as 100%.
+            ends = dict.fromkeys(f"{int(100 * share + 1e-9)}%" for share in (partial.min(), partial.max()))
+            where = counted(partial.size, "region")
+            yield f"In {where} factors cover only {' to '.join(ends)} of the burnable mass."
+    for note, count in Counter(filter(None, notes)).items():
+        yield f"{note.capitalize()}: {counted(count, 'region')}."
+
+
+def _outlines(table: RegionalTable, drawn: Mask, layout: Layout) -> Shapes:
     """The places joined by their parents: states around counties."""
-    geography = table.geography
-    parents = geography.parents[[geography.position[code] for code in codes]]
+    parents = table.geography.parents[table.positions[drawn]]
     shapes = shapely.make_valid(layout.shapes, method="structure")
     return as_array(shapely.union_all(shapes[parents == parent]) for parent in np.unique(parents))

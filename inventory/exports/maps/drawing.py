@@ -16,7 +16,6 @@ from matplotlib.text import Text
 from inventory.exports.gis.classes import NO_DATA, Class, number
 from inventory.exports.gis.shapes import Shapes
 from inventory.exports.maps.layout import Inset, Layout
-from inventory.model.arrays import Texts
 
 # Lengths on the page are in inches.
 _MAP_WIDTH, _MAP_HEIGHT = 7.6, 5.8
@@ -36,7 +35,7 @@ class Captions:
 
 
 def draw(
-    layout: Layout, outlines: Shapes, names: Texts, classes: Sequence[Class], captions: Captions
+    layout: Layout, outlines: Shapes, names: Sequence[str], classes: Sequence[Class], captions: Captions
 ) -> Figure:
     west, south, east, north = shapely.total_bounds(layout.shapes)
     east = max([east, *(inset.box[2] for inset in layout.insets)])
@@ -135,7 +134,7 @@ def _draw_insets(axes: Axes, insets: Sequence[Inset], metres_per_inch: float) ->
         )
 
 
-def _draw_names(axes: Axes, names: Texts, shapes: Shapes, metres_per_inch: float) -> None:
+def _draw_names(axes: Axes, names: Sequence[str], shapes: Shapes, metres_per_inch: float) -> None:
     backing = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
     for name, shape in zip(names, shapes, strict=True):
         radius = shapely.maximum_inscribed_circle(shape)

@@ -1,7 +1,5 @@
 """What a map's emissions are divided by: a place's area, or its total of one of the run's inputs."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from inventory import units
@@ -16,17 +14,16 @@ from inventory.model.runs import Calculation, Result
 _AREA = ("km2", "km²", "km^2", "area")
 
 
-def rates(
-    table: RegionalTable, runs: Sequence[Result], boundaries: Boundaries, per: str
-) -> tuple[Floats, str]:
+def rates(table: RegionalTable, boundaries: Boundaries, per: str) -> tuple[Floats, str]:
     """Each place's emissions per unit, NaN where it has none, and what one unit is called.
 
-    With a baseline as the second run, it is the change in that rate: each run has its own divisor.
+    With a baseline, it is the change in that rate: each run has its own divisor.
     """
+    runs = table.runs
     if per.casefold() in _AREA and per not in runs[0].calculation.inputs:
         divisors, each = [_areas(table, run, boundaries) for run in runs], "km²"
     else:
-        divisors, each = _input_sums(table, runs, per)
+        divisors, each = _input_sums(table, per)
     if len(runs) == 1:
         return table.values["emissions"][:, 0] / divisors[0], each
     after, before = table.values["scenario"][:, 0] / divisors[0], table.values["baseline"][:, 0] / divisors[1]
@@ -42,12 +39,12 @@ def _areas(table: RegionalTable, run: Result, boundaries: Boundaries) -> Floats:
     return areas_km2(as_array(map(shapes.get, table.codes)))
 
 
-def _input_sums(table: RegionalTable, runs: Sequence[Result], per: str) -> tuple[list[Floats], str]:
-    totals = [_totals(run.calculation) for run in runs]
+def _input_sums(table: RegionalTable, per: str) -> tuple[list[Floats], str]:
+    totals = [_totals(run.calculation) for run in table.runs]
     name = _named_total(totals[0], per)
     unit = units.describe(totals[0][name])
     sums = []
-    for run, own, place_of in zip(runs, totals, table.places_of, strict=True):
+    for run, own, place_of in zip(table.runs, totals, table.places_of, strict=True):
         if name not in own or own[name].dimensionality != totals[0][name].dimensionality:
             raise InputError(
                 f"cannot divide by `{name}`, as the baseline {run.label} has no such total; "
@@ -85,7 +82,7 @@ def _totals(calculation: Calculation) -> dict[str, units.Quantity]:
     evaluation = Evaluation(calculation.inputs, calculation.geography)
     totals = {}
     for name, item in calculation.inputs.items():
-        quantity = _without_percent(evaluation.formula(name))
+        quantity = units.reduced(evaluation.formula(name))
         values = _values(quantity)
         if len(values) != len(calculation.regions):
             continue
@@ -96,12 +93,3 @@ def _totals(calculation: Calculation) -> dict[str, units.Quantity]:
         if (powers > 0).all() if powers.size else is_count or item.allocate_by:
             totals[name] = quantity
     return totals
-
-
-def _without_percent(quantity: units.Quantity) -> units.Quantity:
-    """A step such as people × a percentage is a number of people."""
-    wanted = units.registry.Quantity(1.0)
-    for name, power in quantity.unit_items():
-        if not (one := units.registry.Quantity(1.0, name)).dimensionless:
-            wanted = wanted * one**power
-    return quantity.to(wanted.units)

@@ -25,7 +25,10 @@ def ogrinfo(path):
     if not shutil.which("ogrinfo"):
         pytest.skip("needs ogrinfo, from the package gdal-bin")
     source = f"/vsizip/{path}" if path.suffix == ".zip" else str(path)
-    done = subprocess.run(["ogrinfo", "-ro", "-al", source], capture_output=True, text=True, check=True)
+    layer = ["emissions"] if path.suffix == ".gpkg" else []
+    done = subprocess.run(
+        ["ogrinfo", "-ro", "-al", source, *layer], capture_output=True, text=True, check=True
+    )
     assert done.stderr == ""
     header, *blocks = done.stdout.split("OGRFeature(")
     assert "WGS 84" in header

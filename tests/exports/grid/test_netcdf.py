@@ -1,5 +1,9 @@
+import shutil
+import subprocess
+import tempfile
 from math import radians, sin
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,8 +34,7 @@ def kilograms(data, name):
 
 def test_fluxes_are_mass_over_area_and_time(districts, gridded):
     data, _ = gridded(districts(), grid=1)
-    assert data["lon"].values.tolist() == [9.5, 10.5, 11.5, 12.5]
-    assert data["lat"].values.tolist() == [-1.5, -0.5, 0.5, 1.5]
+    data = data.sel(lon=slice(9, 13), lat=slice(-2, 2))
     expected = [[0, 0, 0, 0], [0, 3000, 0, 0], [0, 1000, 2000, 0], [0, 0, 0, 0]]
     assert data["CO"].values[0] * SQUARE_M2 * YEAR_S == pytest.approx(np.array(expected), rel=1e-9)
     assert (data.attrs["run"], data.attrs["year"]) == ("districts@1", 2021)
@@ -41,7 +44,7 @@ def test_fluxes_are_mass_over_area_and_time(districts, gridded):
 def test_the_file_has_the_form_that_hemco_reads(districts, tmp_path):
     districts().export(tmp_path / "out.nc", grid="0.25", monthly=True)
     data = xr.load_dataset(tmp_path / "out.nc", decode_times=False)
-    assert data.attrs["Conventions"] == "COARDS"
+    assert "COARDS" in data.attrs["Conventions"].split()
     assert data["PM25_PRI"].dims == ("time", "lat", "lon")
     assert (data["PM25_PRI"].units, data["PM25_PRI"].pollutant) == ("kg/m2/s", "PM25-PRI")
     assert data["time"].units == "hours since 2021-01-01 00:00:00"
@@ -145,3 +148,77 @@ def test_a_leap_year_says_what_its_extra_day_would_add(districts, gridded):
     assert "0.27% more in the year" in gridded(districts(year=2020), grid=1)[1]
     assert "3.57% more in February" in gridded(districts(year=2020), grid=1, monthly=True)[1]
     assert "February" not in gridded(districts(year=2021), grid=1)[1]
+
+
+@pytest.mark.parametrize("step", [0.1, 0.7, 1, 4])
+def test_a_regional_file_has_six_degrees_of_zeros_on_every_side(districts, gridded, step):
+    data, notices = gridded(districts(), grid=step)
+    # The districts span 10°E to 12°E and 1°S to 1°N.
+    for axis, low, high in (("lon", 4, 18), ("lat", -7, 7)):
+        assert low - step < data[axis][0] - step / 2 <= low + 1e-9
+        assert high - 1e-9 <= data[axis][-1] + step / 2 < high + step
+    assert "HEMCO" not in notices
+
+
+def test_the_margin_goes_on_past_the_antimeridian(districts, gridded):
+    data, notices = gridded(districts({"01": shapely.box(177, 0, 178, 1)}), grid=1, regions="01")
+    assert (data.sizes["lon"], "HEMCO" in notices) == (360, False)
+
+
+def test_a_grid_without_room_for_the_margin_is_written_with_a_warning(districts, gridded, write):
+    town = districts({"01": shapely.box(10, 0, 10.01, 0.01)})
+    data, notices = gridded(town, grid=0.001, regions="01")
+    assert data["CO"].shape == (1, 12, 12)
+    assert "HEMCO may emit a wrong total" in notices
+    assert "HEMCO may" in gridded(town, grid="WEST", griddesc=write("GRIDDESC", GRIDDESC))[1]
+
+
+def test_a_change_is_gridded_with_its_sign(districts, gridded):
+    base, later = districts(), districts(people=(150, 100, 300, 0), name="later")
+    data, _ = gridded(later, grid=1, against=base, monthly=True)
+    change = kilograms(data, "CO").sum("time")
+    assert change.sel(lat=0.5, lon=[10.5, 11.5]).values == pytest.approx([500, -1000], rel=1e-9)
+    assert abs(change).sum() == pytest.approx(1500, rel=1e-9)
+    assert (data["CO"].long_name[:9], data["CO"].mass_total) == ("Change in", pytest.approx(-0.5))
+    assert data.attrs["baseline_run"] == "districts@1"
+
+
+def test_a_change_that_is_unknown_or_partial_is_flagged(gappy, gridded):
+    banned = gappy.with_measures([{"kind": "ban", "regions": ["02"], "compliance": "50 %"}])
+    _, notices = gridded(banned, grid=1, against=gappy)
+    assert "zero for unknown change of SO2 in =1+1 (01)" in notices
+    assert "The factors for SO2 cover only part" in notices
+
+
+@pytest.mark.parametrize(("grid", "crs"), [(0.5, 'ID["EPSG",4326]'), ("12US1", "Lambert Conic Conformal")])
+def test_gdal_sees_the_crs(georgia, tmp_path, grid, crs):
+    if not shutil.which("gdalinfo"):
+        pytest.skip("needs gdalinfo, from the package gdal-bin")
+    georgia.export(tmp_path / "out.nc", grid=grid, pollutants="CO")
+    command = ["gdalinfo", "-nomd", f"NETCDF:{tmp_path / 'out.nc'}:CO"]
+    assert crs in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_kilotonnes_are_not_written_as_knots(georgia, gridded):
+    assert gridded(georgia, grid="12US1", pollutants="CO", unit="kt")[0]["CO"].units == "1000000 kg"
+
+
+@pytest.mark.parametrize("temporary_too", [False, True])
+def test_the_netcdf_library_is_given_no_path_that_windows_would_refuse(
+    districts, tmp_path, monkeypatch, temporary_too
+):
+    run, folder, real = districts(), tmp_path / "José", netCDF4.Dataset
+    folder.mkdir()
+
+    def as_on_windows(path, *arguments, **options):
+        if not str(path).isascii():
+            raise PermissionError(13, "Permission denied")
+        return real(path, *arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(netCDF4, "Dataset", as_on_windows)
+        if temporary_too:
+            patch.setattr(tempfile, "tempdir", str(folder))
+        run.export(folder / "año.nc", grid=1)
+    assert kilograms(xr.load_dataset(folder / "año.nc"), "CO").sum() == pytest.approx(6000, rel=1e-9)
+    assert [file.name for file in folder.iterdir()] == ["año.nc"]

@@ -1,3 +1,4 @@
+import json
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from matplotlib.image import imread
 
 from inventory.errors import InputError
-from inventory.exports.gis.classes import classify
+from inventory.exports.gis.classes import classify, readable_unit
 from inventory.exports.gis.shapes import as_array
 from inventory.exports.maps import projected_shapes
 from inventory.exports.maps.layout import lay_out
@@ -222,3 +223,67 @@ def test_a_change_per_area_divides_each_run_by_the_area_that_it_covers(districts
     # Both squares of the North emit the same, so one of them has the rate of both.
     figure = part.map(pollutant="CO", per="km2", level="province", regions="North", against=whole)
     assert legend(figure) == ["No change"]
+
+
+def test_a_small_rate_gets_a_unit_that_reads_well_unless_one_is_given(districts):
+    run = districts(factors="mixed,CO,0.5,g/kg")
+    figure = run.map(pollutant="CO", per="people")
+    assert (legend(figure), legend_title(figure)) == (["0.5", "No data"], "kg per person (people)")
+    assert legend(run.map(pollutant="CO", per="people", unit="t")) == ["0.0005", "No data"]
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "expected"),
+    [
+        (0.1, "t", (0.1, "t")),
+        (-2e-5, "t", (-20, "g")),
+        (1e-3, "short_ton", (2, "lb")),
+        (3e-18, "t", (3, "pg")),
+        (4e7, "kg", (4e4, "t")),
+        (0, "t", (0, "t")),
+    ],
+)
+def test_readable_units(value, unit, expected):
+    values, chosen = readable_unit(np.array([value, np.nan]), unit)
+    assert (values[0], chosen) == (pytest.approx(expected[0]), expected[1])
+
+
+def test_a_control_character_in_a_title_leaves_the_svg_readable(districts, tmp_path):
+    districts().map(tmp_path / "map.svg", pollutant="CO", title="Smoke\x01and\x0bash\uffff")
+    assert "Smoke and ash" in {node.text for node in ElementTree.parse(tmp_path / "map.svg").iter()}
+
+
+def test_a_map_says_which_sources_it_adds_up(partly_skipped):
+    # The yards emit 6 t of CO and the fields 3 t. The fields have no factor for PM2.5.
+    assert "By source: yard 67%, field 33%." in captions(partly_skipped.map(pollutant="CO"))
+    assert "Not included for lack of a factor: field." in captions(partly_skipped.map(pollutant="PM25-PRI"))
+
+
+def test_maps_and_exports_narrow_to_a_source(partly_skipped, cli, tmp_path):
+    options = ("--source", "field", "--pollutant", "CO")
+    assert cli("map", "districts", "map.svg", *options).code == 0
+    assert "Total of the known values: 3 tonnes." in (tmp_path / "map.svg").read_text()
+    assert cli("export", "districts", "out.geojson", *options).code == 0
+    rows = [each["properties"] for each in json.loads((tmp_path / "out.geojson").read_text())["features"]]
+    assert [(row["CO"], row["sources"]) for row in rows[:2]] == [(pytest.approx(1), "field"), (None, "field")]
+
+
+def test_a_skipped_region_is_told_from_zero(districts):
+    figure = districts(people=(100, "", 300, 0)).map(pollutant="CO")
+    assert legend(figure) == ["3", "1", "0", "No data"]
+    assert "Skipped for lack of data, which is not zero: 1 region." in captions(figure)
+
+
+def test_a_region_in_no_province_is_drawn_on_its_own(districts, project, write, tmp_path):
+    districts()
+    write("regions.csv", (tmp_path / "regions.csv").read_text().replace("<b>&,N,", "Metro,,"))
+    run = project.run(tmp_path / "districts.toml")
+    with collect_notices() as notices:
+        figure = run.map(pollutant="CO", level="province")
+        frame = run.to_geodataframe(level="province", against=run)
+    assert {text.get_text() for text in figure.axes[0].texts} >= {"Metro", "North", "South"}
+    assert notices == ["These lie in no province, so each is shown on its own: Metro (02)."]
+    assert dict(zip(frame["region"], frame["CO_baseline"], strict=True)) == pytest.approx(
+        {"02": 2, "N": 1, "S": 3}
+    )
+    assert [shape.area for shape in frame.geometry] == [1, 1, 2]
