@@ -145,6 +145,7 @@ class Project:
         pollutants: Names = None,
         unit: str | None = None,
         co2e: str | None = None,
+        biogenic: bool = True,
     ) -> pd.DataFrame:
         """Compare one or more scenarios with a baseline.
 
@@ -156,6 +157,7 @@ class Project:
             pollutants: Only these pollutants, by code, name or CAS number.
             unit: A unit of mass. The default is the baseline's.
             co2e: "AR5" or "AR6" adds CO2-equivalent as one more pollutant.
+            biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
 
         Returns:
             The table of `Run.compare`. With several scenarios, a leading column `run` names each.
@@ -168,8 +170,68 @@ class Project:
         sides = [state_of(side) if isinstance(side, Run) else side for side in (baseline, *scenarios)]
         return plain(
             compare_sides(
-                self._repository, sides, by, regions=regions, pollutants=pollutants, unit=unit, co2e=co2e
+                self._repository,
+                sides,
+                by,
+                regions=regions,
+                pollutants=pollutants,
+                unit=unit,
+                co2e=co2e,
+                biogenic=biogenic,
             )
+        )
+
+    def trend(
+        self,
+        name: str,
+        by: Names = None,
+        *,
+        against: str | None = None,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+        co2e: str | None = None,
+        biogenic: bool = True,
+        plot: FilePath | None = None,
+        out: FilePath | None = None,
+    ) -> pd.DataFrame:
+        """Give the stored runs `NAME-YEAR` as a series.
+
+        Args:
+            name: The runs' name without its year.
+            by: Groups, as in `Run.emissions`.
+            against: The name of a baseline's series. It adds the columns `baseline, change, change_percent`.
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+            biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
+            plot: A PNG, SVG or PDF file for a chart.
+            out: An .xlsx, .csv or .parquet file for the table.
+
+        Returns:
+            A table with `year`, the groups and `pollutant, emissions, unit`. A column `note` marks breaks of
+            method and projected years.
+
+        Example:
+            >>> for year in (2010, 2011):
+            ...     project.run("za-zamdela", name=f"town-{year}", year=year)
+            >>> project.trend("town", pollutants="PM2.5")
+        """
+        from inventory.api.analysis.series import trend
+
+        return trend(
+            self._repository,
+            name,
+            by,
+            against=against,
+            regions=regions,
+            pollutants=pollutants,
+            unit=unit,
+            co2e=co2e,
+            biogenic=biogenic,
+            plot=plot,
+            out=out,
         )
 
     def query(self, sql: str) -> pd.DataFrame:

@@ -139,15 +139,18 @@ class Run:
         pollutants: Names = None,
         unit: str | None = None,
         co2e: str | None = None,
+        biogenic: bool = True,
     ) -> pd.DataFrame:
         """Total the emissions by pollutant and by any groups.
 
         Args:
-            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            by: Groups: any of "region", a level such as "state", "scc", "source", "category", "material"
+                and "month".
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
             unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
             co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+            biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
 
         Returns:
             A table with the groups and `pollutant, emissions, unit`. A `coverage` column is added where
@@ -157,13 +160,16 @@ class Run:
             >>> run.emissions("county", pollutants="PM2.5", unit="t")
         """
         filters = _filters(regions, pollutants)
-        return plain(emission_table(self._result, by=groups(by), unit=unit, co2e=co2e, **filters))
+        return plain(
+            emission_table(self._result, by=groups(by), unit=unit, co2e=co2e, biogenic=biogenic, **filters)
+        )
 
     def burned(self, by: Names = None, *, regions: Names = None, unit: str | None = None) -> pd.DataFrame:
         """Total the mass burned, after measures.
 
         Args:
-            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            by: Groups: any of "region", a level such as "state", "scc", "source", "category", "material"
+                and "month".
             regions: Only these regions, by code or name, at any level.
             unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
 
@@ -184,16 +190,19 @@ class Run:
         pollutants: Names = None,
         unit: str | None = None,
         co2e: str | None = None,
+        biogenic: bool = True,
     ) -> pd.DataFrame:
         """Subtract a baseline from this run.
 
         Args:
             baseline: Another run, a stored run's name, or the path of a published NEI or FF10 file.
-            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            by: Groups: any of "region", a level such as "state", "scc", "source", "category", "material"
+                and "month".
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
             unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
             co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+            biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
 
         Returns:
             A table with the groups and `pollutant, baseline, scenario, change, change_percent, unit`.
@@ -213,7 +222,95 @@ class Run:
                 pollutants=pollutants,
                 unit=unit,
                 co2e=co2e,
+                biogenic=biogenic,
             )
+        )
+
+    def why(
+        self,
+        baseline: "Run | str",
+        by: Names = None,
+        *,
+        regions: Names = None,
+        pollutants: Names = None,
+        unit: str | None = None,
+        co2e: str | None = None,
+        biogenic: bool = True,
+        cells: bool = False,
+        plot: FilePath | None = None,
+    ) -> pd.DataFrame:
+        """Split the change from a baseline among its causes, as Shapley values.
+
+        Args:
+            baseline: Another run, or a stored run's name. It may be for another year.
+            by: Groups, as in `emissions`.
+            regions: Only these regions, by code or name, at any level.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+            biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
+            cells: List the values that changed instead, as `driver, item, region, baseline, scenario, unit`.
+            plot: A PNG, SVG or PDF file for a waterfall chart.
+
+        Returns:
+            A table with `driver`, the groups and `pollutant, change, unit`. The parts add up to the change.
+
+        Example:
+            >>> ban.why(run, pollutants="PM2.5")
+        """
+        from inventory.api.analysis.causes import why
+
+        return why(
+            self._loaded(baseline)._result,
+            self._result,
+            by,
+            regions=regions,
+            pollutants=pollutants,
+            unit=unit,
+            co2e=co2e,
+            biogenic=biogenic,
+            cells=cells,
+            plot=plot,
+        )
+
+    def climate(
+        self,
+        against: "Run | str | None" = None,
+        by: Names = None,
+        *,
+        co2e: str = "AR5",
+        horizon: int = 100,
+        regions: Names = None,
+        unit: str | None = None,
+    ) -> pd.DataFrame:
+        """Net landfill gas and truck exhaust off the greenhouse gases that this scenario keeps from burning.
+
+        Args:
+            against: The baseline, as a run or a stored run's name. The default is the scenario's own.
+            by: "year" gives the landfill's methane in each year instead, as `year, methane, co2e, unit`.
+            co2e: The IPCC report, "AR5" or "AR6", whose 100-year potentials weigh the gases.
+            horizon: The years over which landfill gas is counted.
+            regions: Only these regions, by code or name, at any level.
+            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+
+        Returns:
+            A table with `term, co2e, unit` for burning, landfill, trucks and the net. A cut is negative. A
+            term that cannot be calculated is NaN, as is the net then, and a column `note` says why.
+
+        Example:
+            >>> town = project.run("za-zamdela")
+            >>> town.with_measures([{"kind": "collection", "share": "10 %", "diesel": "5 L/t"}]).climate(town)
+        """
+        from inventory.api.analysis.climate import climate_table
+
+        return climate_table(
+            self._baseline(against or self.baseline),
+            self._result,
+            by,
+            co2e=co2e,
+            horizon=horizon,
+            regions=regions,
+            unit=unit,
         )
 
     def with_measures(
@@ -319,7 +416,8 @@ class Run:
         """Estimate 95% intervals by Monte Carlo, from the ranges that the inputs and factors state.
 
         Args:
-            by: Groups: any of "region", a level such as "state", "scc", "source", "material" and "month".
+            by: Groups: any of "region", a level such as "state", "scc", "source", "category", "material"
+                and "month".
             against: A baseline. The intervals are then those of the change, on shared draws.
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
@@ -543,10 +641,10 @@ class Run:
         )
 
     def _baseline(self, run: "Run | str | None", sources: Names = None) -> Result | None:
-        if not run:
-            return None
-        found = run if isinstance(run, Run) else Run(self._state.repository.load(run))
-        return found.only_sources(sources)._result
+        return self._loaded(run).only_sources(sources)._result if run else None
+
+    def _loaded(self, run: "Run | str") -> "Run":
+        return run if isinstance(run, Run) else Run(self._state.repository.load(run))
 
     def _result_or_file(self, other: "Run | FilePath") -> Result | Path:
         found = other._state if isinstance(other, Run) else self._state.repository.load_or_locate(other)

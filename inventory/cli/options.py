@@ -28,7 +28,9 @@ UnitOption = Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="
 ByOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--by", metavar="A,B", help="Group by region, a level (state), scc, source, material or month."
+        "--by",
+        metavar="A,B",
+        help="Group by region, a level (state), scc, source, category, material or month.",
     ),
 ]
 FormatOption = Annotated[
@@ -36,4 +38,7 @@ FormatOption = Annotated[
 ]
 Co2eOption = Annotated[
     str | None, typer.Option("--co2e", metavar="AR5|AR6", help="Add CO2-equivalent, on this IPCC report.")
+]
+NoBiogenicOption = Annotated[
+    bool, typer.Option("--no-biogenic", help="Leave biogenic CO2 out of CO2e, as national reports do.")
 ]

@@ -62,6 +62,7 @@ def write_run(writer: Writer, result: Result, datasets: Sequence[Dataset[Any]]) 
     for source, burning in zip(calculation.sources, result.burning, strict=True):
         source_id = _write_source(writer, run_id, source)
         _write_burning(writer, source_id, source, burning, region_ids)
+        _write_rates(writer, source_id, source, burning, list(calculation.pollutants))
     return result
 
 
@@ -174,6 +175,29 @@ def _write_burning(
         pattern=np.repeat(np.arange(patterns), materials),
         material=np.tile(np.array(source.material_names, object), patterns),
         **_by_month(shares.reshape(-1, len(MONTHS))),
+    )
+
+
+def _write_rates(
+    writer: Writer, source_id: int, source: Source, burning: BurnedMass, codes: list[str]
+) -> None:
+    """For a kilogram before measures: what it emits, how much of it can burn, and how much has a factor."""
+    from inventory.engine.emissions import factor_matrix  # reading a run needs none of the engine
+
+    shares = burning.shares[..., 0].sum(axis=2, keepdims=True)  # [pattern, material, 1]
+    combustible = shares * np.array([[material.combustible] for material in source.materials])
+    measured = {(factor.material, factor.pollutant) for factor in source.factors}
+    has_factor = np.array([[(name, code) in measured for code in codes] for name in source.material_names])
+    writer.columns(
+        tables.emission_rates,
+        len(shares) * len(codes),
+        source_id=source_id,
+        pattern=np.repeat(np.arange(len(shares)), len(codes)),
+        pollutant=codes * len(shares),
+        is_emitted=[code in source.pollutants for code in codes] * len(shares),
+        kg_per_kg=(shares * factor_matrix(source, codes)[..., 0]).sum(axis=1).ravel(),
+        combustible=np.repeat(combustible.sum(axis=(1, 2)), len(codes)),
+        covered=(combustible * has_factor).sum(axis=1).ravel(),
     )
 
 

@@ -8,11 +8,56 @@ from alembic import op
 revision = "0002"
 down_revision = "0001"
 
+OWN_FACTORS = "applied_factors f WHERE f.source_id = s.id AND f.pollutant = e.pollutant"
+OF_MATERIAL = f"{OWN_FACTORS} AND f.material = p.material"
+
+RATES_OF_OLD_RUNS = f"""
+INSERT INTO emission_rates
+SELECT s.id, p.pattern, e.pollutant,
+       EXISTS (SELECT 1 FROM {OWN_FACTORS} AND f.printed_value IS NOT NULL),
+       coalesce(sum(p.share * (SELECT sum(f.kg_per_kg) FROM {OF_MATERIAL})), 0),
+       sum(p.share * p.combustible),
+       sum(CASE WHEN EXISTS (SELECT 1 FROM {OF_MATERIAL}) THEN p.share * p.combustible ELSE 0 END)
+FROM sources s CROSS JOIN burn_shares p CROSS JOIN run_pollutants e
+WHERE p.source_id = s.id AND e.run_id = s.run_id
+GROUP BY s.id, p.pattern, e.pollutant"""
+
+# As in format 0001, a pollutant that no source of an SCC emits has no row. One is unknown, and so NULL,
+# where something that can burn is burned under the SCC and none of that has a factor.
+# In SQLite, CROSS JOIN fixes the order of the loops.
+COMBUSTIBLE = "sum(b.before_measures_kg * x.combustible)"
+COVERED = "sum(CASE WHEN x.is_emitted THEN b.before_measures_kg * x.covered ELSE 0 END)"
+EMISSIONS = f"""
+SELECT r.name AS run, {{version}}g.code AS region, g.name AS region_name, s.scc, x.pollutant, r.year,
+       CASE WHEN {COVERED} > 0 OR {COMBUSTIBLE} <= 0
+            THEN sum(b.before_measures_kg / r.kg_per_unit * x.kg_per_kg) END AS emissions,
+       r.unit,
+       CASE WHEN {COVERED} >= {COMBUSTIBLE} THEN 1.0
+            ELSE CAST(round(CAST({COVERED} / {COMBUSTIBLE} AS NUMERIC), 9) AS DOUBLE PRECISION) END AS coverage
+FROM runs r CROSS JOIN sources s CROSS JOIN burned_masses b CROSS JOIN regions g
+CROSS JOIN emission_rates x
+WHERE s.run_id = r.id AND b.source_id = s.id AND g.id = b.region_id AND b.before_measures_kg IS NOT NULL
+  AND x.source_id = s.id AND x.pattern = b.pattern{{which}}
+GROUP BY g.code, x.pollutant, r.name, r.version, s.scc, g.name, r.year, r.unit
+HAVING max(CASE WHEN x.is_emitted THEN 1 ELSE 0 END) = 1"""
+
+ONLY_LATEST = " AND r.version = (SELECT max(version) FROM runs WHERE name = r.name)"
+
 
 def upgrade() -> None:
     _add_columns()
     _add_tables()
+    for view, version, which in (
+        ("emissions", "", ONLY_LATEST),
+        ("emissions_all_versions", "r.version, ", ""),
+    ):
+        # Replacing keeps a user's grants and dependent views, but SQLite cannot do it.
+        if is_sqlite := op.get_bind().dialect.name == "sqlite":
+            op.execute(f"DROP VIEW {view}")
+        create = "CREATE" if is_sqlite else "CREATE OR REPLACE"
+        op.execute(f"{create} VIEW {view} AS {EMISSIONS.format(version=version, which=which)}")
     for statement in (
+        RATES_OF_OLD_RUNS,
         "INSERT INTO run_names SELECT name, max(version) FROM runs GROUP BY name",
         "UPDATE applied_factors SET factor_set = (SELECT factor_set FROM sources WHERE id = source_id)",
         # The first format knew the bundled counties by their name alone.
@@ -119,6 +164,13 @@ def _add_tables() -> None:
         sa.CheckConstraint("role IN ('overridden', 'ranged_rows')", name="ck_input_origins_role"),
         _part_of("input_origins", "inputs", input_id="id"),
         sa.ForeignKeyConstraint(["region_id"], ["regions.id"], name="fk_input_origins_region_id"),
+    )
+    _table(
+        "emission_rates",
+        ["source_id", "pattern", "pollutant"],
+        {"source_id": whole, "pattern": whole, "pollutant": text, "is_emitted": sa.Boolean}
+        | dict.fromkeys(("kg_per_kg", "combustible", "covered"), sa.Double),
+        _part_of("emission_rates", "sources", source_id="id"),
     )
     _table(
         "source_mixes",

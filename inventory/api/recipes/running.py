@@ -45,8 +45,15 @@ def run_recipe(
         if regions:
             document = _narrowed(document, regions, finder, year)
         gathered = finder.gather(document, year)
+        # Each source gives its factor sets' notices, as a second set can make one untrue.
         notify(
-            *_own_notices(recipe, used), *(notice for dataset in gathered.every for notice in dataset.notices)
+            *_own_notices(recipe, used),
+            *(
+                notice
+                for dataset in gathered.every
+                if dataset.kind != "factors"
+                for notice in dataset.notices
+            ),
         )
         tables = (*gathered.datasets.inputs.values(), *gathered.datasets.overrides.values())
         follows_year = any(table.content.years is not None for table in tables) or any(

@@ -238,3 +238,13 @@ burn_patterns = table(
     *monthly_shares(),
     _material_of_its_source(),
 )
+
+# Derived from the two tables above and the factors, so that the view `emissions` is one multiplication a row.
+emission_rates = table(
+    "emission_rates",
+    owner("source_id", "sources.id"),
+    integer("pattern", primary_key=True),
+    text("pollutant", primary_key=True),
+    flag("is_emitted"),
+    *(number(name) for name in ("kg_per_kg", "combustible", "covered")),
+)
