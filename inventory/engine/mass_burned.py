@@ -1,9 +1,12 @@
 """The mass that each source burns: its formula, then the measures."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from inventory.engine.activity.evaluation import Evaluation
-from inventory.engine.measures.stages import Measures
+from inventory.engine.measures.stages import Collected, Measures
 from inventory.engine.measures.targets import Patterns, find_patterns
 from inventory.errors import InputError, located
 from inventory.model.arrays import Floats, Mask
@@ -12,15 +15,34 @@ from inventory.model.runs import BurnedMass, Calculation, Source
 
 
 def burn(
-    calculation: Calculation, draw: Draw = central, patterns: Patterns | None = None
+    calculation: Calculation,
+    draw: Draw = central,
+    patterns: Patterns | None = None,
+    masses: Sequence[Floats] | None = None,
 ) -> tuple[BurnedMass, ...]:
-    """One Burning per source. Pass `patterns` when calling again and again with new draws."""
+    """What each source burns after the measures.
+
+    Pass `patterns` when calling many times with new draws, and `masses` to use in place of the formulas'.
+    """
     patterns = patterns or find_patterns(calculation)
-    masses = burned_masses(calculation, draw)
-    shares = Measures(calculation, patterns, draw).stages(masses)["switch"]
-    return tuple(
-        BurnedMass(mass, patterns.of_region, left) for mass, left in zip(masses, shares, strict=True)
+    masses = burned_masses(calculation, draw) if masses is None else masses
+    shares = apply_measures(calculation, patterns, masses, draw).shares_left()
+    return tuple(BurnedMass(mass, patterns.of_region, shares[at]) for at, mass in enumerate(masses))
+
+
+def collected_masses(calculation: Calculation) -> list[Collected]:
+    """What each collection takes from each source, by region and material."""
+    return list(
+        apply_measures(calculation, find_patterns(calculation), burned_masses(calculation)).collected()
     )
+
+
+def apply_measures(
+    calculation: Calculation, patterns: Patterns, masses: Sequence[Floats], draw: Draw = central
+) -> Measures:
+    """Adds the hidden sources' masses, since a collected mass is shared with them."""
+    hidden = burned_masses(replace(calculation, sources=calculation.hidden_sources), draw)
+    return Measures(calculation, patterns, [*masses, *hidden], draw)
 
 
 def burned_masses(calculation: Calculation, draw: Draw = central) -> list[Floats]:

@@ -32,6 +32,10 @@ class Estimate:
         if self.sd and not self.value:
             raise InputError("a value of 0 cannot have an `sd`; give `low` and `high`")
 
+    def times(self, factor: float) -> "Estimate":
+        low, high, sd = (None if part is None else part * factor for part in (self.low, self.high, self.sd))
+        return Estimate(self.value * factor, low, high, sd)
+
     @property
     def spread(self) -> str:
         return f"sd {self.sd or 0:g}" if self.low is None else f"range {self.low:g} to {self.high:g}"

@@ -11,7 +11,12 @@ AMOUNTS: dict[str, dict[str, float | None]] = {
     "collection": {"mass": None, "share": None, "would_burn": 1.0},
     "switch": {"share": None, "fuel_ratio": 1.0},
 }
+EVERY_AMOUNT = tuple(dict.fromkeys(key for amounts in AMOUNTS.values() for key in amounts))
 SHARES = ("compliance", "coverage", "shifted", "share", "would_burn")
+
+# The IPCC's kinds of disposal site, and its climate zones for the decay of waste.
+SITES = ("managed", "semi-aerobic", "deep-dump", "shallow-dump", "unknown")
+CLIMATES = ("temperate-dry", "temperate-wet", "tropical-dry", "tropical-wet")
 
 
 @dataclass(frozen=True)

@@ -19,14 +19,15 @@ def parse_months(items: Iterable[int | str]) -> tuple[int, ...]:
     """Month numbers from numbers, names and ranges such as `5-9` or `Nov-Feb`."""
     months: set[int] = set()
     for item in items:
-        ends = [_month(end) for end in re.split(r"\s*[-–]\s*|\s+to\s+", str(item).strip())]
+        ends = [month_number(end) for end in re.split(r"\s*[-–]\s*|\s+to\s+", str(item).strip())]
         if len(ends) > 2:
             raise InputError(f"`{item}` is not a month or a range of months")
         months.update((ends[0] - 1 + step) % 12 + 1 for step in range((ends[-1] - ends[0]) % 12 + 1))
     return tuple(sorted(months))
 
 
-def _month(text: str) -> int:
+def month_number(text: str) -> int:
+    """5 from `5`, `05`, `May`, and 9 from `Sept`."""
     for number, name in enumerate(NAMES, 1):
         if text.lstrip("0") == str(number) or (len(text) >= 3 and name.lower().startswith(text.lower())):
             return number

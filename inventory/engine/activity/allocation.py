@@ -1,4 +1,4 @@
-"""Carries values given at any level down to the leaves: rates are inherited and totals shared out."""
+"""Brings values given for any region down to the smallest ones: rates are inherited, totals shared out."""
 
 import numpy as np
 
@@ -92,5 +92,6 @@ def _note_unequal_subtotals(
         whose = geography.label(origin) if origin < len(geography) else "all regions"
         notify(
             f"The total given for {whose} is {given[origin]:,.6g}, but the regions within it hold "
-            f"{given[origin] - remainders[origin]:,.6g}. The regions' own values are used."
+            f"{given[origin] - remainders[origin]:,.6g}. The regions' own values are used.",
+            regions=geography.codes[origin : origin + 1],
         )

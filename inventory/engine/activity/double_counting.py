@@ -1,43 +1,72 @@
-"""Finds a formula that would give each of several regions the whole of one total."""
+"""Finds mass that would be counted twice: one total given to every region, or one source given twice."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
 
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
-from inventory.model.runs import Input
+from inventory.model.arrays import Floats
+from inventory.model.runs import Input, Source
+from inventory.notices import notify
 
 
 @dataclass(frozen=True)
-class _Extent:
-    """The lowest and highest power of a region's own size among a value's terms.
+class _Scaling:
+    """How a value scales with the size of its region: the least and the greatest exponent among its terms.
 
-    A county's people have power 1, national waste and any rate have 0, and a mass burned needs 1.
+    A county's population scales with the county (1). A rate, or the nation's waste, does not (0). Every
+    term of a mass burned must scale with its region, or regions would each count the same mass.
     """
 
     least: int
     most: int
 
-    def __add__(self, other: "_Extent") -> "_Extent":
-        return _Extent(min(self.least, other.least), max(self.most, other.most))
+    def __add__(self, other: "_Scaling") -> "_Scaling":
+        return _Scaling(min(self.least, other.least), max(self.most, other.most))
 
     __sub__ = __add__
 
-    def __mul__(self, other: "_Extent") -> "_Extent":
-        return _Extent(self.least + other.least, self.most + other.most)
+    def __mul__(self, other: "_Scaling") -> "_Scaling":
+        return _Scaling(self.least + other.least, self.most + other.most)
 
-    def __truediv__(self, other: "_Extent") -> "_Extent":
-        return _Extent(self.least - other.most, self.most - other.least)
+    def __truediv__(self, other: "_Scaling") -> "_Scaling":
+        return _Scaling(self.least - other.most, self.most - other.least)
 
 
 def is_regional_total(formula: str, inputs: Mapping[str, Input], regional_totals: Collection[str]) -> bool:
     """Whether every term of the formula grows with the region that it is worked out for."""
-    extents: dict[str, _Extent] = {}
+    scalings: dict[str, _Scaling] = {}
 
-    def extent_of(text: str) -> _Extent:
-        return parse_formula(text).evaluate(extents.__getitem__, lambda _: _Extent(0, 0))
+    def scaling_of(text: str) -> _Scaling:
+        return parse_formula(text).evaluate(scalings.__getitem__, lambda _: _Scaling(0, 0))
 
     for name in needed_inputs(inputs, parse_formula(formula).names):
         power = int(name in regional_totals)
-        extents[name] = extent_of(inputs[name].formula) if inputs[name].formula else _Extent(power, power)
-    return extent_of(formula).least >= 1
+        scalings[name] = scaling_of(inputs[name].formula) if inputs[name].formula else _Scaling(power, power)
+    return scaling_of(formula).least >= 1
+
+
+def note_repeated_sources(sources: Sequence[Source], masses_kg: Sequence[Floats]) -> None:
+    """Warn of two sources that burn the same mass of the same things, under one SCC or one formula."""
+    for (one, mass), (other, other_mass) in combinations(zip(sources, masses_kg, strict=True), 2):
+        same_fuel = one.material_names == other.material_names
+        is_alike = (one.scc and one.scc == other.scc) or (
+            same_fuel and one.factor_set == other.factor_set and one.formula == other.formula
+        )
+        if (
+            is_alike
+            and (same_fuel or one.factor_set != other.factor_set)
+            and (one.date, one.monthly) == (other.date, other.monthly)
+            and (shared := one.pollutants & other.pollutants)
+            and (mass > 0).any()
+            and np.allclose(mass, other_mass, rtol=1e-9, atol=0, equal_nan=True)
+        ):
+            notify(
+                f"The sources `{one.name}` and `{other.name}` burn the same mass, so it may be counted "
+                "twice. If they are one source, delete one of them.",
+                sources=[one.name, other.name],
+                pollutants=sorted(shared),
+            )

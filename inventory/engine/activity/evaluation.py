@@ -4,7 +4,7 @@ Every array here is [region, trial], and either axis has length 1 where nothing 
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 import numpy as np
 import pint
@@ -28,10 +28,16 @@ class Evaluation:
 
     def formula(self, text: str) -> Quantity:
         parsed = parse_formula(text)
-        for name in needed_inputs(self._inputs, parsed.names):
-            if name not in self._values:
-                self._values[name] = self._input(self._inputs[name])
+        for name in needed_inputs(self._inputs, parsed.names, known=self._values):
+            self._values[name] = self._input(self._inputs[name])
         return self._arithmetic(text)
+
+    def shown(self, name: str) -> tuple[Floats, str]:
+        """An input's [region] values and their unit: its own, or for a step without one, the simplest."""
+        value, unit = self.formula(name), self._inputs[name].unit
+        if not unit:
+            unit = "1" if value.dimensionless else units.describe(units.reduced(value))
+        return np.ravel(units.magnitude_in(value, unit)), unit
 
     def burned_kg(self, formula: str, *, single_fire: bool) -> Floats:
         """The mass burned in the year."""
@@ -61,50 +67,75 @@ class Evaluation:
             raise InputError(f"`{text}` adds or subtracts unlike units: {left} and {right}") from None
 
     def _input(self, item: Input) -> Quantity:
-        if item.formula:
+        if item.regional is None and item.formula:
             return self._arithmetic(item.formula)
         if item.regional is None:
-            return units.quantity(self._drawn(item, DEFAULT)[None, :], item.unit)
-        regional = item.regional
-        shifts = {
-            origin: self._drawn(item, origin) - estimate.value
-            for origin, estimate in item.estimates.items()
-            if estimate.is_uncertain
-        }
-        values = np.repeat(regional.values[:, None], max(map(len, shifts.values()), default=1), axis=1)
+            return units.quantity(self._drawn(item)[DEFAULT][None, :], item.unit)
+        values = self._regional(item, item.regional)
+        if item.formula:
+            default = units.magnitude_in(self._arithmetic(item.formula), item.unit)
+            values = np.where(item.regional.origins[:, None] == DEFAULT, default, values)
+        return units.quantity(values, item.unit)
+
+    def _regional(self, item: Input, regional: RegionalValues) -> Floats:
+        """Each region's value, moved by its share of how far its origin's draw is from the estimate."""
+        shifts = {origin: drawn - item.estimates[origin].value for origin, drawn in self._drawn(item).items()}
+        if not any(shift.any() for shift in shifts.values()):
+            return regional.values[:, None]
+        origins, position = np.unique(regional.origins, return_inverse=True)
+        row_of = {origin: row for row, origin in enumerate(origins.tolist())}
+        moves = np.zeros((len(origins), max(map(len, shifts.values()))))
+        totals = ({*row_of} - {DEFAULT} | {*item.estimates}) - {*item.overridden}
         for origin, shift in shifts.items():
-            for sign, whose in ((1, origin), (-1, self._holder(item, regional, origin))):
-                if whose is not None and shift.any():
-                    given = regional.origins == whose
-                    values[given] += sign * regional.weights[given, None] * shift
-        return units.quantity(np.maximum(values, 0), item.unit)
+            if origin in row_of:
+                moves[row_of[origin]] += shift
+            # What a part of an allocated total gains, the rest of that total must lose.
+            if item.allocate_by and origin != DEFAULT and origin in totals:
+                above = [*self._geography.lineage[1:, origin].tolist(), DEFAULT]
+                holders = [region for region in above if region in totals]
+                if holders and holders[0] in row_of:
+                    moves[row_of[holders[0]]] -= shift
+        values = regional.values[:, None] + regional.weights[:, None] * moves[position]
+        return np.clip(values, 0, _whole(item))
 
-    def _holder(self, item: Input, regional: RegionalValues, origin: int) -> int | None:
-        """The allocated total that this one is a part of: what the part gains, the rest must lose."""
-        if not item.allocate_by or origin == DEFAULT:
-            return None
-        above = [region for region in self._geography.lineage[1:, origin].tolist() if region >= 0]
-        holders = [region for region in above if region in item.estimates or region in regional.origins]
-        return holders[0] if holders else DEFAULT if DEFAULT in item.estimates else None
-
-    def _drawn(self, item: Input, origin: int) -> Floats:
-        name = item.name if origin == DEFAULT else f"{item.name} in {self._geography.codes[origin]}"
-        whole = units.magnitude_in(_plain_number(1.0), item.unit).item() if item.is_share else math.inf
-        return self._draw(name, item.estimates[origin], whole)
+    def _drawn(self, item: Input) -> dict[int, Floats]:
+        """Each trial's value of the input's estimates, by origin."""
+        most = _whole(item)
+        names = draw_names(item, self._geography)
+        return {origin: self._draw(name, item.estimates[origin], most) for origin, name in names.items()}
 
 
-def needed_inputs(inputs: Mapping[str, Input], names: Iterable[str]) -> list[str]:
-    """These inputs and those that their steps use, each after all that it needs."""
+def draw_names(item: Input, geography: Geography) -> dict[int, str]:
+    """By origin. The rows of one table share a name, and so a quantile: one method's errors do not cancel."""
+    places = {
+        **dict.fromkeys(item.ranged_rows, "the rows of its table"),
+        **dict.fromkeys(item.overridden, "the rows of its override"),
+    }
+    return {
+        origin: item.name
+        if origin == DEFAULT
+        else f"{item.name} in {places.get(origin, geography.codes[origin])}"
+        for origin in item.estimates
+    }
+
+
+def needed_inputs(inputs: Mapping[str, Input], names: Iterable[str], known: Container[str] = ()) -> list[str]:
+    """These inputs and those that their steps use, each after all that it needs, less those `known`."""
     ordered: dict[str, None] = {}
-    waiting = list(names)[::-1]
+    waiting = [name for name in names if name not in known][::-1]
     while waiting:
         formula = inputs[waiting[-1]].formula
-        unmet = [name for name in parse_formula(formula).names if name not in ordered] if formula else []
-        if unmet:
+        used = parse_formula(formula).names if formula else ()
+        if unmet := [name for name in used if name not in ordered and name not in known]:
             waiting.extend(unmet[::-1])
         else:
             ordered[waiting.pop()] = None
     return list(ordered)
+
+
+def _whole(item: Input) -> float:
+    """The most that the input can be: 100 % for a share."""
+    return float(units.magnitude_in(units.quantity(1.0, "1"), item.unit)) if item.is_share else math.inf
 
 
 def _plain_number(number: float) -> Quantity:

@@ -32,6 +32,11 @@ class Formula:
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(t for t in self.postfix if isinstance(t, str) and t not in _PRECEDENCE))
 
+    @property
+    def rescales(self) -> bool:
+        """Whether it holds a number such as 1000, with which it may convert an input's unit by hand."""
+        return any(not isinstance(token, str) and token >= 1000 for token in self.postfix)
+
     def evaluate(self, value_of: Callable[[str], Value], number: Callable[[float], Value]) -> Value:
         """Work the formula out on any values that support arithmetic."""
         stack: list[Value] = []

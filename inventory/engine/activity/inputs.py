@@ -1,24 +1,20 @@
 """Turns a recipe's inputs into values for every region, with their units and kinds checked."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from inventory import units
 from inventory.engine.activity.allocation import ROUNDING, allocate, inherit
-from inventory.engine.activity.columns import column_values
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
-from inventory.engine.activity.matching import TOTALS_LABEL, rows_of_year, values_by_region
-from inventory.engine.activity.recipe_values import (
-    above_one,
-    ceiling,
-    check_keys,
-    read_estimate,
-    with_unit,
-    written_unit,
-)
-from inventory.errors import InputError, Problems, located
+from inventory.engine.activity.overrides import overlaid, read_override
+from inventory.engine.activity.projection import Growth, has_year, no_rows, read_growth, year_to_read
+from inventory.engine.activity.recipe_values import check_keys, read_estimate, with_unit, written_unit
+from inventory.engine.activity.table_values import TableColumn, TableValues
+from inventory.engine.narrowing import leaves_of
+from inventory.errors import InputError, counted, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import Dataset
@@ -26,7 +22,7 @@ from inventory.model.estimates import Estimate
 from inventory.model.recipes import InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
-from inventory.notices import notify
+from inventory.notices import concerning, notify
 
 _LARGEST_MULTIPLIER = 100
 
@@ -34,7 +30,8 @@ _LARGEST_MULTIPLIER = 100
 class InputResolver:
     """Resolves inputs over the whole geography, since a total may be shared beyond the run's regions."""
 
-    def __init__(self, geography: Geography, scope: Mask, year: int) -> None:
+    def __init__(self, geography: Geography, scope: Mask, year: int, rescaled: Collection[str] = ()) -> None:
+        """`rescaled` are the inputs that a formula may itself convert from thousands."""
         self.geography = geography
         self.scope = scope  # the run's leaves
         self.year = year
@@ -43,62 +40,185 @@ class InputResolver:
         self.constant_totals: set[str] = set()
         self.possible_counts: set[str] = set()  # plain numbers that may be totals or rates
         self.splits: set[str] = set()  # shares that sum to 1 over the regions
+        self._rescaled = rescaled
         self._taken_as_zero: dict[str, Mask] = {}
         self._nearby = geography.with_ancestors(scope)
+        self._evaluation = Evaluation(self.inputs, geography)
 
-    def add(self, name: str, spec: InputSpec, table: Dataset[Activity] | None) -> None:
+    def add(
+        self, name: str, spec: InputSpec, table: Dataset[Activity] | None, override: Dataset[Activity] | None
+    ) -> None:
         """Inputs come after those that their `formula` or `allocate_by` names."""
         check_keys(spec)
         item = Input(name, spec.unit or "", citation=spec.source, inferred=spec.inferred)
-        self.inputs[name] = self._step(item, spec.formula) if spec.formula else self._data(item, spec, table)
+        with concerning(inputs=[name]):
+            if spec.formula:
+                item = self._step(replace(item, formula=spec.formula), spec, override)
+            else:
+                item = self._data(item, spec, table, override)
+            if item.growth:
+                notify(f"`{name}` is projected from {item.base_year} to {self.year}, at {item.growth}.")
+        self.inputs[name] = item
 
     def for_regions(self, regions: Indices) -> dict[str, Input]:
-        def cut(values: RegionalValues) -> RegionalValues:
-            return RegionalValues(values.values[regions], values.origins[regions], values.weights[regions])
+        """The inputs as a run keeps them: for its own regions only."""
 
-        return {
-            name: replace(item, regional=cut(item.regional)) if item.regional else item
-            for name, item in self.inputs.items()
-        }
+        def cut(item: Input) -> Input:
+            if not (whole := item.regional):
+                return item
+            own = RegionalValues(whole.values[regions], whole.origins[regions], whole.weights[regions])
+            # A part of an allocated total bears on the rest of it, even from outside the run.
+            rows = () if item.allocate_by else (*item.ranged_rows, *item.overridden)
+            unused = set(rows).difference(own.origins.tolist())
+            return replace(
+                item,
+                regional=own,
+                estimates={origin: given for origin, given in item.estimates.items() if origin not in unused},
+                ranged_rows=tuple(origin for origin in item.ranged_rows if origin not in unused),
+                overridden=tuple(origin for origin in item.overridden if origin not in unused),
+            )
 
-    def _step(self, item: Input, formula: str) -> Input:
-        value = Evaluation(self.inputs, self.geography).formula(formula)
-        if item.unit:
-            units.magnitude_in(value, item.unit)
-        return replace(item, formula=formula)
+        return {name: cut(item) for name, item in self.inputs.items()}
 
-    def _data(self, item: Input, spec: InputSpec, table: Dataset[Activity] | None) -> Input:
-        tabled, row_of = np.full(len(self.geography) + 1, np.nan), np.zeros(len(self.geography), np.int64)
+    def _step(self, item: Input, spec: InputSpec, override: Dataset[Activity] | None) -> Input:
+        value = self._evaluation.formula(item.formula)
+        unit = item.unit or units.describe(units.reduced(value))
+        values = units.magnitude_in(value, unit)[:, 0]
+        if not override:
+            return item
+        is_total = units.is_extensive(unit)
+        if is_total and len(values) == 1 and self.scope.sum() > 1:
+            raise InputError("this step is one total for all regions, so a region cannot override it")
+        count = len(self.geography)
+        values = np.broadcast_to(np.where(np.isfinite(values) & (values >= 0), values, np.nan), count)
+        regional = RegionalValues(values, np.full(count, DEFAULT), np.ones(count))
+        return self._overridden(replace(with_unit(item, unit), regional=regional), spec, override, is_total)
+
+    def _data(
+        self,
+        item: Input,
+        spec: InputSpec,
+        table: Dataset[Activity] | None,
+        override: Dataset[Activity] | None,
+    ) -> Input:
+        geography = self.geography
         if table:
-            item, tabled, row_of = self._from_table(item, spec, table)
+            item, read = self._from_table(item, spec, table)
         else:
             item = with_unit(item, spec.unit or written_unit(spec))
-        item = replace(item, estimates=self._estimates(item, spec), allocate_by=spec.allocate_by or "")
+            read = TableValues(np.full(len(geography) + 1, np.nan), np.zeros(len(geography), np.int64), {})
+        written = self._estimates(item, spec)
+        item = replace(item, estimates=written, allocate_by=spec.allocate_by or "")
         is_total = _is_total(spec, item.unit)
         if spec.allocate_by and not is_total:
             raise InputError('only a total can be allocated; add kind = "total" if this is one')
 
         # Saying that a mass is a rate means that each region has that much of its own.
         one_each = not is_total and units.is_extensive(item.unit)
-        if not (table or spec.by_region or spec.allocate_by):
+        if not (
+            table or override or spec.by_region or spec.allocate_by or getattr(spec.growth, "by_region", {})
+        ):
             if one_each or is_total:
                 (self.regional_totals if one_each else self.constant_totals).add(item.name)
-            return item
-        # `by_region` wins over the table wherever it reaches.
-        given = np.where(
-            np.append(self.geography.with_descendants(set(item.estimates) - {DEFAULT}), False), np.nan, tabled
-        )
-        given[list(item.estimates)] = [estimate.value for estimate in item.estimates.values()]
-        regional = self._completed(item, self._spread(given, spec, is_total), spec.missing, row_of)
-        blank = self.scope & (row_of > 0) & np.isnan(given[:-1]) & (regional.origins != DEFAULT)
-        if (blank := blank & ~np.isin(regional.origins, list(item.estimates))).any():
-            taken = "a share of the larger region's total" if is_total else "the larger region's value"
-            notify(f"{item.table} is blank for {self.geography.summarise(blank)}, and takes {taken} there.")
+            return self._projected(item, spec, table)
+
+        item, given = self._regional(item, spec, read, is_total)
+        item = self._projected(item, spec, table)
+        if override:
+            item = self._overridden(item, spec, override, is_total)
+        assert item.regional
+        regional = self._completed(item, item.regional, spec.missing, read.row_of)
+        self._note_displaced(item, written, regional, read, is_total)
         if is_total or one_each:
             self.regional_totals.add(item.name)
         else:
             self._judge_plain_number(item, spec, given, regional)
         return replace(item, regional=regional)
+
+    def _regional(
+        self, item: Input, spec: InputSpec, read: TableValues, is_total: bool
+    ) -> tuple[Input, Floats]:
+        """The input in every region, and what was given for each. `by_region` wins over the table."""
+        hidden = np.append(self.geography.with_descendants(set(item.estimates) - {DEFAULT}), False)
+        given = np.where(hidden, np.nan, read.given)
+        given[list(item.estimates)] = [estimate.value for estimate in item.estimates.values()]
+        ranges = {region: estimate for region, estimate in read.ranges.items() if not hidden[region]}
+        regional = self._spread(given, spec, is_total)
+        estimates = {**item.estimates, **ranges}
+        return replace(item, regional=regional, estimates=estimates, ranged_rows=tuple(ranges)), given
+
+    def _projected(self, item: Input, spec: InputSpec, table: Dataset[Activity] | None) -> Input:
+        if not (growth := self._growth(spec)):
+            return item
+        if table and (table.content.years is not None or spec.year):
+            base_year = year_to_read(table.content, spec, spec, self.year)
+            if spec.year and spec.base_year not in (None, spec.year):
+                raise InputError("`year` and `base_year` differ; give only one of them")
+            if base_year == self.year:
+                notify(f"`{item.name}` has data for {self.year}, so its `growth` is not used.", caveat=True)
+        elif spec.base_year:
+            base_year = spec.base_year
+        else:
+            raise InputError("`growth` needs `base_year`, the year that the value is for")
+        return growth.applied(item, base_year, self.year)
+
+    def _growth(self, spec: InputSpec) -> Growth | None:
+        with located("growth"):
+            return read_growth(spec.growth, self.geography, self.scope) if spec.growth else None
+
+    def _overridden(self, item: Input, spec: InputSpec, table: Dataset[Activity], is_total: bool) -> Input:
+        """An override with years of its own grows from its last. One without grows as the input does."""
+        assert spec.override
+        year = year_to_read(table.content, spec.override, spec, self.year)
+        if not has_year(table.content, year):
+            notify(f"`{item.name}` is not overridden by {table.name}: {no_rows(table.content, year)}.")
+            return item
+        with located("override"):
+            local = read_override(
+                item, spec.override, table, year, self.geography, self.scope, is_total=is_total
+            )
+        if growth := self._growth(spec):
+            is_dated = table.content.years is not None or spec.override.year
+            local = growth.applied(local, year if is_dated else item.base_year or self.year, self.year)
+        if item.growth and local.base_year != item.base_year:
+            notify(f"Where {table.name} overrides `{item.name}`, it is projected from {year}.")
+            local = replace(local, base_year=item.base_year)
+        return overlaid(item, local)
+
+    def _note_displaced(
+        self,
+        item: Input,
+        written: Collection[int],
+        regional: RegionalValues,
+        read: TableValues,
+        is_total: bool,
+    ) -> None:
+        """Warn of values that others replace, and of blanks that take a larger region's value."""
+        geography = self.geography
+        named = [region for region in written if region != DEFAULT]
+        is_local = np.isin(regional.origins, item.overridden)
+        is_written = np.isin(regional.origins, named) & ~is_local
+        rows = np.flatnonzero(~np.isnan(read.given[:-1]) & geography.with_descendants(named))
+        # A value for the very region of a row is meant to replace it.
+        hidden = self.scope & is_written & geography.with_descendants(set(rows.tolist()).difference(named))
+        hidden &= ~np.isin(np.arange(len(geography)), named)
+        blank = self.scope & (read.row_of > 0) & np.isnan(read.given[:-1]) & (regional.origins != DEFAULT)
+        taken = "a share of the larger region's total" if is_total else "the larger region's value"
+        for regions, before, after in (
+            (
+                hidden,
+                f"`by_region` for a larger region wins over {item.table}, whose rows for",
+                " have no effect",
+            ),
+            (
+                self.scope & is_local & geography.with_descendants(named),
+                f"{item.override} wins over the `by_region` of `{item.name}` in",
+                "",
+            ),
+            (blank & ~is_written & ~is_local, f"{item.table} is blank for", f", and takes {taken} there"),
+        ):
+            if regions.any():
+                notify(f"{before} {geography.summarise(regions)}{after}.", regions=geography.codes[regions])
 
     def _judge_plain_number(
         self, item: Input, spec: InputSpec, given: Floats, regional: RegionalValues
@@ -106,7 +226,8 @@ class InputResolver:
         """A unit cannot tell a count or a split from a rate, so the values must."""
         is_leaf = self.geography.is_leaf
         if _may_be_count(item, spec, given):
-            if not np.isnan(given[:-1][~is_leaf]).all():
+            larger = ~np.isnan(given[:-1]) | np.isin(np.arange(len(is_leaf)), item.overridden)
+            if (larger & ~is_leaf).any():
                 raise InputError(
                     'a plain number given for a larger region needs its kind: "rate" if it holds for each '
                     'region within, or "total" if it is a count to share out with `allocate_by`'
@@ -120,34 +241,28 @@ class InputResolver:
 
     def _from_table(
         self, item: Input, spec: InputSpec, table: Dataset[Activity]
-    ) -> tuple[Input, Floats, Indices]:
-        problems = Problems(table.name)
+    ) -> tuple[Input, TableValues]:
+        year = year_to_read(table.content, spec, spec, self.year)
         with located(table.name):
-            rows = rows_of_year(table.content, spec.year or self.year)
-            column = table.content.column(spec.column or item.name)
-            values, unit = column_values(column, rows, spec, table.content.rows, problems)
-        item = with_unit(item, unit)
+            if not has_year(table.content, year):
+                raise InputError(no_rows(table.content, year))
+            found = table.content.column(spec.column or item.name)
+        column = TableColumn(table, found, spec, year, rescaled=item.name in self._rescaled)
         item = replace(
-            item, table=f"{table.name}, column {column.name}", citation=item.citation or table.citation
+            with_unit(item, column.unit), table=column.label, citation=item.citation or table.citation
         )
-        for at in np.flatnonzero(values < 0):
-            problems.add(f"{column.name} is negative ({values[at]:g})", row=table.content.rows[rows[at]])
-        for at in np.flatnonzero(values > ceiling(item)):
-            if not TOTALS_LABEL.fullmatch(table.content.regions[rows[at]]):
-                problems.add(
-                    f"{column.name}: {above_one(values[at], unit)}", row=table.content.rows[rows[at]]
-                )
-        is_total = _is_total(spec, unit) or _may_be_count(item, spec, values)
-        given, row_of = values_by_region(
-            table.content, rows, values, self.geography, problems, scope=self._nearby, is_total=is_total
-        )
-        if spec.missing == "error" and not spec.by_region:
-            for region in np.flatnonzero(self.scope & (row_of > 0) & np.isnan(given[:-1])).tolist():
-                if np.isnan(given[self.geography.lineage[:, region]]).all():
-                    blank = f"{column.name} is blank for {self.geography.label(region)}"
-                    problems.add(f'{blank}; fill it, or set missing = "zero" or "skip"', row=row_of[region])
-        problems.raise_if_any()
-        return item, given, row_of
+        is_total = _is_total(spec, item.unit) or _may_be_count(item, spec, column.values)
+        read = column.by_region(item, self.geography, self._nearby, is_total=is_total, is_override=False)
+        if spec.missing == "error" and not (spec.by_region or spec.override):
+            for region in np.flatnonzero(self.scope & (read.row_of > 0) & np.isnan(read.given[:-1])).tolist():
+                if np.isnan(read.given[self.geography.lineage[:, region]]).all():
+                    column.problems.add(
+                        f"{found.name} is blank for {self.geography.label(region)}; fill it, or set "
+                        'missing = "zero" or "skip"',
+                        row=read.row_of[region],
+                    )
+        column.problems.raise_if_any()
+        return item, read
 
     def _estimates(self, item: Input, spec: InputSpec) -> dict[int, Estimate]:
         estimates = {} if spec.value is None else {DEFAULT: read_estimate(item, spec, spec.unit)}
@@ -171,14 +286,11 @@ class InputResolver:
             return inherit(geography, given)
         weights = None
         if spec.allocate_by:
-            by = Evaluation(self.inputs, geography).formula(spec.allocate_by)
+            by = self._evaluation.formula(spec.allocate_by)
             weights = np.broadcast_to(by.magnitude[:, 0], len(geography))
             if (weights < 0).any() or np.isinf(weights[geography.is_leaf]).any():
                 raise InputError(f"`{spec.allocate_by}` is negative or infinite in some regions")
-        over = self.scope
-        if spec.allocate_over is not None:
-            named = [region for name in spec.allocate_over for region in geography.find(name)]
-            over = geography.is_leaf & (geography.with_descendants(named) if named else True)
+        over = self.scope if spec.allocate_over is None else leaves_of(spec.allocate_over, geography)
         if weights is not None:
             # An optional region without a weight is not covered, so it takes no share.
             absent = np.isnan(weights) & geography.with_descendants(np.flatnonzero(geography.optional))
@@ -203,15 +315,18 @@ class InputResolver:
         has_any = geography.with_ancestors(geography.is_leaf & (~lacking | (row_of > 0)))
         lacking &= ~geography.with_descendants(np.flatnonzero(geography.optional & ~has_any))
         if (lacking & self.scope).any():
-            count = int((lacking & self.scope).sum())
-            which = f"{count:,} region{'s' * (count > 1)}: {geography.summarise(lacking & self.scope, 20)}"
+            which = counted(int((lacking & self.scope).sum()), "region")
+            which += f": {geography.summarise(lacking & self.scope, 20)}"
             if missing == "error":
                 raise InputError(
                     f"{item.table or item.name} has no value for {which}; add them, or set "
                     'missing = "zero" or missing = "skip"'
                 )
             outcome = "counts as zero" if missing == "zero" else "is skipped"
-            notify(f"`{item.name}` has no value, and {outcome}, for {which}.")
+            notify(
+                f"`{item.name}` has no value, and {outcome}, for {which}.",
+                regions=geography.codes[lacking & self.scope],
+            )
         if missing != "zero":
             return regional
         self._taken_as_zero[item.name] = lacking

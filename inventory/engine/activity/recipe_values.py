@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
-from inventory.errors import InputError, located
+from inventory.errors import InputError, listing, located
 from inventory.model.estimates import Estimate
 from inventory.model.recipes import InputSpec, RangeSpec
 from inventory.model.runs import Input
@@ -14,9 +14,13 @@ from inventory.notices import notify
 
 _KEYS = {
     "formula": {"unit"},
-    "from_": {"column", "region_column", "year", "map", "sheet", "encoding", "decimal"},
+    "from_": {
+        *("column", "region_column", "year", "year_column", "map", "where", "outside"),
+        *("sheet", "encoding", "decimal"),
+    },
     "value": {"low", "high", "sd"},
 }
+_STEP_KEYS = {"formula", "unit", "source", "inferred", "keep", "override"}
 _SHARE_NAME = re.compile(r"(?i)(^|_)(share|fraction|frac|pct|percent|percentage|proportion)(_|$)")
 
 
@@ -25,14 +29,21 @@ def check_keys(spec: InputSpec) -> None:
     forms = [form for form in _KEYS if form in given]
     if len(forms) > 1 or not (forms or spec.by_region):
         raise InputError("give exactly one of `value`, `from` and `formula`")
-    if spec.formula and (extra := given - {"formula", "unit", "source", "inferred", "keep"}):
-        raise InputError(f"a step with a `formula` cannot have `{min(extra)}`")
-    for form in ("from_", "value"):
-        if form not in given and (extra := given & _KEYS[form]):
-            fix = "; to make a column uncertain, multiply it by an input of 1 with a range" * (
-                form == "value"
-            )
-            raise InputError(f"`{min(extra)}` needs `{form.rstrip('_')}`{fix}")
+    if spec.formula and (extra := given - _STEP_KEYS):
+        fix = "; give it to an input that the formula uses" if "growth" in extra else ""
+        raise InputError(
+            f"a step with a `formula` cannot have {listing(f'`{k}`' for k in sorted(extra))}{fix}"
+        )
+    if "from_" not in given and (extra := given & _KEYS["from_"]):
+        fix = '; for an override, put it inside override = { from = "..." }' if spec.override else ""
+        raise InputError(f"`{min(extra)}` needs `from`{fix}")
+    if "value" not in given and (extra := given & _KEYS["value"]):
+        raise InputError(
+            f"`{min(extra)}` needs `value`; to make a column uncertain, give its table the columns `low` and "
+            "`high`, or multiply it by an input of 1 with a range"
+        )
+    if spec.base_year and not spec.growth:
+        raise InputError("`base_year` needs `growth`")
 
 
 def written_unit(spec: InputSpec) -> str:
@@ -84,4 +95,21 @@ def read_estimate(item: Input, spec: RangeSpec, default_unit: str | None) -> Est
 
     if (value := number("value")) is None:
         raise InputError("give a `value`")
+    if units.parse_unit(item.unit).dimensionless:
+        plain = float(units.magnitude_in(units.quantity(value, item.unit), "1"))
+        note_sd_reading(f"`{item.name}`", plain, spec, is_share=item.is_share)
     return Estimate(value, number("low"), number("high"), number("sd"))
+
+
+def note_sd_reading(what: str, value: float, spec: RangeSpec, *, is_share: bool) -> None:
+    """On a number below 1, an `sd` in % could be points or a percentage of the value. Say which it is."""
+    if not (spec.sd or "").endswith("%") or not 0 < value < 1:
+        return
+    points = units.parse_share(spec.sd or 0, at_most=np.inf)
+    readings = [f"{points:.4g} (percentage points)", f"{points * value:.4g} (a percentage of the value)"]
+    taken, other = readings if is_share else readings[::-1]
+    notify(
+        f'The sd of {what}, "{spec.sd}" on {value:g}, is read as {taken}, not as {other}. To leave no '
+        "doubt, write it as a plain number.",
+        caveat="%" in (spec.value or ""),
+    )

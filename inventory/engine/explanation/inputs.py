@@ -8,39 +8,55 @@ from inventory.engine.explanation.steps import Step, cited
 from inventory.model.arrays import Mask
 from inventory.model.runs import DEFAULT, Calculation, Input
 
+_RECIPE = "given in the recipe"
 
-def input_step(calculation: Calculation, here: Mask, item: Input) -> Step:
-    quantity = Evaluation(calculation.inputs, calculation.geography).formula(item.name)
-    unit = item.unit or units.describe(quantity)
-    if not item.unit and quantity.dimensionless:
-        unit = "1"
-    elif not item.unit:
-        quantity = units.without_percent(quantity)
-        unit = units.describe(quantity)
-    every = np.ravel(units.magnitude_in(quantity, unit))
+
+def input_step(calculation: Calculation, evaluation: Evaluation, here: Mask, item: Input) -> Step:
+    every, unit = evaluation.shown(item.name)
     values = every[here] if len(every) == len(here) else every
-    how = item.formula or _provenance(calculation, here, item)
+    origins = np.unique(item.regional.origins[here]).tolist() if item.regional else [DEFAULT]
+    how = _provenance(calculation, here, item, origins)
     value: float | None = float(values[0])
     if len(values) > 1 and units.is_extensive(unit):
         how, value = f"{how}, summed over the regions", float(np.nansum(values))
     elif (values != values[0]).any():
         how, value = f"{how}; differs by region" if len(values) > 1 else "no value here", None
-    return Step("Inputs", item.name, how, value, unit, cited(item.citation, item.inferred))
+    citations = [] if set(origins) <= set(item.overridden) else [cited(item.citation, item.inferred)]
+    if not set(origins).isdisjoint(item.overridden):
+        citations.append(item.override_citation)
+    return Step("Inputs", item.name, how, value, unit, "; ".join(filter(None, citations)))
 
 
-def _provenance(calculation: Calculation, here: Mask, item: Input) -> str:
-    if item.regional is not None and item.table and item.estimates:
-        written = np.isin(item.regional.origins[here], list(item.estimates))
-        if written.any() and not written.all():
-            return f"{item.table}, and the recipe"
-    origin = DEFAULT if item.regional is None else int(item.regional.origins[here][0])
-    given = item.estimates.get(origin)
-    words = [item.table if item.table and given is None else "given in the recipe"]
+def given_in(item: Input, origin: int) -> str:
+    """Where the value for this origin stands: in the override, the input's own table, or the recipe."""
+    if origin in item.overridden:
+        return item.override
+    if item.formula:
+        return item.formula
+    is_written = origin in item.estimates and origin not in item.ranged_rows
+    return _RECIPE if is_written or not item.table else item.table
+
+
+def _provenance(calculation: Calculation, here: Mask, item: Input, origins: list[int]) -> str:
+    origin = origins[0]
+    words = [", and ".join(dict.fromkeys(given_in(item, each) for each in origins))]
+    given = item.estimates.get(origin) if len(origins) == 1 else None
     if item.regional is not None and here.sum() == 1:
-        if origin not in (DEFAULT, calculation.regions[here][0]) or (given and origin != DEFAULT):
+        if origin == DEFAULT and given is None and not item.formula:
+            return "no value here, so taken as zero"
+        if origin not in (DEFAULT, calculation.regions[here][0]) or (
+            origin != DEFAULT and words == [_RECIPE]
+        ):
             words.append(f"for {calculation.geography.label(origin)}")
-        if (weight := item.regional.weights[here][0]) != 1:
+        weight = item.regional.weights[here][0]
+        if weight != 1 and origin in item.overridden and units.is_extensive(item.unit):
+            words.append(f"of which {100 * weight:.4g} % falls here by the values that it replaces")
+        elif weight != 1 and item.allocate_by:
             words.append(f"of which {100 * weight:.4g} % falls here by {item.allocate_by}")
-        if origin == DEFAULT and given is None:
-            words = ["no value here, so taken as zero"]
+        elif given:
+            given = given.times(float(weight))
+        if origin in item.overridden:
+            words.append("in place of the default")
+    if item.growth:
+        words.append(f"projected from {item.base_year} at {item.growth}")
     return ", ".join(words) + (f" ({given.spread})" if given and given.is_uncertain else "")

@@ -5,35 +5,33 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.emissions import select_pollutants
 from inventory.engine.explanation.factors import combustible_steps, factor_steps
 from inventory.engine.explanation.inputs import input_step
 from inventory.engine.explanation.steps import Explanation, Step
-from inventory.engine.mass_burned import burned_masses
-from inventory.engine.measures.stages import Measures
+from inventory.engine.mass_burned import apply_measures, burned_masses
+from inventory.engine.measures.periods import describe_period
 from inventory.engine.measures.targets import find_patterns
 from inventory.engine.results.totals import emission_table
 from inventory.errors import InputError, listing
-from inventory.model import months
 from inventory.model.arrays import Floats
 from inventory.model.measures import AMOUNTS, SHARES, Measure
 from inventory.model.runs import Result, Source
 
-_PLURALS = {"ban": "bans", "collection": "collections", "switch": "switches"}
 _MOST_MEASURES = 12
 
 
 def explain(result: Result, region: str, pollutant: str, unit: str | None = None) -> Explanation:
     calculation = result.calculation
     (code,) = select_pollutants(calculation, [pollutant])
-    teller = _Explainer(result, region, code, unit or calculation.unit)
+    explainer = _Explainer(result, region, code, unit or calculation.unit)
     geography = calculation.geography
     place = listing(map(geography.label, geography.find(region, calculation.scope)))
     return Explanation(
         f"{calculation.catalogue.label(code)} in {place}, {calculation.year}: {calculation.title}",
-        tuple(teller.steps()),
+        tuple(explainer.steps()),
     )
 
 
@@ -47,13 +45,15 @@ class _Explainer:
         if not self.here.any():
             raise InputError(f"`{region}` was skipped in this run, as an input has no value there")
         self.patterns = find_patterns(calculation)
-        self.stages = Measures(calculation, self.patterns).stages(burned_masses(calculation))
+        self.stages = dict(apply_measures(calculation, self.patterns, burned_masses(calculation)).stages())
 
     def steps(self) -> Iterator[Step]:
         sources, inputs = self.calculation.sources, self.calculation.inputs
         names = [name for source in sources for name in parse_formula(source.formula).names]
+        evaluation = Evaluation(inputs, self.calculation.geography)
         given = [
-            input_step(self.calculation, self.here, inputs[name]) for name in needed_inputs(inputs, names)
+            input_step(self.calculation, evaluation, self.here, inputs[name])
+            for name in needed_inputs(inputs, names)
         ]
         yield from given
         for index, source in enumerate(sources):
@@ -90,22 +90,22 @@ class _Explainer:
             if measures := list(self._measures(kind, source)):
                 yield from (self._measure(section, measure) for measure in measures[:_MOST_MEASURES])
                 before, masses = masses.sum(), self._masses(index, self.stages[kind][index])
-                rule = "the strictest applies" if kind == "ban" and len(measures) > 1 else ""
-                rest = f"{len(measures) - _MOST_MEASURES:,} more are not listed" * (
-                    len(measures) > _MOST_MEASURES
+                remarks = ["on each day the strictest applies"] if kind == "ban" and measures[1:] else []
+                if unlisted := measures[_MOST_MEASURES:]:
+                    remarks.append(f"{len(unlisted):,} more are not listed")
+                kinds = kind + ("es" if kind.endswith("ch") else "s")
+                yield Step(
+                    section, f"change from {kinds}", "; ".join(remarks), masses.sum() - before, self.unit
                 )
-                how = "; ".join(filter(None, [rule, rest]))
-                yield Step(section, f"change from {_PLURALS[kind]}", how, masses.sum() - before, self.unit)
-                yield Step(section, f"burned after {_PLURALS[kind]}", "", masses.sum(), self.unit)
-        masses = self._masses(index, self.result.burning[index].shares)
-        yield from combustible_steps(section, source, masses, self.unit, inputs)
-        yield from factor_steps(section, source, masses, self.unit, self.pollutant)
+                yield Step(section, f"burned after {kinds}", "", masses.sum(), self.unit)
+        yield from combustible_steps(section, source, masses, self.unit, inputs, here=self.here)
+        yield from factor_steps(section, source, masses, self.unit, self.pollutant, here=self.here)
 
     def _masses(self, index: int, shares: Floats) -> Floats:
         """[material] burned here, in the unit shown."""
-        burning = self.result.burning[index]
-        per_material = shares.sum(axis=(2, 3))[burning.pattern[self.here]]
-        return np.asarray(np.nansum(burning.mass_kg[self.here] * per_material, axis=0) / self.kg_per_unit)
+        per_material = shares.sum(axis=(2, 3))[self.patterns.of_region[self.here]]
+        mass_kg = self.result.burning[index].mass_kg[self.here]
+        return np.asarray(np.nansum(mass_kg * per_material, axis=0) / self.kg_per_unit)
 
     def _measures(self, kind: str, source: Source) -> Iterator[Measure]:
         patterns = set(self.patterns.of_region[self.here].tolist())
@@ -126,13 +126,14 @@ class _Explainer:
         ]
         if "mass" in amounts:
             words.insert(0, f"{amounts['mass'] / self.kg_per_unit:,.7g} {self.unit}, split by burning")
-        words += [f"to {measure.to}"] * bool(measure.to) + [f"of {listing(measure.materials)}"] * bool(
-            measure.materials
-        )
-        words += [f"in {listing((months.NAMES[m - 1][:3] for m in measure.months), 12)}"] * bool(
-            measure.months
-        )
-        words += [f"in {listing(measure.regions, 5)}"] * bool(measure.regions)
+        if measure.to:
+            words.append(f"to {measure.to}")
+        if measure.materials:
+            words.append(f"of {listing(measure.materials)}")
+        if measure.months or measure.start or measure.end:
+            words.append(f"when: {describe_period(measure)}")
+        if measure.regions:
+            words.append(f"in {listing(measure.regions, 5)}")
         if "mass" in amounts:
             value, unit = amounts["mass"] * amounts["would_burn"] / self.kg_per_unit, self.unit
         else:

@@ -1,28 +1,33 @@
 """Builds measures from a recipe's entries and their tables."""
 
-import re
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.matching import TOTALS_LABEL, rows_of_year
-from inventory.errors import InputError, Problems, listing, located, unknown
-from inventory.model.activity import Activity, ActivityColumn
-from inventory.model.arrays import Mask
+from inventory.engine.activity.labels import find_listed, regions_of_rows
+from inventory.engine.activity.recipe_values import note_sd_reading
+from inventory.engine.measures.dates import order_shown_by, read_date
+from inventory.engine.measures.periods import check_period, describe_period, share_of_year
+from inventory.engine.measures.table_columns import MeasureColumns
+from inventory.errors import InputError, Problems, counted, listing, located, unknown
+from inventory.model.activity import Activity
+from inventory.model.arrays import Indices, Mask
 from inventory.model.datasets import Dataset
 from inventory.model.estimates import Estimate
 from inventory.model.factors import material_key
-from inventory.model.measures import AMOUNTS, SHARES, Measure
+from inventory.model.measures import AMOUNTS, CLIMATES, EVERY_AMOUNT, SHARES, SITES, Measure
 from inventory.model.months import parse_months
 from inventory.model.recipes import MeasureSpec, RangeSpec
-from inventory.model.regions import Geography
+from inventory.model.regions import FIPS, Geography
 from inventory.notices import notify
 
-_LISTS = ("sources", "materials", "months")
-_EVERY_AMOUNT = tuple(dict.fromkeys(key for amounts in AMOUNTS.values() for key in amounts))
-_REMARKS = re.compile(r"(?i)(.*[ _])?(name|note|comment|remark|rule|state|county|source|citation)s?")
+_KEYS_OF_ONE_KIND = {
+    "ban": ("start", "end"),
+    "collection": ("landfill", "diesel", "allocate_over"),
+    "switch": ("to",),
+}
 
 
 def build_measures(
@@ -33,148 +38,172 @@ def build_measures(
     scope: Mask,
     year: int,
 ) -> list[Measure]:
-    """One measure, or one for each row of its table. `scope` is the run's regions and their ancestors."""
+    """An entry's measure, or one for each row of its table, less those that are not in force in the year.
+
+    `scope` is the run's regions and their ancestors.
+    """
     if table is None:
-        regions, beyond = _region_codes(spec.regions or (), geography, scope)
-        if beyond and (not spec.optional or (regions and spec.mass)):
-            raise InputError(
-                f"it reaches nothing in {listing(beyond)}, which is outside the regions of this run"
-            )
-        if beyond:
-            notify(f"Measure {entry} has no effect in {listing(beyond)}, which is outside the run.")
-        return [_measure(entry, spec, regions)] if regions or not beyond else []
+        measures = _from_recipe(entry, spec, geography, scope)
+    else:
+        measures = _from_table(entry, spec, table, geography, scope, year)
+    _note_partly_covered(measures, geography, scope)
+    return _in_force(measures, year)
+
+
+def _from_recipe(entry: int, spec: MeasureSpec, geography: Geography, scope: Mask) -> list[Measure]:
+    found = find_listed(spec.regions or (), geography, scope)
+    regions = tuple(geography.codes[index] for index in found if scope[index])
+    if beyond := listing(geography.label(index) for index in found if not scope[index]):
+        if not spec.optional or (regions and spec.mass):
+            raise InputError(f"it names {beyond}, which is outside the regions of this run")
+        notify(f"Measure {entry} has no effect in {beyond}, which is outside the run.", caveat=True)
+    return [_measure(entry, spec, regions)] if regions or not beyond else []
+
+
+def _from_table(
+    entry: int, spec: MeasureSpec, table: Dataset[Activity], geography: Geography, scope: Mask, year: int
+) -> list[Measure]:
     if spec.regions:
         raise InputError("a measure with `from` takes its regions from the table; leave out `regions`")
-    columns = _key_columns(table)
+    columns = MeasureColumns(table, spec, month_first=geography.code_system == FIPS)
     problems, measures, outside = Problems(table.name), [], []
+    blanks: dict[str, list[str]] = {}
     seen: dict[tuple[object, ...], int] = {}
-    for row in rows_of_year(table.content, year):
+    rows = _rows_of_year(table, spec.kind, year)
+    matched = regions_of_rows(table.content, rows, geography, problems, scope=scope, outside=spec.outside)
+    for row, found in matched.items():
         label, number = table.content.regions[row], int(table.content.rows[row])
         with problems.catching(row=number):
-            if not label:
-                raise InputError("the row has no region")
-            if TOTALS_LABEL.fullmatch(label) and not geography.candidates(label):
-                notify(f"Row {number} of {table.name} is a totals row, and is not counted as a region.")
-                continue
-            cells = {key: _cell(key, column, row) for key, column in columns.items()}
+            cells = columns.cells(row)
             own = spec.model_copy(update={key: cell for key, cell in cells.items() if cell is not None})
             if own.kind != spec.kind:
                 raise InputError(f"its kind is `{own.kind}`, but the recipe says `{spec.kind}`")
-            blank = [key for key, cell in cells.items() if cell is None and getattr(spec, key) is None]
-            for key in (key for key in blank if key in ("compliance", "coverage", "would_burn")):
-                notify(
-                    f"{table.name} has blanks in {key}, which take the default, "
-                    f"{AMOUNTS[spec.kind].get(key)}."
-                )
-            measure = _measure(entry, own, _region_codes([label], geography, scope)[0])
-            reach = (measure.regions, measure.sources, measure.materials, measure.months, measure.to)
+            measure = _measure(entry, own, tuple(geography.codes[i] for i in sorted(found) if scope[i]))
             if not measure.regions:
                 outside.append(label)
-            elif seen.setdefault(reach, number) != number:
-                raise InputError(f"`{label}` is also in row {seen[reach]}")
-            else:
-                measures.append(measure)
+                continue
+            if (first := seen.setdefault(target_of(measure), number)) != number:
+                raise InputError(f"`{label}` is also in row {first}")
+            measures.append(measure)
+            for key in cells:
+                if getattr(own, key) is None and not (key in ("start", "end") and (own.start or own.end)):
+                    blanks.setdefault(key, []).extend(measure.regions)
     problems.raise_if_any()
     if not measures and not spec.optional:
-        raise InputError(f"{table.name} reaches nothing: none of its regions is in this run")
+        raise InputError(f"{table.name} has no effect: none of its regions is in this run")
     if outside:
-        notify(f"These rows of {table.name} lie outside the run, and have no effect: {listing(outside)}.")
+        notify(
+            f"These rows of {table.name} lie outside the run, and have no effect: {listing(outside)}.",
+            caveat=spec.optional,
+        )
+    _note_blanks(blanks, spec.kind, table.name, geography)
     _note_nested_rows(measures, geography, table.name)
     return measures
 
 
-def _region_codes(
-    names: Sequence[str], geography: Geography, scope: Mask
-) -> tuple[tuple[str, ...], list[str]]:
-    """The codes of those in the run, and the labels of the others."""
-    found = sorted({index for name in names for index in geography.find(name, scope)})
-    beyond = [geography.label(index) for index in found if not scope[index]]
-    return tuple(geography.codes[index] for index in found if scope[index]), beyond
+def target_of(measure: Measure) -> tuple[object, ...]:
+    """Where, what and when: two rows of a table may not agree in all of these."""
+    when = measure.months, measure.start, measure.end
+    return measure.regions, measure.sources, measure.materials, measure.to, when
+
+
+def _rows_of_year(table: Dataset[Activity], kind: str, year: int) -> Indices:
+    years = table.content.years
+    if years is None:
+        return np.arange(len(table.content.rows))
+    others = np.unique(years[(years != year) & ~np.isnan(years)])
+    which = listing(f"{other:g}" for other in others)
+    cure = " If it is the year in which a rule began, head the column `start`." if kind == "ban" else ""
+    if not (years == year).any():
+        raise InputError(
+            f"{table.name} has no rows for {year} in its column of years, only for {which}.{cure}"
+        )
+    if len(others):
+        notify(
+            f"{table.name} has a column of years, so only its rows for {year} apply, and not those for "
+            f"{which}.{cure}",
+            caveat=kind != "ban",
+        )
+    return np.flatnonzero(years == year)
+
+
+def _in_force(measures: list[Measure], year: int) -> list[Measure]:
+    shares = [share_of_year(measure, year) for measure in measures]
+    for measure, share in zip(measures, shares, strict=True):
+        if share == 1 and measure.amounts.get("shifted", Estimate(0)).value:
+            where = f" in {listing(measure.regions)}" if measure.regions else ""
+            raise InputError(
+                f"`shifted` moves burning to the open days, but the ban{where} leaves none in {year}; "
+                "give `months`, or a `start` and an `end`"
+            )
+    idle = [measure for measure, share in zip(measures, shares, strict=True) if not share]
+    if len(idle) == len(measures) == 1:
+        notify(
+            f"Measure {idle[0].entry} (ban) is not in force in {year}, so it has no effect. Its dates: "
+            f"{describe_period(idle[0])}.",
+            regions=idle[0].regions,
+        )
+    elif idle:
+        codes = dict.fromkeys(code for measure in idle for code in measure.regions)
+        notify(
+            f"Not in force in {year}, and so without effect: {counted(len(idle), 'row')} of the "
+            f"{len(measures):,} of {idle[0].label}, for {listing(codes, 5)}.",
+            caveat=len(idle) < len(measures),
+            regions=codes,
+        )
+    return [measure for measure, share in zip(measures, shares, strict=True) if share]
+
+
+def _note_blanks(blanks: dict[str, list[str]], kind: str, name: str, geography: Geography) -> None:
+    for key in ("compliance", "coverage", "would_burn"):
+        if key in blanks:
+            default = AMOUNTS[kind].get(key)
+            notify(f"{name} has blanks in {key}, which take the default, {default}.", regions=blanks[key])
+    if undated := blanks.get("start") or blanks.get("end"):
+        places = listing((geography.label(geography.position[code]) for code in undated), 5)
+        notify(
+            f"{name} gives no dates for {places}, so the ban there has no start and no end. If there is no "
+            "ban, delete the row.",
+            regions=undated,
+        )
 
 
 def _note_nested_rows(measures: Sequence[Measure], geography: Geography, name: str) -> None:
-    rows = [
-        geography.position[code] for measure in measures if measure.kind != "ban" for code in measure.regions
-    ]
+    rows = [geography.position[code] for m in measures if m.kind != "ban" for code in m.regions]
     if parents := sorted(set(rows) & set(geography.lineage[1:, rows].ravel().tolist())):
         notify(
             f"{name} has rows for {listing(map(geography.label, parents))} and for regions within. "
-            "They add up; if a row is a subtotal, delete it."
+            "They add up; if a row is a subtotal, delete it.",
+            regions=geography.codes[parents],
         )
 
 
-def _key_columns(table: Dataset[Activity]) -> dict[str, ActivityColumn]:
-    keys = (*_EVERY_AMOUNT, *_LISTS, "to", "kind", "source")
-    columns = {key: column for key in keys if (column := table.content.find(key))}
-    for key in ("materials", "months"):
-        if key not in columns and (column := table.content.find(key.removesuffix("s"))):
-            columns[key] = column
-    unused = [
-        c.name for c in table.content.columns if c not in columns.values() and not _REMARKS.fullmatch(c.name)
-    ]
-    for name in unused:
-        if "did you mean" in (
-            message := unknown("column", name, [key for key in keys if key not in columns])
-        ):
-            raise InputError(f"{table.name}: {message}")
-    if unused:
+def _note_partly_covered(measures: Sequence[Measure], geography: Geography, scope: Mask) -> None:
+    codes = [code for measure in measures if "mass" in measure.amounts for code in measure.regions]
+    left_out = ~scope & ~geography.with_descendants(np.flatnonzero(geography.optional))
+    has_gap = geography.with_ancestors(left_out)
+    if partly := [code for code in codes if has_gap[geography.position[code]]]:
         notify(
-            f"These columns of {table.name} are not keys of a measure, and are ignored: {listing(unused)}."
+            f"The run has only a part of the regions of {measures[0].label}, and its whole mass comes from "
+            "that part.",
+            regions=partly,
         )
-    for key, column in columns.items():
-        if (
-            key in SHARES
-            and column.unit == "%"
-            and column.numbers is not None
-            and not column.percent.any()
-            and 0 < np.nan_to_num(column.numbers).max() <= 1
-        ):
-            notify(f"{column.name} in {table.name} is read as percentages, yet none is above 1 %.")
-    return columns
-
-
-def _cell(key: str, column: ActivityColumn, row: int) -> Any:
-    """A table's cell as the recipe would give it, or None for a blank."""
-    text = "" if column.texts is None else str(column.texts[row])
-    if key in _EVERY_AMOUNT and column.numbers is not None:
-        if np.isnan(number := column.numbers[row]):
-            return None
-        return RangeSpec(value=f"{float(number)!r} {'' if column.percent[row] else column.unit}".strip())
-    if not text:
-        return None
-    if key in _LISTS:
-        together = re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", text) if key == "months" else text
-        return [
-            item
-            for item in re.split(r"[\s,;|\[\]]+" if key == "months" else r"\s*[,;|]\s*", together)
-            if item
-        ]
-    return RangeSpec(value=text) if key in _EVERY_AMOUNT else text.lower() if key == "kind" else text
 
 
 def _measure(entry: int, spec: MeasureSpec, regions: tuple[str, ...]) -> Measure:
-    defaults = AMOUNTS[spec.kind]
-    amounts = {}
-    for key in _EVERY_AMOUNT:
-        given = getattr(spec, key)
-        if given is not None and key not in defaults:
-            raise InputError(f"a {spec.kind} has no `{key}`; it takes {listing(defaults)}")
-        if given is not None:
-            with located(key):
-                amounts[key] = _amount(key, given, seasonal=bool(spec.months))
-        elif (default := defaults.get(key)) is not None:
-            amounts[key] = Estimate(default)
-    with located("months"):
-        months = parse_months(spec.months or ())
+    for kind, keys in _KEYS_OF_ONE_KIND.items():
+        for key in keys:
+            if kind != spec.kind and getattr(spec, key) not in (None, ""):
+                raise InputError(f"a {spec.kind} has no `{key}`; only a {kind} has")
+    amounts = _amounts(spec)
     if spec.kind == "collection" and ("mass" in amounts) == ("share" in amounts):
         raise InputError("a collection needs either `mass` or `share`")
     if spec.kind == "switch" and not ("share" in amounts and spec.to):
         raise InputError("a switch needs `share` and `to`")
-    if spec.to and spec.kind != "switch":
-        raise InputError(f"a {spec.kind} has no `to`")
-    if spec.kind == "ban" and amounts["shifted"].value and len(months) in (0, 12):
-        raise InputError("`shifted` moves burning to the open months, but this ban has none; give `months`")
-    return Measure(
+    with located("months"):
+        months = parse_months(spec.months or ())
+    start, end = _dates(spec)
+    measure = Measure(
         entry=entry,
         kind=spec.kind,
         amounts=amounts,
@@ -184,7 +213,65 @@ def _measure(entry: int, spec: MeasureSpec, regions: tuple[str, ...]) -> Measure
         months=months,
         to=material_key(spec.to or ""),
         citation=spec.source,
+        start=start,
+        end=end,
+        diesel_l_per_t=_diesel(spec.diesel) if spec.diesel is not None else None,
     )
+    return _with_landfill(measure, spec)
+
+
+def _dates(spec: MeasureSpec) -> tuple[str, str]:
+    order = order_shown_by([spec.start or "", spec.end or ""])
+    with located("start"):
+        start = read_date(spec.start, is_end=False, order=order) if spec.start else ""
+    with located("end"):
+        end = read_date(spec.end, is_end=True, order=order) if spec.end else ""
+    check_period(start, end)
+    return start, end
+
+
+def _with_landfill(measure: Measure, spec: MeasureSpec) -> Measure:
+    if (landfill := spec.landfill) is None:
+        return measure
+
+    def choice(key: str, choices: Sequence[str]) -> str:
+        if not (text := getattr(landfill, key)):
+            raise InputError(f"landfill: give its `{key}`, one of {listing(choices)}")
+        if (name := "-".join(text.casefold().replace("_", " ").split())) not in choices:
+            raise InputError(f"landfill: {unknown(key, text, choices)}")
+        return name
+
+    def share(key: str) -> float:
+        with located(f"landfill.{key}"):
+            return units.parse_share(getattr(landfill, key) or 0)
+
+    site, climate = choice("site", SITES), choice("climate", CLIMATES)
+    return replace(
+        measure, site=site, climate=climate, oxidised=share("oxidised"), captured=share("captured")
+    )
+
+
+def _diesel(text: str) -> float:
+    with located("diesel"):
+        litres = float(units.magnitude_in(units.parse_quantity(text), "L/t"))
+        if litres < 0:
+            raise InputError("it cannot be negative")
+    return litres
+
+
+def _amounts(spec: MeasureSpec) -> dict[str, Estimate]:
+    defaults = AMOUNTS[spec.kind]
+    amounts = {}
+    for key in EVERY_AMOUNT:
+        given = getattr(spec, key)
+        if given is not None and key not in defaults:
+            raise InputError(f"a {spec.kind} has no `{key}`; it takes {listing(defaults)}")
+        if given is not None:
+            with located(key):
+                amounts[key] = _amount(key, given, seasonal=bool(spec.months))
+        elif (default := defaults.get(key)) is not None:
+            amounts[key] = Estimate(default)
+    return amounts
 
 
 def _amount(key: str, spec: RangeSpec, *, seasonal: bool) -> Estimate:
@@ -204,4 +291,6 @@ def _amount(key: str, spec: RangeSpec, *, seasonal: bool) -> Estimate:
         raise InputError("give a `value`")
     is_relative = key not in SHARES and (spec.sd or "").endswith("%")
     sd = value * units.parse_share(spec.sd or 0, at_most=np.inf) if is_relative else number(spec.sd)
+    if key != "mass":
+        note_sd_reading(f"a measure's `{key}`", value, spec, is_share=key in SHARES)
     return Estimate(value, number(spec.low), number(spec.high), sd)

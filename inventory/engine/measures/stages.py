@@ -4,87 +4,150 @@ Each works on `shares[pattern, material, month, trial]`: the part of a region's 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from inventory import units
-from inventory.engine.measures.targets import Patterns, reached_cells
+from inventory.engine.measures.periods import EVERY_DAY, burning_days, days_in_force
+from inventory.engine.measures.targets import Patterns, reached_cells, regions_of_measures
 from inventory.errors import InputError, listing
 from inventory.model import months
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Draw, central
-from inventory.model.measures import SHARES, Measure
+from inventory.model.measures import AMOUNTS, SHARES, Measure
 from inventory.model.runs import Calculation, Source
 from inventory.notices import notify
 
 _ALL = 1 + 1e-9  # everything, give or take rounding
+_MONTH = np.arange(12)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Collected:
+    """What one collection takes from one source."""
+
+    measure: Measure
+    source: Source
+    regions: Indices  # positions among the run's regions
+    kg: Floats  # [region, material]: all that is collected
+    unburned_kg: Floats  # [region, material]: the part of it that would have been burned
 
 
 class Measures:
-    def __init__(self, calculation: Calculation, patterns: Patterns, draw: Draw = central) -> None:
+    """A run's measures at work on `masses_kg`: the [region, trial] mass of each source, hidden ones last."""
+
+    def __init__(
+        self, calculation: Calculation, patterns: Patterns, masses_kg: Sequence[Floats], draw: Draw = central
+    ) -> None:
         self._calculation = calculation
+        self._sources = (*calculation.sources, *calculation.hidden_sources)
         self._patterns = patterns
+        self._masses_kg = masses_kg
         self._is_central = draw is central
         self._amounts = [_drawn_amounts(measure, draw) for measure in calculation.measures]
         self._trials = max((len(a) for amounts in self._amounts for a in amounts.values()), default=1)
 
-    def stages(self, masses_kg: Sequence[Floats]) -> dict[str, list[Floats]]:
-        """Each source's shares before any measure, and after each kind. `masses_kg` are [region, trial]."""
-        sources = self._calculation.sources
-        before = [self._untouched(source) for source in sources]
-        banned = [self._ban(source, shares) for source, shares in zip(sources, before, strict=True)]
-        collected = self._collect(banned, masses_kg)
-        switched = [self._switch(source, shares) for source, shares in zip(sources, collected, strict=True)]
-        return {"before": before, "ban": banned, "collection": collected, "switch": switched}
+    def stages(self) -> Iterator[tuple[str, list[Floats]]]:
+        """Each source's shares `before` any measure, and then after each kind in turn."""
+        rules: dict[str, Callable[[list[Floats]], list[Floats]]] = {
+            "ban": lambda shares: list(map(self._ban, self._sources, shares)),
+            "collection": self._collect,
+            "switch": lambda shares: list(map(self._switch, self._sources, shares)),
+        }
+        shares = [
+            (self._patterns.fractions(source)[:, :, None] * source.monthly)[..., None]
+            for source in self._sources
+        ]
+        yield "before", shares
+        for kind in AMOUNTS:
+            if any(self._of_kind(kind)):
+                shares = rules[kind](shares)
+            yield kind, shares
+
+    def shares_left(self) -> list[Floats]:
+        """Each source's shares after every measure."""
+        *_, (_, shares) = self.stages()
+        return shares
+
+    def collected(self) -> Iterator[Collected]:
+        """What each collection takes from each source, in the first trial."""
+        earlier = [shares for _, shares in islice(self.stages(), 1 + list(AMOUNTS).index("collection"))]
+        calculation = self._calculation
+        for measure, regions in zip(calculation.measures, regions_of_measures(calculation), strict=True):
+            if measure.kind != "collection":
+                continue
+            amounts = {key: amount.value for key, amount in measure.amounts.items()}
+            burned = self._burned_where(measure, regions, earlier[-1])
+            if "mass" in amounts and not any(kg.any() for kg in burned):
+                # Bans have ended the burning, but the waste is still there to collect.
+                burned = self._burned_where(measure, regions, earlier[0])
+            whole = sum(float(kg.sum()) for kg in burned)
+            share = amounts["share"] if "share" in amounts else amounts["mass"] / (whole or math.inf)
+            for source, kg in zip(calculation.sources, burned, strict=False):
+                if measure.reaches_source(source.name):
+                    yield Collected(measure, source, regions, kg * share, kg * share * amounts["would_burn"])
+
+    def _burned_where(self, measure: Measure, regions: Indices, shares: list[Floats]) -> list[Floats]:
+        """Each source's [region, material] kilograms, of the materials and months that the measure names."""
+        pattern = self._patterns.of_region[regions]
+        return [
+            np.nan_to_num(mass[regions, :1]) * (own[pattern, :, :, 0] * reached_cells(measure, s)).sum(axis=2)
+            for s, mass, own in zip(self._sources, self._masses_kg, shares, strict=True)
+        ]
 
     def _of_kind(self, kind: str) -> Iterator[tuple[Measure, Indices, dict[str, Floats]]]:
         every = zip(self._calculation.measures, self._patterns.of_measure, self._amounts, strict=True)
         return (entry for entry in every if entry[0].kind == kind)
 
-    def _untouched(self, source: Source) -> Floats:
-        shares = np.outer([material.fraction for material in source.materials], source.monthly)
-        return np.tile(shares[None, :, :, None], (self._patterns.count, 1, 1, 1))
-
     def _ban(self, source: Source, shares: Floats) -> Floats:
-        """The strictest ban applies. What it prevents but does not end moves to the open months."""
-        bans = list(self._of_kind("ban"))
-        if not bans:
-            return shares
-        prevented, ended = np.zeros((2, *shares.shape[:3], self._trials))
-        closed = np.zeros(shares.shape[:3], bool)
-        for ban, where, amounts in bans:
-            cells = reached_cells(ban, source)
-            effect = cells[:, :, None] * amounts["compliance"] * amounts["coverage"]
+        """On each day the strictest ban applies. What it prevents but does not end moves to the open days.
+
+        The arrays here have one more axis after the month: the spells of days that have the same bans.
+        """
+        edges = self._patterns.spell_edges
+        first_day = np.minimum(edges[:, :, :-1], 30)
+        shape = (*shares.shape[:3], first_day.shape[2])
+        prevented, ended = np.zeros((2, *shape, self._trials))
+        closed = np.zeros(shape, bool)
+        for ban, where, amounts in self._of_kind("ban"):
+            days = days_in_force(ban, self._calculation.year)
+            cells = reached_cells(ban, source)[:, :, None] & days[_MONTH, first_day[where]][:, None]
+            effect = cells[..., None] * amounts["compliance"] * amounts["coverage"]
             prevented[where] = np.maximum(prevented[where], effect)
             ended[where] = np.maximum(ended[where], effect * (1 - amounts["shifted"]))
-            closed[where] |= cells & bool(ban.months)
-        moved = (shares * (prevented - ended)).sum(axis=2, keepdims=True)
+            if ban.months or (days != EVERY_DAY).any():
+                closed[where] |= cells
+        days_before = np.pad(burning_days(source).cumsum(axis=1), ((0, 0), (1, 0)))
+        of_month = (np.diff(days_before[_MONTH, edges]) / days_before[:, -1:])[:, None]
+        left = shares * (of_month[..., None] * (1 - prevented)).sum(axis=3)
+        moved = (shares * (of_month[..., None] * (prevented - ended)).sum(axis=3)).sum(axis=2, keepdims=True)
         if not moved.any():
-            return np.asarray(shares * (1 - prevented))
-        usual = ~closed * np.array(source.monthly)
-        openings = np.where(usual.any(axis=2, keepdims=True), usual, ~closed * months.EVEN_SHARES)[..., None]
+            return np.asarray(left)
+        open_part = (of_month * ~closed).sum(axis=3)
+        usual = open_part * source.monthly
+        openings = np.where(usual.any(axis=2, keepdims=True), usual, open_part * months.EVEN_SHARES)[
+            ..., None
+        ]
         room = openings.sum(axis=2, keepdims=True)
         if ((moved > 0) & (room == 0)).any():
-            raise InputError(
-                "the seasonal bans together leave no open month for `shifted` burning to move to"
-            )
-        return np.asarray(shares * (1 - prevented) + moved * openings / np.where(room > 0, room, 1))
+            raise InputError("the bans together leave no open day for `shifted` burning to move to")
+        return np.asarray(left + moved * openings / np.where(room > 0, room, 1))
 
-    def _collect(self, shares: list[Floats], masses_kg: Sequence[Floats]) -> list[Floats]:
+    def _collect(self, shares: list[Floats]) -> list[Floats]:
         """Every collection takes from what the bans left, so their order cannot matter."""
         collections = list(self._of_kind("collection"))
-        if not collections:
-            return shares
-        sources = self._calculation.sources
         burned = [
-            self._by_pattern(mass)[:, None, None] * s for mass, s in zip(masses_kg, shares, strict=True)
+            self._patterns.total(mass)[:, None, None] * own
+            for mass, own in zip(self._masses_kg, shares, strict=True)
         ]
         fixed = any("mass" in amounts for _, _, amounts in collections)
         trials = max(self._trials, *(kg.shape[3] if fixed else 1 for kg in burned))
         cuts = [np.zeros((*kg.shape[:3], trials)) for kg in burned]
         for measure, where, amounts in collections:
-            cells = [reached_cells(measure, source) for source in sources]
+            cells = [reached_cells(measure, source) for source in self._sources]
             if "mass" in amounts:
                 wanted = amounts["mass"] * amounts["would_burn"]
                 left = sum(kg[where][:, c].sum(axis=(0, 1)) for kg, c in zip(burned, cells, strict=True))
@@ -125,11 +188,6 @@ class Measures:
             switched[where, target] += fuel * amounts["share"] * amounts["fuel_ratio"]
         return np.asarray(switched)
 
-    def _by_pattern(self, mass_kg: Floats) -> Floats:
-        order = np.argsort(self._patterns.of_region, kind="stable")
-        starts = np.searchsorted(self._patterns.of_region[order], np.arange(self._patterns.count))
-        return np.add.reduceat(np.nan_to_num(mass_kg)[order], starts)
-
     def _labels(self, kind: str, patterns: Indices) -> str:
         labels = (
             measure.label for measure, where, _ in self._of_kind(kind) if np.isin(where, patterns).any()
@@ -151,13 +209,14 @@ class Measures:
         )
 
 
-def _drawn_amounts(measure: Measure, draw: Draw) -> dict[str, Floats]:
+def amount_name(measure: Measure, key: str) -> str:
     """Measures that state the same range share a draw, as the rows of one table do."""
+    estimate = measure.amounts[key]
+    return f"{measure.kind} {key} of {estimate.value:g}, {estimate.spread}"
+
+
+def _drawn_amounts(measure: Measure, draw: Draw) -> dict[str, Floats]:
     return {
-        key: draw(
-            f"{measure.kind} {key} of {estimate.value:g}, {estimate.spread}",
-            estimate,
-            1.0 if key in SHARES else math.inf,
-        )
+        key: draw(amount_name(measure, key), estimate, 1.0 if key in SHARES else math.inf)
         for key, estimate in measure.amounts.items()
     }

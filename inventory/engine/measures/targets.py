@@ -1,38 +1,88 @@
-"""What each measure reaches: its regions, and each source's materials and months."""
+"""What each measure applies to: its regions, and each source's materials and months."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from inventory.engine.measures.periods import EVERY_DAY, days_in_force
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.measures import Measure
 from inventory.model.runs import Calculation, Source
 from inventory.notices import notify
 
+_LANDFILL_GASES = ("CO2", "CH4")
+
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Regions that the same measures reach share a pattern, and are worked out once."""
+    """Regions with the same measures and composition share a pattern, which is calculated once.
+
+    A pattern's months are cut into spells wherever one of its bans starts or ends.
+    """
 
     of_region: Indices
-    of_measure: tuple[Indices, ...]  # the patterns that each measure reaches
-    count: int
+    of_measure: tuple[Indices, ...]  # the patterns that each measure applies to
+    first_region: Indices  # [pattern]
+    spell_edges: Indices  # [pattern, month, spell + 1]: days from 0 to 31; spare spells are empty
+
+    @property
+    def count(self) -> int:
+        return len(self.first_region)
+
+    def fractions(self, source: Source) -> Floats:
+        """[pattern, material]: the composition of what the source burns there."""
+        if source.mixes:
+            return source.mixes.fractions[source.mixes.of_region[self.first_region]]
+        return np.tile([material.fraction for material in source.materials], (self.count, 1))
+
+    def total(self, mass_kg: Floats) -> Floats:
+        """[pattern, trial] from [region, trial]."""
+        order = np.argsort(self.of_region, kind="stable")
+        starts = np.searchsorted(self.of_region[order], np.arange(self.count))
+        return np.add.reduceat(np.nan_to_num(mass_kg)[order], starts)
 
 
 def find_patterns(calculation: Calculation) -> Patterns:
-    reached = [np.flatnonzero(calculation.select_regions(m.regions)) for m in calculation.measures]
+    reached = list(regions_of_measures(calculation))
     pattern = np.zeros(len(calculation.regions), np.int64)
     unused = 1
     for regions in reached:
         before, split = np.unique(pattern[regions], return_inverse=True)
         pattern[regions] = unused + split
         unused += len(before)
+    for source in (*calculation.sources, *calculation.hidden_sources):
+        if mixes := source.mixes:
+            _, pattern = np.unique(pattern * len(mixes.fractions) + mixes.of_region, return_inverse=True)
     # Numbered by first region, so that the order of the measures leaves no trace.
     _, first, pattern = np.unique(pattern, return_index=True, return_inverse=True)
     pattern = np.argsort(np.argsort(first))[pattern]
-    return Patterns(pattern, tuple(np.unique(pattern[regions]) for regions in reached), len(first))
+    of_measure = tuple(np.unique(pattern[regions]) for regions in reached)
+    return Patterns(pattern, of_measure, np.sort(first), _spell_edges(calculation, of_measure, len(first)))
+
+
+def regions_of_measures(calculation: Calculation) -> Iterator[Indices]:
+    """For each measure, the positions of the run's regions that it applies to."""
+    geography, count = calculation.geography, len(calculation.regions)
+    # Sorted by ancestor, the run's regions under any one region are a slice.
+    ancestors = geography.lineage[:, calculation.regions].ravel()
+    order = np.argsort(ancestors, kind="stable")
+    ancestors, members = ancestors[order], order % count
+    for measure in calculation.measures:
+        named = [geography.position[code] for code in measure.regions]
+        slices = [members[slice(*np.searchsorted(ancestors, [region, region + 1]))] for region in named]
+        yield np.unique(np.concatenate(slices)) if named else np.arange(count)
+
+
+def _spell_edges(calculation: Calculation, of_measure: Sequence[Indices], count: int) -> Indices:
+    is_edge = np.zeros((count, 12, 32), bool)
+    is_edge[:, :, [0, 31]] = True
+    for measure, where in zip(calculation.measures, of_measure, strict=True):
+        if measure.start or measure.end:
+            days = days_in_force(measure, calculation.year)
+            is_edge[where, :, 1:31] |= (days[:, 1:] != days[:, :-1]) & EVERY_DAY[:, 1:]
+    return np.sort(np.where(is_edge, np.arange(32), 31))[:, :, : is_edge.sum(axis=2).max()]
 
 
 def reached_cells(measure: Measure, source: Source) -> Mask:
@@ -50,41 +100,44 @@ def _among(item: object, chosen: Sequence[object]) -> bool:
     return not chosen or item in chosen
 
 
-def check_reach(calculation: Calculation, masses_kg: Sequence[Floats], optional: Sequence[int]) -> None:
-    """Refuse an entry that changes nothing because nothing that it names is burned, unless it is optional."""
-    sources = calculation.sources
+def check_targets(
+    calculation: Calculation, patterns: Patterns, masses_kg: Sequence[Floats], optional: Collection[int]
+) -> None:
+    """Refuse an entry that names nothing that is burned, unless it is among the `optional` entries."""
+    usual = [
+        (patterns.total(mass) * patterns.fractions(source))[:, :, None] * source.monthly
+        for source, mass in zip(calculation.sources, masses_kg, strict=True)
+    ]
     idle: dict[int, list[Measure]] = {}
     active = set(optional)
-    for measure in calculation.measures:
+    for measure, where in zip(calculation.measures, patterns.of_measure, strict=True):
         with located(measure.label):
             _check_names(measure, calculation)
-        where = calculation.select_regions(measure.regions)
-        burns = False
-        if "mass" in measure.amounts:
-            _note_regions_beyond(measure, calculation)
-        for source, mass in zip(sources, masses_kg, strict=True):
-            usual = np.outer([material.fraction for material in source.materials], source.monthly)
-            if (usual * reached_cells(measure, source)).any() and (mass[where] > 0).any():
-                burns = True
-                _note_factors(measure, calculation, source)
-        if burns:
+        affected = [
+            source
+            for source, kg in zip(calculation.sources, usual, strict=True)
+            if (kg[where] * reached_cells(measure, source)).any()
+        ]
+        for source in affected:
+            _note_factors(measure, calculation, source)
+        if affected:
             active.add(measure.entry)
         else:
             idle.setdefault(measure.entry, []).append(measure)
     for entry, measures in idle.items():
-        places = listing(code for measure in measures for code in measure.regions) or "the run"
+        label, codes = measures[0].label, [code for measure in measures for code in measure.regions]
+        places = listing(codes) or "the run"
         if entry not in active:
-            raise InputError(
-                f"{measures[0].label} reaches nothing: none of what it names is burned in {places}"
-            )
-        notify(f"Nothing that {measures[0].label} names is burned in {places}, so it has no effect there.")
+            raise InputError(f"{label} has no effect: none of what it names is burned in {places}")
+        notify(f"Nothing that {label} names is burned in {places}, so it has no effect there.", regions=codes)
+    _note_landfill_gas(calculation)
 
 
 def _check_names(measure: Measure, calculation: Calculation) -> None:
     sources = {source.name: source for source in calculation.sources}
     if measure.citation in sources and not measure.sources and len(sources) > 1:
         raise InputError(
-            f"`source` is a citation; to reach only `{measure.citation}`, name the key `sources`"
+            f"`source` is a citation; to limit the measure to `{measure.citation}`, name the key `sources`"
         )
     for name in measure.sources:
         if name not in sources:
@@ -95,37 +148,44 @@ def _check_names(measure: Measure, calculation: Calculation) -> None:
             raise InputError(unknown("material", name, held))
 
 
-def _note_regions_beyond(measure: Measure, calculation: Calculation) -> None:
-    geography = calculation.geography
-    named = geography.with_descendants(geography.position[code] for code in measure.regions)
-    beyond = named & ~calculation.scope & ~geography.with_descendants(np.flatnonzero(geography.optional))
-    if beyond.any():
-        notify(
-            f"The run has only a part of the regions of {measure.label}, and its whole mass comes "
-            "from that part."
-        )
-
-
 def _note_factors(measure: Measure, calculation: Calculation, source: Source) -> None:
     if measure.materials and any(f.material != f.factor_material for f in source.factors):
         notify(
-            f"The factors of source `{source.name}` are for the whole mix, so {measure.label} counts "
-            "only the mass "
-            f"removed. It cannot show that {listing(measure.materials)} may burn dirtier or cleaner "
-            "than the rest."
+            f"The factors of source `{source.name}` are for the whole mix, so {measure.label} counts only "
+            f"the mass removed. It cannot show that {listing(measure.materials)} may burn dirtier or "
+            "cleaner than the rest.",
+            regions=measure.regions,
+            sources=[source.name],
         )
     if measure.kind == "switch":
-        has = {
-            factor.pollutant
-            for factor in source.factors
-            if factor.material == measure.to and factor.value is not None
-        }
-        if lost := [
-            calculation.catalogue.label(code)
-            for code in calculation.pollutant_codes
-            if code in source.pollutants - has
-        ]:
+        has = {f.pollutant for f in source.factors if f.material == measure.to and f.value is not None}
+        if lost := [code for code in calculation.pollutant_codes if code in source.pollutants - has]:
             notify(
-                f"`{measure.to}` has no factor for {listing(lost, 6)}. For these, the effect of "
-                f"{measure.label} is unknown, and the run's totals leave out the switched fuel."
+                f"`{measure.to}` has no factor for {listing(map(calculation.catalogue.label, lost), 6)}. "
+                f"For these, the effect of {measure.label} is unknown, and the run's totals leave out the "
+                "switched fuel.",
+                regions=measure.regions,
+                pollutants=lost,
+                sources=[source.name],
             )
+
+
+def _note_landfill_gas(calculation: Calculation) -> None:
+    collections = [m for m in calculation.measures if m.kind == "collection" and not m.site]
+    if not collections:
+        return
+    gases = [
+        code
+        for code in calculation.pollutant_codes
+        if code in _LANDFILL_GASES or calculation.pollutants[code].formula in _LANDFILL_GASES
+    ]
+    notify(
+        "Collected waste gives off landfill gas, which is not counted and can outweigh the CO2 saved. For "
+        f"the net effect, give {listing(dict.fromkeys(m.label for m in collections))} a `landfill`, and "
+        "use `inventory climate`.",
+        caveat=not gases,
+        pollutants=gases,
+        regions=[code for m in collections for code in m.regions]
+        if all(m.regions for m in collections)
+        else (),
+    )

@@ -1,7 +1,8 @@
 """95% intervals by Monte Carlo, and the inputs that make them wide."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,18 @@ import pandas as pd
 from inventory import limits, units
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
+from inventory.engine.factors.sampling import factor_name, uncertain_factors
+from inventory.engine.factors.warming import CO2E
 from inventory.engine.results.comparison import compare_results
-from inventory.engine.results.totals import emission_table
+from inventory.engine.results.totals import emission_table, pollutant_columns
 from inventory.engine.uncertainty.draws import Draws
-from inventory.engine.uncertainty.sampling import Sampler, factor_name, uncertain_factors
+from inventory.engine.uncertainty.quantities import identify_quantities
+from inventory.engine.uncertainty.sampling import Sampler
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats, Indices
-from inventory.model.runs import Result
-from inventory.notices import notify
+from inventory.model.estimates import Estimate
+from inventory.model.runs import Input, Result
+from inventory.notices import collect_notices, notify
 from inventory.progress import track
 
 FEWEST_DRAWS = 40  # fewer leave no draw outside a 95% interval
@@ -39,29 +44,44 @@ def simulate(
     regions: Sequence[str] = (),
     pollutants: Sequence[str] = (),
     unit: str | None = None,
+    co2e: str | None = None,
+    biogenic: bool = True,
     draws: int,
     seed: int,
 ) -> Uncertainty:
-    """With `against`, every figure is a change: this run minus that one, on the same draws."""
+    """With `against`, every figure is a change: this run minus that one, on the same draws.
+
+    `co2e` names an IPCC report, and adds a row of CO2e. Its warming potentials are held fixed.
+    """
     if not FEWEST_DRAWS <= draws <= limits.DRAWS:
         raise InputError(f"give from {FEWEST_DRAWS} to {limits.DRAWS:,} draws, not {draws:,}")
     if seed < 0 or seed % 1 or draws % 1:
         raise InputError("the seed and the draws are whole numbers, and not negative")
     draws, seed = int(draws), int(seed)
     unit = unit or (against or result).calculation.unit
+    asked: dict[str, Any] = {"by": by, "regions": regions, "pollutants": pollutants, "unit": unit}
     if against is None:
-        table = emission_table(result, by=by, regions=regions, pollutants=pollutants, unit=unit)
+        table = emission_table(result, co2e=co2e, biogenic=biogenic, **asked)
     else:
-        table = compare_results(against, result, by=by, regions=regions, pollutants=pollutants, unit=unit)
+        table = compare_results(
+            against, result, co2e=co2e, **asked, **({} if biogenic else {"biogenic": False})
+        )
         table = table.drop(columns=["baseline", "scenario", "change_percent"])
         table = table.rename(columns={"change": "emissions"})
     known = table[table["emissions"].notna()]
     runs = [result] if against is None else [result, against]
 
-    generator = Draws(draws, seed)
+    with collect_notices():  # the table has given them
+        potentials = [pollutant_columns(run.calculation, (), co2e, biogenic)[1] for run in runs]
+    groups = [name for name in by if name.casefold() != "pollutant"]
+    samplers = (
+        Sampler(run, groups, run.calculation.held_regions(regions), own)
+        for run, own in zip(runs, potentials, strict=True)
+    )
+    generator = Draws(draws, seed, identify_quantities([run.calculation for run in runs]))
     figures = np.full((len(table), 3), np.nan)
     totals = {}
-    for code, rows, samples in _samples(runs, known, by, regions, generator) if len(known) else ():
+    for code, rows, samples in _samples(list(samplers), known, generator) if len(known) else ():
         samples /= units.kilograms_in(unit)
         totals[code] = samples.sum(axis=0)
         figures[rows, 0] = samples.mean(axis=1)
@@ -69,24 +89,27 @@ def simulate(
     for offset, name in enumerate(("mean", "low", "high")):
         table.insert(list(table).index("unit"), name, figures[:, offset])
 
-    drawn = generator.by_name()
     if len(known):
         notify(
             "The intervals reflect only the stated ranges and standard deviations, and nothing else."
-            if drawn
+            if generator.first_drawn
             else "No uncertainty is stated, so the intervals have no width. That is not certainty."
         )
-    fixed = dict.fromkeys(name for run in runs for name in _fixed(run, list(totals)))
-    return Uncertainty(table, _ranking(runs, totals, drawn), tuple(fixed))
+    # The pollutants whose factors go into each total.
+    made_of = {
+        code: {g for own in potentials for g in own or ()} if code == CO2E else {code} for code in totals
+    }
+    fixed = dict.fromkeys(name for run in runs for name in _fixed(run, set().union(*made_of.values())))
+    if CO2E in totals:
+        fixed["the warming potentials"] = None
+    return Uncertainty(table, _ranking(runs, totals, made_of, generator), tuple(fixed))
 
 
 def _samples(
-    runs: Sequence[Result], table: pd.DataFrame, by: Sequence[str], regions: Sequence[str], generator: Draws
+    samplers: Sequence[Sampler], table: pd.DataFrame, generator: Draws
 ) -> Iterator[tuple[str, Indices, Floats]]:
     """Each pollutant's rows of the table, and their kilograms as [row, trial]."""
-    groups = [name for name in by if name.casefold() != "pollutant"]
-    samplers = [Sampler(run, groups, run.calculation.held_regions(regions)) for run in runs]
-    cells = [_cells_of(table, sampler) for sampler in samplers]
+    cells = [sampler.cells_of(table) for sampler in samplers]
     most = max(sampler.cells for sampler in samplers)
     if most * generator.trials > limits.SAMPLES_PER_POLLUTANT:
         raise InputError(
@@ -109,7 +132,11 @@ def _samples(
             samples = [np.empty((len(own), generator.trials)) for own in rows]
         kg = [sampler.kilograms(block, generator.of_trials(trials)) for sampler in samplers]
         for column, own in enumerate(rows):
-            ours, *theirs = (side[cell[own], column] for side, cell in zip(kg, cells, strict=True))
+            # A run has no cell for a fuel that only the other switches to, and burns none of it.
+            ours, *theirs = (
+                np.where(cell[own, None] < 0, 0.0, side[cell[own], column])
+                for side, cell in zip(kg, cells, strict=True)
+            )
             samples[column][:, trials] = _change(ours, theirs[0]) if theirs else ours
         if trials.stop >= generator.trials:
             yield from zip(block, (table.index.to_numpy()[own] for own in rows), samples, strict=True)
@@ -120,53 +147,59 @@ def _change(scenario: Floats, baseline: Floats) -> Floats:
     return np.where(np.abs(change) <= 1e-12 * baseline, 0.0, change)
 
 
-def _cells_of(table: pd.DataFrame, sampler: Sampler) -> Indices:
-    cells = sampler.cell_table()
-    keys = list(cells.columns[:-1])
-    if not keys:
-        return np.zeros(len(table), np.int64)
-    joined = table[keys].astype(str).merge(cells.astype(dict.fromkeys(keys, str)), on=keys, how="left")
-    return joined["cell"].to_numpy(np.int64)
-
-
-def _ranking(runs: Sequence[Result], totals: dict[str, Floats], drawn: dict[str, Floats]) -> pd.DataFrame:
-    """Each input's squared correlation with the total, scaled so that the shares sum to 1."""
+def _ranking(
+    runs: Sequence[Result], totals: dict[str, Floats], made_of: Mapping[str, set[str]], generator: Draws
+) -> pd.DataFrame:
+    """Each quantity's squared correlation with the total, scaled so that the shares sum to 1."""
     bears_on: dict[str, set[str]] = {}
     for source in (source for run in runs for source in run.calculation.sources):
         for factor in source.factors:
             for link in uncertain_factors(source, factor):
-                bears_on.setdefault(factor_name(source, link), set()).add(factor.pollutant)
+                drawn = factor_name(source, link), Estimate(link.value or 0, sd=link.sd)
+                bears_on.setdefault(generator.quantities[drawn], set()).add(factor.pollutant)
     rows = []
     for code, total in totals.items():
-        names = [name for name in drawn if code in bears_on.get(name, {code}) and np.ptp(drawn[name]) > 0]
-        if names and np.ptp(total) > 1e-9 * np.abs(total).max():
-            squares = np.array([np.corrcoef(drawn[name], total)[0, 1] ** 2 for name in names])
-            rows += [
-                (code, names[at], squares[at] / squares.sum()) for at in np.argsort(-squares, kind="stable")
-            ]
+        varied = [
+            (name, values)
+            for quantity, (name, values) in generator.first_drawn.items()
+            if (quantity not in bears_on or bears_on[quantity] & made_of[code]) and np.ptp(values) > 0
+        ]
+        if varied and np.ptp(total) > 1e-9 * np.abs(total).max():
+            squares = np.array([np.corrcoef(values, total)[0, 1] ** 2 for _, values in varied])
+            order = np.argsort(-squares, kind="stable")
+            rows += [(code, varied[at][0], squares[at] / squares.sum()) for at in order]
     return pd.DataFrame(rows, columns=["pollutant", "input", "variance_share"])
 
 
-def _fixed(result: Result, pollutants: Sequence[str]) -> Iterator[str]:
+def _fixed(result: Result, pollutants: Collection[str]) -> Iterator[str]:
     calculation = result.calculation
     names = [name for source in calculation.sources for name in parse_formula(source.formula).names]
-    for item in map(calculation.inputs.__getitem__, needed_inputs(calculation.inputs, names)):
-        if item.allocate_by:
-            yield f"the split of {item.name} by {item.allocate_by}"
-        certain = [origin for origin, estimate in item.estimates.items() if not estimate.is_uncertain]
-        if not item.formula and len(certain) == len(item.estimates):
-            yield item.name
-        elif certain or item.table:
-            yield f"{item.name} in some regions"
+    for name in needed_inputs(calculation.inputs, names):
+        yield from _fixed_parts(calculation.inputs[name])
     for source in calculation.sources:
         if source.composition:
             yield f"the composition {source.composition}"
-        used = (f for f in source.factors if f.pollutant in pollutants and f.value)
-        if codes := dict.fromkeys(f.pollutant for f in used if not uncertain_factors(source, f)):
-            yield f"{source.factor_set} factors ({listing(codes, 4)})"
+        unstated: dict[str, dict[str, None]] = {}
+        for factor in source.factors:
+            if factor.pollutant in pollutants and factor.value and not uncertain_factors(source, factor):
+                unstated.setdefault(factor.factor_set or source.factor_set, {})[factor.pollutant] = None
+        yield from (f"{name} factors ({listing(codes, 4)})" for name, codes in unstated.items())
     for measure in calculation.measures:
         yield from (
             f"{measure.kind} {key}"
             for key, amount in measure.amounts.items()
             if amount.value and not amount.is_uncertain
         )
+
+
+def _fixed_parts(item: Input) -> Iterator[str]:
+    if item.allocate_by:
+        yield f"the split of {item.name} by {item.allocate_by}"
+    if item.growth:
+        yield f"the growth of {item.name}"
+    used = set(item.regional.origins.tolist() if item.regional else item.estimates)
+    certain = used - {origin for origin, estimate in item.estimates.items() if estimate.is_uncertain}
+    if item.formula:
+        certain &= set(item.overridden)
+    if certain:
+        yield item.name if certain == used else f"{item.name} in some regions"

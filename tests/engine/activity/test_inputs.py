@@ -52,7 +52,7 @@ def test_a_parents_total_is_never_copied(scenario, write):
 
 @pytest.mark.parametrize("formula", ["waste", "waste * people / people", "people * rate + waste"])
 def test_a_constant_total_is_never_copied(scenario, formula):
-    with pytest.raises(InputError, match="each of 3 regions the whole of `waste`"):
+    with pytest.raises(InputError, match="each region the whole of `waste`"):
         scenario(f'inputs.waste = "50 t/year"\nsources.homes.burned = "{formula}"')
 
 

@@ -177,10 +177,10 @@ def test_a_bad_measure_is_refused_with_the_cause(base, measure, message):
 
 
 def test_a_ban_that_reaches_nothing_is_refused(scenario, write):
-    with pytest.raises(InputError, match="reaches nothing in South"):
+    with pytest.raises(InputError, match=r"names South .* outside the regions"):
         scenario('regions = ["N"]\nmeasures = [{ kind = "ban", regions = ["S"] }]')
     write("people.csv", "region,people\nN1,0\nN2,300\nS1,600")
-    with pytest.raises(InputError, match="reaches nothing: none of what it names is burned in N1"):
+    with pytest.raises(InputError, match="has no effect: none of what it names is burned in N1"):
         scenario('measures = [{ kind = "ban", regions = ["N1"] }]')
 
 

@@ -1,0 +1,94 @@
+"""Carries an input past the last year of its data: value × (1 + growth) ^ years."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from inventory import units
+from inventory.engine.activity.allocation import inherit
+from inventory.engine.activity.recipe_values import ceiling
+from inventory.errors import InputError, listing, located
+from inventory.model.activity import Activity
+from inventory.model.arrays import Floats, Mask
+from inventory.model.recipes import ColumnSpec, GrowthSpec, InputSpec
+from inventory.model.regions import Geography
+from inventory.model.runs import DEFAULT, Input, RegionalValues
+
+_LARGEST_PLAIN_RATE = 0.2  # a plain number beyond this has probably lost its percent sign
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    rates: Floats  # a cell for each region, and a last for the default
+    words: str
+    scope: Mask  # the run's leaves
+
+    def applied(self, item: Input, base_year: int, year: int) -> Input:
+        """The input's values and ranges in `year`, from those of `base_year`."""
+        if year == base_year:
+            return item
+        factors = (1 + self.rates) ** (year - base_year)
+        estimates = {origin: given.times(float(factors[origin])) for origin, given in item.estimates.items()}
+        if old := item.regional:
+            weights = old.weights * factors[:-1] / factors[old.origins]
+            item = replace(item, regional=RegionalValues(old.values * factors[:-1], old.origins, weights))
+        values = item.regional.values[self.scope] if item.regional else np.array([estimates[DEFAULT].value])
+        if (values > ceiling(item)).any():
+            raise InputError(f"growth at {self.words} takes this share above 100 % by {year}")
+        return replace(item, estimates=estimates, growth=self.words, base_year=base_year)
+
+
+def read_growth(spec: GrowthSpec, geography: Geography, scope: Mask) -> Growth:
+    given = np.full(len(geography) + 1, np.nan)
+    words = []
+    if spec.value is not None:
+        given[DEFAULT] = _yearly_rate(spec.value)
+    for name, text in spec.by_region.items():
+        with located(f"by_region.{name}"):
+            for region in geography.find(name, geography.with_ancestors(scope)):
+                if not np.isnan(given[region]):
+                    raise InputError(f"{geography.label(region)} is given twice")
+                given[region] = _yearly_rate(text)
+                words.append(f"{100 * given[region]:g} %/year in {geography.label(region)}")
+    rates = np.append(inherit(geography, given).values, given[DEFAULT])
+    lacking = scope & np.isnan(rates[:-1]) & ~geography.with_descendants(np.flatnonzero(geography.optional))
+    if lacking.any():
+        raise InputError(f"give a `value` too, as there is no rate for {geography.summarise(lacking)}")
+    default = [] if spec.value is None else [f"{100 * given[DEFAULT]:g} %/year"]
+    return Growth(np.nan_to_num(rates), ", but ".join(filter(None, [*default, listing(words, 5)])), scope)
+
+
+def year_to_read(table: Activity, source: ColumnSpec, spec: InputSpec, year: int) -> int:
+    """The year of the rows that `source` reads, which is the input `spec` itself or its override."""
+    if source.year:
+        return source.year
+    if table.years is None or not spec.growth:
+        return year
+    last = spec.base_year if source is spec and spec.base_year else np.nanmax(table.years, initial=0)
+    return min(year, int(last))
+
+
+def has_year(table: Activity, year: int) -> bool:
+    return table.years is None or bool((table.years == year).any())
+
+
+def no_rows(table: Activity, year: int) -> str:
+    """Why the table cannot serve the year, with the cure."""
+    held = [] if table.years is None else np.unique(table.years[~np.isnan(table.years)]).tolist()
+    cure = "choose with `year =`"
+    if held and year > held[-1]:
+        cure = f'to project from {held[-1]:g}, give the input a rate such as growth = "1 %/year", or {cure}'
+    return f"the table has no rows for {year}, only for {listing(f'{each:g}' for each in held)}; {cure}"
+
+
+def _yearly_rate(text: str) -> float:
+    number, unit = units.split_quantity(re.sub(r"(?i)\s*(/|\bper |\ba )\s*(year|yr|y|a|annum)$", "", text))
+    if not units.parse_unit(unit).dimensionless:
+        raise InputError(f'`{text}` is not a yearly rate; write one such as "1 %/year"')
+    rate = float(units.magnitude_in(units.quantity(number, unit), "1"))
+    if unit == "1" and abs(rate) > _LARGEST_PLAIN_RATE:
+        raise InputError(f'`{text}` would be {100 * rate:g} % a year; write it with its sign, as "1 %/year"')
+    if rate <= -1:
+        raise InputError(f"`{text}` would leave nothing after one year")
+    return rate

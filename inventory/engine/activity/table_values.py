@@ -1,0 +1,139 @@
+"""One column of a table as a value for each region, with the range that each row gives."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from inventory import units
+from inventory.engine.activity.columns import column_in_unit, warn_of_unused_columns
+from inventory.engine.activity.labels import TOTALS_LABEL
+from inventory.engine.activity.matching import rows_of_year, values_by_region
+from inventory.engine.activity.recipe_values import above_one, ceiling
+from inventory.engine.activity.row_ranges import names_its_column, range_columns
+from inventory.errors import InputError, Problems, listing, located
+from inventory.model.activity import Activity, ActivityColumn
+from inventory.model.arrays import Floats, Indices, Mask
+from inventory.model.datasets import Dataset
+from inventory.model.estimates import Estimate
+from inventory.model.recipes import ColumnSpec
+from inventory.model.regions import Geography
+from inventory.model.runs import Input
+from inventory.notices import collect_notices, notify
+
+
+@dataclass(frozen=True, eq=False)
+class TableValues:
+    given: Floats  # a cell for each region, NaN for none, and a last one for the default
+    row_of: Indices  # each region's row number, or 0
+    ranges: dict[int, Estimate]  # for the regions whose rows give one
+
+
+class TableColumn:
+    """The rows of one year, first in the column's own `unit`, and then `by_region` in an input's."""
+
+    def __init__(
+        self, table: Dataset[Activity], column: ActivityColumn, spec: ColumnSpec, year: int, *, rescaled: bool
+    ) -> None:
+        self.label = f"{table.name}, column {column.name}"
+        self.problems = Problems(table.name)
+        self._name, self._table, self._column, self._spec = table.name, table.content, column, spec
+        with located(table.name):
+            self._rows = rows_of_year(table.content, year)
+            warn_of_unused_columns(table.content, column, self._rows, year, table.name, spec.where or ())
+            self.values, self.unit = column_in_unit(
+                table.content, column, self._rows, spec, self.problems, rescaled=rescaled
+            )
+        self._numbers = table.content.rows[self._rows]
+
+    def by_region(
+        self, item: Input, geography: Geography, scope: Mask, *, is_total: bool, is_override: bool
+    ) -> TableValues:
+        """Faults go to `problems`. `scope` is the run's regions and their ancestors."""
+
+        def placed(values: Floats, problems: Problems) -> tuple[Floats, Indices]:
+            return values_by_region(
+                self._table,
+                self._rows,
+                values * scale,
+                geography,
+                problems,
+                scope=scope,
+                is_total=is_total,
+                outside=self._spec.outside,
+            )
+
+        with located(self.label):
+            scale = units.magnitude_in(units.parse_unit(self.unit), item.unit) if is_override else 1.0
+        most = ceiling(item) / scale
+        self._check_bounds(most)
+        given, row_of = placed(self.values, self.problems)
+        parts = self._row_ranges(most, is_override)
+        with collect_notices():  # matching has said all that it has to say
+            spread = {part: placed(values, Problems(self._name))[0] for part, values in parts.items()}
+        ranges = {}
+        for region in np.flatnonzero(~np.isnan(given)).tolist() if spread else ():
+            low, high, sd = (float(spread[part][region]) for part in ("low", "high", "sd"))
+            if low < high:
+                ranges[region] = Estimate(float(given[region]), low, high)
+            elif sd > 0:
+                ranges[region] = Estimate(float(given[region]), sd=sd)
+        return TableValues(given, row_of, ranges)
+
+    def _check_bounds(self, most: float) -> None:
+        name = self._column.name
+        for at in np.flatnonzero(self.values < 0):
+            self.problems.add(f"{name} is negative ({self.values[at]:g})", row=self._numbers[at])
+        for at in np.flatnonzero(self.values > most):
+            if not TOTALS_LABEL.fullmatch(self._table.regions[self._rows[at]]):
+                self.problems.add(f"{name}: {above_one(self.values[at], self.unit)}", row=self._numbers[at])
+
+    def _row_ranges(self, most: float, is_override: bool) -> dict[str, Floats]:
+        """A range that does not fit is an error in an override. Elsewhere it may be another column's."""
+        columns = {} if self._spec.map else range_columns(self._table, self._column, is_sole=is_override)
+        if not columns:
+            return {}
+        name = self._column.name
+        try:
+            parts = self._checked_ranges(columns, most)
+        except InputError as error:
+            if is_override:
+                raise
+            headings = listing(f"`{column.name}`" for column in columns.values())
+            reason = " ".join(str(error).split("\n")[:2])
+            notify(f"`{name}` has no range, as {headings} cannot be read as one: {reason}.")
+            return {}
+        if (sd := columns.get("sd")) and not (is_override or names_its_column(sd.name)):
+            notify(
+                f"`{sd.name}` in {self._name} is read as the standard deviation of `{name}`. To confirm "
+                f"that, head it `{name}_sd`."
+            )
+        return parts
+
+    def _checked_ranges(self, columns: dict[str, ActivityColumn], most: float) -> dict[str, Floats]:
+        """Each row's low, high and sd. A blank is a range of no width."""
+        problems = Problems(self._name)
+        parts = {part: np.full(len(self.values), np.nan) for part in ("low", "high", "sd")}
+        with located(self._name):
+            parts |= {part: self._range_values(part, column, problems) for part, column in columns.items()}
+        stated = ~np.isnan(self.values) & ~np.isnan(list(parts.values())).all(axis=0)
+        for at in np.flatnonzero(stated):
+            with problems.catching(self._column.name, row=self._numbers[at]):
+                low, high, sd = (None if np.isnan(part[at]) else float(part[at]) for part in parts.values())
+                if (Estimate(float(self.values[at]), low, high, sd).high or 0) > most:
+                    raise InputError(above_one(high or 0, self.unit))
+        problems.raise_if_any()
+        blanks = {"low": self.values, "high": self.values, "sd": 0 * self.values}
+        return {part: np.where(stated & ~np.isnan(own), own, blanks[part]) for part, own in parts.items()}
+
+    def _range_values(self, part: str, column: ActivityColumn, problems: Problems) -> Floats:
+        if column.numbers is None:
+            raise InputError(f"the column {column.name} holds text")
+        spec = self._spec.model_copy(update={"unit": self.unit})
+        if part != "sd" or units.parse_unit(self.unit).dimensionless:
+            return column_in_unit(self._table, column, self._rows, spec, problems, rescaled=True)[0]
+        # As in a recipe, a standard deviation in % is a percentage of the value.
+        if column.unit == "%":
+            return np.where(column.percent, column.numbers, column.numbers / 100)[self._rows] * self.values
+        plain = replace(column, percent=np.zeros_like(column.percent))
+        values = column_in_unit(self._table, plain, self._rows, spec, problems, rescaled=True)[0]
+        return np.where(column.percent[self._rows], column.numbers[self._rows] * self.values, values)
