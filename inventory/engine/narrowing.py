@@ -33,6 +33,9 @@ def narrowed(document: Mapping[str, Any], geography: Geography, regions: Sequenc
     topmost = complete & geography.with_descendants(wanted)
     recipe["regions"] = geography.codes[topmost & ~np.append(topmost, False)[geography.parents]].tolist()
 
+    if "title" in recipe:
+        recipe["title"] += f": {listing(geography.names[wanted], 3)}"
+
     def pinned(name: str) -> str:
         """Among fewer regions a name may mean another place, as Washington does in North Carolina."""
         meant = geography.candidates(name, scope)
