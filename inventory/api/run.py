@@ -412,6 +412,8 @@ class Run:
         unit: str | None = None,
         draws: int = 2000,
         seed: int = 0,
+        co2e: str | None = None,
+        biogenic: bool = True,
     ) -> "Uncertainty":
         """Estimate 95% intervals by Monte Carlo, from the ranges that the inputs and factors state.
 
@@ -424,6 +426,8 @@ class Run:
             unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
             draws: The number of trials.
             seed: The same seed gives the same digits.
+            co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+            biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
 
         Returns:
             An object with `intervals` (the groups and `emissions, mean, low, high, unit`), `ranking` (each
@@ -435,7 +439,17 @@ class Run:
         from inventory.engine.uncertainty.intervals import Uncertainty, simulate
 
         base, filters = self._baseline(against), _filters(regions, pollutants)
-        found = simulate(self._result, base, by=groups(by), unit=unit, draws=draws, seed=seed, **filters)
+        found = simulate(
+            self._result,
+            base,
+            by=groups(by),
+            unit=unit,
+            draws=draws,
+            seed=seed,
+            co2e=co2e,
+            biogenic=biogenic,
+            **filters,
+        )
         return Uncertainty(plain(found.intervals), found.ranking, found.fixed)
 
     def check(

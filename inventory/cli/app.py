@@ -1,6 +1,7 @@
 """The `inventory` command: its sub-commands, notices and exit status."""
 
 import atexit
+import errno
 import gc
 import io
 import os
@@ -114,8 +115,9 @@ def _prepare_output() -> None:
 
 def _discard_output() -> None:
     """Keep Python from failing again when it flushes at exit."""
-    with suppress(OSError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with suppress(OSError):  # a stream in memory has no descriptor
+        descriptor = sys.stdout.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -136,9 +138,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         _discard_output()  # the reader, such as `head`, has all that it wants
     except OSError as error:
-        if not error.filename and arguments is None:
+        cause = error.strerror or error
+        if error.errno in (errno.ENOSPC, errno.EFBIG) and not error.filename:
             _discard_output()
-        say(f"error: {error.filename or 'the output is incomplete'}: {error.strerror or error}", err=True)
+            cause = f"the output is incomplete: {cause}"
+        say(f"error: {error.filename}: {cause}" if error.filename else f"error: {cause}", err=True)
         return BAD_INPUT
     finally:
         progress_bar.hide()

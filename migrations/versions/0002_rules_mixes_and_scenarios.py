@@ -33,7 +33,8 @@ SELECT r.name AS run, {{version}}g.code AS region, g.name AS region_name, s.scc,
             THEN sum(b.before_measures_kg / r.kg_per_unit * x.kg_per_kg) END AS emissions,
        r.unit,
        CASE WHEN {COVERED} >= {COMBUSTIBLE} THEN 1.0
-            ELSE CAST(round(CAST({COVERED} / {COMBUSTIBLE} AS NUMERIC), 9) AS DOUBLE PRECISION) END AS coverage
+            ELSE CAST(round(CAST({COVERED} / {COMBUSTIBLE} AS NUMERIC), 9) AS DOUBLE PRECISION)
+       END AS coverage
 FROM runs r CROSS JOIN sources s CROSS JOIN burned_masses b CROSS JOIN regions g
 CROSS JOIN emission_rates x
 WHERE s.run_id = r.id AND b.source_id = s.id AND g.id = b.region_id AND b.before_measures_kg IS NOT NULL

@@ -10,14 +10,14 @@ import tomli_w
 
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.engine.calculation import calculate, input_order
+from inventory.engine.narrowing import narrowed
 from inventory.engine.results.notices import notices_that_apply
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.datasets import Dataset, DatasetVersion
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
 from inventory.notices import Notice, collect_notices, notify
-from inventory.readers.recipes.files import Document
-from inventory.readers.recipes.loading import LoadedRecipe, extend
+from inventory.readers.recipes.loading import LoadedRecipe
 
 
 def run_recipe(
@@ -42,8 +42,6 @@ def run_recipe(
         document = (
             head | loaded.document | head | {"inputs": {name: recipe.inputs[name].given() for name in used}}
         )
-        if regions:
-            document = _narrowed(document, regions, finder, year)
         gathered = finder.gather(document, year)
         # Each source gives its factor sets' notices, as a second set can make one untrue.
         notify(
@@ -64,9 +62,13 @@ def run_recipe(
                 f"The recipe is written for {recipe.year}, and no input changes with the year, so the "
                 f"figures for {year} are those of {recipe.year}."
             )
-        result = calculate(Recipe.model_validate(document), gathered.datasets, year)
+        result = calculate(Recipe.model_validate(document), gathered.datasets, year, regions)
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
-    text = tomli_w.dumps(gathered.pinned)
+    pinned = gathered.pinned
+    if regions:
+        with collect_notices():  # the calculation has given them
+            pinned = narrowed(pinned, result.calculation.geography, regions)
+    text = tomli_w.dumps(pinned)
     return replace(
         result,
         name=loaded.name,
@@ -74,29 +76,6 @@ def run_recipe(
         recipe=text,
         datasets=versions,
     ), gathered.every
-
-
-def _narrowed(document: Document, names: Sequence[str], finder: DatasetFinder, year: int) -> Document:
-    only_place = {"geography": document["geography"], "sources": {}}
-    with collect_notices():  # gathering the whole recipe gives them again
-        geography = finder.gather(only_place, year).datasets.geography.content
-    with located("regions"):
-        own = [index for name in document.get("regions", ()) for index in geography.find(name)]
-    inside = geography.with_descendants(own or range(len(geography))) & geography.is_leaf
-    scope = geography.with_ancestors(inside)
-    found = list(dict.fromkeys(index for name in names for index in geography.find(name, scope)))
-    if beyond := [geography.label(index) for index in found if not scope[index]]:
-        raise InputError(f"the recipe's own `regions` leave out {listing(beyond)}")
-    # A region that is larger than the recipe's own stands for those that it holds.
-    chosen = geography.with_descendants(found)
-    kept = [index for index in own if chosen[index]]
-    kept += [
-        index
-        for index in found
-        if index not in kept and inside[geography.with_descendants([index]) & geography.is_leaf].all()
-    ]
-    title = f"{document['title']}: {listing(geography.names[found], 3)}"
-    return extend(document, {"title": title, "regions": geography.codes[kept].tolist()})
 
 
 def _own_notices(recipe: Recipe, used_inputs: Collection[str]) -> list[Notice]:
