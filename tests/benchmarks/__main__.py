@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import engine, explorer, gridding
+from tests.benchmarks import engine, explorer, follow_up, gridding
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -17,6 +17,13 @@ BENCHMARKS = {
         engine.scenarios,
         engine.query,
         engine.startup,
+        follow_up.view,
+        follow_up.workbook,
+        follow_up.pictures,
+        follow_up.stored,
+        follow_up.bans,
+        follow_up.steps,
+        follow_up.streaming,
         explorer.explorer,
         gridding.gridding,
     )

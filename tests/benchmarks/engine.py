@@ -29,7 +29,6 @@ with inventory.open("benchmark.db") as project:
             scenario = base.with_measures([ban])
         assert len(scenario.emissions("state")) == 52 * 51
 """
-# Run in a process of its own, since a child's peak memory starts from its parent's.
 SAME_TABLES = """
 import duckdb
 
@@ -77,7 +76,7 @@ def national(folder):
     ours, theirs = side_by_side(commands, folder, 11)
     timed([sys.executable, "-c", SAME_TABLES], folder)
     ratio = ours.seconds / theirs.seconds
-    return verdicts({f"{ratio:.2f} times the script's time; the target is at most 1.5": ratio <= 1.5})
+    return verdicts({f"{ratio:.2f} times the script's time; the target is at most 1": ratio <= 1})
 
 
 def large(folder):
@@ -90,8 +89,8 @@ def large(folder):
     speedup = theirs.seconds / ours.seconds
     return verdicts(
         {
-            f"{speedup:.2f} times as fast; the target is at least 4": speedup >= 4,
-            f"{ours.megabytes:,.0f} MB; the target is under 1 GB": ours.megabytes < GIGABYTE,
+            f"{speedup:.2f} times as fast; the target is at least 7": speedup >= 7,
+            f"{ours.megabytes:,.0f} MB; the target is under 600 MB": ours.megabytes < 600,
         }
     )
 
@@ -128,12 +127,12 @@ def scenarios(folder):
 
 
 def query(folder):
-    """SQL that totals 15 national runs by year and pollutant."""
+    """SQL that totals 15 national runs by year and pollutant"""
     for year in range(2010, 2025):
         timed([*INVENTORY, "run", "us-annual", "--year", str(year), "--name", f"us-{year}"], folder)
     sql = "SELECT year, pollutant, sum(emissions) FROM emissions GROUP BY ALL"
     (ours,) = side_by_side({"inventory query": [*INVENTORY, "query", sql]}, folder, 3)
-    return verdicts({"under 5 s": ours.seconds < 5, "under 1 GB": ours.megabytes < 1000})
+    return verdicts({"under 5 s": ours.seconds < 5, "under 1 GB": ours.megabytes < GIGABYTE})
 
 
 def startup(folder):
