@@ -31,17 +31,27 @@ YEARS, LAST_COUNTED, LAST_RURAL = range(2000, 2051), 2022, 2017
 UNCODED_SHAPES = {"SOL": "SOM", "CYN": "CYP", "KOS": KOSOVO}
 NAME_COLUMNS = ["Preferred Term", "ISO Alt Term", "RW Short Name", "English Short", "M49 English"]
 NAME_COLUMNS += ["M49 French", "M49 Spanish", "French Short", "Spanish Short"]
-EVERYDAY_NAMES = {
+# Everyday names, and the inverted ones of statistical tables.
+OTHER_NAMES = {
     "ARE": ["UAE"],
+    "BHS": ["Bahamas, The"],
     "BIH": ["Bosnia-Herzegovina"],
-    "COD": ["DR Congo", "DRC", "Congo-Kinshasa"],
-    "COG": ["Congo-Brazzaville"],
+    "COD": ["DRC", "Congo-Kinshasa", "Congo, Dem. Rep.", "Congo, Democratic Republic of the"],
+    "COG": ["Congo-Brazzaville", "Congo, Rep."],
     "CPV": ["Cape Verde"],
-    "FSM": ["Micronesia"],
+    "EGY": ["Egypt, Arab Rep."],
+    "FSM": ["Micronesia", "Micronesia, Fed. Sts."],
     "GBR": ["UK", "Great Britain"],
+    "HKG": ["Hong Kong SAR, China"],
+    "IRN": ["Iran, Islamic Rep."],
+    "KOR": ["Korea, South", "Korea, Republic of"],
+    "MAC": ["Macao SAR, China"],
+    "MDA": ["Moldova, Republic of"],
     "MKD": ["Macedonia"],
     "MMR": ["Burma"],
+    "PRK": ["Korea, North"],
     "SWZ": ["Swaziland"],
+    "YEM": ["Yemen, Rep."],
 }
 
 INERT = ["metal", "glass"]
@@ -135,7 +145,7 @@ def alias_column(scratch: Path, countries: pd.DataFrame, names: "pd.Series[str]"
             *(countries[column] for column in ["iso2", *NAME_COLUMNS]),
             *(drawn.set_index("region")[column] for column in ["ADMIN", "NAME_LONG", "NAME_EN"]),
             banked,
-            pd.Series(EVERYDAY_NAMES).explode(),
+            pd.Series(OTHER_NAMES).explode(),
         ]
     )
     found = found.str.replace(r" \((the|l[ae]s?|l'|el|los)\)$|[ *]+$", "", regex=True)

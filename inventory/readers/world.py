@@ -115,8 +115,8 @@ def _burn_share(year: int) -> Yearly:
         regions=shares.index,
     )
     notify(
-        "High-income countries have no default share who burn: their rural share would give far more than "
-        "they report. Each is skipped until it has a `burn_fraction`.",
+        "High-income countries have no default share who burn, since their rural share would give far more "
+        "than they report.",
         caveat=True,
         regions=high_income,
     )
