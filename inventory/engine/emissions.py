@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.engine.factors.sampling import drawn_factor
-from inventory.engine.factors.warming import CO2E, carbon_dioxide_of
+from inventory.engine.factors.warming import CO2E, carbon_dioxide_of, with_fossil_co2
 from inventory.engine.grouping import Grouping
 from inventory.errors import InputError, unknown
 from inventory.model.arrays import Floats, Mask
@@ -54,6 +54,7 @@ def factor_matrix(
     `potentials` gives each gas's weight in CO2e, if that is among the pollutants. `draw` gives the trials of
     a Monte Carlo; without it there is one trial, with the published values.
     """
+    source = with_fossil_co2(source, potentials)
     uses: dict[str, list[tuple[int, float]]] = {}
     for column, code in enumerate(pollutants):
         for gas, weight in _gases(code, potentials).items():
@@ -79,7 +80,7 @@ def compute_emissions(
     potentials: Mapping[str, float] | None = None,
 ) -> Emissions:
     """The emissions on the published factors, with the gaps in those factors marked."""
-    sources = grouping.calculation.sources
+    sources = [with_fossil_co2(source, potentials) for source in grouping.calculation.sources]
     factors = [factor_matrix(source, pollutants, potentials) for source in sources]
     kg = total_emissions(grouping, burning, factors)[..., 0]
     gases = [_gases(code, potentials) for code in pollutants]
