@@ -234,3 +234,53 @@ def test_christian_table_2(texts):
     for row, line in zip(read("compositions/mexico-landfill").itertuples(), lines, strict=True):
         assert row.material[:4] in line[0]
         assert [row.fraction, row.carbon] == line[2:]
+
+
+def wang_table_3(texts, fuel, reference):
+    """A row of the pages that are not transposed, as its cells from CO2 to PM10."""
+    lines = [line.split("\t") for line in texts["wang-2023"].replace(" ± ", "±").splitlines()]
+    (cells,) = [line for line in lines if len(line) == 10 and fuel in line and reference in "".join(line)]
+    cells = cells if cells[2] == fuel else cells[::-1]  # one page has its columns in reverse
+    return dict(zip(["CO2", "CO", "NOX", "SO2", "PM25-PRI", "PM10-PRI"], cells[3:9], strict=True))
+
+
+@pytest.mark.parametrize("name", ["tires", "plastic-film", "vegetation"])
+def test_the_rows_that_wang_quotes(texts, name):
+    fuels = {
+        "chunk": "Chunk tire",
+        "shredded": "Shredded tire",
+        "shredded-field": "Shredded tires",
+        "mixed": "Agricultural plastic film",
+        "savanna": "Savanna vegetation",
+        "crop-residue": "Crop residue",
+    }
+    rows = read(f"factors/literature-{name}").query("material != 'wheat'")
+    for row in rows.itertuples():
+        author = row.source.split()[0]
+        fuel = "Shredded tire" if author == "Stockwell" else fuels.get(row.material, row.material.title())
+        stored = row.original.removesuffix(" g/kg") or "±".join(filter(None, [row.value, row.sd]))
+        assert wang_table_3(texts, fuel, author)[row.pollutant] == stored
+        if row.original:
+            assert float(row.value) == mean(map(float, stored.split("–")))
+
+
+def test_the_row_for_wheat_that_wang_quotes(texts):
+    """It is on the transposed page, where it is the last column."""
+    page = between(texts["wang-2023"], "(EMEP/EEA, 2019)\t(Ni et al.", "mc: moisture content")
+    printed = [
+        cell.replace("{\\pm}", "±").strip("$").replace(" ", "")
+        for line in page.splitlines()[2:9]
+        for cell in line.split("\t")[20:21]
+    ]
+    rows = read("factors/literature-vegetation").query("material == 'wheat'")
+    assert list(filter(None, printed)) == ["Wheat", *(rows.value + "±" + rows.sd)]
+
+
+def test_fuel_nitrogen_and_flaming_shares(texts):
+    fuels = read("factors/fuels")
+    lines = table(texts["pokhrel-2022"], "Table 1: The elemental", "2.2 Instrumentation")[2:]
+    nitrogen = fuels[fuels.set == "pokhrel-2022"].nitrogen.astype(float)
+    assert [f"{share * 100:.1f}" for share in nitrogen] == [line[4] for line in lines]
+    lines = table(texts["wang-2023"], "Burned Fuel Mass", "T 11 4")
+    printed = [float(line[2].split(" ±")[0] or 0) / 100 for line in lines if line[1] == "Flaming"]
+    assert list(fuels[fuels.set == "wang-2023"].flaming_share.astype(float)) == pytest.approx(printed)
