@@ -236,9 +236,13 @@ def test_christian_table_2(texts):
         assert [row.fraction, row.carbon] == line[2:]
 
 
+def plain_signs(text):
+    return re.sub(r" ?(±|\{\\pm\}|<u>\+</u>) ?", "±", text).replace("$", "")
+
+
 def wang_table_3(texts, fuel, reference):
     """A row of the pages that are not transposed, as its cells from CO2 to PM10."""
-    lines = [line.split("\t") for line in texts["wang-2023"].replace(" ± ", "±").splitlines()]
+    lines = [line.split("\t") for line in plain_signs(texts["wang-2023"]).splitlines()]
     (cells,) = [line for line in lines if len(line) == 10 and fuel in line and reference in "".join(line)]
     cells = cells if cells[2] == fuel else cells[::-1]  # one page has its columns in reverse
     return dict(zip(["CO2", "CO", "NOX", "SO2", "PM25-PRI", "PM10-PRI"], cells[3:9], strict=True))
@@ -267,11 +271,7 @@ def test_the_rows_that_wang_quotes(texts, name):
 def test_the_row_for_wheat_that_wang_quotes(texts):
     """It is on the transposed page, where it is the last column."""
     page = between(texts["wang-2023"], "(EMEP/EEA, 2019)\t(Ni et al.", "mc: moisture content")
-    printed = [
-        cell.replace("{\\pm}", "±").strip("$").replace(" ", "")
-        for line in page.splitlines()[2:9]
-        for cell in line.split("\t")[20:21]
-    ]
+    printed = [cell for line in plain_signs(page).splitlines()[2:9] for cell in line.split("\t")[20:21]]
     rows = read("factors/literature-vegetation").query("material == 'wheat'")
     assert list(filter(None, printed)) == ["Wheat", *(rows.value + "±" + rows.sd)]
 
