@@ -276,11 +276,6 @@ def reduced(value: Quantity) -> Quantity:
     return value if is_emission_factor else value.to_reduced_units()
 
 
-def without_percent(value: Quantity) -> Quantity:
-    """`percent person` as `person`."""
-    return value.to(value.units / registry.Unit("percent") ** dict(value.unit_items()).get("percent", 0))
-
-
 def is_extensive(unit: str) -> bool:
     """Whether regions' values add up, as people and masses per time do, and shares and rates do not."""
     powers = [

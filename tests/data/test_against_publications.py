@@ -263,7 +263,7 @@ def test_the_rows_that_wang_quotes(texts, name):
         author = row.source.split()[0]
         fuel = "Shredded tire" if author == "Stockwell" else fuels.get(row.material, row.material.title())
         stored = row.original.removesuffix(" g/kg") or "±".join(filter(None, [row.value, row.sd]))
-        assert wang_table_3(texts, fuel, author)[row.pollutant] == stored
+        assert wang_table_3(texts, fuel, author)[row.pollutant].replace("-", "–") == stored
         if row.original:
             assert float(row.value) == mean(map(float, stored.split("–")))
 

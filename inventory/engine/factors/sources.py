@@ -31,28 +31,21 @@ def build_source(
     factor_sets: Sequence[Dataset[FactorTable]],
     composition: Dataset[Composition] | None,
     *,
-    geography: Geography | None = None,
-    regions: Indices | None = None,
+    geography: Geography,
+    regions: Indices,
     year: int,
     switch_targets: Sequence[str] = (),
     estimates: Sequence[Factor] = (),
     catalogue: PollutantCatalogue,
 ) -> Source:
     """`regions` are the run's. `switch_targets` are the materials that measures switch this source to."""
-    if isinstance(factor_sets, Dataset):
-        factor_sets, spec = [factor_sets], spec.model_copy(update={"factors": spec.factors[:1]})
     with concerning(sources=[name]):
         components, mixes = None, None
-        if geography is None:
-            components = composition and list(composition.content.components)
-            if any(c.region for c in components or ()):
-                raise InputError("a composition by region cannot be used yet")
-        else:
-            if composition:
-                with located(f"composition {composition.name}"):
-                    components, mixes = mixes_in_run(composition, geography, regions)
-            for dataset in factor_sets:
-                check_regions(dataset, geography, regions)
+        if composition:
+            with located(f"composition {composition.name}"):
+                components, mixes = mixes_in_run(composition, geography, regions)
+        for dataset in factor_sets:
+            check_regions(dataset, geography, regions)
         selections = select_rows(spec, factor_sets, components)
         listed = components or [Component(material_key(spec.material or selections[0].mix or MIXED), 1.0)]
         names = [component.material for component in listed]

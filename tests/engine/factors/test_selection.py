@@ -157,6 +157,7 @@ def test_wangs_measured_flaming_shares(scenario, write):
     run = scenario('[sources.homes]\nfactors = "wang-2023"\nflaming_share = "measured"')
     # Tables 1 and 2: 76 % of the paper flamed, and none of the food.
     assert totals(run)["CO"] == pytest.approx((0.76 * 26.2 + 0.24 * 101.2 + 76.1) / 2)
+    write("mix.csv", "material,fraction\npaper,1")
     assert said(scenario('sources.homes.flaming_share = "measured"'), "no measured flaming share for `paper`")
 
 
