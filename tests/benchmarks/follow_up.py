@@ -24,7 +24,8 @@ def both_versions(folder):
     archive = subprocess.check_output(
         ["git", "archive", RELEASE, "inventory", "data", "migrations"], cwd=DATA.parent
     )
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder / "code", filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "code", filter="data")
     prefixes = {}
     for name, code in (("now", DATA.parent), ("release", folder / "code")):
         (folder / name).mkdir()
