@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import engine, explorer, follow_up, gridding
+from tests.benchmarks import engine, explorer, follow_up, gridding, world
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -16,6 +16,7 @@ BENCHMARKS = {
         engine.uncertainty,
         engine.scenarios,
         engine.query,
+        world.world,
         engine.startup,
         follow_up.view,
         follow_up.workbook,
