@@ -129,7 +129,7 @@ def _columns(layer: Layer, result: Result) -> list[_Column]:
 def _alias(field: Field) -> str:
     if not field.pollutant:
         return _ALIASES.get(field.column) or field.column.replace("_", " ").capitalize()
-    unit = "" if field.unit in ("", "1") else f" ({unit_words(field.unit)})"
+    unit = "" if field.unit in ("", "1") else f" in {unit_words(field.unit)}"
     return capitalised(field.pollutant_name) + _QUANTITIES.get(field.quantity, f", {field.quantity}") + unit
 
 
@@ -150,9 +150,9 @@ def _burned_columns(table: RegionalTable) -> Iterator[_Column]:
     if baseline:
         sides = {"baseline": baseline[0], "scenario": burned, "change": burned - baseline[0]}
         for side, values in sides.items():
-            yield _Column(f"burned_{side}", f"Mass burned, {side} ({unit})", values)
+            yield _Column(f"burned_{side}", f"Mass burned, {side} in {unit}", values)
     else:
-        yield _Column("burned", f"Mass burned ({unit})", burned)
+        yield _Column("burned", f"Mass burned in {unit}", burned)
 
 
 def _notices(runs: Sequence[Result], request: ExportRequest) -> pd.DataFrame:

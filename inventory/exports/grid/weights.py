@@ -89,7 +89,7 @@ def _share_on_grid(placed: Shapes, grid: Grid) -> Floats:
 def _coverage(placed: Shapes, grid: Grid) -> tuple[list[Indices], list[Floats]]:
     """For each shape, the cells that it touches and how much of each it covers."""
     raster = NumPyRasterSource(np.broadcast_to(np.int8(0), (grid.rows, grid.columns)))
-    found = exact_extract(raster, WkbFeatures(placed), ["cell_id", "coverage"])
+    found = exact_extract(raster, _Features(placed), ["cell_id", "coverage"])
     cells, covered = [], []
     for shape, feature in zip(placed, found, strict=True):
         from_top, columns = np.divmod(np.asarray(feature["properties"]["cell_id"], np.int64), grid.columns)
@@ -116,7 +116,7 @@ class _Feature(Feature):  # type: ignore[misc]
         return []
 
 
-class WkbFeatures(FeatureSource):  # type: ignore[misc]
+class _Features(FeatureSource):  # type: ignore[misc]
     """Hands shapes over as WKB. exactextract's own sources go through JSON, which is many times slower."""
 
     def __init__(self, shapes: Shapes) -> None:

@@ -142,6 +142,11 @@ def _gaps(table: RegionalTable) -> Iterator[str]:
 
 def _outlines(table: RegionalTable, drawn: Mask, layout: Layout) -> Shapes:
     """The places joined by their parents: states around counties."""
-    parents = table.geography.parents[table.positions[drawn]]
+    geography, places = table.geography, table.positions[drawn]
+    parents = geography.parents[places]
+    if geography.also_levels is not None and table.level in ("region", geography.level_names[-1]):
+        parents = np.where(
+            geography.also_levels[places] == "", parents, places
+        )  # a metro is its own district
     shapes = shapely.make_valid(layout.shapes, method="structure")
     return as_array(shapely.union_all(shapes[parents == parent]) for parent in np.unique(parents))

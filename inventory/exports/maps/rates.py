@@ -42,7 +42,7 @@ def _areas(table: RegionalTable, run: Result, boundaries: Boundaries) -> Floats:
 def _input_sums(table: RegionalTable, per: str) -> tuple[list[Floats], str]:
     totals = [_totals(run.calculation) for run in table.runs]
     name = _named_total(totals[0], per)
-    unit = units.describe(totals[0][name])
+    unit = units.describe(totals[0][name]).replace("^2", "²").replace("^3", "³")
     sums = []
     for run, own, place_of in zip(table.runs, totals, table.places_of, strict=True):
         if name not in own or own[name].dimensionality != totals[0][name].dimensionality:

@@ -45,7 +45,7 @@ def test_features_have_their_parents_and_the_mass_burned(districts, tmp_path, qu
 def test_columns_have_aliases_with_units(districts, tmp_path, query):
     districts().export(tmp_path / "out.gpkg", unit="kg")
     aliases = dict(query("select column_name, name from gpkg_data_columns"))
-    assert (aliases["CO"].lower(), aliases["burned"]) == ("carbon monoxide (kg)", "Mass burned (kg)")
+    assert (aliases["CO"].lower(), aliases["burned"]) == ("carbon monoxide in kg", "Mass burned in kg")
     assert {alias.get("field"): alias.get("name") for alias in style(query).iter("alias")} == aliases
 
 
