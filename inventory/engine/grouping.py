@@ -1,7 +1,9 @@
 """Sums over regions, sources, materials and months, in a fixed order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import TypeAlias
 
 import numpy as np
@@ -54,9 +56,9 @@ class Grouping:
         self.by = group_names(calculation, by)
         self._selected = np.flatnonzero(selected)
         # A geography's own level named `category` keeps that name.
-        self._levels = [n for n in self.by if n == "region" or n in calculation.geography.level_names]
+        self.levels = [n for n in self.by if n == "region" or n in calculation.geography.level_names]
         self._place, self._place_regions = self._find_places()
-        self._part_names = [name for name in PARTS if name in self.by and name not in self._levels]
+        self._part_names = [name for name in PARTS if name in self.by and name not in self.levels]
         keys = [
             [tuple(_part_labels(s, m)[name] for name in self._part_names) for m in s.material_names]
             for s in calculation.sources
@@ -85,6 +87,18 @@ class Grouping:
         shares = burned.shares[used]
         shares = shares if "month" in self.by else shares.sum(axis=2, keepdims=True)
         return GroupedMass(mass[:, None, None], pairs // count, pattern, shares)
+
+    def blocks(self, cells: int) -> list[Indices]:
+        """The selected regions in blocks of about this many cells, whose tables follow one another."""
+        leading = list(takewhile(self.levels.__contains__, self.by))
+        if not leading or math.prod(self.shape) <= cells:
+            return [self._selected]
+        # Rows are sorted by the leading levels first, so a block may start only where one of those changes.
+        keys = np.stack([self._place_regions[name] for name in leading])
+        may_start = np.flatnonzero(np.diff(keys, prepend=NO_REGION - 1).any(axis=0))
+        _, first = np.unique(may_start * math.prod(self.shape[1:]) // cells, return_index=True)
+        order = np.argsort(self._place, kind="stable")
+        return np.split(self._selected[order], np.searchsorted(self._place[order], may_start[first[1:]]))
 
     def zeros(self, columns: int, trials: int) -> Floats:
         """An empty table of sums."""
@@ -131,7 +145,7 @@ class Grouping:
         geography = self.calculation.geography
         leaves = self.calculation.regions[self._selected]
         columns = {
-            name: leaves if name == "region" else geography.at_level(name)[leaves] for name in self._levels
+            name: leaves if name == "region" else geography.at_level(name)[leaves] for name in self.levels
         }
         place = np.zeros(len(leaves), np.int64)
         first = place[:0]

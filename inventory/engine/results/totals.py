@@ -13,6 +13,7 @@ from inventory.engine.grouping import Grouping
 from inventory.errors import InputError
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.runs import Calculation, Result
+from inventory.notices import collect_notices
 from inventory.progress import track
 
 _BLOCK_ROWS = 500_000
@@ -46,17 +47,24 @@ def emission_blocks(
     co2e: str | None = None,
     biogenic: bool = True,
 ) -> Iterator[pd.DataFrame]:
-    """The rows of `emission_table` in blocks with the same columns, where `by` starts with the region."""
+    """The rows of `emission_table` in blocks with the same columns.
+
+    There is more than one block only where the table is large and `by` starts with a region or a level.
+    """
     codes, potentials = pollutant_columns(result.calculation, pollutants, co2e, biogenic)
     selected = result.calculation.select_regions(tuple(regions))
-    rows_each = len(codes) * len(result.burning) * (12 if "month" in by else 1)
-    block = np.cumsum(selected) * rows_each // _BLOCK_ROWS
-    if by[0] != "region" or not block[-1]:
+    with collect_notices():  # the block that a notice is about gives it again
+        grouping = Grouping(result.calculation, by, selected)
+    blocks = grouping.blocks(_BLOCK_ROWS // len(codes) or 1)
+    if len(blocks) == 1:
         yield _emissions(result, by, selected, codes, potentials, unit)
         return
-    is_partial = "coverage" in _emissions(result, by[1:], selected, codes, potentials, unit)
-    for number in track(np.unique(block[selected]).tolist(), "Writing"):
-        table = _emissions(result, by, selected & (block == number), codes, potentials, unit)
+    everywhere = [name for name in grouping.by if name not in grouping.levels]
+    is_partial = "coverage" in _emissions(result, everywhere, selected, codes, potentials, unit)
+    for block in track(blocks, "Writing"):
+        in_block = np.zeros(len(selected), bool)
+        in_block[block] = True
+        table = _emissions(result, by, in_block, codes, potentials, unit)
         coverage = table.pop("coverage") if "coverage" in table else 1.0
         yield table.assign(coverage=coverage) if is_partial else table
 

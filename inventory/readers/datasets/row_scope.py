@@ -31,9 +31,16 @@ def row_regions(table: Table, read: Collection[str], chosen: Collection[str]) ->
     `read` are the columns that have another use, and `chosen` the keys of `where`.
     """
     found = [column for column in map(table.find, _REGION_COLUMNS) if column and column not in read]
-    labels = table.text(found[0]) if found else np.full(len(table), "", dtype=object)
-    if not found or (_is_chosen(found[0], chosen) and len(set(labels)) == 1):
-        return np.full(len(table), "", dtype=object), []  # `where` picked one region's rows for the whole run
+    blanks = np.full(len(table), "", dtype=object)
+    if not found:
+        return blanks, []
+    labels = table.text(found[0])
+    if _is_chosen(found[0], chosen) and len(set(labels)) == 1:
+        notify(
+            f"{table.origin}: the rows for `{labels[0]}`, chosen by `where`, serve in every region.",
+            caveat=True,
+        )
+        return blanks, []
     state = next((column for column in found[1:] if column_key(column).startswith("st")), None)
     if not state or not column_key(found[0]).startswith("county"):
         return labels, found[:1]
