@@ -18,6 +18,7 @@ NO_REGION = -1
 FIPS = "fips"
 ISO = "iso3"
 
+_WHOLE_US = "0100000US"  # the Census Bureau's code for the nation
 _LEVEL_WORDS = {
     **dict.fromkeys(("co", "cty", "cnty", "ctyname", "parish", "parishes"), "county"),
     **dict.fromkeys(("stname", "stabbr"), "state"),
@@ -232,7 +233,9 @@ class Geography:
         if re.search(r"\d", text) or len(self) > 20_000:
             hint = "; it is no code in force in this year" if self.successions else ""
             return f"unknown region `{text}`{hint}"
-        return unknown("region", text, [*self.names, *filter(None, "|".join(self.aliases).split("|"))])
+        message = unknown("region", text, [*self.names, *filter(None, "|".join(self.aliases).split("|"))])
+        # The first few of thousands of names are no help.
+        return message.partition("; choose from")[0] if len(self) > 100 else message
 
     def candidates(self, text: str, scope: Mask | None = None, among: Mask | None = None) -> list[int]:
         """The regions that a text fits best. Those in `scope` are preferred, and only those `among` count."""
@@ -271,7 +274,7 @@ class Geography:
         """`01 001` with its parts apart, `13000` for the state 13, and `00000` for the whole."""
         if not text[:1].isdigit():
             return []
-        joined = re.sub(r"(?<=\d)[ -](?=\d)", "", text)
+        joined = re.sub(r"(?<=\d)[ -](?=\d)", "", "0" if text == _WHOLE_US else text)
         if joined in self.position:
             return [self.position[joined]]
         return self._by_code_with_zeros.get(_code_key(joined), [])

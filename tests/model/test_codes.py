@@ -34,7 +34,7 @@ def test_a_county_by_its_name_and_state(code, case, abbreviated):
 
 @given(st.integers(100, 99_999))
 def test_a_number_never_means_another_county(number):
-    code = f"{number:05}"
+    code = f"{number:05}".removesuffix("000")
     assert [US.codes[index] for index in US.candidates(str(number))] == [code] * (code in US.position)
 
 
@@ -57,6 +57,14 @@ def test_any_text_gives_a_region_or_an_input_error(text):
         ("De Kalb, GA", "13089"),
         ("Georgia", "13"),
         ("1", "01"),
+        ("13000", "13"),
+        ("1000", "01"),
+        ("00000", "US"),
+        ("13 001", "13001"),
+        ("13001 - Appling", "13001"),
+        ("Appling County (13001)", "13001"),
+        ("Washington (GA)", "13303"),
+        ("Appling Co., GA", "13001"),
     ],
 )
 def test_names(text, code):
@@ -75,6 +83,16 @@ def test_names(text, code):
 def test_what_names_no_single_region(text, cause):
     with pytest.raises(InputError, match=cause):
         US.find(text)
+
+
+def test_a_geography_may_have_fifty_levels():
+    def chain(count):
+        codes = [f"R{depth}" for depth in range(count)]
+        return Geography.build(codes, codes, ["", *codes[:-1]], codes)
+
+    assert len(chain(50).level_names) == 50
+    with pytest.raises(InputError, match="more than 50 deep"):
+        chain(51)
 
 
 def test_codes_that_differ_only_in_zeros_or_case_stay_apart():

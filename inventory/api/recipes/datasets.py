@@ -71,28 +71,24 @@ class DatasetFinder:
         """Each input of `document` must be one that a source uses."""
         pinned = copy.deepcopy(document)
         add_own_shapes(pinned)
-        country = pinned["geography"].get("within")
-        found = {}
-        if "from" not in pinned["geography"]:
-            found["geography"] = within_country(_single_place(pinned["geography"]), country, year)
+        geography = self._geography(pinned["geography"], year)
+        found: dict[str, Dataset[Any]] = {"geography": geography}
         columns = _columns_by_table(document)
-        read: dict[str, Dataset[Any]] = {}
-        every = {dataset.digest: dataset for dataset in found.values()}
+        read: dict[tuple[str, str], Dataset[Any]] = {
+            ("geography", _table_key(pinned["geography"])): geography
+        }
         for key, kind, spec in references(pinned):
             table = _table_key(spec)
             with located(key):
-                if kind + table not in read and kind == "geography":
-                    geography = self.find(kind, spec["from"], year, **_options(kind, spec))
-                    read[kind + table] = within_country(geography, country, year)
-                elif kind + table not in read:
+                if (kind, table) not in read:
                     options = _options(kind, spec) | (columns[table] if kind == "activity" else {})
-                    read[kind + table] = self._for_geography(
-                        kind, spec["from"], spec.get("year", year), found["geography"].content, options
+                    read[kind, table] = self._for_geography(
+                        kind, spec["from"], spec.get("year", year), geography.content, options
                     )
-                whole = read[kind + table]
+                whole = read[kind, table]
                 _pin(kind, spec, whole)
                 found[key] = _selected(whole, spec) if kind in _BY_REGION else whole
-            every[whole.digest] = self._pinned[spec["from"]] = whole
+            self._pinned[spec["from"]] = whole
 
         factors = {
             name: tuple(_under(found, {key: key for key in factor_sets(name, source)}).values())
@@ -117,7 +113,7 @@ class DatasetFinder:
             if any(s.get("fill_pm_from_co") for s in document["sources"].values())
             else (),
         )
-        return Gathered(datasets, tuple(every.values()), pinned)
+        return Gathered(datasets, tuple({d.digest: d for d in read.values()}.values()), pinned)
 
     def find(self, kind: str, reference: str, year: int, within: str = "", **options: Any) -> Dataset[Any]:
         """A file, else a bundled dataset, else a stored one.
@@ -139,6 +135,14 @@ class DatasetFinder:
             d.name for d in (store.datasets() if store else ()) if d.kind == kind and not is_path(d.name)
         ]
         raise InputError(unknown("factor set" if kind == "factors" else kind, reference, names))
+
+    def _geography(self, spec: Document, year: int) -> Dataset[Geography]:
+        with located("geography"):
+            if "from" in spec:
+                dataset = self.find("geography", spec["from"], year, **_options("geography", spec))
+            else:
+                dataset = _single_place(spec)
+            return within_country(dataset, spec.get("within"), year)
 
     def _for_geography(
         self, kind: str, reference: str, year: int, geography: Geography, options: dict[str, Any]
@@ -185,8 +189,10 @@ def _options(kind: str, spec: Document) -> dict[str, Any]:
 
 def _pin(kind: str, spec: Document, dataset: Dataset[Any]) -> None:
     """Name the content by its digest, and drop the keys that reading it has used up."""
-    used_up = ["where"] if kind not in _BY_REGION else ["year_column"] if is_path(spec["from"]) else []
-    for key in (*_OPTIONS, "within", *used_up):
+    used_up = [*_OPTIONS, "within"]
+    if is_path(spec["from"]):
+        used_up.append("year_column" if kind in _BY_REGION else "where")
+    for key in used_up:
         spec.pop(key, None)
     spec["from"] = PIN + dataset.digest
 
@@ -200,11 +206,9 @@ def _selected(dataset: Dataset[Activity], spec: Document) -> Dataset[Activity]:
 
 def _single_place(place: Document) -> Dataset[Any]:
     if for_files := sorted(place.keys() & {"levels", "name_column", "layer", "where"}):
-        raise InputError(f"geography: `{for_files[0]}` is for a file; name one with `from`")
+        raise InputError(f"`{for_files[0]}` is for a file; name one with `from`")
     if not place.get("region"):
-        raise InputError(
-            'geography: name a table of regions, or one place as { region = "code", name = "Name" }'
-        )
+        raise InputError('name a table of regions, or one place as { region = "code", name = "Name" }')
     code = place["region"]
     return Dataset(f"place {code}", Geography.build([code], [place.get("name", code)], [""], ["place"]))
 
@@ -216,7 +220,7 @@ def _table_key(spec: Document) -> str:
 def _columns_by_table(document: Document) -> dict[str, dict[str, Any]]:
     """Inputs from one file share one reading of it. An override that names no column needs them all."""
     columns: dict[str, dict[str, Any]] = defaultdict(lambda: {"columns": [], "text_columns": []})
-    whole = []
+    whole: list[str] = []
     for name, own in document.get("inputs", {}).items():
         for spec in (own, own.get("override", {})):
             if "from" in spec and (spec is own or "column" in spec):

@@ -13,7 +13,7 @@ from inventory.readers.recipes.files import is_path
 from inventory.readers.tables import read_table
 
 _SHAPE_SUFFIXES = (".gpkg", ".shp", ".zip", ".geojson", ".topojson", ".json")
-_TABLE_OPTIONS = ("sheet", "encoding", "decimal")
+_TABLE_OPTIONS = ("sheet", "encoding", "decimal", "layer")
 _OPTIONS = {
     "boundaries": ("region_column", "crs", "layer"),
     "activity": (*_TABLE_OPTIONS, "region_column"),
@@ -52,10 +52,12 @@ def read_for_import(
     return read_dataset(kind, path, name, **given)
 
 
-def _kind_of_table(path: Path, options: Mapping[str, str]) -> str:
+def _kind_of_table(path: Path, options: Mapping[str, Any]) -> str:
     expected = ["region", *(column for columns in _TELLTALES.values() for column in columns)]
     with collect_notices():  # the kind's own reader gives them again
-        table = read_table(path, expect=expected, **{key: options.get(key) for key in _TABLE_OPTIONS})
+        table = read_table(
+            path, expect=expected, **{key: options[key] for key in _TABLE_OPTIONS if key in options}
+        )
     if len(table.columns) == 2 and table.find("region") and table.find("name"):
         return "geography"
     return next((kind for kind, columns in _TELLTALES.items() if table.find(*columns)), "activity")

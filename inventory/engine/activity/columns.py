@@ -13,7 +13,7 @@ from inventory.engine.activity.row_units import converted, unit_column_of
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Indices
-from inventory.model.recipes import InputSpec
+from inventory.model.recipes import ColumnSpec
 from inventory.notices import notify
 
 STATUS_HEADING = re.compile(r"(?i)(.*[ _])?(status|flags?|estatus|statut)")
@@ -68,18 +68,11 @@ def warn_of_unused_columns(
             )
 
 
-def column_values(
-    column: ActivityColumn, rows: Indices, spec: InputSpec, row_numbers: Indices, problems: Problems
-) -> tuple[Floats, str]:
-    table = Activity(row_numbers, np.full(len(row_numbers), "", object), None, (column,))
-    return column_in_unit(table, column, rows, spec, problems)
-
-
 def column_in_unit(
     table: Activity,
     column: ActivityColumn,
     rows: Indices,
-    spec: InputSpec,
+    spec: ColumnSpec,
     problems: Problems,
     *,
     rescaled: bool = False,

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from dataclasses import replace
 
 from inventory import units
 from inventory.errors import InputError
@@ -13,12 +14,14 @@ from inventory.notices import notify
 _SCALES = {
     1e9: r"\b(?:billions?|bn|bln|milliard\w*|mrd|bilh[õo]es|mil(?:es de)? millones)\b",
     1e7: r"\bcrores?\b",
-    1e6: r"\b(?:million\w*|mill?ones|milh[õo]es|milioni|miljoen|mill|mio|mln|mn|млн)\b|百万"
+    1e6: r"\b(?:million\w*|mill?ones|milh[õo]es|milioni|miljoen|mio|mln|(?-i:[Mm]n)|млн)\b"
+    r"|\bmill(?:\.|\)|$)|百万"
     r"|(?<![\d.,])1(?:[,. ]?000){2}s?\b|(?-i:\(M\))",
-    1e5: r"\b(?:lakhs?|lacs)\b|(?<![\d.,])100[,. ]?000s?\b",
+    1e5: r"\b(?:lakhs?|lacs|hundred thousands?)\b|(?<![\d.,])100[,. ]?000s?\b",
     1e4: r"万|(?<![\d.,])10[,. ]?000s?\b",
     1e3: r"\b(?:thousands?|thous|thou|ths|thsd|tsd|tausend|milliers?|milhar(?:es)?|millares|migliaia|duizend"
-    r"|tys|тыс|ribu|mil|en miles|miles de)\b|千|(?<![\d.,])(?<!\d )(?:1[,. ]?)?000s?\b|\((?:in )?k\)| k$",
+    r"|tys|тыс|ribu|mil|en miles|miles de)\b|千|(?<![\d.,])(?:1[,. ]?|(?<!\d ))000s?\b|\((?:in )?k\)| k$",
+    1e2: r"\bhundreds?\b",
 }
 _POWER_OF_TEN = re.compile(r"(?:\b10 ?\^ ?|\b1e\+?0?)([3-9])\b|\b10([³⁶⁹])")
 _THRESHOLD = re.compile(r"(?i)(?:\b(?:over|under|above|below|than|to|least)|[<>≤≥$€£]) ?[\d,. ]*\d\w*")
@@ -53,6 +56,8 @@ def agreed_unit(column: ActivityColumn, declared: str | None, *, rescaled: bool 
     if not (unit := declared or column.unit):
         return ""
     wanted = units.parse_unit(unit)
+    if column.unit.casefold() == "miles" and "[length]" not in wanted.dimensionality:
+        column = replace(column, unit="en miles")  # Spanish for thousands
     header = heading_of(column)
     readings = unit_readings(column.unit)
     if readings and not any(_agrees(reading, wanted) for reading in readings):
@@ -83,7 +88,7 @@ def _has_scale(wanted: units.Quantity, scale: float, header: str) -> bool:
     """The scale may lie in a larger unit: thousands of tonnes are kt, and kg per 1000 people are g/person."""
     if not (masses := _masses_in(wanted)):
         return math.isclose(wanted.magnitude, scale)
-    named = _masses_named(header)
+    named = _masses_named(_words(header))
     if not named and math.isclose(wanted.magnitude, scale):
         return True
     kilograms = wanted.magnitude * units.kilograms_in(masses[0])
@@ -122,13 +127,16 @@ def _agrees(in_header: units.Quantity, wanted: units.Quantity) -> bool:
 
 def _names_another_mass(header: str, wanted: units.Quantity) -> bool:
     """As `waste_kg` does, when the recipe says t/year."""
-    named, declared = _masses_named(header), _masses_in(wanted)
+    named, declared = _masses_named(_words(header)[1:]), _masses_in(wanted)
     return bool(named and declared and set(named).isdisjoint(declared))
 
 
-def _masses_named(header: str) -> list[str]:
-    words = set(re.split(r"[\W_]+", header.lower())[1:])
-    named = [*(words & _MASS_WORDS), *(_TONS if words & {"ton", "tons"} else ())]
+def _words(header: str) -> list[str]:
+    return re.split(r"[\W_]+", header.lower())
+
+
+def _masses_named(words: list[str]) -> list[str]:
+    named = [*_MASS_WORDS.intersection(words), *(_TONS if {"ton", "tons"}.intersection(words) else ())]
     return [mass for word in sorted(named) for mass in _masses_in(units.parse_unit(word))]
 
 

@@ -45,7 +45,7 @@ def match_rows(
             continue
         if label not in fits:
             fits[label] = geography.candidates(label, scope)
-        if not fits[label] and (not label or TOTALS_LABEL.fullmatch(label)):
+        if not fits[label] and (not label.strip("0") or TOTALS_LABEL.fullmatch(label)):
             matched.totals.append(at)
         else:
             inexact.append(at)
@@ -95,17 +95,26 @@ def regions_of_rows(
                 raise InputError("the row has no region")
             elif at in totals:
                 notify(f"Row {number} of {problems.origin} is a totals row, and is not counted as a region.")
-    if level := geography.level_in(table.region_heading):
-        known = matched.regions[matched.regions != NO_REGION]
-        at_level = geography.is_at(level)
-        larger = known[geography.with_ancestors(at_level)[known] & ~at_level[known] & scope[known]]
-        if len(larger) and at_level[known].any():
-            notify(
-                f"{problems.origin} lists {listing(map(geography.label, larger))} under "
-                f"`{table.region_heading}`, so the measure holds in every {level} there.",
-                regions=geography.codes[larger],
-            )
+    _warn_of_larger_regions(table, matched.regions, geography, scope, problems.origin)
     return found
+
+
+def _warn_of_larger_regions(
+    table: Activity, regions: Indices, geography: Geography, scope: Mask, origin: str
+) -> None:
+    """A state's row in a list of counties may be a title or a total, but it puts the measure on them all."""
+    known = regions[regions != NO_REGION]
+    larger = np.zeros(len(geography), bool)
+    if (level := geography.level_in(table.region_heading)) and geography.is_at(level)[known].any():
+        larger = geography.with_ancestors(geography.is_at(level)) & ~geography.is_at(level)
+    elif not table.columns:
+        larger = np.isin(np.arange(len(geography)), geography.lineage[1:, known])
+    if len(listed := known[larger[known] & scope[known]]):
+        notify(
+            f"{origin} lists {listing(map(geography.label, listed))} among smaller regions, so the measure "
+            "holds in the whole of it. If that row is a title or a total, delete it.",
+            regions=geography.codes[listed],
+        )
 
 
 def find_listed(names: Sequence[str], geography: Geography, scope: Mask | None = None) -> list[int]:
@@ -125,6 +134,8 @@ def _settled(
     origin: str,
 ) -> dict[str, list[int]]:
     """Narrow each label's regions by the heading's level, then by where the other rows lie."""
+    if level and _are_mostly_below(fits, geography.is_at(level), geography):
+        level = None  # as in a list of counties under the title "State burn bans"
     if level:
         fits = _at_level(fits, by_code, geography.is_at(level), geography, scope)
     else:
@@ -133,6 +144,15 @@ def _settled(
     if not level:
         _warn_of_smaller_namesakes(fits, by_code | _certain(fits), geography, origin)
     return fits
+
+
+def _are_mostly_below(fits: Mapping[str, list[int]], at_level: Mask, geography: Geography) -> bool:
+    below = geography.with_descendants(np.flatnonzero(at_level)) & ~at_level
+    known = [label for label, found in fits.items() if found]
+    only_below = sum(
+        bool(below[fits[label]].all() and below[geography.readings(label)].all()) for label in known
+    )
+    return only_below * 2 > len(known)
 
 
 def _certain(fits: Mapping[str, list[int]]) -> set[int]:

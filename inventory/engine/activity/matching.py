@@ -6,14 +6,14 @@ from collections import defaultdict
 import numpy as np
 
 from inventory.engine.activity.columns import FaultyColumn
-from inventory.engine.activity.labels import TOTALS_LABEL, find_listed, match_rows, regions_of_rows
+from inventory.engine.activity.labels import TOTALS_LABEL, match_rows
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.regions import NO_REGION, Geography, Succession
 from inventory.notices import notify
 
-__all__ = ["TOTALS_LABEL", "find_listed", "regions_of_rows", "rows_of_year", "values_by_region"]
+__all__ = ["TOTALS_LABEL", "rows_of_year", "values_by_region"]
 
 _AGGREGATE_NAME = re.compile(
     r"(?i)(the )?(world|mundo|monde|welt|national|nacional|total|all (countries|states|areas))"
@@ -104,7 +104,7 @@ def _warn_of_aggregates(regions: Indices, values: Floats, geography: Geography, 
     """A sum such as World, listed as one of the smallest regions, counts its members a second time."""
     if len(regions) < 3:
         return
-    large = np.flatnonzero(values > np.median(values))
+    large = np.argsort(-values, kind="stable")[: min(len(values) - 1, _LONGEST_BLOCK)].tolist()
     named = [at for at in large if _AGGREGATE_NAME.fullmatch(geography.names[regions[at]])]
     largest = int(values.argmax())
     suspects = regions[sorted({*named, largest} if _is_sum_of_others(values, largest) else named)]

@@ -147,7 +147,7 @@ def _readings(text: str) -> list[units.Quantity]:
 def _spelled(text: str) -> str:
     code = text.partition(":")[0]
     if not re.fullmatch(r"[A-Z]+(_[A-Z]+)*", code) or code == "TON":
-        return re.sub(r"(?i)\b(kilo)?grams? per capita", r"\1gram/person", text)
+        return re.sub(r"(?i)^number of ", "", text)
     return " ".join(_CODE_WORDS.get(word, word) for word in code.split("_"))
 
 

@@ -1,5 +1,6 @@
 """Tables with a row for each region: activity data, and measures."""
 
+import difflib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,14 +15,13 @@ from inventory.engine.activity.row_units import describes_units
 from inventory.errors import InputError, Problems
 from inventory.model.activity import Activity, ActivityColumn, rows_where
 from inventory.model.arrays import Floats, Mask, Texts
-from inventory.model.measures import AMOUNTS
+from inventory.model.measures import EVERY_AMOUNT
 from inventory.model.regions import Geography
-from inventory.notices import collect_notices
-from inventory.readers.datasets.region_columns import REGION_COLUMNS, region_labels
+from inventory.notices import collect_notices, notify
+from inventory.readers.datasets.region_columns import REGION_COLUMNS, RegionLabels, region_labels
 from inventory.readers.tables import Table, column_key, read_table
 from inventory.readers.tables.numbers import is_withheld, readings, without_flag
 
-_AMOUNTS = tuple(dict.fromkeys(name for amounts in AMOUNTS.values() for name in amounts))
 _FEW_VALUES = 30  # numbers this few may be classes, which a recipe's `map` needs as text
 _SAMPLE = 1_000
 
@@ -50,6 +50,8 @@ def read_activity(
     textual = {table.require(name) for name in text_columns}
     dated = table.require(year_column) if year_column else table.find("year")
     regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
+    if geography and _starts_with_stub(table, regions, geography):
+        table, regions = table.take(table.rows > table.rows[0]), replace(regions, labels=regions.labels[1:])
     others = [name for name in table.columns if name not in (*asked, *regions.columns, dated)]
     dated = dated or _column_of_years(table, others, regions.labels)
     others = [name for name in others if name != dated]
@@ -94,14 +96,16 @@ def read_measure_table(
 ) -> Activity:
     """Every column as text, and the amounts as numbers too, unless `mass` has units in its cells."""
 
-    def names_region(cells: list[str]) -> bool:
-        return geography is not None and bool(geography.candidates(cells[0]))
+    def names_region(cell: str) -> bool:
+        return geography is not None and bool(geography.candidates(cell) or geography.successors(cell))
 
-    expect = [*_AMOUNTS, "months", *_key_headings(region_column, year_column)]
+    expect = [*EVERY_AMOUNT, "months", *_key_headings(region_column, year_column)]
     table = read_table(path, expect=expect, is_entry=None if region_column else names_region, **options)
-    numeric = set(filter(None, map(table.find, _AMOUNTS)))
+    numeric = set(filter(None, map(table.find, EVERY_AMOUNT)))
     dated = table.require(year_column) if year_column else table.find("year")
     regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
+    if geography and not region_column and table.columns == [regions.heading]:
+        _warn_of_lost_entry(regions.heading, geography, table.origin)
     if (mass := table.find("mass")) and any(map(_has_unit, table.text(mass))):
         numeric.remove(mass)
     problems = Problems(table.origin)
@@ -113,6 +117,15 @@ def read_measure_table(
     )
     problems.raise_if_any()
     return Activity(table.rows, regions.labels, years, kept, regions.heading)
+
+
+def _warn_of_lost_entry(heading: str, geography: Geography, origin: str) -> None:
+    """In a bare list, a misspelt first line passes for the heading."""
+    names = {name.casefold() for name in [*geography.names, *geography.aliases]}
+    if column_key(heading) not in map(column_key, REGION_COLUMNS) and (
+        heading.isdigit() or difflib.get_close_matches(heading.casefold(), names, 1, 0.75)
+    ):
+        notify(f"{origin}: the first line, `{heading}`, is read as a heading. If it is a region, correct it.")
 
 
 def select_rows(
@@ -163,6 +176,19 @@ def _as_texts(numbers: Floats) -> Texts:
 def _key_headings(region_column: str | Sequence[str] | None, year_column: str | None) -> list[str]:
     named = [region_column] if isinstance(region_column, str) else region_column or REGION_COLUMNS
     return [*named, *filter(None, [year_column])]
+
+
+def _starts_with_stub(table: Table, regions: RegionLabels, geography: Geography) -> bool:
+    """A cross table heads its rows in a line of its own, such as `Geography`, with no values."""
+    label = regions.labels[0]
+    if len(table) < 2 or label in geography.position or any(map(str.isdigit, label)):
+        return False
+    first = table.take(table.rows == table.rows[0])
+    others = (name for name in table.columns if name not in regions.columns and table.is_readable(name))
+    if any(any(first.text(name)) for name in others) or geography.candidates(label):
+        return False
+    notify(f"{table.origin}: row {table.rows[0]} was left out as a heading: `{label}`", caveat=True)
+    return True
 
 
 def _column_of_years(table: Table, others: Sequence[str], regions: Texts) -> str | None:
@@ -264,7 +290,7 @@ def _names_a_region(label: str) -> bool:
 
 
 def _are_years(numbers: Floats) -> Mask:
-    return (numbers >= 1000) & (numbers <= 9999) & (numbers % 1 == 0)
+    return np.asarray((numbers >= 1000) & (numbers <= 9999) & (numbers % 1 == 0))
 
 
 def _years(table: Table, column: str | None, regions: Texts, problems: Problems) -> Floats | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.matching import TOTALS_LABEL
+from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.errors import InputError, Problems, listing, located
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.months import parse_months

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
@@ -56,13 +57,29 @@ def region_labels(
 ) -> RegionLabels:
     """From the `named` columns, or those that match the geography best. Those in `values` are not tried."""
     if isinstance(named, str):
-        columns = _with_state(table, table.require(named), values)
-        labels = _labels(table, columns, geography, join_names=False)
+        columns = _with_parent(table, table.require(named), values, geography)
     else:
         columns = tuple(map(table.require, named)) if named else _likeliest(table, values, geography)
-        labels = _labels(table, columns, geography)
+    labels = _labels(table, columns, geography)
     _label_totals(table, labels)
     return RegionLabels(labels, columns)
+
+
+def _with_parent(
+    table: Table, column: str, values: Collection[str], geography: Geography | None
+) -> tuple[str, ...]:
+    """A named column, and the column of larger regions that its local numbers or ambiguous names need."""
+    sample = _sample(table)
+    if any(_DIGITS.fullmatch(cell) for cell in sample.text(column)):
+        return _with_state(table, column, values)
+    if geography is None:
+        return (column,)
+    own = _fit(sample, (column,), geography)
+    if all(len(found) < 2 for found in own.regions):
+        return own.columns
+    others = [_fit(sample, (name,), geography) for name in _cells_by_column(sample, {*values, column})]
+    pairs = (_fit(sample, pair, geography) for pair in _name_pairs(others, [own], geography))
+    return max([own, *pairs], key=lambda fit: fit.score).columns
 
 
 def _likeliest(table: Table, values: Collection[str], geography: Geography | None) -> tuple[str, ...]:
@@ -96,42 +113,49 @@ def _by_content(
     table: Table, usual: tuple[str, ...], values: Collection[str], geography: Geography
 ) -> tuple[str, ...]:
     """The usual columns, unless others match clearly better or name smaller regions within them."""
-    sample = table.take(np.arange(len(table)) % -(-len(table) // _SAMPLE) == 0)
-    fits = [_fit(sample, usual, geography)] if usual else []
-    if fits and _are_sure_codes(_labels(sample, usual, geography), geography):
+    sample = _sample(table)
+    if usual and _are_sure_codes(_labels(sample, usual, geography), geography):
         return usual
-    others = [
-        name for name in [*table.unnamed, *table.columns] if name not in values and table.is_readable(name)
-    ]
-    texts = {name: _text_or_none(sample, name) for name in others}
-    wordy = [name for name in others if any(cell and not readings(cell) for cell in texts[name])]
-    whole = [name for name in others if _are_whole_numbers(texts[name])]
-    singles = [_fit(sample, (name,), geography) for name in dict.fromkeys([*wordy, *whole])]
-    fits += [fit for fit in singles if fit.columns != usual and not fit.is_numbers]
-    fits += [_fit(sample, pair, geography) for pair in _name_pairs(singles, geography)]
-    fits += [fit for fit in singles if fit.columns != usual and fit.is_numbers]
-    spread = (tuple(whole[at : at + size]) for size in (2, 3) for at in range(min(len(whole), 6) - size + 1))
-    fits += [_fit(sample, columns, geography) for columns in spread]
+    cells = _cells_by_column(sample, values)
+    whole = [name for name in cells if _are_whole_numbers(cells[name])]
+    wordy = [name for name in cells if any(cell and not readings(cell) for cell in cells[name])]
+    fits = [_fit(sample, usual, geography)] if usual else []
+    singles = [_fit(sample, (name,), geography) for name in wordy]
+    fits += [*singles, *(_fit(sample, pair, geography) for pair in _name_pairs(singles, singles, geography))]
+    if not any(_is_complete(fit, geography) for fit in fits):
+        spread = (whole[at : at + size] for size in (2, 3) for at in range(min(len(whole), 6) - size + 1))
+        fits += [_fit(sample, (name,), geography) for name in whole]
+        fits += [_fit(sample, tuple(columns), geography) for columns in spread]
     if not (fits := [fit for fit in fits if fit.score]):
         return ()
     # Small numbers match by chance, so they count only under a telling heading or if nothing else matches.
-    telling = [fit for fit in fits if fit.columns == usual or not _may_be_chance(fit, geography)] or fits
+    telling = [
+        fit
+        for fit in fits
+        if not _may_be_chance(fit, geography)
+        or (fit.columns == usual and (usual != (table.find("id"),) or _are_smallest(fit, geography)))
+    ] or fits
     most = max(fit.score for fit in telling)
     good = [fit for fit in telling if fit.score >= most * _NEARLY]
     best = good[0] if good[0].columns == usual else max(good, key=lambda fit: fit.score)
     for fit in good:
         if _narrows(fit, best, geography):
             best = fit
-    _warn_of_doubt(best, [fit for fit in good if fit is not best], usual, geography, table.origin)
+    _warn_of_doubt(best, good, usual, geography, table.origin)
     return best.columns
 
 
-def _text_or_none(table: Table, column: str) -> Sequence[str]:
-    """A column of shapes, as in GeoParquet, has no text."""
-    try:
-        return list(table.text(column))
-    except InputError:
-        return []
+def _sample(table: Table) -> Table:
+    return table.take(np.arange(len(table)) % -(-len(table) // _SAMPLE) == 0)
+
+
+def _cells_by_column(table: Table, values: Collection[str]) -> dict[str, list[str]]:
+    cells = {}
+    for name in [*table.unnamed, *table.columns]:
+        if name not in values:
+            with suppress(InputError):  # a name that two columns have, or a column of shapes
+                cells[name] = table.text(name).tolist()
+    return cells
 
 
 def _are_whole_numbers(cells: Sequence[str]) -> bool:
@@ -163,16 +187,28 @@ def _fit(sample: Table, columns: tuple[str, ...], geography: Geography) -> _Fit:
     return _Fit(columns, [fitting[label] for label in labels], score, is_numbers)
 
 
-def _name_pairs(singles: Sequence[_Fit], geography: Geography) -> Iterator[tuple[str, ...]]:
+def _name_pairs(
+    parents: Sequence[_Fit], names: Sequence[_Fit], geography: Geography
+) -> Iterator[tuple[str, ...]]:
     """A column of larger regions, with a column of names that fit several regions without it."""
     larger = [
         fit
-        for fit in singles
+        for fit in parents
         if fit.score and all(any(not geography.is_leaf[at] for at in found) for found in fit.regions if found)
     ]
-    for outer, inner in product(larger, singles):
+    for outer, inner in product(larger, names):
         if outer is not inner and not inner.is_numbers and any(len(found) > 1 for found in inner.regions):
             yield (*outer.columns, *inner.columns)
+
+
+def _are_smallest(fit: _Fit, geography: Geography) -> bool:
+    return all(geography.is_leaf[found].all() for found in fit.regions)
+
+
+def _is_complete(fit: _Fit, geography: Geography) -> bool:
+    """Whether nearly every row is one of the smallest regions, so that no other column need be tried."""
+    smallest = sum(len(found) == 1 and bool(geography.is_leaf[found[0]]) for found in fit.regions)
+    return smallest >= len(fit.regions) * _NEARLY
 
 
 def _may_be_chance(fit: _Fit, geography: Geography) -> bool:
@@ -223,15 +259,13 @@ def _with_state(table: Table, column: str, values: Collection[str]) -> tuple[str
     return (state, column) if state and column in map(table.find, [*_COUNTIES, "fips"]) else (column,)
 
 
-def _labels(
-    table: Table, columns: tuple[str, ...], geography: Geography | None, *, join_names: bool = True
-) -> Texts:
+def _labels(table: Table, columns: tuple[str, ...], geography: Geography | None) -> Texts:
     parts = [table.text(column) for column in columns]
     if len(parts) == 1:
         return parts[0]
     rows = list(zip(*parts, strict=True))
     if columns == _with_state(table, columns[-1], ()):
-        join_names = join_names and columns[-1] != table.find("fips")
+        join_names = columns[-1] != table.find("fips")
         labels = [_county_label(state, county, join_names) for state, county in rows]
         if not geography or any(map(geography.candidates, labels[:_SAMPLE])):
             return np.array(labels, dtype=object)

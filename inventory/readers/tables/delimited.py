@@ -16,6 +16,8 @@ _SAMPLE_CHARACTERS = 20_000
 _SAMPLE_ROWS = 60
 _SEP_LINE = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
 _UNSPLIT_NUMBER = re.compile(r"[\t;|]-?\d")
+# Eurostat's tab-separated files pack several columns into the first, as in `unit,geo\TIME_PERIOD`.
+_PACKED_KEYS = re.compile(r"(\w+,)+\w+\\\w+ ?\t")
 _END = "\uffff"
 _NOT_TABLES = {
     r"<(!doctype html|html|head|body|table|meta|div|!--)": "a web page",
@@ -37,6 +39,8 @@ def read_delimited(text: str, expected: frozenset[str]) -> Grid:
     ends_mid_line = not text.endswith("\n")
     if ends_mid_line:
         text += "\n"
+    if _PACKED_KEYS.match(text):
+        delimiter, text = "\t", text.replace(",", "\t")
     rows = _split(text, delimiter)
     if len(rows) == text.count("\n"):
         return Grid(rows, range(1, len(rows) + 1), delimiter, ends_mid_line)

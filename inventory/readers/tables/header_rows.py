@@ -43,14 +43,14 @@ def _continues(header: Sequence[Row], row: Row) -> bool:
 
 
 def _groups(row: Row, header: Sequence[Row]) -> bool:
-    """Whether the row names columns that the header leaves blank, or tells apart those that it repeats."""
+    """Whether the row names columns that the header leaves blank, tells repeats apart, or gives a scale."""
     cells = [clean(cell) for cell in row]
     if has_values(cells) or not any(cells[1:]) or next(filter(None, cells)).endswith(":"):
         return False
     names = _lowest(header)
     fills_gap = any(cell and not name for cell, name in zip(cells, names, strict=False))
     named = list(filter(None, _whole_names(header)))
-    return fills_gap or len(set(named)) < len(named)
+    return fills_gap or len(set(named)) < len(named) or (not cells[0] and any(map(scale_in, cells)))
 
 
 def _lowest(header: Sequence[Row]) -> list[str]:
@@ -106,10 +106,18 @@ def with_second_row(headers: list[Header], first: Row, second: Row) -> list[Head
     cells = [clean(cell) for cell in first]
     cells += [""] * (headers[-1].position + 1 - len(cells))
     below = [*second, *[""] * (len(cells) - len(second))]
+    if _numbers_the_columns(headers, cells, below):
+        return headers
     if _is_row_of_labels(headers, cells, below):
         labelled = [replace(own, other_names=(*own.other_names, cells[own.position])) for own in headers]
         return [_with_scale(own, cells[own.position]) for own in labelled]
     return None if cells[0] else _with_units(headers, cells, below)
+
+
+def _numbers_the_columns(headers: list[Header], cells: list[str], below: Row) -> bool:
+    """Printed tables count their columns 1, 2, 3 under the header. A short row of data could do so too."""
+    counts = all(cells[own.position].strip("()") == str(number) for number, own in enumerate(headers, 1))
+    return counts and (len(headers) > 5 or (len(headers) > 2 and not readings(below[headers[0].position])))
 
 
 def _is_row_of_labels(headers: list[Header], cells: list[str], below: Row) -> bool:

@@ -72,10 +72,10 @@ def find_header(grid: Grid, expected: frozenset[str]) -> int | None:
     return (_by_names(wide, expected) or _by_shape(wide)).index
 
 
-def find_bare_list(grid: Grid, expected: frozenset[str], is_entry: Callable[[list[str]], bool]) -> int | None:
+def find_bare_list(grid: Grid, expected: frozenset[str], is_entry: Callable[[str], bool]) -> int | None:
     """The index of the first row of a list without a header, or None if the grid has a header."""
     lines = _opening_lines(grid)
-    first = next((line for line in lines if is_entry(line.cells)), None)
+    first = next((line for line in lines if is_entry(line.cells[0])), None)
     if first is None or count_expected(first.cells[:1], expected):
         return None
     # What stands above must be plainly a title. A short line may be a heading, or a misspelt entry.
@@ -197,17 +197,14 @@ def _without_legend(grid: Grid, body: list[int], origin: str) -> list[int]:
             break
         tail.insert(0, line)
 
-    def is_title(line: _Line) -> bool:
-        return len(line.cells) == 1 and bool(_LEGEND.fullmatch(line.text))
+    follows_values = any(has_values(grid.rows[index][1:]) for index in body[: len(body) - len(tail)][-1:])
 
-    def is_symbol(line: _Line) -> bool:
-        return len(line.cells) == 2 and not line.cells[0].isalpha() and is_missing(line.cells[0])
+    def is_legend(line: _Line) -> bool:
+        is_title = len(line.cells) == 1 and _LEGEND.fullmatch(line.text)
+        return bool(is_title or (follows_values and _explains_symbol(line.cells)))
 
-    def is_missing(cell: str) -> bool:
-        return is_blank(cell) or is_withheld(cell)
-
-    start = next((line for line in tail if is_title(line) or _LABELLED_NOTE.match(line.text)), None)
-    if start is None or not any(is_title(line) or is_symbol(line) for line in tail[tail.index(start) :]):
+    start = next((line for line in tail if is_legend(line) or _LABELLED_NOTE.match(line.text)), None)
+    if start is None or not any(map(is_legend, tail)):
         return body
     notify(
         f"{origin}: the rows from {grid.row_numbers[start.index]} on were left out as notes and a legend.",
@@ -217,6 +214,15 @@ def _without_legend(grid: Grid, body: list[int], origin: str) -> list[int]:
         if scale_in(line.text):
             _report(origin, grid, line, "as a note")
     return body[: body.index(start.index)]
+
+
+def _explains_symbol(cells: list[str]) -> bool:
+    """As `(D), Withheld` and `e = estimated` do. A bare letter could be a region's code."""
+    if len(cells) == 1:
+        return bool(re.match(r"\S{1,4} ?= ?[^\W\d]{3}", cells[0]))
+    symbol, meaning = cells[:2]
+    is_symbol = not symbol.isalpha() and (is_blank(symbol) or is_withheld(symbol))
+    return is_symbol and bool(re.search(r"[^\W\d]{3}", meaning))
 
 
 def _notes(grid: Grid, body: list[int]) -> Iterator[_Line]:

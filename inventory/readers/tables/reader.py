@@ -35,12 +35,12 @@ def read_table(
     decimal: str | None = None,
     layer: str | None = None,
     where: Mapping[str, Sequence[str]] | None = None,
-    is_entry: Callable[[list[str]], bool] | None = None,
+    is_entry: Callable[[str], bool] | None = None,
 ) -> Table:
     """Read the table in a file, or only its rows that have the values in `where`.
 
     `expect` names columns that help to find the header and the sheet. `is_entry` knows a row of data by its
-    filled cells, and lets a list do without a header.
+    first cell, and lets a list do without a header.
     """
     origin = str(path)
     expected = frozenset(map(column_key, [*expect, *(where or ())]))
@@ -60,11 +60,12 @@ def read_table(
         else:
             table = read_delimited(decode(data, origin, encoding), expected)
     if isinstance(table, Grid):
-        first = find_bare_list(table, expected, is_entry) if is_entry else None
         with located(origin):
-            grid = table if first is None else _with_header(table, first, origin)
-            header = find_header(grid, expected) if first is None else 0
-            if header is None:
+            if is_entry and (first := find_bare_list(table, expected, is_entry)) is not None:
+                grid, header = _with_header(table, first, is_entry, origin), 0
+            elif (found := find_header(table, expected)) is not None:
+                grid, header = table, found
+            else:
                 raise InputError("it is empty")
         table = _table_in(grid, header, origin, decimal)
     return table.where(where) if where else table
@@ -80,18 +81,27 @@ def _attribute_table(attributes: Mapping[str, list[object]], origin: str, decima
     return Table(origin, read_headers(list(attributes)), rows, columns.__getitem__, mark)
 
 
-def _with_header(grid: Grid, first: int, origin: str) -> Grid:
+def _with_header(grid: Grid, first: int, is_entry: Callable[[str], bool], origin: str) -> Grid:
     """A bare list, under its last title or else under headings that number its columns."""
     titles = [text for row in grid.rows[:first] if (text := clean(" ".join(row)))]
     if len(titles) > 1:
         notify(
             f"{origin}: the rows above row {grid.row_numbers[first]} are titles: `{shortened(titles[-1])}`"
         )
-    width = max(at for row in grid.rows[first:] for at, cell in enumerate(row, 1) if clean(cell))
-    header = [f"column {at + 1}" for at in range(width)]
-    if titles and width == 1:
-        header = titles[-1:]
-    return replace(grid, rows=[header, *grid.rows[first:]], row_numbers=[0, *grid.row_numbers[first:]])
+    rows, numbers = grid.rows[first:], grid.row_numbers[first:]
+    lines = [[text for cell in row if (text := clean(cell))] for row in rows]
+    # A line may hold several regions, unless they are one region and its parent.
+    if all(map(is_entry, chain.from_iterable(lines))):
+        entries = [next(([both] for both in _pairings(line) if is_entry(both)), line) for line in lines]
+        rows = [[entry] for line in entries for entry in line]
+        numbers = [number for number, line in zip(numbers, entries, strict=True) for _ in line]
+    width = max(at for row in rows for at, cell in enumerate(row, 1) if clean(cell))
+    header = titles[-1:] if titles and width == 1 else [f"column {at + 1}" for at in range(width)]
+    return replace(grid, rows=[header, *rows], row_numbers=[0, *numbers])
+
+
+def _pairings(line: list[str]) -> list[str]:
+    return [", ".join(line), ", ".join(reversed(line))] if len(line) == 2 else []
 
 
 def _table_in(grid: Grid, header: int, origin: str, decimal: str | None) -> Table:

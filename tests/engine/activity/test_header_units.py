@@ -30,6 +30,19 @@ def unit_of(header, declared):
         ("population (a)", "person"),
         ("population (in thousands)", "thousand person"),
         ("population ('000)", "1000 person"),
+        ("Population (in lakhs)", "100000 person"),
+        ("waste_thousand_tonnes", "kt/year"),
+        ("waste, million tons", "Tg/year"),
+        ("waste (1000 kg)", "t/year"),
+        ("kg per 1000 people", "kg/1000 person"),
+        ("kg per 1,000 people", "g/person"),
+        ("pop_2000", "person"),
+        ("people in towns over 10,000", "person"),
+        ("B01003_001E", "person"),
+        ("road (miles)", "mi"),
+        ("millet_straw", "t/year"),
+        ("saw_mill_waste", "t/year"),
+        ("waste_MN", "t/year"),
     ],
 )
 def test_a_header_that_fits_the_recipe(header, declared):
@@ -55,6 +68,39 @@ def test_a_header_that_fits_the_recipe(header, declared):
 def test_a_header_that_contradicts_the_recipe(header, declared):
     with pytest.raises(InputError, match=r"the header of .* but the recipe says"):
         unit_of(header, declared)
+
+
+@pytest.mark.parametrize(
+    ("header", "scale"),
+    [
+        ("Population in thousands", 1000),
+        ("pop_1000s", 1000),
+        ("pop1000", 1000),
+        ("pop_2010_1000s", 1000),
+        ("PopThousands", 1000),
+        ("pop_k", 1000),
+        ("Population x1000", 1000),
+        ("Population (Thous. pers.)", 1000),
+        ("População (Mil pessoas)", 1000),
+        ("Población (miles)", 1000),
+        ("Einwohner in 1 000", 1000),
+        ("Einwohner in Tsd.", 1000),
+        ("Population (10³)", 1000),
+        ("人口(万人)", 10_000),
+        ("Population (in lakhs)", 100_000),
+        ("Population, Mio.", 1_000_000),
+        ("pop_mn", 1_000_000),
+        ("Population (M)", 1_000_000),
+        ("Población en millones", 1_000_000),
+        ("Population (crore)", 10_000_000),
+    ],
+)
+def test_a_scale_that_the_unit_lacks(header, scale):
+    with pytest.raises(InputError, match=f'unit = "{scale} person"'):
+        unit_of(header, "person")
+    assert unit_of(header, f"{scale} person") == (f"{scale} person", [])
+    with pytest.raises(InputError, match="has a scale"):
+        unit_of(header, f"{scale * 10} person")
 
 
 @pytest.mark.parametrize("header", ["waste_kg", "waste (kg burned each year)", "waste_lbs_yr"])
