@@ -1,7 +1,6 @@
 """Calculates a loaded recipe, without storing anything."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -9,14 +8,14 @@ from typing import Any
 import tomli_w
 
 from inventory.api.recipes.datasets import DatasetFinder
+from inventory.api.recipes.notices import note_recipe, notices_to_keep
 from inventory.engine.calculation import calculate, input_order
 from inventory.engine.narrowing import narrowed
-from inventory.engine.results.notices import notices_that_apply
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.datasets import Dataset, DatasetVersion
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
-from inventory.notices import Notice, collect_notices, notify
+from inventory.notices import collect_notices, notify
 from inventory.readers.recipes.loading import LoadedRecipe
 
 
@@ -43,25 +42,7 @@ def run_recipe(
             head | loaded.document | head | {"inputs": {name: recipe.inputs[name].given() for name in used}}
         )
         gathered = finder.gather(document, year)
-        # Each source gives its factor sets' notices, as a second set can make one untrue.
-        notify(
-            *_own_notices(recipe, used),
-            *(
-                notice
-                for dataset in gathered.every
-                if dataset.kind != "factors"
-                for notice in dataset.notices
-            ),
-        )
-        tables = (*gathered.datasets.inputs.values(), *gathered.datasets.overrides.values())
-        follows_year = any(table.content.years is not None for table in tables) or any(
-            recipe.inputs[name].growth for name in used
-        )
-        if recipe.year not in (None, year) and not follows_year:
-            notify(
-                f"The recipe is written for {recipe.year}, and no input changes with the year, so the "
-                f"figures for {year} are those of {recipe.year}."
-            )
+        note_recipe(recipe, used, gathered, year)
         result = calculate(Recipe.model_validate(document), gathered.datasets, year, regions)
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
     pinned = gathered.pinned
@@ -72,23 +53,10 @@ def run_recipe(
     return replace(
         result,
         name=loaded.name,
-        notices=tuple(notices_that_apply(noticed, result.calculation)),
+        notices=notices_to_keep(noticed, result.calculation, gathered.datasets),
         recipe=text,
         datasets=versions,
     ), gathered.every
-
-
-def _own_notices(recipe: Recipe, used_inputs: Collection[str]) -> list[Notice]:
-    """The recipe's notices that are still true."""
-    kinds = {measure.kind for measure in recipe.measures}
-    sccs = {re.sub(r"\D", "", source.scc)[:10] for source in recipe.sources.values() if source.scc}
-    return [
-        spec.notice()
-        for spec in recipe.notices
-        if spec.until_measure not in kinds
-        and spec.until_scc not in sccs
-        and (not spec.inputs or any(name in used_inputs for name in spec.inputs))
-    ]
 
 
 def _year(recipe: Recipe, loaded: LoadedRecipe, given: int | None) -> int:
