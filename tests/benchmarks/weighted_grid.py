@@ -10,8 +10,8 @@ WRITE_RASTER = """
 import numpy, rasterio
 width, height, random = 15_625, 6_400, numpy.random.default_rng(0)
 place = rasterio.Affine(59 / width, 0, -125, 0, -26 / height, 50)
-layout = {"tiled": True, "compress": "deflate", "zlevel": 1}
-with rasterio.open("weights.tif", "w", "GTiff", width, height, 1, "EPSG:4326", place, "float32", **layout) as f:
+layout = {"tiled": True, "compress": "deflate", "zlevel": 1, "crs": "EPSG:4326", "transform": place}
+with rasterio.open("weights.tif", "w", "GTiff", width, height, 1, dtype="float32", **layout) as f:
     for row in range(0, height, 256):
         f.write(random.poisson(3, (256, width)).astype("float32"), 1, window=((row, row + 256), (0, width)))
 """

@@ -86,10 +86,15 @@ def _layer_levels(request: ExportRequest) -> dict[str, str | None]:
 
 
 def _levels_in_use(calculation: Calculation) -> list[str]:
-    """From the smallest regions up."""
-    geography = calculation.geography
-    levels = reversed(geography.level_names)
-    return [level for level in levels if (geography.at_level(level)[calculation.regions] >= 0).any()]
+    """From the smallest regions up to the first that holds the whole run. Those above would repeat it."""
+    levels = []
+    for level in reversed(calculation.geography.level_names):
+        owners = np.unique(calculation.geography.at_level(level)[calculation.regions])
+        if owners[-1] >= 0:
+            levels.append(level)
+            if len(owners) == 1:
+                break
+    return levels
 
 
 def _layer(table: RegionalTable, boundaries: Boundaries) -> Layer:

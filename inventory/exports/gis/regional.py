@@ -58,6 +58,12 @@ class RegionalTable:
         """Each place's index in the geography, or NO_REGION if only the baseline has it."""
         return np.array([self.geography.position.get(code, NO_REGION) for code in self.codes], np.int64)
 
+    @property
+    def is_skipped(self) -> Mask:
+        """[place]: it has no value at all, for lack of data."""
+        unknown = np.isnan(np.atleast_3d(self.values[self.quantity])).all(axis=(1, 2))
+        return np.asarray(unknown & self.skipped.any(axis=1) & (len(self.runs) == 1))
+
     def pollutant_name(self, code: str) -> str:
         return pollutant_name(code, *self.runs)
 
@@ -93,6 +99,7 @@ class RegionalTable:
             for code in (*boundaries.regions, *(set(self.codes) - set(found)))
             if code in self.geography.position
         )
+        lacking[self.runs[0].calculation.regions[~self.runs[0].worked_out]] = False
         if lacking.any():
             notify(
                 f"These have no shape, so they count in a larger region's values but not in its outline: "
@@ -101,7 +108,8 @@ class RegionalTable:
         return as_array(map(found.get, self.codes))
 
     def report_shapeless(self, shapeless: Mask, consequence: str) -> None:
-        """Say which places have no shape, and what they emit."""
+        """Say which places have no shape, and what they emit. A skipped place loses nothing by it."""
+        shapeless = shapeless & ~self.is_skipped
         if not shapeless.any():
             return
         masses = self.values[self.quantity][shapeless]

@@ -99,8 +99,7 @@ def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
 
     known = " of the known values" if np.isnan(masses).any() else ""
     notes = [f"{'Net change' if is_change else 'Total'}{known}: {total(masses)}."]
-    if not drawn.all():
-        shapeless = masses[~drawn]
+    if (shapeless := masses[~drawn & ~table.is_skipped]).size:
         notes.append(
             f"Not drawn for lack of a shape: {counted(len(shapeless), 'region')}, {total(shapeless)}."
         )
@@ -126,8 +125,7 @@ def _source_shares(table: RegionalTable, regions: Sequence[str]) -> Iterator[str
 def _gaps(table: RegionalTable) -> Iterator[str]:
     """Where the values are skipped or incomplete."""
     unknown = np.isnan(table.values[table.quantity][:, 0])
-    notes = table.notes()[:, 0]
-    if skipped := int((unknown & table.skipped[:, 0] & (notes == "")).sum()):
+    if skipped := int(table.is_skipped.sum()):
         yield f"Skipped for lack of data, which is not zero: {counted(skipped, 'region')}."
     if "coverage" in table.values:
         coverage = table.values["coverage"][~unknown, 0]
@@ -136,7 +134,7 @@ def _gaps(table: RegionalTable) -> Iterator[str]:
             ends = dict.fromkeys(f"{int(100 * share + 1e-9)}%" for share in (partial.min(), partial.max()))
             where = counted(partial.size, "region")
             yield f"In {where} factors cover only {' to '.join(ends)} of the burnable mass."
-    for note, count in Counter(filter(None, notes)).items():
+    for note, count in Counter(filter(None, table.notes()[:, 0])).items():
         yield f"{note.capitalize()}: {counted(count, 'region')}."
 
 
