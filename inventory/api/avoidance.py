@@ -1,19 +1,23 @@
 """The emissions avoided by collecting waste: equation 3 of Wang et al. (2023)."""
 
 import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from inventory import units
+from inventory.api.analysis.climate import climate_table
 from inventory.api.arguments import FilePath, Names, groups, names
 from inventory.api.project import Project, repository_of
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.running import run_recipe
+from inventory.engine.analysis.climate import HORIZON
+from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import emission_table
 from inventory.errors import InputError, listing, located
-from inventory.model.pollutants import MAIN_POLLUTANTS
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify
 from inventory.readers.datasets.collections import read_collections
@@ -21,6 +25,7 @@ from inventory.readers.recipes.files import checked, is_path
 from inventory.readers.recipes.loading import LoadedRecipe
 
 _ANY_YEAR = 2000  # a recipe needs one, and nothing here depends on it
+_RECIPE_KEYS = re.compile(r"^avoided: (sources\.waste|measure 1( \(collection\))?)?[.: ]*")
 
 
 def avoided(
@@ -32,21 +37,55 @@ def avoided(
     material: str | None = None,
     composition: FilePath | None = None,
     moisture: str | float | None = None,
+    oxidation: str | float | None = None,
     would_burn: str | float = 1.0,
+    landfill: Mapping[str, str | float] | None = None,
+    diesel: str | None = None,
+    horizon: int = HORIZON,
     by: Names = None,
     pollutants: Names = None,
     unit: str = "t",
     co2e: str | None = None,
+    biogenic: bool = True,
     project: Project | None = None,
 ) -> pd.DataFrame:
-    """`pollutant, avoided, unit` for a mass such as "1000 t", or for a file of monthly `records`.
+    """Calculate the emissions that are avoided by collecting waste that would have been burned.
 
-    It uses the set's measured mix, unless a `material` or a `composition` is given. `by` takes "material"
-    and, with records, "month". `project` makes its stored factors and compositions known.
+    It needs no recipe and no database. Give either `mass` or `records`.
+
+    Args:
+        mass: The waste collected, such as "1000 t". A rate, such as "3 t/day", gives results for a year.
+        records: A table of what was collected, with a column of months or dates and one of masses.
+        records_unit: The unit of those masses, if the table gives none.
+        factors: A factor set's name, or the path of a table of factors.
+        material: One material of that set. The default is the mixed waste that the set measured.
+        composition: A composition's name or path, to sum over its materials instead.
+        moisture: Water as a share of dry mass, such as "15 %", or "composition" for each material's own.
+        oxidation: The share of the composition's carbon that becomes CO2, such as "58 %".
+        would_burn: The share of the waste that would have been burned, such as "80 %".
+        landfill: Where the waste goes: its `site` and `climate`, and optionally the shares of its methane
+            that are `oxidised` and `captured`. docs/climate.md lists the choices.
+        diesel: The trucks' fuel, such as "5 L/t".
+        horizon: The years over which landfill gas is counted.
+        by: "material" and, with `records`, "month". With a landfill, "year" gives its methane by year.
+        pollutants: Only these pollutants, by code, name or CAS number.
+        unit: A unit of mass for the results, such as "t" or "kg".
+        co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
+        biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
+        project: A project whose stored factor sets and compositions may be named.
+
+    Returns:
+        A table with the groups and `pollutant, avoided, unit`. With a `composition`, the column
+        `times_measured_mix` compares its result with that of the set's measured mix.
+
+        With a `landfill` or `diesel`, the table of `Run.climate` instead: `term, co2e, unit` for burning,
+        landfill, trucks and the net. There a cut is negative, and `co2e` defaults to "AR5".
+
+    Example:
+        >>> inventory.avoided("1000 t", would_burn="80 %", pollutants="PM2.5")
+        >>> site = {"site": "shallow-dump", "climate": "temperate-dry"}
+        >>> inventory.avoided("1000 t", composition="zamdela", landfill=site, diesel="5 L/t")
     """
-    wanted = groups(by)
-    if extra := set(wanted) - {"material", "pollutant", *(["month"] if records else [])}:
-        raise InputError(f"cannot group by {listing(sorted(extra))}; choose material or, with records, month")
     collected, per_time = _collected_kg(mass, records, records_unit)
     with located("would_burn"):
         share = units.parse_share(would_burn)
@@ -60,18 +99,38 @@ def avoided(
         "material": material or (None if composition else mix or only),
         "composition": composition and os.fspath(composition),
         "moisture": moisture,
+        "oxidation": oxidation,
     }
     result = _one_kilogram(source, finder)
-    notify(*result.notices, "Landfill gas and truck exhaust are not netted off.")
+    notify(*notices_that_apply(result.notices, result.calculation, (), names(pollutants)))
+    if landfill is not None or diesel is not None:
+        if pollutants:
+            raise InputError("a landfill or diesel gives the net CO2e, so it takes no pollutant")
+        disposal = {"landfill": landfill if landfill is None else dict(landfill), "diesel": diesel}
+        trucked = _one_kilogram(
+            source, finder, {"kind": "collection", "share": 1, "would_burn": share, **disposal}
+        )
+        terms = climate_table(
+            result, trucked, by, co2e=co2e or "AR5", horizon=horizon, regions=None, unit=unit
+        )
+        return _for_mass(terms, sum(collected.values()), unit + per_time)
+    if horizon != HORIZON:
+        raise InputError("a horizon counts landfill gas, so it needs a landfill")
+    notify("Landfill gas and truck exhaust are not netted off. For the net, give a landfill and diesel.")
 
+    wanted = groups(by)
+    if extra := set(wanted) - {"material", "pollutant", *(["month"] if records else [])}:
+        raise InputError(f"cannot group by {listing(sorted(extra))}; choose material or, with records, month")
     parts = [name for name in wanted if name == "material"]
-    per_kg = emission_table(result, by=parts, pollutants=names(pollutants), unit=unit, co2e=co2e)
+    per_kg = emission_table(
+        result, by=parts, pollutants=names(pollutants), unit=unit, co2e=co2e, biogenic=biogenic
+    )
     table = per_kg.rename(columns={"emissions": "avoided"}).astype(
         dict.fromkeys([*parts, "pollutant"], "str")
     )
     table["unit"] = unit + per_time
     if composition and mix and not material and not parts:
-        _compare_with_mix(table, result, source | {"material": mix}, finder)
+        _compare_with_mix(table, result, source | {"material": mix, "oxidation": None}, finder)
     if "month" not in wanted:
         return table.assign(avoided=table["avoided"] * sum(collected.values()) * share)
     months = [
@@ -80,10 +139,18 @@ def avoided(
     return pd.concat(months, ignore_index=True)[["month", *table.columns]]
 
 
+def _for_mass(per_kg: pd.DataFrame, kilograms: float, unit: str) -> pd.DataFrame:
+    """A table of `climate` for the mass collected. Its years count from the collection, which has no date."""
+    table = per_kg.assign(
+        **{name: per_kg[name] * kilograms for name in ("methane", "co2e") if name in per_kg}
+    )
+    return table.assign(unit=unit, **({"year": table["year"] - _ANY_YEAR} if "year" in table else {}))
+
+
 def _collected_kg(
     mass: str | None, records: FilePath | None, unit: str | None
 ) -> tuple[dict[str, float], str]:
-    """Kilograms by period, and `/year` if the mass is a rate."""
+    """The kilograms collected in each period, and the unit's suffix: `/year` if the mass is a rate."""
     if records is None and isinstance(mass, str) and is_path(mass) and Path(mass).is_file():
         mass, records = None, mass
     if (mass is None) == (records is None):
@@ -98,32 +165,32 @@ def _collected_kg(
     return {"": float(units.magnitude_in(quantity, "kg" + per_time))}, per_time
 
 
-def _one_kilogram(source: dict[str, Any], finder: DatasetFinder) -> Result:
-    given = {key: value for key, value in source.items() if value is not None}
+def _one_kilogram(source: dict[str, Any], finder: DatasetFinder, *measures: dict[str, Any]) -> Result:
+    """A run that burns one kilogram of the waste, before any measures."""
+
+    def given(keys: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in keys.items() if value is not None}
+
     recipe = {
         "year": _ANY_YEAR,
         "geography": {"region": "programme"},
         "inputs": {"collected": "1 kg/year"},
-        "sources": {"waste": {"burned": "collected", **given}},
+        "sources": {"waste": {"burned": "collected", **given(source)}},
+        "measures": list(map(given, measures)),
     }
     try:
         return run_recipe(LoadedRecipe("avoided", "avoided", checked(recipe, "avoided")), finder)[0]
     except InputError as error:  # the user wrote no recipe, so its keys would mean nothing
-        raise InputError(str(error).removeprefix("avoided: sources.waste").lstrip(".: ")) from None
+        raise InputError(_RECIPE_KEYS.sub("", str(error))) from None
 
 
 def _compare_with_mix(
     table: pd.DataFrame, summed: Result, source: dict[str, Any], finder: DatasetFinder
 ) -> None:
-    """Adds how many times the measured mix's emissions the sum over materials gives."""
+    """Add the ratio of the sum over materials to the emissions of the mix that was burned whole."""
     ours, measured = (
         emission_table(result).astype({"pollutant": "str"}).set_index("pollutant")["emissions"]
         for result in (summed, _one_kilogram(source, finder))
     )
     ratios = (ours / measured.where(measured > 0)).dropna()
     table["times_measured_mix"] = table["pollutant"].map(ratios)
-    if told := listing(f"{code} {ratios[code]:.2f} ×" for code in MAIN_POLLUTANTS if code in ratios):
-        notify(
-            f"Against `{source['material']}`, which was burned as a mix, this sum over materials "
-            f"gives {told}."
-        )

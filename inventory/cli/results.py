@@ -11,6 +11,7 @@ from inventory.cli.options import (
     Co2eOption,
     Format,
     FormatOption,
+    NoBiogenicOption,
     PollutantOption,
     RegionOption,
     RunArgument,
@@ -34,18 +35,22 @@ def show(
     pollutant: PollutantOption = None,
     burned: Annotated[bool, typer.Option("--burned", help="Show the mass burned instead.")] = False,
     co2e: Co2eOption = None,
+    no_biogenic: NoBiogenicOption = False,
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show a run's totals."""
     found = get_run(open_project(ctx), run)
-    if burned and (pollutant or co2e):
+    if burned and (pollutant or co2e or no_biogenic):
         raise InputError("the mass burned has no pollutant; leave out --burned, or --pollutant and --co2e")
     if burned:
         print_frame(found.burned(by, regions=region, unit=unit), output_format)
     else:
         print_frame(
-            found.emissions(by, regions=region, pollutants=pollutant, unit=unit, co2e=co2e), output_format
+            found.emissions(
+                by, regions=region, pollutants=pollutant, unit=unit, co2e=co2e, biogenic=not no_biogenic
+            ),
+            output_format,
         )
 
 
@@ -57,21 +62,20 @@ def compare(
     region: RegionOption = None,
     pollutant: PollutantOption = None,
     co2e: Co2eOption = None,
+    no_biogenic: NoBiogenicOption = False,
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show how one or more scenarios differ from a baseline."""
-    from inventory.api.analysis.comparing import compare_sides
-    from inventory.api.project import repository_of
-
-    table = compare_sides(
-        repository_of(open_project(ctx)),
-        [base, *scenarios],
-        by,
+    table = open_project(ctx).compare(
+        base,
+        *scenarios,
+        by=by,
         regions=region,
         pollutants=pollutant,
         unit=unit,
         co2e=co2e,
+        biogenic=not no_biogenic,
     )
     if output_format is Format.table:
         _print_changes(table)
@@ -102,6 +106,8 @@ def uncertainty(
     by: ByOption = None,
     region: RegionOption = None,
     pollutant: PollutantOption = None,
+    co2e: Co2eOption = None,
+    no_biogenic: NoBiogenicOption = False,
     draws: Annotated[int, typer.Option(help="How many trials to draw.")] = 2000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same digits.")] = 0,
     ranking: Annotated[
@@ -118,6 +124,8 @@ def uncertainty(
         regions=region,
         pollutants=pollutant,
         unit=unit,
+        co2e=co2e,
+        biogenic=not no_biogenic,
         draws=draws,
         seed=seed,
     )

@@ -28,7 +28,7 @@ def test_the_bundled_pair_of_recipes_gives_the_same(project):
 def test_a_composition_says_how_far_it_is_from_the_measured_mix(caplog):
     row = inventory.avoided("1000 t", composition="zamdela", pollutants="PM2.5").iloc[0]
     assert (row["avoided"], row["times_measured_mix"]) == pytest.approx((49.5, 49.5 / 6.86), rel=0.002)
-    assert "PM25-PRI 7.2" in caplog.text
+    assert "7.2 times the PM25-PRI" in caplog.text
 
 
 def test_moisture_and_would_burn():

@@ -11,9 +11,9 @@ from inventory.api.arguments import FilePath, Names, groups, names
 from inventory.api.repository import Repository, RunState
 from inventory.engine.results.common_regions import CommonRegions
 from inventory.engine.results.comparison import compare_results
+from inventory.engine.results.notices import announce
 from inventory.errors import InputError, located
 from inventory.model.runs import Result
-from inventory.notices import notify
 
 
 def compare_sides(
@@ -25,6 +25,7 @@ def compare_sides(
     pollutants: Names = None,
     unit: str | None = None,
     co2e: str | None = None,
+    biogenic: bool = True,
 ) -> pd.DataFrame:
     """The first side is the baseline. With several scenarios, a leading column `run` names each."""
     if len(sides) < 2:
@@ -34,7 +35,7 @@ def compare_sides(
     results = [side for side in both if isinstance(side, Result)]
     for given, side in zip(sides, both, strict=True):
         if isinstance(side, Result) and not isinstance(given, RunState):
-            notify(*side.notices)
+            announce(side, names(regions), names(pollutants))
     options: dict[str, Any] = {
         "by": groups(by),
         "regions": names(regions),
@@ -43,11 +44,11 @@ def compare_sides(
     }
     common = CommonRegions([result.calculation for result in results])
     if len(scenarios) == 1:
-        return _compare_pair(base, scenarios[0], common, co2e, options)
+        return _compare_pair(base, scenarios[0], common, co2e, biogenic, options)
     tables = []
     for label, scenario in zip(_labels(sides[1:]), scenarios, strict=True):
         with located(label):
-            tables.append(_compare_pair(base, scenario, common, co2e, options).assign(run=label))
+            tables.append(_compare_pair(base, scenario, common, co2e, biogenic, options).assign(run=label))
     table = pd.concat(tables, ignore_index=True)
     table = table[["run", *table.columns.drop("run")]]
     return table.fillna({"note": ""})
@@ -58,13 +59,14 @@ def _compare_pair(
     other: Result | Path,
     common: CommonRegions,
     co2e: str | None,
+    biogenic: bool,
     options: dict[str, Any],
 ) -> pd.DataFrame:
     if isinstance(base, Result) and isinstance(other, Result):
-        return compare_results(base, other, co2e=co2e, common=common, **options)
+        return compare_results(base, other, co2e=co2e, biogenic=biogenic, common=common, **options)
     from inventory.api.outputs.checking import compare_with_file
 
-    if co2e:
+    if co2e or not biogenic:
         raise InputError("a published file has no CO2e to compare with")
     if isinstance(base, Path) and isinstance(other, Result):
         return compare_with_file(other, base, file_is_baseline=True, **options)

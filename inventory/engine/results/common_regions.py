@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.errors import listing
-from inventory.model.arrays import Texts
+from inventory.model.arrays import Mask, Texts
 from inventory.model.regions import Geography
 from inventory.model.runs import Calculation
 from inventory.notices import collect_notices, notify
@@ -49,6 +49,11 @@ class CommonRegions:
         if added:
             self._note(self._code[code] for code in added)
         return (*held, *added)
+
+    def select(self, calculation: Calculation, names: Sequence[str]) -> Mask:
+        """The run's regions that `filter_for` gives. It is none of them if the run has none of the names."""
+        own = self.filter_for(calculation, names)
+        return calculation.select_regions(own) & bool(own or not names)
 
     def joined(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table of emissions with one row for each joined area."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from inventory.engine.emissions import total_emissions
 from inventory.engine.grouping import Grouping
 from inventory.engine.measures.targets import reached_cells
 from inventory.engine.results.common_regions import CommonRegions
@@ -16,7 +17,7 @@ from inventory.model.runs import BurnedMass, Result, Source
 from inventory.notices import notify
 
 
-def note_differences(base: Result, other: Result, selected: Sequence[Mask]) -> None:
+def note_uneven_coverage(base: Result, other: Result, selected: Sequence[Mask]) -> None:
     """`selected` marks the regions of each run that are being compared."""
     common = CommonRegions([base.calculation, other.calculation])
     before, after = (
@@ -35,6 +36,10 @@ def note_differences(base: Result, other: Result, selected: Sequence[Mask]) -> N
             "Only one of the runs skips these, so the change includes a gap in the data: "
             f"{listing(f'{name} in {code}' for name, code in sorted(uneven))}."
         )
+
+
+def note_other_causes(base: Result, other: Result) -> None:
+    """Warn where a change might be read as the effect of the measures alone."""
     years = base.calculation.year, other.calculation.year
     if years[0] != years[1]:
         notify(
@@ -44,7 +49,7 @@ def note_differences(base: Result, other: Result, selected: Sequence[Mask]) -> N
     if base.calculation.measures != other.calculation.measures and not _alike_before_measures(base, other):
         notify(
             "The two runs differ in their inputs or factors too, so the change is not that of the "
-            "measures alone."
+            "measures alone. `inventory why` splits it among its causes."
         )
 
 
@@ -95,7 +100,7 @@ def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: S
             shares = np.stack([np.zeros(cells.shape), cells])[..., None]
             burning.append(BurnedMass(burned.mass_kg, where.astype(np.int64), shares))
             weights.append(lost[..., None].astype(float))
-        gaps |= grouping.total(burning, weights)[..., 0] > 0
+        gaps |= total_emissions(grouping, burning, weights)[..., 0] > 0
     return gaps
 
 

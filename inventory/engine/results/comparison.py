@@ -9,13 +9,14 @@ from inventory.engine.emissions import select_pollutants
 from inventory.engine.factors.warming import CO2E
 from inventory.engine.grouping import Grouping
 from inventory.engine.results.common_regions import CommonRegions
-from inventory.engine.results.comparability import note_differences, switch_gaps
+from inventory.engine.results.comparability import note_other_causes, note_uneven_coverage, switch_gaps
 from inventory.engine.results.totals import emission_table, pollutant_columns, to_table
 from inventory.model.arrays import Indices
 from inventory.model.runs import Calculation, Result
 from inventory.notices import collect_notices
 
 UNKNOWN = "unknown: no factor"
+ONE_SIDED = ("baseline only", "scenario only")
 
 
 def compare_results(
@@ -27,11 +28,14 @@ def compare_results(
     pollutants: Sequence[str] = (),
     unit: str | None = None,
     co2e: str | None = None,
+    biogenic: bool = True,
     common: CommonRegions | None = None,
+    explained: bool = False,
 ) -> pd.DataFrame:
     """The groups and `baseline, scenario, change, change_percent, unit`, and a `note` if any row needs one.
 
     With `common`, a county whose code changed between the runs is one row. Without it, each code is a row.
+    `explained` leaves out the warnings about what caused the change, for a caller that shows its causes.
     """
     unit = unit or base.calculation.unit
     check_filters([base.calculation, other.calculation], regions, pollutants, co2e)
@@ -39,11 +43,13 @@ def compare_results(
     for result, opposite in ((base, other), (other, base)):
         calculation = result.calculation
         own = common.filter_for(calculation, regions) if common else calculation.held_regions(regions)
-        table = _side(result, opposite, by, own, pollutants, unit, co2e)
+        table = _side(result, opposite, by, own, pollutants, unit, co2e, biogenic)
         table = table.iloc[:0] if regions and not own else table
         tables.append(common.joined(table) if common else table)
         filters.append(calculation.select_regions(own) & bool(own or not regions))
-    note_differences(base, other, filters)
+    note_uneven_coverage(base, other, filters)
+    if not explained:
+        note_other_causes(base, other)
     before, after = tables
     return compare_tables(
         _with_targets(before, after, base, other), _with_targets(after, before, other, base)
@@ -101,7 +107,7 @@ def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFra
     table = table.assign(**numbers)[[*groups, *numbers, "unit", *names]]
     notes = np.select(
         [~found[1], ~found[0], np.isnan(change), (coverage < 1).any(axis=0)],
-        ["baseline only", "scenario only", UNKNOWN, "factors cover part of the mass"],
+        [*ONE_SIDED, UNKNOWN, "factors cover part of the mass"],
         "",
     )
     return table.assign(note=notes) if (notes != "").any() else table
@@ -115,15 +121,18 @@ def _side(
     pollutants: Sequence[str],
     unit: str,
     co2e: str | None,
+    biogenic: bool,
 ) -> pd.DataFrame:
     """One run's emissions. They are unknown where its own switch involves a fuel with no factor."""
     calculation = result.calculation
     own_pollutants = held_pollutants(calculation, pollutants, co2e)
-    table = emission_table(result, by=by, regions=regions, pollutants=own_pollutants, unit=unit, co2e=co2e)
+    table = emission_table(
+        result, by=by, regions=regions, pollutants=own_pollutants, unit=unit, co2e=co2e, biogenic=biogenic
+    )
     if pollutants and not own_pollutants:
         return table.iloc[:0]
     if any(measure.kind == "switch" for measure in calculation.measures):
-        codes, potentials = pollutant_columns(calculation, own_pollutants, co2e)
+        codes, potentials = pollutant_columns(calculation, own_pollutants, co2e, biogenic)
         blends = [list(potentials or ()) if code == CO2E else [code] for code in codes]
         grouping = Grouping(calculation, by, calculation.select_regions(regions))
         has_column = [

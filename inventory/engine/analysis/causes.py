@@ -1,0 +1,255 @@
+"""Splits the change between two runs among its causes, by running the engine on mixtures of the two."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from inventory import units
+from inventory.engine.analysis.mixed_masses import Areas, MixedMasses, trial
+from inventory.engine.analysis.mixed_sources import COMPOSITION, FACTORS, MONTHS, mixed_source, source_drivers
+from inventory.engine.analysis.shapley import MOST_EXACT, SAMPLED_ORDERS, shapley_weights
+from inventory.engine.emissions import factor_matrix, total_emissions
+from inventory.engine.factors.warming import warming_potentials
+from inventory.engine.grouping import Grouping
+from inventory.engine.mass_burned import burn
+from inventory.engine.measures.targets import Patterns, find_patterns
+from inventory.engine.results.common_regions import CommonRegions
+from inventory.engine.results.comparison import ONE_SIDED, compare_results
+from inventory.engine.results.totals import to_table
+from inventory.errors import listing, located
+from inventory.model.arrays import Floats, Indices
+from inventory.model.runs import BurnedMass, Calculation, Result, Source
+from inventory.notices import collect_notices, notify
+from inventory.progress import track
+
+MEASURES = "(measures)"
+ONLY_IN = ("(only in baseline)", "(only in scenario)")
+UNKNOWN, UNEXPLAINED = "(unknown)", "(unexplained)"
+_ROUNDING = 1e-11  # of a row's emissions
+
+
+@dataclass(frozen=True, eq=False)
+class Causes:
+    parts: pd.DataFrame  # `driver`, the groups, `change, unit` and the regions' names; no row where it is 0
+    totals: pd.DataFrame  # the comparison that the parts add up to
+
+
+def split_change(
+    base: Result,
+    other: Result,
+    *,
+    by: Sequence[str] = (),
+    regions: Sequence[str] = (),
+    pollutants: Sequence[str] = (),
+    unit: str | None = None,
+    co2e: str | None = None,
+    biogenic: bool = True,
+) -> Causes:
+    """Each driver's Shapley value. What only one run has is not mixed, and is a part of its own."""
+    unit = unit or base.calculation.unit
+    pairing = Pairing(base, other, by)
+    totals = compare_results(
+        base,
+        other,
+        by=by,
+        regions=regions,
+        pollutants=pollutants,
+        unit=unit,
+        co2e=co2e,
+        biogenic=biogenic,
+        common=pairing.common,
+        explained=True,
+    )
+    drivers = pairing.drivers
+    if len(drivers) > MOST_EXACT:
+        notify(
+            f"With {len(drivers)} drivers, each part is an estimate from {SAMPLED_ORDERS} of the orders in "
+            "which they could change. The parts still add up to the change."
+        )
+    kg = np.zeros((len(drivers) + 2, len(totals)))
+    with collect_notices(), located("in a mixture of the two runs"):  # the comparison gave the notices
+        gases = [warming_potentials(c, co2e, biogenic) for c in pairing.calculations] if co2e else [{}, {}]
+        mixer = _Mixer(pairing, totals, by, regions, gases[0] | gases[1])
+        if drivers and len(totals):
+            start = mixer.kilograms(frozenset())
+            for changed, weights in track(list(shapley_weights(drivers).items()), "Mixing"):
+                kg[:-2] += weights[:, None] * (mixer.kilograms(changed) - start)
+        if len(totals):
+            kg[-2:] = -mixer.one_sided(0), mixer.one_sided(1)
+    label = other.calculation.catalogue.label
+    return Causes(_parts(totals, [*drivers, *ONLY_IN], kg / units.kilograms_in(unit), label), totals)
+
+
+def totals_of(comparison: pd.DataFrame) -> tuple[Floats, Floats]:
+    """The baseline's and the scenario's emissions, with 0 where that run does not have the row."""
+    notes = comparison["note"].to_numpy() if "note" in comparison else np.full(len(comparison), "")
+    return (
+        np.where(notes == ONE_SIDED[1], 0.0, comparison["baseline"]),
+        np.where(notes == ONE_SIDED[0], 0.0, comparison["scenario"]),
+    )
+
+
+def driver_label(driver: str) -> str:
+    """An input keeps its own name, unless that is the name of another driver."""
+    if driver in ("formula", "composition", "factors", "measures", "unknown", "unexplained"):
+        return f"{driver} (input)"
+    return driver.strip("()")
+
+
+class Pairing:
+    """What two runs have in common, and the drivers in which they may differ."""
+
+    def __init__(self, base: Result, other: Result, by: Sequence[str] = ()) -> None:
+        self.results = (base, other)
+        self.calculations = before, after = base.calculation, other.calculation
+        self.common = CommonRegions(self.calculations)
+        self.areas = Areas(self.calculations, self.common)
+        # A source whose code changed stands in two rows of a table by that code.
+        keys = ["name", *(name for name in map(str.casefold, by) if name in ("scc", "category"))]
+        self.pairs = [
+            (first, second)
+            for first, ours in enumerate(before.sources)
+            for second, theirs in enumerate(after.sources)
+            if all(getattr(ours, key) == getattr(theirs, key) for key in keys)
+        ]
+        self.sources = [(before.sources[first], after.sources[second]) for first, second in self.pairs]
+        self.masses = MixedMasses(self.results, self.areas, self.pairs)
+        differing = {driver for pair in self.sources for driver in source_drivers(*pair)}
+        self.drivers = [
+            *self.masses.drivers,
+            *(driver for driver in (COMPOSITION, FACTORS, MONTHS) if driver in differing),
+            *([MEASURES] if before.measures or after.measures else []),
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class _Setting:
+    """All of a mixture but its masses."""
+
+    calculation: Calculation
+    patterns: Patterns
+    grouping: Grouping
+    factors: list[Floats]
+
+
+class _Mixer:
+    """Calculates mixtures, and gives their kilograms in the rows of the comparison."""
+
+    def __init__(
+        self,
+        pairing: Pairing,
+        totals: pd.DataFrame,
+        by: Sequence[str],
+        regions: Sequence[str],
+        potentials: dict[str, float],
+    ) -> None:
+        self._pairing, self._by = pairing, by
+        self._groups = list(totals.columns[: list(totals).index("baseline")])
+        self._rows = pd.MultiIndex.from_frame(totals[self._groups].astype("str"))
+        self._codes = list(dict.fromkeys(totals["pollutant"]))
+        self._potentials = potentials
+        self._selected = [pairing.common.select(calculation, regions) for calculation in pairing.calculations]
+        self._settings: dict[frozenset[str], _Setting] = {}
+        self._row_of_cell: dict[int, Indices] = {}
+
+    def kilograms(self, changed: frozenset[str]) -> Floats:
+        """The emissions of what both runs have, with the `changed` drivers taken from the other run."""
+        pairing = self._pairing
+        # Measures and regional compositions are tied to the regions of their own run.
+        side = int((MEASURES if MEASURES in pairing.drivers else COMPOSITION) in changed)
+        key = changed & {COMPOSITION, FACTORS, MONTHS, MEASURES}
+        if key not in self._settings:
+            self._settings[key] = self._setting(key, side)
+        setting = self._settings[key]
+        if side not in self._row_of_cell:
+            self._row_of_cell[side] = self._find_rows(setting.grouping)
+
+        masses = [burned.mass_kg for burned in pairing.results[side].burning]
+        for pair, mass in zip(pairing.pairs, pairing.masses.kilograms(changed, side), strict=True):
+            masses[pair[side]] = mass[:, None]
+        burning = burn(setting.calculation, trial, setting.patterns, masses)
+        kg = total_emissions(setting.grouping, self._only(burning, side, shared=True), setting.factors)
+        return self._in_rows(kg, self._row_of_cell[side])
+
+    def one_sided(self, side: int) -> Floats:
+        """The emissions of the sources, regions and pollutants that only this side has."""
+        pairing = self._pairing
+        calculation, burning = pairing.calculations[side], pairing.results[side].burning
+        unshared = list(calculation.sources)
+        for pair, sources in zip(pairing.pairs, pairing.sources, strict=True):
+            factors = (f for f in sources[side].factors if f.pollutant not in sources[1 - side].pollutants)
+            unshared[pair[side]] = replace(sources[side], factors=tuple(factors))
+        grouping = Grouping(calculation, self._by, self._selected[side])
+        kg = sum(
+            total_emissions(grouping, self._only(burning, side, shared=shared), self._factors(sources))
+            for shared, sources in ((False, calculation.sources), (True, tuple(unshared)))
+        )
+        return self._in_rows(kg, self._find_rows(grouping)) if np.any(kg) else np.zeros(len(self._rows))
+
+    def _setting(self, changed: frozenset[str], side: int) -> _Setting:
+        pairing = self._pairing
+        own, areas = pairing.calculations[side], pairing.areas
+        composed = int(COMPOSITION in changed)
+        regions = (
+            np.arange(len(own.regions)) if composed == side else areas.first[composed][areas.of_region[side]]
+        )
+        sources = list(own.sources)
+        for pair, both in zip(pairing.pairs, pairing.sources, strict=True):
+            sources[pair[side]] = mixed_source(both, changed, side, regions)
+        calculation = replace(own, sources=tuple(sources))
+        grouping = Grouping(calculation, self._by, self._selected[side])
+        return _Setting(calculation, find_patterns(calculation), grouping, self._factors(sources))
+
+    def _factors(self, sources: Sequence[Source]) -> list[Floats]:
+        return [factor_matrix(source, self._codes, self._potentials) for source in sources]
+
+    def _only(self, burning: Sequence[BurnedMass], side: int, *, shared: bool) -> list[BurnedMass]:
+        """The masses where both runs have the source, or else those where they do not."""
+        pairing = self._pairing
+        area = pairing.areas.of_region[side]
+        in_both = np.zeros((len(burning), len(area), 1), bool)
+        for pair, where in zip(pairing.pairs, pairing.masses.shared, strict=True):
+            in_both[pair[side], :, 0] = where[area]
+        return [
+            replace(burned, mass_kg=np.where(where == shared, burned.mass_kg, 0.0))
+            for burned, where in zip(burning, in_both, strict=True)
+        ]
+
+    def _find_rows(self, grouping: Grouping) -> Indices:
+        """For each cell of the grouping, its row in the comparison, or -1."""
+        shape = (*grouping.shape, len(self._codes))
+        numbers = np.arange(np.prod(shape), dtype=np.float64).reshape(shape)
+        cells = to_table(grouping, np.ones(shape, bool), self._codes, {"cell": numbers}, "")
+        keys = self._pairing.common.recoded(cells.sort_values("cell"))[self._groups].astype("str")
+        return np.asarray(self._rows.get_indexer(pd.MultiIndex.from_frame(keys)), np.int64)
+
+    def _in_rows(self, kg: Floats, row_of_cell: Indices) -> Floats:
+        return np.asarray(np.bincount(row_of_cell + 1, np.ravel(kg), len(self._rows) + 1)[1:], np.float64)
+
+
+def _parts(
+    totals: pd.DataFrame, drivers: list[str], parts: Floats, label: Callable[[str], str]
+) -> pd.DataFrame:
+    """The table of parts, after checking them against the change that the runs themselves give."""
+    before, after = totals_of(totals)
+    is_unknown = np.isnan(after - before)
+    size = np.max([before, after, np.abs(parts).max(axis=0)], axis=0)
+    left = after - before - parts.sum(axis=0)
+    left[~(np.abs(left) > 100 * _ROUNDING * size)] = 0
+    parts = np.where(np.abs(parts) > _ROUNDING * size, parts, 0.0)
+    parts = np.vstack([parts, left, np.where(is_unknown, np.nan, 0.0)])
+    for rows, text in (
+        (is_unknown, "A factor is missing, so the change in {} is unknown and cannot be split."),
+        (left != 0, "Part of the change in {} could not be traced to a driver, and is shown as unexplained."),
+    ):
+        if rows.any():
+            notify(text.format(listing(map(label, totals["pollutant"][rows].unique()))))
+
+    row, driver = np.nonzero(parts.T != 0)
+    labels = np.array([driver_label(name) for name in (*drivers, UNEXPLAINED, UNKNOWN)], object)
+    table = totals.drop(columns=["baseline", "scenario", "change_percent", "note"], errors="ignore")
+    table = table.take(row).reset_index(drop=True).assign(change=parts[driver, row])
+    table.insert(0, "driver", pd.array(labels[driver], dtype="str"))
+    return table

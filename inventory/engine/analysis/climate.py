@@ -1,0 +1,260 @@
+"""A scenario's net greenhouse effect: less burning, against more landfill gas and diesel.
+
+Only fossil CO2 counts. The waste's biogenic carbon becomes CO2 in a fire and in a landfill alike, and the
+IPCC's method counts it in neither.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from inventory import units
+from inventory.engine.analysis.landfill import Constants, Deposit, diesel_co2e, methane_by_year
+from inventory.engine.factors.warming import CO2E, published_potentials, with_fossil_co2
+from inventory.engine.mass_burned import collected_masses
+from inventory.engine.results.common_regions import CommonRegions
+from inventory.engine.results.comparability import note_other_causes, note_uneven_coverage
+from inventory.engine.results.comparison import check_filters
+from inventory.engine.results.totals import burned_table, emission_table
+from inventory.errors import InputError, counted, listing
+from inventory.model.arrays import Floats, Mask
+from inventory.model.measures import Measure
+from inventory.model.pollutants import FOSSIL_CO2
+from inventory.model.runs import Material, Result, Source
+from inventory.notices import collect_notices, notify
+
+HORIZON = 100  # years
+_LONGEST_HORIZON = 1000
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    terms: pd.DataFrame  # `term, co2e, unit`, and a `note` if any term needs one; NaN is unknown
+    methane: pd.DataFrame  # `year, methane, co2e, unit` from the landfill
+
+
+class _Term(NamedTuple):
+    kg: float
+    note: str = ""
+
+
+class _Load(NamedTuple):
+    """What a collection takes of one material. The mass is negative in the baseline."""
+
+    measure: Measure
+    source: Source
+    material: Material
+    kg: float
+
+
+def net_climate(
+    base: Result,
+    other: Result,
+    constants: Constants,
+    *,
+    co2e: str,
+    horizon: int = HORIZON,
+    regions: Sequence[str] = (),
+    unit: str | None = None,
+) -> Climate:
+    """Each term is the scenario minus the baseline, so a cut is negative."""
+    if isinstance(horizon, bool) or not isinstance(horizon, Integral) or not 1 <= horizon <= _LONGEST_HORIZON:
+        raise InputError(
+            f"the horizon is a whole number of years from 1 to {_LONGEST_HORIZON:,}, not {horizon}"
+        )
+    unit = unit or base.calculation.unit
+    kg_per_unit, potentials = units.kilograms_in(unit), published_potentials(co2e)
+    results = (base, other)
+    check_filters([base.calculation, other.calculation], regions, (), None)
+    common = CommonRegions([base.calculation, other.calculation])
+    selected = [common.select(result.calculation, regions) for result in results]
+    note_uneven_coverage(base, other, selected)
+    note_other_causes(base, other)
+
+    loads = [load for side in (0, 1) for load in _loads(results[side], selected[side], 1 if side else -1)]
+    methane, gap = _landfill_methane(loads, horizon, constants)
+    terms = {
+        "burning": _burning(results, selected, co2e),
+        "landfill": _Term(methane.sum() * potentials["CH4"], gap),
+        "trucks": _trucks(loads, potentials, constants),
+    }
+    if _bans(base, selected[0]) != _bans(other, selected[1]):
+        if terms["landfill"].kg == 0 and terms["trucks"].kg == 0:
+            methane = methane * math.nan
+            terms["landfill"] = terms["trucks"] = _unknown("a ban does not say where the waste goes instead")
+        else:
+            notify("The landfill and trucks count only the waste collected, and not any that is banned.")
+    _note_method(co2e, horizon, potentials, loads)
+
+    lacking = [name for name, term in terms.items() if math.isnan(term.kg)]
+    for name in lacking:
+        notify(f"The net effect is unknown, because the term `{name}` is {terms[name].note}.")
+    net = _Term(sum(term.kg for term in terms.values()))
+    terms["net"] = _unknown(f"it needs {listing(lacking)}") if lacking else net
+    kg, notes = zip(*terms.values(), strict=True)
+    table = pd.DataFrame({"term": list(terms), "co2e": np.array(kg) / kg_per_unit + 0.0, "unit": unit})
+    yearly = {
+        "methane": methane / kg_per_unit,
+        "co2e": methane * potentials["CH4"] / kg_per_unit,
+        "unit": unit,
+    }
+    return Climate(
+        table.assign(note=list(notes)) if any(notes) else table,
+        pd.DataFrame({"year": other.calculation.year + np.arange(1, horizon + 1), **yearly}),
+    )
+
+
+def _unknown(reason: str) -> _Term:
+    return _Term(math.nan, f"unknown: {reason}")
+
+
+def _burning(results: Sequence[Result], selected: Sequence[Mask], co2e: str) -> _Term:
+    """Source by source, so that one which did not change needs no factor for a greenhouse gas."""
+    change, left_out = 0.0, set[str]()
+    for name in dict.fromkeys(source.name for result in results for source in result.calculation.sources):
+        sides = [
+            (sign, result.only_sources([name]), _codes(result, chosen))
+            for sign, result, chosen in zip((-1, 1), results, selected, strict=True)
+            if chosen.any() and any(source.name == name for source in result.calculation.sources)
+        ]
+        if len(sides) == 2 and _burns_alike(*(side[1:] for side in sides)):
+            continue
+        for sign, result, regions in sides:
+            kg = _co2e_kg(result, regions, co2e)
+            if math.isnan(kg):
+                return _unknown(
+                    f"source `{name}` needs an `oxidation` and a `composition` for its fossil CO2"
+                )
+            change += sign * kg
+            held = {
+                result.calculation.pollutants[code].formula or code
+                for code in result.calculation.pollutant_codes
+            }
+            left_out |= {"CH4", "N2O"} - held
+    if not left_out:
+        return _Term(change)
+    gases = " or ".join(sorted(left_out))
+    notify(
+        f"The factors give no {gases} for some of the burning, so the term `burning` is too small in size."
+    )
+    return _Term(change, f"no factor for {gases}")
+
+
+def _codes(result: Result, chosen: Mask) -> tuple[str, ...]:
+    calculation = result.calculation
+    return () if chosen.all() else tuple(calculation.geography.codes[calculation.regions[chosen]])
+
+
+def _burns_alike(*sides: tuple[Result, tuple[str, ...]]) -> bool:
+    before, after = (
+        burned_table(result, by=["material"], regions=codes, unit="kg") for result, codes in sides
+    )
+    old, new = (result.calculation.sources[0] for result, _ in sides)
+    return (
+        (old.materials, old.factors) == (new.materials, new.factors)
+        and len(before) == len(after)
+        and np.allclose(before["burned"], after["burned"], rtol=1e-12, atol=0)
+    )
+
+
+def _co2e_kg(result: Result, regions: Sequence[str], co2e: str) -> float:
+    """NaN unless all that the run's one source burns has a factor for fossil CO2."""
+    (source,) = result.calculation.sources
+    if FOSSIL_CO2 not in with_fossil_co2(source, {FOSSIL_CO2: 1.0}).pollutants:
+        return math.nan
+    with collect_notices():  # `_note_method` says which gases count
+        table = emission_table(
+            result, regions=regions, pollutants=[CO2E], unit="kg", co2e=co2e, biogenic=False
+        )
+    if FOSSIL_CO2 not in source.pollutants:
+        notify(
+            f"The fossil CO2 of `{source.name}` is inferred from the fossil share of each material's carbon."
+        )
+    return math.nan if "coverage" in table else float(table["emissions"].sum(skipna=False))
+
+
+def _loads(result: Result, selected: Mask, sign: int) -> Iterator[_Load]:
+    for collected in collected_masses(result.calculation):
+        totals = collected.kg[selected[collected.regions]].sum(axis=0)
+        for material, kg in zip(collected.source.materials, totals, strict=True):
+            if kg:
+                yield _Load(collected.measure, collected.source, material, sign * float(kg))
+
+
+def _is_change(loads: Sequence[_Load]) -> bool:
+    """False where the baseline collects the same, so that nothing about it need be known."""
+    net: dict[tuple[str, str], float] = defaultdict(float)
+    for load in loads:
+        net[load.source.name, load.material.name] += load.kg
+    return any(abs(kg) > _ROUNDING * max(abs(load.kg) for load in loads) for kg in net.values())
+
+
+def _landfill_methane(loads: Sequence[_Load], horizon: int, constants: Constants) -> tuple[Floats, str]:
+    """The kilograms in each year, and the reason if they are unknown."""
+    unknown = np.full(horizon, math.nan)
+    if _is_change(gaps := [load for load in loads if not load.measure.site]):
+        return unknown, f"unknown: {gaps[-1].measure.label} names no `landfill`"
+    sited: dict[tuple[str, str, float, float], list[_Load]] = defaultdict(list)
+    for load in loads:
+        if (measure := load.measure).site:
+            sited[measure.site, measure.climate, measure.oxidised, measure.captured].append(load)
+    deposits: dict[Deposit, float] = defaultdict(float)
+    for site, own in sited.items():
+        if _is_change(gaps := [load for load in own if load.material.degradable is None]):
+            materials = listing(dict.fromkeys(f"`{load.material.name}`" for load in gaps), 3)
+            return (
+                unknown,
+                f"unknown: no `composition` gives an `ipcc_material` or `degradable` for {materials}",
+            )
+        for load in own:
+            deposits[Deposit(*site, load.material.ipcc_material, load.material.degradable or 0.0)] += load.kg
+    return sum(
+        (kg * methane_by_year(d, horizon, constants) for d, kg in deposits.items()), np.zeros(horizon)
+    ), ""
+
+
+def _trucks(loads: Sequence[_Load], potentials: dict[str, float], constants: Constants) -> _Term:
+    if _is_change(gaps := [load for load in loads if load.measure.diesel_l_per_t is None]):
+        return _unknown(f"{gaps[-1].measure.label} gives no `diesel`")
+    litres = math.fsum(load.kg / 1000 * (load.measure.diesel_l_per_t or 0) for load in loads)
+    return _Term(diesel_co2e(litres, potentials, constants))
+
+
+def _bans(result: Result, selected: Mask) -> list[Measure]:
+    calculation = result.calculation
+    return [
+        replace(measure, entry=0, citation="")
+        for measure in calculation.measures
+        if measure.kind == "ban"
+        and any(measure.reaches_source(source.name) for source in calculation.sources)
+        and (calculation.select_regions(measure.regions) & selected).any()
+    ]
+
+
+def _note_method(co2e: str, horizon: int, potentials: dict[str, float], loads: Sequence[_Load]) -> None:
+    notify(
+        f"CO2e ({co2e.upper()}, 100-year potentials) counts fossil CO2, CH4 × {potentials['CH4']:g} and "
+        f"N2O × {potentials['N2O']:g}. The landfill term is the methane that one year's waste gives off over "
+        f"{counted(horizon, 'year')}.",
+        "Black carbon is left out, and counting it could change the sign of the net effect.",
+        caveat=True,
+    )
+    landfilled = [load.material for load in loads if load.measure.site and load.material.degradable]
+    if matches := {
+        f"`{m.name}` as {m.ipcc_material or 'bulk waste'}" for m in landfilled if m.name != m.ipcc_material
+    }:
+        notify(
+            f"The landfill's decay is inferred from the IPCC's kinds of waste: {listing(sorted(matches))}."
+        )
+    if any(load.measure.site and load.measure.amounts["would_burn"].value < 1 for load in loads):
+        notify(
+            "All of the waste collected counts as new to the landfill. The part that would not have burned "
+            "might have given off some methane anyway, so the landfill term may be too high."
+        )

@@ -1,0 +1,185 @@
+"""The mass burned when some inputs come from a baseline and the rest from another run.
+
+Throughout, side 0 is the baseline and side 1 is the other run. `changed` names the drivers that are taken
+from side 1.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from inventory import units
+from inventory.engine.activity.evaluation import Evaluation
+from inventory.engine.activity.formula import parse_formula
+from inventory.engine.mass_burned import burned_masses
+from inventory.engine.results.common_regions import CommonRegions
+from inventory.model.arrays import Floats, Mask, Texts
+from inventory.model.estimates import Estimate
+from inventory.model.runs import DEFAULT, Calculation, Input, RegionalValues, Result
+
+# The drivers that are not inputs stand in brackets, which no input's name can.
+FORMULA, REDRAWN = "(formula)", "(redrawn regions)"
+
+
+class Areas:
+    """The common regions of two runs. An area is one region, or several whose codes changed."""
+
+    def __init__(self, calculations: Sequence[Calculation], common: CommonRegions) -> None:
+        codes = [common.codes(calculation) for calculation in calculations]
+        self.codes, area = np.unique(np.concatenate(codes).astype(str), return_inverse=True)
+        self.of_region = np.split(area, [len(codes[0])])  # [side][region]
+        self.sizes = np.array([np.bincount(own, minlength=len(self.codes)) for own in self.of_region])
+        self.first = np.zeros(self.sizes.shape, np.int64)  # [side, area]: one of its regions
+        for side, own in enumerate(self.of_region):
+            self.first[side, own[::-1]] = np.arange(len(own))[::-1]
+        self.in_both: Mask = (self.sizes > 0).all(axis=0)
+        self.is_joined: Mask = self.in_both & (self.sizes > 1).any(axis=0)
+
+    def total(self, side: int, values: Floats | Mask) -> Floats:
+        """[area]: the sum over its regions, which is NaN if one of them is."""
+        return np.asarray(np.bincount(self.of_region[side], values, len(self.codes)), np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class PairedInput:
+    """An input that both runs use, in one unit."""
+
+    unit: str
+    values: list[Floats]  # [side][region]
+    given: list[Mask]  # [side][region]: False where a step with an override follows its formula
+    has_one_value: Mask  # [area]: on each side one value stands for the whole area, so the two can be swapped
+
+
+class MixedMasses:
+    """`pairs` gives the position on each side of every source that both runs have."""
+
+    def __init__(self, results: Sequence[Result], areas: Areas, pairs: Sequence[tuple[int, int]]) -> None:
+        self._areas = areas
+        self._calculations = [
+            replace(result.calculation, sources=tuple(result.calculation.sources[p[side]] for p in pairs))
+            for side, result in enumerate(results)
+        ]
+        self._own_kg = [[r.burning[p[side]].mass_kg[:, 0] for p in pairs] for side, r in enumerate(results)]
+        # [source][area]: both runs worked it out
+        self.shared: list[Mask] = [
+            areas.in_both & ~np.isnan(areas.total(0, before) + areas.total(1, after))
+            for before, after in zip(*self._own_kg, strict=True)
+        ]
+        used = [[self._used(c, source.formula) for source in c.sources] for c in self._calculations]
+        on_each_side = [dict.fromkeys(name for values, _ in own for name in values) for own in used]
+        paired = {name: self._paired(name) for name in on_each_side[0] if name in on_each_side[1]}
+        self.inputs = {name: pair for name, pair in paired.items() if pair}
+        # [source][area]: the driver that decides from which side the formula and the regions come
+        self._deciders = [
+            self._decider(before[0], before == after and set(before[0]) <= set(self.inputs))
+            for before, after in zip(*used, strict=True)
+        ]
+        deciding = {d for own, where in zip(self._deciders, self.shared, strict=True) for d in own[where]}
+        self.drivers = [
+            *(name for name in self.inputs if name in deciding or self.differs(name).any()),
+            *(name for name in (FORMULA, REDRAWN) if name in deciding),
+        ]
+        self._known: dict[tuple[int, frozenset[str]], list[Floats]] = {}
+
+    def differs(self, name: str) -> Mask:
+        """[area]: the input has one value on each side, and they are not the same."""
+        item = self.inputs[name]
+        before, after = (
+            np.where(given, values, -1.0)[first]
+            for values, given, first in zip(item.values, item.given, self._areas.first, strict=True)
+        )
+        return item.has_one_value & ~np.isclose(before, after, rtol=1e-13, atol=0)
+
+    def kilograms(self, changed: frozenset[str], side: int) -> list[Floats]:
+        """Each shared source's mass in the regions of `side`. A region that is not shared keeps its own."""
+        areas, area = self._areas, self._areas.of_region[side]
+        changed = changed.intersection(self.drivers)
+        masses = []
+        for source, (own, deciders) in enumerate(zip(self._own_kg[side], self._deciders, strict=True)):
+            mixed = self._by_area(0, changed)[source]
+            if (from_other := np.isin(deciders, list(changed))).any():
+                mixed = np.where(from_other, self._by_area(1, changed)[source], mixed)
+            whole = areas.total(side, own)[area]
+            part = np.divide(own, whole, out=1 / areas.sizes[side][area], where=whole > 0)
+            masses.append(np.where(self.shared[source][area], mixed[area] * part, own))
+        return masses
+
+    def _by_area(self, side: int, changed: frozenset[str]) -> list[Floats]:
+        """[source][area], by the formulas of `side`."""
+        if (side, changed) not in self._known:
+            calculation = self._calculations[side]
+            swapped = {name: self._input(name, side, int(name in changed)) for name in self.inputs}
+            masses = burned_masses(replace(calculation, inputs={**calculation.inputs, **swapped}), trial)
+            self._known[side, changed] = [self._areas.total(side, mass[:, 0]) for mass in masses]
+        return self._known[side, changed]
+
+    def _input(self, name: str, side: int, taken_from: int) -> Input:
+        item, area = self.inputs[name], self._areas.of_region[side]
+        counterpart = self._areas.first[taken_from][area]
+        values, given = (
+            np.where(item.has_one_value[area], both[taken_from][counterpart], both[side])
+            for both in (item.values, item.given)
+        )
+        # A step follows its formula where the origin is DEFAULT. Which other origin it has does not matter.
+        regional = RegionalValues(values, np.where(given, 0, DEFAULT), np.ones(len(values)))
+        formula = self._calculations[side].inputs[name].formula if self._is_step(name) else ""
+        return Input(name, item.unit, formula, regional=regional)
+
+    def _is_step(self, name: str) -> bool:
+        """A step that either run gives as a value counts as a value."""
+        return all(c.inputs[name].formula for c in self._calculations if name in c.inputs)
+
+    def _used(self, calculation: Calculation, formula: str) -> tuple[list[str], dict[str, object]]:
+        """The values that a formula rests on, and the steps between. A step with an override is both."""
+        values: list[str] = []
+        steps: dict[str, object] = {"": parse_formula(formula).postfix}
+        waiting = list(parse_formula(formula).names)
+        for name in waiting:
+            if name in values or name in steps:
+                continue
+            if self._is_step(name):
+                step = parse_formula(calculation.inputs[name].formula)
+                steps[name] = step.postfix
+                waiting += step.names
+            if name not in steps or any(
+                c.inputs[name].regional for c in self._calculations if name in c.inputs
+            ):
+                values.append(name)
+        return values, steps
+
+    def _paired(self, name: str) -> PairedInput | None:
+        """None where the two inputs measure different things, such as people and households."""
+        areas, items = self._areas, [calculation.inputs[name] for calculation in self._calculations]
+        found = [Evaluation(c.inputs, c.geography).formula(name) for c in self._calculations]
+        unit = next(item.unit for item in items if item.regional or not item.formula)
+        if not all(units.is_like(value, unit) for value in found):
+            return None
+        values, given = [], []
+        has_one_value = areas.in_both.copy()
+        for side, (item, value, area) in enumerate(zip(items, found, areas.of_region, strict=True)):
+            values.append(np.broadcast_to(units.magnitude_in(value, unit)[:, 0], len(area)))
+            given.append(np.full(len(area), not self._is_step(name)))
+            if item.regional:
+                given[side] |= item.regional.origins != DEFAULT
+            compared = np.where(given[side], values[side], -1.0)
+            has_one_value &= areas.total(side, compared != compared[areas.first[side][area]]) == 0
+            if units.is_extensive(unit) and value.shape[0] > 1:  # each region has its own total
+                has_one_value &= ~(areas.is_joined & (areas.total(side, given[side]) > 0))
+        return PairedInput(unit, values, given, has_one_value)
+
+    def _decider(self, names: Sequence[str], same_formula: bool) -> Texts:
+        """[area]. In a joined area, an input that varies within it can change only with its regions.
+
+        If just one input does, the change is that input's. Otherwise it cannot be split further.
+        """
+        deciders = np.full(len(self._areas.codes), "" if same_formula else FORMULA, object)
+        for area in np.flatnonzero(self._areas.is_joined):
+            varying = [name for name in names if same_formula and not self.inputs[name].has_one_value[area]]
+            deciders[area] = varying[0] if len(varying) == 1 else REDRAWN
+        return deciders
+
+
+def trial(name: str, estimate: Estimate, at_most: float) -> Floats:
+    """The central value as a trial, so that the engine caps a mixture that it would refuse as a run."""
+    return np.array([estimate.value])

@@ -1,0 +1,1 @@
+"""Charts in one style. Matplotlib is slow to import, so import these modules only when drawing."""

@@ -1,0 +1,152 @@
+"""1,000 t of South Africa's mix, on the IPCC's 2006 method.
+
+By hand, in tonnes. Burning: 207.53 of fossil carbon × 58% × 44/12 + 6.5 of CH4 × 28 + 0.12248 of N2O × 265
+= 655.8. A managed landfill: (36 × (1 − e^−6) + 71.2 × (1 − e^−4)) × 0.5 × 0.5 × 16/12 × 0.9 × 28 = 888.8.
+Trucks: 5,000 L × 0.84 kg/L × 43 TJ/Gg × (74,100 + 3.9 × 28 + 3.9 × 265) kg/TJ = 13.6.
+"""
+
+import math
+
+import pytest
+
+import inventory
+from inventory import InputError
+
+MIX = """
+    material,fraction,ipcc_material
+    food,0.24,food
+    paper,0.145,paper
+    textiles,0.055,textiles
+    plastics,0.265,plastics
+    metal,0.065,metal
+    glass,0.09,glass
+    other,0.14,other
+"""
+RECIPE = """
+    year = 2020
+    geography = "regions.csv"
+    inputs.people = { from = "people.csv", unit = "person" }
+    inputs.rate = "1 t/person/year"
+    [sources.homes]
+    burned = "people * rate"
+    composition = "south-africa.csv"
+    moisture = "composition"
+    factors = "ipcc-2006"
+    oxidation = "58 %"
+"""
+DUMP = {"site": "shallow-dump", "climate": "temperate-dry"}
+MANAGED = {"site": "managed", "climate": "temperate-dry", "oxidised": "10 %"}
+ALL = {"kind": "collection", "mass": "1000 t/year", "landfill": DUMP, "diesel": "5 L/t"}
+CASES = [
+    (MANAGED, [-655.8, 888.8, 13.6, 246.6]),
+    ({**MANAGED, "captured": "50 %"}, [-655.8, 444.4, 13.6, -197.8]),
+    (DUMP, [-655.8, 395.0, 13.6, -247.2]),
+]
+NAN = math.nan
+
+
+@pytest.fixture
+def town(world, write, project):
+    write("south-africa.csv", MIX)
+    return project.run(write("town.toml", RECIPE))
+
+
+def terms(base, *measures, **options):
+    return base.with_measures(measures).climate(base, **options)["co2e"].tolist()
+
+
+def near(expected):
+    return pytest.approx(expected, rel=0.001, nan_ok=True)
+
+
+@pytest.mark.parametrize(("landfill", "expected"), CASES)
+def test_the_three_landfills(town, project, cli, landfill, expected):
+    project.save(town.with_measures([{**ALL, "landfill": landfill}]), "trucked")
+    outcome = cli("climate", "trucked", "--against", "town", "--co2e", "AR5", "--format", "csv")
+    assert outcome.out.startswith("term,co2e,unit\n")
+    assert [row["term"] for row in outcome.rows] == ["burning", "landfill", "trucks", "net"]
+    assert [float(row["co2e"]) for row in outcome.rows] == near(expected)
+    assert "Black carbon" in outcome.err
+
+
+def test_avoided_gives_the_same_terms(town, cli):
+    waste = ("--factors", "ipcc-2006", "--composition", "south-africa.csv", "--moisture", "composition")
+    site = ("--landfill", "managed", "--climate", "temperate-dry", "--oxidised", "10 %", "--diesel", "5 L/t")
+    outcome = cli("avoided", "--mass", "1000 t", *waste, "--oxidation", "58 %", *site, "--format", "csv")
+    assert [float(row["co2e"]) for row in outcome.rows] == near(CASES[0][1])
+
+
+def test_a_horizon_and_methane_by_year(town):
+    # 1,000 t × 0.5 × 0.4 × 0.5 × 16/12 × the degradable carbon that decays: food, then paper and textiles.
+    def methane(years):
+        return 400 / 3 * (0.036 * (1 - math.exp(-0.06 * years)) + 0.0712 * (1 - math.exp(-0.04 * years)))
+
+    trucked = town.with_measures([ALL])
+    assert trucked.climate(town, horizon=20)["co2e"][1] == pytest.approx(28 * methane(20))
+    yearly = trucked.climate(town, "year", horizon=2, co2e="AR6")
+    assert yearly["year"].tolist() == [2021, 2022]
+    assert yearly["methane"].tolist() == pytest.approx([methane(1), methane(2) - methane(1)])
+    assert yearly["co2e"][0] == pytest.approx(27.9 * methane(1))
+
+
+def test_all_that_is_collected_is_landfilled_though_not_all_would_burn(town, caplog):
+    assert terms(town, {**ALL, "would_burn": "50 %"})[:3] == near([-327.9, 395.0, 13.6])
+    assert "may be too high" in caplog.text
+
+
+def test_one_region_has_its_share_of_every_term(town):
+    assert terms(town, ALL, regions="N", unit="kg") == near([400 * term for term in CASES[2][1]])
+
+
+@pytest.mark.parametrize(
+    ("left_out", "expected"),
+    [("landfill", [-655.8, NAN, 13.6, NAN]), ("diesel", [-655.8, 395.0, NAN, NAN])],
+)
+def test_a_term_that_is_not_given_makes_the_net_unknown(town, caplog, left_out, expected):
+    table = town.with_measures([{**ALL, left_out: None}]).climate(town)
+    assert table["co2e"].tolist() == near(expected)
+    assert table["note"].iloc[-1].startswith("unknown")
+    assert f"`{left_out}`" in caplog.text
+
+
+def test_the_baselines_own_collection_cancels(town):
+    base = town.with_measures([{"kind": "collection", "mass": "100 t/year"}])
+    assert terms(base, {**ALL, "mass": "500 t/year"}) == near([term / 2 for term in CASES[2][1]])
+
+
+def test_a_ban_does_not_say_where_the_waste_goes(town):
+    assert terms(town, {"kind": "ban", "compliance": "50 %"}) == near([-327.9, NAN, NAN, NAN])
+
+
+def test_waste_of_unknown_make_up(project):
+    table = project.run("za-zamdela").with_measures([ALL]).climate()
+    assert table["co2e"].tolist() == near([NAN, NAN, 13.6, NAN])
+    assert "composition" in table["note"][1]
+
+
+def test_measured_co2_takes_the_fossil_share_of_each_material(write, caplog):
+    factors = write("co2.csv", "material,pollutant,value,unit\nbags,CO2,2000,g/kg\nscraps,CO2,500,g/kg")
+    mix = write("mix.csv", "material,fraction,ipcc_material\nbags,0.25,plastics\nscraps,0.75,food")
+    table = inventory.avoided("10 t", factors=factors, composition=mix, diesel="0 L/t")
+    assert table["co2e"].tolist() == near([-5, NAN, 0, NAN])
+    assert "no CH4 or N2O" in caplog.text
+
+
+def test_a_source_that_did_not_change_needs_no_greenhouse_factors(town, project, write):
+    stoves = 'sources.stoves = { burned = "people * rate", material = "pellets", factors = "factors.csv" }'
+    both = project.run(write("both.toml", f'extends = "town.toml"\n{stoves}'))
+    assert terms(both, {**ALL, "sources": "homes"}) == near(CASES[2][1])
+    assert math.isnan(terms(both, ALL)[0])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"horizon": 0}, "whole number of years"),
+        ({"by": "region"}, "by year"),
+        ({"co2e": "AR9"}, "IPCC report"),
+    ],
+)
+def test_mistakes(town, options, message):
+    with pytest.raises(InputError, match=message):
+        terms(town, ALL, **options)
