@@ -39,8 +39,13 @@ _TASKS = {
         "check": "check",
         "notices": "notices",
     },
-    "Compare runs": {"compare": "results", "query": "query"},
-    "Test a rule or a programme": {"serve": "serve", "target": "target", "avoided": "avoided"},
+    "Compare runs": {"compare": "results", "why": "analysis", "trend": "analysis", "query": "query"},
+    "Test a rule or a programme": {
+        "serve": "serve",
+        "target": "target",
+        "avoided": "avoided",
+        "climate": "analysis",
+    },
     "Hand it over": {"export": "export", "map": "map", "report": "report", "pack": "contents"},
     "Manage the database": {"list": "contents", "delete": "contents"},
 }
