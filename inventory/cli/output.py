@@ -5,6 +5,7 @@ import math
 import re
 import shlex
 import sys
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from inventory.cli import progress_bar
@@ -33,14 +34,20 @@ def quoted(word: str) -> str:
 def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
     progress_bar.hide()
     if output_format is Format.csv:
-        from inventory.api.outputs.tables import as_csv
-
-        sys.stdout.write(as_csv(frame))
+        print_csv([frame])
     elif output_format is Format.json:
         rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
         print(json.dumps(rows, indent=2, ensure_ascii=False))
     else:
         say(aligned(frame))
+
+
+def print_csv(frames: Iterable["pd.DataFrame"]) -> None:
+    from inventory.api.outputs.tables import as_csv
+
+    for piece in as_csv(frames):
+        progress_bar.hide()
+        sys.stdout.write(piece)
 
 
 def aligned(frame: "pd.DataFrame") -> str:

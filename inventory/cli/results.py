@@ -1,6 +1,6 @@
 """`inventory show`, `compare` and `uncertainty`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,7 +17,7 @@ from inventory.cli.options import (
     RunArgument,
     UnitOption,
 )
-from inventory.cli.output import aligned, print_frame, say
+from inventory.cli.output import aligned, print_csv, print_frame, say
 from inventory.errors import SCREENFUL, InputError, counted, listing
 
 if TYPE_CHECKING:
@@ -45,13 +45,15 @@ def show(
         raise InputError("the mass burned has no pollutant; leave out --burned, or --pollutant and --co2e")
     if burned:
         print_frame(found.burned(by, regions=region, unit=unit), output_format)
+        return
+    options: dict[str, Any] = {"unit": unit, "co2e": co2e, "biogenic": not no_biogenic}
+    if output_format is Format.csv:
+        from inventory.api.outputs.tables import emissions_in_blocks
+        from inventory.api.run import state_of
+
+        print_csv(emissions_in_blocks(state_of(found).result, by, region, pollutant, **options))
     else:
-        print_frame(
-            found.emissions(
-                by, regions=region, pollutants=pollutant, unit=unit, co2e=co2e, biogenic=not no_biogenic
-            ),
-            output_format,
-        )
+        print_frame(found.emissions(by, regions=region, pollutants=pollutant, **options), output_format)
 
 
 def compare(

@@ -1,9 +1,14 @@
 """What the fronts need to hand a table over."""
 
+from collections.abc import Iterable, Iterator
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from inventory.model.runs import Calculation
+from inventory.api.arguments import Names, groups, names
+from inventory.engine.results.totals import emission_blocks
+from inventory.model.runs import Calculation, Result
 from inventory.readers.catalogue import pollutant_catalogue
 
 
@@ -14,10 +19,20 @@ def with_pollutant_names(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(pollutant=frame["pollutant"].map(pollutant_catalogue().label, na_action="ignore"))
 
 
-def as_csv(frame: pd.DataFrame) -> str:
+def as_csv(frames: Iterable[pd.DataFrame]) -> Iterator[str]:
+    """The text in pieces, each of whole lines."""
     from inventory.exports.tables.csv_text import csv_bytes
 
-    return b"".join(csv_bytes([frame])).decode()
+    return (str(piece, "utf-8") for piece in csv_bytes(frames))
+
+
+def emissions_in_blocks(
+    result: Result, by: Names, regions: Names, pollutants: Names, **options: Any
+) -> Iterator[pd.DataFrame]:
+    """The rows of `Run.emissions` a block at a time, for a table that may not fit in memory."""
+    return emission_blocks(
+        result, by=groups(by), regions=names(regions), pollutants=names(pollutants), **options
+    )
 
 
 def plain(table: pd.DataFrame) -> pd.DataFrame:
