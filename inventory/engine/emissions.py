@@ -60,16 +60,17 @@ def factor_matrix(
         for gas, weight in _gases(code, potentials).items():
             uses.setdefault(gas, []).append((column, weight))
     row = {name: index for index, name in enumerate(source.material_names)}
-    terms = [
-        (factor, factor.kg_per_kg if draw is central else drawn_factor(source, factor, draw))
-        for factor in source.factors
-        if factor.pollutant in uses
-    ]
-    trials = 1 if draw is central else max((np.size(per_kg) for _, per_kg in terms), default=1)
+    cells: dict[tuple[int, int], float | Floats] = {}
+    for factor in source.factors:
+        if factor.pollutant in uses:
+            per_kg = factor.kg_per_kg if draw is central else drawn_factor(source, factor, draw)
+            for column, weight in uses[factor.pollutant]:
+                cell = row[factor.material], column
+                cells[cell] = cells.get(cell, 0.0) + per_kg * weight
+    trials = 1 if draw is central else max(map(np.size, cells.values()), default=1)
     matrix = np.zeros((len(row), len(pollutants), trials))
-    for factor, per_kg in terms:
-        for column, weight in uses[factor.pollutant]:
-            matrix[row[factor.material], column] += per_kg * weight
+    for cell, per_kg in cells.items():
+        matrix[cell] = per_kg
     return matrix
 
 
