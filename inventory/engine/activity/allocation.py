@@ -1,7 +1,10 @@
 """Brings values given for any region down to the smallest ones: rates are inherited, totals shared out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from inventory.engine.activity.labels import find_listed
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.regions import Geography
@@ -9,6 +12,13 @@ from inventory.model.runs import DEFAULT, RegionalValues
 from inventory.notices import notify
 
 ROUNDING = 0.005  # how far a parent's total may be from the sum of its parts
+
+
+def leaves_of(names: Sequence[str] | None, geography: Geography) -> Mask:
+    """The smallest regions within these codes or names. No names means all."""
+    if not names:
+        return geography.is_leaf
+    return geography.is_leaf & geography.with_descendants(find_listed(names, geography))
 
 
 def inherit(geography: Geography, given: Floats) -> RegionalValues:

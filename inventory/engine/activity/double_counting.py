@@ -1,16 +1,27 @@
 """Finds mass that would be counted twice: one total given to every region, or one source given twice."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
 
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
+from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats
 from inventory.model.runs import Input, Source
 from inventory.notices import notify
+
+
+@dataclass
+class Totals:
+    """The names of the inputs that are totals, or may be."""
+
+    regional: set[str] = field(default_factory=set)  # each region has its own
+    constant: set[str] = field(default_factory=set)  # one for all regions together
+    possible_counts: set[str] = field(default_factory=set)  # plain numbers that may be totals or rates
+    splits: set[str] = field(default_factory=set)  # shares that sum to 1 over the regions
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,33 @@ class _Scaling:
         return _Scaling(self.least - other.most, self.most - other.least)
 
 
-def is_regional_total(formula: str, inputs: Mapping[str, Input], regional_totals: Collection[str]) -> bool:
+def refuse_copied_total(source: Source, inputs: Mapping[str, Input], totals: Totals) -> None:
+    """Refuse a formula that would give each of several regions the whole of one total."""
+
+    def passes(*guesses: str) -> bool:
+        return _is_regional_total(source.formula, inputs, totals.regional.union(guesses))
+
+    if passes() or any(map(passes, totals.splits)):
+        return
+    used = needed_inputs(inputs, parse_formula(source.formula).names)
+    copied = listing(f"`{name}`" for name in used if name in totals.constant) or "its result"
+    counts = [name for name in used if name in totals.possible_counts]
+    if guessed := [name for name in counts if passes(name)] or (counts if passes(*counts) else []):
+        notify(
+            f"Source `{source.name}` takes {listing(guessed)} as a count, and {copied} as the amount "
+            "for each one counted. "
+            'Confirm that with kind = "total" on the count, or share the amount out with `allocate_by`.',
+            sources=[source.name],
+        )
+        return
+    raise InputError(
+        f"sources.{source.name}.burned: `{source.formula}` would give each region the whole "
+        f'of {copied}; share it out with allocate_by = "<input>", give it `by_region`, or set '
+        'kind = "rate" if each region does have that much'
+    )
+
+
+def _is_regional_total(formula: str, inputs: Mapping[str, Input], regional_totals: Collection[str]) -> bool:
     """Whether every term of the formula grows with the region that it is worked out for."""
     scalings: dict[str, _Scaling] = {}
 

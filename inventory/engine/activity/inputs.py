@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.allocation import ROUNDING, allocate, inherit
+from inventory.engine.activity.allocation import ROUNDING, allocate, inherit, leaves_of
+from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.activity.overrides import overlaid, read_override
 from inventory.engine.activity.projection import Growth, has_year, no_rows, read_growth, year_to_read
 from inventory.engine.activity.recipe_values import check_keys, read_estimate, with_unit, written_unit
 from inventory.engine.activity.table_values import TableColumn, TableValues
-from inventory.engine.narrowing import leaves_of
 from inventory.errors import InputError, counted, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
@@ -34,15 +34,12 @@ class InputResolver:
         """`rescaled` are the inputs that a formula may itself convert from thousands."""
         self.geography = geography
         self.scope = scope  # the run's leaves
+        self.nearby = geography.with_ancestors(scope)  # and all that they lie in
         self.year = year
         self.inputs: dict[str, Input] = {}
-        self.regional_totals: set[str] = set()
-        self.constant_totals: set[str] = set()
-        self.possible_counts: set[str] = set()  # plain numbers that may be totals or rates
-        self.splits: set[str] = set()  # shares that sum to 1 over the regions
+        self.totals = Totals()
         self._rescaled = rescaled
         self._taken_as_zero: dict[str, Mask] = {}
-        self._nearby = geography.with_ancestors(scope)
         self._evaluation = Evaluation(self.inputs, geography)
 
     def add(
@@ -115,11 +112,10 @@ class InputResolver:
 
         # Saying that a mass is a rate means that each region has that much of its own.
         one_each = not is_total and units.is_extensive(item.unit)
-        if not (
-            table or override or spec.by_region or spec.allocate_by or getattr(spec.growth, "by_region", {})
-        ):
+        grows_by_region = spec.growth is not None and spec.growth.by_region
+        if not (table or override or spec.by_region or spec.allocate_by or grows_by_region):
             if one_each or is_total:
-                (self.regional_totals if one_each else self.constant_totals).add(item.name)
+                (self.totals.regional if one_each else self.totals.constant).add(item.name)
             return self._projected(item, spec, table)
 
         item, given = self._regional(item, spec, read, is_total)
@@ -130,7 +126,7 @@ class InputResolver:
         regional = self._completed(item, item.regional, spec.missing, read.row_of)
         self._note_displaced(item, written, regional, read, is_total)
         if is_total or one_each:
-            self.regional_totals.add(item.name)
+            self.totals.regional.add(item.name)
         else:
             self._judge_plain_number(item, spec, given, regional)
         return replace(item, regional=regional)
@@ -202,23 +198,24 @@ class InputResolver:
         # A value for the very region of a row is meant to replace it.
         hidden = self.scope & is_written & geography.with_descendants(set(rows.tolist()).difference(named))
         hidden &= ~np.isin(np.arange(len(geography)), named)
+        if hidden.any():
+            notify(
+                f"`by_region` for a larger region wins over {item.table}, whose rows for "
+                f"{geography.summarise(hidden)} have no effect.",
+                regions=geography.codes[hidden],
+            )
+        if (replaced := self.scope & is_local & geography.with_descendants(named)).any():
+            notify(
+                f"{item.override} wins over the `by_region` of `{item.name}` in {geography.summarise(replaced)}.",
+                regions=geography.codes[replaced],
+            )
         blank = self.scope & (read.row_of > 0) & np.isnan(read.given[:-1]) & (regional.origins != DEFAULT)
-        taken = "a share of the larger region's total" if is_total else "the larger region's value"
-        for regions, before, after in (
-            (
-                hidden,
-                f"`by_region` for a larger region wins over {item.table}, whose rows for",
-                " have no effect",
-            ),
-            (
-                self.scope & is_local & geography.with_descendants(named),
-                f"{item.override} wins over the `by_region` of `{item.name}` in",
-                "",
-            ),
-            (blank & ~is_written & ~is_local, f"{item.table} is blank for", f", and takes {taken} there"),
-        ):
-            if regions.any():
-                notify(f"{before} {geography.summarise(regions)}{after}.", regions=geography.codes[regions])
+        if (blank := blank & ~is_written & ~is_local).any():
+            taken = "a share of the larger region's total" if is_total else "the larger region's value"
+            notify(
+                f"{item.table} is blank for {geography.summarise(blank)}, and takes {taken} there.",
+                regions=geography.codes[blank],
+            )
 
     def _judge_plain_number(
         self, item: Input, spec: InputSpec, given: Floats, regional: RegionalValues
@@ -233,11 +230,11 @@ class InputResolver:
                     'region within, or "total" if it is a count to share out with `allocate_by`'
                 )
             if not given[DEFAULT] > 0:
-                self.possible_counts.add(item.name)
+                self.totals.possible_counts.add(item.name)
         elif units.parse_unit(item.unit).dimensionless:
             whole = units.magnitude_in(units.quantity(np.nansum(regional.values[is_leaf]), item.unit), "1")
             if abs(whole - 1) <= ROUNDING:
-                self.splits.add(item.name)
+                self.totals.splits.add(item.name)
 
     def _from_table(
         self, item: Input, spec: InputSpec, table: Dataset[Activity]
@@ -252,7 +249,7 @@ class InputResolver:
             with_unit(item, column.unit), table=column.label, citation=item.citation or table.citation
         )
         is_total = _is_total(spec, item.unit) or _may_be_count(item, spec, column.values)
-        read = column.by_region(item, self.geography, self._nearby, is_total=is_total, is_override=False)
+        read = column.by_region(item, self.geography, self.nearby, is_total=is_total, is_override=False)
         if spec.missing == "error" and not (spec.by_region or spec.override):
             for region in np.flatnonzero(self.scope & (read.row_of > 0) & np.isnan(read.given[:-1])).tolist():
                 if np.isnan(read.given[self.geography.lineage[:, region]]).all():
@@ -268,7 +265,7 @@ class InputResolver:
         estimates = {} if spec.value is None else {DEFAULT: read_estimate(item, spec, spec.unit)}
         for name, given in spec.by_region.items():
             with located(f"by_region.{name}"):
-                found = self.geography.find(name, self._nearby)
+                found = self.geography.find(name, self.nearby)
                 if len(found) > 1 and _is_total(spec, item.unit):
                     raise InputError("this region was split; give each part its own total")
                 for region in found:

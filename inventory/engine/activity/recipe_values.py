@@ -20,7 +20,7 @@ _KEYS = {
     },
     "value": {"low", "high", "sd"},
 }
-_STEP_KEYS = {"formula", "unit", "source", "inferred", "keep", "override"}
+_STEP_KEYS = {"formula", "unit", "source", "inferred", "keep", "override", "allocate_over"}
 _SHARE_NAME = re.compile(r"(?i)(^|_)(share|fraction|frac|pct|percent|percentage|proportion)(_|$)")
 
 

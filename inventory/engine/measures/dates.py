@@ -76,8 +76,8 @@ def _needs_order(text: str) -> re.Match[str] | None:
 
 def _from_numbers(text: str, order: Order | None) -> tuple[int | None, int, int | None] | None:
     if found := re.fullmatch(r"(\d{4})[-/.](\d{1,2})(?:[-/.](\d{1,2}))?|(\d{4})(\d\d)(\d\d)", text):
-        year, month, *day = (int(field) for field in found.groups() if field)
-        return year, month, day[0] if day else None
+        fields = [int(field) for field in found.groups() if field]
+        return fields[0], fields[1], fields[2] if fields[2:] else None
     if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
         return int(found[2]), int(found[1]), None
     # 5.1 is a number that has lost its meaning, where 5.1. is 5 January.

@@ -25,7 +25,7 @@ from inventory.notices import notify
 
 _KEYS_OF_ONE_KIND = {
     "ban": ("start", "end"),
-    "collection": ("landfill", "diesel", "allocate_over"),
+    "collection": ("landfill", "diesel"),
     "switch": ("to",),
 }
 

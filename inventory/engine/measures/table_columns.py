@@ -57,7 +57,7 @@ class MeasureColumns:
             for key in _KEYS
             if (column := _key_column(table.content, key)) and column not in dated
         }
-        self._order = self._date_order([text for column in dated for text in _texts(column)], month_first)
+        self._order = self._date_order(dated, month_first)
         used = [*self._columns.values(), *dated, *map(table.content.find, spec.where or ())]
         self._note_unused([column for column in table.content.columns if column not in used], spec)
         for key in SHARES:
@@ -76,7 +76,11 @@ class MeasureColumns:
                     return read_date(_month_named(text, column), is_end=key == "end", order=self._order)
         return None
 
-    def _date_order(self, texts: list[str], month_first: bool) -> Order | None:
+    def _date_order(self, columns: list[ActivityColumn], month_first: bool) -> Order | None:
+        for column in columns:
+            if stated := re.match(r"(?i)(d+\W+m)|m+\W+d", column.unit):
+                return "day first" if stated[1] else "month first"
+        texts = [text for column in columns for text in _texts(column)]
         with located(self._name):
             order = order_shown_by(texts)
         if not order and month_first and (doubtful := next(filter(is_ambiguous, texts), None)):

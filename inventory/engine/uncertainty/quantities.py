@@ -14,6 +14,7 @@ from inventory.engine.activity.evaluation import draw_names
 from inventory.engine.factors.sampling import factor_name
 from inventory.engine.measures.stages import amount_name
 from inventory.engine.measures.targets import regions_of_measures
+from inventory.errors import InputError
 from inventory.model.estimates import Estimate
 from inventory.model.runs import DEFAULT, Calculation
 
@@ -79,8 +80,16 @@ def _factors(calculation: Calculation) -> Iterator[_Use]:
     for source in calculation.sources:
         for factor in source.factors:
             if factor.sd and factor.value:
-                scale = units.factor_scale(factor.unit)
+                scale, unit = _in_kg_per_kg(factor.unit)
                 measured = f"{factor.pollutant}, {factor.factor_material}, {factor.phase}: "
-                measured += f"{factor.value * scale:.6g}"
+                measured += f"{factor.value * scale:.6g} {unit}"
                 drawn = factor_name(source, factor), Estimate(factor.value, sd=factor.sd)
                 yield drawn, f"{measured}, sd {factor.sd * scale:.6g}", [measured]
+
+
+def _in_kg_per_kg(unit: str) -> tuple[float, str]:
+    """A factor is the same in g/kg and in lb/ton. A unit such as `% of PM2.5` is left as it is."""
+    try:
+        return units.factor_scale(unit), "kg/kg"
+    except InputError:
+        return 1.0, unit

@@ -147,6 +147,7 @@ def test_bad_dates_are_refused(ash, measure, message):
         "region,start date,end date\nN1,2020-07-01,2020-07-20",
         "region,Effective,Expires\nN1,7/1/2020,7/20/2020",
         "region,From,To\nN1,01/07/20,20/07/20",
+        "region,Start (dd/mm/yy),End (dd/mm/yy)\nN1,01/05/20,10/05/20\nN1,01/06/20,10/06/20",
         "region;Begin;Until\nN1;1.7.2020;20.7.2020",
         'region,BanStartDate,BanEndDate\nN1,"July 1, 2020","Monday, July 20th, 2020"',
         "region,Date issued,Date lifted\nN1,1-Jul-20,20-Jul-20",

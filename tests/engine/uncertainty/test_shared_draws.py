@@ -4,8 +4,6 @@ import math
 
 import pytest
 
-from inventory.engine.uncertainty.intervals import simulate
-
 HEAD = "material,pollutant,value,unit,sd\n"
 # The 2.5 % point of a symmetric triangle on 0 to 2.
 LOW = math.sqrt(0.05)
@@ -81,9 +79,16 @@ def test_a_change_by_material_after_a_switch(base):
         assert bounds == pytest.approx([2.5 * LOW, 2.5 * (2 - LOW)], rel=0.02)
 
 
+def test_nox_keeps_the_standard_deviation_of_no(scenario, write):
+    write("factors.csv", HEAD + "mixed,NO,3,g/kg as NO,0.3")
+    sigma = math.sqrt(math.log(1.01))
+    expected = [3 * 46 / 30 / math.sqrt(1.01) * math.exp(z * sigma) for z in (-1.96, 1.96)]
+    assert interval(scenario(""), pollutants="NOX") == pytest.approx(expected, rel=0.003)
+
+
 def test_co2e_has_an_interval(scenario, write):
     write("factors.csv", HEAD + "mixed,CO2,1000,g/kg,\nmixed,CH4,10,g/kg,1\nmixed,CO,100,g/kg,50")
-    found = simulate(scenario("")._state.result, pollutants=["CO2e"], co2e="AR5", draws=20_000, seed=0)
+    found = scenario("").uncertainty(pollutants="CO2e", co2e="AR5", draws=20_000)
     sigma = math.sqrt(math.log(1.01))
     methane = [10 / math.sqrt(1.01) * math.exp(z * sigma) for z in (-1.96, 1.96)]
     row = found.intervals.iloc[0]

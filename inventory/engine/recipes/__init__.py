@@ -1,0 +1,1 @@
+"""Turns a recipe and its datasets into a calculation: its regions, inputs, measures and sources."""

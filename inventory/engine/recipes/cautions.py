@@ -1,0 +1,41 @@
+"""What a user must know about a result as a whole."""
+
+import numpy as np
+
+from inventory.engine.emissions import compute_emissions
+from inventory.engine.grouping import Grouping
+from inventory.errors import InputError, listing
+from inventory.model.runs import Result
+from inventory.notices import notify
+
+
+def refuse_empty(result: Result) -> None:
+    calculation = result.calculation
+    if not result.worked_out.any():
+        lacking = [
+            f"`{name}`"
+            for name, item in calculation.inputs.items()
+            if item.regional and np.isnan(item.regional.values).any()
+        ]
+        raise InputError(
+            f"every region is skipped, as there is no value of {listing(lacking)} for "
+            f"{calculation.summarise(~result.worked_out)}; give one with `by_region` or `override`"
+        )
+    if not calculation.pollutant_codes:
+        raise InputError("no pollutant was detected in what these sources burn")
+
+
+def note_coverage(result: Result) -> None:
+    calculation = result.calculation
+    grouping = Grouping(calculation, (), calculation.select_regions(()))
+    codes = calculation.pollutant_codes
+    if (coverage := compute_emissions(grouping, result.burning, codes).coverage) is not None:
+        partial = {code: share for code, share in zip(codes, coverage.ravel(), strict=True) if share < 1}
+        shares = (
+            f"{calculation.catalogue.label(code)} {min(share, 0.999):.1%}" for code, share in partial.items()
+        )
+        notify(
+            "Some pollutants have factors for only part of the mass burned, so their totals are too low. "
+            f"The share covered is {listing(shares, 8)}.",
+            pollutants=partial,
+        )

@@ -1,0 +1,239 @@
+"""Checks a recipe's names and units against its datasets, and gives the calculation that they describe."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from inventory.engine.activity.allocation import leaves_of
+from inventory.engine.activity.double_counting import Totals
+from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.formula import parse_formula
+from inventory.engine.activity.inputs import InputResolver
+from inventory.engine.activity.projection import has_year, year_to_read
+from inventory.engine.factors.sources import build_source
+from inventory.engine.mass_burned import collected_masses
+from inventory.engine.measures.entries import build_measures, target_of
+from inventory.engine.recipes.input_order import input_order, needs_of, with_needs
+from inventory.engine.recipes.narrowing import labelled_as_in_whole_run
+from inventory.errors import InputError, listing, located
+from inventory.model.activity import Activity
+from inventory.model.arrays import Indices, Mask
+from inventory.model.datasets import Dataset
+from inventory.model.factors import Composition, Factor, FactorTable
+from inventory.model.measures import Measure
+from inventory.model.pollutants import PollutantCatalogue
+from inventory.model.recipes import Recipe
+from inventory.model.regions import Geography
+from inventory.model.runs import Calculation, Input, Source
+from inventory.notices import Notice, collect_notices, notify
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Datasets:
+    """What a recipe's references lead to, by the input, source or measure entry that has them."""
+
+    geography: Dataset[Geography]
+    catalogue: PollutantCatalogue
+    inputs: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
+    overrides: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
+    factors: Mapping[str, Sequence[Dataset[FactorTable]]] = field(default_factory=dict)
+    compositions: Mapping[str, Dataset[Composition]] = field(default_factory=dict)
+    measures: Mapping[int, Dataset[Activity]] = field(default_factory=dict)
+    estimates: Sequence[Factor] = ()  # factors that a source may opt in to
+
+
+class _Latest(Generic[Value]):
+    """Keeps one value with its notices, since scenarios of one baseline mostly differ only in measures."""
+
+    def __init__(self) -> None:
+        self._held: tuple[object, Value, list[Notice]] | None = None
+
+    def get(self, key: object, make: Callable[[], Value]) -> Value:
+        held = self._held  # read once, as another thread may replace it
+        if held is None or held[0] != key:
+            with collect_notices() as notices:
+                held = self._held = key, make(), notices
+        notify(*held[2])
+        return held[1]
+
+
+_latest_inputs: _Latest[tuple[Indices, dict[str, Input], Totals]] = _Latest()
+_latest_sources: _Latest[tuple[Source, ...]] = _Latest()
+
+
+def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation, Totals]:
+    """The calculation, and which of its inputs are totals."""
+    geography, catalogue = datasets.geography.content, datasets.catalogue
+    key = _content_of(recipe, datasets), year
+    regions, inputs, totals = _latest_inputs.get(key, lambda: _inputs(recipe, datasets, year))
+    scope = geography.with_ancestors(np.isin(np.arange(len(geography)), regions))
+    measures: list[Measure] = []
+    for entry, spec in enumerate(recipe.measures, 1):
+        with located(f"measure {entry} ({spec.kind})"):
+            measures += _measures(entry, recipe, datasets, scope, year)
+    switches = [measure for measure in measures if measure.kind == "switch"]
+    sources = _latest_sources.get(
+        (key, {(switch.sources, switch.to) for switch in switches}),
+        lambda: tuple(_source(name, recipe, datasets, regions, switches, year) for name in recipe.sources),
+    )
+    codes = dict.fromkeys(factor.pollutant for source in sources for factor in source.factors)
+    calculation = Calculation(
+        title=recipe.title or "",
+        year=year,
+        unit=recipe.unit,
+        geography=geography,
+        regions=regions,
+        inputs=inputs,
+        sources=sources,
+        measures=tuple(measures),
+        pollutants={code: catalogue.by_code.get(code) or catalogue.identify(code) for code in codes},
+    )
+    return calculation, totals
+
+
+def _content_of(recipe: Recipe, datasets: Datasets) -> object:
+    """All that the inputs and the sources depend on, other than the year and the switches."""
+    tables: list[Dataset[Any]] = [datasets.geography, *datasets.inputs.values(), *datasets.overrides.values()]
+    tables += [*datasets.compositions.values(), *(one for sets in datasets.factors.values() for one in sets)]
+    written = recipe.model_dump_json(exclude={"title", "notices", "measures"}, exclude_unset=True)
+    return written, [table.digest for table in tables]
+
+
+def _inputs(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Indices, dict[str, Input], Totals]:
+    """The run's regions, its inputs there, and which of those are totals."""
+    geography = datasets.geography.content
+    order = input_order(recipe)
+    formulas = [source.burned or "" for source in recipe.sources.values()]
+    needed = with_needs([name for text in formulas for name in parse_formula(text).names], recipe)
+    formulas += filter(None, (recipe.inputs[name].formula for name in order))
+    rescaled = {name for parsed in map(parse_formula, formulas) if parsed.rescales for name in parsed.names}
+    with located("regions"):
+        resolver = InputResolver(geography, leaves_of(recipe.regions, geography), year, rescaled)
+    for name in order:
+        spec, table = recipe.inputs[name], datasets.inputs.get(name)
+        # An input that is only kept, for maps and checks, never stops a run for want of the year.
+        if name not in needed and (
+            (table and not has_year(table.content, year_to_read(table.content, spec, spec, year)))
+            or any(other not in resolver.inputs for other in needs_of(spec))
+        ):
+            notify(
+                f"`{name}` has no data for {year}, so this run does not keep it for maps and checks. To "
+                "keep it, give it a `growth`.",
+                caveat=True,
+            )
+            continue
+        with located(f"inputs.{name}"):
+            table, override = (
+                labelled_as_in_whole_run(own, spec.allocate_over, geography, resolver.nearby)
+                for own in (table, datasets.overrides.get(name))
+            )
+            resolver.add(name, spec, table, override)
+    regions = np.flatnonzero(_without_uncovered(recipe, resolver))
+    return regions, resolver.for_regions(regions), resolver.totals
+
+
+def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
+    """Drop the optional regions, such as territories, that no source has data for."""
+    geography, leaves = resolver.geography, resolver.scope
+    optional = leaves & geography.with_descendants(np.flatnonzero(geography.optional))
+    lacking, absent = [], {}
+    for source in recipe.sources.values():
+        names = needed_inputs(resolver.inputs, parse_formula(source.burned or "").names)
+        gaps = {name: np.isnan(own.values) for name in names if (own := resolver.inputs[name].regional)}
+        lacking.append(optional & np.any(list(gaps.values()), axis=0))
+        absent |= {f"`{name}`": None for name, gap in gaps.items() if (gap & optional).any()}
+    uncovered = np.all(lacking, axis=0)
+    if not (leaves & ~uncovered).any():
+        raise InputError(
+            f"the inputs have no values for {geography.summarise(uncovered)}; give {listing(absent)} one "
+            "there, with `by_region` or `override`"
+        )
+    if uncovered.any():
+        notify(
+            f"Not covered, as the inputs have no values there: {geography.summarise(uncovered)}.", caveat=True
+        )
+    for name, own in zip(recipe.sources, lacking, strict=True):
+        if (own & ~uncovered).any():
+            notify(
+                f"Source `{name}` does not cover {geography.summarise(own & ~uncovered)}.",
+                regions=geography.codes[own & ~uncovered],
+                sources=[name],
+            )
+    return np.asarray(leaves & ~uncovered)
+
+
+def _source(
+    name: str, recipe: Recipe, datasets: Datasets, regions: Indices, switches: Sequence[Measure], year: int
+) -> Source:
+    with located(f"sources.{name}"):
+        return build_source(
+            name,
+            recipe.sources[name],
+            datasets.factors[name],
+            datasets.compositions.get(name),
+            geography=datasets.geography.content,
+            regions=regions,
+            year=year,
+            switch_targets=sorted({m.to for m in switches if m.reaches_source(name)}),
+            estimates=datasets.estimates,
+            catalogue=datasets.catalogue,
+        )
+
+
+def _measures(entry: int, recipe: Recipe, datasets: Datasets, scope: Mask, year: int) -> list[Measure]:
+    """An entry's measures. A mass collected in more regions than the run's is cut to the run's part."""
+    geography = datasets.geography.content
+    spec = recipe.measures[entry - 1]
+    table = labelled_as_in_whole_run(datasets.measures.get(entry), spec.allocate_over, geography, scope)
+    if spec.allocate_over is None or spec.kind != "collection":
+        return build_measures(entry, spec, table, geography, scope, year)
+    wide = geography.with_ancestors(leaves_of(spec.allocate_over, geography))
+    if (scope & ~wide).any():
+        raise InputError("`allocate_over` must hold all the regions of the run")
+    measures = build_measures(entry, spec, table, geography, wide, year)
+
+    reaches_beyond = geography.with_ancestors(wide & ~scope)
+    kept, shares_inside = [], None
+    for measure in measures:
+        named = [geography.position[code] for code in measure.regions]
+        if named and not scope[named].any():
+            continue
+        amounts = dict(measure.amounts)
+        if "mass" in amounts and reaches_beyond[named or ...].any():
+            shares_inside = shares_inside or _shares_collected_in(scope, entry, recipe, datasets, year)
+            amounts["mass"] = amounts["mass"].times(share := shares_inside.get(target_of(measure), 0.0))
+            notify(
+                f"The mass of {measure.label} is shared with regions outside the run, by their burning. "
+                f"{share:.1%} of it falls here.",
+                caveat=True,
+            )
+        regions = tuple(geography.codes[region] for region in named if scope[region])
+        kept.append(replace(measure, amounts=amounts, regions=regions))
+    return kept
+
+
+def _shares_collected_in(
+    scope: Mask, entry: int, recipe: Recipe, datasets: Datasets, year: int
+) -> dict[Hashable, float]:
+    """The part of each of an entry's collected masses that comes from `scope`, by the measure's target."""
+    entries = [spec.model_copy(update={"allocate_over": None}) for spec in recipe.measures]
+    regions = recipe.measures[entry - 1].allocate_over or None
+    with collect_notices(), located("its `mass` is shared with regions outside the run"):
+        whole, _ = resolve(
+            recipe.model_copy(update={"regions": regions, "measures": entries}), datasets, year
+        )
+        collected = [
+            part
+            for part in collected_masses(whole)
+            if part.measure.entry == entry and "mass" in part.measure.amounts
+        ]
+    shares: dict[Hashable, float] = defaultdict(float)
+    for part in collected:
+        if inside := part.kg[scope[whole.regions[part.regions]]].sum():
+            shares[target_of(part.measure)] += float(inside / part.measure.amounts["mass"].value)
+    return shares
