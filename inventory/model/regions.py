@@ -198,7 +198,10 @@ class Geography:
         now = listing(map(self.label, successors))
         if changes[0].merged:
             raise InputError(f"in this year `{text}` is only a part of {now}")
-        notify(f"The code {changes[0].retired} is not in force in this year, and is read as {now}.")
+        notify(
+            f"The code {changes[0].retired} is not in force in this year, and is read as {now}.",
+            regions=self.codes[successors],
+        )
         return successors
 
     def successors(self, text: str, scope: Mask | None = None) -> list[Succession]:

@@ -186,13 +186,27 @@ def test_a_status_is_not_ignored_in_silence(read_input):
         ("g/person/year", "Kilograms per capita", 1000),
         ("person", "NR", 1),
         ("person", "Thousand persons", 1000),
-        ("1000 person", "persons", 1),
+        ("1000 person", "THS_PER", 1),
+        ("kg/person/day", "kg", 1),
         ("1", "%", 0.01),
     ],
 )
 def test_a_column_of_units(read_input, unit, cell, factor):
     found, said = read_input(f"region,v,unit\nAA,2,{cell}\nBB,3,{cell}\n", f'column = "v", unit = "{unit}"')
     assert (found, bool(said)) == ({"AA": 2 * factor, "BB": 3 * factor}, factor != 1)
+
+
+def test_a_scale_that_only_the_recipe_has(read_input):
+    keys = 'column = "v", unit = "1000 person"'
+    found, said = read_input("region,v,unit\nAA,2,persons\nBB,3,persons\n", keys)
+    assert (found, "its rows say `persons`" in said) == ({"AA": 2, "BB": 3}, True)
+    assert read_input("region,v,unit\nAA,2,thousands\nBB,3000,persons\n", keys).found == {"AA": 2, "BB": 3}
+
+
+@pytest.mark.parametrize("cells", [("t", "t"), ("North office", "South office")])
+def test_a_unit_column_that_is_about_something_else_changes_nothing(read_input, cells):
+    found, said = read_input("region,rate,unit\nAA,2,{}\nBB,3,{}\n".format(*cells), RATE)
+    assert (found, "though its rows say" in said) == ({"AA": 2, "BB": 3}, True)
 
 
 def test_units_that_cannot_be_converted(read_input):

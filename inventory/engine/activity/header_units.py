@@ -86,7 +86,7 @@ def heading_of(column: ActivityColumn) -> str:
 
 def _has_scale(wanted: units.Quantity, scale: float, header: str) -> bool:
     """The scale may lie in a larger unit: thousands of tonnes are kt, and kg per 1000 people are g/person."""
-    if not (masses := _masses_in(wanted)):
+    if not (masses := masses_in(wanted)):
         return math.isclose(wanted.magnitude, scale)
     named = _masses_named(_words(header))
     if not named and math.isclose(wanted.magnitude, scale):
@@ -127,7 +127,7 @@ def _agrees(in_header: units.Quantity, wanted: units.Quantity) -> bool:
 
 def _names_another_mass(header: str, wanted: units.Quantity) -> bool:
     """As `waste_kg` does, when the recipe says t/year."""
-    named, declared = _masses_named(_words(header)[1:]), _masses_in(wanted)
+    named, declared = _masses_named(_words(header)[1:]), masses_in(wanted)
     return bool(named and declared and set(named).isdisjoint(declared))
 
 
@@ -137,9 +137,9 @@ def _words(header: str) -> list[str]:
 
 def _masses_named(words: list[str]) -> list[str]:
     named = [*_MASS_WORDS.intersection(words), *(_TONS if {"ton", "tons"}.intersection(words) else ())]
-    return [mass for word in sorted(named) for mass in _masses_in(units.parse_unit(word))]
+    return [mass for word in sorted(named) for mass in masses_in(units.parse_unit(word))]
 
 
-def _masses_in(unit: units.Quantity) -> list[str]:
+def masses_in(unit: units.Quantity) -> list[str]:
     names = (name for name, _ in unit.unit_items() if name != "emitted_per_burned")
     return [name for name in names if units.is_like(units.parse_unit(name), "kg")]

@@ -9,7 +9,7 @@ import numpy as np
 
 from inventory.errors import InputError, Problems, counted, listing
 from inventory.model.activity import Activity
-from inventory.model.arrays import Indices, Mask
+from inventory.model.arrays import Indices, Mask, Texts
 from inventory.model.regions import NO_REGION, Geography, Succession
 from inventory.notices import notify
 
@@ -50,8 +50,8 @@ def match_rows(
         else:
             inexact.append(at)
 
-    level = geography.level_in(table.region_heading)
     if fits:
+        level = geography.level_in(table.region_heading)
         by_code = set(matched.regions.tolist()) - {NO_REGION}
         fits = _settled(fits, by_code, level, geography, scope, problems.origin)
     unmatched = {}
@@ -61,9 +61,7 @@ def match_rows(
         else:
             unmatched[int(numbers[at])] = labels[at]
     with problems.catching():
-        _check_level(
-            labels.tolist(), matched.regions, table.region_heading, geography, scope, problems.origin
-        )
+        _check_level(labels, matched.regions, table.region_heading, geography, scope, problems.origin)
     hint = 'outside = "ignore" leaves out rows that match no region'
     if not matched.retired and (matched.regions == NO_REGION).all():
         hint = "no row matches, so check `region_column`"
@@ -243,14 +241,15 @@ def _warn_of_smaller_namesakes(
 
 
 def _check_level(
-    labels: list[str], regions: Indices, heading: str, geography: Geography, scope: Mask, origin: str
+    labels: Texts, regions: Indices, heading: str, geography: Geography, scope: Mask, origin: str
 ) -> None:
     """Where every row is a larger region, its number may be a local one, as county 1 is within each state."""
     known = regions[regions != NO_REGION]
-    level = geography.level_in(heading)
-    if not len(known) or geography.is_leaf[known].any() or (level and geography.is_at(level)[known].any()):
+    if not len(known) or geography.is_leaf[known].any():
         return
-    smaller = np.flatnonzero(scope & np.isin(geography.parents, known))
+    if (level := geography.level_in(heading)) and geography.is_at(level)[known].any():
+        return
+    smaller = np.flatnonzero(scope & (geography.depths == geography.depths[known[0]] + 1))
     local = set(map(geography.local_number, smaller.tolist()))
     numbers = {label.lstrip("0") for label in labels if label.isdigit()} - {""}
     are_local = bool(numbers) and numbers <= local

@@ -104,7 +104,8 @@ def _warn_of_aggregates(regions: Indices, values: Floats, geography: Geography, 
     """A sum such as World, listed as one of the smallest regions, counts its members a second time."""
     if len(regions) < 3:
         return
-    large = np.argsort(-values, kind="stable")[: min(len(values) - 1, _LONGEST_BLOCK)].tolist()
+    count = min(len(values) - 1, _LONGEST_BLOCK)
+    large = np.argpartition(-values, count)[:count].tolist()
     named = [at for at in large if _AGGREGATE_NAME.fullmatch(geography.names[regions[at]])]
     largest = int(values.argmax())
     suspects = regions[sorted({*named, largest} if _is_sum_of_others(values, largest) else named)]
@@ -158,7 +159,8 @@ def _carry_forward(
             ):
                 notify(
                     f"In {problems.origin}, {geography.label(region)} now holds {change.retired}, and "
-                    "one of the two is blank, so the total may be too low."
+                    "one of the two is blank, so the total may be too low.",
+                    regions=[change.region],
                 )
             if np.isnan(values[at]):
                 continue
@@ -176,4 +178,7 @@ def _carry_forward(
                 moves[f"{change.retired} {verb}"].append(geography.label(region) + part)
     if moves:
         told = "; ".join(f"{what} {' and '.join(where)}" for what, where in moves.items())
-        notify(f"{problems.origin} has codes that are not in force in this year: {told}.")
+        notify(
+            f"{problems.origin} has codes that are not in force in this year: {told}.",
+            regions=[change.region for _, changes in retired for change in changes],
+        )

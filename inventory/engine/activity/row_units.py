@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.header_units import heading_of, scale_in, unit_readings
+from inventory.engine.activity.header_units import heading_of, masses_in, scale_in, unit_readings
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Indices, Texts
@@ -47,25 +47,36 @@ def converted(
         return values, unit
     wanted = units.parse_unit(unit)
     factors = np.ones(len(rows))
+    in_heading = scale_in(heading_of(column))
+    is_mixed = len(kinds) > 1 and any(_readings(text) for text, _ in kinds)
     changed, unused = [], []
     for text, multiplier in kinds:
         alike = has_value & (written == text) & (multipliers == multiplier)
-        said = f"`{_scale_words(multiplier)} {text}`".replace("` ", "`").replace(" `", "`")
+        scale = _scale_of(multiplier)
+        said = f"`{scale:.0f} {text}`" if scale else f"`{text or multiplier}`"
         with problems.catching(row=int(table.rows[rows[alike.argmax()]])):
-            factor = _factor(text, _scale_of(multiplier), wanted)
-            if factor and not math.isclose(factor, 1) and not multiplier:
-                factor = _factor(text, scale_in(heading_of(column)), wanted)
+            factor = _factor(text, scale, wanted) if text or multiplier else 1.0
+            if factor and not math.isclose(factor, 1) and in_heading and not multiplier:
+                factor = _factor(text, in_heading, wanted)
             if factor is None and _is_for_another_column(table, column, text, wanted):
                 continue
-            if factor is None and (len({text for text, _ in kinds} - {""}) > 1 or scale_in(text)):
+            if factor is None and (is_mixed or scale or scale_in(text)):
                 raise InputError(
                     f"its unit {said} cannot be converted to {unit}; correct it, or choose rows with `where`"
                 )
-            if factor is None:
+            # The recipe may know of a scale from the table's title, or apply the rows' scale in a formula.
+            is_deliberate = (
+                len(kinds) == 1
+                and not multiplier
+                and (rescaled or math.isclose((factor or 0) * wanted.magnitude, 1))
+            )
+            if factor and math.isclose(factor, 1):
+                continue
+            if factor is None or is_deliberate:
                 unused.append(said)
-            elif not math.isclose(factor, 1):
-                (unused if rescaled and len(kinds) == 1 else changed).append(said)
-                factors[alike] = factor if said in changed else 1
+            else:
+                changed.append(said)
+                factors[alike] = factor
     if changed:
         notify(f"{column.name} in {problems.origin} is converted from {listing(changed)} to {unit}.")
     if unused:
@@ -96,30 +107,30 @@ def _cells(column: ActivityColumn | None, rows: Indices) -> Texts:
 
 
 def _factor(text: str, scale: float | None, wanted: units.Quantity) -> float | None:
-    """What a row's value is multiplied by, or None. A row may say less than the recipe, as `t` for t/year."""
-    readings = [units.parse_unit("1")] if text.casefold() in _PLAIN_COUNTS else _readings(text)
-    factors = []
-    for reading in readings:
-        dimensions = dict(reading.dimensionality)
-        if any(wanted.dimensionality.get(name) != power for name, power in dimensions.items()):
-            return None
-        if not dimensions and "percent" in units.describe(reading) and not wanted.dimensionless:
-            return None
-        # Without a scale of the row's own, the recipe's is taken to be right.
-        scales = (scale or 1) * reading.magnitude
-        factor = scales / wanted.magnitude if scales != 1 else 1.0
-        for name, power in reading.unit_items():
-            factor *= _size(name) ** float(power.real)
-        for name, power in wanted.unit_items():
-            own = units.parse_unit(name).dimensionality
-            is_stated = all(key in dimensions for key in own) if own else units.describe(reading) != "1"
-            factor /= _size(name) ** float(power.real) if is_stated else 1
-        if not dimensions and scales != 1 and math.isclose(scales * 1e3, _kilograms(wanted)):
-            factor = 1.0  # thousands, where the recipe says kt
-        factors.append(factor)
+    """What a row's value is multiplied by, or None if its unit does not fit."""
+    is_count = text.casefold() in _PLAIN_COUNTS and math.isnan(_kilograms(wanted))
+    readings = [units.parse_unit("1")] if is_count or not text else _readings(text)
+    factors = [factor for reading in readings if (factor := _ratio(reading * (scale or 1), wanted))]
     if len(factors) > 1 and not any(math.isclose(factor, 1) for factor in factors):
         raise InputError(f"its unit `{text}` is ambiguous; write `t` or `short_ton`")
     return min(factors, key=lambda factor: abs(factor - 1), default=None)
+
+
+def _ratio(reading: units.Quantity, wanted: units.Quantity) -> float | None:
+    """A row may leave out the time, as `t` does for t/day, or give only a scale."""
+    if not list(reading.unit_items()):
+        is_in_tonnes = math.isclose(reading.magnitude * 1e3, _kilograms(wanted))  # thousands, as kt
+        return 1.0 if is_in_tonnes else float(reading.magnitude / wanted.magnitude)
+    completed = reading
+    for name, power in wanted.unit_items():
+        part = units.registry.Quantity(1.0, name)
+        if not part.dimensionless and set(part.dimensionality).isdisjoint(reading.dimensionality):
+            completed = completed * part**power
+    if completed.dimensionality != wanted.dimensionality or reading.dimensionless != wanted.dimensionless:
+        return None
+    ratio = float((completed / wanted).m_as(""))
+    lacks_more = set(wanted.dimensionality) - set(reading.dimensionality) - {"[time]"}
+    return None if lacks_more and not math.isclose(ratio, 1) else ratio
 
 
 def _is_for_another_column(
@@ -131,13 +142,9 @@ def _is_for_another_column(
     return is_unrelated and any(other.numbers is not None and other is not column for other in table.columns)
 
 
-def _size(name: str) -> float:
-    return float(units.registry.Quantity(1.0, name).to_base_units().magnitude)
-
-
 def _kilograms(wanted: units.Quantity) -> float:
-    masses = [name for name, _ in wanted.unit_items() if units.registry.Quantity(1, name).check("[mass]")]
-    return wanted.magnitude * _size(masses[0]) if masses else math.nan
+    masses = masses_in(wanted)
+    return wanted.magnitude * units.kilograms_in(masses[0]) if masses else math.nan
 
 
 def _readings(text: str) -> list[units.Quantity]:
@@ -154,10 +161,6 @@ def _spelled(text: str) -> str:
 def _scale_of(multiplier: str) -> float | None:
     """A multiplier is a word such as `thousands`, or a power of ten."""
     return 10.0 ** int(multiplier) if re.fullmatch(r"[1-9]", multiplier) else scale_in(multiplier)
-
-
-def _scale_words(multiplier: str) -> str:
-    return f"{scale:.0f}" if (scale := _scale_of(multiplier)) else ""
 
 
 def _key(heading: str) -> str:

@@ -18,7 +18,8 @@ from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import EVERY_AMOUNT
 from inventory.model.regions import Geography
 from inventory.notices import collect_notices, notify
-from inventory.readers.datasets.region_columns import REGION_COLUMNS, RegionLabels, region_labels
+from inventory.readers.datasets.region_choice import RegionLabels, region_labels
+from inventory.readers.datasets.region_columns import REGION_COLUMNS
 from inventory.readers.tables import Table, column_key, read_table
 from inventory.readers.tables.numbers import is_withheld, readings, without_flag
 
@@ -74,7 +75,7 @@ def read_activity(
         for column in table.columns
         if column in numeric | textual
     }
-    if columns is not None:
+    if columns is not None and others:
         kept |= _context(table, others, _first_repeat(regions.labels, years))
     problems.raise_if_any()
     activity = Activity(table.rows, regions.labels, years, tuple(kept.values()), regions.heading)
@@ -193,7 +194,7 @@ def _starts_with_stub(table: Table, regions: RegionLabels, geography: Geography)
 
 def _column_of_years(table: Table, others: Sequence[str], regions: Texts) -> str | None:
     """The one column of years that tells a region's rows apart, whatever its heading."""
-    if not (repeat := _first_repeat(regions, None)):
+    if not (others and (repeat := _first_repeat(regions, None))):
         return None
     rows = table.take(regions == regions[repeat[0]])
     found = [

@@ -1,20 +1,15 @@
-"""Finds the column, or the columns, that say which region a row is about."""
+"""The usual headings of a column of regions, and how several columns make one label."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from itertools import product
 
 import numpy as np
 
 from inventory.engine.activity.labels import TOTALS_LABEL
-from inventory.errors import InputError, listing
 from inventory.model.arrays import Texts
 from inventory.model.regions import Geography
-from inventory.notices import notify
 from inventory.readers.tables import Table
-from inventory.readers.tables.numbers import readings
 
 _FIPS = ("fips", "fips_code", "geoid", "geoid20", "geoid10", "stcofips", "state_county_fips")
 _CODES = ("region", "regions", "region_code", "region_cd", "region_id", *_FIPS, "geo_code", "code")
@@ -24,257 +19,33 @@ _PLACES = ("id", "iso3", "iso2", "iso", "ward", "township", "municipality", "dis
 _NAMES = ("region_name", "name")
 _LARGE_PLACES = ("province", "country_code", "country")
 REGION_COLUMNS = (*_CODES, *_COUNTIES, *_PLACES, *_NAMES, *_STATES, *_LARGE_PLACES)
-_DIGITS = re.compile(r"(\d+)(?:[.,]0+)?", re.ASCII)
-_SAMPLE = 500
-_NEARLY = 0.8  # a column that matches this share of what the best one does is as good, but for slips
+DIGITS = re.compile(r"(\d+)(?:[.,]0+)?", re.ASCII)
+SAMPLE = 500  # rows are enough to judge how well a column matches
 _MOST_ZEROS = 4  # that one part of a code may have lost
 
 
-@dataclass(frozen=True, eq=False)
-class RegionLabels:
-    """Each row's region as written, and the columns that it came from."""
-
-    labels: Texts
-    columns: tuple[str, ...]
-
-    @property
-    def heading(self) -> str:
-        return " + ".join(self.columns)
-
-
-@dataclass(frozen=True, eq=False)
-class _Fit:
-    """How well some columns match the geography, in a sample of the rows."""
-
-    columns: tuple[str, ...]
-    regions: list[list[int]]  # what each row's label fits
-    score: float  # how many regions it tells apart
-    is_numbers: bool
-
-
-def region_labels(
-    table: Table, named: str | Sequence[str] | None, values: Collection[str], geography: Geography | None
-) -> RegionLabels:
-    """From the `named` columns, or those that match the geography best. Those in `values` are not tried."""
-    if isinstance(named, str):
-        columns = _with_parent(table, table.require(named), values, geography)
-    else:
-        columns = tuple(map(table.require, named)) if named else _likeliest(table, values, geography)
-    labels = _labels(table, columns, geography)
-    _label_totals(table, labels)
-    return RegionLabels(labels, columns)
-
-
-def _with_parent(
-    table: Table, column: str, values: Collection[str], geography: Geography | None
-) -> tuple[str, ...]:
-    """A named column, and the column of larger regions that its local numbers or ambiguous names need."""
-    sample = _sample(table)
-    if any(_DIGITS.fullmatch(cell) for cell in sample.text(column)):
-        return _with_state(table, column, values)
-    if geography is None:
-        return (column,)
-    own = _fit(sample, (column,), geography)
-    if all(len(found) < 2 for found in own.regions):
-        return own.columns
-    others = [_fit(sample, (name,), geography) for name in _cells_by_column(sample, {*values, column})]
-    pairs = (_fit(sample, pair, geography) for pair in _name_pairs(others, [own], geography))
-    return max([own, *pairs], key=lambda fit: fit.score).columns
-
-
-def _likeliest(table: Table, values: Collection[str], geography: Geography | None) -> tuple[str, ...]:
-    usual = _by_heading(table, values)
-    if best := geography and _by_content(table, usual, values, geography):
-        return best
-    if not usual:
-        unmatched = ", and none holds codes or names of the geography" if geography else ""
-        raise InputError(
-            f"{table.origin}: no column names the region{unmatched}; the columns are "
-            f"{listing((f'`{column}`' for column in table.columns), 30)}; "
-            "call one `region`, or give `region_column`"
-        )
-    return usual
-
-
-def _by_heading(table: Table, values: Collection[str]) -> tuple[str, ...]:
-    """The first usual heading that is not a mere grouping of another, as the Census's REGION is."""
-    tried = []
-    for column in filter(None, map(table.find, REGION_COLUMNS)):
-        if column not in values:
-            columns = _with_state(table, column, values)
-            tried.append((len(set(_labels(table, columns, None)) - {""}), columns))
-            if tried[-1][0] * 2 >= len(table):
-                break
-    most = max((distinct for distinct, _ in tried), default=0)
-    return next((columns for distinct, columns in tried if distinct * 2 >= most), ())
-
-
-def _by_content(
-    table: Table, usual: tuple[str, ...], values: Collection[str], geography: Geography
-) -> tuple[str, ...]:
-    """The usual columns, unless others match clearly better or name smaller regions within them."""
-    sample = _sample(table)
-    if usual and _are_sure_codes(_labels(sample, usual, geography), geography):
-        return usual
-    cells = _cells_by_column(sample, values)
-    whole = [name for name in cells if _are_whole_numbers(cells[name])]
-    wordy = [name for name in cells if any(cell and not readings(cell) for cell in cells[name])]
-    fits = [_fit(sample, usual, geography)] if usual else []
-    singles = [_fit(sample, (name,), geography) for name in wordy]
-    fits += [*singles, *(_fit(sample, pair, geography) for pair in _name_pairs(singles, singles, geography))]
-    if not any(_is_complete(fit, geography) for fit in fits):
-        spread = (whole[at : at + size] for size in (2, 3) for at in range(min(len(whole), 6) - size + 1))
-        fits += [_fit(sample, (name,), geography) for name in whole]
-        fits += [_fit(sample, tuple(columns), geography) for columns in spread]
-    if not (fits := [fit for fit in fits if fit.score]):
-        return ()
-    # Small numbers match by chance, so they count only under a telling heading or if nothing else matches.
-    telling = [
-        fit
-        for fit in fits
-        if not _may_be_chance(fit, geography)
-        or (fit.columns == usual and (usual != (table.find("id"),) or _are_smallest(fit, geography)))
-    ] or fits
-    most = max(fit.score for fit in telling)
-    good = [fit for fit in telling if fit.score >= most * _NEARLY]
-    best = good[0] if good[0].columns == usual else max(good, key=lambda fit: fit.score)
-    for fit in good:
-        if _narrows(fit, best, geography):
-            best = fit
-    _warn_of_doubt(best, good, usual, geography, table.origin)
-    return best.columns
-
-
-def _sample(table: Table) -> Table:
-    return table.take(np.arange(len(table)) % -(-len(table) // _SAMPLE) == 0)
-
-
-def _cells_by_column(table: Table, values: Collection[str]) -> dict[str, list[str]]:
-    cells = {}
-    for name in [*table.unnamed, *table.columns]:
-        if name not in values:
-            with suppress(InputError):  # a name that two columns have, or a column of shapes
-                cells[name] = table.text(name).tolist()
-    return cells
-
-
-def _are_whole_numbers(cells: Sequence[str]) -> bool:
-    return any(cells) and all(_DIGITS.fullmatch(cell) for cell in cells if cell)
-
-
-def _are_sure_codes(labels: Texts, geography: Geography) -> bool:
-    """Codes of the smallest regions, which are not so short that a row's serial number would match too."""
-    return all(
-        label in geography.position
-        and geography.is_leaf[geography.position[label]]
-        and (len(label) > 3 or not label.isdigit())
-        for label in labels
-    )
-
-
-def _fit(sample: Table, columns: tuple[str, ...], geography: Geography) -> _Fit:
-    labels = _labels(sample, columns, geography).tolist()
-    level = geography.level_in(columns[-1])
-    among = geography.is_at(level) if level else None
-    fitting = {
-        label: geography.candidates(label, among=among)
-        or geography.candidates(label)
-        or [geography.position[change.region] for change in geography.successors(label)][:1]
-        for label in set(labels)
-    }
-    score = sum(1 if len(found) == 1 else _NEARLY for found in set(map(tuple, fitting.values())) if found)
-    is_numbers = _are_whole_numbers([label for label in labels if not TOTALS_LABEL.fullmatch(label)])
-    return _Fit(columns, [fitting[label] for label in labels], score, is_numbers)
-
-
-def _name_pairs(
-    parents: Sequence[_Fit], names: Sequence[_Fit], geography: Geography
-) -> Iterator[tuple[str, ...]]:
-    """A column of larger regions, with a column of names that fit several regions without it."""
-    larger = [
-        fit
-        for fit in parents
-        if fit.score and all(any(not geography.is_leaf[at] for at in found) for found in fit.regions if found)
-    ]
-    for outer, inner in product(larger, names):
-        if outer is not inner and not inner.is_numbers and any(len(found) > 1 for found in inner.regions):
-            yield (*outer.columns, *inner.columns)
-
-
-def _are_smallest(fit: _Fit, geography: Geography) -> bool:
-    return all(geography.is_leaf[found].all() for found in fit.regions)
-
-
-def _is_complete(fit: _Fit, geography: Geography) -> bool:
-    """Whether nearly every row is one of the smallest regions, so that no other column need be tried."""
-    smallest = sum(len(found) == 1 and bool(geography.is_leaf[found[0]]) for found in fit.regions)
-    return smallest >= len(fit.regions) * _NEARLY
-
-
-def _may_be_chance(fit: _Fit, geography: Geography) -> bool:
-    heading = fit.columns[-1]
-    is_telling = geography.level_in(heading) or re.search(r"(?i)cod|cód|fips|geo|cve|clave|iso", heading)
-    are_long = all(len(geography.codes[found[0]]) > 3 for found in fit.regions if found)
-    is_mostly_matched = sum(map(bool, fit.regions)) * 2 > len(fit.regions)
-    return fit.is_numbers and not (is_telling or (are_long and is_mostly_matched))
-
-
-def _narrows(fit: _Fit, other: _Fit, geography: Geography) -> bool:
-    """Whether it names regions within the other's, or settles names that the other leaves open."""
-    pairs = [(own, its) for own, its in zip(fit.regions, other.regions, strict=True) if its]
-    if fit.score < other.score or not pairs:
-        return False
-    if fit.score > other.score and set(other.columns) < set(fit.columns):
-        return True
-    inside = sum(set(own).isdisjoint(its) and _lies_in(own, its, geography) for own, its in pairs)
-    return inside >= len(pairs) * _NEARLY
-
-
-def _lies_in(regions: list[int], others: list[int], geography: Geography) -> bool:
-    return not set(geography.lineage[:, regions].ravel().tolist()).isdisjoint(others)
-
-
-def _warn_of_doubt(
-    best: _Fit, rivals: Sequence[_Fit], usual: tuple[str, ...], geography: Geography, origin: str
-) -> None:
-    def disagree(own: list[int], its: list[int]) -> bool:
-        return bool(own and its) and not (_lies_in(own, its, geography) or _lies_in(its, own, geography))
-
-    chosen = f"{origin}: regions are read from `{' + '.join(best.columns)}`"
-    for rival in rivals:
-        if not rival.is_numbers and sum(map(disagree, best.regions, rival.regions)) * 2 > len(best.regions):
-            notify(
-                f"{chosen}, but `{rival.columns[-1]}` names other regions. To choose, give `region_column`."
-            )
-            return
-    if best.columns != usual and (
-        _may_be_chance(best, geography) or (best.is_numbers and len(best.columns) > 1)
-    ):
-        notify(f"{chosen}, whose numbers match the geography. To confirm it, give `region_column`.")
-
-
-def _with_state(table: Table, column: str, values: Collection[str]) -> tuple[str, ...]:
+def with_state(table: Table, column: str, values: Collection[str]) -> tuple[str, ...]:
     """A county's column means little without the state's."""
     state = next((found for name in _STATES if (found := table.find(name)) and found not in values), None)
     return (state, column) if state and column in map(table.find, [*_COUNTIES, "fips"]) else (column,)
 
 
-def _labels(table: Table, columns: tuple[str, ...], geography: Geography | None) -> Texts:
+def labels_in(table: Table, columns: tuple[str, ...], geography: Geography | None) -> Texts:
     parts = [table.text(column) for column in columns]
     if len(parts) == 1:
         return parts[0]
     rows = list(zip(*parts, strict=True))
-    if columns == _with_state(table, columns[-1], ()):
+    if columns == with_state(table, columns[-1], ()):
         join_names = columns[-1] != table.find("fips")
         labels = [_county_label(state, county, join_names) for state, county in rows]
-        if not geography or any(map(geography.candidates, labels[:_SAMPLE])):
+        if not geography or any(map(geography.candidates, labels[:SAMPLE])):
             return np.array(labels, dtype=object)
     widths = _code_widths(rows, geography)
     return np.array([_joined(row, widths, geography) for row in rows], dtype=object)
 
 
 def _county_label(state: str, county: str, join_names: bool) -> str:
-    state_code, county_code = _DIGITS.fullmatch(state), _DIGITS.fullmatch(county)
+    state_code, county_code = DIGITS.fullmatch(state), DIGITS.fullmatch(county)
     if county_code and state_code and len(county_code[1]) <= 3 and len(state_code[1]) <= 2:
         return state_code[1].zfill(2) + (county_code[1].zfill(3) if int(county_code[1]) else "")
     if not county:
@@ -287,10 +58,9 @@ def _county_label(state: str, county: str, join_names: bool) -> str:
 
 def _code_widths(rows: Sequence[tuple[str, ...]], geography: Geography | None) -> tuple[int, ...]:
     """How many digits each part of a code has once its leading zeros are put back."""
-    sample = rows[:: -(-len(rows) // _SAMPLE)]
+    sample = rows[:: -(-len(rows) // SAMPLE)]
     digits = [
-        [found[1] for cell in cells if (found := _DIGITS.fullmatch(cell))]
-        for cells in zip(*rows, strict=True)
+        [found[1] for cell in cells if (found := DIGITS.fullmatch(cell))] for cells in zip(*rows, strict=True)
     ]
     written = tuple(max(map(len, cells), default=0) for cells in digits)
     if geography is None:
@@ -312,7 +82,7 @@ def _code_widths(rows: Sequence[tuple[str, ...]], geography: Geography | None) -
 
 def _code(parts: Sequence[str], widths: Sequence[int]) -> str:
     return "".join(
-        digits[1].zfill(width) if (digits := _DIGITS.fullmatch(part)) else part
+        digits[1].zfill(width) if (digits := DIGITS.fullmatch(part)) else part
         for part, width in zip(parts, widths, strict=False)
     )
 
@@ -323,7 +93,7 @@ def _joined(parts: tuple[str, ...], widths: tuple[int, ...], geography: Geograph
     code = _code(parts, widths)
     if geography and code in geography.position:
         return code
-    if all(map(_DIGITS.fullmatch, filled)):
+    if all(map(DIGITS.fullmatch, filled)):
         # Zeros in the last parts mark a larger region's row.
         while len(filled) > 1 and not filled[-1].strip("0.,"):
             filled.pop()
@@ -334,7 +104,7 @@ def _joined(parts: tuple[str, ...], widths: tuple[int, ...], geography: Geograph
     return ", ".join(filled[:-3:-1])
 
 
-def _label_totals(table: Table, labels: Texts) -> None:
+def label_totals(table: Table, labels: Texts) -> None:
     """A totals row often has its word in the column of names, and no code."""
     blank = labels == ""
     if not blank.any():

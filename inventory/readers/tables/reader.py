@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -120,9 +122,10 @@ def _table_in(grid: Grid, header: int, origin: str, decimal: str | None) -> Tabl
     if len(rows) > 1 and (fuller := with_second_row(headers, rows[0], rows[1])):
         headers, rows, numbers = fuller, rows[1:], numbers[1:]
 
+    @lru_cache(maxsize=4)
     def cells_at(position: int) -> list[str]:
         try:
-            return [row[position] for row in rows]
+            return list(map(itemgetter(position), rows))
         except IndexError:
             return [row[position] if position < len(row) else "" for row in rows]
 

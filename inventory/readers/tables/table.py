@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -153,10 +152,10 @@ class Table:
 
     def take(self, mask: NDArray[np.bool_]) -> "Table":
         """The rows where `mask` is true. The decimal mark is still judged on the whole file."""
-        kept = np.asarray(mask, dtype=bool)
+        kept = np.flatnonzero(mask).tolist()
 
         def cells_at(position: int) -> list[str]:
-            return list(compress(self._cells_at(position), kept.tolist()))
+            return list(map(self._cells_at(position).__getitem__, kept))
 
         return Table(self.origin, self._headers, self.rows[kept], cells_at, self._decimal)
 
