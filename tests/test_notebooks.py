@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 from PIL import Image
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
-FALLBACK = "what follows is the example demo-georgia"
+FALLBACK = "Without the Census tables, what follows is"
 
 
 @pytest.fixture
@@ -67,27 +67,42 @@ def test_the_county_inventory_gives_epas_sample_calculation(execute, has_census)
         carbon_monoxide = re.search(r"CO in Autauga County, Alabama: ([\d.]+)", printed)[1]
         assert float(carbon_monoxide) == pytest.approx(98.14, abs=0.1)
     assert (FALLBACK in printed) != has_census
-    assert list(map(is_drawn, pictures)) == [True]
+    assert re.search(r"(?m)^burn_fraction: \+", printed)
+    assert list(map(is_drawn, pictures)) == [True] * 3
 
 
-def test_the_ban_leaves_the_quarter_that_epa_assumes(execute, has_census):
+def test_the_summer_ban_cuts_three_quarters_of_its_months_burning(execute, has_census, monkeypatch, request):
+    if has_census:
+        counties = request.getfixturevalue("shared") / "data/georgia-summer-ban.csv"
+        monkeypatch.setenv("GEORGIA_BAN_COUNTIES", str(counties))
+    else:
+        monkeypatch.delenv("GEORGIA_BAN_COUNTIES", raising=False)
     printed, pictures = execute("burn-ban-study")
-    assert "It leaves 25% of these counties' emissions." in printed
-    assert (FALLBACK in printed) != has_census
+    assert f"That is {0.75 * 153 / 365:.1%} of their yearly emissions" in printed
+    even, seasonal, shifted = map(float, re.findall(r"([\d.]+) short tons at 75%", printed))
+    assert [seasonal, shifted] == pytest.approx([even * 0.234 * 365 / 153, seasonal / 2], abs=0.1)
+    assert ("applied to the whole state" in printed) == (FALLBACK in printed) == (not has_census)
     assert list(map(is_drawn, pictures)) == [True, True]
 
 
-def test_zamdela_avoids_the_published_factor_per_1000_tonnes(execute, monkeypatch):
+def test_zamdela_avoids_the_published_factor_and_its_climate_effect_depends_on_the_site(execute, monkeypatch):
     monkeypatch.delenv("INVENTORY_DATA_DIR")
     printed, pictures = execute("zamdela-avoided-emissions")
     assert "PM2.5 avoided: 6.86 t" in printed  # Wang et al. 2023, Table 2: 6.86 g/kg
-    assert list(map(is_drawn, pictures)) == [True]
+    assert "Managed, no gas captured: a rise" in printed
+    assert "Shallow dump: a cut" in printed
+    assert list(map(is_drawn, pictures)) == [True, True]
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_is_kept_without_outputs_and_uses_only_the_public_api(path):
+def test_a_notebook_ships_with_small_pictures_and_uses_only_the_public_api(path):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
-    assert [cell.id for cell in cells if cell.outputs or cell.execution_count] == []
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    pictures = [output.data.pop("image/png") for output in outputs if "image/png" in output.get("data", {})]
+    assert len(pictures) >= 2
+    assert path.stat().st_size < 400_000
+    assert re.findall(r"/(?:tmp|home|root|work|Users)/\S*", json.dumps(outputs)) == []
     code = "\n".join(cell.source for cell in cells)
     assert "import inventory\n" in code
     assert re.findall(r"from inventory\b|import inventory\.|\._[a-z]", code) == []

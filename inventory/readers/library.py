@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.bundled import DATA
+from inventory.errors import InputError
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.datasets import Dataset
 from inventory.model.regions import Geography
@@ -57,10 +58,21 @@ def bundled_dataset(kind: str, name: str, year: int, within: str = "") -> Datase
     if kind == "factors":
         return bundled_factors(name)
     dataset = bundled_composition(name) if kind == "composition" else _activity(name, year)
-    is_of_the_world = name in world.TABLES or (
-        bundled_index(_FOLDERS[kind]).get(name, {}).get("geography") == world.COUNTRIES
-    )
-    return world.for_country(dataset, within) if within and is_of_the_world else dataset
+    return world.for_country(dataset, within) if within and _is_by_country(kind, name) else dataset
+
+
+def check_geography(kind: str, name: str, geography: Geography) -> None:
+    """Refuse a bundled table of the world for regions that are neither countries nor within one."""
+    if _is_by_country(kind, name) and not geography.within and not world.has_countries(geography):
+        raise InputError(
+            f"`{name}` is a table of countries, and the geography's regions are not countries; if they lie in "
+            'one, add it to `geography`, as in within = "Nigeria"'
+        )
+
+
+def _is_by_country(kind: str, name: str) -> bool:
+    entry = bundled_index(_FOLDERS[kind]).get(name, {}) if kind in _FOLDERS else {}
+    return name in world.TABLES or entry.get("geography") == world.COUNTRIES
 
 
 def _year_of_codes(year: int) -> int:

@@ -47,6 +47,11 @@ def countries() -> Geography:
     return replace(geography, boundaries=COUNTRIES, code_system=ISO)
 
 
+def has_countries(geography: Geography) -> bool:
+    """Whether most of its regions have ISO codes. A few may do so by chance."""
+    return bool(np.mean([code in countries().position for code in geography.codes]) > 0.5)
+
+
 def read_yearly(name: str, year: int) -> Yearly:
     if year < FIRST_YEAR:
         raise InputError(f"`{name}` covers the years {FIRST_YEAR} to {LAST_YEAR}, not {year}")

@@ -3,8 +3,9 @@ import shapely
 
 from inventory.bundled import DATA
 from inventory.errors import InputError
+from inventory.model.regions import Geography
 from inventory.readers.gis.boundaries import bundled_boundaries
-from inventory.readers.library import bundled_dataset
+from inventory.readers.library import bundled_dataset, check_geography
 from inventory.readers.world import countries
 
 
@@ -87,6 +88,14 @@ def test_within_a_country_only_its_own_rows_are_served():
     assert values("world-burn-share", 2010, "ZAF") == {"ZAF": 0.37782}
     assert values("ipcc-waste-rates", 2010, "ZAF") == {"UN002": 0.29}
     assert len(values("georgia-1990", 2010, "USA")) == 159
+
+
+def test_regions_that_are_not_within_a_country_are_told_to_say_which():
+    metros = Geography.build(["CPT", "ETH", "JHB"], ["a", "b", "c"], [""] * 3, ["metro"] * 3)
+    for kind, name in (("activity", "world-burn-share"), ("composition", "ipcc-2019")):
+        check_geography(kind, name, countries())
+        with pytest.raises(InputError, match="within ="):
+            check_geography(kind, name, metros)
 
 
 def test_the_worlds_data_are_under_3_mb():

@@ -110,3 +110,13 @@ def test_the_starters_land_clearing_examples_work_when_uncommented(
     assert pm.sum() == pytest.approx(1000 * PM25_TONS_PER_TON)
     assert pm.iloc[0] / pm.sum() == pytest.approx(0.1 if has_months else 31 / 365)
     assert not any("is missing" in notice for notice in run.notices)
+
+
+def test_the_starters_measures_work_when_uncommented(cli, project, write, tmp_path):
+    assert cli("new", "mine.toml", "--from", "demo-georgia").code == 0
+    text = re.sub(r"(?m)^# (?=\[|\w+ = )", "", (tmp_path / "mine.toml").read_text("utf-8"))
+    before, after = (
+        project.run(recipe).burned(regions="13121")["burned"].item()
+        for recipe in ("demo-georgia", write("mine.toml", text))
+    )
+    assert after / before == pytest.approx((1 - 0.75 * 153 / 365) * (1 - 0.4))

@@ -98,6 +98,23 @@ def test_a_high_income_country_runs_on_the_users_share(project, write, share):
     assert not any("stands in" in notice or "skipped" in notice for notice in run.notices)
 
 
+@pytest.mark.parametrize("share", ['{ by_region = { Nigeria = "30 %" } }', '{ override = "survey.csv" }'])
+def test_the_stand_ins_warning_stays_only_while_a_country_takes_it(project, write, share):
+    write("survey.csv", "country,burn_fraction\nNigeria,30%")
+    recipe = write("survey.toml", f'extends = "ipcc-2006"\ninputs.burn_fraction = {share}')
+    for regions, is_used in ((["Nigeria"], False), (["Nigeria", "Ghana"], True)):
+        assert (
+            any("stands in" in notice for notice in project.run(recipe, regions=regions).notices) == is_used
+        )
+
+
+def test_the_interval_is_that_of_the_waste_rate_and_the_part_that_burns(project):
+    found = project.run("ipcc-2006", regions="Nigeria").uncertainty(pollutants="CH4").intervals.iloc[0]
+    # Two independent ranges give more than either alone, and less than both at their ends.
+    assert 0.5 * 25 / 60 < found["low"] / found["emissions"] < 0.5
+    assert 1.4 < found["high"] / found["emissions"] < 1.5 * 80 / 60
+
+
 def test_the_starters_replacements_work_and_end_the_warnings(cli, project, write, tmp_path):
     assert cli("new", "mine.toml", "--from", "ipcc-2006").code == 0
     text = (tmp_path / "mine.toml").read_text("utf-8").replace('# regions = ["Nigeria"]', 'regions = ["ZAF"]')
