@@ -12,7 +12,7 @@ from inventory.model.arrays import Floats, Mask
 
 NO_DATA = "No data"
 _ZERO_COLOUR = "#f0f0f0"  # not white, which is the sea and the neighbours
-_NO_DATA_COLOUR = "#c8c8c8"
+_NO_DATA_COLOUR = "#d9d9d9"
 _ROUND_STEPS = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
 # Classes narrow towards the top, where a few places hold much of the total.
 _QUANTILES = (0.12, 0.3, 0.5, 0.7, 0.87, 0.97)

@@ -1,6 +1,7 @@
 """The shapes of a run's regions at any level, in longitude and latitude."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -57,6 +58,21 @@ def _joined(parts: Shapes) -> shapely.Geometry:
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)
 
 
+def dissolve(shapes: Shapes) -> shapely.Geometry:
+    """The union of projected shapes, for drawing."""
+    # Many times faster, but right only where neighbours share their points.
+    with suppress(shapely.errors.GEOSException):
+        if (union := shapely.coverage_union_all(shapes)).is_valid:
+            return union
+    return shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+
+
+def simplified(shapes: Shapes, tolerance: float) -> Shapes:
+    """With fewer points, for drawing. A shape that would vanish stays as it is."""
+    simple = shapely.simplify(shapes, tolerance, preserve_topology=False)
+    return np.where(shapely.is_empty(simple), shapes, simple)
+
+
 def as_array(shapes: Iterable[shapely.Geometry | None]) -> Shapes:
     return np.fromiter(shapes, dtype=object)
 
@@ -79,5 +95,4 @@ def _has_long_edges(shapes: Shapes) -> Mask:
 
 def areas_km2(shapes: Shapes) -> Floats:
     """On the WGS 84 ellipsoid."""
-
     return np.asarray(shapely.area(projected(shapes, Proj(proj="cea", ellps="WGS84"))) / 1e6)

@@ -12,9 +12,10 @@ from inventory.errors import InputError, counted, listing
 from inventory.exports.gis.classes import classify, number, readable_unit
 from inventory.exports.gis.names import capitalised, printable, unit_words
 from inventory.exports.gis.regional import RegionalTable, regional_table
-from inventory.exports.gis.shapes import Shapes, as_array, require_boundaries
+from inventory.exports.gis.shapes import Shapes, as_array, dissolve, require_boundaries
 from inventory.exports.maps.drawing import Captions, draw
 from inventory.exports.maps.layout import Layout, lay_out
+from inventory.exports.maps.projections import EQUAL_EARTH
 from inventory.exports.maps.rates import rates
 from inventory.model.arrays import Floats, Mask
 from inventory.model.boundaries import Boundaries
@@ -140,11 +141,12 @@ def _gaps(table: RegionalTable) -> Iterator[str]:
 
 def _outlines(table: RegionalTable, drawn: Mask, layout: Layout) -> Shapes:
     """The places joined by their parents: states around counties."""
+    if layout.projection == EQUAL_EARTH:  # the heavy lines would blot out coasts and islands
+        return as_array([])
     geography, places = table.geography, table.positions[drawn]
     parents = geography.parents[places]
     if geography.also_levels is not None and table.level in ("region", geography.level_names[-1]):
         parents = np.where(
             geography.also_levels[places] == "", parents, places
         )  # a metro is its own district
-    shapes = shapely.make_valid(layout.shapes, method="structure")
-    return as_array(shapely.union_all(shapes[parents == parent]) for parent in np.unique(parents))
+    return as_array(dissolve(layout.shapes[parents == parent]) for parent in np.unique(parents))

@@ -3,9 +3,12 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
@@ -14,8 +17,9 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 
 from inventory.exports.gis.classes import NO_DATA, Class, number
-from inventory.exports.gis.shapes import Shapes
+from inventory.exports.gis.shapes import Shapes, simplified
 from inventory.exports.maps.layout import Inset, Layout
+from inventory.exports.maps.projections import EQUAL_EARTH
 
 # Lengths on the page are in inches.
 _MAP_WIDTH, _MAP_HEIGHT = 7.6, 5.8
@@ -24,6 +28,7 @@ _MARGIN = 0.3
 _FOOT = 0.4  # under the shapes, for the insets' labels
 _INK, _SOFT_INK = "#222222", "#5a5a5a"
 _MOST_NAMED = 12
+STYLE: dict[Any, Any] = {"hatch.linewidth": 0.3}  # older matplotlib reads it only when the figure is saved
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Captions:
     footnote: str
 
 
+@rc_context(STYLE)
 def draw(
     layout: Layout, outlines: Shapes, names: Sequence[str], classes: Sequence[Class], captions: Captions
 ) -> Figure:
@@ -42,7 +48,8 @@ def draw(
     metres_per_inch = max((east - west) / _MAP_WIDTH, (north - south) / _MAP_HEIGHT)
     map_width = max((east - west) / metres_per_inch, 4.6) + 0.1
     map_height = max((north - south) / metres_per_inch + 0.1, 0.22 * len(classes) + 1.4)
-    width = map_width + _LEGEND_WIDTH + 2 * _MARGIN
+    legend_width = max(_LEGEND_WIDTH, 0.5 + 0.075 * max(len(each.label) for each in classes))
+    width = map_width + legend_width + 2 * _MARGIN
     title, subtitle, footnote = (
         textwrap.wrap(text, int((width - 2 * _MARGIN) * per_inch), break_on_hyphens=False)
         for text, per_inch in ((captions.title, 8), (captions.subtitle, 13), (captions.footnote, 17))
@@ -71,7 +78,7 @@ def draw(
     if len(names) <= _MOST_NAMED:
         _draw_names(axes, names, layout.shapes, metres_per_inch)
     _draw_legend(axes, classes, captions.legend)
-    if layout.projection != "Equal Earth":  # whose scale differs too much from place to place
+    if layout.projection != EQUAL_EARTH:  # whose scale differs too much from place to place
         _draw_scale_bar(axes, metres_per_inch, map_width, map_height)
     for text in figure.findobj(Text):
         text.set_parse_math(False)
@@ -82,12 +89,12 @@ def draw(
 def _draw_shapes(
     axes: Axes, shapes: Shapes, outlines: Shapes, classes: Sequence[Class], metres_per_inch: float
 ) -> None:
-    # Detail finer than any printer's only swells an SVG or PDF.
-    shapes, outlines = (shapely.simplify(each, metres_per_inch / 1500) for each in (shapes, outlines))
+    # Detail finer than a printer's would only make an SVG or PDF larger.
+    shapes, outlines = (simplified(each, metres_per_inch / 1500) for each in (shapes, outlines))
     width = 0.12 if len(shapes) > 1000 else 0.25 if len(shapes) > 100 else 0.4
     for each in classes:
         fills = PathCollection(
-            [_path(shape) for shape in shapes[each.members]],
+            _paths(shapes[each.members]),
             facecolor=each.colour,
             edgecolor="#707070",
             linewidth=width,
@@ -97,17 +104,24 @@ def _draw_shapes(
         )
         axes.add_collection(fills, autolim=False)
     # Gaps that a repair or a careless survey left between neighbours are not borders.
-    lines = [_path(outline, smallest_hole=(metres_per_inch / 25) ** 2) for outline in outlines]
+    lines = _paths(outlines, smallest_hole=(metres_per_inch / 25) ** 2)
     borders = PathCollection(lines, facecolor="none", edgecolor=_INK, linewidth=0.45, joinstyle="round")
     axes.add_collection(borders, autolim=False)
 
 
-def _path(shape: shapely.Geometry, smallest_hole: float = 0) -> Path:
-    rings = []
-    for polygon in shapely.get_parts(shapely.orient_polygons(shape)):
-        rings.append(polygon.exterior)
-        rings.extend(hole for hole in polygon.interiors if shapely.Polygon(hole).area >= smallest_hole)
-    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+def _paths(shapes: Shapes, smallest_hole: float = 0) -> list[Path]:
+    polygons, shape_of = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+    rings, polygon_of = shapely.get_rings(polygons, return_index=True)
+    if smallest_hole:
+        is_outer = np.diff(polygon_of, prepend=-1) > 0
+        kept = is_outer | (shapely.area(shapely.polygons(rings)) >= smallest_hole)
+        rings, polygon_of = rings[kept], polygon_of[kept]
+    points, ring_of = shapely.get_coordinates(rings, return_index=True)
+    codes = np.full(len(points), Path.LINETO)
+    starts = np.flatnonzero(np.diff(ring_of, prepend=-1))
+    codes[starts], codes[starts - 1] = Path.MOVETO, Path.CLOSEPOLY
+    ends = np.flatnonzero(np.diff(shape_of[polygon_of[ring_of]], append=-1)) + 1
+    return [Path(points[start:end], codes[start:end]) for start, end in pairwise([0, *ends])]
 
 
 def _hatch(each: Class) -> str | None:

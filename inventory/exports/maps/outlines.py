@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import shapely
 
 from inventory.errors import InputError
-from inventory.exports.gis.shapes import as_array, region_shapes, require_boundaries
+from inventory.exports.gis.shapes import as_array, dissolve, region_shapes, require_boundaries, simplified
 from inventory.exports.maps.layout import lay_out
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import NO_REGION
@@ -77,24 +76,14 @@ def _dissolved(shapes: list[shapely.Geometry]) -> shapely.Geometry:
     return shapely.MultiPolygon(
         [
             (part.exterior, [ring for ring in part.interiors if shapely.Polygon(ring).area > _SLIVER_AREA])
-            for part in shapely.get_parts(_union(shapes))
+            for part in shapely.get_parts(dissolve(as_array(shapes)))
         ]
     )
 
 
-def _union(shapes: list[shapely.Geometry]) -> shapely.Geometry:
-    # Many times faster, but right only where neighbours share their points.
-    with suppress(shapely.errors.GEOSException):
-        if (union := shapely.coverage_union_all(shapes)).is_valid:
-            return union
-    return shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
-
-
 def _svg_paths(shapes: np.ndarray) -> list[str]:
     """Whole-number steps from point to point, which are a third the length of coordinates."""
-    simple = shapely.simplify(shapes, _TOLERANCE, preserve_topology=False)
-    simple = np.where(shapely.is_empty(simple), shapes, simple)
-    polygons, shape_of = shapely.get_parts(simple, return_index=True)
+    polygons, shape_of = shapely.get_parts(simplified(shapes, _TOLERANCE), return_index=True)
     rings, polygon_of = shapely.get_rings(polygons, return_index=True)
     points = shapely.get_coordinates(rings).round().astype(np.int64)
     steps = list(map(str, np.diff(points, axis=0).ravel().tolist()))

@@ -8,6 +8,8 @@ from pyproj import Proj
 
 from inventory.exports.gis.shapes import Shapes, projected
 
+EQUAL_EARTH = "Equal Earth"
+
 
 @dataclass(frozen=True)
 class Projection:
@@ -36,7 +38,7 @@ def fitting_projection(polygons: Shapes) -> Projection:
         centre = f"+lon_0={longitude:.4f} +lat_0={latitude:.4f}"
         return Projection("Lambert azimuthal equal-area", f"+proj=laea {centre}")
     # Shapes are cut at 180°, so a map of nearly all longitudes must have its edge there.
-    return Projection("Equal Earth", f"+proj=eqearth +lon_0={longitude if width < 270 else 0:.4f}")
+    return Projection(EQUAL_EARTH, f"+proj=eqearth +lon_0={longitude if width < 270 else 0:.4f}")
 
 
 def _longitude_span(wests: Shapes, easts: Shapes) -> tuple[float, float]:

@@ -1,18 +1,22 @@
 """Saves a map as PNG, SVG or PDF."""
 
 import warnings
+from io import BytesIO
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
+from inventory.exports.maps.drawing import STYLE
 from inventory.notices import notify
 
 # Without a date in it, the same map gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_KEEP_TEXT = {"svg.fonttype": "none", "svg.hashsalt": "map", "pdf.fonttype": 42}
 
 
 def save_map(figure: Figure, path: Path) -> None:
@@ -20,12 +24,13 @@ def save_map(figure: Figure, path: Path) -> None:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _METADATA:
         raise InputError(f"a map's name must end in .png, .svg or .pdf, which {path.name} does not")
-    settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "map", "pdf.fonttype": 42})
+    settings = matplotlib.rc_context(STYLE | _KEEP_TEXT)
     with written_whole(path) as staged, settings, warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always")
-        figure.savefig(staged, format=kind, dpi="figure", metadata=_METADATA[kind])
         if kind == "png":
-            _reduce_colours(staged)
+            _save_png(figure, staged)
+        else:
+            figure.savefig(staged, format=kind, dpi="figure", metadata=_METADATA[kind])
     for remark in remarks:
         if "missing from font" not in str(remark.message):
             warnings.warn(remark.message, stacklevel=2)
@@ -33,8 +38,18 @@ def save_map(figure: Figure, path: Path) -> None:
             notify("The map's font lacks some of its letters. An SVG file uses the viewer's fonts instead.")
 
 
-def _reduce_colours(path: Path) -> None:
+def _save_png(figure: Figure, path: Path) -> None:
     """A map has a dozen colours and the blends at their edges, so a palette cuts its size by half or more."""
-    with Image.open(path) as image:
-        reduced, dpi = image.convert("RGB").quantize(256), image.info["dpi"]
-    reduced.save(path, "PNG", dpi=dpi, optimize=True)
+    drawn = BytesIO()
+    figure.savefig(drawn, format="tiff", dpi="figure")
+    with Image.open(drawn) as image:
+        pixels = np.asarray(image.convert("RGBA")).view("<u4")[..., 0] & 0xFFFFFF
+    packed, counts = np.unique(pixels, return_counts=True)
+    colours = (packed[:, None] >> np.array([0, 8, 16])) & 0xFF
+    # The commonest colours stay exact, and each of the rest takes the nearest of them.
+    palette = colours[np.argsort(-counts, kind="stable")[:256]]
+    nearest = np.zeros(2**24, np.uint8)
+    nearest[packed] = ((palette**2).sum(axis=1) - 2 * colours @ palette.T).argmin(axis=1)
+    reduced = Image.fromarray(nearest[pixels])
+    reduced.putpalette(palette.astype(np.uint8).tobytes())
+    reduced.save(path, "PNG", dpi=(figure.dpi, figure.dpi))

@@ -1,7 +1,6 @@
 import pytest
 
 from inventory.errors import InputError
-from inventory.model.regions import Succession
 from inventory.notices import collect_notices
 from inventory.readers.datasets.geographies import read_geography, us_counties
 
@@ -114,11 +113,14 @@ def test_us_counties_in_force(year, counties):
 
 
 def test_codes_are_carried_forward_and_back():
-    assert us_counties(2017).successors("51515") == [Succession("51515", "51019", 1, merged=True)]
-    assert us_counties(2017).successors("46113") == [Succession("46113", "46102", 1, merged=False)]
-    assert us_counties(2014).successors("46102") == [Succession("46102", "46113", 1, merged=False)]
-    assert us_counties(2017).successors("02063") == [Succession("02063", "02261", 1, merged=True)]
-    assert us_counties(2012).successors("51019") == []
+    def went(code, year):
+        return [(change.region, change.share, change.merged) for change in us_counties(year).successors(code)]
+
+    assert went("51515", 2017) == [("51019", 1, True)]
+    assert went("46113", 2017) == [("46102", 1, False)]
+    assert went("46102", 2014) == [("46113", 1, False)]
+    assert went("02063", 2017) == [("02261", 1, True)]
+    assert went("51019", 2012) == []
     split = {change.region: change.share for change in us_counties(2020).successors("02261")}
     assert split == pytest.approx({"02063": 7102 / 9719, "02066": 2617 / 9719})
 
