@@ -25,10 +25,14 @@ def small_run(
     source=None,
     sources=None,
     inputs=None,
+    files=None,
     name="small",
     **recipe,
 ):
-    """`factors` are lb/ton by pollutant, or by material and pollutant. `sources` vary the default source."""
+    """`factors` are lb/ton by pollutant, or by material and pollutant. `sources` vary the default source.
+
+    `files` are the rows of more CSV files, by their names without `.csv`.
+    """
     by_material = factors if isinstance(next(iter(factors.values())), dict) else {"mixed": factors}
     tables = {
         "places": [
@@ -41,6 +45,7 @@ def small_run(
             *((material, *row, "lb/ton") for material, own in by_material.items() for row in own.items()),
         ],
         "mix": composition or [],
+        **(files or {}),
     }
     default = {"scc": HOUSEHOLD, "burned": "people * rate", "factors": "factors.csv"}
     default |= {"composition": "mix.csv"} if composition else {}
@@ -67,6 +72,29 @@ def small_run(
         path = Path(folder) / "recipe.toml"
         path.write_text(tomli_w.dumps(content), encoding="utf-8")
         return project.run(path, name=name)
+
+
+def surveyed_run(project, **recipe):
+    """A survey doubles the rate in 13001, so that county burns 3,000 short tons."""
+    rate = {
+        "value": "0.5 short_ton/person/year",
+        "source": "The default",
+        "override": {"from": "survey.csv", "unit": "short_ton/person/year", "source": "Our survey"},
+    }
+    survey = [("region", "rate", "low", "high"), ("13001", 1, 0.8, 1.2)]
+    return small_run(project, inputs={"rate": rate}, files={"survey": survey}, name="surveyed", **recipe)
+
+
+def carbon_run(project, **recipe):
+    """01001 burns plastics and 13001 paper, both dry and half carbon. Each ton gives 1.1 tons of CO2."""
+    mix = [
+        ("region", "material", "fraction", "moisture", "carbon", "fossil", "degradable"),
+        ("01001", "plastics", 1, 0, 0.5, 1, 0),
+        ("13001", "paper", 1, 0, 0.5, 0, 0.4),
+    ]
+    source = {"scc": None, "category": "4.C.2", "oxidation": "60 %"}
+    factors = {"PM25-PRI": 30, "CH4": 2, "N2O": 0}
+    return small_run(project, factors=factors, composition=mix, source=source, **recipe)
 
 
 def ban(*regions, compliance="75 %", **keys):

@@ -17,6 +17,10 @@ def report(
     region: RegionOption = None,
     pollutant: PollutantOption = None,
     unit: UnitOption = None,
+    source: Annotated[
+        list[str] | None,
+        typer.Option("--source", metavar="SOURCE", help="Only this source. May be repeated."),
+    ] = None,
 ) -> None:
     """Write a report as one self-contained HTML page."""
     project = open_project(ctx)
@@ -26,4 +30,5 @@ def report(
         regions=region,
         pollutants=pollutant,
         unit=unit,
+        sources=source,
     )

@@ -11,6 +11,8 @@ from inventory.model.arrays import Mask
 from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
 from inventory.model.runs import Result
 
+REPORTED_GASES = ("co2-fossil", "CH4", "N2O")  # what a national greenhouse gas inventory counts
+
 Item = TypeVar("Item")
 
 
@@ -45,7 +47,8 @@ class Selection:
     def main_pollutants(self) -> tuple[str, ...]:
         """Those that were asked for, or else the run's criteria pollutants and greenhouse gases."""
         codes = self.calculation.pollutant_codes
-        main = tuple(code for code in codes if code in MAIN_POLLUTANTS)
+        wanted = {*MAIN_POLLUTANTS, *(REPORTED_GASES if REPORTED_GASES[0] in codes else ())}
+        main = tuple(code for code in codes if code in wanted)
         return self.pollutants or main or codes[: len(MAIN_POLLUTANTS)]
 
     def pollutant(self, code: str) -> Pollutant:

@@ -3,7 +3,7 @@ import pytest
 from inventory.api.outputs.checking import check
 from inventory.errors import InputError
 from inventory.notices import collect_notices
-from tests.small_runs import POUNDS_PER_TON, ban, half_covered_run, small_run
+from tests.small_runs import POUNDS_PER_TON, ban, carbon_run, half_covered_run, small_run
 
 
 def found(run, name, *columns, **options):
@@ -118,6 +118,29 @@ class TestCarbon:
         ).empty
         run = self.paper(project, {"CO2": 1100, "EC": 60, "levoglucosan": 162})  # 300 + 60 + 72
         assert found(run, "carbon-above-fuel", "value") == [(pytest.approx(432, rel=2e-3),)]
+
+    def test_co2_from_carbon_and_its_parts_count_once(self, project):
+        assert check(carbon_run(project)._result).empty
+
+    def test_the_factors_of_two_sets_are_added(self, project):
+        run = small_run(
+            project,
+            factors={"paper": {"CO2": 2 * 1320}},
+            files={"more": [("material", "pollutant", "value", "unit"), ("paper", "CO", 140, "g/kg")]},
+            composition=[("material", "fraction", "carbon"), ("paper", 1, 0.4)],
+            source={"factors": ["factors.csv", "more.csv"]},
+        )
+        assert found(run, "carbon-above-fuel", "value") == [(pytest.approx(360 + 60, rel=2e-3),)]
+
+    def test_a_mix_is_that_of_the_chosen_regions(self, project):
+        mix = [
+            ("region", "material", "fraction", "carbon"),
+            ("01001", "food", 1, 0.2),
+            ("13001", "wood", 1, 0.5),
+        ]
+        run = small_run(project, factors={"CO2": 2 * 1100}, composition=mix)  # 300 g of carbon per kg
+        assert errors(run).empty  # a quarter food and the rest wood hold 425 g
+        assert found(run, "carbon-above-fuel", "limit", regions=["01001"]) == [(pytest.approx(200),)]
 
     def test_an_unknown_fuel_is_at_most_pure_carbon(self, project):
         assert errors(small_run(project, factors={"CO2": 2 * 3600})).empty

@@ -1,5 +1,7 @@
 import pytest
 
+from tests.small_runs import small_run
+
 
 def test_report_writes_the_comparison_and_shows_both_runs_notices(cli, tmp_path):
     cli("run", "za-zamdela")
@@ -30,3 +32,9 @@ def test_bad_input_names_its_cause_and_keeps_the_old_file(cli, write, arguments,
     assert outcome.code == 2
     assert cause in outcome.err
     assert kept.read_text() == "the old report"
+
+
+def test_source_narrows_the_report(cli, tmp_path, project):
+    small_run(project, sources={"house": {}, "yard": {"burned": "people * rate / 2"}})
+    assert cli("report", "small", "yard.html", "--source", "yard").code == 0
+    assert "come to 15.0 short tons" in (tmp_path / "yard.html").read_text("utf-8")  # 1,000 tons at 30 lb/ton

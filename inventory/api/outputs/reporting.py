@@ -1,16 +1,20 @@
-"""The report on a run: gathers its map and checks for the page."""
+"""The report on a run: gathers its map, checks and climate terms for the page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from inventory.api.analysis.climate import climate_effect
 from inventory.api.outputs.checking import check
 from inventory.api.repository import RunState
 from inventory.errors import InputError
 from inventory.exports.maps import draw_map
+from inventory.exports.provenance import measures_in_view
 from inventory.exports.report import ReportData, write_report
+from inventory.exports.report.analysis import POTENTIALS
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify
 
@@ -33,11 +37,19 @@ def report(
         data = ReportData(run.result, against, regions, pollutants, unit)
         checks = {}
         with collect_notices() as unchecked:
-            for role, each in zip(data.runs, (run.result, against), strict=False):
-                if each and (found := _checks(each, data)) is not None:
+            for role, each in data.runs.items():
+                if (found := _checks(each, data)) is not None:
                     checks[role] = found
-        figure = _map(run, against, data)
-        write_report(data, path, figure=figure, checks=checks, unchecked=unchecked, raised=raised)
+        figure = _map(run, data)
+        write_report(
+            data,
+            path,
+            figure=figure,
+            climate=_climate(data),
+            checks=checks,
+            unchecked=unchecked,
+            raised=raised,
+        )
     notify(*raised, *unchecked)
 
 
@@ -50,7 +62,24 @@ def _checks(result: Result, data: ReportData) -> pd.DataFrame | None:
     return check(result, regions=regions, pollutants=pollutants)
 
 
-def _map(run: RunState, against: Result | None, data: ReportData) -> Figure | str:
+def _climate(data: ReportData) -> pd.DataFrame | None:
+    """The terms of the net effect, where the two runs differ in what they collect."""
+    ours, *theirs = (
+        [
+            replace(measure, entry=0, citation="")
+            for measure in measures_in_view(run.calculation, data.regions_in(run))
+            if measure.kind == "collection"
+        ]
+        for run in data.runs.values()
+    )
+    if data.against is None or ours in theirs:
+        return None
+    return climate_effect(
+        data.against, data.result, co2e=POTENTIALS, regions=data.regions, unit=data.unit
+    ).terms
+
+
+def _map(run: RunState, data: ReportData) -> Figure | str:
     """The map, or why there is none."""
     if (boundaries := run.boundaries()) is None:
         return "There is no map, as the run's regions have no boundaries."
@@ -63,7 +92,7 @@ def _map(run: RunState, against: Result | None, data: ReportData) -> Figure | st
             pollutant=data.lead,
             regions=data.regions,
             unit=data.unit,
-            against=against,
+            against=data.against,
         )
     except InputError as error:
         return f"There is no map, as {error}."

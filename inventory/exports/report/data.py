@@ -11,7 +11,8 @@ from inventory.engine.results.comparison import compare_results
 from inventory.engine.results.totals import emission_table
 from inventory.engine.uncertainty.intervals import Uncertainty, simulate
 from inventory.errors import InputError
-from inventory.exports.selection import Selection
+from inventory.exports.report.wording import spaced
+from inventory.exports.selection import REPORTED_GASES, Selection
 from inventory.model.runs import Result
 from inventory.notices import collect_notices
 
@@ -39,7 +40,10 @@ class ReportData(Selection):
     @cached_property
     def featured(self) -> list[str]:
         """The pollutants of the summary and of the tables by region."""
-        first = list(self.main_pollutants[:_FEATURED])
+        codes = self.main_pollutants
+        if not self.pollutants and REPORTED_GASES[0] in codes:
+            codes = (codes[0], *(code for code in REPORTED_GASES if code in codes[1:]))
+        first = list(codes[:_FEATURED])
         return first if self.lead in first else [*first[: _FEATURED - 1], self.lead]
 
     @cached_property
@@ -115,11 +119,23 @@ class ReportData(Selection):
             return bracketed[1]
         return code if code.isupper() else self.name(code)
 
+    def readable(self, text: str) -> str:
+        """Text with the recipe's names as words, and × for *. A table's column keeps its own name."""
+        names = {
+            name
+            for run in self.runs.values()
+            for name in (*run.calculation.inputs, *(source.name for source in run.calculation.sources))
+        }
+        words = re.sub(
+            r"(?<!column )\b\w+_\w+", lambda found: spaced(found[0]) if found[0] in names else found[0], text
+        )
+        return words.replace(" * ", " × ").replace(" / ", " ÷ ")
+
     def figures(self, group: str | None, pollutants: Sequence[str]) -> pd.DataFrame:
         """The engine's table of emissions or changes, with each side's coverage and a `status`."""
         by = [group] if group else []
         if self.against is None:
-            table = self._emissions(self.result, by, pollutants)
+            table = self.emissions(self.result, by, pollutants)
             table["status"] = np.select(
                 [table["emissions"].isna(), table["coverage"] < 1], [UNKNOWN, PARTIAL], WHOLE
             )
@@ -130,10 +146,10 @@ class ReportData(Selection):
         keys = [*by, "pollutant"]
         table = table.astype(dict.fromkeys(keys, "str"))
         for side, run in (("baseline", self.against), ("scenario", self.result)):
-            coverage = self._emissions(run, by, pollutants)[[*keys, "coverage"]]
+            coverage = self.emissions(run, by, pollutants)[[*keys, "coverage"]]
             table = table.merge(coverage.rename(columns={"coverage": f"{side}_coverage"}), how="left")
         is_unlike = np.full(len(table), bool(self.unshared))
-        if group not in (None, "source"):
+        if group not in (None, "source", "month"):
             is_unlike = table[group].isin(self._unshared_with_ancestors()).to_numpy()
         is_partial = (table[["baseline_coverage", "scenario_coverage"]] < 1).any(axis=1)
         table["status"] = np.select(
@@ -141,7 +157,7 @@ class ReportData(Selection):
         )
         return table
 
-    def _emissions(self, run: Result, by: Sequence[str], pollutants: Sequence[str]) -> pd.DataFrame:
+    def emissions(self, run: Result, by: Sequence[str], pollutants: Sequence[str]) -> pd.DataFrame:
         """One run's emissions, for those of the chosen regions and pollutants that it has."""
         regions = run.calculation.held_regions(self.regions)
         codes = [code for code in pollutants if code in run.calculation.pollutant_codes]

@@ -31,13 +31,13 @@ def worked_example(report: ReportData) -> Table:
     steps = explain(report.result, region, report.lead, report.unit).steps
     rows = []
     for section, within in groupby(steps, lambda step: step.section):
-        rows += [row(section, kind="heading"), *map(_row, within)]
+        rows += [row(report.readable(section), kind="heading"), *(_row(report, step) for step in within)]
     *_, result = steps
     if result.value is not None and any(
         (step.section, step.name) == (result.section, "coverage") for step in steps
     ):
         least = Cell(f"at least {_value(result.value)}", is_gap=True)
-        rows[-1] = row(result.name, "what has a factor", least, wording.plain_unit(result.unit), "")
+        rows[-1] = row(_name(report, result), "what has a factor", least, wording.plain_unit(result.unit), "")
     if report.against and figures:
         baseline, _, change, _ = value_cells(report, figures)
         if not change.is_gap:  # to as many figures as the steps above
@@ -46,25 +46,32 @@ def worked_example(report: ReportData) -> Table:
         has_unit = not baseline.is_gap or figures["status"] == PARTIAL
         rows += [
             row(
-                "baseline",
+                "Baseline",
                 f"the same region in {report.against.label}",
                 baseline,
                 unit if has_unit else "",
                 "",
             ),
-            row("change", "scenario − baseline", change, "" if change.is_gap else unit, ""),
+            row("Change", "scenario − baseline", change, "" if change.is_gap else unit, ""),
         ]
     rows[-1] = Row(rows[-1].cells, "total")
     name = wording.capitalised(report.name(report.lead))
     return Table(f"{name} in {geography.label(geography.position[region])}", _COLUMNS, rows)
 
 
-def _row(step: Step) -> Row:
+def _name(report: ReportData, step: Step) -> str:
+    name = (
+        report.name(step.name) if step.name in report.calculation.pollutants else report.readable(step.name)
+    )
+    return wording.capitalised(name)
+
+
+def _row(report: ReportData, step: Step) -> Row:
     inferred = step.source.startswith(_INFERRED)
     value = Cell("no value", is_gap=True) if step.value is None else Cell(_value(step.value))
     return row(
-        Cell(step.name, inferred=inferred),
-        step.formula.replace(" * ", " × "),
+        Cell(_name(report, step), inferred=inferred),
+        report.readable(step.formula),
         value,
         "" if step.value is None else wording.plain_unit(step.unit),
         step.source.removeprefix(_INFERRED).strip(),

@@ -6,18 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
+from inventory.errors import counted
+from inventory.exports.provenance import RECIPE, Provenance, compositions, inputs_in_view, provenances
 from inventory.exports.report import wording
 from inventory.exports.report.data import ReportData
-from inventory.exports.report.results import pollutant_cell
-from inventory.exports.report.tables import Cell, Column, Row, Table, capped, numbers, row
+from inventory.exports.report.results import pollutant_cell, source_cell
+from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, capped, numbers, row
 from inventory.model import months
 from inventory.model.arrays import Floats
 from inventory.model.factors import MIXED
 from inventory.model.pollutants import display_order
+from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, AppliedFactor, Calculation, Input, Result
 
 _SOURCE = Column("Source", "source")
 _NO_SOURCE = Cell("none given", is_gap=True)
+_MOST_LISTED = 25  # regions of one table
 _FINGERPRINT = 12  # hexadecimal digits
 
 
@@ -43,16 +47,17 @@ def method_tables(report: ReportData) -> Iterator[Table]:
 def _sources(report: ReportData, run: Result) -> Table:
     rows = [
         row(
-            Cell(source.name, aside=source.scc and f"SCC {source.scc}"),
-            source.formula.replace(" * ", " × "),
+            source_cell(source),
+            report.readable(source.formula),
             source.date or _monthly(source.monthly),
             source.composition,
             source.factor_set,
+            "" if source.oxidation is None else wording.share(source.oxidation),
             source.citation,
         )
         for source in run.calculation.sources
     ]
-    titles = ("Name", "Mass burned", "When", "Composition", "Factors")
+    titles = ("Name", "Mass burned", "When", "Composition", "Factors", "Carbon oxidised")
     return Table("What is burned", [*map(Column, titles), _SOURCE], rows)
 
 
@@ -63,68 +68,98 @@ def _monthly(shares: tuple[float, ...]) -> str:
 
 
 def _inputs(report: ReportData, run: Result) -> Table:
-    rows = [
-        each for item in run.calculation.inputs.values() for each in _input(report, run.calculation, item)
-    ]
+    rows: list[Row] = []
+    for item in inputs_in_view(run.calculation):
+        name, found = Cell(wording.label(item.name)), provenances(item, report.regions_in(run))
+        for each in found:
+            own = replace(name, inferred=each.inferred)
+            if len(found) > 1 or each.is_override:
+                own = replace(own, aside=_served(run.calculation, each))
+            rows += _given(report, run.calculation.geography, item, each, own)
+        if item.growth:
+            rows.append(row(name, f"These values are projected from {item.base_year} at {item.growth}.", ""))
     return Table("Inputs", [Column("Input"), Column("Value"), _SOURCE], rows)
 
 
-def _input(report: ReportData, calculation: Calculation, item: Input) -> Iterator[Row]:
-    name = Cell(item.name, inferred=item.inferred)
-    if item.formula:
-        yield row(name, "= " + item.formula.replace(" * ", " × "), item.citation)
+def _served(calculation: Calculation, given: Provenance) -> str:
+    """Local data name their regions, and a default counts its own."""
+    if given.is_override:
+        return f"in {calculation.summarise(given.where, _MOST_LISTED)}"
+    return f"in {counted(int(given.where.sum()), 'region')}"
+
+
+def _given(
+    report: ReportData, geography: Geography, item: Input, given: Provenance, name: Cell
+) -> Iterator[Row]:
+    """The rows for the values of an input that came from one place."""
+    source = given.citation or _NO_SOURCE
+    shared = f", shared out by {wording.spaced(item.allocate_by)}" if item.allocate_by else ""
+    if given.given_in == RECIPE and item.formula:
+        yield row(name, f"= {report.readable(item.formula)}", given.citation)
         return
-    chosen = calculation.select_regions(calculation.held_regions(report.regions))
-    source = item.citation or _NO_SOURCE
-    if item.table and item.regional:
-        yield row(name, _spread(item, item.regional.values[chosen]), source)
-    used = set(item.regional.origins[chosen].tolist()) if item.regional else set()
-    given = []
-    for origin, estimate in sorted(item.estimates.items()):
-        value = wording.estimate(estimate, item.unit)
-        value += f", shared out by {item.allocate_by}" * bool(item.allocate_by)
-        if origin == DEFAULT:
-            given.append(row(name, value, source))
-        elif origin in used:
-            given.append(row(replace(name, aside=f"in {calculation.geography.label(origin)}"), value, source))
-    listed, remark = capped(given)
-    yield from listed
+    origins = [origin for origin in given.origins if origin in item.estimates]
+    if given.given_in != RECIPE and item.regional:
+        start = f"Local data from {given.given_in}" if given.is_override else f"From {given.given_in}{shared}"
+        if len(given.origins) == len(origins) == 1:
+            yield row(name, f"{start}: {wording.estimate(item.estimates[origins[0]], item.unit)}", source)
+            return
+        yield row(name, f"{start}: {_spread(item, item.regional.values[given.where])}", source)
+    listed, remark = capped(origins, MOST_ROWS if given.given_in == RECIPE else _MOST_LISTED)
+    for origin in listed:
+        own = name if origin == DEFAULT else replace(name, aside=f"in {geography.label(origin)}")
+        yield row(own, wording.estimate(item.estimates[origin], item.unit) + shared, source)
     if remark:
-        yield row(name, Cell("and others", note=remark), source)
+        yield row(replace(name, aside=""), Cell("and others", note=remark), source)
 
 
 def _spread(item: Input, values: Floats) -> str:
-    """A column of a table, in a line."""
+    """The range of a table's values, and their total where they can be added."""
     known = values[~np.isnan(values)]
-    origin = f"From {item.table}" + f", shared out by {item.allocate_by}" * bool(item.allocate_by)
     if not known.size:
-        return f"{origin}: no value in these regions"
+        return "no value in these regions"
     ends = " to ".join(dict.fromkeys(wording.as_given(end) for end in (known.min(), known.max())))
-    text = f"{origin}: {wording.with_unit(ends, item.unit)}"
-    if known.size > 1:
-        text += f" in each of {known.size:,} regions"
-        text += f", {wording.as_given(known.sum())} in all" * units.is_extensive(item.unit)
-    return text
+    text = wording.with_unit(ends, item.unit)
+    if known.size == 1:
+        return text
+    total = f", {wording.as_given(known.sum())} in all" if units.is_extensive(item.unit) else ""
+    return f"{text} in each of {known.size:,} regions{total}"
 
 
 def _materials(report: ReportData, run: Result) -> Table:
-    sources = run.calculation.sources
-    rows = [
-        row(
-            source.name * (len(sources) > 1),
-            Cell(material.name, inferred=material.inferred),
-            wording.share(material.fraction),
-            wording.share(material.combustible),
-            wording.share(material.dry) if any(m.dry != 1 for m in source.materials) else "",
-            material.citation or _NO_SOURCE,
-        )
-        for source in sources
-        if source.composition or any(material.dry != 1 for material in source.materials)
-        for material in source.materials
-        if material.fraction or source.composition
+    sources, geography = run.calculation.sources, run.calculation.geography
+    rows = []
+    for source in sources:
+        is_damp = any(material.dry != 1 for material in source.materials)
+        if not (source.composition or is_damp):
+            continue
+        for code, fractions in compositions(source, report.regions_in(run)):
+            place = geography.names[geography.position[code]] if code in geography.position else code
+            rows += [
+                row(
+                    wording.label(source.name) if len(sources) > 1 else "",
+                    place or ("Elsewhere" if source.mixes else ""),
+                    Cell(wording.label(material.name), inferred=material.inferred),
+                    wording.share(fraction),
+                    wording.share(material.combustible),
+                    wording.share(material.dry) if is_damp else "",
+                    *(
+                        "" if source.oxidation is None or share is None else wording.share(share)
+                        for share in (material.carbon, material.fossil)
+                    ),
+                    material.citation or _NO_SOURCE,
+                )
+                for material, fraction in zip(source.materials, fractions, strict=True)
+                if fraction or (source.composition and not source.mixes)
+            ]
+    columns = [
+        *map(Column, ("Burned in", "Given for", "Material")),
+        *numbers("Share", "Combustible", "Dry", "Carbon", "Fossil"),
+        _SOURCE,
     ]
-    columns = [Column("Burned in"), Column("Material"), *numbers("Share", "Combustible", "Dry"), _SOURCE]
-    return Table("Materials", columns, rows)
+    listed, remark = capped(rows)
+    if any(source.oxidation is not None for source in sources):
+        remark = f"Carbon is a share of the dry mass, and fossil a share of the carbon. {remark}".strip()
+    return Table("Materials", columns, listed, remark)
 
 
 def _factors(report: ReportData, run: Result) -> Table:
@@ -134,10 +169,11 @@ def _factors(report: ReportData, run: Result) -> Table:
     while parents := {f.relative_to for _, f in applied if f.pollutant in wanted} - {""} - wanted:
         wanted |= parents
     has_fuels = len({factor.factor_material for _, factor in applied}) > 1
+    has_sets = len({factor.factor_set for _, factor in applied}) > 1
     # A whole mix's factor is applied to each of its materials, and printed once.
     rows = dict.fromkeys(
         row(
-            source.name * (len(sources) > 1),
+            wording.label(source.name) if len(sources) > 1 else "",
             replace(pollutant_cell(report, factor.pollutant), inferred=factor.inferred),
             _fuel(factor, is_named=has_fuels or factor.factor_material != MIXED),
             Cell("not detected", is_gap=True) if factor.value is None else wording.as_given(factor.value),
@@ -145,6 +181,7 @@ def _factors(report: ReportData, run: Result) -> Table:
             factor.unit,
             "" if factor.relative_to else f"{factor.basis} mass",
             factor.rating,
+            factor.factor_set if has_sets else "",
             factor.citation or _NO_SOURCE,
         )
         for source, factor in sorted(applied, key=lambda pair: display_order(pair[1].pollutant))
@@ -153,7 +190,7 @@ def _factors(report: ReportData, run: Result) -> Table:
     columns = [
         *map(Column, ("Burned in", "Pollutant", "Material")),
         *numbers("Factor", "SD"),
-        *(Column(title, "label") for title in ("Unit", "Per", "Rating")),
+        *(Column(title, "label") for title in ("Unit", "Per", "Rating", "Factor set")),
         _SOURCE,
     ]
     return Table("Emission factors", columns, list(rows))
@@ -161,7 +198,7 @@ def _factors(report: ReportData, run: Result) -> Table:
 
 def _fuel(factor: AppliedFactor, *, is_named: bool) -> str:
     phase = "" if factor.phase == "whole" else f"{wording.share(factor.weight)} {factor.phase}"
-    return ", ".join(filter(None, [factor.factor_material * is_named, phase]))
+    return ", ".join(filter(None, [factor.factor_material if is_named else "", phase]))
 
 
 def _datasets(report: ReportData, run: Result) -> Table:

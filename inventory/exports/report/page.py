@@ -2,9 +2,10 @@
 
 import base64
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
@@ -12,13 +13,21 @@ from matplotlib.figure import Figure
 
 from inventory.exports.files import written_whole
 from inventory.exports.maps import save_map
-from inventory.exports.report import quality, results, summary, wording
+from inventory.exports.report import analysis, charts, quality, results, summary, wording
 from inventory.exports.report.data import DRAWS, SEED, ReportData
 from inventory.exports.report.example import worked_example
-from inventory.exports.report.measures import measure_tables
+from inventory.exports.report.measures import measure_tables, people_sentence
 from inventory.exports.report.method import method_tables
+from inventory.notices import as_notice
 
 _DISTRIBUTION = "open-burning-inventory"
+_MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
+
+
+class _Chart(NamedTuple):
+    source: str  # a data URL
+    caption: str
+    remark: str = ""
 
 
 def write_report(
@@ -26,6 +35,7 @@ def write_report(
     path: Path,
     *,
     figure: Figure | str,
+    climate: pd.DataFrame | None,
     checks: Mapping[str, pd.DataFrame],
     unchecked: Sequence[str],
     raised: Sequence[str],
@@ -41,11 +51,16 @@ def write_report(
         "headline": summary.headline(report),
         "interval": summary.interval_sentence(report),
         "key_figures": list(summary.key_figures(report)),
+        "people": people_sentence(report),
         "cautions": list(summary.cautions(report, len(errors))),
-        "map": None if isinstance(figure, str) else _embedded(figure),
+        "map": None if isinstance(figure, str) else _embedded(figure, "png"),
         "why_no_map": figure if isinstance(figure, str) else "",
         "measures": list(measure_tables(report)),
-        "by_pollutant": [results.by_pollutant(report), *results.by_source(report)],
+        "charts": list(_charts(report)),
+        **_causes(report),
+        "climate": None if climate is None else analysis.climate_table(report, climate),
+        "climate_sentence": "" if climate is None else analysis.climate_sentence(report, climate),
+        "by_pollutant": [*results.by_source(report), results.by_pollutant(report)],
         "by_region": list(results.by_region(report)),
         "drivers": quality.drivers(report),
         "example": worked_example(report),
@@ -58,6 +73,9 @@ def write_report(
         "seed": SEED,
         "product": _product(),
     }
+    notices = report.notices(raised)
+    caveats = {notice: whose for notice, whose in notices.items() if as_notice(notice).is_caveat}
+    warnings = {notice: whose for notice, whose in notices.items() if notice not in caveats}
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -65,9 +83,28 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template("report.html").render(content, notices=report.notices(raised))
+    page = environment.get_template("report.html").render(content, warnings=warnings, caveats=caveats)
     with written_whole(path) as staged:
         staged.write_text(page, encoding="utf-8")
+
+
+def _charts(report: ReportData) -> Iterator[_Chart]:
+    if monthly := charts.by_month(report):
+        yield _Chart(
+            _embedded(monthly), f"{report.short_name(report.lead)} by month", charts.month_remark(report)
+        )
+    if regional := charts.by_region(report):
+        yield _Chart(_embedded(regional[0]), regional[1])
+
+
+def _causes(report: ReportData) -> dict[str, Any]:
+    if (causes := analysis.causes_of_change(report)) is None:
+        return {"causes": None}
+    caption = f"{report.short_name(report.lead)} from the baseline to the scenario"
+    return {
+        "causes": analysis.causes_table(report, causes),
+        "waterfall": _Chart(_embedded(analysis.waterfall(report, causes)), caption),
+    }
 
 
 def _product() -> str:
@@ -77,8 +114,8 @@ def _product() -> str:
         return _DISTRIBUTION
 
 
-def _embedded(figure: Figure) -> str:
+def _embedded(figure: Figure, kind: str = "svg") -> str:
     with tempfile.TemporaryDirectory() as folder:
-        picture = Path(folder) / "map.png"
+        picture = Path(folder) / f"picture.{kind}"
         save_map(figure, picture)
-        return base64.b64encode(picture.read_bytes()).decode("ascii")
+        return f"data:{_MEDIA_TYPES[kind]};base64,{base64.b64encode(picture.read_bytes()).decode('ascii')}"

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from inventory.errors import counted
+from inventory.exports.report import wording
 from inventory.exports.report.data import ReportData
 from inventory.exports.report.tables import Cell, Column, Table, numbers, row
 from inventory.exports.selection import owners
@@ -19,7 +20,7 @@ def drivers(report: ReportData) -> Table | None:
     ranking = report.uncertainty.ranking
     own = ranking[ranking["pollutant"] == report.lead]
     rows = [
-        row(name, f"{share:.0%}" if share >= 0.005 else "under 1%")
+        row(wording.capitalised(report.readable(name)), f"{share:.0%}" if share >= 0.005 else "under 1%")
         for name, share in zip(own["input"], own["variance_share"], strict=True)
     ]
     rest = len(rows) - _MOST_DRIVERS

@@ -1,6 +1,7 @@
 """The tables of results: by pollutant, by source, and by each level of the geography."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from inventory.exports.report import wording
 from inventory.exports.report.cells import Figures, value_cell, value_cells
 from inventory.exports.report.data import PARTIAL, WHOLE, ReportData
 from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, numbers, row
+from inventory.model.regions import ISO
+from inventory.model.runs import Source
 
 _LARGEST = 25  # listed when there are too many regions to list them all
 
@@ -17,7 +20,7 @@ _LARGEST = 25  # listed when there are too many regions to list them all
 def by_pollutant(report: ReportData) -> Table:
     rows = [
         row(
-            pollutant_cell(report, figures["pollutant"]),
+            _with_whole(report, figures["pollutant"]),
             *value_cells(report, figures),
             _interval(report, figures),
             _coverage(report, figures),
@@ -36,10 +39,27 @@ def pollutant_cell(report: ReportData, code: str) -> Cell:
     return Cell(name, aside="" if code.islower() or code == name else code)
 
 
+def _with_whole(report: ReportData, code: str) -> Cell:
+    cell, whole = pollutant_cell(report, code), report.pollutant(code).part_of
+    if whole not in report.totals.index:
+        return cell
+    return replace(cell, aside=", ".join(filter(None, [cell.aside, f"part of {report.short_name(whole)}"])))
+
+
+def source_cell(source: Source) -> Cell:
+    codes = [f"{kind} {code}" for kind, code in (("SCC", source.scc), ("category", source.category)) if code]
+    return Cell(wording.label(source.name), aside=", ".join(codes))
+
+
 def by_source(report: ReportData) -> Iterator[Table]:
-    if any(len(run.calculation.sources) > 1 for run in report.runs.values()):
+    sources = {s.name: s for run in reversed(report.runs.values()) for s in run.calculation.sources}
+    if len(sources) > 1:
         table = report.figures("source", report.featured)
-        rows = [_row(report, Cell(name), own) for name, own in _grouped(table, "source").items()]
+        figures = _grouped(table, "source")
+        rows = [
+            _row(report, source_cell(sources[name]), figures[name])
+            for name in ranked(report, table, "source")
+        ]
         yield _table(report, "source", rows, "")
 
 
@@ -83,17 +103,29 @@ def _places(report: ReportData, table: pd.DataFrame, group: str, title: str) -> 
         )
         codes = codes[:_LARGEST]
     figures = _grouped(table[table[group].isin(codes)], group)
+    names = {
+        code: next(iter(figures[code].values()))[f"{group}_name"] or code or f"In no {title}"
+        for code in codes
+    }
+    rows = [
+        _row(report, Cell(name, aside="" if name == code else code), figures[code])
+        for code, name in place_names(report, names).items()
+    ]
+    return _table(report, title, rows, " ".join(remarks))
+
+
+def place_names(report: ReportData, names: Mapping[str, str]) -> dict[str, str]:
+    """Names by code, with each one's state if they lie in several, since county names recur."""
     geography = report.calculation.geography
     parents = {
-        code: geography.parents[geography.position[code]] for code in codes if code in geography.position
+        code: geography.parents[geography.position[code]] for code in names if code in geography.position
     }
-    rows = []
-    for code in codes:
-        name = next(iter(figures[code].values()))[f"{group}_name"] or code or f"In no {title}"
-        if len(set(parents.values())) > 1 and parents.get(code, -1) >= 0:  # names recur from state to state
-            name += f", {geography.names[parents[code]]}"
-        rows.append(_row(report, Cell(name, aside="" if name == code else code), figures[code]))
-    return _table(report, title, rows, " ".join(remarks))
+    if len(set(parents.values())) < 2 or geography.code_system == ISO:
+        return dict(names)
+    return {
+        code: f"{name}, {geography.names[parents[code]]}" if parents.get(code, -1) >= 0 else name
+        for code, name in names.items()
+    }
 
 
 def _grouped(table: pd.DataFrame, group: str) -> dict[str, dict[str, Figures]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.errors import counted, listing
+from inventory.exports.provenance import inputs_in_view
 from inventory.exports.report import wording
 from inventory.exports.report.cells import Figures, value_cell
 from inventory.exports.report.data import PARTIAL, UNKNOWN, UNLIKE, WHOLE, ReportData
@@ -24,13 +25,12 @@ def place(report: ReportData) -> str:
     """`Georgia`, or the number of regions where they have no short name."""
     calculation, geography = report.calculation, report.calculation.geography
     leaves = calculation.regions[report.chosen]
-    chosen = np.isin(np.arange(len(geography)), leaves)
-    whole = geography.with_ancestors(chosen) & ~geography.with_ancestors(geography.is_leaf & ~chosen)
-    topmost = np.flatnonzero(whole & ~np.append(whole, False)[geography.parents])
+    chosen = geography.with_descendants(leaves)
+    topmost = geography.topmost(chosen)
     if len(topmost) <= 3:
         *first, last = geography.names[topmost]
         return f"{', '.join(first)} and {last}" if first else str(last)
-    above = np.flatnonzero(geography.with_ancestors(chosen) & ~whole).tolist()
+    above = np.flatnonzero(geography.with_ancestors(chosen) & ~geography.with_descendants(topmost)).tolist()
     common = [index for index in above if geography.with_descendants([index])[leaves].all()]
     if not common:
         return f"{len(leaves):,} regions"
@@ -88,7 +88,7 @@ def interval_sentence(report: ReportData) -> str:
 
 
 def cautions(report: ReportData, errors: int) -> Iterator[str]:
-    """What a reader of the first page alone must know."""
+    """What someone who reads only the first page must know."""
     if errors:
         yield f"The quality checks found {counted(errors, 'error')}; see Checks."
     if report.unshared:
@@ -98,6 +98,10 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
         if count := _skipped(report, run):
             regions = counted(count, "region")
             yield f"The {role.lower()} leaves out burning in {regions}, for lack of data."
+        for item in inputs_in_view(run.calculation):
+            if item.growth:
+                growth = f"{wording.spaced(item.name)} grows from {item.base_year} at {item.growth}"
+                yield f"The {role.lower()} is a projection: {growth}."
     totals = report.totals
     about = "The change is" if report.against else "Emissions are"
     for status, state in ((UNKNOWN, "unknown, for lack of a factor,"), (PARTIAL, "only partly known")):

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 MOST_ROWS = 300  # enough for every county of any state
 
@@ -55,7 +58,7 @@ def numbers(*titles: str) -> list[Column]:
     return [Column(title, "number") for title in titles]
 
 
-def capped(rows: Sequence[Row], most: int = MOST_ROWS) -> tuple[Sequence[Row], str]:
+def capped(rows: Sequence[Item], most: int = MOST_ROWS) -> tuple[Sequence[Item], str]:
     """The rows to print, and a remark on any that are left out."""
     remark = f"{len(rows) - most:,} more rows are in the run's workbook (`inventory export RUN FILE.xlsx`)."
     return rows[:most], remark if len(rows) > most else ""

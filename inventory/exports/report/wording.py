@@ -64,6 +64,15 @@ def mass_unit(unit: str) -> str:
     return _UNIT_WORDS.get(unit, unit)
 
 
+def spaced(name: str) -> str:
+    """A recipe's name as words: `burn_fraction` is `burn fraction`."""
+    return name.replace("_", " ")
+
+
+def label(name: str) -> str:
+    return capitalised(spaced(name))
+
+
 def capitalised(name: str) -> str:
     """`o-Xylene` and `pH` keep their case."""
     return name[0].upper() + name[1:] if re.match(r"[a-z]{2}", name) else name

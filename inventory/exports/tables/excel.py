@@ -1,5 +1,6 @@
 """Writes sheets of rows as an Excel file, with users' text kept as text."""
 
+import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
@@ -8,19 +9,25 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
+from inventory.exports.tables import excel_rows
 from inventory.notices import as_notice
 
 EXCEL_ROWS = 1_048_576
-_ROWS_THAT_SET_WIDTHS = 200
+_FIRST_ROWS = 200  # these set the widths of the columns
 _WIDEST_COLUMN = 60
 _NOTICE_WIDTH = 120
+_STYLES: dict[str, dict[str, Any]] = {
+    "text": {},
+    "heading": {"bold": True, "bottom": 1},
+    "prose": {"text_wrap": True, "valign": "top"},
+}
 
 Cell: TypeAlias = str | float | bool | None
 Rows: TypeAlias = Iterator[Sequence[Cell]]
+Sheet: TypeAlias = pd.DataFrame | Iterable[Sequence[Cell]]
 
 
 class Heading(list[Cell]):
@@ -29,8 +36,7 @@ class Heading(list[Cell]):
 
 def write_frames(path: Path, frames: Mapping[str, pd.DataFrame], notices: Iterable[str] = ()) -> None:
     """Write each table as a sheet of that name, and then a sheet of the notices."""
-    sheets = {name: frame_rows(frame) for name, frame in frames.items()}
-    write_sheets(path, {**sheets, "Notices": notice_rows(dict.fromkeys(notices, ""))})
+    write_sheets(path, {**frames, "Notices": notice_rows(dict.fromkeys(notices, ""))})
 
 
 def frame_rows(frame: pd.DataFrame) -> Rows:
@@ -47,16 +53,26 @@ def notice_rows(notices: Mapping[str, str]) -> Rows:
         yield (notice, "caveat" if notice.is_caveat else "warning", notices[notice])
 
 
-def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[Cell]]], comment: str = "") -> None:
-    """Each sheet's rows are read only when its turn comes."""
+def write_sheets(path: Path, sheets: Mapping[str, Sheet], comment: str = "") -> None:
+    """Write each table, or each series of rows, as a sheet of that name."""
+    gaps, draft = {}, io.BytesIO()
+    rows: Iterator[tuple[int, Sequence[Cell]]]
     with written_whole(path) as staged:
-        try:
-            with xlsxwriter.Workbook(staged, {"constant_memory": True}) as book:
-                book.set_properties({"comments": comment})
-                for name, rows in sheets.items():
-                    _write_sheet(book, name, rows)
-        except FileCreateError as error:
-            raise error.args[0] from None  # the OSError, which written_whole explains
+        with xlsxwriter.Workbook(draft, {"constant_memory": True}) as book:
+            book.set_properties({"comments": comment})
+            # The text format keeps a code's zeros, and a name like =1+1 as it is, even when it is edited.
+            styles = {name: book.add_format({"num_format": "@", **own}) for name, own in _STYLES.items()}
+            for number, (name, sheet) in enumerate(sheets.items(), 1):
+                if not isinstance(sheet, pd.DataFrame):
+                    rows = enumerate(sheet)
+                elif len(between := sheet.iloc[_FIRST_ROWS:-1]) and excel_rows.can_insert(between):
+                    gaps[number] = (_FIRST_ROWS + 2, between)
+                    ends = frame_rows(sheet.iloc[[*range(_FIRST_ROWS), -1]])
+                    rows = zip([*range(_FIRST_ROWS + 1), len(sheet)], ends, strict=True)
+                else:
+                    rows = enumerate(frame_rows(sheet))
+                _write_sheet(book.add_worksheet(name), rows, styles)
+        excel_rows.insert_rows(draft, staged, gaps, styles["text"].xf_index or 0)
 
 
 def require_room(sheet: str, rows_below_heading: int) -> None:
@@ -67,21 +83,18 @@ def require_room(sheet: str, rows_below_heading: int) -> None:
         )
 
 
-def _write_sheet(book: Any, name: str, rows: Iterable[Sequence[Cell]]) -> None:
-    sheet = book.add_worksheet(name)
-    remaining = iter(rows)
-    first = list(islice(remaining, _ROWS_THAT_SET_WIDTHS))
-    is_prose = first[0][0] == "notice"
-    # The text format keeps a code's zeros, and a name like =1+1 as it is, even when the cell is edited.
-    text = book.add_format({"num_format": "@", **({"text_wrap": True, "valign": "top"} if is_prose else {})})
-    bold = book.add_format({"num_format": "@", "bold": True, "bottom": 1})
+def _write_sheet(sheet: Any, rows: Iterator[tuple[int, Sequence[Cell]]], styles: Mapping[str, Any]) -> None:
+    """`rows` come with their numbers, from 0."""
+    numbered = list(islice(rows, _FIRST_ROWS))
+    first = [row for _, row in numbered]
+    is_prose = sheet.name == "Notices"
     for column in range(max(map(len, first))):
         longest = max(len(_shown(row[column])) for row in first if column < len(row))
         sheet.set_column(column, column, min(longest + 4, _NOTICE_WIDTH if is_prose else _WIDEST_COLUMN))
     number = 0
-    for number, row in enumerate(chain(first, remaining)):
-        require_room(name, number)
-        style = bold if isinstance(row, Heading) else text
+    for number, row in chain(numbered, rows):
+        require_room(sheet.name, number)
+        style = styles["heading" if isinstance(row, Heading) else "prose" if is_prose else "text"]
         for column, cell in enumerate(row):
             _write_cell(sheet, number, column, cell, style)
     if isinstance(first[0], Heading):

@@ -1,4 +1,4 @@
-"""The sheets of a workbook that show what a run was worked out from."""
+"""The sheets of a workbook that show what a run was worked out from. `chosen` is over the run's regions."""
 
 from collections.abc import Collection
 
@@ -7,30 +7,35 @@ import pandas as pd
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
-from inventory.exports.tables.excel import Heading, Rows, frame_rows
+from inventory.exports.provenance import RECIPE, compositions, inputs_in_view, measures_in_view, provenances
+from inventory.exports.tables.excel import Cell, Heading, Rows, frame_rows
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.runs import DEFAULT, Result
 
 
 def inputs(result: Result, chosen: Mask) -> Rows:
-    """What the recipe says. Values that come from a table are on the Activity sheet."""
+    """A row for each step, table, value of the recipe and range. Activity has each region's value."""
     calculation = result.calculation
-    geography = calculation.geography
-    in_view = geography.with_ancestors(np.isin(np.arange(len(geography)), calculation.regions[chosen]))
+    evaluation = Evaluation(calculation.inputs, calculation.geography)
     yield Heading(
         [
-            *("input", "region", "value", "unit", "low", "high", "sd"),
-            *("formula", "table", "allocate_by", "inferred", "source"),
+            *("input", "region", "value", "unit", "low", "high", "sd", "formula", "table", "allocate_by"),
+            *("inferred", "source", "override", "projected_from", "growth"),
         ]
     )
-    for item in calculation.inputs.values():
-        about = (item.formula, item.table, item.allocate_by, item.inferred, item.citation)
-        if DEFAULT not in item.estimates:
-            yield (item.name, None, None, item.unit, None, None, None, *about)
-        for origin, given in sorted(item.estimates.items()):
-            if origin == DEFAULT or in_view[origin]:
-                region = None if origin == DEFAULT else geography.codes[origin]
-                yield (item.name, region, given.value, item.unit, given.low, given.high, given.sd, *about)
+    for item in inputs_in_view(calculation):
+        values, unit = evaluation.shown(item.name)
+        for each in provenances(item, chosen):
+            formula, table = (item.formula, "") if each.given_in == RECIPE else ("", each.given_in)
+            about = (formula, table, item.allocate_by, each.inferred, each.citation, each.is_override)
+            about_all = (*about, item.base_year if item.growth else None, item.growth)
+            if formula or table:
+                value = float(values[0]) if formula and len(values) == 1 else None
+                yield (item.name, None, value, unit, None, None, None, *about_all)
+            for origin in each.origins:
+                if given := item.estimates.get(origin):
+                    region = None if origin == DEFAULT else calculation.geography.codes[origin]
+                    yield (item.name, region, given.value, unit, given.low, given.high, given.sd, *about_all)
 
 
 def activity(result: Result, chosen: Mask, unit: str) -> Rows:
@@ -42,37 +47,39 @@ def activity(result: Result, chosen: Mask, unit: str) -> Rows:
         "region": geography.codes[calculation.regions],
         "region_name": geography.names[calculation.regions],
     }
-    for name, item in calculation.inputs.items():
-        if item.regional:
-            columns[f"{name} ({item.unit})"] = item.regional.values
-        elif item.formula and (step := evaluation.formula(name)).shape[0] > 1:
-            columns[f"{name} ({units.describe(step)})"] = step.magnitude[:, 0]
-    for source, burning in zip(calculation.sources, result.burning, strict=True):
-        before = burning.mass_kg[:, 0] / units.kilograms_in(unit)
+    for item in inputs_in_view(calculation):
+        values, own_unit = evaluation.shown(item.name)
+        if item.regional or len(values) > 1:
+            columns[f"{item.name} ({own_unit})"] = values
+        if len(found := provenances(item, chosen)) > 1 or item.override:
+            given_in = np.full(len(chosen), "", object)
+            for each in found:
+                given_in[each.where] = each.given_in
+            columns[f"{item.name} given in"] = given_in
+    for source, burned in zip(calculation.sources, result.burning, strict=True):
+        if source.mixes:
+            origins = np.array([code or "default" for code in source.mixes.origins], object)
+            columns[f"{source.name} composition given for"] = origins[source.mixes.of_region]
+        before = burned.mass_kg[:, 0] / units.kilograms_in(unit)
         if calculation.measures:
             columns[f"{source.name} before measures ({unit})"] = before
-        columns[f"{source.name} burned ({unit})"] = (
-            before * burning.shares.sum(axis=(1, 2, 3))[burning.pattern]
-        )
+        columns[f"{source.name} burned ({unit})"] = before * burned.shares.sum(axis=(1, 2, 3))[burned.pattern]
     yield from frame_rows(pd.DataFrame(columns)[chosen])
 
 
-def materials(result: Result) -> Rows:
-    fields = ("fraction", "combustible", "dry", "carbon", "inferred")
-    yield Heading(["source", "material", *fields, "citation"])
+def materials(result: Result, chosen: Mask) -> Rows:
+    """`region` is that for which a composition was given, and is blank for the default."""
+    fields = ("combustible", "dry", "carbon", "inferred", "citation", "fossil", "degradable")
+    yield Heading(["source", "material", "fraction", *fields, "region"])
     for source in result.calculation.sources:
-        for material in source.materials:
-            yield (
-                source.name,
-                material.name,
-                *(getattr(material, name) for name in fields),
-                material.citation,
-            )
+        for region, fractions in compositions(source, chosen):
+            for material, fraction in zip(source.materials, fractions.tolist(), strict=True):
+                yield (source.name, material.name, fraction, *_values(material, fields), region)
 
 
 def factors(result: Result, pollutants: Collection[str]) -> Rows:
     """Each factor as it was printed, and as it is applied to a kilogram of the material."""
-    fields = (
+    printed = (
         "material",
         "pollutant",
         "value",
@@ -85,7 +92,7 @@ def factors(result: Result, pollutants: Collection[str]) -> Rows:
         "inferred",
     )
     yield Heading(
-        ["source", *fields, "detected", "applied (g/kg)", "factor_set", "factor_material", "citation"]
+        ["source", *printed, "detected", "applied (g/kg)", "factor_set", "factor_material", "citation"]
     )
     for source in result.calculation.sources:
         for factor in source.factors:
@@ -93,33 +100,51 @@ def factors(result: Result, pollutants: Collection[str]) -> Rows:
                 detected = factor.value is not None
                 yield (
                     source.name,
-                    *(getattr(factor, name) for name in fields),
+                    *_values(factor, printed),
                     *(detected, factor.kg_per_kg * 1000 if detected else None),
-                    *(source.factor_set, factor.factor_material, factor.citation),
+                    *(factor.factor_set or source.factor_set, factor.factor_material, factor.citation),
                 )
 
 
-def measures(result: Result) -> Rows:
+def measures(result: Result, chosen: Mask) -> Rows:
+    """A row for each amount of each measure."""
+    texts = ("start", "end", "site", "climate")
     yield Heading(
         [
             *("measure", "kind", "regions", "sources", "materials", "months", "to"),
-            *("amount", "value", "unit", "low", "high", "sd", "source"),
+            *("amount", "value", "unit", "low", "high", "sd", "source", *texts),
         ]
     )
-    for measure in result.calculation.measures:
-        reach = (measure.regions, measure.sources, measure.materials, measure.months)
-        about = ["; ".join(map(str, names)) or "all" for names in reach]
-        for name, amount in measure.amounts.items():
-            numbers = (amount.value, "kg" if name == "mass" else "1", amount.low, amount.high, amount.sd)
-            yield (measure.entry, measure.kind, *about, measure.to, name, *numbers, measure.citation)
+    for measure in measures_in_view(result.calculation, chosen):
+        covered = (measure.regions, measure.sources, measure.materials, measure.months)
+        about = [measure.entry, measure.kind, *("; ".join(map(str, names)) or "all" for names in covered)]
+        amounts: dict[str, tuple[Cell, ...]] = {
+            name: (amount.value, "kg" if name == "mass" else "1", amount.low, amount.high, amount.sd)
+            for name, amount in measure.amounts.items()
+        }
+        if measure.site:
+            amounts |= {name: (getattr(measure, name), "1", *[None] * 3) for name in ("oxidised", "captured")}
+        if measure.diesel_l_per_t is not None:
+            amounts["diesel"] = (measure.diesel_l_per_t, "L/t", *[None] * 3)
+        for name, numbers in amounts.items():
+            yield (*about, measure.to, name, *numbers, measure.citation, *_values(measure, texts))
 
 
 def sources(result: Result) -> Rows:
     """The recipe's sources of emissions, then the datasets that the run read."""
-    yield Heading(["kind", "name", "scc", "burned", "date", "composition", "factors", "digest", "citation"])
+    yield Heading(
+        [
+            *("kind", "name", "scc", "burned", "date", "composition", "factors", "digest", "citation"),
+            *("category", "oxidation"),
+        ]
+    )
     for source in result.calculation.sources:
         about = (source.scc, source.formula, source.date, source.composition, source.factor_set)
-        yield ("source", source.name, *about, None, source.citation)
+        yield ("source", source.name, *about, None, source.citation, source.category, source.oxidation)
     for dataset in result.datasets:
         name = f"{dataset.name}@{dataset.version}" if dataset.version else dataset.name
         yield (dataset.kind, name, *[None] * 5, dataset.digest, dataset.citation)
+
+
+def _values(record: object, fields: Collection[str]) -> list[Cell]:
+    return [getattr(record, name) for name in fields]

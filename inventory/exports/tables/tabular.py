@@ -76,7 +76,7 @@ def emission_frames(request: ExportRequest) -> Iterator[pd.DataFrame]:
     """Blocks of `region, region_name, scc, pollutant, year, emissions, unit`, or a comparison's columns."""
     results, level, against = request.results, request.level, request.against
     selection: dict[str, Any] = {
-        name: getattr(request, name) for name in ("regions", "pollutants", "unit", "co2e")
+        name: getattr(request, name) for name in ("regions", "pollutants", "unit", "co2e", "biogenic")
     }
     levels = ("region", *results[0].calculation.geography.level_names)
     if level and level.casefold() not in map(str.casefold, levels):
@@ -134,7 +134,8 @@ def _record(request: ExportRequest) -> Mapping[str, Any]:
 
     baseline = {"baseline": described(request.against)} if request.against else {}
     unit = request.unit or (request.against or request.result).calculation.unit
-    return {"runs": [described(result) for result in request.results], **baseline, "unit": unit}
+    co2e = {"co2e": request.co2e, "biogenic": request.biogenic} if request.co2e else {}
+    return {"runs": [described(result) for result in request.results], **baseline, "unit": unit, **co2e}
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:

@@ -1,6 +1,6 @@
 """A run as an Excel workbook: its emissions, or their change, and all that they were worked out from."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from inventory.errors import counted
 from inventory.exports.request import ExportRequest
 from inventory.exports.selection import Selection
 from inventory.exports.tables import method_sheets
-from inventory.exports.tables.excel import Cell, Rows, frame_rows, notice_rows, require_room, write_sheets
+from inventory.exports.tables.excel import Rows, Sheet, frame_rows, notice_rows, require_room, write_sheets
 from inventory.exports.tables.tabular import emission_frames
 from inventory.model import months
 from inventory.model.runs import Result
@@ -34,9 +34,9 @@ def write_workbook(request: ExportRequest) -> None:
             "Emissions": pd.concat(emission_frames(replace(request, unit=chosen.unit))),
         }
     notices = chosen.notices(raised)
-    sheets = {
+    sheets: dict[str, Sheet] = {
         "Summary": _summary(chosen, totals, notices),
-        **{name: frame_rows(frame) for name, frame in results.items()},
+        **results,
         **_method(chosen, codes),
         "Notices": notice_rows(notices),
     }
@@ -151,17 +151,17 @@ def _by_month(chosen: Selection) -> pd.DataFrame:
     )
 
 
-def _method(chosen: Selection, pollutants: set[str]) -> dict[str, Iterable[Sequence[Cell]]]:
+def _method(chosen: Selection, pollutants: set[str]) -> dict[str, Sheet]:
     """The run's sheets, each followed by the baseline's if that differs."""
     builders: dict[str, Callable[[Result], Rows]] = {
         "Inputs": lambda run: method_sheets.inputs(run, chosen.regions_in(run)),
         "Activity": lambda run: method_sheets.activity(run, chosen.regions_in(run), chosen.unit),
-        "Materials": method_sheets.materials,
+        "Materials": lambda run: method_sheets.materials(run, chosen.regions_in(run)),
         "Factors": lambda run: method_sheets.factors(run, pollutants),
-        "Measures": method_sheets.measures,
+        "Measures": lambda run: method_sheets.measures(run, chosen.regions_in(run)),
         "Sources": method_sheets.sources,
     }
-    sheets: dict[str, Iterable[Sequence[Cell]]] = {}
+    sheets: dict[str, Sheet] = {}
     for name, build in builders.items():
         ours = list(build(chosen.result))
         if name != "Measures" or len(ours) > 1:

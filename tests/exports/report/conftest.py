@@ -1,3 +1,6 @@
+import base64
+
+import lxml.etree
 import lxml.html
 import pytest
 
@@ -31,7 +34,15 @@ class Page:
 
     @property
     def has_map(self):
-        return bool(self.root.xpath("//img"))
+        return bool(self.root.find_class("map"))
+
+    def chart(self, caption):
+        """The texts in the first chart whose caption starts so, or None."""
+        for figure in self.root.iter("figure"):
+            if words(figure[0]).startswith(caption):
+                svg = lxml.etree.fromstring(base64.b64decode(figure[1].get("src").partition(",")[2]))
+                return [text.text for text in svg.iter("{*}text")]
+        return None
 
     def rows(self, caption):
         """Of the first table whose caption starts so."""

@@ -25,8 +25,8 @@ def test_a_run_has_its_totals_regions_and_worked_example(project, report):
         ["Total", "30.0", "40.0", "80.0"],
     ]
     example = "Fine particles (PM2.5) in Place 13001"
-    assert page.row(example, "burned")[1] == "1,500"
-    assert page.row(example, "PM25-PRI")[1] == "22.5"
+    assert page.row(example, "Burned")[1] == "1,500"
+    assert page.row(example, "Fine particles")[1] == "22.5"
     assert not page.has_map
     assert "no map, as the run's regions have no boundaries" in page.text("summary")
 
@@ -40,9 +40,9 @@ def test_a_ban_is_told_as_a_change_with_its_terms(project, report):
     assert [cells[0] for cells in page.rows("Change by region")] == ["Place 01001 01001", "Total"]
     assert "do not change there: 1 region" in page.text("regions")
     assert page.rows("Measures in the scenario") == [
-        ["1. Ban", "Place 01001 (01001)", "All year", "Compliance 75%; reaches 100% of burning", "Rule 7"]
+        ["1. Ban", "Place 01001 (01001)", "All year", "Compliance 75%; covers 100% of burning", "Rule 7"]
     ]
-    assert page.row("Fine particles (PM2.5) in Place 01001", "change from bans")[1] == "−375"
+    assert page.row("Fine particles (PM2.5) in Place 01001", "Change from bans")[1] == "−375"
 
 
 def test_lifting_a_winter_ban_is_a_rise(project, report):
@@ -67,7 +67,7 @@ def test_filters_and_unit_apply_throughout(project, report):
 def test_each_source_has_a_row(project, report):
     run = small_run(project, sources={"house": {}, "yard": {"burned": "people * rate / 2"}})
     rows = report(run, pollutants="CO").rows("Emissions by source")
-    assert rows == [["house", "80.0"], ["yard", "40.0"], ["Total", "120"]]
+    assert rows == [["House SCC 2610030000", "80.0"], ["Yard SCC 2610030000", "40.0"], ["Total", "120"]]
 
 
 def test_the_interval_is_that_of_the_stated_triangle(project, report):
@@ -75,8 +75,8 @@ def test_the_interval_is_that_of_the_stated_triangle(project, report):
     # A triangle from 15 to 45 has its 2.5% point at 15 + 15 × √0.05.
     ends = page.row("Emissions by pollutant", "Fine")[1].split(" to ")
     assert list(map(float, ends)) == pytest.approx([18.35, 41.65], abs=0.8)
-    assert page.rows("What makes the interval") == [["rate", "100%"]]
-    assert page.row("Inputs", "rate") == ["0.5 short ton/person/year (range 0.25 to 0.75)", "A survey"]
+    assert page.rows("What makes the interval") == [["Rate", "100%"]]
+    assert page.row("Inputs", "Rate") == ["0.5 short ton/person/year (range 0.25 to 0.75)", "A survey"]
 
 
 def test_no_stated_uncertainty_is_not_an_interval_of_no_width(project, report):
@@ -88,10 +88,10 @@ def test_no_stated_uncertainty_is_not_an_interval_of_no_width(project, report):
 def test_inputs_show_tables_regional_values_and_what_the_baseline_has_instead(project, report):
     rate = {"value": "1 short_ton/person/year", "by_region": {"01001": "2 short_ton/person/year"}}
     page = report(small_run(project, name="more", inputs={"rate": rate}), against=small_run(project))
-    assert "1,000 to 3,000 person in each of 2 regions, 4,000 in all" in page.row("Inputs", "people")[0]
-    assert page.row("Inputs", "rate in Place 01001") == ["2 short ton/person/year", "none given"]
+    assert "1,000 to 3,000 person in each of 2 regions, 4,000 in all" in page.row("Inputs", "People")[0]
+    assert page.row("Inputs", "Rate in Place 01001") == ["2 short ton/person/year", "none given"]
     assert page.rows("Inputs: where the baseline differs") == [
-        ["rate", "0.5 short ton/person/year", "none given"]
+        ["Rate", "0.5 short ton/person/year", "none given"]
     ]
     assert "Emission factors: where the baseline differs" not in page.captions
 
@@ -118,7 +118,7 @@ def test_georgia_lists_every_county_and_factor_and_marks_what_is_inferred(georgi
         "EPA 2017 NEI method, Table 3",
     ]
     marked = [cells[0] for cells in page.rows("Inputs") if cells[0].endswith("inferred")]
-    assert marked == ["national_population inferred"]
+    assert marked == ["National population inferred"]
 
 
 def test_the_nation_lists_states_and_says_that_counties_are_cut_short(national, report):

@@ -13,7 +13,7 @@ def test_a_partial_total_is_a_lower_bound_and_no_factor_is_unknown(project, repo
     assert page.headline == "Emissions of benzene in 2017 come to at least 0.750 short tons."
     assert page.row("Emissions by pollutant", "Benzene") == ["at least 0.750", "42%"]
     assert page.row("Emissions by region", "Place 01001") == ["unknown"]
-    assert page.row("Benzene in Place 13001", "71432")[1] == "at least 0.75"
+    assert page.row("Benzene in Place 13001", "Benzene")[1] == "at least 0.75"
 
 
 def test_a_stove_with_no_particle_factor_does_not_cut_particles(project, report):
@@ -28,7 +28,7 @@ def test_a_stove_with_no_particle_factor_does_not_cut_particles(project, report)
     assert "unknown, for lack of a factor, for PM2.5" in page.all("cautions")[0]
     asked = report(stoves, against=base, pollutants="PM2.5")
     assert asked.headline == "The change in emissions of fine particles (PM2.5) is unknown."
-    assert asked.row("Fine particles (PM2.5) in Mexico", "PM25-PRI")[1].startswith("at least")
+    assert asked.row("Fine particles (PM2.5) in Mexico", "Fine particles")[1].startswith("at least")
     assert asked.rows("Fine particles (PM2.5) in Mexico")[-1][2] == "unknown"
 
 

@@ -7,7 +7,7 @@ from inventory.exports.request import ExportRequest
 from inventory.exports.tables import workbook
 from inventory.exports.tables.excel import write_frames
 from inventory.notices import Notice
-from tests.small_runs import AWKWARD_NAMES, ban, half_covered_run, small_run
+from tests.small_runs import AWKWARD_NAMES, ban, carbon_run, half_covered_run, small_run, surveyed_run
 
 
 @pytest.fixture
@@ -165,3 +165,77 @@ def test_any_tables_can_be_written_with_their_notices(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "trend.xlsx")
     assert list(book["Trend"].values) == [("year", "region", "t"), (2020, "01", 1.5), (2021, None, None)]
     assert list(book["Notices"].values)[1:] == [("A break.", "warning"), ("Rough.", "caveat")]
+
+
+@pytest.mark.parametrize("odd", ["=1+1 <b>&{0} ñ", " padded ", "_x0041_", "two\nlines", "<r>&</r>"])
+def test_a_long_table_reads_back_as_a_short_one_does(tmp_path, odd):
+    rows = [(f"{at:05}", [odd, "", None][at % 3], at, at / 8 if at % 5 else None) for at in range(450)]
+    frame = pd.DataFrame(rows, columns=["code", "text", "whole", "part"]).astype({"code": "category"})
+    write_frames(tmp_path / "out.xlsx", {"Short": frame[:30], "Long": frame})
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True)
+    short, long = (list(book[name].values)[1:] for name in ("Short", "Long"))
+    assert [row[1] for row in long] == [row[1] for row in short] * 15
+    assert [(code, *numbers) for code, _, *numbers in long] == [
+        (code, *numbers) for code, _, *numbers in rows
+    ]
+    assert book["Long"]["A300"].number_format == "@"
+
+
+def test_a_step_is_shown_in_its_simplest_unit(georgia, export):
+    (appling,) = records(export(georgia, regions=("13001",), pollutants=("CO",))["Activity"])
+    rural = appling["population (person)"] * appling["rural_share (%)"] / 100
+    assert appling["burners (person)"] == pytest.approx(0.24 * rural)
+
+
+def test_each_value_says_where_it_came_from_and_an_unused_default_goes(project, export):
+    def rates(book):
+        columns = ("region", "value", "low", "source", "override")
+        return [tuple(map(row.get, columns)) for row in records(book["Inputs"]) if row["input"] == "rate"]
+
+    run = surveyed_run(project)
+    book = export(run)
+    survey = [(None, None, None, "Our survey", True), ("13001", 1, 0.8, "Our survey", True)]
+    assert rates(book) == [(None, 0.5, None, "The default", False), *survey]
+    assert [row["rate given in"][:10] for row in records(book["Activity"])] == ["the recipe", "survey.csv"]
+    assert rates(export(run, regions=("13001",))) == survey
+
+
+def test_a_projected_input_says_so(project, export):
+    rate = {"value": "0.5 short_ton/person/year", "growth": "10 %/year", "base_year": 2015}
+    rows = records(export(small_run(project, inputs={"rate": rate}))["Inputs"])
+    assert [
+        (row["value"], row["projected_from"], row["growth"]) for row in rows if row["input"] == "rate"
+    ] == [(pytest.approx(0.605), 2015, "10 %/year")]
+
+
+def test_notices_and_measures_are_those_of_the_chosen_regions_and_pollutants(project, export):
+    notices = [
+        {"text": "A limit.", "caveat": True},
+        {"text": "Elsewhere.", "regions": ["01001"]},
+        {"text": "Of benzene.", "pollutants": ["71432"]},
+        {"text": "Here.", "regions": ["13001"]},
+    ]
+    run = small_run(
+        project, notices=notices, measures=[ban("01001"), ban("13001", start="05-01", end="10-01")]
+    )
+    book = export(run, regions=("13001",), pollutants=("CO",))
+    own = [row for row in book["Notices"].values if row[0] in {notice["text"] for notice in notices}]
+    assert own == [("Here.", "warning"), ("A limit.", "caveat")]
+    assert {(row["regions"], row["start"], row["end"]) for row in records(book["Measures"])} == {
+        ("13001", "05-01", "10-01")
+    }
+
+
+def test_regional_compositions_and_the_parts_of_co2(project, export):
+    run = carbon_run(project)
+    book = export(run)
+    totals = {row[0]: row[2:] for row in book["Summary"].values}
+    assert totals["CO2"] == (pytest.approx(2200), "short_ton", None)
+    assert totals["co2-fossil"] == (pytest.approx(550), "short_ton", "CO2")
+    assert records(book["Sources"])[0]["category"] == "4.C.2"
+    assert {row["pollutant"]: row["factor_set"] for row in records(book["Factors"])}["CO2"] == "oxidation"
+    rows = records(export(run, regions=("13001",))["Materials"])
+    assert {row["material"]: (row["region"], row["fraction"]) for row in rows} == {
+        "plastics": ("13001", 0),
+        "paper": ("13001", 1),
+    }

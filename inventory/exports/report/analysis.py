@@ -1,0 +1,89 @@
+"""A comparison's two analyses: the causes of its change, and the net climate effect of collecting waste."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from inventory.engine.analysis.causes import Causes, split_change
+from inventory.engine.analysis.climate import HORIZON
+from inventory.errors import InputError
+from inventory.exports.charts.waterfall import draw_waterfall
+from inventory.exports.report import wording
+from inventory.exports.report.data import UNLIKE, WHOLE, ReportData
+from inventory.exports.report.tables import Cell, Column, Table, numbers, row
+from inventory.notices import notify
+
+POTENTIALS = "AR5"
+_TERMS = {
+    "burning": "Burning",
+    "landfill": f"Landfill methane over {HORIZON} years",
+    "trucks": "Trucks' diesel",
+    "net": "Net",
+}
+
+
+def causes_of_change(report: ReportData) -> Causes | None:
+    """For the lead pollutant. There are none without a baseline, or if the change is not known in full."""
+    if report.against is None or report.totals["status"].get(report.lead) not in (WHOLE, UNLIKE):
+        return None
+    try:
+        causes = split_change(
+            report.against, report.result, regions=report.regions, pollutants=[report.lead], unit=report.unit
+        )
+    except InputError as error:
+        notify(f"The change cannot be split among its causes: {error}.")
+        return None
+    if causes.parts.empty:
+        return None
+    return replace(causes, parts=causes.parts.assign(driver=causes.parts["driver"].map(wording.label)))
+
+
+def waterfall(report: ReportData, causes: Causes) -> Figure:
+    return draw_waterfall(causes, {report.lead: report.short_name(report.lead)}, ["Baseline", "Scenario"])
+
+
+def causes_table(report: ReportData, causes: Causes) -> Table:
+    changes = causes.parts.set_index("driver")["change"].sort_values(key=abs, ascending=False)
+    baseline = causes.totals["baseline"].sum()
+
+    def cells(change: float) -> tuple[str, str]:
+        percent = wording.percent_change(100 * change / baseline) if baseline else ""
+        return wording.number(change, signed=True), percent
+
+    rows = [row(str(driver), *cells(change)) for driver, change in changes.items()]
+    caption = f"Change in {report.short_name(report.lead)} by cause, in {wording.mass_unit(report.unit)}"
+    remark = "Each part is the mean over every order in which the causes could change (its Shapley value)."
+    return Table(
+        caption,
+        [Column("Cause"), *numbers("Change", "% of the baseline")],
+        [*rows, row("Total", *cells(float(causes.totals["change"].sum())), kind="total")],
+        remark if len(rows) > 1 else "",
+    )
+
+
+def climate_table(report: ReportData, terms: pd.DataFrame) -> Table:
+    rows = [
+        row(
+            _TERMS[term["term"]],
+            Cell("unknown", is_gap=True)
+            if math.isnan(term["co2e"])
+            else wording.number(term["co2e"], signed=True),
+            wording.capitalised(term.get("note", "").removeprefix("unknown: ")),
+            kind="total" if term["term"] == "net" else "",
+        )
+        for term in terms.to_dict("records")
+    ]
+    caption = f"Change in greenhouse gases, in {wording.mass_unit(report.unit)} of CO2e ({POTENTIALS})"
+    columns = [Column("Term"), *numbers("Change"), Column("Note", "prose")]
+    return Table(caption, columns, rows).without_blank_columns()
+
+
+def climate_sentence(report: ReportData, terms: pd.DataFrame) -> str:
+    net = float(terms.set_index("term")["co2e"]["net"])
+    start = "With landfill gas and trucks counted,"
+    if math.isnan(net):
+        return f"{start} the net effect on greenhouse gases is unknown."
+    size = f"{wording.number(abs(net))} {wording.mass_unit(report.unit)} of CO2e"
+    return f"{start} greenhouse gases {'rise' if net > 0 else 'fall'} by {size}."
