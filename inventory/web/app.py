@@ -14,7 +14,6 @@ from inventory import Project
 from inventory.errors import InputError, listing
 from inventory.web.guards import Guards
 from inventory.web.routes import api_routes
-from inventory.web.warm_up import warm_up
 from inventory.web.workspace import Workspace
 
 _STATIC = Path(__file__).parent / "static"
@@ -26,7 +25,7 @@ def create_app(project: Project) -> ASGIApp:
     # FastAPI's own documentation pages would load scripts from the internet.
     app = FastAPI(openapi_url=None)
     workspace = Workspace(project)
-    warm_up(workspace)
+    workspace.warm_up()
     app.include_router(api_routes(workspace))
     app.mount("/static", StaticFiles(directory=_STATIC))
 

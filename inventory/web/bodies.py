@@ -1,58 +1,37 @@
 """What a request may say. No field takes a path, and unknown fields are refused."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from inventory.web.measures import Body, Measure, Name, Percent
 
 MOST_MEASURES = 100
+MOST_COMPARED = 5
 
-Name = Annotated[str, Field(min_length=1, max_length=300)]
-Percent = Annotated[float, Field(ge=0, le=100, strict=True)]
-Month = Annotated[int, Field(ge=1, le=12, strict=True)]
-DownloadFormat = Literal["toml", "csv", "gpkg"]
-
-
-class Body(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class _Measure(Body):
-    # Left out, it means everywhere. An empty list is refused, lest it be read that way too.
-    regions: Annotated[list[Name], Field(min_length=1)] | None = None
-
-    def as_entry(self) -> dict[str, Any]:
-        """As a recipe's `[[measures]]` entry."""
-        given = self.model_dump(exclude_none=True)
-        if len(set(given.get("months", ()))) == 12:
-            del given["months"]
-        entry = {
-            key: f"{value:.10g} %" if isinstance(value, float) else value for key, value in given.items()
-        }
-        return {"kind": entry.pop("kind"), **entry}
-
-
-class Ban(_Measure):
-    kind: Literal["ban"]
-    compliance: Percent | None = None
-    coverage: Percent | None = None
-    months: Annotated[list[Month], Field(min_length=1, max_length=12)] | None = None
-
-
-class Collection(_Measure):
-    kind: Literal["collection"]
-    share: Percent
+DownloadFormat = Literal["toml", "csv", "gpkg", "html", "xlsx", "change.csv"]
 
 
 class Scenario(Body):
     baseline: Name
-    measures: list[Annotated[Ban | Collection, Field(discriminator="kind")]] = Field(
-        default=[], max_length=MOST_MEASURES
-    )
+    measures: list[Measure] = Field(default=[], max_length=MOST_MEASURES)
+    title: Name | None = None
 
 
-class Question(Scenario):
-    pollutant: Name
+class View(Scenario):
+    """A scenario, seen in one area and for some of its sources. Left out, each means all."""
+
+    area: Name | None = None
+    sources: Annotated[list[Name], Field(min_length=1)] | None = None
     unit: Name | None = None
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        return () if self.area is None else (self.area,)
+
+
+class Question(View):
+    pollutant: Name
 
 
 class PreviewQuestion(Question):
@@ -63,19 +42,62 @@ class ExplainQuestion(Question):
     region: Name
 
 
+class CompareQuestion(Question):
+    runs: list[Name] = Field(default=[], max_length=MOST_COMPARED)
+
+
+class TargetQuestion(PreviewQuestion):
+    cut: Percent
+    compliance: Percent
+    rank: Name = "avoided"
+
+
 class SaveOrder(Scenario):
     name: Name
 
 
-class DownloadOrder(Scenario):
+class DownloadOrder(View):
     format: DownloadFormat
-    unit: Name | None = None
+    pollutant: Name | None = None  # the one that leads the report
 
 
 class RunOrder(Body):
     recipe: Name
 
 
+class YearOrder(Body):
+    baseline: Name
+    year: Annotated[int, Field(strict=True)]
+
+
+class DeleteOrder(Body):
+    name: Name
+
+
+class RenameOrder(DeleteOrder):
+    new_name: Name
+    title: Name | None = None
+
+
 class RegionList(Body):
     baseline: Name
+    area: Name | None = None
     text: str
+
+
+class Upload(Body):
+    """The query of a request whose body is a file. `file` is only what messages call it."""
+
+    baseline: Name
+    area: Name | None = None
+    file: Name
+
+
+class RuleUpload(Upload):
+    kind: Literal["ban", "collection"] = "ban"
+
+
+class SurveyUpload(Upload):
+    input: Name
+    unit: Name | None = None
+    name: Name  # of the new baseline

@@ -3,20 +3,30 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from inventory import Run
+from inventory.api.explorer import Area, people_of
 from inventory.errors import listing
-from inventory.web.bodies import ExplainQuestion, PreviewQuestion, Question
-from inventory.web.breaks import class_breaks
-from inventory.web.descriptions import check_level
+from inventory.notices import collect_notices, notify
+from inventory.web.bodies import ExplainQuestion, PreviewQuestion, Question, TargetQuestion, View
+from inventory.web.catalogue import check_level
+
+WARMING_POTENTIALS = "AR5"
+
+# From coarse to fine. The first that tells the values apart gives the roundest legend.
+_SERIES = ((1, 2, 5), (1, 1.5, 2, 3, 4, 5, 6, 8), tuple(np.arange(10, 100) / 10))
+_SHARES_BELOW = (0.15, 0.35, 0.6, 0.8, 0.95)  # six classes, as map.css has six shades
 
 
 def preview(base: Run, scenario: Run, question: PreviewQuestion) -> dict[str, Any]:
     """Every pollutant's totals, and one pollutant by region."""
     check_level(base, question.level)
-    totals = scenario.compare(base, unit=question.unit)
-    places = scenario.compare(base, by=[question.level], pollutants=[question.pollutant], unit=question.unit)
+    with collect_notices() as raised:
+        totals = scenario.compare(base, regions=question.regions, unit=question.unit)
+        places = scenario.compare(base, by=[question.level], **_filters(question))
     notes = totals["note"].tolist() if "note" in totals else [""] * len(totals)
     columns = {"pollutant": totals["pollutant"].tolist(), **_figures(totals), "note": notes}
     return {
@@ -24,26 +34,105 @@ def preview(base: Run, scenario: Run, question: PreviewQuestion) -> dict[str, An
         "regions": {"region": places[question.level].tolist(), **_figures(places)},
         # From the baseline alone, so that a colour keeps its meaning while a slider moves.
         "breaks": class_breaks(places["baseline"]),
-        "notices": list(scenario.notices),
+        "people": asdict(people_of(scenario, base, question.regions)),
+        "notices": Area(scenario, question.area).notices([*scenario.notices, *raised], question.pollutant),
     }
 
 
 def interval(base: Run, scenario: Run, question: Question) -> dict[str, Any]:
     """The 95% interval of the total avoided."""
-    uncertainty = scenario.uncertainty(against=base, pollutants=[question.pollutant], unit=question.unit)
-    change = uncertainty.intervals.iloc[0]
-    notices = []
+    uncertainty = scenario.uncertainty(against=base, **_filters(question))
     if uncertainty.fixed:
-        notices.append(
+        notify(
             "The 95% interval treats these as exact, because no uncertainty is stated for them: "
-            f"{listing(uncertainty.fixed, 30)}."
+            f"{listing(uncertainty.fixed, 30)}.",
+            caveat=True,
         )
-    return {"low": 0 - float(change["high"]), "high": 0 - float(change["low"]), "notices": notices}
+    change = uncertainty.intervals
+    return {"low": 0 - _only(change["high"]), "high": 0 - _only(change["low"])}
+
+
+def side_by_side(base: Run, scenarios: list[Run], question: Question) -> dict[str, Any]:
+    """Each scenario against the baseline: its total, interval, people and months."""
+    filters = _filters(question)
+
+    def months(run: Run) -> list[float]:
+        return run.emissions("month", **filters)["emissions"].tolist()
+
+    def column(scenario: Run) -> dict[str, Any]:
+        with collect_notices() as raised:
+            figures = _figures(scenario.compare(base, **filters))
+            bounds = interval(base, scenario, question)
+        own = [notice for notice in (*scenario.notices, *raised) if notice not in base.notices]
+        applying = Area(scenario, question.area).notices(own, question.pollutant)
+        return {
+            **{name: _only(values) for name, values in figures.items()},
+            **bounds,
+            "people": asdict(people_of(scenario, base, question.regions)),
+            "months": months(scenario),
+            "warnings": [notice for notice in applying if not notice.is_caveat],
+        }
+
+    return {
+        "baseline": {"total": _only(base.emissions(**filters)["emissions"]), "months": months(base)},
+        "scenarios": list(map(column, scenarios)),
+    }
+
+
+def target(base: Run, scenario: Run, question: TargetQuestion) -> dict[str, Any]:
+    """The regions to add to the scenario's measures, so that together they reach a cut from the baseline."""
+    check_level(base, question.level)
+    found = scenario.target(
+        question.pollutant,
+        f"{question.cut!r} %",
+        compliance=f"{question.compliance!r} %",
+        rank=question.rank,
+        level=question.level,
+        against=base,
+        regions=question.regions,
+        unit=question.unit,
+    )
+    return {
+        "count": len(found.regions),
+        "existing_percent": found.existing_percent,
+        "curve": found.curve[["region", "avoided", "cumulative_percent"]].to_dict("list"),
+    }
+
+
+def climate(base: Run, scenario: Run, view: View) -> dict[str, Any]:
+    """The change in greenhouse gases from burning, landfill and trucks, and their net."""
+    terms = scenario.climate(against=base, co2e=WARMING_POTENTIALS, regions=view.regions, unit=view.unit)
+    return {"terms": terms.to_dict("records"), "potentials": WARMING_POTENTIALS}
 
 
 def explanation(scenario: Run, question: ExplainQuestion) -> dict[str, Any]:
-    worked = scenario.explain(question.region, question.pollutant, unit=question.unit)
-    return {"title": worked.title, "steps": [asdict(step) for step in worked.steps]}
+    explained = scenario.explain(question.region, question.pollutant, unit=question.unit)
+    return {"title": explained.title, "steps": [asdict(step) for step in explained.steps]}
+
+
+def class_breaks(values: ArrayLike) -> list[float]:
+    """Round limits near quantiles of the positive values. The darkest class is kept for the few largest."""
+    positive = np.asarray(values, dtype=float)
+    positive = positive[positive > 0]
+    if not len(positive):
+        return []
+    quantiles = np.quantile(positive, _SHARES_BELOW)
+    choices = [sorted({_nearest(quantile, series) for quantile in quantiles}) for series in _SERIES]
+    return max(choices, key=len)
+
+
+def _nearest(value: float, series: tuple[float, ...]) -> float:
+    candidates = np.array([*series, 10]) * 10 ** np.floor(np.log10(value))
+    return float(f"{candidates[np.abs(np.log(candidates / value)).argmin()]:.2g}")
+
+
+def _filters(question: Question) -> dict[str, Any]:
+    return {"regions": question.regions, "pollutants": [question.pollutant], "unit": question.unit}
+
+
+def _only(values: "pd.Series[float] | list[float]") -> float:
+    """The one total. An area that the run skips has no row, and is unknown."""
+    return float(next(iter(values), np.nan))
 
 
 def _figures(comparison: pd.DataFrame) -> dict[str, list[float]]:

@@ -6,7 +6,10 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from inventory import limits
+
 REQUEST_BYTES = 2**20
+_UPLOADS = "/api/upload/"
 
 # Any port, so that the page also works through an SSH tunnel.
 _LOOPBACK_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]{1,5})?", re.IGNORECASE)
@@ -60,8 +63,9 @@ def _refusal(scope: Scope) -> JSONResponse | None:
     # The server reads no more than the stated length, so checking that is enough.
     if "transfer-encoding" in headers:
         return _error(411, "A request must state its length.")
-    if int(headers.get("content-length", 0)) > REQUEST_BYTES:
-        return _error(413, f"The request is over the limit of {REQUEST_BYTES // 2**20} MiB.")
+    limit = limits.FILE_BYTES if scope["path"].startswith(_UPLOADS) else REQUEST_BYTES
+    if int(headers.get("content-length", 0)) > limit:
+        return _error(413, f"The request is over the limit of {limit // 2**20} MiB.")
     return None
 
 

@@ -1,43 +1,45 @@
-"""The project as the server's threads share it, with the baselines in use held in memory."""
+"""The project as the server's threads share it, with the runs in use held in memory."""
 
 from collections import OrderedDict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from threading import RLock
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from threading import RLock, Thread
+from typing import Generic, TypeVar
 
 from inventory import Project, Run
-from inventory.api.explorer import Outlines, outlines_of
-from inventory.web.bodies import Scenario
+from inventory.api.explorer import Area, Outlines, quick_scenario
+from inventory.errors import InputError
+from inventory.web.bodies import MOST_COMPARED, Scenario, View
 
-_BASELINES_KEPT = 4
+Kept = TypeVar("Kept")
 
 
-class Baseline:
-    """A stored run. It never changes, so its shapes are worked out once."""
+class Recent(Generic[Kept]):
+    """Keeps the last few things that were asked for."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, most: int) -> None:
+        self._most = most
         self._lock = RLock()
-        self._outlines: Outlines | None = None
-        self._paths: dict[str, dict[str, str]] = {}
+        self._kept: OrderedDict[Hashable, Kept] = OrderedDict()
 
-    def outlines(self) -> Outlines:
+    def get(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
         with self._lock:
-            self._outlines = self._outlines or outlines_of(self.run)
-            return self._outlines
-
-    def paths(self, level: str) -> dict[str, str]:
-        with self._lock:
-            if level not in self._paths:
-                self._paths[level] = self.outlines().paths(level)
-            return self._paths[level]
+            if key not in self._kept:
+                self._kept[key] = make()
+            self._kept.move_to_end(key)
+            if len(self._kept) > self._most:
+                self._kept.popitem(last=False)
+            return self._kept[key]
 
 
 class Workspace:
     def __init__(self, project: Project) -> None:
         self._project = project
         self._lock = RLock()
-        self._baselines: OrderedDict[tuple[str, str], Baseline] = OrderedDict()
+        # A stored run never changes, so what is calculated from it stays true.
+        self._runs: Recent[Run] = Recent(MOST_COMPARED + 3)
+        self._outlines: Recent[Outlines] = Recent(4)
+        self._paths: Recent[dict[str, str]] = Recent(8)
 
     @contextmanager
     def project(self) -> Iterator[Project]:
@@ -45,32 +47,47 @@ class Workspace:
         with self._lock:
             yield self._project
 
-    def baseline(self, reference: str) -> Baseline:
+    def run(self, reference: str) -> Run:
         """A stored run, by `name` or `name@version`."""
         with self.project() as project:
-            # Asked afresh, since the command line can add, delete or replace runs while the page is open.
-            stored = _stored_runs(project)
-            for deleted in self._baselines.keys() - stored.values():
-                del self._baselines[deleted]
-            key = stored.get(reference, (reference, ""))
-            if key not in self._baselines:
-                self._baselines[key] = Baseline(project.get(reference))
-            self._baselines.move_to_end(key)
-            if len(self._baselines) > _BASELINES_KEPT:
-                self._baselines.popitem(last=False)
-            return self._baselines[key]
+            # Asked afresh, since the command line can add, delete or rename runs while the page is open.
+            stored = {}
+            for row in project.runs().sort_values("version").itertuples(index=False):
+                stored[row.name] = stored[f"{row.name}@{row.version}"] = tuple(row)
+            if reference not in stored:
+                return project.get(reference)
+            return self._runs.get(stored[reference], lambda: project.get(reference))
 
-    def runs_of(self, scenario: Scenario) -> tuple[Run, Run]:
-        """The baseline, and the baseline under the scenario's measures. Nothing is stored."""
-        base = self.baseline(scenario.baseline).run
+    def first_baseline(self) -> str | None:
+        """The name that was stored first. Later runs tend to be its scenarios."""
+        with self.project() as project:
+            return next(iter(project.runs().sort_values("created", kind="stable")["name"]), None)
+
+    def whole_runs(self, scenario: Scenario) -> tuple[Run, Run]:
+        """The baseline, and the baseline under the scenario's measures, fit to be saved or exported."""
+        base = self.run(scenario.baseline)
         entries = [measure.as_entry() for measure in scenario.measures]
-        return base, base.with_measures(entries) if entries else base
+        return base, base.with_measures(entries, title=scenario.title) if entries else base
 
+    def runs_in(self, view: View) -> tuple[Run, Run]:
+        """The baseline and the scenario for the figures on the page, with only the sources in view."""
+        base = self.run(view.baseline)
+        entries = [measure.as_entry() for measure in view.measures]
+        scenario = quick_scenario(base, entries) if entries else base
+        return base.only_sources(view.sources), scenario.only_sources(view.sources)
 
-def _stored_runs(project: Project) -> dict[str, tuple[str, str]]:
-    """The label and time of the run that each name or label means."""
-    runs = project.runs().sort_values("version")
-    stored = {}
-    for name, version, created in zip(runs["name"], runs["version"], runs["created"], strict=True):
-        stored[name] = stored[f"{name}@{version}"] = (f"{name}@{version}", created)
-    return stored
+    def outlines(self, run: Run, area: str | None, level: str) -> tuple[Outlines, dict[str, str]]:
+        """The frame of an area's map, and the path of each region of a level."""
+        outlines = self._outlines.get((run, area), lambda: Area(run, area).outlines())
+        return outlines, self._paths.get((run, area, level), lambda: outlines.paths(level))
+
+    def warm_up(self) -> None:
+        """Prepare the first baseline while the browser is still starting."""
+
+        def prepare(name: str) -> None:
+            # A run may have no boundaries. The page meets any other fault itself, and reports it.
+            with suppress(InputError):
+                self.outlines(self.run(name), None, "region")
+
+        if (name := self.first_baseline()) is not None:
+            Thread(target=prepare, args=[name]).start()

@@ -12,7 +12,8 @@ from tests.benchmarks.timing import INVENTORY, timed
 from tests.web import chromium
 
 FIRST_DRAW_MS = 2000
-REDRAW_MS = 200
+# The area in view, what its check box is called, and the target.
+REDRAWS = (("42", "All of Pennsylvania", 60), ("", "Everywhere", 120))
 STARTS = 5
 MOVES = 30
 
@@ -85,12 +86,12 @@ def first_draw(browser, database):
     return milliseconds
 
 
-def slider_moves(browser, database):
-    """A ban everywhere is the worst case, since any county can change colour."""
+def slider_moves(browser, database, area, everywhere):
+    """A ban on the whole area is the worst case, since any county can change colour."""
     with serving(database) as url:
-        page, _ = open_page(browser, url)
+        page, _ = open_page(browser, f"{url}?area={area}")
         page.get_by_role("button", name="Add a ban").click()
-        page.get_by_role("checkbox", name="Everywhere").check()
+        page.get_by_role("checkbox", name=everywhere).check()
         page.locator("#interval", has_text=re.compile(r"\d to \d")).wait_for()
         slider = page.get_by_role("slider", name="Compliance")
         times = [slider.evaluate(MOVE_SLIDER, 10 + move * 37 % 90) for move in range(MOVES)]
@@ -115,11 +116,10 @@ def explorer(folder):
         timed([*INVENTORY, "run", "us-nei-2017"], folder)
         browser = chromium.launch(playwright)
         draws = [first_draw(browser, database) for _ in range(STARTS)]
-        redraws, intervals = slider_moves(browser, database)
+        moves = [slider_moves(browser, database, area, label) for area, label, _ in REDRAWS]
         browser.close()
-    met = [
-        report("First draw", draws, FIRST_DRAW_MS),
-        report("Slider to redrawn map and figures", redraws, REDRAW_MS),
-        report("Slider to 95% interval", intervals),
-    ]
+    met = [report("First draw", draws, FIRST_DRAW_MS)]
+    for (_, label, target), (redraws, intervals) in zip(REDRAWS, moves, strict=True):
+        met.append(report(f"{label}: slider to redrawn map and figures", redraws, target))
+        report(f"{label}: slider to 95% interval", intervals)
     return all(met)

@@ -1,5 +1,5 @@
 import threading
-from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import httpx
 import pytest
@@ -10,22 +10,39 @@ from tests.web import chromium
 from tests.web.valley import write_recipe
 
 
+class Served:
+    """The explorer on a free loopback port."""
+
+    def __init__(self, database):
+        self.database = database
+        self._start(port=0)
+
+    def _start(self, port):
+        self.project = inventory.open(self.database)
+        self._listener = listen(port)
+        self._server = create_server(self.project)
+        self.url = address(self._listener)
+        self._thread = threading.Thread(target=self._server.run, args=[[self._listener]])
+        self._thread.start()
+
+    def stop(self):
+        self._server.should_exit = True
+        self._thread.join()
+        self._listener.close()
+        self.project.close()
+
+    def restart(self):
+        """At the same address, with nothing kept but the database."""
+        self.stop()
+        self._start(urlsplit(self.url).port)
+
+
 @pytest.fixture
 def served(tmp_path):
-    """The explorer on a free loopback port, over an empty database that the `cli` fixture also opens."""
-    database = tmp_path / "inventory.db"
-    with inventory.open(database) as project, listen(0) as listener:
-        server = create_server(project)
-        url = address(listener)
-        thread = threading.Thread(target=server.run, args=[[listener]])
-        thread.start()
-
-        def stop():
-            server.should_exit = True
-            thread.join()
-
-        yield SimpleNamespace(url=url, project=project, database=database, stop=stop)
-        stop()
+    """Over an empty database that the `cli` fixture also opens."""
+    explorer = Served(tmp_path / "inventory.db")
+    yield explorer
+    explorer.stop()
 
 
 @pytest.fixture

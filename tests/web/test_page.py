@@ -10,11 +10,8 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.web.steps import avoided, button, download, paste, save
 from tests.web.valley import MARKUP, NOTICE, write_recipe, write_recipe_with_a_gap
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def point_in(page, code):
@@ -42,25 +39,6 @@ def hue_of(page, code):
     x, y = point_in(page, code)
     red, green, _ = Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((round(x), round(y)))
     return "grey" if abs(red - green) < 10 else "orange" if red > green else "green"
-
-
-def avoided(page):
-    return page.locator("#total-avoided")
-
-
-def save(page, name):
-    button(page, "Save scenario").click()
-    page.get_by_label("Name", exact=True).fill(name)
-    button(page, "Save").click()
-    expect(page.locator("#toast")).to_have_text(f"Saved as “{name}”, version 1.")
-
-
-def download(page, title, folder):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=title).click()
-    path = folder / started.value.suggested_filename
-    started.value.save_as(path)
-    return path
 
 
 def tab_to(page, target):
@@ -117,7 +95,7 @@ def test_from_an_empty_database_to_a_recipe_that_repeats_the_screen(page, served
 
 def test_markup_in_names_shows_as_text(explorer):
     page = explorer
-    expect(page.locator("#notice-list")).to_contain_text(NOTICE)
+    expect(page.locator("#warning-list")).to_contain_text(NOTICE)
     click_region(page, "021")
     for place in ("#tooltip", ".chips", ".measure-head", "#region-table"):
         expect(page.locator(place)).to_contain_text(MARKUP)
@@ -197,9 +175,7 @@ def test_several_measures_are_edited_removed_and_kept_over_a_reload(explorer):
 def test_a_pasted_list_adds_what_it_can_and_keeps_the_rest(explorer):
     page = explorer
     button(page, "Add a ban").click()
-    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.evaluate("text => navigator.clipboard.writeText(text)", "11\n021\n999")
-    page.keyboard.press("ControlOrMeta+V")
+    paste(page, "11\n021\n999")
     expect(avoided(page)).to_have_text("5.250")  # (1 + 6) × 75%
     expect(page.get_by_role("alert")).to_contain_text("unknown region “999”")
     expect(page.get_by_role("combobox", name="Where")).to_have_value("999")

@@ -154,7 +154,7 @@ def test_a_run_replaced_while_serving_is_read_again(client, served, valley, tmp_
 @pytest.mark.parametrize(
     ("measure", "more", "cause"),
     [
-        (BAN | {"compliance": 101}, {}, "compliance: Input should be less than or equal to 100"),
+        (BAN | {"compliance": 101}, {}, "compliance.percent: Input should be less than or equal to 100"),
         (BAN | {"regions": []}, {}, "regions: List should have at least 1 item"),
         (BAN | {"months": [13]}, {}, "months"),
         (BAN | {"regions": ["Brich"]}, {}, "did you mean `Birch`?"),

@@ -95,6 +95,8 @@ class _Search:
         calculation = result.calculation
         self._result = result
         self._compliance = compliance
+        # In a run that is narrowed to some sources, the ban is on those alone.
+        self._sources = tuple(s.name for s in calculation.sources) if calculation.hidden_sources else ()
         (self._pollutant,) = select_pollutants(calculation, [pollutant])
         levels = ("region", *calculation.geography.level_names)
         if level.casefold() not in map(str.casefold, levels):
@@ -154,11 +156,14 @@ class _Search:
     def recipe_entry(self, codes: list[str]) -> dict[str, Any] | None:
         if not codes:
             return None
-        return {"kind": "ban", "regions": codes, "compliance": f"{100 * self._compliance:.10g} %"}
+        entry = {"kind": "ban", "regions": codes, "compliance": f"{100 * self._compliance:.10g} %"}
+        return entry | {"sources": list(self._sources)} if self._sources else entry
 
     def _ban(self, codes: Sequence[str]) -> Measure:
         amounts = {key: Estimate(default) for key, default in AMOUNTS["ban"].items() if default is not None}
-        return Measure(0, "ban", amounts | {"compliance": Estimate(self._compliance)}, tuple(codes))
+        return Measure(
+            0, "ban", amounts | {"compliance": Estimate(self._compliance)}, tuple(codes), self._sources
+        )
 
     def _under(self, measures: Sequence[Measure]) -> Result:
         calculation = replace(self._result.calculation, measures=tuple(measures))

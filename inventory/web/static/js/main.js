@@ -1,29 +1,25 @@
-// Starts each part of the page. They keep in step through state.js.
+// Starts each part of the page. They keep in step through core/state.js.
 
-import { startBaselines } from "./baselines.js";
-import { startDownloads } from "./downloads.js";
-import { keepDrafts } from "./drafts.js";
-import { startHeadline } from "./headline.js";
-import { startInterval } from "./interval.js";
-import { startMap } from "./map.js";
-import { startMeasureList } from "./measure-list.js";
-import { startNotices } from "./notices.js";
-import { startPollutantTable } from "./pollutant-table.js";
-import { startPreviews } from "./preview.js";
-import { startRegionTable } from "./region-table.js";
-import { startSaving } from "./saving.js";
-import { startSettings } from "./settings.js";
+import { startMap } from "./map/map.js";
+import { startMeasureList } from "./measures/list.js";
+import { startFiles } from "./project/files.js";
+import { startOpening } from "./project/opening.js";
+import { startScenarios } from "./project/scenarios.js";
+import { startSettings } from "./project/settings.js";
+import { startClimate } from "./results/climate.js";
+import { startHeadline } from "./results/headline.js";
+import { startSideBySide } from "./results/side-by-side.js";
+import { startTables } from "./results/tables.js";
+import { startTarget } from "./results/target.js";
 
-startPreviews();
-startInterval();
+startHeadline();
 startSettings();
 startMeasureList();
-startHeadline();
 startMap();
-startRegionTable();
-startPollutantTable();
-startNotices();
-startSaving();
-startDownloads();
-keepDrafts();
-startBaselines();
+startTables();
+startClimate();
+startSideBySide();
+startTarget();
+startScenarios();
+startFiles();
+startOpening();

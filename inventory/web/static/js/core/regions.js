@@ -1,0 +1,108 @@
+// The baseline's tree of regions: naming them, searching them and choosing among them.
+
+const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const words = (text) => folded(text).split(/[^\p{L}\p{N}]+/u).filter(Boolean);
+
+export class Regions {
+  #byCode = new Map();
+  area = ""; // searches stay inside it, and labels leave its name out
+
+  constructor({ region: codes, name: names, parent: parents, level: levels }) {
+    codes.forEach((code, index) => {
+      this.#byCode.set(code, { code, name: names[index], parent: parents[index], level: levels[index], children: [] });
+    });
+    for (const region of this.#byCode.values()) this.#byCode.get(region.parent)?.children.push(region.code);
+    this.tops = codes.filter((_, index) => !this.has(parents[index]));
+  }
+
+  has(code) {
+    return this.#byCode.has(code);
+  }
+
+  name(code) {
+    return this.#byCode.get(code)?.name ?? code;
+  }
+
+  /** The levels of the regions that lie inside the area. */
+  levelsInArea() {
+    const inside = [...this.#byCode.values()].filter(({ code }) => code !== this.area && this.#inArea(code));
+    return new Set(inside.map(({ level }) => level));
+  }
+
+  /** The smallest region with parts that holds all of these, or blank if that is the whole baseline. */
+  around(codes) {
+    const holds = (code) => this.children(code).length && codes.every((each) => this.lineage(each).includes(code));
+    const holder = this.lineage(codes[0]).find(holds);
+    return holder && this.lineage(holder).some((code) => this.#hasSiblings(this.#byCode.get(code))) ? holder : "";
+  }
+
+  children(code) {
+    return this.#byCode.get(code)?.children ?? [];
+  }
+
+  /** The region and those that it lies in, nearest first. */
+  lineage(code) {
+    return this.has(code) ? [code, ...this.lineage(this.#byCode.get(code).parent)] : [];
+  }
+
+  /** The parent is named only where it has siblings, since only then does it tell regions apart. */
+  label(code) {
+    const region = this.#byCode.get(code);
+    if (!region) return code;
+    const parent = this.#byCode.get(region.parent);
+    return parent && parent.code !== this.area && this.#hasSiblings(parent) ? `${region.name}, ${parent.name}` : region.name;
+  }
+
+  /** A test of whether each word typed begins a word of a region's code, name or parent's name. */
+  matcher(text) {
+    const wanted = words(text);
+    return (code) => {
+      const region = this.#byCode.get(code);
+      if (!region) return !wanted.length;
+      region.words ??= words(`${code} ${region.name} ${this.#byCode.get(region.parent)?.name ?? ""}`);
+      return wanted.every((start) => region.words.some((word) => word.startsWith(start)));
+    };
+  }
+
+  /** Best first: the exact code or name, then names that begin with the text. */
+  search(text, limit, { anywhere }) {
+    const wanted = folded(text.trim());
+    if (!words(text).length) return [];
+    const rank = (code) => {
+      const name = folded(this.#byCode.get(code).name);
+      if (folded(code) === wanted || name === wanted) return 0;
+      return name.startsWith(wanted) ? 1 : 2;
+    };
+    const matching = [...this.#byCode.keys()].filter(this.matcher(text));
+    const found = matching.filter((code) => anywhere || this.#inArea(code)).map((code) => [rank(code), code]);
+    return found.sort((one, other) => one[0] - other[0]).slice(0, limit).map(([, code]) => code);
+  }
+
+  covers(chosen, code) {
+    return this.lineage(code).some((each) => chosen.includes(each));
+  }
+
+  /** A region replaces any of its own parts that were chosen. */
+  adding(chosen, codes) {
+    const all = new Set([...chosen, ...codes]);
+    return [...all].filter((code) => !this.lineage(code).slice(1).some((above) => all.has(above)));
+  }
+
+  /** Taking a county out of a chosen state leaves the state's other counties. */
+  removing(chosen, code) {
+    const lineage = this.lineage(code);
+    const without = (each) => {
+      if (this.lineage(each).includes(code)) return [];
+      return lineage.includes(each) ? this.children(each).flatMap(without) : [each];
+    };
+    return chosen.flatMap(without);
+  }
+
+  #inArea(code) {
+    return !this.area || this.lineage(code).includes(this.area);
+  }
+
+  #hasSiblings(region) {
+    return (this.#byCode.get(region.parent)?.children ?? this.tops).length > 1;
+  }
+}

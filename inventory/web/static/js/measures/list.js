@@ -1,0 +1,71 @@
+// The list of measures, in which one at a time is open for editing.
+
+import { button, byId, element, fill } from "../core/dom.js";
+import { capitalised } from "../core/format.js";
+import { confirmDone } from "../core/messages.js";
+import { state, update, watch } from "../core/state.js";
+import { measureForm } from "./form.js";
+import { addMeasure, describe, kindOf, missingFrom, removeMeasure } from "./model.js";
+
+// Cards outlive edits: rebuilding one would take the slider from under the pointer.
+const cards = new Map();
+
+export function startMeasureList() {
+  for (const kind of ["ban", "collection"]) {
+    byId(`add-${kind}`).onclick = () => {
+      addMeasure(kind);
+      document.querySelector(".measure.open input:is([type=text], [type=range]):not([hidden] *)").focus();
+    };
+  }
+  // A form offers its baseline's sources and materials.
+  watch(["baseline"], () => {
+    cards.clear();
+    fill(byId("measures"));
+  });
+  watch(["baseline", "area", "measures", "openMeasure"], show);
+}
+
+function show() {
+  const ids = state.measures.map(({ id }) => id);
+  if (ids.join() !== [...cards.keys()].join()) {
+    const kept = state.measures.map((measure) => [measure.id, cards.get(measure.id) ?? card(measure)]);
+    cards.clear();
+    for (const [id, each] of kept) cards.set(id, each);
+    fill(byId("measures"), kept.map(([, { node }]) => node));
+  }
+  // Numbered as the engine's messages number them: after the baseline's own, and only if they count.
+  let number = state.baseline.measure_count;
+  for (const measure of state.measures) cards.get(measure.id).show(measure, missingFrom(measure) ? null : ++number);
+  byId("no-measures").hidden = ids.length > 0;
+}
+
+function card(first) {
+  const { id } = first;
+  const kind = kindOf(first);
+  const title = element("span");
+  const summary = element("span", { class: "hint" });
+  const form = measureForm(id, first.kind);
+  const onToggle = () => update({ openMeasure: state.openMeasure === id ? null : id });
+  const toggle = button({ class: "toggle", onclick: onToggle }, title, element("span", { class: "edit" }, "Edit"), summary);
+  const remove = button({ class: "quiet", onclick: onRemove }, "Remove");
+  const node = element("li", { class: "measure" }, element("div", { class: "measure-head" }, toggle, remove), form.node);
+
+  function onRemove() {
+    confirmDone(`The ${kind} was removed.`, removeMeasure(id));
+    byId("add-ban").focus();
+  }
+
+  function showMeasure(measure, number) {
+    const isOpen = state.openMeasure === id;
+    const missing = missingFrom(measure);
+    title.textContent = number ? `${number}. ${capitalised(kind)}` : `New ${kind}`;
+    summary.textContent = missing ? `Not counted yet: ${missing}` : describe(measure);
+    remove.ariaLabel = number ? `Remove measure ${number}` : `Remove the new ${kind}`;
+    toggle.ariaExpanded = String(isOpen);
+    node.classList.toggle("open", isOpen);
+    node.classList.toggle("unfinished", Boolean(missing));
+    form.node.hidden = !isOpen;
+    form.show(measure);
+  }
+  return { node, show: showMeasure };
+}

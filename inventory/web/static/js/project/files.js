@@ -1,0 +1,75 @@
+// Downloading the scenario, and uploading survey values for its baseline.
+
+import { byId, element, fill, fillSelect } from "../core/dom.js";
+import { readable } from "../core/format.js";
+import { choice, confirmDone, onSubmit, openDialog, setErrorIn } from "../core/messages.js";
+import { postForFile, upload } from "../core/server.js";
+import { state, update } from "../core/state.js";
+import { isEdited, question, scenario } from "../measures/model.js";
+import { open, refreshCatalogue } from "./opening.js";
+
+const KEEP_FILE_MILLISECONDS = 60_000;
+
+export function startFiles() {
+  byId("open-download").onclick = offerDownloads;
+  byId("download-name").oninput = ({ target }) => update({ title: target.value.trim() });
+  byId("open-survey").onclick = askForSurvey;
+}
+
+function offerDownloads() {
+  const hasMap = state.baseline.has_boundaries;
+  const hasMeasures = scenario().measures.length > 0;
+  const figures = hasMeasures ? "Baseline, scenario and change" : "The baseline’s emissions";
+  const sources = state.sources ? `, and only ${state.sources.map(readable).join(", ").toLowerCase()}` : "";
+  byId("download-scope").textContent = `The figures cover ${state.area ? state.regions.label(state.area) : "all regions"}${sources}.`;
+  byId("download-name").value = state.title;
+  byId("download-name").closest(".field").hidden = !hasMeasures;
+  fill(
+    byId("downloads"),
+    offer("html", "Report (HTML)", "Findings, charts, method and sources, to print or hand in"),
+    offer("xlsx", "Workbook (Excel)", `${figures}, with the method`),
+    offer("change.csv", "Table (CSV)", `${figures}, for every region and pollutant`),
+    offer("gpkg", "Map layer (GeoPackage)", hasMap ? "The scenario’s emissions with shapes, for GIS" : "This baseline has no boundaries", !hasMap),
+    offer("toml", "Recipe (TOML)", "The whole scenario, for “inventory run” to repeat on this database"),
+  );
+  openDialog(byId("download-dialog"));
+}
+
+function offer(format, title, hint, disabled) {
+  return choice({ title, hint, disabled, verb: "Download", busy: "Preparing…", act: () => download(format) });
+}
+
+async function download(format) {
+  const dialog = byId("download-dialog");
+  setErrorIn(dialog, null);
+  try {
+    const href = URL.createObjectURL(await postForFile("download", { ...question(), title: state.title || undefined, format }));
+    element("a", { href, download: `${fileStem()}.${format.split(".").at(-1)}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), KEEP_FILE_MILLISECONDS);
+  } catch (error) {
+    setErrorIn(dialog, error.message);
+  }
+}
+
+/** `inventory run` names a run after its file, so the stem must not be the baseline's own name. */
+function fileStem() {
+  const name = state.saved ? `${state.saved.name}${isEdited() ? " edited" : ""}` : `${state.baseline.name}-scenario`;
+  return name.replace(/[^\p{L}\p{N}_]+/gu, "-").replace(/^-|-$/g, "") || "scenario";
+}
+
+function askForSurvey() {
+  const dialog = byId("survey-dialog");
+  const { run, name, inputs } = state.baseline;
+  byId("recipes-dialog").close();
+  dialog.querySelector("form").reset();
+  fillSelect(byId("survey-input"), [["", "Choose…"], ...inputs.map((input) => [input.name, readable(input.name)])], "");
+  byId("survey-name").value = `${name} with survey`;
+  onSubmit(dialog, async () => {
+    const [input, unit, newName] = ["input", "unit", "name"].map((key) => byId(`survey-${key}`).value.trim());
+    const stored = await upload("survey", byId("survey-file").files[0], { baseline: run, area: state.area, input, unit, name: newName });
+    await refreshCatalogue();
+    open({ run: stored.run, keepMeasures: true });
+    confirmDone(`The baseline is now “${stored.name}”, version ${stored.version}.`);
+  });
+  openDialog(dialog);
+}

@@ -1,0 +1,110 @@
+"""The towns Ash N1, Birch N2 and Cedar S1 emit 5, 15 and 30 t of CO."""
+
+import pytest
+
+from inventory.errors import InputError
+
+WITH_RESIDENTS = """
+    [inputs]
+    population = { from = "residents.csv", unit = "person", keep = true }
+"""
+
+
+def chosen(target):
+    return target.regions["region"].tolist()
+
+
+def ban(compliance, *regions):
+    return {"kind": "ban", "regions": regions, "compliance": compliance}
+
+
+def test_the_largest_emitters_are_taken_until_the_cut_is_reached(base):
+    target = base.target("CO", "50 %", compliance="80 %")
+    assert chosen(target) == ["S1", "N2"]
+    assert target.curve["avoided"].tolist() == pytest.approx([24, 12, 4])
+    assert target.curve["cumulative_percent"].tolist() == pytest.approx([48, 72, 80])
+    assert base.with_measures([target.ban]).compare(base, pollutants="CO")["change"].item() == pytest.approx(
+        -36
+    )
+
+
+def test_a_cut_that_is_met_exactly_takes_no_extra_region(base):
+    assert chosen(base.target("CO", "45 %")) == ["S1"]
+    assert len(chosen(base.target("CO", "75 %"))) == 3
+
+
+def test_the_cut_is_of_the_area_and_can_be_made_by_province(base):
+    in_north = base.target("CO", "50 %", regions="North", unit="kg").regions
+    assert in_north[["region", "avoided"]].values.tolist() == [["N2", pytest.approx(11_250)]]
+    assert chosen(base.target("CO", "50 %", level="province")) == ["S", "N"]
+
+
+def test_a_cut_out_of_reach_is_refused_with_the_most(base):
+    with pytest.raises(InputError, match=r"80% cannot be reached at 66\.66% compliance: the most is 66\.6%"):
+        base.target("CO", "80 %", compliance="66.66 %")
+
+
+def test_a_region_under_a_ban_gains_only_the_difference(base):
+    # Cedar is down to 15 t, and a ban at 75% takes it to 7.5 t. Birch gains 11.25 t.
+    banned = base.with_measures([ban("50 %", "S1")])
+    own = banned.target("CO", "30 %")
+    assert own.curve["avoided"].tolist() == pytest.approx([11.25, 7.5, 3.75])
+    assert own.regions["cumulative_percent"].tolist() == pytest.approx([100 * 11.25 / 35])
+
+    from_baseline = banned.target("CO", "60 %", against=base)
+    assert from_baseline.existing_percent == pytest.approx(30)
+    assert from_baseline.regions["cumulative_percent"].tolist() == pytest.approx([52.5, 67.5])
+    assert banned.target("CO", "30 %", against=base).ban is None
+
+
+def test_a_run_narrowed_to_one_source_bans_only_that_source(scenario):
+    both = scenario(
+        '[sources.shops]\nburned = "people * rate"\ncomposition = "mix.csv"\nfactors = "factors.csv"'
+    )
+    target = both.only_sources("shops").target("CO", "45 %")
+    assert both.with_measures([target.ban]).compare(both, pollutants="CO")["change"].item() == pytest.approx(
+        -22.5
+    )
+
+
+def test_a_fixed_tonnage_is_still_collected_under_the_ban(base):
+    # 400 of the 1,000 t are collected, leaving 30 t of CO. Banning Cedar stops 450 t, or 22.5 t of CO.
+    # Banning Birch too would leave 325 t, which is less than is collected.
+    collected = base.with_measures([{"kind": "collection", "mass": "400 t/year"}])
+    assert collected.target("CO", "70 %").regions["cumulative_percent"].tolist() == pytest.approx([75])
+    with pytest.raises(InputError, match="the most is 75%, with a ban in 1 region"):
+        collected.target("CO", "80 %")
+
+
+def test_ranking_per_resident_puts_the_rural_town_first(scenario, write):
+    write("residents.csv", "region,population\nN1,100\nN2,600\nS1,6000")
+    assert chosen(scenario(WITH_RESIDENTS).target("CO", "25 %", rank="per-resident")) == ["N1", "N2"]
+
+
+@pytest.mark.parametrize(
+    ("cut", "options", "cause"),
+    [
+        ("50", {}, 'cut: .* write "50 %"'),
+        ("0 %", {}, "above 0"),
+        ("10 %", {"compliance": "0 %"}, "the most is 0%"),
+        ("10 %", {"rank": "per-resident"}, "needs an input `population`"),
+        ("10 %", {"rank": "resident"}, "did you mean `per-resident`"),
+        ("10 %", {"level": "month"}, "unknown level"),
+        ("10 %", {"level": "province", "regions": "Ash"}, "only a part of a province"),
+    ],
+)
+def test_a_bad_request_names_its_cause(base, cut, options, cause):
+    with pytest.raises(InputError, match=cause):
+        base.target("CO", cut, **options)
+
+
+def test_pennsylvania_needs_31_counties_for_half(national):
+    assert len(national.target("PM2.5", "50 %", compliance="75 %", regions="Pennsylvania").regions) == 31
+    with pytest.raises(InputError, match="the most is 75%"):
+        national.target("PM2.5", "80 %", compliance="75 %", regions="Pennsylvania")
+
+
+def test_the_command_prints_a_row_for_each_region(base, cli):
+    rows = cli("target", "base", "--pollutant", "CO", "--cut", "50%", "--format", "csv").rows
+    assert list(rows[0])[:4] == ["region", "avoided", "cumulative_percent", "unit"]
+    assert [float(row["cumulative_percent"]) for row in rows] == pytest.approx([45, 67.5])
