@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import pint
 
@@ -273,7 +273,7 @@ def reduced(value: Quantity) -> Quantity:
         if registry.Unit(name).dimensionless:
             value = value.to(value.units / registry.Unit(name) ** power)
     is_emission_factor = "emitted_per_burned" in powers  # its two masses must not cancel
-    return value if is_emission_factor else value.to_reduced_units()
+    return value if is_emission_factor else cast("Quantity", value.to_reduced_units())
 
 
 def is_extensive(unit: str) -> bool:

@@ -14,17 +14,14 @@ from inventory.api.recipes.datasets import read_dataset
 from inventory.api.run import Run, state_of
 from inventory.engine.activity.labels import match_rows
 from inventory.engine.activity.row_ranges import is_range_heading
-from inventory.engine.calculation import with_more_measures
 from inventory.engine.measures.people import People, people_affected
 from inventory.engine.results.notices import notices_that_apply
 from inventory.errors import InputError, Problems, counted, unknown
 from inventory.exports.maps.outlines import Outlines
 from inventory.model.activity import Activity
 from inventory.model.datasets import PIN, Dataset
-from inventory.model.recipes import Recipe
 from inventory.model.regions import NO_REGION
 from inventory.notices import Notice, collect_notices, notify
-from inventory.readers.recipes.files import checked
 
 __all__ = [
     "Area",
@@ -32,7 +29,6 @@ __all__ = [
     "facts_of",
     "levels_of",
     "people_of",
-    "quick_scenario",
     "regions_of_measure",
     "scenario_measures",
     "store_table",
@@ -84,20 +80,6 @@ def scenario_measures(project: Project) -> dict[str, list[dict[str, Any]]]:
         for label, own in changes.items()
         if own.get("measures") and "inputs" not in own
     }
-
-
-def quick_scenario(base: Run, entries: Sequence[dict[str, Any]]) -> Run:
-    """As `with_measures`, but fast enough for a slider, as it reads no input again where it need not.
-
-    The result is for figures only. Its recipe is still the baseline's, so it must not be saved or exported.
-    """
-    if any(entry.get("kind") == "switch" or entry.keys() & {"from", "allocate_over"} for entry in entries):
-        return base.with_measures(entries)
-    state = state_of(base)
-    specs = Recipe.model_validate(checked({"measures": entries}, "scenario")).measures
-    with collect_notices() as raised:
-        result = with_more_measures(state.result, specs, _entry_count(base) + 1)
-    return Run(replace(state, result=replace(result, notices=(*result.notices, *raised))))
 
 
 def _entry_count(run: Run) -> int:

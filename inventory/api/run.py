@@ -604,7 +604,8 @@ class Run:
         Example:
             >>> run.map("georgia.png", pollutant="PM2.5", per="population")
         """
-        from inventory.exports.maps import draw_map, save_map
+        from inventory.exports.maps import draw_map
+        from inventory.exports.pictures import save_figure
 
         figure = draw_map(
             self.only_sources(sources)._result,
@@ -618,7 +619,7 @@ class Run:
             title=title,
         )
         if path is not None:
-            save_map(figure, Path(path))
+            save_figure(figure, Path(path))
         return figure
 
     def report(

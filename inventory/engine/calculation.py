@@ -10,14 +10,11 @@ from inventory.engine.factors.mixes import weighted_by_mass
 from inventory.engine.mass_burned import burn, burned_masses
 from inventory.engine.measures.targets import check_targets, find_patterns
 from inventory.engine.recipes.cautions import note_coverage, refuse_empty
-from inventory.engine.recipes.input_order import input_order
 from inventory.engine.recipes.narrowing import narrowed
 from inventory.engine.recipes.resolution import Datasets, resolve
 from inventory.errors import located
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
-
-__all__ = ["Datasets", "calculate", "input_order"]
 
 
 def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[str] = ()) -> Result:

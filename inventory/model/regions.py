@@ -374,7 +374,7 @@ class Geography:
         keys = [""] * len(self)
         for parent, child in dict(zip(self.parents.tolist(), self.codes, strict=True)).items():
             if parent >= 0 and child.isdigit() and child.startswith(self.codes[parent]):
-                keys[parent] = _code_key(self.codes[parent].ljust(len(child), "0"))
+                keys[parent] = _code_key(str(self.codes[parent]).ljust(len(child), "0"))
         tops = np.flatnonzero(self.parents == NO_REGION)
         if len(tops) == 1 and any(keys) and not keys[tops[0]]:
             keys[tops[0]] = "0"

@@ -1,6 +1,6 @@
 """A calculation with every input resolved, and its result. This is what a run stores."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -140,7 +140,7 @@ class Calculation:
         """Over the geography: the run's regions and all that they lie in."""
         return self.geography.with_ancestors(np.isin(np.arange(len(self.geography)), self.regions))
 
-    def select_regions(self, names: tuple[str, ...]) -> Mask:
+    def select_regions(self, names: Sequence[str]) -> Mask:
         """Over the run's regions: those within any of these codes or names. No names means all."""
         if not names:
             return np.ones(len(self.regions), bool)

@@ -25,7 +25,9 @@ def bundled_index(folder: str) -> dict[str, dict[str, Any]]:
 
 def entry_notices(entry: Mapping[str, Any]) -> tuple[Notice, ...]:
     """An index entry's notices. Each is text, or a table with `text`, `caveat` and what it concerns."""
-    tables = ({"text": item} if isinstance(item, str) else item for item in entry.get("notices", ()))
+    tables: list[dict[str, Any]] = [
+        {"text": item} if isinstance(item, str) else item for item in entry.get("notices", ())
+    ]
     return tuple(
         Notice(table["text"], is_caveat=table.get("caveat", False), **{s: table.get(s, ()) for s in SUBJECTS})
         for table in tables

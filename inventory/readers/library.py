@@ -65,8 +65,8 @@ def check_geography(kind: str, name: str, geography: Geography) -> None:
     """Refuse a bundled table of the world for regions that are neither countries nor within one."""
     if _is_by_country(kind, name) and not geography.within and not world.has_countries(geography):
         raise InputError(
-            f"`{name}` is a table of countries, and the geography's regions are not countries; if they lie in "
-            'one, add it to `geography`, as in within = "Nigeria"'
+            f"`{name}` is a table of countries, and the geography's regions are not countries; if they lie "
+            'in one, add it to `geography`, as in within = "Nigeria"'
         )
 
 

@@ -7,7 +7,7 @@ from threading import RLock, Thread
 from typing import Generic, TypeVar
 
 from inventory import Project, Run
-from inventory.api.explorer import Area, Outlines, quick_scenario
+from inventory.api.explorer import Area, Outlines
 from inventory.errors import InputError
 from inventory.web.bodies import MOST_COMPARED, Scenario, View
 
@@ -53,7 +53,7 @@ class Workspace:
             # Asked afresh, since the command line can add, delete or rename runs while the page is open.
             stored = {}
             for row in project.runs().sort_values("version").itertuples(index=False):
-                stored[row.name] = stored[f"{row.name}@{row.version}"] = tuple(row)
+                stored[str(row.name)] = stored[f"{row.name}@{row.version}"] = tuple(row)
             if reference not in stored:
                 return project.get(reference)
             return self._runs.get(stored[reference], lambda: project.get(reference))
@@ -71,9 +71,7 @@ class Workspace:
 
     def runs_in(self, view: View) -> tuple[Run, Run]:
         """The baseline and the scenario for the figures on the page, with only the sources in view."""
-        base = self.run(view.baseline)
-        entries = [measure.as_entry() for measure in view.measures]
-        scenario = quick_scenario(base, entries) if entries else base
+        base, scenario = self.whole_runs(view)
         return base.only_sources(view.sources), scenario.only_sources(view.sources)
 
     def outlines(self, run: Run, area: str | None, level: str) -> tuple[Outlines, dict[str, str]]:

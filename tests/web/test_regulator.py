@@ -1,4 +1,4 @@
-"""A regulator takes a rule for Pennsylvania from question to report, and the command line checks the screen."""
+"""A regulator takes a rule for Pennsylvania from question to report, and the commands check the screen."""
 
 import csv
 import io

@@ -60,7 +60,7 @@ def why(
         biogenic=biogenic,
     )
     if plot:
-        from inventory.exports.charts.saving import save_figure
+        from inventory.exports.pictures import save_figure
 
         save_figure(_waterfall(found, base, other, regions, pollutants, breaks), Path(plot))
     return plain(_with_percent(found) if with_percent else found.parts)

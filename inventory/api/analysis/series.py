@@ -99,8 +99,8 @@ def _plot(
     against: str | None,
     path: Path,
 ) -> None:
-    from inventory.exports.charts.saving import save_figure
     from inventory.exports.charts.series import draw_series
+    from inventory.exports.pictures import save_figure
 
     last, years = series[-1].calculation, found.years
     span = f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])

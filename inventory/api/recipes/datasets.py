@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from inventory.api.recipes.geographies import add_own_shapes, within_country
-from inventory.engine.calculation import Datasets
+from inventory.engine.recipes.resolution import Datasets
 from inventory.errors import InputError, located, unknown
 from inventory.model.activity import Activity
 from inventory.model.boundaries import Boundaries
@@ -209,7 +209,7 @@ def _single_place(place: Document) -> Dataset[Any]:
         raise InputError(f"`{for_files[0]}` is for a file; name one with `from`")
     if not place.get("region"):
         raise InputError('name a table of regions, or one place as { region = "code", name = "Name" }')
-    code = place["region"]
+    code: str = place["region"]
     return Dataset(f"place {code}", Geography.build([code], [place.get("name", code)], [""], ["place"]))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from inventory.api.recipes.datasets import Gathered
-from inventory.engine.calculation import Datasets
+from inventory.engine.recipes.resolution import Datasets
 from inventory.engine.results.notices import notices_that_apply
 from inventory.model.datasets import Dataset
 from inventory.model.recipes import Recipe

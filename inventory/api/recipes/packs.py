@@ -41,7 +41,8 @@ _DAMAGE = (ArithmeticError, AttributeError, EOFError, LookupError, RuntimeError,
 def write_pack(result: Result, datasets: Sequence[Dataset[Any]], path: Path) -> None:
     if path.suffix.lower() != ".zip":
         raise InputError(f"a pack's name must end in .zip, which {path.name} does not")
-    members, entries, name_of = {}, {}, {}
+    members, name_of = {}, {}
+    entries: dict[str, Any] = {}
     for dataset in datasets:
         name = name_of[PIN + dataset.digest] = _member_name(dataset, list(entries))
         members[name], entries[name] = to_file(dataset)

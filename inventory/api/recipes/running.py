@@ -9,8 +9,9 @@ import tomli_w
 
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.notices import note_recipe, notices_to_keep
-from inventory.engine.calculation import calculate, input_order
-from inventory.engine.narrowing import narrowed
+from inventory.engine.calculation import calculate
+from inventory.engine.recipes.input_order import input_order
+from inventory.engine.recipes.narrowing import narrowed
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.datasets import Dataset, DatasetVersion
 from inventory.model.recipes import Recipe

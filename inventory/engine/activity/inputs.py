@@ -206,7 +206,8 @@ class InputResolver:
             )
         if (replaced := self.scope & is_local & geography.with_descendants(named)).any():
             notify(
-                f"{item.override} wins over the `by_region` of `{item.name}` in {geography.summarise(replaced)}.",
+                f"{item.override} wins over the `by_region` of `{item.name}` in "
+                f"{geography.summarise(replaced)}.",
                 regions=geography.codes[replaced],
             )
         blank = self.scope & (read.row_of > 0) & np.isnan(read.given[:-1]) & (regional.origins != DEFAULT)

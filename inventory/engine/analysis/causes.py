@@ -186,7 +186,11 @@ class _Mixer:
             total_emissions(grouping, self._only(burning, side, shared=shared), self._factors(sources))
             for shared, sources in ((False, calculation.sources), (True, tuple(unshared)))
         )
-        return self._in_rows(kg, self._find_rows(grouping)) if np.any(kg) else np.zeros(len(self._rows))
+        return (
+            self._in_rows(np.asarray(kg), self._find_rows(grouping))
+            if np.any(kg)
+            else np.zeros(len(self._rows))
+        )
 
     def _setting(self, changed: frozenset[str], side: int) -> _Setting:
         pairing = self._pairing
@@ -251,5 +255,5 @@ def _parts(
     labels = np.array([driver_label(name) for name in (*drivers, UNEXPLAINED, UNKNOWN)], object)
     table = totals.drop(columns=["baseline", "scenario", "change_percent", "note"], errors="ignore")
     table = table.take(row).reset_index(drop=True).assign(change=parts[driver, row])
-    table.insert(0, "driver", pd.array(labels[driver], dtype="str"))
+    table.insert(0, "driver", pd.Series(labels[driver], dtype="str"))
     return table

@@ -33,7 +33,7 @@ class Areas:
         self.first = np.zeros(self.sizes.shape, np.int64)  # [side, area]: one of its regions
         for side, own in enumerate(self.of_region):
             self.first[side, own[::-1]] = np.arange(len(own))[::-1]
-        self.in_both: Mask = (self.sizes > 0).all(axis=0)
+        self.in_both: Mask = np.asarray((self.sizes > 0).all(axis=0))
         self.is_joined: Mask = self.in_both & (self.sizes > 1).any(axis=0)
 
     def total(self, side: int, values: Floats | Mask) -> Floats:
@@ -89,7 +89,7 @@ class MixedMasses:
             np.where(given, values, -1.0)[first]
             for values, given, first in zip(item.values, item.given, self._areas.first, strict=True)
         )
-        return item.has_one_value & ~np.isclose(before, after, rtol=1e-13, atol=0)
+        return np.asarray(item.has_one_value & ~np.isclose(before, after, rtol=1e-13, atol=0))
 
     def kilograms(self, changed: frozenset[str], side: int) -> list[Floats]:
         """Each shared source's mass in the regions of `side`. A region that is not shared keeps its own."""

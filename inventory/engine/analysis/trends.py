@@ -123,7 +123,7 @@ def _against(
 def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """One table, in which each region has its latest name."""
     table = pd.concat(tables, ignore_index=True)
-    for name in [name for name in table if f"{name}_name" in table]:
+    for name in [str(name) for name in table if f"{name}_name" in table]:
         table[f"{name}_name"] = table.groupby(name, observed=True)[f"{name}_name"].transform("last")
     return table[["year", *table.columns.drop("year")]].fillna({"coverage": 1.0, "note": ""})
 

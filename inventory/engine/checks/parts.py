@@ -57,7 +57,7 @@ def check_parts(
     for rule in rules:
         failing = emissions[_fails(rule, emissions)]
         places = dict(list(failing.groupby("scc", observed=True)))
-        faulty = np.flatnonzero(_fails(rule, factors))
+        faulty = np.flatnonzero(_fails(rule, factors)).tolist()
         for row in faulty:
             source, name = fuels[row].source, fuels[row].name
             where, columns = f" for {name}", {"scc": source.scc}

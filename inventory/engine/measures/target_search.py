@@ -199,4 +199,4 @@ class _Search:
             raise InputError(
                 f"`{RESIDENTS}` is zero or missing in {places}, so there is no rank per resident"
             )
-        return residents
+        return residents.astype(float)

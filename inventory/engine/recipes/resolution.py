@@ -141,7 +141,8 @@ def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
     """Drop the optional regions, such as territories, that no source has data for."""
     geography, leaves = resolver.geography, resolver.scope
     optional = leaves & geography.with_descendants(np.flatnonzero(geography.optional))
-    lacking, absent = [], {}
+    lacking = []
+    absent: dict[str, None] = {}
     for source in recipe.sources.values():
         names = needed_inputs(resolver.inputs, parse_formula(source.burned or "").names)
         gaps = {name: np.isnan(own.values) for name in names if (own := resolver.inputs[name].regional)}

@@ -72,7 +72,7 @@ class CommonRegions:
 
     def recoded(self, table: pd.DataFrame) -> pd.DataFrame:
         """The same rows, under the codes and names of the joined areas."""
-        for name in [name for name in table if f"{name}_name" in table and self._code]:
+        for name in [str(name) for name in table if f"{name}_name" in table and self._code]:
             codes, names = (table[column].astype("str") for column in (name, f"{name}_name"))
             area = codes.map(self._code)
             table = table.assign(

@@ -63,9 +63,7 @@ def simulate(
     if against is None:
         table = emission_table(result, co2e=co2e, biogenic=biogenic, **asked)
     else:
-        table = compare_results(
-            against, result, co2e=co2e, **asked, **({} if biogenic else {"biogenic": False})
-        )
+        table = compare_results(against, result, co2e=co2e, biogenic=biogenic, **asked)
         table = table.drop(columns=["baseline", "scenario", "change_percent"])
         table = table.rename(columns={"change": "emissions"})
     known = table[table["emissions"].notna()]

@@ -93,7 +93,7 @@ def _draw_panel(
         axes.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10], integer=True))
     axes.xaxis.set_major_formatter("{x:.0f}")
     _mark_years(axes, years, breaks, projected)
-    _name_lines(axes, [(line.dropna().iloc[-1], *rest) for line, *rest in ends if line.notna().any()])
+    _name_lines(axes, [(line.dropna().iloc[-1], name, ink) for line, name, ink in ends if line.notna().any()])
 
 
 def _draw_line(

@@ -64,7 +64,7 @@ def where_above(rows: pd.DataFrame, parts: Sequence[str], whole: str) -> str:
 def _side_by_side(rows: pd.DataFrame, codes: Sequence[str]) -> pd.DataFrame:
     """A column for each pollutant, and a row for each region and SCC that has any of them."""
     own = rows[rows["pollutant"].isin(codes)].astype({"pollutant": "str"})
-    return side_by_side(own, ["region", "scc"]).reindex(columns=codes)
+    return side_by_side(own, ["region", "scc"]).reindex(columns=list(codes))
 
 
 def _places(wide: pd.DataFrame, failing: "Mask | pd.Series[bool]") -> str:

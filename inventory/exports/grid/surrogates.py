@@ -44,7 +44,7 @@ def point_weights(by_area: Weights, shapes: Shapes, points: Points) -> tuple[Wei
     weights = points.weights[held]
     cells = cells_of(by_area.grid, points.longitudes[held], points.latitudes[held])
     on_grid = cells >= 0
-    off_grid = np.bincount(regions[~on_grid], weights[~on_grid], minlength=len(shapes))
+    off_grid = np.bincount(regions[~on_grid], weights[~on_grid], minlength=len(shapes)).astype(float)
     return _reweighted(by_area, cells[on_grid], regions[on_grid], weights[on_grid], off_grid)
 
 

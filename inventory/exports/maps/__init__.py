@@ -2,6 +2,5 @@
 
 from inventory.exports.maps.choropleth import draw_map
 from inventory.exports.maps.layout import projected_shapes
-from inventory.exports.maps.saving import save_map
 
-__all__ = ["draw_map", "projected_shapes", "save_map"]
+__all__ = ["draw_map", "projected_shapes"]

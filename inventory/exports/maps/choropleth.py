@@ -91,7 +91,7 @@ def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
     def total(values: Floats) -> str:
         if np.isnan(values).all():
             return "unknown"
-        summed, unit = np.nansum(values, keepdims=True), table.unit
+        summed, unit = np.array([np.nansum(values)]), table.unit
         if not keep_unit and abs(summed[0]) < 1:
             summed, unit = readable_unit(summed, unit)
         mass = float(summed[0])

@@ -4,7 +4,6 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
@@ -20,6 +19,7 @@ from inventory.exports.gis.classes import NO_DATA, Class, number
 from inventory.exports.gis.shapes import Shapes, simplified
 from inventory.exports.maps.layout import Inset, Layout
 from inventory.exports.maps.projections import EQUAL_EARTH
+from inventory.exports.pictures import HATCH
 
 # Lengths on the page are in inches.
 _MAP_WIDTH, _MAP_HEIGHT = 7.6, 5.8
@@ -28,7 +28,6 @@ _MARGIN = 0.3
 _FOOT = 0.4  # under the shapes, for the insets' labels
 _INK, _SOFT_INK = "#222222", "#5a5a5a"
 _MOST_NAMED = 12
-STYLE: dict[Any, Any] = {"hatch.linewidth": 0.3}  # older matplotlib reads it only when the figure is saved
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Captions:
     footnote: str
 
 
-@rc_context(STYLE)
+@rc_context(HATCH)
 def draw(
     layout: Layout, outlines: Shapes, names: Sequence[str], classes: Sequence[Class], captions: Captions
 ) -> Figure:

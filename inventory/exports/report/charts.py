@@ -1,6 +1,7 @@
 """The report's bar charts of its lead pollutant: by month, and in the regions that matter most."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,6 +86,18 @@ def _with_legend(figure: Figure) -> Figure:
     (axes,) = figure.axes
     if len(axes.containers) > 1:
         labels = [style.wrapped(str(bars.get_label()), 18, 1) for bars in axes.containers]
-        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderpad": 0, "ncols": len(labels)}
-        axes.legend(axes.containers, labels, frameon=False, fontsize=style.TEXT_SIZE, handlelength=1, **place)
+        place: dict[str, Any] = {
+            "loc": "lower left",
+            "bbox_to_anchor": (0, 1),
+            "borderpad": 0,
+            "ncols": len(labels),
+        }
+        axes.legend(
+            [bars[0] for bars in axes.containers],
+            labels,
+            frameon=False,
+            fontsize=style.TEXT_SIZE,
+            handlelength=1,
+            **place,
+        )
     return style.finished(figure)

@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from inventory.exports.files import written_whole
-from inventory.exports.maps import save_map
+from inventory.exports.pictures import save_figure
 from inventory.exports.report import analysis, charts, quality, results, summary, wording
 from inventory.exports.report.data import DRAWS, SEED, ReportData
 from inventory.exports.report.example import worked_example
@@ -117,5 +117,5 @@ def _product() -> str:
 def _embedded(figure: Figure, kind: str = "svg") -> str:
     with tempfile.TemporaryDirectory() as folder:
         picture = Path(folder) / f"picture.{kind}"
-        save_map(figure, picture)
+        save_figure(figure, picture)
         return f"data:{_MEDIA_TYPES[kind]};base64,{base64.b64encode(picture.read_bytes()).decode('ascii')}"

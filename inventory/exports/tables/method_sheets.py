@@ -117,7 +117,11 @@ def measures(result: Result, chosen: Mask) -> Rows:
     )
     for measure in measures_in_view(result.calculation, chosen):
         covered = (measure.regions, measure.sources, measure.materials, measure.months)
-        about = [measure.entry, measure.kind, *("; ".join(map(str, names)) or "all" for names in covered)]
+        about: list[Cell] = [
+            measure.entry,
+            measure.kind,
+            *("; ".join(map(str, names)) or "all" for names in covered),
+        ]
         amounts: dict[str, tuple[Cell, ...]] = {
             name: (amount.value, "kg" if name == "mass" else "1", amount.low, amount.high, amount.sd)
             for name, amount in measure.amounts.items()

@@ -90,7 +90,7 @@ def _read_window(path: Path, window: Window) -> Floats:
             )
         if values.max() == np.inf:
             raise InputError("the raster has infinite weights")
-        return values
+        return np.asarray(values)
 
 
 @contextmanager

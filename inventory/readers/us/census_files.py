@@ -165,7 +165,8 @@ def _county_table(file: CensusFile, path: Path, sheets: Sequence[str], encoding:
     """The first sheet that is the table as published."""
     counties = {code: name for code, name in county_names(file.year).items() if code[:2] not in file.omits}
     errors = []
-    for sheet in sheets or [None]:
+    candidates: Sequence[str | None] = sheets or [None]
+    for sheet in candidates:
         problems = Problems(f"{path} is not the Census Bureau's table as published")
         try:
             counts = _read_sheet(file, path, sheet, encoding, counties, problems)

@@ -1,8 +1,9 @@
-"""Saves a map as PNG, SVG or PDF."""
+"""Saves a map or a chart as PNG, SVG or PDF."""
 
 import warnings
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -11,20 +12,20 @@ from PIL import Image
 
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
-from inventory.exports.maps.drawing import STYLE
 from inventory.notices import notify
 
-# Without a date in it, the same map gives the same bytes.
+# Without a date in it, the same figure gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_KEEP_TEXT = {"svg.fonttype": "none", "svg.hashsalt": "map", "pdf.fonttype": 42}
+HATCH: dict[Any, Any] = {"hatch.linewidth": 0.3}  # older matplotlib reads it only when the figure is saved
+_KEEP_TEXT: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "map", "pdf.fonttype": 42}
 
 
-def save_map(figure: Figure, path: Path) -> None:
+def save_figure(figure: Figure, path: Path) -> None:
     """The suffix chooses the format. In SVG and PDF, text stays text."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _METADATA:
-        raise InputError(f"a map's name must end in .png, .svg or .pdf, which {path.name} does not")
-    settings = matplotlib.rc_context(STYLE | _KEEP_TEXT)
+        raise InputError(f"a picture's name must end in .png, .svg or .pdf, which {path.name} does not")
+    settings = matplotlib.rc_context(HATCH | _KEEP_TEXT)
     with written_whole(path) as staged, settings, warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always")
         if kind == "png":
@@ -35,11 +36,13 @@ def save_map(figure: Figure, path: Path) -> None:
         if "missing from font" not in str(remark.message):
             warnings.warn(remark.message, stacklevel=2)
         elif kind != "svg":
-            notify("The map's font lacks some of its letters. An SVG file uses the viewer's fonts instead.")
+            notify(
+                "The picture's font lacks some of its letters. An SVG file uses the viewer's fonts instead."
+            )
 
 
 def _save_png(figure: Figure, path: Path) -> None:
-    """A map has a dozen colours and the blends at their edges, so a palette cuts its size by half or more."""
+    """A figure has a dozen colours and the blends at their edges, so a palette at least halves its size."""
     drawn = BytesIO()
     figure.savefig(drawn, format="tiff", dpi="figure")
     with Image.open(drawn) as image:

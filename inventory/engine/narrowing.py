@@ -1,3 +1,0 @@
-from inventory.engine.recipes.narrowing import narrowed
-
-__all__ = ["narrowed"]
