@@ -39,6 +39,9 @@ def run_line(cli, line):
 def test_the_examples_run(page, cli, write, request):
     if any(NEEDS_CENSUS.search(text) for _, _, text in examples(page)):
         request.getfixturevalue("shared")
+    if "municipalities-2011" in page.read_text("utf-8"):
+        for published in (request.getfixturevalue("shared") / "data" / "south-africa").iterdir():
+            Path(published.name).symlink_to(published)
     printed, names = "", {}
     for mark, language, text in examples(page):
         if mark.startswith("file: "):

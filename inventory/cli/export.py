@@ -12,6 +12,7 @@ from inventory.cli.options import (
     PollutantOption,
     RegionOption,
     RunArgument,
+    SourceOption,
     UnitOption,
 )
 from inventory.cli.output import say
@@ -28,9 +29,7 @@ def export(
     ] = None,
     region: RegionOption = None,
     pollutant: PollutantOption = None,
-    source: Annotated[
-        list[str] | None, typer.Option(help="Only this source, by its name in the recipe. May be repeated.")
-    ] = None,
+    source: SourceOption = None,
     unit: UnitOption = None,
     level: Annotated[
         str | None,

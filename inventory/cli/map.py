@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from inventory.cli.database import get_run, open_project
-from inventory.cli.options import AgainstOption, RegionOption, RunArgument, UnitOption
+from inventory.cli.options import AgainstOption, RegionOption, RunArgument, SourceOption, UnitOption
 from inventory.cli.output import say
 
 
@@ -17,9 +17,7 @@ def map(
     pollutant: Annotated[str, typer.Option(help="The pollutant to show, by code or name.")],
     against: AgainstOption = None,
     region: RegionOption = None,
-    source: Annotated[
-        list[str] | None, typer.Option(help="Only this source, by its name in the recipe. May be repeated.")
-    ] = None,
+    source: SourceOption = None,
     level: Annotated[str | None, typer.Option(help="Add regions up to this level, such as state.")] = None,
     per: Annotated[
         str | None, typer.Option(help="Divide by km2, or by an input such as rural_population.")

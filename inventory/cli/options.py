@@ -24,6 +24,12 @@ PollutantOption = Annotated[
     list[str] | None,
     typer.Option("--pollutant", metavar="POLLUTANT", help="Only this pollutant. May be repeated."),
 ]
+SourceOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--source", metavar="SOURCE", help="Only this source, by its name in the recipe. May be repeated."
+    ),
+]
 UnitOption = Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="Such as t, kg or short_ton.")]
 ByOption = Annotated[
     list[str] | None,

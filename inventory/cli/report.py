@@ -6,7 +6,14 @@ from typing import Annotated
 import typer
 
 from inventory.cli.database import get_run, open_project
-from inventory.cli.options import AgainstOption, PollutantOption, RegionOption, RunArgument, UnitOption
+from inventory.cli.options import (
+    AgainstOption,
+    PollutantOption,
+    RegionOption,
+    RunArgument,
+    SourceOption,
+    UnitOption,
+)
 
 
 def report(
@@ -17,10 +24,7 @@ def report(
     region: RegionOption = None,
     pollutant: PollutantOption = None,
     unit: UnitOption = None,
-    source: Annotated[
-        list[str] | None,
-        typer.Option("--source", metavar="SOURCE", help="Only this source. May be repeated."),
-    ] = None,
+    source: SourceOption = None,
 ) -> None:
     """Write a report as one self-contained HTML page."""
     project = open_project(ctx)

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import engine, explorer, follow_up, gridding, world
+from tests.benchmarks import engine, explorer, follow_up, gridding, weighted_grid, world
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -27,6 +27,7 @@ BENCHMARKS = {
         follow_up.streaming,
         explorer.explorer,
         gridding.gridding,
+        weighted_grid.weighted_grid,
     )
 }
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from inventory.api.analysis.charting import charted_pollutants, place_of
+from inventory.api.analysis.charting import charted_pollutants, place_and_time
 from inventory.api.analysis.declared_breaks import declared_breaks
 from inventory.api.arguments import FilePath, Names, groups, names
 from inventory.api.outputs.tables import plain
@@ -90,12 +90,11 @@ def _waterfall(
 
     charted = charted_pollutants(found.totals, other.calculation, pollutants)
     years = base.calculation.year, other.calculation.year
-    when = str(years[0]) if years[0] == years[1] else f"{years[0]} to {years[1]}"
     return draw_waterfall(
         found,
         charted,
         (base.name, other.name) if base.name != other.name else (base.label, other.label),
         title=f"Why {next(iter(charted.values())) if len(charted) == 1 else 'emissions'} changed",
-        subtitle=f"{other.calculation.title}. {place_of(other.calculation, regions)}, {when}",
+        subtitle=f"{other.calculation.title}. {place_and_time(other.calculation, regions, years)}",
         footnotes=notes,
     )

@@ -25,7 +25,14 @@ def charted_pollutants(table: pd.DataFrame, calculation: Calculation, named: Seq
     return {code: calculation.catalogue.label(code) for code in codes}
 
 
-def place_of(calculation: Calculation, regions: Sequence[str]) -> str:
+def place_and_time(calculation: Calculation, regions: Sequence[str], years: Sequence[int]) -> str:
+    """`North Carolina, 2020 to 2023`. A place that the run's title names is not repeated."""
+    when = str(years[0]) if years[0] == years[-1] else f"{years[0]} to {years[-1]}"
+    place = _place_of(calculation, regions)
+    return when if place in calculation.title else f"{place}, {when}"
+
+
+def _place_of(calculation: Calculation, regions: Sequence[str]) -> str:
     """`North Carolina`: the names of the regions asked for, or of those that the run covers."""
     geography = calculation.geography
     with collect_notices():  # the table's own notices say how the names were read

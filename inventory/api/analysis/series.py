@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from inventory.api.analysis.charting import charted_pollutants, place_of
+from inventory.api.analysis.charting import charted_pollutants, place_and_time
 from inventory.api.analysis.declared_breaks import declared_breaks
 from inventory.api.arguments import FilePath, Names, groups, names
 from inventory.api.outputs.tables import plain
@@ -102,13 +102,12 @@ def _plot(
     from inventory.exports.charts.series import draw_series
     from inventory.exports.pictures import save_figure
 
-    last, years = series[-1].calculation, found.years
-    span = f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])
+    last = series[-1].calculation
     figure = draw_series(
         found,
         charted_pollutants(found.table, last, pollutants),
         title=last.title,
-        subtitle=f"{place_of(last, regions)}, {span}",
+        subtitle=place_and_time(last, regions, found.years),
         against=against or "",
     )
     save_figure(figure, path)

@@ -139,7 +139,7 @@ def _note_measured_mix(source: Source, selection: Selection, served: Sequence[Ap
             for material in burning.values()
             for factor in measured[code].get("whole", [])
         )
-        if theirs and code in MAIN_POLLUTANTS:
+        if theirs and code in MAIN_POLLUTANTS and abs(ours / theirs - 1) > 0.1:
             ratios[code] = ours / theirs
     if ratios:
         notify(
