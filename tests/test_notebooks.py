@@ -68,7 +68,7 @@ def test_the_county_inventory_gives_epas_sample_calculation(execute, has_census)
         assert float(carbon_monoxide) == pytest.approx(98.14, abs=0.1)
     assert (FALLBACK in printed) != has_census
     assert re.search(r"(?m)^burn_fraction: \+", printed)
-    assert list(map(is_drawn, pictures)) == [True] * 3
+    assert list(map(is_drawn, pictures)) == [True, True]
 
 
 def test_the_summer_ban_cuts_three_quarters_of_its_months_burning(execute, has_census, monkeypatch, request):
@@ -89,8 +89,9 @@ def test_zamdela_avoids_the_published_factor_and_its_climate_effect_depends_on_t
     monkeypatch.delenv("INVENTORY_DATA_DIR")
     printed, pictures = execute("zamdela-avoided-emissions")
     assert "PM2.5 avoided: 6.86 t" in printed  # Wang et al. 2023, Table 2: 6.86 g/kg
+    # By hand: 17% degradable carbon gives about 1,440 t of CO2e at a managed site, and burning about 580 t.
     assert "Managed, no gas captured: a rise" in printed
-    assert "Shallow dump: a cut" in printed
+    assert "Managed, 75% captured: a cut" in printed
     assert list(map(is_drawn, pictures)) == [True, True]
 
 

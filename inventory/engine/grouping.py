@@ -74,11 +74,6 @@ class Grouping:
         ]
         self.shape = (int(self._place.max(initial=-1)) + 1, len(self._parts), 12 if "month" in self.by else 1)
 
-    def total(self, burning: Sequence[BurnedMass], weights: Sequence[Floats]) -> Floats:
-        from inventory.engine.emissions import total_emissions
-
-        return total_emissions(self, burning, weights)
-
     def sum_regions(self, burned: BurnedMass) -> GroupedMass:
         """Add up each place's regions that have the same shares, and the months unless they are a group."""
         count = len(burned.shares)

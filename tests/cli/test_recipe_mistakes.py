@@ -55,7 +55,7 @@ material = "combined"
             'material = "combined"\n[[measures]]\nkind = "tax"',
             "measures[1].kind: expected 'ban'",
         ),
-        ("year = 2020", 'extends = "us-nei"', "did you mean `us-nei-2017`?"),
+        ("year = 2020", 'extends = "us-nei-17"', "did you mean `us-nei-2017`?"),
         ("year = 2020", 'extends = "mine.toml"', "cycle: mine.toml → mine.toml"),
     ],
 )

@@ -9,7 +9,8 @@ def test_report_writes_the_comparison_and_shows_both_runs_notices(cli, tmp_path)
     options = ("--against", "za-zamdela", "--pollutant", "CO", "--unit", "kg", "--region", "Zamdela")
     outcome = cli("report", "za-zamdela-wci", "wci.html", *options)
     assert (outcome.code, outcome.out) == (0, "")
-    assert "Landfill gas" in outcome.err
+    assert "the year are nominal" in outcome.err
+    assert "names no `landfill`" in outcome.err
     # Wang et al. 2023, Table 2: 31.6 g/kg, on 1,000 t.
     assert "carbon monoxide fall by 31,600 kg" in (tmp_path / "wci.html").read_text("utf-8")
 

@@ -120,3 +120,8 @@ def test_the_starters_measures_work_when_uncommented(cli, project, write, tmp_pa
         for recipe in ("demo-georgia", write("mine.toml", text))
     )
     assert after / before == pytest.approx((1 - 0.75 * 153 / 365) * (1 - 0.4))
+
+
+def test_a_scenario_is_not_told_of_inputs_that_its_baseline_left_unused(shared, project, write):
+    run = project.run(write("mine.toml", 'extends = "us-open-burning"\nregions = ["Delaware"]'))
+    assert [notice for notice in run.notices if "national_waste" in notice] == []

@@ -297,7 +297,10 @@ def wide_run(name, count):
         "burns",
         (applied("wood", "CO", 0.05),),
     )
-    calculation = Calculation("Wide", 2017, "t", place.content, np.arange(count), {}, (source,), (), {})
+    pollutants = {"CO": Pollutant("CO", "Carbon monoxide")}
+    calculation = Calculation(
+        "Wide", 2017, "t", place.content, np.arange(count), {}, (source,), (), pollutants
+    )
     return Result(calculation, (burning([1000.0] * count, [0] * count, [[1.0]]),), name=name), [place]
 
 

@@ -60,7 +60,7 @@ def test_the_interval_is_of_the_amount_avoided(client, valley):
     # and 0.2 − √(0.025 × 0.15 × 0.1). The amount avoided is 12 times the rate.
     answer = ask(client, "interval", BAN, pollutant="PM25-PRI").json()
     assert [answer["low"], answer["high"]] == pytest.approx([0.7643, 2.1676], rel=0.05)
-    assert "treats these as exact" in answer["notices"][0]
+    assert "treats these as exact" in " ".join(answer["notices"])
 
 
 def test_only_saving_writes_to_the_database(client, served, valley):

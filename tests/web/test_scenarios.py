@@ -178,7 +178,7 @@ def test_a_workbook_of_names_alone_is_a_list_of_regions(client, valley):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("town,compliance\nBrich,50%\n", "row 2: unknown region `Brich`"),
+        ("town,compliance\nAsh,50%\nBrich,50%\n", "row 3: unknown region `Brich`"),
         ("", "mine.csv"),
         (b"\0\1" * 50, "mine.csv"),
     ],

@@ -82,7 +82,9 @@ def _used_inputs(recipe: Recipe, loaded: LoadedRecipe) -> list[str]:
             # A misspelt name would leave the scenario equal to its baseline.
             raise InputError(f"inputs.{name}: no source uses it: {unknown('input', name, sorted(used))}")
     # What a scenario leaves unused of its baseline's inputs is no mistake.
-    if not loaded.own_inputs and (unused := [name for name in recipe.inputs if name not in used]):
+    if not (loaded.extends or loaded.own_inputs) and (
+        unused := [name for name in recipe.inputs if name not in used]
+    ):
         notify(
             f"No source uses these inputs, so they have no effect: {listing(unused)}. For `map "
             "--per`, add keep = true."

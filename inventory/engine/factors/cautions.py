@@ -72,7 +72,9 @@ def note_factors(source: Source, selections: Sequence[Selection], catalogue: Pol
             pollutants=["NOX"],
         )
     inferred = [f for f in source.factors if f.inferred and not (f.pollutant == "NOX" and f.relative_to)]
-    note(inferred, "estimated or inferred, not printed as a measured factor", caveat=True)
+    note([f for f in inferred if f.relative_to == "CO"], "estimated from CO, and not measured")
+    others = [f for f in inferred if f.relative_to != "CO"]
+    note(others, "estimated or inferred, not printed as a measured factor", caveat=True)
 
 
 def _pass_on_notices(source: Source, selection: Selection, served: Sequence[AppliedFactor]) -> None:

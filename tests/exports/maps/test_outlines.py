@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from inventory.api.explorer import Outlines, outlines_of
+from inventory.api.explorer import Area, Outlines
 from inventory.api.run import state_of
 
 
 def test_each_inset_is_named_and_frames_its_state(national):
-    outlines = outlines_of(national)
+    outlines = Area(national).outlines()
     assert [inset["name"] for inset in outlines.insets] == ["Alaska", "Hawaii", "Puerto Rico"]
     paths = outlines.paths("state")
     for inset, state in zip(outlines.insets, ("02", "15", "72"), strict=True):
