@@ -105,7 +105,7 @@ def _app() -> typer.Typer:
 
 def _tune_process() -> None:
     """Imports make many objects and no garbage, so collecting during them and at exit only costs time."""
-    gc.set_threshold(200_000, 30, 30)
+    gc.set_threshold(1_000_000, 30, 30)
     atexit.register(gc.freeze)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.benchmarks.timing import INVENTORY, side_by_side, timed, verdicts
 
-LEAST_SPEEDUP = 2
+LEAST_SPEEDUP = 4
 MOST_DIFFERENCE = 0.001  # of a pollutant's largest cell
 COUNTIES, POLLUTANTS = 3108, 51
 SHAPES = "cb_2016_us_county_500k.shp"

@@ -1,18 +1,33 @@
 """Tables as CSV text, quickly, and with users' text safe to open in a spreadsheet."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from inventory.model.arrays import Floats
 
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 _NUMBER = r"^[-+]?\d+\.?\d*$"
 _ROWS_AT_ONCE = 50_000  # few enough to stay in the processor's cache
+_THREADS = 2
+_MOST_PENDING = 6
+
+
+class _Labels(NamedTuple):
+    positions: NDArray[Any]  # each row's, among the texts
+    texts: pa.Array
+
+
+_Part: TypeAlias = str | _Labels | Floats  # text that is the same in every row, or a column
 
 
 def spreadsheet_safe(text: str) -> str:
@@ -25,38 +40,74 @@ def csv_bytes(frames: Iterable[pd.DataFrame]) -> Iterator[memoryview]:
     frames = iter(frames)
     first = next(frames)
     yield memoryview(",".join(_fields(pa.array(map(str, first.columns))).to_pylist()).encode() + b"\n")
-    for frame in chain([first], frames):
-        columns = [_encoded(column) for _, column in frame.items()]
-        for start in range(0, len(frame), _ROWS_AT_ONCE):
-            *fields, last = (_texts(column.slice(start, _ROWS_AT_ONCE)) for column in columns)
-            ended = pc.binary_join_element_wise(last, "\n", "", null_handling="replace")
-            lines = pc.binary_join_element_wise(*fields, ended, ",", null_handling="replace")
-            _, offsets, text = lines.buffers()
-            yield memoryview(text)[: np.frombuffer(offsets, np.int32)[len(lines)]]
+    # Arrow releases the interpreter's lock, so threads can format rows while the next frame is calculated.
+    pending: deque[Future[memoryview]] = deque()
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for frame in chain([first], frames):
+            parts = _parts_of_lines(frame)
+            for start in range(0, len(frame), _ROWS_AT_ONCE):
+                pending.append(pool.submit(_lines, parts, slice(start, start + _ROWS_AT_ONCE)))
+                if len(pending) > _MOST_PENDING:
+                    yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
 
 
-def _encoded(column: "pd.Series[Any]") -> pa.Array:
+def _parts_of_lines(frame: pd.DataFrame) -> list[_Part]:
+    """What is joined to make each line. Commas and constant columns are added to the labels before them."""
+    parts: list[_Part] = []
+    for position, (_, column) in enumerate(frame.items(), 1):
+        for part in (_encoded(column), "," if position < frame.shape[1] else "\n"):
+            last = parts[-1] if parts else None
+            if isinstance(part, str) and isinstance(last, str):
+                parts[-1] = last + part
+            elif isinstance(part, str) and isinstance(last, _Labels):
+                parts[-1] = last._replace(texts=pc.binary_join_element_wise(last.texts, part, ""))
+            else:
+                parts.append(part)
+    # At least one part must have a cell for each row.
+    if isinstance(only := parts[0], str) and len(parts) == 1:
+        return [_Labels(np.zeros(len(frame), np.int8), pa.array([only]))]
+    return parts
+
+
+def _encoded(column: "pd.Series[Any]") -> _Part:
     """Floats as they are, and all else as positions among its distinct fields."""
     if column.dtype.kind == "f":
-        return pa.array(column.to_numpy(np.float64, na_value=np.nan), from_pandas=True)
+        return column.to_numpy(np.float64, na_value=np.nan)
     values = column.array if isinstance(column.dtype, pd.CategoricalDtype) else pd.Categorical(column)
     assert isinstance(values, pd.Categorical)
     texts = pa.array(values.categories.astype("str"), pa.string())
-    texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
-    return pa.DictionaryArray.from_arrays(
-        pa.array(values.codes, mask=values.codes < 0), _fields(texts), safe=False
-    )
+    texts = _fields(texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts)
+    if (missing := values.codes < 0).any():
+        return _Labels(
+            np.where(missing, len(texts), values.codes.astype(np.int64)),
+            pa.concat_arrays([texts, pa.array([""])]),
+        )
+    return str(texts[0].as_py()) if len(texts) == 1 else _Labels(values.codes, texts)
 
 
-def _texts(column: pa.Array) -> pa.Array:
-    if isinstance(column, pa.DictionaryArray):
-        return column.dictionary_decode()
-    texts = column.cast(pa.string())
+def _lines(parts: Sequence[_Part], rows: slice) -> memoryview:
+    texts = [
+        part
+        if isinstance(part, str)
+        else part.texts.take(part.positions[rows])
+        if isinstance(part, _Labels)
+        else _numbers(part[rows])
+        for part in parts
+    ]
+    lines = pc.binary_join_element_wise(*texts, "", null_handling="replace")
+    _, offsets, text = lines.buffers()
+    return memoryview(text)[: np.frombuffer(offsets, np.int32)[len(lines)]]
+
+
+def _numbers(values: Floats) -> pa.Array:
+    texts = pa.array(values, from_pandas=True).cast(pa.string())
+    if not (values == np.floor(values)).any():
+        return texts
     # A whole number keeps its point, so that readers which guess types see a column of floats.
     whole = pc.ascii_is_decimal(pc.ascii_ltrim(texts, "-"))
-    return (
-        pc.if_else(whole, pc.binary_join_element_wise(texts, ".0", ""), texts) if whole.true_count else texts
-    )
+    return pc.if_else(whole, pc.binary_join_element_wise(texts, ".0", ""), texts)
 
 
 def _fields(texts: pa.Array) -> pa.Array:

@@ -171,6 +171,8 @@ def _without_own_parts(
 ) -> tuple[Table, dict[str, str]]:
     """Take out a row that repeats a region as its own only part, and give the level that the row adds."""
     codes, parents = _codes(table, columns["region"]), texts(table, columns.get("parent"))
+    if not any(map(str.__eq__, codes, parents)):
+        return table, {}
     rows, parts = Counter(codes), Counter(parents)
     pairs = zip(codes, parents, strict=True)
     own = np.array([code == parent and rows[code] == 2 and parts[code] == 1 for code, parent in pairs], bool)
