@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from inventory.engine.activity.labels import match_rows
 from inventory.engine.activity.row_ranges import is_range_heading
 from inventory.engine.measures.people import People, people_affected
 from inventory.engine.results.notices import notices_that_apply
+from inventory.engine.uncertainty.intervals import STATED_ONLY
 from inventory.errors import InputError, Problems, counted, unknown
 from inventory.exports.maps.outlines import Outlines
 from inventory.model.activity import Activity
@@ -24,9 +25,11 @@ from inventory.model.regions import NO_REGION
 from inventory.notices import Notice, collect_notices, notify
 
 __all__ = [
+    "STATED_ONLY",
     "Area",
     "Outlines",
     "facts_of",
+    "identity_of",
     "levels_of",
     "people_of",
     "regions_of_measure",
@@ -56,6 +59,14 @@ def facts_of(run: Run) -> dict[str, Any]:
         "measure_count": _entry_count(run),
         "has_boundaries": state.boundaries() is not None,
     }
+
+
+def identity_of(project: Project, reference: str) -> Hashable | None:
+    """What tells the stored run `name` or `name@version` from any other, or None if there is no such run."""
+    records = [
+        r for r in repository_of(project).store.runs() if reference in (r.name, f"{r.name}@{r.version}")
+    ]
+    return max(records, key=lambda record: record.version, default=None)
 
 
 def levels_of(run: Run) -> dict[str, str]:

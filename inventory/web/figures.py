@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from inventory import Run
-from inventory.api.explorer import Area, people_of
+from inventory.api.explorer import STATED_ONLY, Area, people_of
 from inventory.errors import listing
 from inventory.notices import collect_notices, notify
 from inventory.web.bodies import ExplainQuestion, PreviewQuestion, Question, TargetQuestion, View
@@ -41,7 +41,12 @@ def preview(base: Run, scenario: Run, question: PreviewQuestion) -> dict[str, An
 
 def interval(base: Run, scenario: Run, question: Question) -> dict[str, Any]:
     """The 95% interval of the total avoided."""
-    uncertainty = scenario.uncertainty(against=base, **_filters(question))
+    with collect_notices() as raised:
+        uncertainty = scenario.uncertainty(against=base, **_filters(question))
+    # Every interval has this limit, and the page lists it with the others.
+    notify(*(notice for notice in raised if notice != STATED_ONLY))
+    if STATED_ONLY in raised:
+        notify(STATED_ONLY, caveat=True)
     if uncertainty.fixed:
         notify(
             "The 95% interval treats these as exact, because no uncertainty is stated for them: "

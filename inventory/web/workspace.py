@@ -7,7 +7,7 @@ from threading import RLock, Thread
 from typing import Generic, TypeVar
 
 from inventory import Project, Run
-from inventory.api.explorer import Area, Outlines
+from inventory.api.explorer import Area, Outlines, identity_of
 from inventory.errors import InputError
 from inventory.web.bodies import MOST_COMPARED, Scenario, View
 
@@ -51,12 +51,9 @@ class Workspace:
         """A stored run, by `name` or `name@version`."""
         with self.project() as project:
             # Asked afresh, since the command line can add, delete or rename runs while the page is open.
-            stored = {}
-            for row in project.runs().sort_values("version").itertuples(index=False):
-                stored[str(row.name)] = stored[f"{row.name}@{row.version}"] = tuple(row)
-            if reference not in stored:
+            if (identity := identity_of(project, reference)) is None:
                 return project.get(reference)
-            return self._runs.get(stored[reference], lambda: project.get(reference))
+            return self._runs.get(identity, lambda: project.get(reference))
 
     def first_baseline(self) -> str | None:
         """The name that was stored first. Later runs tend to be its scenarios."""

@@ -57,6 +57,8 @@ class CommonRegions:
 
     def joined(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table of emissions with one row for each joined area."""
+        if not self._code:
+            return table
         groups = list(table.columns[: list(table).index("emissions")])
         places = [name for name in groups if f"{name}_name" in table and table[name].isin(self._code).any()]
         if not places:

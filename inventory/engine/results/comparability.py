@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from inventory.engine.emissions import total_emissions
 from inventory.engine.grouping import Grouping
@@ -71,8 +72,9 @@ def _alike_before_measures(base: Result, other: Result) -> bool:
     left, right = base.calculation, other.calculation
     if list(map(make_up, left.sources)) != list(map(make_up, right.sources)):
         return False
-    row_of = {code: row for row, code in enumerate(right.geography.codes[right.regions])}
-    rows = np.array([row_of.get(code, -1) for code in left.geography.codes[left.regions]])
+    codes, other_codes = (each.geography.codes[each.regions] for each in (left, right))
+    is_same = np.array_equal(codes, other_codes)
+    rows = np.arange(len(codes)) if is_same else pd.Index(other_codes).get_indexer(pd.Index(codes))
     return all(
         np.allclose(ours.mass_kg[rows >= 0], theirs.mass_kg[rows[rows >= 0]], rtol=1e-9, equal_nan=True)
         for ours, theirs in zip(base.burning, other.burning, strict=True)

@@ -88,7 +88,7 @@ def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFra
     groups = [name for name in groups if name not in names]
     labels = [*groups, "unit", *names]
     if _same_rows(baseline, scenario, groups):
-        table = baseline[labels].reset_index(drop=True)
+        table = baseline
         positions: list[Indices] = [np.arange(len(table))] * 2
     else:
         stacked = pd.concat([baseline[labels], scenario[labels]], ignore_index=True)
@@ -104,7 +104,8 @@ def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFra
     change[np.abs(change) <= 1e-12 * np.abs(values[0])] = 0  # rounding, from summing in another order
     percent = np.divide(100 * change, values[0], out=np.where(change == 0, 0.0, np.nan), where=values[0] != 0)
     numbers = {"baseline": values[0], "scenario": values[1], "change": change, "change_percent": percent}
-    table = table.assign(**numbers)[[*groups, *numbers, "unit", *names]]
+    order = [*groups, *numbers, "unit", *names]
+    table = pd.DataFrame({name: numbers[name] if name in numbers else table[name].array for name in order})
     notes = np.select(
         [~found[1], ~found[0], np.isnan(change), (coverage < 1).any(axis=0)],
         [*ONE_SIDED, UNKNOWN, "factors cover part of the mass"],

@@ -27,6 +27,7 @@ from inventory.progress import track
 FEWEST_DRAWS = 40  # fewer leave no draw outside a 95% interval
 _SAMPLES_HELD = 30_000_000
 _NUMBERS_PER_STEP = 2_000_000
+STATED_ONLY = "The intervals reflect only the stated ranges and standard deviations, and nothing else."
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ def simulate(
 
     if len(known):
         notify(
-            "The intervals reflect only the stated ranges and standard deviations, and nothing else."
+            STATED_ONLY
             if generator.first_drawn
             else "No uncertainty is stated, so the intervals have no width. That is not certainty."
         )

@@ -49,7 +49,7 @@ class Outlines:
         self.insets: list[dict[str, Any]] = [
             {
                 "name": inset.name,
-                "scale": inset.scale,
+                "scale": round(inset.scale, 6),
                 "x": x,
                 "y": y,
                 "width": right - x,

@@ -140,5 +140,7 @@ export function describeEntry({ kind, regions, from, source, optional, ...terms 
     return `${{ start: "from", end: "to" }[key] ?? readable(key).toLowerCase()} ${String(text).replaceAll(" %", "%")}`;
   };
   const said = Object.entries(terms).filter(([key, value]) => !(key === "coverage" && value === "100 %"));
-  return [`${capitalised(kind)} ${where}`, ...said.map(term)].join(" · ");
+  const isDate = ([key]) => key === "start" || key === "end";
+  const period = ["start", "end"].filter((key) => key in terms).map((key) => term([key, terms[key]]));
+  return [`${capitalised(kind)} ${where}`, ...said.filter((entry) => !isDate(entry)).map(term), period.join(" ")].filter(Boolean).join(" · ");
 }

@@ -2,7 +2,7 @@
 
 import { byId, element, fill } from "../core/dom.js";
 import { COMMON_UNITS, prose } from "../core/format.js";
-import { choice, clearError, openDialog, setErrorIn, showError, startWaiting, stopWaiting } from "../core/messages.js";
+import { choice, clearError, confirmDone, openDialog, setErrorIn, showError, startWaiting, stopWaiting } from "../core/messages.js";
 import { Regions } from "../core/regions.js";
 import { get, latestOnly, post } from "../core/server.js";
 import { state, update, watch } from "../core/state.js";
@@ -83,7 +83,7 @@ function show({ baseline, stored }, { view, keepMeasures, title }) {
   const named = measures.flatMap((measure) => measure.regions);
   const isInView = state.area && named.every((code) => regions.covers([state.area], code));
   if (!view && named.length && !isInView && !measures.some(({ everywhere }) => everywhere)) wanted.area = regions.around(named);
-  if (wanted.area && !regions.has(wanted.area)) showError(new Error(`This baseline has no region “${wanted.area}”, so all of it is shown.`));
+  if (wanted.area && !regions.has(wanted.area)) confirmDone("This baseline lacks the chosen area, so all of it is shown.");
 
   revealExplorer();
   update({ baseline, regions, saved, preview: null, outlines: null, borders: {}, ...usableView(wanted, baseline, regions), ...work });

@@ -26,7 +26,8 @@ export function startClimate() {
         const figure = element("dd", { class: "figure", id: `climate-${name}` }, element("b", {}, signed(co2e)));
         return element("div", { class: name }, element("dt", {}, TERMS[name]), figure, note && element("dd", { class: "hint" }, prose(note)));
       };
-      finish(`Change in ${unitName(asked.unit)} of CO2e (${potentials}, 100 years). A cut is negative.`, terms.map(term), notices);
+      const unsaid = notices.filter((notice) => !terms.some(({ note }) => note && notice.includes(note)));
+      finish(`Change in ${unitName(asked.unit)} of CO2e (${potentials}, 100 years). A cut is negative.`, terms.map(term), unsaid);
     },
     failed: (error) => finish(`It is unknown. ${error.message}`, [], []),
   });
