@@ -233,6 +233,10 @@ class Geography:
             return (
                 f"`{text}` fits {len(found)} regions: {listing(map(self.full_label, found))}; give its code"
             )
+        for parts in filter(None, (pattern.fullmatch(text) for pattern in _CODE_AND_NAME)):
+            if parts["code"] in self.position and self.candidates(parts["name"]):
+                coded = self.label(self.position[parts["code"]])
+                return f"in `{text}`, the code and the name disagree: the code is that of {coded}"
         if re.search(r"\d", text) or len(self) > 20_000:
             hint = "; it is no code in force in this year" if self.successions else ""
             return f"unknown region `{text}`{hint}"

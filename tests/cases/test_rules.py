@@ -82,7 +82,7 @@ def test_local_numbers_are_not_taken_for_states(read_input):
 
 
 def test_a_code_and_a_name_that_disagree_are_refused(read_bans):
-    with pytest.raises(InputError, match="unknown region `10001: Sussex`"):
+    with pytest.raises(InputError, match="disagree: the code is that of Kent County"):
         read_bans("region\n10001: Sussex\n", "Delaware")
 
 
@@ -237,3 +237,7 @@ def test_points_that_may_group_thousands(read_input):
     assert "may mean 12345" in read_input(table, PEOPLE).said
     assert read_input(table, PEOPLE + ', decimal = ","') == ({"AA": 12345, "BB": 980}, "")
     assert read_input(table.replace("980", "9.8"), PEOPLE) == ({"AA": 12.345, "BB": 9.8}, "")
+
+
+def test_a_row_of_units_may_repeat_the_headings_unit(read_input):
+    assert read_input("region,waste (t/year)\n,t/year\nAA,2\nBB,3\n", WASTE) == ({"AA": 2, "BB": 3}, "")

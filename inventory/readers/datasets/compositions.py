@@ -52,6 +52,8 @@ def read_composition(path: Path, **table_options: Any) -> Composition:
         notify(f"{table.origin}: `{columns.pop('degradable')}` holds words, not shares, and is not read.")
     chosen = table_options.get("where") or ()
     regions, region_columns = row_regions(table, columns.values(), chosen)
+    spellings: dict[str, str] = {}
+    regions = np.array([spellings.setdefault(region.casefold(), region) for region in regions], object)
     if len(set(regions)) > 1 and _is_one_mix(table, columns):
         notify(
             f"{table.origin}: the rows make up one composition together, so `{region_columns[-1]}` is not "

@@ -140,7 +140,7 @@ def _with_units(headers: list[Header], cells: list[str], below: Row) -> list[Hea
     merged = []
     for name, cell, under in zip(names, cells, below, strict=False):
         unit = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]") else cell
-        if is_blank(unit):
+        if is_blank(unit) or (unit and unit == split_unit(name)[1]):
             merged.append(name)
         elif _is_unit(unit) and name and not split_unit(name)[1] and (readings(under) or is_blank(under)):
             merged.append(f"{name} ({unit})")

@@ -109,3 +109,8 @@ def test_the_ipccs_columns(components_of):
     )
     with pytest.raises(InputError, match="did you mean `garden`"):
         components_of(f"{header}leaves,1,,,gardn\n")
+
+
+def test_a_region_is_one_in_any_case(components_of):
+    components = components_of("region,material,fraction\nNORTH,paper,0.4\nNorth,food,0.6\nSouth,paper,1\n")
+    assert [(c.region, c.fraction) for c in components] == [("NORTH", 0.4), ("NORTH", 0.6), ("South", 1)]
