@@ -234,3 +234,15 @@ def test_the_rural_share_against_national_reports(shared, project, write, party,
     assert f" {emitted(run)['CH4'] / reported:.0f} times {words}" in VALIDATION.read_text("utf-8").replace(
         "\n", " "
     )
+
+
+def test_own_regions_without_a_country_are_told_to_name_one(cli, write):
+    write("towns.csv", "region,population\nAsh,100\nBirch,200")
+    recipe = """
+        extends = "ipcc-2006"
+        geography = "towns.csv"
+        inputs.population = { from = "towns.csv", unit = "person" }
+    """
+    outcome = cli("run", write("towns.toml", recipe))
+    assert outcome.code == 2
+    assert 'add it to `geography`, as in within = "Nigeria"' in outcome.err

@@ -151,6 +151,7 @@ class DatasetFinder:
             return self._boundaries(reference, year, geography, options)
         if kind in _BY_REGION:
             options["geography"] = geography
+        library.check_geography(kind, reference, geography)
         return self.find(kind, reference, year, geography.within, **options)
 
     def _boundaries(
