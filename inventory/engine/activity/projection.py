@@ -78,7 +78,10 @@ def no_rows(table: Activity, year: int) -> str:
     held = [] if table.years is None else np.unique(table.years[~np.isnan(table.years)]).tolist()
     cure = "choose with `year =`"
     if held and year > held[-1]:
-        cure = f'to project from {held[-1]:g}, give the input a rate such as growth = "1 %/year", or {cure}'
+        return (
+            f"the table has no rows for {year}, as its latest are for {held[-1]:g}; to project from "
+            f'{held[-1]:g}, give the input a rate such as growth = "1 %/year", or {cure}'
+        )
     return f"the table has no rows for {year}, only for {listing(f'{each:g}' for each in held)}; {cure}"
 
 
