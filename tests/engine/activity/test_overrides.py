@@ -186,3 +186,16 @@ def test_columns_that_are_no_range_of_the_input_only_get_a_warning(scenario, wri
     run = scenario("")
     assert lows(run) == pytest.approx([100, 300, 600])
     assert "`people` has no range" in " ".join(run.notices)
+
+
+def test_an_override_replaces_the_range_of_a_row(scenario, write):
+    write("rates.csv", "region,rate (t/person/year),low,high\nN1,1,0,2\nN2,1,0,2\nS1,1,0,2")
+    write("survey.csv", "region,rate (t/person/year),low,high\nN1,5,3,7")
+    run = scenario('inputs.rate = { from = "rates.csv", override = "survey.csv" }')
+    assert lows(run) == pytest.approx([100 * (3 + 2 * LOW), 300 * LOW, 600 * LOW], rel=0.02)
+
+
+def test_an_override_replaces_the_range_of_a_by_region_value(scenario, write):
+    write("survey.csv", "region,rate (t/person/year),low,high\nN1,5,3,7")
+    run = scenario(f'inputs.rate = {{ {RATE}, override = "survey.csv", by_region.N1 = {{ {RATE} }} }}')
+    assert lows(run)[0] == pytest.approx(100 * (3 + 2 * LOW), rel=0.02)

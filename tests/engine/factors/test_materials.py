@@ -91,3 +91,13 @@ def test_zamdelas_materials_are_mapped_to_the_ipccs(scenario):
 def test_a_level_named_category_stays_a_level(scenario, write):
     write("regions.csv", "region,parent,level\nA,,category\nN1,A,town\nN2,A,town\nS1,A,town")
     assert scenario("").emissions("category", pollutants="CO")["category"].tolist() == ["A"]
+
+
+def test_rounded_fractions_are_scaled_to_the_whole_mass(scenario, write):
+    write("mix.csv", "material,fraction\npaper,0.33\nplastic,0.33\npellets,0.33")
+    assert totals(scenario(""))["CO"] == pytest.approx((40 + 100 + 10) / 3)
+
+
+def test_nox_is_the_no_weighed_as_no2_plus_the_no2(scenario, write):
+    write("factors.csv", "material,pollutant,value,unit\nmixed,NO,3,g/kg\nmixed,NO2,1,g/kg")
+    assert totals(scenario(""))["NOX"] == pytest.approx(3 * 46 / 30 + 1, rel=1e-3)

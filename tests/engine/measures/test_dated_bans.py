@@ -226,3 +226,8 @@ def test_no_column_that_changes_the_meaning_is_ignored_in_silence(from_table, ta
 )
 def test_a_period_in_words(keys, words):
     assert describe_period(Measure(1, "ban", {}, **keys)) == words
+
+
+def test_a_ban_from_29_february_starts_on_the_28th_of_the_365_day_year(ash):
+    ban = {"kind": "ban", "compliance": 1, "start": "2020-02-29", "end": "2020-03-02"}
+    assert ash.with_measures([ban]).burned()["burned"].item() == pytest.approx(365 - 3)
