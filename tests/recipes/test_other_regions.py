@@ -129,3 +129,25 @@ def test_a_tyre_fire(project, write):
     assert run.burned("month")["burned"].tolist() == [0, 0, 50_000, *[0] * 9]
     assert emitted(run)["71432"] == pytest.approx(50_000 * 1526.39e-6)  # Table 2-1
     assert any("no PM or CO" in notice for notice in run.notices)
+
+
+def test_south_africas_boundary_file_gives_its_tree_with_the_metros_as_districts(shared, project, write):
+    folder = (shared / "data" / "south-africa").as_posix()
+    recipe = f"""
+        extends = "ipcc-2006"
+        year = 2011
+        [inputs.burners]
+        from = "{folder}/refuse-disposal-2011.csv"
+        column = "Own refuse dump"
+        unit = "person"
+        [geography]
+        from = "{folder}/municipalities-2011.topojson"
+        levels = {{ province = "PROVINCE", district = "DISTRICT", municipality = "CAT_B" }}
+        within = "ZAF"
+    """
+    run = project.run(write("za.toml", recipe))
+    total = run.emissions(pollutants="CO")["emissions"].item()
+    for level, count in (("province", 9), ("district", 52), ("municipality", 234)):
+        features = run.to_geodataframe(level=level, pollutants="CO")
+        assert features.geometry.notna().sum() == len(features) == count
+        assert features["CO"].sum() == pytest.approx(total)
