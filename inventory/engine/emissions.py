@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -82,7 +83,8 @@ def compute_emissions(
 ) -> Emissions:
     """The emissions on the published factors, with the gaps in those factors marked."""
     sources = [with_fossil_co2(source, potentials) for source in grouping.calculation.sources]
-    factors = [factor_matrix(source, pollutants, potentials) for source in sources]
+    weights = tuple((potentials or {}).items())
+    factors = [_published_matrix(source, tuple(pollutants), weights) for source in sources]
     kg = total_emissions(grouping, burning, factors)[..., 0]
     gases = [_gases(code, potentials) for code in pollutants]
     present = grouping.present(
@@ -106,6 +108,14 @@ def compute_emissions(
         known = np.ones(kg.shape) if with_needed is None else with_needed
     kg[(known == 0) & ((kg == 0) | (np.array(pollutants) == CO2E))] = math.nan
     return Emissions(kg, present, coverage if (coverage[present] < 1).any() else None)
+
+
+@lru_cache(maxsize=64)
+def _published_matrix(
+    source: Source, pollutants: tuple[str, ...], potentials: tuple[tuple[str, float], ...]
+) -> Floats:
+    """Remembered, since the scenarios of one baseline share their sources."""
+    return factor_matrix(source, pollutants, dict(potentials))
 
 
 def _gases(pollutant: str, potentials: Mapping[str, float] | None) -> Mapping[str, float]:

@@ -1,6 +1,7 @@
 """Emissions and burned mass as tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from inventory.notices import collect_notices
 from inventory.progress import track
 
 _BLOCK_ROWS = 500_000
+_MOST_REMEMBERED = 5_000
 
 
 def emission_table(
@@ -142,7 +144,16 @@ def to_table(
 
 
 def _categories(positions: Indices, texts: Texts) -> pd.Categorical:
-    return pd.Categorical.from_codes(positions, pd.Index(texts, dtype="str"), validate=False)
+    make = _remembered_type if len(texts) <= _MOST_REMEMBERED else _category_type
+    return pd.Categorical.from_codes(positions, dtype=make(tuple(texts)), validate=False)
+
+
+def _category_type(texts: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(texts, dtype="str"))
+
+
+# Scenarios of one baseline have the same labels, and pandas is slow to check them.
+_remembered_type = lru_cache(maxsize=32)(_category_type)
 
 
 def _is_sorted(keys: Sequence[Indices]) -> bool:

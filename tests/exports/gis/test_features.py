@@ -229,3 +229,15 @@ def test_a_notice_names_a_cas_number(districts):
     with collect_notices() as notices:
         run.to_geodataframe()
     assert "Their emissions in t: Benzene (71432) 2." in " ".join(notices)
+
+
+def test_a_metro_with_no_district_stands_in_at_that_level(districts, project, write):
+    name = districts().name
+    tree = "N,,province\nS,,province\nD,N,district\n01,D,town\n02,D,town\n03,S,town\n04,S,town"
+    write("tree.csv", f"region,parent,level\n{tree}")
+    recipe = f'extends = "{name}"\ngeography = "tree.csv"\nboundaries = "shapes.geojson"'
+    run = project.run(write("metros.toml", recipe))
+    frame = run.to_geodataframe(level="district", pollutants="CO")
+    assert sorted(frame["region"]) == ["03", "04", "D"]
+    assert frame.geometry.notna().all()
+    assert frame["CO"].sum() == pytest.approx(run.emissions(pollutants="CO")["emissions"].item())
