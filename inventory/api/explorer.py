@@ -118,7 +118,7 @@ class Area:
         self._geography = geography = calculation.geography
         self.regions = () if region is None else (region,)
         leaves = calculation.regions[calculation.select_regions(self.regions)]
-        self._scope = geography.with_ancestors(np.isin(np.arange(len(geography)), leaves))
+        self._scope = geography.with_ancestors(leaves)
         self._name = "this baseline"
         if region is not None:
             self._name = geography.names[geography.find(region, calculation.scope)[0]]

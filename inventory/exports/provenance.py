@@ -8,7 +8,6 @@ import numpy as np
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.model.arrays import Floats, Mask
-from inventory.model.measures import Measure
 from inventory.model.runs import DEFAULT, Calculation, Input, Source
 
 RECIPE = "the recipe"
@@ -56,20 +55,6 @@ def inputs_in_view(calculation: Calculation) -> list[Input]:
 
     hidden = needed(calculation.hidden_sources) - needed(calculation.sources)
     return [item for name, item in calculation.inputs.items() if name not in hidden]
-
-
-def measures_in_view(calculation: Calculation, chosen: Mask) -> list[Measure]:
-    """Those that apply to one of the chosen regions, and to a source that is not hidden."""
-    geography = calculation.geography
-    in_view = set(
-        geography.codes[geography.with_ancestors(geography.with_descendants(calculation.regions[chosen]))]
-    )
-    return [
-        measure
-        for measure in calculation.measures
-        if (not measure.regions or not in_view.isdisjoint(measure.regions))
-        and any(measure.reaches_source(source.name) for source in calculation.sources)
-    ]
 
 
 def compositions(source: Source, chosen: Mask) -> Iterator[tuple[str, Floats]]:

@@ -138,7 +138,7 @@ class Geography:
         chosen[np.fromiter(regions, np.int64)] = True
         return np.asarray(chosen[self.lineage].any(axis=0))
 
-    def with_ancestors(self, regions: Mask) -> Mask:
+    def with_ancestors(self, regions: Mask | Indices) -> Mask:
         """These regions and all that they lie in."""
         marked = np.zeros(len(self) + 1, bool)
         marked[self.lineage[:, regions]] = True

@@ -138,7 +138,17 @@ class Calculation:
     @cached_property
     def scope(self) -> Mask:
         """Over the geography: the run's regions and all that they lie in."""
-        return self.geography.with_ancestors(np.isin(np.arange(len(self.geography)), self.regions))
+        return self.geography.with_ancestors(self.regions)
+
+    def measures_in_view(self, chosen: Mask) -> list[Measure]:
+        """Those that apply to one of the chosen regions, and to a source that is not hidden."""
+        in_view = set(self.geography.codes[self.geography.with_ancestors(self.regions[chosen])])
+        return [
+            measure
+            for measure in self.measures
+            if (not measure.regions or not in_view.isdisjoint(measure.regions))
+            and any(measure.reaches_source(source.name) for source in self.sources)
+        ]
 
     def select_regions(self, names: Sequence[str]) -> Mask:
         """Over the run's regions: those within any of these codes or names. No names means all."""

@@ -72,11 +72,12 @@ def open_scenario(workspace: Workspace, reference: str) -> dict[str, Any]:
     with workspace.project():
         base = run.baseline
     if base is not None:
-        measures = [from_entry(entry, regions_of_measure(run, n)) for n, entry in enumerate(run.measures)]
+        covered = [regions_of_measure(run, position) for position in range(len(run.measures))]
+        measures = list(map(from_entry, run.measures, covered))
         if _same_emissions(run, base.with_measures([measure.as_entry() for measure in measures])):
             forms = [
-                measure.model_dump(exclude_none=True) | {"covered": regions_of_measure(run, n)}
-                for n, measure in enumerate(measures)
+                measure.model_dump(exclude_none=True) | {"covered": regions}
+                for measure, regions in zip(measures, covered, strict=True)
             ]
             return {**identify(run), "baseline": base.label, "measures": forms}
     notify(f"`{run.name}` is not a stored baseline with only measures added, so it opens as a baseline.")

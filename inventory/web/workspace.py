@@ -61,7 +61,7 @@ class Workspace:
             return next(iter(project.runs().sort_values("created", kind="stable")["name"]), None)
 
     def whole_runs(self, scenario: Scenario) -> tuple[Run, Run]:
-        """The baseline, and the baseline under the scenario's measures, fit to be saved or exported."""
+        """The baseline, and the baseline under the scenario's measures, with all of their sources."""
         base = self.run(scenario.baseline)
         entries = [measure.as_entry() for measure in scenario.measures]
         return base, base.with_measures(entries, title=scenario.title) if entries else base

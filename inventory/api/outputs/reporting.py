@@ -1,7 +1,6 @@
 """The report on a run: gathers its map, checks and climate terms for the page."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +11,6 @@ from inventory.api.outputs.checking import check
 from inventory.api.repository import RunState
 from inventory.errors import InputError
 from inventory.exports.maps import draw_map
-from inventory.exports.provenance import measures_in_view
 from inventory.exports.report import ReportData, write_report
 from inventory.exports.report.analysis import POTENTIALS
 from inventory.model.runs import Result
@@ -66,8 +64,8 @@ def _climate(data: ReportData) -> pd.DataFrame | None:
     """The terms of the net effect, where the two runs differ in what they collect."""
     ours, *theirs = (
         [
-            replace(measure, entry=0, citation="")
-            for measure in measures_in_view(run.calculation, data.regions_in(run))
+            measure.rule
+            for measure in run.calculation.measures_in_view(data.regions_in(run))
             if measure.kind == "collection"
         ]
         for run in data.runs.values()

@@ -88,7 +88,7 @@ def _values(
     held = held_pollutants(calculation, pollutants, None)
     codes = select_pollutants(calculation, held) if held or not pollutants else ()
     geography = calculation.geography
-    in_view = geography.with_ancestors(np.isin(np.arange(len(geography)), calculation.regions[selected]))
+    in_view = geography.with_ancestors(calculation.regions[selected])
     for source in sources:
         yield from _composition(source, selected)
         for factor in source.factors:

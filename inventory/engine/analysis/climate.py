@@ -7,7 +7,7 @@ IPCC's method counts it in neither.
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from typing import NamedTuple
 
@@ -228,14 +228,8 @@ def _trucks(loads: Sequence[_Load], potentials: dict[str, float], constants: Con
 
 
 def _bans(result: Result, selected: Mask) -> list[Measure]:
-    calculation = result.calculation
-    return [
-        replace(measure, entry=0, citation="")
-        for measure in calculation.measures
-        if measure.kind == "ban"
-        and any(measure.reaches_source(source.name) for source in calculation.sources)
-        and (calculation.select_regions(measure.regions) & selected).any()
-    ]
+    in_view = result.calculation.measures_in_view(selected) if selected.any() else []
+    return [measure.rule for measure in in_view if measure.kind == "ban"]
 
 
 def _note_method(co2e: str, horizon: int, potentials: dict[str, float], loads: Sequence[_Load]) -> None:

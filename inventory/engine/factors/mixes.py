@@ -28,7 +28,7 @@ def mixes_in_run(
     by_label: dict[str, list[Component]] = defaultdict(list)
     for component in composition.content.components:
         by_label[component.region].append(component)
-    scope = geography.with_ancestors(np.isin(np.arange(len(geography)), regions))
+    scope = geography.with_ancestors(regions)
     if len(by_label) == 1:
         ((label, components),) = by_label.items()
         if not label:

@@ -71,7 +71,7 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
     geography, catalogue = datasets.geography.content, datasets.catalogue
     key = _content_of(recipe, datasets), year
     regions, inputs, totals = _latest_inputs.get(key, lambda: _inputs(recipe, datasets, year))
-    scope = geography.with_ancestors(np.isin(np.arange(len(geography)), regions))
+    scope = geography.with_ancestors(regions)
     measures: list[Measure] = []
     for entry, spec in enumerate(recipe.measures, 1):
         with located(f"measure {entry} ({spec.kind})"):

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -87,10 +86,10 @@ def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: S
     That is where a switch that `other` lacks moves fuel between two materials, and only one has a factor.
     """
     calculation = result.calculation
-    shared = [replace(m, entry=0, citation="") for m in other.calculation.measures if m.kind == "switch"]
+    shared = [m.rule for m in other.calculation.measures if m.kind == "switch"]
     reached: dict[tuple[object, ...], list[Measure]] = defaultdict(list)
     for measure in calculation.measures:
-        is_new = measure.kind == "switch" and replace(measure, entry=0, citation="") not in shared
+        is_new = measure.kind == "switch" and measure.rule not in shared
         if is_new and measure.amounts["share"].value > 0:
             reached[measure.sources, measure.materials, measure.months, measure.to].append(measure)
     gaps = np.zeros((*grouping.shape, len(pollutants)), bool)

@@ -34,7 +34,7 @@ def notices_that_apply(
     geography = calculation.geography
     with collect_notices():  # the command itself says how it read the names
         chosen = calculation.regions[calculation.select_regions(calculation.held_regions(regions))]
-    in_view: Mask = geography.with_ancestors(geography.with_descendants(chosen))
+    in_view: Mask = geography.with_ancestors(chosen)
     known = map(calculation.catalogue.find, pollutants)
     codes = {found.code if found else name for name, found in zip(pollutants, known, strict=True)}
     if any(name.casefold() == "co2e" for name in pollutants):

@@ -70,9 +70,8 @@ def _window_sums(values: Floats, polygons: Shapes, corner: Indices) -> tuple[Flo
     terms = (before[rows, columns] - before[rows, starts] + values[rows, columns] * (x - columns)) * dy
     add_up = partial(np.bincount, owners, minlength=len(polygons))
     totals = add_up(terms)
-    return np.where(totals > _ROUNDING * add_up(np.abs(terms)), totals, 0), add_up((x - starts) * dy).astype(
-        float
-    )
+    areas = add_up((x - starts) * dy).astype(float)
+    return np.where(totals > _ROUNDING * add_up(np.abs(terms)), totals, 0), areas
 
 
 def _steps(polygons: Shapes, corner: Indices, size: Indices) -> tuple[Floats, Floats, Floats, Indices]:

@@ -6,7 +6,6 @@ from inventory import units
 from inventory.engine.measures.people import people_affected
 from inventory.engine.measures.periods import describe_period
 from inventory.errors import counted, listing
-from inventory.exports.provenance import measures_in_view
 from inventory.exports.report import wording
 from inventory.exports.report.data import ReportData
 from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, capped, row
@@ -32,7 +31,7 @@ _COLUMNS = (
 
 def measure_tables(report: ReportData) -> Iterator[Table]:
     for role, run in report.runs.items():
-        measures = measures_in_view(run.calculation, report.regions_in(run))
+        measures = run.calculation.measures_in_view(report.regions_in(run))
         if rows := _rows(run.calculation.geography, measures, report.unit):
             yield Table(f"Measures in the {role.lower()}", _COLUMNS, *capped(rows))
 

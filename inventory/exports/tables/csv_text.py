@@ -88,17 +88,18 @@ def _encoded(column: "pd.Series[Any]") -> _Part:
 
 
 def _lines(parts: Sequence[_Part], rows: slice) -> memoryview:
-    texts = [
-        part
-        if isinstance(part, str)
-        else part.texts.take(part.positions[rows])
-        if isinstance(part, _Labels)
-        else _numbers(part[rows])
-        for part in parts
-    ]
+    texts = [_texts(part, rows) for part in parts]
     lines = pc.binary_join_element_wise(*texts, "", null_handling="replace")
     _, offsets, text = lines.buffers()
     return memoryview(text)[: np.frombuffer(offsets, np.int32)[len(lines)]]
+
+
+def _texts(part: _Part, rows: slice) -> str | pa.Array:
+    if isinstance(part, str):
+        return part
+    if isinstance(part, _Labels):
+        return part.texts.take(part.positions[rows])
+    return _numbers(part[rows])
 
 
 def _numbers(values: Floats) -> pa.Array:

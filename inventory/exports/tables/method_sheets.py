@@ -7,7 +7,7 @@ import pandas as pd
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
-from inventory.exports.provenance import RECIPE, compositions, inputs_in_view, measures_in_view, provenances
+from inventory.exports.provenance import RECIPE, compositions, inputs_in_view, provenances
 from inventory.exports.tables.excel import Cell, Heading, Rows, frame_rows
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.runs import DEFAULT, Result
@@ -115,7 +115,7 @@ def measures(result: Result, chosen: Mask) -> Rows:
             *("amount", "value", "unit", "low", "high", "sd", "source", *texts),
         ]
     )
-    for measure in measures_in_view(result.calculation, chosen):
+    for measure in result.calculation.measures_in_view(chosen):
         covered = (measure.regions, measure.sources, measure.materials, measure.months)
         about: list[Cell] = [
             measure.entry,
