@@ -110,6 +110,7 @@ class Source:
     category: str = ""  # a reporting code that is not an SCC, such as the IPCC's 4.C.2
     oxidation: float | None = None  # the share of the carbon that becomes CO2, where CO2 is derived from it
     mixes: RegionalMixes | None = None  # where present, these replace the materials' own fractions
+    combusted: str = ""  # the input that says how much of the waste set alight really burns
 
     @cached_property
     def pollutants(self) -> frozenset[str]:

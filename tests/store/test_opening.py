@@ -14,6 +14,8 @@ from inventory.store.location import locate
 from tests.store import examples
 from tests.store.examples import exactly
 
+TODAY, NEXT = "0003", "0004"  # storage formats
+
 
 @pytest.fixture
 def old_file(tmp_path):
@@ -125,7 +127,7 @@ def test_threads_can_share_a_store(name, tmp_path, monkeypatch):
 
 
 def test_a_file_is_backed_up_before_it_is_migrated(old_file, next_release):
-    earlier = old_file.with_name("project.db.schema-0002.backup")
+    earlier = old_file.with_name(f"project.db.schema-{TODAY}.backup")
     earlier.write_text("an earlier backup")
     with closing(Store(old_file)) as store:
         before = store.load_run("base")
@@ -137,10 +139,10 @@ def test_a_file_is_backed_up_before_it_is_migrated(old_file, next_release):
     with collect_notices() as notices, closing(Store(old_file)) as store:
         assert exactly(store.load_run("base")) == exactly(before)
 
-    backup = old_file.with_name("project.db.schema-0002-2.backup")
+    backup = old_file.with_name(f"project.db.schema-{TODAY}-2.backup")
     assert str(backup) in notices[0]
-    assert query(old_file, "SELECT version_num, extra FROM alembic_version, runs") == [("0003", None)]
-    assert query(backup, "SELECT version_num, name FROM alembic_version, runs") == [("0002", "base")]
+    assert query(old_file, "SELECT version_num, extra FROM alembic_version, runs") == [(NEXT, None)]
+    assert query(backup, "SELECT version_num, name FROM alembic_version, runs") == [(TODAY, "base")]
     assert earlier.read_text() == "an earlier backup"
 
 
@@ -149,7 +151,7 @@ def test_a_migration_that_fails_changes_nothing(store, target, sql, next_release
     next_release("op.drop_table('run_names')", "op.execute('DELETE FROM datasets')")
     with pytest.raises(InputError, match=r"refers to one that `datasets` lacks|foreign key"):
         Store(target)
-    assert sql("SELECT version_num, (SELECT count(*) FROM run_names) FROM alembic_version") == [("0002", 1)]
+    assert sql("SELECT version_num, (SELECT count(*) FROM run_names) FROM alembic_version") == [(TODAY, 1)]
 
 
 def test_no_migration_is_made_without_its_backup(old_file, next_release):

@@ -2,6 +2,10 @@
 
 format-0001.db.xz was written by commit 496010d from bundled data alone. It holds demo-georgia, a ban on
 it from May to September at 75% compliance, za-zamdela twice and za-zamdela-wci.
+
+format-0002.db.xz was written by commit 337cd78, also from bundled data. It holds demo-georgia, a total ban on
+it from 1 to 10 May, ipcc-2006 for South Africa, a collection of 1,000 t from that, and za-zamdela, whose
+second version was deleted.
 """
 
 import lzma
@@ -23,10 +27,18 @@ def contents(path):
         return {name: list(map(dict, connection.execute(f"SELECT * FROM {name}"))) for (name,) in names}
 
 
+every_format = pytest.mark.parametrize("revision", ["0001", "0002"])
+
+
 @pytest.fixture
-def old_file(tmp_path):
+def revision():
+    return "0001"
+
+
+@pytest.fixture
+def old_file(tmp_path, revision):
     path = tmp_path / "old.db"
-    path.write_bytes(lzma.decompress(Path(__file__).with_name("format-0001.db.xz").read_bytes()))
+    path.write_bytes(lzma.decompress(Path(__file__).with_name(f"format-{revision}.db.xz").read_bytes()))
     return path
 
 
@@ -40,11 +52,12 @@ def pm25(run):
     return run.emissions(pollutants="PM2.5")["emissions"].item()
 
 
-def test_the_upgrade_keeps_every_cell(old_file):
+@every_format
+def test_the_upgrade_keeps_every_cell(old_file, revision):
     before = contents(old_file)
     inventory.open(old_file).close()
     after = contents(old_file)
-    assert before.pop("alembic_version") == [{"version_num": "0001"}]
+    assert before.pop("alembic_version") == [{"version_num": revision}] != after["alembic_version"]
     for table, rows in before.items():
         assert [{key: new[key] for key in old} for old, new in zip(rows, after[table], strict=True)] == rows
 
@@ -59,6 +72,20 @@ def test_old_runs_give_their_figures_and_can_be_extended(upgraded):
     assert ban.baseline is None
 
 
+@pytest.mark.parametrize("revision", ["0002"])
+def test_dated_bans_landfills_and_baselines_survive(upgraded, tmp_path):
+    ban, trucked = upgraded.get("ten-day-ban"), upgraded.get("trucked")
+    assert pm25(ban) == pytest.approx(GEORGIA_PM25 * 355 / 365, rel=1e-4)
+    assert pm25(upgraded.run("ten-day-ban@1")) == pm25(ban)
+    assert trucked.baseline.label == "south-africa@1"
+    trucked.pack(tmp_path / "trucked.zip")
+    assert pm25(upgraded.run(tmp_path / "trucked.zip")) == pm25(trucked)
+    # 5,000 L × 0.84 kg/L × 43 TJ/Gg × (74,100 + 3.9 × 28 + 3.9 × 265) kg/TJ
+    terms = trucked.climate(trucked.baseline).set_index("term")["co2e"]
+    assert terms["trucks"] == pytest.approx(13.5888, rel=1e-5)
+
+
+@every_format
 def test_old_counties_keep_their_shapes_and_their_fips_codes(upgraded, tmp_path):
     run = upgraded.get("demo-georgia")
     assert len(run.to_geodataframe(pollutants="CO")) == 159
@@ -66,8 +93,9 @@ def test_old_counties_keep_their_shapes_and_their_fips_codes(upgraded, tmp_path)
         run.export(tmp_path / "out.ff10", country="MEX")
 
 
+@every_format
 def test_old_version_numbers_are_not_used_again(upgraded):
-    upgraded.delete("za-zamdela@2")
+    upgraded.delete("za-zamdela")
     assert upgraded.run("za-zamdela").label == "za-zamdela@3"
 
 

@@ -161,6 +161,7 @@ sources = table(
     *monthly_shares(),
     later_text("category"),
     later_share("oxidation"),
+    later_text("combusted"),
     UniqueConstraint("run_id", "name"),
 )
 

@@ -1,0 +1,27 @@
+"""The share of a source's waste that combusts."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    _add_columns()
+
+
+def _texts(*names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, sa.Text(), nullable=False, server_default="") for name in names]
+
+
+def _add_columns() -> None:
+    """Each table's new columns, in the order in which `store/schema/` declares them."""
+    added: dict[str, list[sa.Column[Any]]] = {
+        "sources": [*_texts("combusted")],
+    }
+    for name, columns in added.items():
+        for column in columns:
+            op.add_column(name, column)
