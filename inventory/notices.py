@@ -1,7 +1,7 @@
 """Notices: what a user must know about a result that is still usable.
 
 A warning asks the user to act. A caveat is a standing limit of the method, which is kept with the run and
-counted, but not printed each time.
+counted, but not printed each time. Each kind of notice has a code, which stays when its wording changes.
 """
 
 import logging
@@ -11,14 +11,16 @@ from contextvars import ContextVar
 from typing import Any, Self
 
 SUBJECTS = ("regions", "pollutants", "inputs", "sources")
+GENERAL = "general"  # the code of a notice that was stored before notices had codes
 
 
 class Notice(str):
-    """A notice's text, with the region codes, pollutant codes, inputs and sources that it concerns.
+    """A notice's text and code, with the regions, pollutants, inputs and sources that it concerns.
 
     An empty tuple means that the notice is not limited in that respect.
     """
 
+    code: str
     is_caveat: bool
     kept_with = ""  # the name of a run, where the notice is only counted because that run lists it
     regions: tuple[str, ...]
@@ -26,9 +28,11 @@ class Notice(str):
     inputs: tuple[str, ...]
     sources: tuple[str, ...]
 
-    def __new__(cls, text: str, *, is_caveat: bool = False, **subjects: Iterable[str]) -> Self:
+    def __new__(
+        cls, text: str, *, code: str = GENERAL, is_caveat: bool = False, **subjects: Iterable[str]
+    ) -> Self:
         notice = super().__new__(cls, text)
-        notice.is_caveat = is_caveat
+        notice.code, notice.is_caveat = code, is_caveat
         for name in SUBJECTS:
             setattr(notice, name, tuple(dict.fromkeys(map(str, subjects.pop(name, ())))))
         if subjects:
@@ -40,7 +44,7 @@ class Notice(str):
         return {name: getattr(self, name) for name in SUBJECTS}
 
     def reworded(self, text: str) -> "Notice":
-        return Notice(text, is_caveat=self.is_caveat, **self.subjects)
+        return Notice(text, code=self.code, is_caveat=self.is_caveat, **self.subjects)
 
 
 def as_notice(text: str) -> Notice:
@@ -52,16 +56,17 @@ _collector: ContextVar[list[Notice] | None] = ContextVar("notices", default=None
 _defaults: ContextVar[Mapping[str, Any] | None] = ContextVar("subjects", default=None)
 
 
-def notify(*messages: str, caveat: bool = False, **subjects: Iterable[str]) -> None:
+def notify(*messages: str, code: str = "", caveat: bool = False, **subjects: Iterable[str]) -> None:
     """Hand notices to the innermost collector. Without a collector they are logged, so that none is lost.
 
+    `code` names the kind of notice, in kebab-case. Recipes refer to it, so it must never change.
     `subjects` are any of `regions`, `pollutants`, `inputs` and `sources`.
     """
     given = {**(_defaults.get() or {}), **{name: tuple(items) for name, items in subjects.items()}}
     collected = _collector.get()
     for message in map(as_notice, messages):
         own = {name: items or given.get(name, ()) for name, items in message.subjects.items()}
-        notice = Notice(message, is_caveat=caveat or message.is_caveat, **own)
+        notice = Notice(message, code=code or message.code, is_caveat=caveat or message.is_caveat, **own)
         notice.kept_with = message.kept_with
         if collected is None:
             level = logging.INFO if notice.kept_with else logging.WARNING
@@ -73,13 +78,18 @@ def notify(*messages: str, caveat: bool = False, **subjects: Iterable[str]) -> N
             collected.append(notice)
 
 
+def pass_on(*notices: str) -> None:
+    """Give notices that were collected or stored earlier, with their own codes."""
+    notify(*notices)
+
+
 def _merged(first: Notice, again: Notice) -> Notice:
     """The same text given twice concerns all that either concerns."""
     subjects = {
         name: (*items, *again.subjects[name]) if items and again.subjects[name] else ()
         for name, items in first.subjects.items()
     }
-    merged = Notice(first, is_caveat=first.is_caveat and again.is_caveat, **subjects)
+    merged = Notice(first, code=first.code, is_caveat=first.is_caveat and again.is_caveat, **subjects)
     merged.kept_with = first.kept_with and again.kept_with
     return merged
 

@@ -39,7 +39,7 @@ def draw_burns(results: Sequence[BurnFactors], *, air_mol_per_m3: float) -> Figu
     if not series:
         raise InputError("there is no time series to plot; the measurements need a `time` column")
     if len(series) > MOST_BURNS:
-        notify(f"The plot shows the first {MOST_BURNS} of {len(series)} burns.")
+        notify(f"The plot shows the first {MOST_BURNS} of {len(series)} burns.", code="burns-not-plotted")
         series = series[:MOST_BURNS]
     columns = 2 if len(series) == 4 else min(len(series), 3)
     rows = math.ceil(len(series) / columns)

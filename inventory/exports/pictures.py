@@ -37,7 +37,8 @@ def save_figure(figure: Figure, path: Path) -> None:
             warnings.warn(remark.message, stacklevel=2)
         elif kind != "svg":
             notify(
-                "The picture's font lacks some of its letters. An SVG file uses the viewer's fonts instead."
+                "The picture's font lacks some of its letters. An SVG file uses the viewer's fonts instead.",
+                code="letters-missing",
             )
 
 

@@ -31,7 +31,8 @@ def excesses(burn: Burn) -> dict[str, Excess]:
         if burn.is_series and co2.mg_per_m3.min() > _LEAST_AMBIENT_CO2:
             notify(
                 f"{burn.label}: CO2 never falls near zero, so the values may be raw. They were taken as "
-                "excess over background; if they are raw, the factors are wrong: give the background period."
+                "excess over background; if they are raw, the factors are wrong: give the background period.",
+                code="background-not-removed",
             )
         return {
             code: Excess(readings.at, readings.mg_per_m3, _scatter(readings.mg_per_m3) * burn.is_series)
@@ -76,5 +77,6 @@ def _check_quiet(burn: Burn, quiet: Array, excess: Array) -> None:
     if max(raised, sunk) > matters and (noise or quiet.std() > 5 * matters or sunk > matters):
         notify(
             f"{burn.label}: the CO2 background is not steady; check that its period holds no smoke "
-            "and that the analyser did not drift."
+            "and that the analyser did not drift.",
+            code="background-unsteady",
         )

@@ -71,7 +71,8 @@ def _note_extrapolation(fit: str, what: str, values: Array, fitted: tuple[float,
     if outside.size:
         notify(
             f"{fit} is extrapolated: {what} of {outside[0]:.4g}{unit} is outside the fitted "
-            f"{low:g}-{high:g}{unit}."
+            f"{low:g}-{high:g}{unit}.",
+            code="fit-extrapolated",
         )
 
 
@@ -92,7 +93,10 @@ def tracer_upper_bound(*, ambient_ratio: Share, source_ratio: Share) -> Numbers:
     if (source == 0).any():
         raise InputError("source_ratio: the source must emit the tracer")
     if (ambient > source).any():
-        notify("Ambient PM is richer in the tracer than the source's PM, so the tracer sets no bound.")
+        notify(
+            "Ambient PM is richer in the tracer than the source's PM, so the tracer sets no bound.",
+            code="tracer-no-bound",
+        )
     return plain(np.minimum(ambient / source, 1.0))
 
 

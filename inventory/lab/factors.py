@@ -56,7 +56,7 @@ def burn_factors(burn: Burn) -> BurnFactors:
                 raise InputError(f"there is no {code}, which is needed for {reason}")
         emitted = float(emitted_carbon(burn.fuel.carbon, burn.fuel.ash_share, burn.fuel.ash_carbon))
         for code in filter(burn.measured, GAS_MIXTURES):
-            notify(f"{code} has no formula, so its carbon is not in the balance.")
+            notify(f"{code} has no formula, so its carbon is not in the balance.", code="carbon-not-counted")
         excess = excesses(burn)
         line = timeline(burn, excess) if burn.is_series else None
         ratios = _integrated_ratios(burn, excess, line) if line else {burn.phase: _slope_ratios(burn, excess)}
@@ -80,12 +80,16 @@ def _integrated_ratios(burn: Burn, excess: dict[str, Excess], line: Timeline) ->
     seconds = line.seconds_by_phase()
     for (phase, code), mean in burn.means.items():
         if phase not in ratios:
-            notify(f"{burn.label}: there is no {phase} phase, so its {burn.named(code)} is left out.")
+            notify(
+                f"{burn.label}: there is no {phase} phase, so its {burn.named(code)} is left out.",
+                code="phase-missing",
+            )
             continue
         ratios[phase][code] = max(mean, 0.0) * seconds[phase] / carbon[phase]
         notify(
             f"{burn.label}: {burn.named(code)} has no time, so it is taken as the mean excess over the "
-            f"{seconds[phase]:,.0f} s of the {phase} {'record' if phase == WHOLE else 'phase'}."
+            f"{seconds[phase]:,.0f} s of the {phase} {'record' if phase == WHOLE else 'phase'}.",
+            code="sample-untimed",
         )
     return {
         phase: found
@@ -106,7 +110,10 @@ def _slope_ratios(burn: Burn, excess: dict[str, Excess]) -> Ratios:
         reference = "CO" if is_gas and per_co2["CO"] > 0 else "CO2"
         slope = _slope(excess[code], excess[reference])
         if np.isnan(slope):
-            notify(f"{burn.label}: {burn.named(code)} is left out, as no sample has both it and {reference}.")
+            notify(
+                f"{burn.label}: {burn.named(code)} is left out, as no sample has both it and {reference}.",
+                code="no-paired-sample",
+            )
         else:
             per_co2[code] = slope * per_co2[reference]
     carbon = CO2_CARBON + per_co2["CO"] * CO_CARBON
@@ -157,12 +164,16 @@ def _particle_carbon(burn: Burn, ratios: Ratios, particle_mass: float) -> tuple[
     share = burn.fuel.particle_carbon
     if TOTAL_CARBON in ratios or (soot is not None and organic is not None):
         if share is not None:
-            notify("The measured carbon in particles was used, not the share that was given for it.")
+            notify(
+                "The measured carbon in particles was used, not the share that was given for it.",
+                code="option-unused",
+            )
         return ratios.get(TOTAL_CARBON, (soot or 0.0) + (organic or 0.0)), True
     if share is not None:
         if not any(code in ratios for code in PARTICLE_MASSES):
             notify(
-                f"{burn.label}: no particle mass was measured, so the particles' carbon share was not used."
+                f"{burn.label}: no particle mass was measured, so the particles' carbon share was not used.",
+                code="option-unused",
             )
         else:
             return share * particle_mass, True

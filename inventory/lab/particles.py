@@ -32,7 +32,8 @@ def pm_from_scattering(scattering: Measured, *, mass_per_scattering: Measured | 
         mass_per_scattering = COOKING_SMOKE_MASS_PER_SCATTERING
         notify(
             "PM2.5 from light scattering uses 0.552 g/m2, which was found for wood cooking fires and is "
-            "uncertain by 20-40 %; other smoke needs its own `mass_per_scattering`."
+            "uncertain by 20-40 %; other smoke needs its own `mass_per_scattering`.",
+            code="scattering-default",
         )
     conversion = positive_in(mass_per_scattering, "ug/m2", "mass_per_scattering")
     return with_unit(amounts_in(scattering, "1/m", "scattering") * conversion, "ug/m3")
@@ -118,7 +119,10 @@ def pm_from_size_distribution(dn_dlog_d: Measured, *, diameter: Measured, densit
     if numbers.shape[-1:] != centimetres.shape or densities.shape[-1:] not in ((), (1,), centimetres.shape):
         raise InputError(f"each of the {centimetres.size} diameters needs one dN/dlogD and one density")
     if (densities > PRIMARY_PARTICLE_DENSITY * (1 + 1e-9)).any():
-        notify("Effective densities above 2 g/cm3, that of the primary particles, were capped there.")
+        notify(
+            "Effective densities above 2 g/cm3, that of the primary particles, were capped there.",
+            code="density-capped",
+        )
     grams = _sphere(centimetres) * np.minimum(densities, PRIMARY_PARTICLE_DENSITY) * numbers
     return with_unit(np.asarray(np.trapezoid(grams, np.log10(centimetres))) * 1e6, "ug/m3")
 

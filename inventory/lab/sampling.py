@@ -47,7 +47,8 @@ def factor_from_sample(concentration: Measured, *, volume: Measured, charge: Mea
     factor = grams / positive_in(charge, "kg", "charge")
     notify(
         "A factor from a sampled volume counts only the smoke in that volume; "
-        "it is a lower bound unless the volume is all of the exhaust."
+        "it is a lower bound unless the volume is all of the exhaust.",
+        code="sampled-volume",
     )
     return with_unit(factor, "g/kg")
 

@@ -56,7 +56,10 @@ def timeline(burn: Burn, excess: dict[str, Excess]) -> Timeline:
     if total <= 0:
         raise InputError("CO2 is not above its background, so there is no carbon to balance")
     if total < 0.98 * np.trapezoid(dioxide.values * CO2_CARBON, dioxide.at):
-        notify(f"{burn.label}: CO was logged for only part of the fire, and the factors are for that part.")
+        notify(
+            f"{burn.label}: CO was logged for only part of the fire, and the factors are for that part.",
+            code="co-partly-logged",
+        )
     for code in ("CO2", "CO"):
         _note_bridged_gaps(burn, code, excess[code])
 
@@ -106,12 +109,18 @@ def ratios_by_phase(burn: Burn, code: str, species: Excess, line: Timeline) -> d
     carbon = line.carbon_by_phase()
     coverage, name = seen.sum() / carbon[WHOLE], burn.named(code)
     if coverage < LEAST_COVERAGE and code not in ("CO2", "CO"):
-        notify(f"{burn.label}: {name} is left out, as it covers only {max(coverage, 0):.0%} of the smoke.")
+        notify(
+            f"{burn.label}: {name} is left out, as it covers only {max(coverage, 0):.0%} of the smoke.",
+            code="species-left-out",
+        )
         return {}
     if not coverage > 0:
         raise InputError(f"{name} has no readings in the smoke")
     if coverage < 0.95:
-        notify(f"{burn.label}: {name} covers {coverage:.0%} of the smoke; the rest is taken to be alike.")
+        notify(
+            f"{burn.label}: {name} covers {coverage:.0%} of the smoke; the rest is taken to be alike.",
+            code="smoke-partly-covered",
+        )
 
     ratios, limits = {}, {}
     for phase, mask in _phases(_nearest(at, line.seconds, line.flaming)).items():
@@ -122,7 +131,8 @@ def ratios_by_phase(burn: Burn, code: str, species: Excess, line: Timeline) -> d
             limits[phase] = DETECTION_ERRORS * error / seen[mask].sum()
         elif carbon[phase] >= LEAST_PHASE_SHARE * carbon[WHOLE]:
             notify(
-                f"{burn.label}: {name} missed most of the {phase} phase, so its whole-burn factor is biased."
+                f"{burn.label}: {name} missed most of the {phase} phase, so its whole-burn factor is biased.",
+                code="phase-missed",
             )
     if FLAMING in ratios and SMOULDERING in ratios:
         ratios[WHOLE] = sum(ratios[phase] * carbon[phase] for phase in (FLAMING, SMOULDERING)) / carbon[WHOLE]
@@ -154,7 +164,8 @@ def _note_bridged_gaps(burn: Burn, code: str, species: Excess) -> None:
     if areas.sum() > 0 and areas[gaps].sum() > 0.02 * areas.sum():
         notify(
             f"{burn.label}: gaps in {code} were bridged by straight lines, "
-            f"which hold {areas[gaps].sum() / areas.sum():.0%} of it."
+            f"which hold {areas[gaps].sum() / areas.sum():.0%} of it.",
+            code="gaps-bridged",
         )
 
 

@@ -43,7 +43,10 @@ def factor_table(
         for group in [[burn] for burn in burns] if by_burn else [burns]:
             rows += [(group[0].burn.name, *row) for row in _rows(material, group, origin)]
     if without_ash := [name for burns in by_material.values() for name in _without_ash(burns)]:
-        notify(f"No ash was given for {listing(without_ash)}; carbon left in it would lower every factor.")
+        notify(
+            f"No ash was given for {listing(without_ash)}; carbon left in it would lower every factor.",
+            code="no-ash",
+        )
     table = pd.DataFrame(rows, columns=["burn", *COLUMNS]).assign(unit=unit)
     for column in ("value", "sd"):
         table[column] = (table[column].astype(float) * per_g_per_kg).map(_rounded)
@@ -70,7 +73,9 @@ def _row(
     if any(NO2 not in part.g_per_kg for part in summed):
         remarks.append("from NO alone, as NO2, so a lower bound")
     if remarks and phase == WHOLE:
-        notify(f"{material}: {measured[0][0].burn.named(code)} is {'; '.join(remarks)}.")
+        notify(
+            f"{material}: {measured[0][0].burn.named(code)} is {'; '.join(remarks)}.", code="species-remark"
+        )
     if summed and all(NO2 in part.g_per_kg for part in summed):
         remarks.append("NO + NO2, as NO2")
     carbon = _span([burn.burn.fuel.carbon for burn, _ in measured], ".4g")
@@ -105,23 +110,34 @@ def _note_balance(material: str, burns: list[BurnFactors]) -> None:
     if ash and particles:
         effects["both"] = (1 + ash) * (1 + particles) - 1
     if counted := [f"{_span([effect])} without {name}" for name, effect in effects.items() if effect]:
-        notify(f"{material}: the balance would overstate the factors by {', '.join(counted)}.")
+        notify(
+            f"{material}: the balance would overstate the factors by {', '.join(counted)}.",
+            code="carbon-correction",
+        )
     if (at_most := max(part.overstated_at_most for burn in burns for part in burn.phases)) > 0.001:
         notify(
             f"{material}: the carbon in particles is not known, so the factors are overstated by up to "
-            f"{_span([at_most])}; give OC and EC, or the particles' carbon share."
+            f"{_span([at_most])}; give OC and EC, or the particles' carbon share.",
+            code="particle-carbon-unknown",
         )
 
 
 def _note_phases(material: str, burns: list[BurnFactors]) -> None:
     shares = [burn.flaming_share for burn in burns if burn.flaming_share is not None]
     if shares:
-        notify(f"{material}: flaming gave {_span([fmean(shares)])} of the carbon in CO2 and CO.")
+        notify(
+            f"{material}: flaming gave {_span([fmean(shares)])} of the carbon in CO2 and CO.",
+            code="flaming-share",
+        )
     if not any(part.phase == WHOLE for burn in burns for part in burn.phases):
-        notify(f"{material}: no sample is of a whole burn, so a recipe needs a `flaming_share`.")
+        notify(
+            f"{material}: no sample is of a whole burn, so a recipe needs a `flaming_share`.",
+            code="no-whole-burn",
+        )
     for burn in burns:
         mce = {part.phase: part.mce for part in burn.phases}
         if mce.get(FLAMING, 1.0) < mce.get(SMOULDERING, 0.0):
             notify(
-                f"{burn.burn.label}: the MCE is lower before the split time than after it; check that time."
+                f"{burn.burn.label}: the MCE is lower before the split time than after it; check that time.",
+                code="mce-order",
             )

@@ -52,7 +52,7 @@ def rows_where(texts: Mapping[str, Texts], wanted: Mapping[str, Sequence[str]]) 
             held = dict.fromkeys([*difflib.get_close_matches(absent[0], keys), *keys])
             raise InputError(f"{message}; it holds {listing(f'`{text}`' for text in held)}")
         if absent:
-            notify(f"{message}.")
+            notify(f"{message}.", code="where-unmatched")
         chosen = set(map(_value_key, values))
         kept.append(np.array([keys[text] in chosen for text in texts[name]], bool))
     if not (rows := np.logical_and.reduce(kept)).any():

@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
 from inventory.errors import InputError
 from inventory.notices import SUBJECTS, Notice
@@ -182,8 +182,15 @@ class MeasureSpec(RegionTableSpec):
     source: str = ""
 
 
+def _notice_code(code: str) -> str:
+    if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", code):
+        raise InputError(f"`{code}` is not a code; write lower-case words with hyphens, as in old-survey")
+    return code
+
+
 class NoticeSpec(Spec):
     text: str
+    code: Annotated[str, AfterValidator(_notice_code)] = "recipe-note"
     caveat: StrictBool = False
     regions: list[Text] = []
     pollutants: list[Text] = []
@@ -193,7 +200,8 @@ class NoticeSpec(Spec):
     until_scc: Text | None = None
 
     def notice(self) -> Notice:
-        return Notice(self.text, is_caveat=self.caveat, **{name: getattr(self, name) for name in SUBJECTS})
+        subjects = {name: getattr(self, name) for name in SUBJECTS}
+        return Notice(self.text, code=self.code, is_caveat=self.caveat, **subjects)
 
 
 class Recipe(Spec):

@@ -200,6 +200,7 @@ class Geography:
             raise InputError(f"in this year `{text}` is only a part of {now}")
         notify(
             f"The code {changes[0].retired} is not in force in this year, and is read as {now}.",
+            code="retired-code",
             regions=self.codes[successors],
         )
         return successors

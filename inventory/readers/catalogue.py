@@ -8,7 +8,7 @@ from typing import Any
 
 from inventory.bundled import DATA
 from inventory.model.pollutants import Pollutant, PollutantCatalogue
-from inventory.notices import SUBJECTS, Notice
+from inventory.notices import Notice
 
 
 def bundled_rows(name: str) -> list[dict[str, str]]:
@@ -24,14 +24,9 @@ def bundled_index(folder: str) -> dict[str, dict[str, Any]]:
 
 
 def entry_notices(entry: Mapping[str, Any]) -> tuple[Notice, ...]:
-    """An index entry's notices. Each is text, or a table with `text`, `caveat` and what it concerns."""
-    tables: list[dict[str, Any]] = [
-        {"text": item} if isinstance(item, str) else item for item in entry.get("notices", ())
-    ]
-    return tuple(
-        Notice(table["text"], is_caveat=table.get("caveat", False), **{s: table.get(s, ()) for s in SUBJECTS})
-        for table in tables
-    )
+    """An index entry's notices. Each is a table with `code`, `text`, `caveat` and what it concerns."""
+    tables = map(dict, entry.get("notices", ()))
+    return tuple(Notice(is_caveat=table.pop("caveat", False), **table) for table in tables)
 
 
 @cache

@@ -92,6 +92,7 @@ def _population(year: int) -> Yearly:
     notify(
         "The populations of Kosovo, Taiwan and Western Sahara are the UN's rounded estimates, and its "
         f"projections from {LAST_COUNTED} on.",
+        code="population-rounded",
         caveat=True,
         regions=of_basis["un"],
     )
@@ -99,10 +100,12 @@ def _population(year: int) -> Yearly:
         citation += f", projected to {year} by the UN's World Population Prospects 2022, medium variant"
         notify(
             f"The population for {year} is projected from {LAST_COUNTED}, by the UN's medium variant.",
+            code="population-projected",
             regions=[*of_basis["projected"], *of_basis["un"]],
         )
         notify(
             f"Countries of under 200,000 people are held at their population of {LAST_COUNTED}.",
+            code="population-held",
             regions=of_basis["held"],
         )
     return Yearly(table[str(year)].rename("population").reset_index(), citation, year)
@@ -117,11 +120,13 @@ def _burn_share(year: int) -> Yearly:
     notify(
         f"The share who burn is not known: the rural share of the population stands in for it{held}. It has "
         "no range, so intervals are too narrow. Give `burn_fraction` from a census or survey.",
+        code="burn-share-inferred",
         regions=shares.index,
     )
     notify(
         "High-income countries have no default share who burn, since their rural share would give far more "
         "than they report.",
+        code="burn-share-missing",
         caveat=True,
         regions=high_income,
     )

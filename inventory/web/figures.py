@@ -51,6 +51,7 @@ def interval(base: Run, scenario: Run, question: Question) -> dict[str, Any]:
         notify(
             "The 95% interval treats these as exact, because no uncertainty is stated for them: "
             f"{listing(uncertainty.fixed, 30)}.",
+            code="inputs-exact",
             caveat=True,
         )
     change = uncertainty.intervals

@@ -10,7 +10,7 @@ from fastapi import Request
 
 from inventory import Run
 from inventory.api.explorer import Area, regions_of_measure, store_table, with_survey
-from inventory.notices import notify
+from inventory.notices import pass_on
 from inventory.web.bodies import DownloadFormat, DownloadOrder, RuleUpload, SurveyUpload
 from inventory.web.workspace import Workspace
 
@@ -64,7 +64,7 @@ def upload_rule(workspace: Workspace, upload: RuleUpload, path: Path) -> dict[st
     # A trial of the table. The page's own share will fill its blanks.
     share = {"share": "0 %"} if upload.kind == "collection" else {}
     scenario = base.with_measures([{"kind": upload.kind, "from": name, **share}])
-    notify(*(notice for notice in scenario.notices if notice not in base.notices))
+    pass_on(*(notice for notice in scenario.notices if notice not in base.notices))
     return {"regions": regions_of_measure(scenario, 0), "table": name if table.content.columns else None}
 
 

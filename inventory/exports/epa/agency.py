@@ -47,11 +47,15 @@ def note_inconsistencies(result: Result, form: str, rows: pd.DataFrame) -> None:
     for name, parts, whole, tolerance in [*pairs, ("VOC toxics", toxics, "VOC", ROUNDING)]:
         wide = _side_by_side(rows, [*parts, whole])
         if places := _places(wide, wide[whole].isna()):
-            notify(f"The {form} file has {name} without {whole} in {places}. Add {whole}, which includes it.")
+            notify(
+                f"The {form} file has {name} without {whole} in {places}. Add {whole}, which includes it.",
+                code="part-without-whole",
+            )
         if places := _places(wide, exceeds(wide, parts, whole, tolerance)):
             notify(
                 f"The {form} file has {name} above {whole} in {places}, which cannot be. "
-                "`inventory check` names the factors that cause it."
+                "`inventory check` names the factors that cause it.",
+                code="part-above-whole",
             )
 
 
@@ -80,7 +84,10 @@ def county_codes(result: Result, regions: Iterable[str], consequence: str) -> di
             f"these regions are not five-digit US county codes: {listing(strays)}; {consequence}"
         )
     if result.calculation.geography.code_system != FIPS:
-        notify("The run has its own geography, and its region codes are written as US county FIPS codes.")
+        notify(
+            "The run has its own geography, and its region codes are written as US county FIPS codes.",
+            code="codes-taken-as-fips",
+        )
     return padded_codes(regions, 5)
 
 
@@ -106,7 +113,8 @@ def _require_sccs(result: Result, form: str) -> None:
         )
     if point := sorted({source.scc for source in sources if len(source.scc) < _NONPOINT_SCC_DIGITS}):
         notify(
-            f"The {form} file is for nonpoint sources, but these SCCs are point sources': {listing(point)}."
+            f"The {form} file is for nonpoint sources, but these SCCs are point sources': {listing(point)}.",
+            code="point-source-scc",
         )
 
 
@@ -123,12 +131,14 @@ def _submittable(result: Result, form: str, pollutants: tuple[str, ...]) -> tupl
     if left_out:
         notify(
             f"Left out of the {form} file, because agencies do not submit them to EIS: "
-            f"{listing(left_out, len(left_out))}."
+            f"{listing(left_out, len(left_out))}.",
+            code="not-eis-pollutant",
         )
     if unlisted := [code for code in kept if not known[code].eis]:
         notify(
             f"These CAS numbers are written as EIS codes, but the product does not list them: "
-            f"{listing(unlisted)}. Confirm them with `inventory check --codes`."
+            f"{listing(unlisted)}. Confirm them with `inventory check --codes`.",
+            code="unlisted-cas-number",
         )
     return kept
 
@@ -140,18 +150,21 @@ def _note_gaps(result: Result, form: str, rows: pd.DataFrame, regions: tuple[str
         if (skipped := chosen & np.isnan(burning.mass_kg[:, 0])).any():
             places = calculation.summarise(skipped)
             notify(
-                f"Source `{source.name}` has no data for {places}, so the {form} file leaves it out there."
+                f"Source `{source.name}` has no data for {places}, so the {form} file leaves it out there.",
+                code="source-left-out",
             )
     unknown = rows[rows["emissions"].isna()]
     if len(unknown):
         notify(
             f"Left out of the {form} file, because nothing that burns there has a factor: "
-            f"{listing(map(label, unknown['pollutant'].unique()))} in {listing(unknown['region'].unique())}."
+            f"{listing(map(label, unknown['pollutant'].unique()))} in {listing(unknown['region'].unique())}.",
+            code="no-factor",
         )
     if "coverage" in rows:
         partial = rows[(rows["coverage"] < 1) & rows["emissions"].notna()]
         if len(partial):
             notify(
                 f"In the {form} file these are too low, because only some materials have a factor: "
-                f"{listing(map(label, partial['pollutant'].unique()))}."
+                f"{listing(map(label, partial['pollutant'].unique()))}.",
+                code="partial-factor",
             )

@@ -43,7 +43,10 @@ def write_cers(request: ExportRequest) -> None:
     agency.note_inconsistencies(result, "CERS", rows)
     approaches = _control_approaches(result, rows, str(request.control_measure or "").strip())
     if lacking := sorted(set(rows["scc"]) - _MATERIAL_CODES.keys()):
-        notify(f"The CERS file gives no material code for the SCCs {listing(lacking)}; EIS may ask for one.")
+        notify(
+            f"The CERS file gives no material code for the SCCs {listing(lacking)}; EIS may ask for one.",
+            code="no-material-code",
+        )
     _check_details(
         submission,
         {
@@ -75,7 +78,10 @@ def _check_details(submission: str, details: dict[str, str | None]) -> None:
     if blank and submission == "Production":
         raise InputError(f"a Production submission needs the agency's details; give {blank}")
     if blank:
-        notify(f"The agency's details are blank in the CERS file. Before sending it to EIS, give {blank}.")
+        notify(
+            f"The agency's details are blank in the CERS file. Before sending it to EIS, give {blank}.",
+            code="agency-details-blank",
+        )
 
 
 def _refuse_what_eis_rejects(rows: pd.DataFrame) -> None:
@@ -94,12 +100,16 @@ def _control_approaches(result: Result, rows: pd.DataFrame, code: str) -> dict[t
         rows[pd.MultiIndex.from_frame(rows[["region", "scc"]]).isin(list(controls))] if controls else rows[:0]
     )
     if code and banned.empty:
-        notify("No ban lowers the emissions in the CERS file, so --control-measure is not used.")
+        notify(
+            "No ban lowers the emissions in the CERS file, so --control-measure is not used.",
+            code="control-unused",
+        )
     if not code and len(banned):
         counties = counted(banned["region"].nunique(), "county", "counties")
         notify(
             f"A ban lowers the emissions of {counties}, and EIS asks for it to be reported as a control. "
-            "The CERS file has none: give the ban's EIS control measure code with --control-measure."
+            "The CERS file has none: give the ban's EIS control measure code with --control-measure.",
+            code="control-missing",
         )
         return {}
     return {

@@ -69,7 +69,10 @@ def _region_codes(result: Result, regions: list[str], country: str) -> dict[str,
         raise InputError(f"SMOKE silently cuts a region code of over {digits} digits: {listing(long)}; {fix}")
     if country == "US":
         return agency.county_codes(result, regions, f"SMOKE would read them as such; {elsewhere}")
-    notify(f"SMOKE must use its expanded geographic codes, and know these regions of {country}.")
+    notify(
+        f"SMOKE must use its expanded geographic codes, and know these regions of {country}.",
+        code="expanded-geocodes",
+    )
     return agency.padded_codes(regions, digits)
 
 

@@ -114,7 +114,9 @@ def _layer(table: RegionalTable, boundaries: Boundaries) -> Layer:
         unit = {"coverage": "1", "change_percent": "%", "note": ""}.get(quantity, table.unit)
         fields[name] = Field(name, code, table.pollutant_name(code), quantity, unit)
         if quantity == "emissions" and name != code:
-            notify(f"The name `{code}` is taken, so that pollutant's column is `{name}`.")
+            notify(
+                f"The name `{code}` is taken, so that pollutant's column is `{name}`.", code="column-renamed"
+            )
     columns |= zip(("run", "baseline_run"), (run.label for run in table.runs), strict=False)
     if calculation.hidden_sources:
         columns["sources"] = ", ".join(source.name for source in calculation.sources)

@@ -103,7 +103,8 @@ class RegionalTable:
         if lacking.any():
             notify(
                 f"These have no shape, so they count in a larger region's values but not in its outline: "
-                f"{self.geography.summarise(lacking)}."
+                f"{self.geography.summarise(lacking)}.",
+                code="no-shape",
             )
         return as_array(map(found.get, self.codes))
 
@@ -120,7 +121,8 @@ class RegionalTable:
         )
         notify(
             f"Regions without a shape ({shapeless.sum():,}) {consequence}: {self.labels(shapeless)}. "
-            f"Their {self.quantity} in {self.unit}: {listing(totals, 6)}."
+            f"Their {self.quantity} in {self.unit}: {listing(totals, 6)}.",
+            code="no-shape",
         )
 
 
@@ -158,6 +160,7 @@ def regional_table(
     if shown := np.intersect1d(stand_ins, ancestors[chosen]).tolist():
         notify(
             f"These lie in no {group}, so each is shown on its own: {listing(map(geography.label, shown))}.",
+            code="no-parent-region",
             regions=geography.codes[shown],
         )
 

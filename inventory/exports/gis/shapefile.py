@@ -104,7 +104,8 @@ def _check_fit(frame: gpd.GeoDataFrame, fields: Sequence[Field]) -> None:
     if rounded:
         notify(
             f"A shapefile keeps {_DECIMALS} decimals, which leaves fewer than six digits of "
-            f"{listing(dict.fromkeys(rounded))}. A smaller unit, or a GeoPackage, keeps them all."
+            f"{listing(dict.fromkeys(rounded))}. A smaller unit, or a GeoPackage, keeps them all.",
+            code="digits-lost",
         )
 
 

@@ -130,19 +130,20 @@ def _weighted(by_area: Gridded, surrogate: Points | Raster, boundaries: Boundari
     else:
         weights, unweighted, unreached = raster_weights(by_area.weights, shapes, surrogate)
         consequence = "reaches only a part of these regions, and that part gets all of their emissions"
-        _report_emitters(by_area, (unreached > _UNREACHED) & ~unweighted, f"{surrogate.name} {consequence}")
+        partly = (unreached > _UNREACHED) & ~unweighted
+        _report_emitters(by_area, partly, f"{surrogate.name} {consequence}", code="surrogate-partial")
     consequence = "has no weight in these regions, so their emissions are spread by area"
-    _report_emitters(by_area, unweighted, f"{surrogate.name} {consequence}")
+    _report_emitters(by_area, unweighted, f"{surrogate.name} {consequence}", code="surrogate-empty")
     return Gridded(by_area.table, by_area.shapes, weights, f"the weights in {surrogate.name}")
 
 
-def _report_emitters(gridded: Gridded, among_shaped: Mask, message: str) -> None:
+def _report_emitters(gridded: Gridded, among_shaped: Mask, message: str, *, code: str) -> None:
     """Name those of the regions that have any mass to place."""
     places = np.zeros(len(gridded.shapes), bool)
     places[gridded.shaped] = among_shaped
     places &= np.nan_to_num(gridded.masses).any(axis=(1, 2))
     if places.any():
-        notify(f"{message} ({places.sum():,}): {_summary(gridded.table, places)}.")
+        notify(f"{message} ({places.sum():,}): {_summary(gridded.table, places)}.", code=code)
 
 
 def _summary(table: RegionalTable, places: Mask) -> str:
@@ -157,7 +158,8 @@ def _report_outside(gridded: Gridded) -> None:
         notify(
             f"Regions wholly or partly outside the {gridded.grid.name} grid ({beyond.sum():,}): "
             f"{_summary(table, beyond)}. {table.quantity.capitalize()} outside it, in {table.unit}: "
-            f"{listing(totals, 6)}. Each pollutant records its own as `mass_outside`."
+            f"{listing(totals, 6)}. Each pollutant records its own as `mass_outside`.",
+            code="outside-grid",
         )
 
 
@@ -169,7 +171,8 @@ def _report_gaps(gridded: Gridded) -> None:
     if unknown.any():
         notify(
             f"The grid holds zero for unknown {table.quantity} of {listing(codes[unknown.any(axis=0)])} "
-            f"in {table.labels(unknown.sum(axis=1) > 0)}."
+            f"in {table.labels(unknown.sum(axis=1) > 0)}.",
+            code="unknown-as-zero",
         )
     partial = np.zeros(gridded.masses.shape, bool)
     if "coverage" in table.values:
@@ -178,5 +181,6 @@ def _report_gaps(gridded: Gridded) -> None:
         partial = np.atleast_3d(table.values["note"]).astype(bool) & ~np.isnan(gridded.masses)
     if partial.any():
         notify(
-            f"The factors for {listing(codes[partial.any(axis=(0, 2))])} cover only part of the mass burned."
+            f"The factors for {listing(codes[partial.any(axis=(0, 2))])} cover only part of the mass burned.",
+            code="partial-factor",
         )

@@ -196,7 +196,8 @@ def _report_narrow_margin(gridded: Gridded) -> None:
     if min(margins) < _HEMCO_MARGIN_DEGREES - 1e-4:
         notify(
             f"The grid has less than {_HEMCO_MARGIN_DEGREES}° of empty cells around the regions, so HEMCO "
-            "may emit a wrong total from it. For HEMCO, use a wider grid, or a larger step in degrees."
+            "may emit a wrong total from it. For HEMCO, use a wider grid, or a larger step in degrees.",
+            code="narrow-grid-margin",
         )
 
 
@@ -204,5 +205,6 @@ def _report_leap_day(year: int, *, monthly: bool) -> None:
     period, excess = ("February", 1 / 28) if monthly else ("the year", 1 / 365)
     notify(
         f"The fluxes are for a year of 365 days, but {year} has 366. A model that applies them on "
-        f"29 February too emits {excess:.2%} more in {period} than the run does."
+        f"29 February too emits {excess:.2%} more in {period} than the run does.",
+        code="leap-year",
     )

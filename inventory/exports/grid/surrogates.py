@@ -34,7 +34,8 @@ def check_points(points: Points, boundaries: Boundaries) -> None:
         share = points.weights[lost].sum() / points.weights.sum()
         notify(
             f"{points.name}: points outside every region are left out: {counted(int(lost.sum()), 'row')} "
-            f"({listing(points.rows[lost], 5)}), with {share:.1%} of the weight."
+            f"({listing(points.rows[lost], 5)}), with {share:.1%} of the weight.",
+            code="points-outside-regions",
         )
 
 

@@ -33,7 +33,7 @@ def causes_of_change(report: ReportData) -> Causes | None:
             report.against, report.result, regions=report.regions, pollutants=[report.lead], unit=report.unit
         )
     except InputError as error:
-        notify(f"The change cannot be split among its causes: {error}.")
+        notify(f"The change cannot be split among its causes: {error}.", code="causes-unknown")
         return None
     if causes.parts.empty:
         return None

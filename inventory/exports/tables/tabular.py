@@ -68,7 +68,8 @@ def write_emissions(request: ExportRequest) -> None:
     if "coverage" in first:
         notify(
             f"In {request.path.name}, `coverage` is the share of the mass that has a factor, "
-            "and a blank is unknown."
+            "and a blank is unknown.",
+            code="coverage-column",
         )
 
 

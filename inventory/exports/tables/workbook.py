@@ -17,7 +17,7 @@ from inventory.exports.tables.excel import Rows, Sheet, frame_rows, notice_rows,
 from inventory.exports.tables.tabular import emission_frames
 from inventory.model import months
 from inventory.model.runs import Result
-from inventory.notices import as_notice, collect_notices, notify
+from inventory.notices import as_notice, collect_notices, pass_on
 
 _COMPARED = ("baseline", "scenario", "change")
 
@@ -41,7 +41,7 @@ def write_workbook(request: ExportRequest) -> None:
         "Notices": notice_rows(notices),
     }
     write_sheets(request.path, sheets, f"Run {request.result.label}, in {chosen.unit}")
-    notify(*raised)
+    pass_on(*raised)
 
 
 def _table(chosen: Selection, by: Sequence[str], pollutants: Sequence[str]) -> pd.DataFrame:

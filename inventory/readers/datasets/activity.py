@@ -126,7 +126,10 @@ def _warn_of_lost_entry(heading: str, geography: Geography, origin: str) -> None
     if column_key(heading) not in map(column_key, REGION_COLUMNS) and (
         heading.isdigit() or difflib.get_close_matches(heading.casefold(), names, 1, 0.75)
     ):
-        notify(f"{origin}: the first line, `{heading}`, is read as a heading. If it is a region, correct it.")
+        notify(
+            f"{origin}: the first line, `{heading}`, is read as a heading. If it is a region, correct it.",
+            code="heading-guessed",
+        )
 
 
 def select_rows(
@@ -188,7 +191,11 @@ def _starts_with_stub(table: Table, regions: RegionLabels, geography: Geography)
     others = (name for name in table.columns if name not in regions.columns and table.is_readable(name))
     if any(any(first.text(name)) for name in others) or geography.candidates(label):
         return False
-    notify(f"{table.origin}: row {table.rows[0]} was left out as a heading: `{label}`", caveat=True)
+    notify(
+        f"{table.origin}: row {table.rows[0]} was left out as a heading: `{label}`",
+        code="heading-row",
+        caveat=True,
+    )
     return True
 
 

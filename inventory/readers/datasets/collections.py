@@ -28,9 +28,12 @@ def read_collections(path: Path, unit: str | None = None) -> dict[str, float]:
     is_total = _totals_rows(table, labels, table.numbers(column, Problems(table.origin)).values)
     read = {period, column, table.find("year"), table.find("unit")}
     if unread := [name for name in table.columns if name not in read]:
-        notify(f"These columns of {path.name} have no effect on the result: {listing(unread)}.")
+        notify(
+            f"These columns of {path.name} have no effect on the result: {listing(unread)}.",
+            code="column-unread",
+        )
     for row in table.rows[is_total]:
-        notify(f"Row {row} of {path.name} is a totals row, and is not counted.")
+        notify(f"Row {row} of {path.name} is a totals row, and is not counted.", code="totals-row")
     table, labels = table.take(~is_total), labels[~is_total]
     masses = table.numbers(column, problems).values
     years = table.text(found) if (found := table.find("year")) else [""] * len(table)
@@ -63,7 +66,8 @@ def _totals_rows(table: Table, periods: Texts, masses: Floats) -> Mask:
         is_total[at] = is_undated or np.isclose(masses[at], others, rtol=0.005)
         if others and not is_total[at]:
             notify(
-                f"Row {table.rows[at]} speaks of a total, but is not the sum of its month, so it is counted."
+                f"Row {table.rows[at]} speaks of a total, but is not the sum of its month, so it is counted.",
+                code="total-counted",
             )
     return is_total
 
@@ -123,4 +127,7 @@ def _note_gaps(held: list[tuple[int, int]], name: str) -> None:
         raise InputError(f"{name}: some months have a year and some do not")
     counted = {12 * year + month - 1 for year, month in held}
     if gaps := [_label(n // 12, n % 12 + 1) for n in range(min(counted), max(counted)) if n not in counted]:
-        notify(f"{name} has no record for these months, which count as nothing collected: {listing(gaps)}.")
+        notify(
+            f"{name} has no record for these months, which count as nothing collected: {listing(gaps)}.",
+            code="months-missing",
+        )

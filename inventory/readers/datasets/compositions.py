@@ -49,7 +49,10 @@ def read_composition(path: Path, **table_options: Any) -> Composition:
     table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
     columns = find_columns(table, _SPELLINGS, required=["material", "fraction"])
     if any(cell.isalpha() and not is_blank(cell) for cell in texts(table, columns.get("degradable"))):
-        notify(f"{table.origin}: `{columns.pop('degradable')}` holds words, not shares, and is not read.")
+        notify(
+            f"{table.origin}: `{columns.pop('degradable')}` holds words, not shares, and is not read.",
+            code="column-unread",
+        )
     chosen = table_options.get("where") or ()
     regions, region_columns = row_regions(table, columns.values(), chosen)
     spellings: dict[str, str] = {}
@@ -57,7 +60,8 @@ def read_composition(path: Path, **table_options: Any) -> Composition:
     if len(set(regions)) > 1 and _is_one_mix(table, columns):
         notify(
             f"{table.origin}: the rows make up one composition together, so `{region_columns[-1]}` is not "
-            "read as the region where each applies."
+            "read as the region where each applies.",
+            code="region-column-unread",
         )
         regions[:] = ""
     materials = [material_key(name) for name in table.text(columns["material"])]
@@ -115,7 +119,10 @@ def _without_totals(table: Table, columns: dict[str, str]) -> Table:
     is_total &= np.isclose(values, np.nansum(values[~is_total]), rtol=_MOST_ROUNDING)
     is_total |= np.array([name.lower() == "total" for name in names])
     for row in table.rows[is_total]:
-        notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a material.")
+        notify(
+            f"Row {row} of {table.origin} is a totals row, and is not counted as a material.",
+            code="totals-row",
+        )
     return table.take(~is_total)
 
 
@@ -166,7 +173,10 @@ def _combustible(table: Table, column: str | None, problems: Problems) -> list[f
     combustible = _shares_or_flags(table, column, problems)
     blank = [row for row, share in zip(table.rows.tolist(), combustible, strict=True) if share is None]
     if 0 < len(blank) < len(table):
-        notify(f"{table.origin}: a blank in `{column}` counts as combustible (row {listing(blank)}).")
+        notify(
+            f"{table.origin}: a blank in `{column}` counts as combustible (row {listing(blank)}).",
+            code="blank-combustible",
+        )
     return combustible
 
 

@@ -116,7 +116,8 @@ def _measured_rows(table: Table, columns: dict[str, str]) -> Table:
     if skipped.any():
         notify(
             f"{table.origin}: `{table.text(column)[skipped][0]}` is read as not measured, which is not zero, "
-            f"and such rows are left out (row {listing(table.rows[skipped], 5)})."
+            f"and such rows are left out (row {listing(table.rows[skipped], 5)}).",
+            code="not-measured",
         )
     return table.take(~skipped)
 
@@ -155,6 +156,7 @@ def _with_numbers(
         if rows := [row for row, its_form in zip(filled, forms, strict=True) if its_form == form]:
             notify(
                 f"{table.origin}: in `{printed[forms.index(form)]}`, {reading} (row {listing(rows, 5)}).",
+                code="printed-value",
                 pollutants=[filled[row].pollutant for row in rows],
             )
     return filled
@@ -184,7 +186,9 @@ def _without_totals(table: Table, columns: dict[str, str]) -> Table:
         ]
     )
     for row in table.rows[is_total]:
-        notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a factor.")
+        notify(
+            f"Row {row} of {table.origin} is a totals row, and is not counted as a factor.", code="totals-row"
+        )
     return table.take(~is_total)
 
 
@@ -263,7 +267,10 @@ def _unit(in_cell: str, in_header: str, pollutant: str, material: str) -> Printe
     if not math.isclose(scale, _scale_in_header(header.unit) or scale):
         raise InputError(f"the row says {in_cell}, but the header says {in_header}")
     if not _scale_in_header(header.unit) and _SCALE_OR_UNIT.search(header.unit):
-        notify(f"The values' heading says `{in_header}`, which is not applied: each row's own unit is used.")
+        notify(
+            f"The values' heading says `{in_header}`, which is not applied: each row's own unit is used.",
+            code="heading-unit-unused",
+        )
     return PrintedUnit(
         own.unit,
         _agreed("basis", own.basis, header.basis),
@@ -347,10 +354,12 @@ def _note_pollutants(origin: str, factors: Sequence[Factor]) -> None:
         notify(
             f"{origin} gives toxic equivalents, which are weighted by toxicity and are not the mass emitted. "
             f"They keep their own names and are left out of agency exports: {listing(equivalents)}.",
+            code="toxic-equivalents",
             pollutants=equivalents,
         )
     if others := [code for code in codes if code not in equivalents]:
         notify(
             f"{origin} has pollutants that the catalogue does not know, which keep their own names and are "
-            f"left out of agency exports: {listing(others)}. Check their spelling."
+            f"left out of agency exports: {listing(others)}. Check their spelling.",
+            code="unknown-pollutant",
         )

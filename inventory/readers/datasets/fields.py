@@ -25,7 +25,10 @@ def find_columns(
     for column in table.columns:
         close = difflib.get_close_matches(column_key(column), absent, n=1, cutoff=0.75)
         if close and column not in found.values():
-            notify(f"{table.origin}: the column `{column}` is not read; if it means `{close[0]}`, rename it.")
+            notify(
+                f"{table.origin}: the column `{column}` is not read; if it means `{close[0]}`, rename it.",
+                code="column-unread",
+            )
     return found
 
 

@@ -183,7 +183,7 @@ def _without_own_parts(
 
 
 def _report_totals_row(table: Table, row: int) -> None:
-    notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a region.")
+    notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a region.", code="totals-row")
 
 
 def _codes(table: Table, column: str) -> list[str]:
@@ -261,7 +261,10 @@ def _level_fault(level: str) -> str:
 
 
 def _renamed_leaf_level(origin: str) -> str:
-    notify(f"{origin}: the level `region` is named `parent_region`, since `region` means the smallest areas.")
+    notify(
+        f"{origin}: the level `region` is named `parent_region`, since `region` means the smallest areas.",
+        code="level-renamed",
+    )
     return "parent_region"
 
 

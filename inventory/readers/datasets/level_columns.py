@@ -87,7 +87,8 @@ def _report_blanks(columns: Sequence[LevelColumn], rows: Sequence[int], origin: 
         if blank := [row for row, code in zip(rows, column.codes, strict=True) if not code]:
             notify(
                 f"{origin}: `{column.heading}` is blank in {counted(len(blank), 'row')} "
-                f"({listing(blank, 5)}), so no {column.level} is read there."
+                f"({listing(blank, 5)}), so no {column.level} is read there.",
+                code="level-blank",
             )
 
 
@@ -111,5 +112,6 @@ def _make_codes_distinct(regions: list[_Region], origin: str) -> None:
     if recoded:
         notify(
             f"{origin}: some codes stand for different regions at different levels. Such a code alone means "
-            f"the lowest of them. Write the others as {listing((f'`{r.code}`' for r in recoded), 5)}."
+            f"the lowest of them. Write the others as {listing((f'`{r.code}`' for r in recoded), 5)}.",
+            code="code-shared",
         )

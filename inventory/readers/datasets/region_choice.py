@@ -243,10 +243,14 @@ def _warn_of_doubt(
     for rival in rivals:
         if not rival.is_numbers and sum(map(disagree, best.regions, rival.regions)) * 2 > len(best.regions):
             notify(
-                f"{chosen}, but `{rival.columns[-1]}` names other regions. To choose, give `region_column`."
+                f"{chosen}, but `{rival.columns[-1]}` names other regions. To choose, give `region_column`.",
+                code="region-column-rival",
             )
             return
     if best.columns != usual and (
         _may_be_chance(best, geography) or (best.is_numbers and len(best.columns) > 1)
     ):
-        notify(f"{chosen}, whose numbers match the geography. To confirm it, give `region_column`.")
+        notify(
+            f"{chosen}, whose numbers match the geography. To confirm it, give `region_column`.",
+            code="region-column-guessed",
+        )

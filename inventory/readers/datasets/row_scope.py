@@ -38,6 +38,7 @@ def row_regions(table: Table, read: Collection[str], chosen: Collection[str]) ->
     if _is_chosen(found[0], chosen) and len(set(labels)) == 1:
         notify(
             f"{table.origin}: the rows for `{labels[0]}`, chosen by `where`, serve in every region.",
+            code="rows-serve-everywhere",
             caveat=True,
         )
         return blanks, []
@@ -72,7 +73,8 @@ def warn_of_unread_columns(table: Table, read: Collection[str], chosen: Collecti
         if _limits_rows(column, cells) and not _is_chosen(column, chosen):
             notify(
                 f"{table.origin}: the column `{column}` ({_values(cells)}) is not read, so every row counts, "
-                "everywhere and in any year. To choose rows by it, give `where`."
+                "everywhere and in any year. To choose rows by it, give `where`.",
+                code="scope-column-unread",
             )
 
 

@@ -101,14 +101,14 @@ def read_boundaries(
 
     regions = sorted(parts)
     merged = [region for region in regions if len(parts[region]) > 1]
-    for what, affected in (
-        (f"features left out because their `{join.column}` matches no region", unmatched),
-        ("features left out because they have no area", flat),
-        ("invalid shapes repaired", repaired),
-        ("regions merged from several features", merged),
+    for kind, what, affected in (
+        ("shapes-unmatched", f"features left out because their `{join.column}` matches no region", unmatched),
+        ("shapes-empty", "features left out because they have no area", flat),
+        ("shapes-repaired", "invalid shapes repaired", repaired),
+        ("shapes-merged", "regions merged from several features", merged),
     ):
         if affected:
-            notify(f"{path.name}: {what} ({len(affected):,}): {listing(dict.fromkeys(affected))}.")
+            notify(f"{path.name}: {what} ({len(affected):,}): {listing(dict.fromkeys(affected))}.", code=kind)
     wholes = (shapely.union_all(parts[code]) if len(parts[code]) > 1 else parts[code][0] for code in regions)
     return Boundaries(tuple(regions), tuple(whole.wkb for whole in wholes))
 
@@ -142,7 +142,8 @@ def _choose_join(
         if 2 * rival.merit[0] > merit[0] and rival.contradicts(best):
             notify(
                 f"{origin}: features are joined to regions by `{best.column}`, but `{rival.column}` "
-                "gives other regions for some of them. Set `region_column` to choose."
+                "gives other regions for some of them. Set `region_column` to choose.",
+                code="region-column-rival",
             )
     return best
 

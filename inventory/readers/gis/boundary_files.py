@@ -215,7 +215,10 @@ def _read_with_gdal(copy: Path, layer: str | None, driver: str | None = None) ->
         raise InputError(f"it is damaged, or not what its name says: {cause}") from None
     for remark in remarks:
         if remark.category is RuntimeWarning:
-            notify(f"While reading boundaries: {str(remark.message).replace(source, 'the file')}")
+            notify(
+                f"While reading boundaries: {str(remark.message).replace(source, 'the file')}",
+                code="boundary-file-remark",
+            )
     attributes = {name: column.tolist() for name, column in zip(about["fields"], columns, strict=True)}
     return Features(attributes, shapely.from_wkb(shapes, on_invalid="fix"), about["crs"])
 

@@ -37,7 +37,10 @@ def to_degrees(
                 'longitude and latitude; give its `crs`, such as "EPSG:32735"'
             )
         if not degrees_by_standard:
-            notify(f"{origin} declares no CRS, so its coordinates are taken as longitude and latitude.")
+            notify(
+                f"{origin} declares no CRS, so its coordinates are taken as longitude and latitude.",
+                code="crs-missing",
+            )
         return shapes
 
     degrees = _transform(points, crs)
@@ -55,7 +58,8 @@ def to_degrees(
         raise InputError(f"it declares the CRS {file_crs.name}, but `crs` says {given_crs.name}")
     if _outside_area_of_use(degrees, crs):
         notify(
-            f"{origin} lies wholly outside the area that its CRS, {crs.name}, is meant for; check the CRS."
+            f"{origin} lies wholly outside the area that its CRS, {crs.name}, is meant for; check the CRS.",
+            code="crs-doubtful",
         )
     moved: NDArray[Any] = shapely.set_coordinates(shapes.copy(), degrees)
     return moved

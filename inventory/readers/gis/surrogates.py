@@ -61,7 +61,10 @@ def _read_raster(path: Path) -> Raster:
         if file.transform.is_identity or file.transform.is_degenerate:
             raise InputError("the raster does not say where its pixels lie")
         if file.count > 1:
-            notify(f"{path.name} has {file.count} bands, and only the first gives the weights.")
+            notify(
+                f"{path.name} has {file.count} bands, and only the first gives the weights.",
+                code="bands-unread",
+            )
         # A file in strips has to unpack whole rows, so its windows span them.
         width = file.width if file.block_shapes[0][1] == file.width else _WINDOW_SIDE
         height = max(_WINDOW_SIDE**2 // width, 1)

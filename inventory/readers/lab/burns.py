@@ -64,7 +64,7 @@ def _in_order(burn: Burn, code: str, seconds: Array, values: Array, rows: NDArra
             "if they are different burns, name them in a `burn` column"
         )
     if repeats.any():
-        notify(f"{burn.label}: readings with the same time were averaged.")
+        notify(f"{burn.label}: readings with the same time were averaged.", code="readings-averaged")
     at, group = np.unique(seconds, return_inverse=True)
     return Readings(at, np.bincount(group, values) / np.bincount(group))
 
@@ -118,7 +118,8 @@ def spot_samples(burn: Burn, rows: BurnRows) -> list[Burn]:
                 if BACKGROUND in rows.phases and np.isnan(amounts.mg_per_m3[phases == BACKGROUND]).all():
                     notify(
                         f"{burn.label}: {burn.named(code)} has no background sample, "
-                        "so it is taken as an excess."
+                        "so it is taken as an excess.",
+                        code="background-missing",
                     )
         if rows.samples is None and len(set(counts.values())) > 1:
             most, fewest = max(counts, key=counts.__getitem__), min(counts, key=counts.__getitem__)

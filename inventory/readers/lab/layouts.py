@@ -153,7 +153,10 @@ def _name_and_unit(column: str, stated: str) -> tuple[str, str]:
 
 def _note_left_out(table: Table, names: list[str]) -> None:
     if names:
-        notify(f"{table.origin}: left out, as not emitted species: {listing(f'`{name}`' for name in names)}.")
+        notify(
+            f"{table.origin}: left out, as not emitted species: {listing(f'`{name}`' for name in names)}.",
+            code="column-unread",
+        )
 
 
 def _values(block: _Block, origin: str) -> Array:
@@ -163,7 +166,10 @@ def _values(block: _Block, origin: str) -> Array:
             raise InputError(f"some values have a percent sign, but the unit is {block.unit}")
         values = np.where(percent, values / (mole_fraction(block.unit) or 1.0), values)
     if (flagged := np.isin(values, _NO_READING)).any():
-        notify(f"{origin}: {block.name}: {values[flagged][0]:g} was taken to mean that there is no reading.")
+        notify(
+            f"{origin}: {block.name}: {values[flagged][0]:g} was taken to mean that there is no reading.",
+            code="no-reading-flag",
+        )
     return np.where(flagged, np.nan, values)
 
 

@@ -116,7 +116,8 @@ def read_measurements(
         notify(
             f"Other burns have a background sample, but there is none for {listing(without_background)}. "
             "Those values were taken as excesses; if they are raw, the factors are wrong: "
-            "give each burn its background row."
+            "give each burn its background row.",
+            code="background-missing",
         )
     return burns
 
@@ -129,7 +130,10 @@ def _without_summary_rows(table: Table, columns: dict[str, str]) -> Table:
         summary |= cells.isin([cell for cell in cells.unique() if cell.lower() in _SUMMARIES]).to_numpy()
     if summary.all() or not summary.any():
         return table
-    notify(f"{table.origin}: rows that sum up others were left out: {listing(table.rows[summary])}.")
+    notify(
+        f"{table.origin}: rows that sum up others were left out: {listing(table.rows[summary])}.",
+        code="totals-row",
+    )
     return table.take(~summary)
 
 
@@ -141,7 +145,8 @@ def _amounts(
     if mixed and not (settings.temperature and settings.pressure):
         notify(
             f"Mass concentrations are taken to be at {settings.temperature or DEFAULT_TEMPERATURE} and "
-            f"{settings.pressure or DEFAULT_PRESSURE}; if they are not, give --temperature and --pressure."
+            f"{settings.pressure or DEFAULT_PRESSURE}; if they are not, give --temperature and --pressure.",
+            code="standard-conditions",
         )
     return amounts
 
@@ -168,7 +173,10 @@ def _labels(
         for role in ("burn", "material", "sample", "phase", "background", "split")
     }
     if "material" not in columns and not settings.material:
-        notify(f"No material is given, so it is called `{MIXED}`; name it with --material.")
+        notify(
+            f"No material is given, so it is called `{MIXED}`; name it with --material.",
+            code="material-unnamed",
+        )
     fallbacks = {"burn": "" if "burn" in columns else "1", "material": settings.material or ""}
     if "material" not in columns:
         fallbacks["material"] = settings.material or MIXED
@@ -241,5 +249,8 @@ def _fuel(own: dict[str, float | None], settings: Settings) -> Fuel:
         raise InputError("the fuel's carbon share is not known; give --carbon, or a `carbon` column")
     for role in sorted(settings.shares):
         if shares[role] != settings.shares[role]:
-            notify(f"Where the file gives a burn's `{role}`, that was used instead of the option.")
+            notify(
+                f"Where the file gives a burn's `{role}`, that was used instead of the option.",
+                code="option-unused",
+            )
     return Fuel(**shares)

@@ -96,7 +96,10 @@ def read_times(table: Table, column: str, unit: str, problems: Problems) -> Time
             step = _seconds_in(unit or _UNIT_BY_NAME.get(column_key(column), "s"))
         numbers = table.numbers(column, problems).values
         if step == 1 and not unit and _are_spreadsheet_dates(numbers):
-            notify(f"{table.origin}: {column} was read as a spreadsheet's dates, which count days.")
+            notify(
+                f"{table.origin}: {column} was read as a spreadsheet's dates, which count days.",
+                code="spreadsheet-dates",
+            )
             days, seconds = np.divmod(np.round(numbers * DAY, 2), DAY)
             calendar = np.datetime64("1899-12-30") + np.nan_to_num(days).astype(int)
             return Times(seconds, calendar.astype(str).astype(object), None)

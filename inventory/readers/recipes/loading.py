@@ -51,7 +51,10 @@ def load_recipe(
         and str(twin.resolve()) not in chain
     ):
         meant = "the bundled recipe" if path else "the recipe of the stored run"
-        notify(f"`{reference}` means {meant}, not the file {twin.name}. For the file, give its suffix.")
+        notify(
+            f"`{reference}` means {meant}, not the file {twin.name}. For the file, give its suffix.",
+            code="name-or-file",
+        )
     if path is None:
         return _stored_recipe(reference, stored)
 
@@ -86,7 +89,10 @@ def extend(base: Document, scenario: Document) -> Document:
         for key in {"regions", "boundaries"} - scenario.keys():
             merged.pop(key, None)
     if "regions" in scenario and any("mass" in m and "regions" not in m for m in base.get("measures", [])):
-        notify("An inherited collection names no regions, so its whole mass comes from the new `regions`.")
+        notify(
+            "An inherited collection names no regions, so its whole mass comes from the new `regions`.",
+            code="inherited-collection",
+        )
     inputs = _merged_inputs(base, scenario)
     sources = dict(base.get("sources", {}))
     for name, spec in scenario.get("sources", {}).items():
@@ -153,7 +159,8 @@ def amended_input(spec: Mapping[str, Document], changes: Document) -> Document:
         if "allocate_by" in spec:
             notify(
                 "A scenario's `by_region` changes a part of an allocated total. The total stays, so "
-                "the other regions under it make up the difference."
+                "the other regions under it make up the difference.",
+                code="allocation-shifted",
             )
         amended["by_region"] = spec.get("by_region", {}) | changes["by_region"]
     return amended

@@ -116,14 +116,18 @@ def _decode_unknown(data: bytes, origin: str) -> str:
     if valid >= strays or data.startswith(codecs.BOM_UTF8):
         text = _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), escaped)
         example = _word_at(text, _STRAY_BYTE.search(escaped))
-        notify(f"{origin} mixes UTF-8 with another encoding, read as cp1252 ({example}); save it as UTF-8")
+        notify(
+            f"{origin} mixes UTF-8 with another encoding, read as cp1252 ({example}); save it as UTF-8",
+            code="encoding-mixed",
+        )
         return text
     encoding = _guess_code_page(data)
     text = _decode_as(data, encoding)
     example = _word_at(text, re.search(r"[^\x00-\x7f]", text))
     notify(
         f"{origin} is not UTF-8 and was read as {encoding} ({example}); "
-        "if that looks wrong, set `encoding` or save the file as UTF-8"
+        "if that looks wrong, set `encoding` or save the file as UTF-8",
+        code="encoding-guessed",
     )
     return text
 

@@ -164,7 +164,10 @@ def find_body(grid: Grid, span: range, origin: str) -> list[int]:
 
 
 def _report(origin: str, grid: Grid, line: _Line, why: str) -> None:
-    notify(f"{origin}: row {grid.row_numbers[line.index]} was left out {why}: `{shortened(line.text, 100)}`")
+    notify(
+        f"{origin}: row {grid.row_numbers[line.index]} was left out {why}: `{shortened(line.text, 100)}`",
+        code="row-left-out",
+    )
 
 
 def _without_fillers(grid: Grid, header: int) -> list[int]:
@@ -208,6 +211,7 @@ def _without_legend(grid: Grid, body: list[int], origin: str) -> list[int]:
         return body
     notify(
         f"{origin}: the rows from {grid.row_numbers[start.index]} on were left out as notes and a legend.",
+        code="footnote-rows",
         caveat=True,
     )
     for line in tail[tail.index(start) :]:

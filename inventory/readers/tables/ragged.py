@@ -38,12 +38,14 @@ def check_fields(
     if short:
         notify(
             f"{origin}: {'rows' if len(short) > 1 else 'row'} {listing(short)}: fewer fields than the "
-            "header has; the last columns were read as blank"
+            "header has; the last columns were read as blank",
+            code="short-rows",
         )
     if min(lengths) > len(header) and all(_SPLIT_THOUSANDS.search(_joined(row, delimiter)) for row in rows):
         notify(
             f"{origin}: every row has more fields than the header; if numbers are written like 1,234, "
-            "they were split in two and need quotes"
+            "they were split in two and need quotes",
+            code="long-rows",
         )
 
 

@@ -88,7 +88,8 @@ def _with_header(grid: Grid, first: int, is_entry: Callable[[str], bool], origin
     titles = [text for row in grid.rows[:first] if (text := clean(" ".join(row)))]
     if len(titles) > 1:
         notify(
-            f"{origin}: the rows above row {grid.row_numbers[first]} are titles: `{shortened(titles[-1])}`"
+            f"{origin}: the rows above row {grid.row_numbers[first]} are titles: `{shortened(titles[-1])}`",
+            code="title-rows",
         )
     rows, numbers = grid.rows[first:], grid.row_numbers[first:]
     lines = [[text for cell in row if (text := clean(cell))] for row in rows]

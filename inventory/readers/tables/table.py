@@ -123,7 +123,7 @@ class Table:
         if doubt := doubt_about(cells, self._decimal) or (
             statistics and doubt_about_points(cells, self._decimal)
         ):
-            notify(f"{self.origin}: {header.name}: {doubt}")
+            notify(f"{self.origin}: {header.name}: {doubt}", code="number-format-doubt")
         return Numbers(values, percent, tuple(faults))
 
     def _without_marks(self, name: str, cells: Sequence[str]) -> Sequence[str]:
@@ -135,7 +135,8 @@ class Table:
                 notify(
                     f"{self.origin}: {name} has {counted(len(rows), 'cell')} such as "
                     f"{listing((f'`{shortened(cell)}`' for cell in changed), 5)}, {outcome} "
-                    f"(row {listing(rows, 5)})."
+                    f"(row {listing(rows, 5)}).",
+                    code="cells-changed",
                 )
         changes = withheld | flagged
         return [changes.get(cell, cell) for cell in cells]

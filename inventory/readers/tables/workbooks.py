@@ -59,7 +59,10 @@ def read_sheet(data: bytes, origin: str, sheet: str | None, expected: frozenset[
         names = listing(f"`{name}`" for name in matches)
         raise InputError(f'the workbook has the sheets {names}; choose one, as in `sheet = "{best}"`')
     if others := [f"`{name}`" for name in rivals if matches[name]]:
-        notify(f"{origin}: the sheet `{best}` was read, and not {listing(others)}; set `sheet` to choose")
+        notify(
+            f"{origin}: the sheet `{best}` was read, and not {listing(others)}; set `sheet` to choose",
+            code="sheet-guessed",
+        )
     return best, grids[best]
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 
 from inventory.errors import InputError, unknown
-from inventory.notices import collect_notices, notify
+from inventory.notices import collect_notices, pass_on
 from inventory.readers.downloads import is_on_disk
 from inventory.readers.us.census_estimates import annual_population, on_planning_regions, rural_share
 from inventory.readers.us.census_files import (
@@ -40,7 +40,7 @@ def read_published(name: str, year: int) -> pd.DataFrame:
     """`region, population, rural_population, rural_share`. A census keeps the codes of its own year."""
     census, *estimates = _read_all(name, _files_for(name, year))
     table, notices = _table(census, estimates[0] if estimates else None, year)
-    notify(*notices)
+    pass_on(*notices)
     return table.copy()
 
 

@@ -23,7 +23,8 @@ def on_planning_regions(census: Counts, year: int) -> pd.DataFrame:
     """The census, with Connecticut's planning regions for its counties if the year and the file have them."""
     if year < PLANNING_REGIONS_BEGIN:
         return census.table
-    notify(*census.planning_faults, regions=[CONNECTICUT])
+    for fault in census.planning_faults:
+        notify(fault, code="planning-regions-faulty", regions=[CONNECTICUT])
     if census.planning_regions is None:
         return census.table
     others = census.table[~census.table.index.str.startswith(CONNECTICUT)]
@@ -42,6 +43,7 @@ def annual_population(
         notify(
             f"The Census Bureau redefined rural in {RURAL_REDEFINED}, so rural populations "
             f"from {RURAL_REDEFINED} on are not comparable with those of earlier years.",
+            code="rural-redefined",
             caveat=True,
         )
         population, share = _reconcile_connecticut(population, share, counts, year)
@@ -51,6 +53,7 @@ def annual_population(
     who = "Puerto Rico and the island areas keep their" if len(held) > 1 else "Puerto Rico keeps its"
     notify(
         f"The county estimates have no territories, so {who} {census_year} census count.",
+        code="territories-held",
         caveat=True,
         regions=sorted(held),
     )
@@ -74,6 +77,7 @@ def _on_earlier_codes(estimates: "pd.Series[float]", year: int, census: pd.DataF
             notify(
                 f"The estimates count {old} within {new}, which it joined in {changed}. "
                 "They are split between the two by their census populations.",
+                code="county-split",
                 caveat=True,
                 regions=[old, new],
             )
@@ -91,6 +95,7 @@ def _on_later_codes(census: pd.DataFrame, census_year: int, year: int) -> pd.Dat
         if change.share < 1:
             notify(
                 f"{change.new} takes the {census_year} rural share of {change.old}, of which it was part.",
+                code="rural-share-inherited",
                 caveat=True,
                 regions=[change.new],
             )
@@ -109,6 +114,7 @@ def _reconcile_connecticut(
         notify(
             f"The estimates for {year} lack Connecticut's eight counties, so the state's estimate "
             "is shared among them by their 2020 census populations.",
+            code="connecticut-counties",
             caveat=True,
             regions=[CONNECTICUT],
         )
@@ -120,6 +126,7 @@ def _reconcile_connecticut(
     notify(
         f"Each of Connecticut's planning regions takes the state's rural share, {state_share:.1%}. For their "
         f"own shares, use the Census Bureau's 2020_UA_COUNTY.xlsx with its sheet {PLANNING_SHEET}.",
+        code="connecticut-rural-share",
         regions=[CONNECTICUT],
     )
     return population, pd.concat([share, pd.Series(state_share, index=regions.index)])

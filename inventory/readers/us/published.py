@@ -47,7 +47,8 @@ def read_published(path: Path, sccs: Collection[str]) -> PublishedInventory:
     if left_out := passed_over + int((~wanted).sum()):
         which = f": {listing(others, 6)}" if others and not passed_over else ""
         notify(
-            f"{table.origin}: left out {left_out:,} of its rows, for SCCs that the run does not have{which}."
+            f"{table.origin}: left out {left_out:,} of its rows, for SCCs that the run does not have{which}.",
+            code="other-sccs",
         )
     return PublishedInventory(table.origin, _rows(table.take(wanted), held[wanted]), declared_year(path))
 
@@ -71,14 +72,16 @@ def _rows(table: Table, sccs: Texts) -> pd.DataFrame:
     problems.raise_if_any()
     if (blank := rows["kg"].isna()).any():
         notify(
-            f"{table.origin}: left out, because they give no emissions: rows {listing(table.rows[blank])}."
+            f"{table.origin}: left out, because they give no emissions: rows {listing(table.rows[blank])}.",
+            code="rows-without-emissions",
         )
     if (
         repeats := rows.duplicated(["country", "region", "scc", "pollutant"]) & ~rows["tribal"] & ~blank
     ).any():
         notify(
             f"{table.origin}: added to earlier rows for the same region, SCC and pollutant: "
-            f"rows {listing(table.rows[repeats])}."
+            f"rows {listing(table.rows[repeats])}.",
+            code="rows-added",
         )
     return rows[~blank]
 
