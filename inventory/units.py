@@ -83,6 +83,10 @@ _SPELLINGS = {word: name for name, (_, others) in _UNITS.items() for word in [na
 _FOLDED = {word.lower(): name for word, name in _SPELLINGS.items() if word.lower() not in _CASE_MATTERS}
 
 
+class UnknownUnitError(InputError):
+    """A word in a unit is not the name of any unit."""
+
+
 def quantity(magnitude: Any, unit: str) -> Quantity:
     """Give a number or an array a unit.
 
@@ -161,7 +165,7 @@ def _unit_name(word: str, *, per_pound: bool) -> str:
             raise InputError(f"`{word}` is ambiguous; write {_AMBIGUOUS[folded]}")
         if folded in _FOLDED and (len(folded) > 1 or folded == word.lower()):
             return _FOLDED[folded]
-    raise InputError(unknown("unit", word, _SPELLINGS))
+    raise UnknownUnitError(unknown("unit", word, _SPELLINGS))
 
 
 def split_quantity(text: str | float) -> tuple[float, str]:

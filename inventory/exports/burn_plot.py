@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
+from inventory.digits import rounded
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
 from inventory.lab.arguments import Array, Mask
@@ -87,7 +88,7 @@ def _draw_species(axes: Axes, burn: Burn, code: str, air_mol_per_m3: float) -> N
     name = ("" if burn.background else "Δ") + _NAMES.get(code, code)
     axes.set_ylabel(f"{name} ({'ppm' if is_gas else 'mg/m³'})")
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _number(value)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: rounded(round(value, 9), 12)))
 
 
 def _draw_mce(axes: Axes, line: Timeline) -> None:
@@ -134,17 +135,13 @@ def _label_time(axes: Axes, burn: Burn) -> None:
     if step := burn.time_step:
         ticks = np.asarray(MaxNLocator(4 if last > 1e6 else 7).tick_values(first / step, last / step))
         ticks = ticks[(ticks * step >= first) & (ticks * step <= last)]
-        axes.set_xticks(ticks * step, [_number(tick) for tick in ticks])
+        axes.set_xticks(ticks * step, [rounded(round(tick, 9), 12) for tick in ticks])
         axes.set_xlabel(f"Time ({_TIME_UNITS.get(step, f'{step:g} s')})", fontsize=9.5)
         return
     gap = next((gap for gap in _CLOCK_STEPS if (last - first) / gap <= 7), last - first)
     axes.xaxis.set_major_locator(MultipleLocator(gap))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda at, _: _time_of_day(at)[: 5 if gap >= 60 else 8]))
     axes.set_xlabel("Time", fontsize=9.5)
-
-
-def _number(value: float) -> str:
-    return f"{round(value, 9) + 0:,.12g}".replace("-", "−")
 
 
 def _time_of_day(seconds: float) -> str:

@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 from inventory import Run
 from inventory.api.explorer import STATED_ONLY, Area, people_of
 from inventory.errors import listing
+from inventory.model.map_classes import class_limits, round_limit
 from inventory.notices import collect_notices, notify
 from inventory.web.bodies import ExplainQuestion, PreviewQuestion, Question, TargetQuestion, View
 from inventory.web.catalogue import check_level
 
 WARMING_POTENTIALS = "AR5"
 
-# From coarse to fine. The first that tells the values apart gives the roundest legend.
-_SERIES = ((1, 2, 5), (1, 1.5, 2, 3, 4, 5, 6, 8), tuple(np.arange(10, 100) / 10))
 _SHARES_BELOW = (0.15, 0.35, 0.6, 0.8, 0.95)  # six classes, as map.css has six shades
 
 
@@ -120,16 +119,8 @@ def class_breaks(values: ArrayLike) -> list[float]:
     """Round limits near quantiles of the positive values. The darkest class is kept for the few largest."""
     positive = np.asarray(values, dtype=float)
     positive = positive[positive > 0]
-    if not len(positive):
-        return []
-    quantiles = np.quantile(positive, _SHARES_BELOW)
-    choices = [sorted({_nearest(quantile, series) for quantile in quantiles}) for series in _SERIES]
-    return max(choices, key=len)
-
-
-def _nearest(value: float, series: tuple[float, ...]) -> float:
-    candidates = np.array([*series, 10]) * 10 ** np.floor(np.log10(value))
-    return float(f"{candidates[np.abs(np.log(candidates / value)).argmin()]:.2g}")
+    # A single value still gets a limit, so that the legend shows a number.
+    return class_limits(positive, _SHARES_BELOW) or list(map(round_limit, positive[:1]))
 
 
 def _filters(question: Question) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from inventory.exports.gis.classes import number
+from inventory.digits import rounded
 from inventory.exports.gis.names import printable
 
 INK, SOFT_INK, GRID = "#222222", "#5a5a5a", "#e4e4e4"
@@ -54,7 +54,7 @@ def new_chart(
 def value_axis(axis: Axis, label: str) -> None:
     """Light grid lines at round numbers, which are written out in full."""
     axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value + 0.0, 9)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: rounded(value, 9)))
     axis.grid(color=GRID, linewidth=0.7)
     axis.set_label_text(wrapped(label, 60, 2), size=TEXT_SIZE, color=SOFT_INK)
 

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from inventory.digits import rounded
 from inventory.engine.analysis.causes import Causes, totals_of
 from inventory.errors import InputError
 from inventory.exports.charts import style
-from inventory.exports.gis.classes import number
 from inventory.exports.gis.names import unit_words
 
 _MOST_DRIVERS = 10
@@ -97,20 +97,17 @@ def _draw_labels(axes: Axes, fall: _Fall, names: Sequence[str]) -> None:
     labels = [names[0], *(driver for driver, _ in fall.steps), names[1]]
     axes.set_yticks(rows, [style.wrapped(label, 28) for label in labels], color=style.INK)
     steps = [
-        _signed(change, 4) + (f"  ({_signed(100 * change / fall.start, 3)}%)" if fall.start else "")
+        rounded(change, 4, signed=True)
+        + (f"  ({rounded(100 * change / fall.start, 3, signed=True)}%)" if fall.start else "")
         for _, change in fall.steps
     ]
     end = levels[-1] if levels[-1] > 1e-9 * max(levels) else 0.0  # rounding, where all is cut
     right = axes.secondary_yaxis("right")
     right.set_ticks(
-        rows, [number(levels[0], 5), *steps, number(end, 5)], size=style.TEXT_SIZE, color=style.INK
+        rows, [rounded(levels[0], 5), *steps, rounded(end, 5)], size=style.TEXT_SIZE, color=style.INK
     )
     right.tick_params(length=0, pad=8)
     right.spines["right"].set_visible(False)
     for texts in (axes.get_yticklabels(), right.get_yticklabels()):
         for text in (texts[0], texts[-1]):
             text.set_fontweight("bold")
-
-
-def _signed(value: float, digits: int) -> str:
-    return f"+{number(value, digits)}" if value > 0 else number(value, digits)

@@ -4,11 +4,11 @@ import re
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 from xml.sax.saxutils import escape
 
+import numpy as np
 import pandas as pd
 
 from inventory.engine.checks.parts import PM25_WITHIN_PM10
@@ -232,5 +232,4 @@ def _fields(**texts: str | None) -> str:
 
 def _number(value: float, figures: int = 12) -> str:
     """A plain decimal with no exponent, as EPA's own software writes."""
-    text = f"{value:.{figures}g}"
-    return f"{Decimal(text):f}" if "e" in text else text
+    return np.format_float_positional(value, figures, unique=False, fractional=False, trim="-")

@@ -8,12 +8,13 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from inventory import units
+from inventory.digits import rounded, significant
 from inventory.model.arrays import Floats, Mask
+from inventory.model.map_classes import class_limits
 
 NO_DATA = "No data"
 _ZERO_COLOUR = "#f0f0f0"  # not white, which is the sea and the neighbours
 _NO_DATA_COLOUR = "#d9d9d9"
-_ROUND_STEPS = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
 # Classes narrow towards the top, where a few places hold much of the total.
 _QUANTILES = (0.12, 0.3, 0.5, 0.7, 0.87, 0.97)
 _CHANGE_QUANTILES = (0.25, 0.5, 0.75, 0.93)
@@ -48,9 +49,9 @@ def readable_unit(values: Floats, unit: str) -> tuple[Floats, str]:
 def classify(values: Floats, *, is_change: bool) -> list[Class]:
     """From the highest class down. Zero and unknown each have a class of their own, if any place is in it."""
     # Values that differ only by rounding belong together.
-    values = np.array([float(f"{value:.9g}") for value in values])
+    values = np.array([significant(value, 9) for value in values])
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    limits = _limits(sizes, _CHANGE_QUANTILES if is_change else _QUANTILES)
+    limits = class_limits(sizes, _CHANGE_QUANTILES if is_change else _QUANTILES)
     # ColorBrewer scales, which readers with colour-blindness can order.
     rises = _graded(values, limits, "Oranges" if is_change else "YlOrBr", "+" if is_change else "")
     falls = _graded(-values, limits, "Blues", "−")
@@ -63,31 +64,6 @@ def classify(values: Floats, *, is_change: bool) -> list[Class]:
     return [each for each in classes if each.members.any()]
 
 
-def _limits(sizes: Floats, quantiles: tuple[float, ...]) -> list[float]:
-    """Between the classes: near the quantiles, and as round as will still keep them apart."""
-    distinct = np.unique(sizes)
-    if len(distinct) < 2:
-        return []
-    few = len(distinct) <= len(quantiles) + 1
-    wanted = np.sqrt(distinct[:-1] * distinct[1:]) if few else np.quantile(sizes, quantiles)
-    # Where most places have one value, the quantiles all fall on it.
-    if len(set(wanted)) <= len(wanted) // 2:
-        wanted = np.quantile(distinct, quantiles)
-    options = []
-    for digits in range(1, 5):
-        rounded = [_round(limit) if digits == 1 else float(f"{limit:.{digits}g}") for limit in wanted]
-        # Of limits with no value between them, one is enough.
-        by_rank = {int(np.searchsorted(distinct, limit)): limit for limit in rounded}
-        options.append([limit for rank, limit in by_rank.items() if 0 < rank < len(distinct)])
-    enough = max(map(len, options)) - (not few)
-    return next((limits for limits in options if limits and len(limits) >= enough), [])
-
-
-def _round(value: float) -> float:
-    steps = _ROUND_STEPS * 10.0 ** np.floor(np.log10(value))
-    return float(f"{steps[np.abs(np.log(steps / value)).argmin()]:.2g}")
-
-
 def _graded(values: Floats, limits: list[float], scale: str, sign: str) -> list[Class]:
     """The values above zero, from light to dark. A class includes its lower limit."""
     shades = np.linspace(0.14 if not sign else 0.22, 0.95, len(limits) + 1) if limits else [0.5]
@@ -96,10 +72,10 @@ def _graded(values: Floats, limits: list[float], scale: str, sign: str) -> list[
         for shade, (low, high) in zip(shades, pairwise([0.0, *limits, np.inf]), strict=True)
         if (members := (values > 0) & (low <= values) & (values < high)).any()
     ]
-    one_value_each = len(np.unique(values[values > 0])) == len(ranges)
+    are_single = len(np.unique(values[values > 0])) == len(ranges)
     return [
         Class(
-            sign + number(values[members][0]) if one_value_each else _range(values[members], low, high, sign),
+            sign + rounded(values[members][0]) if are_single else _range(values[members], low, high, sign),
             to_hex(colormaps[scale](shade)),
             members,
         )
@@ -110,15 +86,7 @@ def _graded(values: Floats, limits: list[float], scale: str, sign: str) -> list[
 def _range(values: Floats, low: float, high: float, sign: str) -> str:
     """The outermost classes end at the values' own extremes, unless the lowest is next to nothing."""
     if not low and values.min() < high / 10 < np.inf:
-        return f"{'up to' if sign else 'under'} {sign}{number(high, 4)}"
-    start = number(low, 4) if low else number(values.min())
-    end = number(high, 4) if high < np.inf else number(values.max())
+        return f"{'up to' if sign else 'under'} {sign}{rounded(high, 4)}"
+    start = rounded(low, 4) if low else rounded(values.min())
+    end = rounded(high, 4) if high < np.inf else rounded(values.max())
     return " to ".join(sign + limit for limit in dict.fromkeys([start, end]))
-
-
-def number(value: float, digits: int = 3) -> str:
-    """`12,300`, `0.0456` or `7.89e−07`."""
-    rounded = float(f"{value:.{digits}g}")
-    if rounded and not 1e-5 <= abs(rounded) < 1e12:
-        return f"{rounded:.{digits}g}".replace("-", "−")
-    return f"{rounded:,.10f}".rstrip("0").rstrip(".").replace("-", "−")

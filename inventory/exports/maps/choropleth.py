@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from matplotlib.figure import Figure
 
+from inventory.digits import rounded
 from inventory.engine.results.totals import emission_table
 from inventory.errors import InputError, counted, listing
-from inventory.exports.gis.classes import classify, number, readable_unit
+from inventory.exports.gis.classes import classify, readable_unit
 from inventory.exports.gis.names import capitalised, printable, unit_words
 from inventory.exports.gis.regional import RegionalTable, regional_table
 from inventory.exports.gis.shapes import Shapes, as_array, dissolve, require_boundaries
@@ -96,7 +97,7 @@ def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
             summed, unit = readable_unit(summed, unit)
         mass = float(summed[0])
         digits = max(5, len(f"{abs(mass):.0f}"))  # as in the tables, which never round off whole units
-        return f"{'+' if is_change and mass > 0 else ''}{number(mass, digits)} {unit_words(unit)}"
+        return f"{rounded(mass, digits, signed=is_change)} {unit_words(unit)}"
 
     known = " of the known values" if np.isnan(masses).any() else ""
     notes = [f"{'Net change' if is_change else 'Total'}{known}: {total(masses)}."]
@@ -117,7 +118,7 @@ def _source_shares(table: RegionalTable, regions: Sequence[str]) -> Iterator[str
         rows = emission_table(result, by=["source"], regions=regions, pollutants=[code])
         masses = rows.set_index("source")["emissions"].dropna().sort_values(ascending=False, kind="stable")
         if len(masses) > 1 and masses.sum() > 0:
-            shares = (f"{name} {number(100 * mass / masses.sum(), 2)}%" for name, mass in masses.items())
+            shares = (f"{name} {rounded(100 * mass / masses.sum(), 2)}%" for name, mass in masses.items())
             yield f"By source: {listing(shares, 6)}."
     if lacking := [source.name for source in sources if code not in source.pollutants]:
         yield f"Not included for lack of a factor: {listing(lacking, 6)}."

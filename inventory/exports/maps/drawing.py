@@ -15,7 +15,8 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
 from matplotlib.text import Text
 
-from inventory.exports.gis.classes import NO_DATA, Class, number
+from inventory.digits import rounded
+from inventory.exports.gis.classes import NO_DATA, Class
 from inventory.exports.gis.shapes import Shapes, simplified
 from inventory.exports.maps.layout import Inset, Layout
 from inventory.exports.maps.projections import EQUAL_EARTH
@@ -185,7 +186,7 @@ def _draw_scale_bar(axes: Axes, metres_per_inch: float, width: float, height: fl
     y, tick = 0.05 / height, 0.05 / height
     xs, ys = [left, left, right, right], [y + tick, y, y, y + tick]
     axes.plot(xs, ys, transform=axes.transAxes, clip_on=False, color=_SOFT_INK, linewidth=0.8)
-    label = f"{number(metres / 1000)} km" if metres >= 1000 else f"{number(metres)} m"
+    label = f"{rounded(metres / 1000)} km" if metres >= 1000 else f"{rounded(metres)} m"
     axes.text(
         (left + right) / 2, y + tick, label, transform=axes.transAxes, ha="center", size=7.5, color=_SOFT_INK
     )

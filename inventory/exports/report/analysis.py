@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 from matplotlib.figure import Figure
 
+from inventory.digits import number
 from inventory.engine.analysis.causes import Causes, split_change
 from inventory.engine.analysis.climate import HORIZON
 from inventory.errors import InputError
@@ -50,7 +51,7 @@ def causes_table(report: ReportData, causes: Causes) -> Table:
 
     def cells(change: float) -> tuple[str, str]:
         percent = wording.percent_change(100 * change / baseline) if baseline else ""
-        return wording.number(change, signed=True), percent
+        return number(change, signed=True), percent
 
     rows = [row(str(driver), *cells(change)) for driver, change in changes.items()]
     caption = f"Change in {report.short_name(report.lead)} by cause, in {wording.mass_unit(report.unit)}"
@@ -67,9 +68,7 @@ def climate_table(report: ReportData, terms: pd.DataFrame) -> Table:
     rows = [
         row(
             _TERMS[term["term"]],
-            Cell("unknown", is_gap=True)
-            if math.isnan(term["co2e"])
-            else wording.number(term["co2e"], signed=True),
+            Cell("unknown", is_gap=True) if math.isnan(term["co2e"]) else number(term["co2e"], signed=True),
             wording.capitalised(term.get("note", "").removeprefix("unknown: ")),
             kind="total" if term["term"] == "net" else "",
         )
@@ -85,5 +84,5 @@ def climate_sentence(report: ReportData, terms: pd.DataFrame) -> str:
     start = "With landfill gas and trucks counted,"
     if math.isnan(net):
         return f"{start} the net effect on greenhouse gases is unknown."
-    size = f"{wording.number(abs(net))} {wording.mass_unit(report.unit)} of CO2e"
+    size = f"{number(abs(net))} {wording.mass_unit(report.unit)} of CO2e"
     return f"{start} greenhouse gases {'rise' if net > 0 else 'fall'} by {size}."

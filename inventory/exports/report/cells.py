@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
+from inventory.digits import number
 from inventory.exports.report import wording
 from inventory.exports.report.data import PARTIAL, UNLIKE, WHOLE, ReportData
 from inventory.exports.report.tables import Cell
@@ -45,13 +46,13 @@ def mass_cell(mass: float, coverage: float) -> Cell:
     if math.isnan(mass):
         return Cell("unknown", note=_NO_FACTOR, is_gap=True)
     if coverage < 1:
-        return Cell(f"at least {wording.number(mass)}", note=_PART, is_gap=True)
-    return Cell(wording.number(mass))
+        return Cell(f"at least {number(mass)}", note=_PART, is_gap=True)
+    return Cell(number(mass))
 
 
 def change_cell(figures: Figures) -> Cell:
     if figures["status"] == WHOLE:
-        return Cell(wording.number(figures["change"], signed=True) if figures["change"] else "no change")
+        return Cell(number(figures["change"], signed=True) if figures["change"] else "no change")
     if figures["status"] == UNLIKE:
         return Cell("not comparable", note=_UNLIKE, is_gap=True)
     if figures["status"] == PARTIAL:

@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from inventory.digits import number
 from inventory.engine.explanation import Step, explain
 from inventory.exports.report import wording
 from inventory.exports.report.cells import value_cells
@@ -79,4 +80,4 @@ def _row(report: ReportData, step: Step) -> Row:
 
 
 def _value(value: float, *, signed: bool = False) -> str:
-    return wording.number(value, 5, signed=signed, trimmed=True)
+    return number(value, 5, signed=signed, trimmed=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from inventory import units
+from inventory.digits import rounded
 from inventory.engine.measures.people import people_affected
 from inventory.engine.measures.periods import describe_period
 from inventory.errors import counted, listing
@@ -47,7 +48,7 @@ def people_sentence(report: ReportData) -> str:
         sentences.append(f"{people.residents:,.0f} people live in the {covered}.")
     if people.burners is not None:
         who = "of them" if sentences else f"people in the {covered}"
-        about = wording.number(float(f"{people.burners:.3g}"), trimmed=True)
+        about = rounded(people.burners)
         sentences.append(f"About {about} {who} burn waste now, and would have to stop while a ban applies.")
     return " ".join(sentences)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from inventory.digits import number
 from inventory.errors import counted
 from inventory.exports.report import wording
 from inventory.exports.report.cells import Figures, value_cell, value_cells
@@ -162,7 +163,7 @@ def _caption(report: ReportData, group: str) -> str:
 
 def _interval(report: ReportData, figures: Figures) -> Cell:
     if ends := report.intervals.get(figures["pollutant"]):
-        return Cell(" to ".join(wording.number(end, signed=bool(report.against)) for end in ends))
+        return Cell(" to ".join(number(end, signed=bool(report.against)) for end in ends))
     is_due = report.intervals and figures["status"] == WHOLE and figures[report.value] != 0
     return Cell("none stated", is_gap=True) if is_due else Cell()
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inventory.digits import number
 from inventory.errors import counted, listing
 from inventory.exports.provenance import inputs_in_view
 from inventory.exports.report import wording
@@ -48,7 +49,7 @@ def headline(report: ReportData) -> str:
         if figures["status"] == UNKNOWN:
             return f"{about} are unknown."
         least = "at least " if figures["status"] == PARTIAL else ""
-        return f"{about} come to {least}{wording.number(figures['emissions'])} {unit}."
+        return f"{about} come to {least}{number(figures['emissions'])} {unit}."
     if figures["status"] != WHOLE:
         known = {PARTIAL: "is only partly known", UNLIKE: "cannot be told from these two runs"}
         return f"The change in emissions of {name} {known.get(figures['status'], 'is unknown')}."
@@ -56,7 +57,7 @@ def headline(report: ReportData) -> str:
     when = f"in {year}, against the baseline" if before == year else f"from {before} to {year}"
     if change == 0:
         return f"Emissions of {name} do not change {when}."
-    size = f"{wording.number(abs(change))} {unit}"
+    size = f"{number(abs(change))} {unit}"
     if figures["baseline"]:
         size += f" ({wording.percent_change(figures['change_percent'], signed=False)})"
     return f"Emissions of {name} {'fall' if change < 0 else 'rise'} by {size} {when}."
@@ -82,7 +83,7 @@ def interval_sentence(report: ReportData) -> str:
         return ""
     if report.lead not in report.intervals:
         return "Nothing behind this figure states an uncertainty, so it has no interval. It is not exact."
-    low, high = (wording.number(end, signed=bool(report.against)) for end in report.intervals[report.lead])
+    low, high = (number(end, signed=bool(report.against)) for end in report.intervals[report.lead])
     of = "of the change " if report.against else ""
     return f"The 95% interval {of}is {low} to {high} {wording.mass_unit(report.unit)}."
 
@@ -119,7 +120,7 @@ def _partial_lead(report: ReportData, figures: Figures) -> str:
     text = f"{about} {before} of the burnable mass in the baseline, and {after} in the scenario."
     if not report.has_same_factors:
         return text
-    change = f"{wording.number(figures['change'], signed=True)} {wording.mass_unit(report.unit)}"
+    change = f"{number(figures['change'], signed=True)} {wording.mass_unit(report.unit)}"
     return f"{text} In the materials that have a factor, and those alone, the change is {change}."
 
 

@@ -3,25 +3,10 @@
 import math
 import re
 
+from inventory.digits import number
 from inventory.model.estimates import Estimate
 
 _UNIT_WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons", "t": "tonnes"}
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_SPACE = "\N{NO-BREAK SPACE}"
-
-
-def number(value: float, figures: int = 3, *, signed: bool = False, trimmed: bool = False) -> str:
-    """Significant figures, or more where the whole part needs them. Nothing rounds to zero."""
-    if value == 0:
-        return "0"
-    sign = "−" if value < 0 else "+" if signed else ""
-    digits, _, exponent = f"{abs(value):.{figures - 1}e}".partition("e")
-    power, scale = int(exponent), ""
-    if -4 <= power < 15:
-        digits = f"{abs(value):,.{max(0, figures - 1 - power)}f}"
-    else:
-        scale = f"{_SPACE}×{_SPACE}10{str(power).translate(_RAISED)}"
-    return sign + (digits.rstrip("0").rstrip(".") if trimmed and "." in digits else digits) + scale
 
 
 def as_given(value: float) -> str:

@@ -133,9 +133,7 @@ def split_unit(text: str, pollutant: str, material: str) -> PrintedUnit:
     printed = read_words(text, pollutant, material)
     try:
         units.factor_scale(printed.unit)
-    except InputError as error:
-        if "unknown unit" not in str(error):
-            raise
+    except units.UnknownUnitError as error:
         raise InputError(
             f"`{text}` is not a mass of the pollutant per mass burned, such as g/kg dry fuel or lb/ton "
             f"({error})"

@@ -1,0 +1,35 @@
+"""The limits between a map's classes, for pictures, GIS styles and the explorer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from inventory.digits import significant
+from inventory.model.arrays import Floats
+
+_ROUND_STEPS = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
+
+
+def class_limits(sizes: Floats, quantiles: Sequence[float]) -> list[float]:
+    """Limits near these quantiles of the positive `sizes`, as round as they can be and still differ."""
+    distinct = np.unique(sizes)
+    if len(distinct) < 2:
+        return []
+    few = len(distinct) <= len(quantiles) + 1
+    wanted = np.sqrt(distinct[:-1] * distinct[1:]) if few else np.quantile(sizes, quantiles)
+    # Where most places have one value, the quantiles all fall on it.
+    if len(set(wanted)) <= len(wanted) // 2:
+        wanted = np.quantile(distinct, quantiles)
+    options = []
+    for digits in range(1, 5):
+        rounded = [round_limit(limit) if digits == 1 else significant(limit, digits) for limit in wanted]
+        # Of limits with no value between them, one is enough.
+        by_rank = {int(np.searchsorted(distinct, limit)): limit for limit in rounded}
+        options.append([limit for rank, limit in by_rank.items() if 0 < rank < len(distinct)])
+    enough = max(map(len, options)) - (not few)
+    return next((limits for limits in options if limits and len(limits) >= enough), [])
+
+
+def round_limit(value: float) -> float:
+    steps = _ROUND_STEPS * 10.0 ** np.floor(np.log10(value))
+    return significant(steps[np.abs(np.log(steps / value)).argmin()], 2)
