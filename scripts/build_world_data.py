@@ -42,6 +42,7 @@ OTHER_NAMES = {
     "EGY": ["Egypt, Arab Rep."],
     "FSM": ["Micronesia", "Micronesia, Fed. Sts."],
     "GBR": ["UK", "Great Britain"],
+    "GRC": ["EL"],  # as the EU writes it
     "HKG": ["Hong Kong SAR, China"],
     "IRN": ["Iran, Islamic Rep."],
     "KOR": ["Korea, South", "Korea, Republic of"],

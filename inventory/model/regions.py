@@ -17,6 +17,7 @@ from inventory.notices import notify
 NO_REGION = -1
 FIPS = "fips"
 ISO = "iso3"
+WHOLE_OF = "all of "  # before a name, it means the larger region and not its namesake within
 
 _WHOLE_US = "0100000US"  # the Census Bureau's code for the nation
 _LEVEL_WORDS = {
@@ -266,6 +267,10 @@ class Geography:
 
     def _ranked_readings(self, text: str) -> Iterator[list[list[int]]]:
         """Codes, then names, then cells that hold both. Each is worked out only if it is needed."""
+        if text.startswith(WHOLE_OF):
+            found = self.readings(text.removeprefix(WHOLE_OF))
+            yield [[index for index in found if not self.is_leaf[index]] or found]
+            return
         yield [self._by_loose_code(text)]
         key = _name_key(text)
         yield [self._by_name.get(key, []), self._by_alias.get(key, []), self._by_name_and_parent(text)]
@@ -331,7 +336,7 @@ class Geography:
         """`Alto District`, where the geography has the district `Alto`."""
         name, _, word = text.rpartition(" ")
         key, level = _name_key(name), _LEVEL_WORDS.get(_name_key(word), _name_key(word))
-        named = self._by_name.get(key) or self._by_alias.get(key, [])
+        named = self._by_name.get(key + level) or self._by_name.get(key) or self._by_alias.get(key, [])
         return [index for index in named if _name_key(self.levels[index]) == level]
 
     def local_number(self, index: int) -> str | None:

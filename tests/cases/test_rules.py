@@ -241,3 +241,10 @@ def test_points_that_may_group_thousands(read_input):
 
 def test_a_row_of_units_may_repeat_the_headings_unit(read_input):
     assert read_input("region,waste (t/year)\n,t/year\nAA,2\nBB,3\n", WASTE) == ({"AA": 2, "BB": 3}, "")
+
+
+def test_one_row_whose_code_and_name_disagree_is_named(read_input):
+    rows = "fips,name,x\n10001,Kent,1\n10003,New Castle County,2\n10005,{},3\n"
+    assert read_input(rows.format("Sussex"), 'unit = "t"', "Delaware").said == ""
+    said = read_input(rows.format("Kent"), 'unit = "t"', "Delaware").said
+    assert "disagree in 1 row: row 4 is read as Sussex County (10005), but says `Kent`" in said

@@ -50,6 +50,13 @@ def read_activity(
     numeric = {table.require(name) for name in columns or ()}
     textual = {table.require(name) for name in text_columns}
     dated = table.require(year_column) if year_column else table.find("year")
+    if (
+        dated
+        and not year_column
+        and dated in map(table.find, options.get("where") or ())
+        and not years_in(table.text(dated))
+    ):
+        dated = None  # the Census Bureau numbers its years from 1, and `where` has chosen among them
     regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
     if geography and _starts_with_stub(table, regions, geography):
         table, regions = table.take(table.rows > table.rows[0]), replace(regions, labels=regions.labels[1:])

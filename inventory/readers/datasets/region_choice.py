@@ -4,26 +4,29 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
 
 from inventory.engine.activity.labels import TOTALS_LABEL
-from inventory.errors import InputError, listing
+from inventory.errors import InputError, counted, listing
 from inventory.model.arrays import Texts
 from inventory.model.regions import Geography
 from inventory.notices import notify
 from inventory.readers.datasets.region_columns import (
     DIGITS,
-    REGION_COLUMNS,
     SAMPLE,
     label_totals,
     labels_in,
+    usual_columns,
     with_state,
 )
 from inventory.readers.tables import Table
+from inventory.readers.tables.cells import shortened
 
 _NEARLY = 0.8  # a column that matches this share of what the best one does is as good, but for slips
+_GLANCE = 40  # rows are enough to tell whether a column names regions
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,8 @@ def region_labels(
         columns = tuple(map(table.require, named)) if named else _likeliest(table, values, geography)
     labels = labels_in(table, columns, geography)
     label_totals(table, labels)
+    if geography:
+        _warn_of_disagreement(table, RegionLabels(labels, columns), values, geography)
     return RegionLabels(labels, columns)
 
 
@@ -94,7 +99,7 @@ def _likeliest(table: Table, values: Collection[str], geography: Geography | Non
 
 def _by_heading(table: Table, values: Collection[str]) -> tuple[str, ...]:
     """The first usual heading that is not a mere grouping of another, as the Census's REGION is."""
-    found = [column for column in filter(None, map(table.find, REGION_COLUMNS)) if column not in values]
+    found = [column for column in usual_columns(table) if column not in values]
     if len(found) == 1:
         return (found[0],)
     tried = []
@@ -143,8 +148,8 @@ def _by_content(
     return best.columns
 
 
-def _sample(table: Table) -> Table:
-    return table.take(np.arange(len(table)) % -(-len(table) // SAMPLE) == 0)
+def _sample(table: Table, size: int = SAMPLE) -> Table:
+    return table.take(np.arange(len(table)) % -(-len(table) // size) == 0)
 
 
 def _cells_by_column(table: Table, values: Collection[str]) -> dict[str, list[str]]:
@@ -233,12 +238,55 @@ def _lies_in(regions: list[int], others: list[int], geography: Geography) -> boo
     return not set(geography.lineage[:, regions].ravel().tolist()).isdisjoint(others)
 
 
+def _disagree(geography: Geography, own: list[int], its: list[int]) -> bool:
+    if not (own and its) or not set(own).isdisjoint(its):
+        return False
+    return not (_lies_in(own, its, geography) or _lies_in(its, own, geography))
+
+
+def _warn_of_disagreement(
+    table: Table, regions: RegionLabels, values: Collection[str], geography: Geography
+) -> None:
+    """Name each row in which another column of codes or names means a different region."""
+
+    @cache
+    def meant(text: str) -> list[int]:
+        return [geography.position[text]] if text in geography.position else geography.readings(text)
+
+    def differ(label: str, text: str) -> bool:
+        if (at := geography.position.get(label)) is not None and geography.names[at] == text:
+            return False
+        return _disagree(geography, meant(label), meant(text))
+
+    glance = _sample(table, _GLANCE)
+    labels = regions.labels[np.isin(table.rows, glance.rows)].tolist()
+    for column, cells in _cells_by_column(glance, {*values, *regions.columns}).items():
+        # Short numbers match some region by chance.
+        if not re.search(r"[^\W\d]", "".join(cells)) and column not in usual_columns(table):
+            continue
+        known = [pair for pair in zip(labels, cells, strict=False) if all(map(meant, pair))]
+        if len(known) * 2 <= len(cells) or sum(differ(*pair) for pair in known) * 2 > len(known):
+            continue
+        pairs = dict(
+            zip(zip(regions.labels, table.text(column), strict=True), table.rows.tolist(), strict=True)
+        )
+        if wrong := {pair: row for pair, row in pairs.items() if differ(*pair)}:
+            told = (
+                f"row {row} is read as {geography.label(meant(label)[0])}, but says `{shortened(text)}`"
+                for (label, text), row in wrong.items()
+            )
+            notify(
+                f"{table.origin}: `{regions.heading}` and `{column}` disagree in "
+                f"{counted(len(wrong), 'row')}: {listing(told, 5)}. Correct the one that is wrong.",
+                regions=geography.codes[[at for pair in wrong for text in pair for at in meant(text)]],
+                code="code-and-name-disagree",
+            )
+
+
 def _warn_of_doubt(
     best: _Fit, rivals: Sequence[_Fit], usual: tuple[str, ...], geography: Geography, origin: str
 ) -> None:
-    def disagree(own: list[int], its: list[int]) -> bool:
-        return bool(own and its) and not (_lies_in(own, its, geography) or _lies_in(its, own, geography))
-
+    disagree = partial(_disagree, geography)
     chosen = f"{origin}: regions are read from `{' + '.join(best.columns)}`"
     for rival in rivals:
         if not rival.is_numbers and sum(map(disagree, best.regions, rival.regions)) * 2 > len(best.regions):

@@ -8,7 +8,7 @@ import numpy as np
 
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.model.arrays import Texts
-from inventory.model.regions import Geography
+from inventory.model.regions import WHOLE_OF, Geography
 from inventory.readers.tables import Table
 
 _FIPS = ("fips", "fips_code", "geoid", "geoid20", "geoid10", "stcofips", "state_county_fips")
@@ -24,10 +24,15 @@ SAMPLE = 500  # rows are enough to judge how well a column matches
 _MOST_ZEROS = 4  # that one part of a code may have lost
 
 
+def usual_columns(table: Table, names: Sequence[str] = REGION_COLUMNS) -> list[str]:
+    """The columns with these headings. A heading that several columns share is no help in a guess."""
+    return [table.require(name) for name in names if table.is_readable(name)]
+
+
 def with_state(table: Table, column: str, values: Collection[str]) -> tuple[str, ...]:
     """A county's column means little without the state's."""
-    state = next((found for name in _STATES if (found := table.find(name)) and found not in values), None)
-    return (state, column) if state and column in map(table.find, [*_COUNTIES, "fips"]) else (column,)
+    state = next((found for found in usual_columns(table, _STATES) if found not in values), None)
+    return (state, column) if state and column in usual_columns(table, [*_COUNTIES, "fips"]) else (column,)
 
 
 def labels_in(table: Table, columns: tuple[str, ...], geography: Geography | None) -> Texts:
@@ -35,13 +40,25 @@ def labels_in(table: Table, columns: tuple[str, ...], geography: Geography | Non
     if len(parts) == 1:
         return parts[0]
     rows = list(zip(*parts, strict=True))
+    labels = _labels_of_parts(table, columns, rows, geography)
+    for at, (label, row) in enumerate(zip(labels, rows, strict=True)):
+        # The row `Hawaii,` is the state's, although the last heading says that labels are counties.
+        is_name_above = label in row[:-1] and label != row[-1] and not DIGITS.fullmatch(label)
+        if label and is_name_above and not TOTALS_LABEL.fullmatch(label):
+            labels[at] = WHOLE_OF + label if not geography or len(geography.readings(label)) > 1 else label
+    return np.array(labels, dtype=object)
+
+
+def _labels_of_parts(
+    table: Table, columns: tuple[str, ...], rows: Sequence[tuple[str, ...]], geography: Geography | None
+) -> list[str]:
     if columns == with_state(table, columns[-1], ()):
-        join_names = columns[-1] != table.find("fips")
+        join_names = [columns[-1]] != usual_columns(table, ["fips"])
         labels = [_county_label(state, county, join_names) for state, county in rows]
         if not geography or any(map(geography.candidates, labels[:SAMPLE])):
-            return np.array(labels, dtype=object)
+            return labels
     widths = _code_widths(rows, geography)
-    return np.array([_joined(row, widths, geography) for row in rows], dtype=object)
+    return [_joined(row, widths, geography) for row in rows]
 
 
 def _county_label(state: str, county: str, join_names: bool) -> str:
@@ -50,6 +67,8 @@ def _county_label(state: str, county: str, join_names: bool) -> str:
         return state_code[1].zfill(2) + (county_code[1].zfill(3) if int(county_code[1]) else "")
     if not county:
         return state if join_names else ""
+    if county_code and state and not int(county_code[1]):
+        return state
     if county_code:
         return f"{county_code[1].zfill(3)}, {state}" if state and len(county_code[1]) <= 3 else county
     needs_state = join_names and state and not re.search(r"[\d,]", county)
@@ -110,7 +129,7 @@ def label_totals(table: Table, labels: Texts) -> None:
     if not blank.any():
         return
     unlabelled = table.take(blank)
-    for column in [*table.unnamed, *filter(None, map(table.find, REGION_COLUMNS))]:
+    for column in [*table.unnamed, *usual_columns(table)]:
         for at, text in zip(np.flatnonzero(blank), unlabelled.text(column), strict=True):
             if TOTALS_LABEL.fullmatch(text):
                 labels[at] = text

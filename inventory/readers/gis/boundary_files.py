@@ -150,7 +150,15 @@ def _read_copied_shapefile(scratch: Path) -> Features:
     if missing := [suffix for suffix in _SHAPEFILE_PARTS if not (scratch / f"copy{suffix}").exists()]:
         raise InputError(f"the shapefile lacks its {' and '.join(missing)} file")
     _check_signature(scratch / "copy.shp", _SHAPEFILE_SIGNATURE, "a shapefile")
+    if not (scratch / "copy.cpg").exists() and _is_utf8((scratch / "copy.dbf").read_bytes()):
+        (scratch / "copy.cpg").write_text("UTF-8", encoding="ascii")
     return _read_with_gdal(scratch / "copy.shp", None)
+
+
+def _is_utf8(dbf: bytes) -> bool:
+    """Accents in another code page are almost never valid UTF-8 too."""
+    records = dbf[int.from_bytes(dbf[8:10], "little") :]
+    return not records.isascii() and "\ufffd" not in records.decode(errors="replace")
 
 
 def _read_json(path: Path, layer: str | None, scratch: Path) -> Features:

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TypeAlias
@@ -18,6 +18,7 @@ UNCALCULATED = "#UNCALCULATED!"
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 # Two ways to stop a spreadsheet from stripping leading zeros.
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'(\d+)""")
+_RAISED = str.maketrans("0123456789+-−abcdef", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻ᵃᵇᶜᵈᵉᶠ")
 
 
 class StoredNumber(str):
@@ -34,6 +35,8 @@ class Grid:
     row_numbers: Sequence[int]
     delimiter: str | None = None
     ends_mid_line: bool = False
+    hidden: Collection[int] = ()  # the numbers of the rows that a sheet hides or filters out
+    struck: Collection[int] = ()  # and of those in which a cell is struck through
 
 
 def stored_cell(value: object, *, percent: bool = False) -> str:
@@ -53,6 +56,15 @@ def stored_cell(value: object, *, percent: bool = False) -> str:
     if isinstance(value, datetime.datetime):
         return (value.date() if value.time() == datetime.time() else value).isoformat()
     return "" if value is None else str(value)
+
+
+def joined_runs(runs: Iterable[tuple[str, bool]]) -> str:
+    """A cell's formatted pieces, each with whether it is raised. 1250 and a raised 1 must not make 12501."""
+    text = ""
+    for piece, is_raised in runs:
+        is_mark = is_raised and re.search(r"\d ?$", text) and re.fullmatch(r"[-−+\d,. ]+|[a-f]", piece)
+        text += piece.translate(_RAISED) if is_mark else piece
+    return text
 
 
 def clean(cell: str) -> str:

@@ -64,12 +64,26 @@ def _whole_names(header: Sequence[Row]) -> list[str]:
 def _parts(header: Sequence[Row]) -> list[list[str]]:
     """Each column's headings from the top down. A merged cell has its text only in its first column."""
     columns = [list(map(clean, cells)) for cells in zip_longest(*header, fillvalue="")]
-    for left, column in pairwise(columns):
+    for left, column in () if _is_stacked(columns) else pairwise(columns):
         for depth in range(len(column) - 1):
             if column[depth] or not (any(column[depth + 1 :]) and any(left[depth + 1 :])):
                 break
             column[depth] = left[depth]
     return [list(dict.fromkeys(filter(None, column))) for column in columns]
+
+
+def _is_stacked(columns: Sequence[Sequence[str]]) -> bool:
+    """Whether each heading is broken over the rows, as in a printed table, so that no cell is merged.
+
+    Such headings all stand on the last row, and even that of the first column is broken.
+    """
+    named = [column for column in columns if any(column)]
+    return (
+        len(set(named[0]) - {""}) > 1
+        and len(set(map(tuple, named))) == len(named)
+        and all(list(map(bool, column)) == sorted(map(bool, column)) for column in named)
+        and not any(_unit_in(part) or scale_in(part) for column in named for part in column[:-1])
+    )
 
 
 def merged_headers(header: Sequence[Row]) -> list[Header]:

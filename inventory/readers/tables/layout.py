@@ -19,7 +19,7 @@ _ROWS_THAT_SHOW_THE_TABLE = 5
 _YEAR = re.compile(r"(19|20)\d\d")
 _LABELLED_NOTE = re.compile(
     r"((data )?sources?|(foot)?notes?|notas?|fuentes?|fontes?|quellen?|hinweis)( ?\d+)? ?:"
-    r"|(sources|(foot)?notes)$|# |```",
+    r"|(sources|(foot)?notes|notas|hinweise|anmerkungen)$|# |```",
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(r"([*†‡©#]+|[(\[]\w[)\]]|\w[)/] |[¹²³]) ?\S+ \S")
@@ -41,6 +41,7 @@ class _Line:
 
     index: int
     cells: list[str]
+    width: int  # up to its last filled cell
 
     @cached_property
     def has_values(self) -> bool:
@@ -58,7 +59,7 @@ class _Line:
 def _lines(grid: Grid, indexes: Iterable[int]) -> Iterator[_Line]:
     for index in indexes:
         if cells := [text for cell in grid.rows[index] if cell and (text := clean(cell))]:
-            yield _Line(index, cells)
+            yield _Line(index, cells, max(at for at, cell in enumerate(grid.rows[index], 1) if cell))
 
 
 def find_header(grid: Grid, expected: frozenset[str]) -> int | None:
@@ -105,9 +106,8 @@ def _by_names(lines: list[_Line], expected: frozenset[str]) -> _Line | None:
     for line in lines:
         names = count_expected(line.cells, expected)
         # One name alone may be a data cell, or a setting such as `year, 2020` above the table.
-        stray = names == 1 and (
-            (line.has_values and len(line.cells) <= widest) or len(line.cells) < usual - 1
-        )
+        is_narrow = (line.width if len(line.cells) > 1 else 1) < usual - 1
+        stray = names == 1 and ((line.has_values and len(line.cells) <= widest) or is_narrow)
         rank = (names, not line.has_values, len(line.cells))
         if names and not stray and rank > best_rank:
             best, best_rank = line, rank
@@ -150,8 +150,10 @@ def find_body(grid: Grid, span: range, origin: str) -> list[int]:
     header = span[-1]
     body = _without_legend(grid, _without_fillers(grid, header), origin)
     notes = {line.index: line for line in _notes(grid, body)}
+    under_heading = False
     for line in notes.values():
-        if not _LABELLED_NOTE.match(line.text) or line.tells_unit:
+        under_heading = under_heading or bool(_LABELLED_NOTE.fullmatch(line.text))
+        if not (under_heading or _LABELLED_NOTE.match(line.text)) or line.tells_unit:
             _report(origin, grid, line, "as a note")
     if notes:
         body = [index for index in body if index not in notes]

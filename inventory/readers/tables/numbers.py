@@ -243,4 +243,6 @@ def _why_not_a_number(text: str) -> str:
         return f"`{text}` is a spreadsheet error, not a number"
     if re.match(r"\d{4}-\d\d-\d\d", text):
         return f"`{text}` is a date, not a number"
+    if re.search(r"\d ?[⁰¹²³⁴-⁹ᵃ-ᶠ]+$", text):
+        return f"`{text}` is not a number; if the raised mark is a footnote's, delete it"
     return f"`{text}` is not a number"

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from inventory import limits
-from inventory.errors import InputError, located
+from inventory.errors import InputError, counted, listing, located
 from inventory.notices import notify
 from inventory.readers.gis.attributes import is_gis_file, read_attributes
 from inventory.readers.tables.cells import Grid, clean, shortened, stored_cell
@@ -70,7 +70,24 @@ def read_table(
             else:
                 raise InputError("it is empty")
         table = _table_in(grid, header, origin, decimal)
+        table = table.where(where) if where else table
+        _warn_of_marked_rows(table, grid)
+        return table
     return table.where(where) if where else table
+
+
+def _warn_of_marked_rows(table: Table, grid: Grid) -> None:
+    """Whoever hid a row or struck it through may think that it no longer counts."""
+    for marked, how, code in (
+        (grid.hidden, "hidden", "hidden-rows"),
+        (grid.struck, "struck-through", "struck-rows"),
+    ):
+        if marked and (rows := [row for row in dict.fromkeys(table.rows.tolist()) if row in marked]):
+            notify(
+                f"{table.origin} has {counted(len(rows), f'{how} row')} (row {listing(rows, 5)}). Such rows "
+                "count like any other. To leave them out, delete them or choose rows with `where`.",
+                code=code,
+            )
 
 
 def _attribute_table(attributes: Mapping[str, list[object]], origin: str, decimal: str | None) -> Table:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from inventory.errors import InputError, listing, located, unknown
 from inventory.notices import notify
-from inventory.readers.tables.cells import Grid, Row, check_unpacked_size
+from inventory.readers.tables.cells import Grid, check_unpacked_size
 from inventory.readers.tables.headers import column_key, count_expected
 from inventory.readers.tables.layout import find_header
 
@@ -20,7 +20,7 @@ class Workbook(Protocol):
     visible: dict[str, bool]
     """Every sheet's name, and whether a user sees it."""
 
-    def rows(self, sheet: str) -> list[Row]:
+    def grid(self, sheet: str) -> Grid:
         """The sheet's rows from the first, empty ones too."""
 
 
@@ -89,8 +89,7 @@ def _open(data: bytes) -> Workbook:
 
 def _grid(book: Workbook, name: str) -> Grid:
     with located(f"sheet {name}"), _refusing_damage():
-        rows = book.rows(name)
-    return Grid(rows, range(1, len(rows) + 1))
+        return book.grid(name)
 
 
 @contextmanager

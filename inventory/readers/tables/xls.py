@@ -1,10 +1,11 @@
 """Excel 97-2003 workbooks, read with xlrd because it reports cell formats and errors."""
 
 import io
+from itertools import pairwise
 
 import xlrd
 
-from inventory.readers.tables.cells import Row, is_percent_format, stored_cell
+from inventory.readers.tables.cells import Grid, is_percent_format, joined_runs, stored_cell
 
 
 class Xls:
@@ -20,8 +21,23 @@ class Xls:
             if is_percent_format(formats.get(style.format_key, ""))
         }
 
-    def rows(self, sheet: str) -> list[Row]:
-        return [tuple(map(self._text, row)) for row in self._book.sheet_by_name(sheet).get_rows()]
+    def grid(self, sheet: str) -> Grid:
+        found, fonts = self._book.sheet_by_name(sheet), self._book.font_list
+        cells = list(found.get_rows())
+        rows = [list(map(self._text, row)) for row in cells]
+        for (row, column), runs in found.rich_text_runlist_map.items():
+            text, starts = rows[row][column], [(0, 0), *runs, (None, 0)]
+            rows[row][column] = joined_runs(
+                (text[start:end], fonts[font].escapement == 1) for (start, font), (end, _) in pairwise(starts)
+            )
+        styles = {at for at, style in enumerate(self._book.xf_list) if fonts[style.font_index].struck_out}
+        hidden = {row + 1 for row, about in found.rowinfo_map.items() if about.hidden}
+        struck = {
+            number
+            for number, row in enumerate(cells, 1)
+            if any(cell.xf_index in styles and cell.value != "" for cell in row)
+        }
+        return Grid(rows, range(1, len(rows) + 1), hidden=hidden, struck=struck)
 
     def _text(self, cell: xlrd.sheet.Cell) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -9,7 +9,14 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook
 
-from inventory.readers.tables.cells import UNCALCULATED, Row, check_extent, is_percent_format, stored_cell
+from inventory.readers.tables.cells import (
+    UNCALCULATED,
+    Grid,
+    check_extent,
+    is_percent_format,
+    joined_runs,
+    stored_cell,
+)
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
@@ -29,13 +36,18 @@ class Xlsx:
                 self._members[sheet.attrib["name"]] = member
                 self.visible[sheet.attrib["name"]] = sheet.get("state", "visible") == "visible"
         styles = [targets[link.get("Id")] for link in links if link.attrib["Type"].endswith("/styles")]
-        self._percent_styles = _percent_styles(self._xml(styles[0])) if styles else set()
+        style_sheet = self._xml(styles[0]) if styles else ElementTree.Element("styleSheet")
+        self._percent_styles = _percent_styles(style_sheet)
+        self._struck_styles = _struck_styles(style_sheet)
+        self._strings = [
+            targets[link.get("Id")] for link in links if link.attrib["Type"].endswith("/sharedStrings")
+        ]
         self._awaits_calculation = any(
             found.get("fullCalcOnLoad") in ("1", "true") for found in workbook.iterfind("{*}calcPr")
         )
 
-    def rows(self, sheet: str) -> list[Row]:
-        survey = _Survey(self._percent_styles)
+    def grid(self, sheet: str) -> Grid:
+        survey = _Survey(self._percent_styles, self._struck_styles)
         with self._archive.open(self._members[sheet]) as stream:
             survey.parser.ParseFile(stream)
         # Calamine allocates the whole rectangle, and ends the process if it cannot.
@@ -50,7 +62,24 @@ class Xlsx:
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
             rows[row][column] = fault
-        return list(map(tuple, rows))
+        if raised := self._raised_texts(sheet, survey.has_runs):
+            rows = [[raised.get(cell, cell) if type(cell) is str else cell for cell in row] for row in rows]
+        numbers = range(1, len(rows) + 1)
+        return Grid(list(map(tuple, rows)), numbers, hidden=survey.hidden, struck=survey.struck)
+
+    def _raised_texts(self, sheet: str, has_runs: bool) -> dict[str, str]:
+        """Texts with a raised part, as calamine runs them together and as they are shown."""
+        members = [*self._strings, *([self._members[sheet]] if has_runs else [])]
+        raised = {}
+        for member in filter(self._archive.namelist().__contains__, members):
+            if b"superscript" in (xml := self._archive.read(member)):
+                for text in ElementTree.fromstring(xml).iterfind(".//{*}r/.."):
+                    runs = [
+                        (run.findtext("{*}t", ""), run.find(".//*[@val='superscript']") is not None)
+                        for run in text.iterfind("{*}r")
+                    ]
+                    raised["".join(piece for piece, _ in runs)] = joined_runs(runs)
+        return raised
 
     def _xml(self, member: str) -> ElementTree.Element:
         return ElementTree.fromstring(self._archive.read(member))
@@ -72,6 +101,16 @@ def _percent_styles(styles: ElementTree.Element) -> set[str]:
     }
 
 
+def _struck_styles(styles: ElementTree.Element) -> set[str]:
+    fonts = {
+        str(index)
+        for index, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
+        if any(strike.get("val") not in ("0", "false") for strike in font.iterfind("{*}strike"))
+    }
+    cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(index) for index, style in cell_styles if style.get("fontId") in fonts}
+
+
 @cache
 def _column_index(letters: str) -> int:
     return (
@@ -81,9 +120,13 @@ def _column_index(letters: str) -> int:
 
 
 class _Survey:
-    """A sheet's true extent, and where its percentages, errors and formulas are."""
+    """A sheet's true extent, and where its percentages, errors, formulas and marked rows are."""
 
-    def __init__(self, percent_styles: set[str]) -> None:
+    def __init__(self, percent_styles: set[str], struck_styles: set[str]) -> None:
+        self.hidden: set[int] = set()
+        self.struck: set[int] = set()
+        self.has_runs = False
+        self._struck_styles = struck_styles
         self.height = self.width = 0
         self.percentages: list[tuple[int, int]] = []
         self.errors: dict[tuple[int, int], str] = {}
@@ -108,6 +151,10 @@ class _Survey:
             self._start_cell(attributes)
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.hidden.add(self._row + 1)
+        elif tag == "r":
+            self.has_runs = True
         elif tag in ("v", "is", "f") and self._column >= 0:
             self._start_content(tag)
         elif tag == "extLst":
@@ -128,6 +175,8 @@ class _Survey:
             self.height = self._row + 1
         if self._column >= self.width:
             self.width = self._column + 1
+        if self._cell.get("s", "0") in self._struck_styles:
+            self.struck.add(self._row + 1)
         if tag == "f":
             # A formula that gives text may rightly give none.
             if self._cell.get("t") != "str":

@@ -36,7 +36,7 @@ def test_only_the_columns_asked_for_are_read(saved):
             ["Autauga, Alabama", "Fulton County, GA"],
         ),
         ("state,county,waste\nGA,121,5\nGA,1,6\n", ["121, GA", "001, GA"]),
-        ("state,county,waste\nGeorgia,,5\nAlabama,Lee,6\n", ["Georgia", "Lee, Alabama"]),
+        ("state,county,waste\nGeorgia,,5\nAlabama,Lee,6\n", ["all of Georgia", "Lee, Alabama"]),
         ("state,waste\nGeorgia,5\nAlabama,6\n", ["Georgia", "Alabama"]),
         ("name,GEO_ID,waste\nAutauga,0500000US01001,5\n", ["0500000US01001"]),
         ("REGION,STATE,COUNTY,waste\n3,1,1,5\n3,1,3,6\n3,1,5,7\n", ["01001", "01003", "01005"]),

@@ -245,3 +245,57 @@ def test_parquet(table_of, values_of):
 def test_cut_off_parquet(table_of):
     with pytest.raises(InputError, match="Parquet file is cut off"):
         table_of(as_parquet(waste=[1, 2])[:-20])
+
+
+def marked_xlsx():
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([["region", "waste"], ["A", 1], ["B", 2], ["C", 3], ["D", 4]]):
+            sheet.write_row(row, 0, cells, book.add_format({"font_strikeout": row == 3}))
+        sheet.set_row(2, options={"hidden": True})
+        sheet.write_rich_string(4, 1, "1250", book.add_format({"font_script": 1}), "1")
+    return buffer.getvalue()
+
+
+def marked_xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for row, cells in enumerate([["region", "waste"], ["A", 1], ["B", 2], ["C", 3], ["D"]]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell, xlwt.easyxf(f"font: struck_out {row == 3}"))
+    sheet.row(2).hidden = True
+    sheet.write_rich_text(4, 1, ["1250", ("1", xlwt.easyfont("escapement superscript"))])
+    return saved(book)
+
+
+def marked_ods():
+    def row(region, waste, of_row="", of_cell=""):
+        cells = (f"<t:table-cell {of_cell}><x:p>{text}</x:p></t:table-cell>" for text in (region, waste))
+        return f"<t:table-row {of_row}>{''.join(cells)}</t:table-row>"
+
+    styles = (
+        '<o:automatic-styles xmlns:s="urn:oasis:names:tc:opendocument:xmlns:style:1.0">'
+        '<s:style s:name="ce1"><s:text-properties s:text-line-through-style="solid"/></s:style>'
+        '<s:style s:name="T1"><s:text-properties s:text-position="super 58%"/></s:style></o:automatic-styles>'
+    )
+    rows = row("region", "waste") + row("A", 1) + row("B", 2, of_row='t:visibility="filter"')
+    rows += row("C", 3, of_cell='t:style-name="ce1"') + row("D", '1250<x:span x:style-name="T1">1</x:span>')
+    return ods_of({"data": styles + rows})
+
+
+@pytest.mark.parametrize("marked", [marked_xlsx, marked_xls, marked_ods])
+def test_hidden_and_struck_rows_get_a_warning_if_they_are_read(table_of, notices, marked):
+    table_of(marked(), where={"region": ["A"]})
+    assert notices == []
+    assert list(table_of(marked()).text("region")) == ["A", "B", "C", "D"]
+    assert ["1 hidden row (row 3)" in notices[0], "1 struck-through row (row 4)" in notices[1]] == [
+        True,
+        True,
+    ]
+
+
+@pytest.mark.parametrize("marked", [marked_xlsx, marked_xls, marked_ods])
+def test_a_raised_footnote_mark_is_not_a_digit(table_of, values_of, marked):
+    with pytest.raises(InputError, match="row 5: waste: `1250¹` is not a number; if the raised mark"):
+        values_of(table_of(marked()))
