@@ -6,6 +6,7 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from inventory.cli import progress_bar
@@ -34,12 +35,73 @@ def quoted(word: str) -> str:
 def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
     progress_bar.hide()
     if output_format is Format.csv:
-        print_csv([frame])
+        print_csv([_with_text_cells(frame)])
     elif output_format is Format.json:
-        rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-        print(json.dumps(rows, indent=2, ensure_ascii=False))
+        cells = zip(*(_cells(column) for _, column in frame.items()), strict=True)
+        rows = [dict(zip(frame.columns, row, strict=True)) for row in cells]
+        print(_json(rows, indent=2))
     else:
-        say(aligned(frame))
+        say(aligned(_with_text_cells(frame)))
+
+
+def _json(value: Any, indent: int | None = None) -> str:
+    """A terminal that lacks a letter gets it as JSON's own escape."""
+    is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")
+    return json.dumps(_as_json(value), indent=indent, ensure_ascii=not is_unicode, allow_nan=False)
+
+
+def _as_json(value: Any) -> Any:
+    """The value in JSON's types. It has no number for infinity, and null would mean unknown."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return None if math.isnan(value) else json.dumps(value) if math.isinf(value) else value
+    if isinstance(value, dict):
+        return {str(_as_json(key)): _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(item) for item in value]
+    if isinstance(value, bytes | bytearray):
+        return value.hex()
+    if isinstance(value, Decimal):
+        return float(value)
+    if hasattr(value, "dtype") and value.dtype.kind in "mM":  # numpy would list these as counts of ticks
+        import pandas as pd
+
+        return _as_json(_cells(pd.Series(value.ravel())))
+    return _as_json(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def _cells(column: "pd.Series[Any]") -> list[Any]:
+    """None for a missing value, and a column of days without their time of midnight."""
+    values = column.astype(object).where(column.notna(), None).tolist()
+    if column.dtype.kind != "M":
+        return values
+    texts = [None if value is None else str(value) for value in values]
+    are_days = all(text.endswith(" 00:00:00") for text in texts if text)
+    return [text and text.removesuffix(" 00:00:00") for text in texts] if are_days else texts
+
+
+def _with_text_cells(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """Dates, lists and the other values that a query can give, as text. A list is written as in JSON."""
+    import pandas as pd
+
+    def text(value: Any) -> str | None:
+        plain = _as_json(value)
+        return plain if plain is None or isinstance(plain, str) else _json(plain)
+
+    odd = {
+        name: pd.Series(map(text, _cells(column)), column.index, object)
+        for name, column in frame.items()
+        if column.dtype.kind in "mM"
+        or (
+            column.dtype == object
+            and not all(isinstance(cell, str | int | float) for cell in column.dropna())
+        )
+    }
+    frame = frame.copy(deep=False)
+    for name, column in odd.items():
+        frame[name] = column
+    return frame
 
 
 def print_csv(frames: Iterable["pd.DataFrame"]) -> None:
@@ -61,7 +123,7 @@ def aligned(frame: "pd.DataFrame") -> str:
     )
     columns = []
     for name in order:
-        values = frame[name].astype(object).where(frame[name].notna(), None).tolist()
+        values = _cells(frame[name])
         texts = ["name" if name in named else name, *(_cell(name, value) for value in values)]
         width = max(map(len, texts))
         justify = str.rjust if frame[name].dtype.kind in "fiu" else str.ljust

@@ -134,17 +134,33 @@ def _has_factors(source: Source, columns: Sequence[set[str]]) -> Mask:
 
 def _coverage(grouping: Grouping, burning: Sequence[BurnedMass], covered: Sequence[Mask]) -> Floats | None:
     """The share of each cell's combustible mass that is covered, or None if every material is."""
-    combustible = [
-        np.array([[material.combustible] for material in source.materials])
-        for source in grouping.calculation.sources
-    ]
-    both = list(zip(combustible, covered, strict=True))
-    if all((has_factor | (share == 0)).all() for share, has_factor in both):
+    both = zip(grouping.calculation.sources, covered, strict=True)
+    if all((has_factor | (_combustible(source) == 0)).all() for source, has_factor in both):
         return None
-    whole = total_emissions(grouping, burning, [share[..., None] for share in combustible])[..., 0]
-    part = total_emissions(grouping, burning, [(share * has)[..., None] for share, has in both])[..., 0]
+    whole = _combustible_kg(grouping, burning, [np.ones((1, 1), bool)] * len(covered))
+    part = _combustible_kg(grouping, burning, covered)
     coverage = np.divide(part, whole, out=np.ones(part.shape), where=whole > 0)
     return np.where(coverage > _WHOLE, 1.0, coverage)
+
+
+def factor_gaps(
+    grouping: Grouping, burning: Sequence[BurnedMass], pollutants: Sequence[str]
+) -> tuple[Floats, Floats]:
+    """The kilograms of combustible mass that have no factor for each pollutant, and the coverage."""
+    covered = [_has_factors(s, [{code} for code in pollutants]) for s in grouping.calculation.sources]
+    lacking = _combustible_kg(grouping, burning, [~has_factor for has_factor in covered])
+    coverage = _coverage(grouping, burning, covered)
+    return lacking, np.ones(lacking.shape) if coverage is None else coverage
+
+
+def _combustible(source: Source) -> Floats:
+    return np.array([[material.combustible] for material in source.materials])
+
+
+def _combustible_kg(grouping: Grouping, burning: Sequence[BurnedMass], counted: Sequence[Mask]) -> Floats:
+    """The combustible mass of the materials that each source's [material, column] marks."""
+    both = zip(grouping.calculation.sources, counted, strict=True)
+    return total_emissions(grouping, burning, [(_combustible(s) * own)[..., None] for s, own in both])[..., 0]
 
 
 def select_pollutants(calculation: Calculation, names: Sequence[str]) -> tuple[str, ...]:

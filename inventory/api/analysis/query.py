@@ -4,7 +4,6 @@ Each view is a union with one branch for each run. A branch states its run's nam
 constants, so DuckDB drops the branches that a filter rules out, and those runs are never calculated.
 """
 
-import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -16,10 +15,11 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
+from inventory.api.analysis.query_guard import require_reading_only
 from inventory.api.outputs.tables import region_table
 from inventory.api.repository import Repository
 from inventory.engine.results.notices import announce
-from inventory.engine.results.totals import burned_table, emission_blocks
+from inventory.engine.results.totals import burned_table, emission_blocks, gap_blocks
 from inventory.errors import InputError, listing
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify
@@ -49,6 +49,12 @@ _VIEWS = {
         _PLACE | {"pollutant": _TEXT, "emissions": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
         _emissions,
     ),
+    "emission_gaps": _View(
+        "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, without_factor, "
+        "unit, round(coverage, 9) AS coverage",
+        _PLACE | {"pollutant": _TEXT, "without_factor": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
+        gap_blocks,
+    ),
     "burned": _View(
         "{run}, {version} region, region_name, nullif(scc, '') AS scc, source, {year}, burned, "
         "combustible, unit",
@@ -76,29 +82,48 @@ _STORED_VIEWS = {
 
 
 class _LazyTable:
-    """Rows that are made only if DuckDB reads them, and afresh for each scan."""
+    """Rows that are made only if DuckDB reads them, and afresh for each scan.
 
-    def __init__(self, columns: dict[str, Any], frames: Callable[[], Iterable[pd.DataFrame]]) -> None:
+    DuckDB keeps only the text of an error that is raised meanwhile, so the error is added to `failures`.
+    """
+
+    def __init__(
+        self, columns: dict[str, Any], frames: Callable[[], Iterable[pd.DataFrame]], failures: list[Exception]
+    ) -> None:
         self._schema = pa.schema(columns)
         self._frames = frames
+        self._failures = failures
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return pa.RecordBatchReader.from_batches(self._schema, self._batches()).__arrow_c_stream__()
 
     def _batches(self) -> Iterator[Any]:
-        for frame in self._frames():
-            table = pa.Table.from_pandas(frame[self._schema.names], preserve_index=False)
-            yield from table.cast(self._schema).to_batches()
+        try:
+            for frame in self._frames():
+                table = pa.Table.from_pandas(frame[self._schema.names], preserve_index=False)
+                yield from table.cast(self._schema).to_batches()
+        except Exception as error:
+            self._failures.append(error)
+            raise
 
 
 def query(repository: Repository, sql: str) -> pd.DataFrame:
     store, turn = repository.store, Lock()
     records, read = store.runs(), {}
+    failures: list[Exception] = []
+
+    def load(label: str) -> Result:
+        try:
+            return store.load_run(label)
+        except InputError:
+            if store.has_run(label):
+                raise
+            raise InputError(f"the run {label} was deleted or renamed during the query; ask again") from None
 
     def rows(view: _View, label: str) -> Iterable[pd.DataFrame]:
         with turn, collect_notices():  # DuckDB asks from its own threads
             if label not in read:
-                read[label] = store.load_run(label)
+                read[label] = load(label)
         return view.rows(read[label])
 
     def stored_rows(name: str) -> list[pd.DataFrame]:
@@ -112,27 +137,19 @@ def query(repository: Repository, sql: str) -> pd.DataFrame:
         ) as connection,
     ):
         try:
-            _require_select(connection, sql)
+            require_reading_only(connection, sql)
             for name, view in _VIEWS.items():
-                _create_views(connection, name, view, records, partial(rows, view))
+                _create_views(connection, name, view, records, partial(rows, view), failures)
             for name, columns in _STORED_VIEWS.items():
-                connection.register(name, _LazyTable(columns, partial(stored_rows, name)))
+                connection.register(name, _LazyTable(columns, partial(stored_rows, name), failures))
             connection.execute("SET lock_configuration = true")
             answer = connection.execute(sql).df()
-        except duckdb.Error as error:
-            raise InputError(f"the query failed: {error}") from None
+        except (duckdb.Error, OSError, pa.ArrowException) as error:
+            raise (failures[0] if failures else InputError(f"the query failed: {error}")) from None
     for label in sorted(read):
         announce(read[label])
     _note_mixed_units(read.values(), answer)
     return answer
-
-
-def _require_select(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
-    kinds = [statement.type.name for statement in connection.extract_statements(sql)]
-    # DuckDB makes several statements of one that holds a PIVOT.
-    is_pivot = kinds == ["MULTI"] and re.match(r"(?i)[\s(]*(pivot|select|from|with)\b", sql)
-    if kinds != ["SELECT"] and not is_pivot:
-        raise InputError("a query is one SELECT statement; it cannot change the database or write a file")
 
 
 def _create_views(
@@ -141,6 +158,7 @@ def _create_views(
     view: _View,
     records: list[RunRecord],
     rows: Callable[[str], Iterable[pd.DataFrame]],
+    failures: list[Exception],
 ) -> None:
     def branch(table: str, run: str, version: int, year: int) -> str:
         quoted = run.replace("'", "''")
@@ -149,14 +167,12 @@ def _create_views(
         )
         return f"SELECT {select} FROM {table}"
 
-    connection.register(
-        f"_{name}", _LazyTable(view.columns, list)
-    )  # gives the view its columns if there is no run
+    # An empty table gives the view its columns if there is no run.
+    connection.register(f"_{name}", _LazyTable(view.columns, list, failures))
     every = {("", 0): branch(f"_{name}", "", 0, 0)}
     for at, record in enumerate(records):
-        connection.register(
-            f"_{name}_{at}", _LazyTable(view.columns, partial(rows, f"{record.name}@{record.version}"))
-        )
+        frames = partial(rows, f"{record.name}@{record.version}")
+        connection.register(f"_{name}_{at}", _LazyTable(view.columns, frames, failures))
         every[record.name, record.version] = branch(f"_{name}_{at}", record.name, record.version, record.year)
     latest = {run: select for (run, _), select in every.items()}
     connection.execute(f"CREATE VIEW {name}_all_versions AS {_union(list(every.values()))}")

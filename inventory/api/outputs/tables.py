@@ -16,6 +16,8 @@ def with_pollutant_names(frame: pd.DataFrame) -> pd.DataFrame:
     """For people to read: each CAS number with its name."""
     if "pollutant" not in frame or "pollutant_name" in frame or "printed_name" in frame:
         return frame
+    if frame["pollutant"].dtype.kind != "O":  # a query may give that name to a count
+        return frame
     return frame.assign(pollutant=frame["pollutant"].map(pollutant_catalogue().label, na_action="ignore"))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inventory import units
-from inventory.engine.emissions import compute_emissions, select_pollutants, total_emissions
+from inventory.engine.emissions import compute_emissions, factor_gaps, select_pollutants, total_emissions
 from inventory.engine.factors.warming import CO2E, warming_potentials
 from inventory.engine.grouping import Grouping
 from inventory.errors import InputError
@@ -69,6 +69,20 @@ def emission_blocks(
         table = _emissions(result, by, in_block, codes, potentials, unit)
         coverage = table.pop("coverage") if "coverage" in table else 1.0
         yield table.assign(coverage=coverage) if is_partial else table
+
+
+def gap_blocks(result: Result) -> Iterator[pd.DataFrame]:
+    """For each region, SCC and pollutant that has a gap: the combustible mass `without_factor`."""
+    calculation, by = result.calculation, ("region", "scc")
+    codes, unit = calculation.pollutant_codes, calculation.unit
+    everywhere = calculation.select_regions(())
+    for block in Grouping(calculation, by, everywhere).blocks(_BLOCK_ROWS // len(codes) or 1):
+        in_block = np.zeros(len(everywhere), bool)
+        in_block[block] = True
+        grouping = Grouping(calculation, by, in_block)
+        kg, coverage = factor_gaps(grouping, result.burning, codes)
+        values = {"without_factor": kg / units.kilograms_in(unit)}
+        yield to_table(grouping, coverage < 1, codes, values, unit, {"coverage": coverage})
 
 
 def pollutant_columns(
