@@ -1,12 +1,15 @@
 """Brings a database to today's schema, or refuses it untouched."""
 
 import itertools
+import re
 import sqlite3
 import threading
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect
+from sqlalchemy.exc import DBAPIError
 
 from inventory import bundled
 from inventory.errors import InputError, listing
@@ -32,18 +35,20 @@ def prepare(database: Database) -> str:
     with database.reading() as connection:
         if _usable_revision(connection, location) == latest:
             return latest
-    # Rebuilding a SQLite table drops the old one, which would cascade to its rows' children.
-    with database.writing(enforce_foreign_keys=False) as connection:
-        revision = _usable_revision(connection, location)  # another process may have been first
-        if revision == latest:
-            return latest
-        backup = _back_up(location.path, revision) if revision and location.path else None
-        _upgrade(connection)
-        if location.is_sqlite and (broken := connection.exec_driver_sql("PRAGMA foreign_key_check").first()):
-            raise InputError(
-                f"cannot upgrade the database {location.shown}, which was left as it is: "
-                f"a row of `{broken[0]}` refers to one that `{broken[2]}` lacks"
-            )
+    backup = None
+    try:
+        # Rebuilding a SQLite table drops the old one, which would cascade to its rows' children.
+        with database.writing(enforce_foreign_keys=False) as connection:
+            revision = _usable_revision(connection, location)  # another process may have been first
+            if revision == latest:
+                return latest
+            backup = _back_up(location.path, revision) if revision and location.path else None
+            _upgrade(connection, location)
+    except Exception:
+        if backup:  # the upgrade was rolled back, so the copy would only repeat the database
+            with suppress(OSError):
+                backup.unlink()
+        raise
     if revision:
         kept = f" A copy of the old one is in {backup}." if backup else ""
         notify(f"The database {location.shown} was upgraded for this version of inventory.{kept}")
@@ -106,7 +111,47 @@ def _back_up(path: Path, revision: str) -> Path:
         ) from None
 
 
-def _upgrade(connection: Connection) -> None:
+def _upgrade(connection: Connection, location: Location) -> None:
+    refusal = f"cannot upgrade the database {location.shown}, which was left as it is"
+    try:
+        with _keeping_users_objects(connection) if location.is_sqlite else nullcontext():
+            _run_migrations(connection)
+    except DBAPIError as error:
+        if taken := re.search(r"\w+ \S+ already exists|already an? \w+ named \S+", str(error.orig)):
+            raise InputError(
+                f"{refusal}: {taken[0]}, and this version needs that name. Rename or drop yours in a "
+                "database client, and try again"
+            ) from None
+        raise
+    if location.is_sqlite and (broken := connection.exec_driver_sql("PRAGMA foreign_key_check").first()):
+        raise InputError(
+            f"{refusal}: a row of `{broken[0]}` refers to one that `{broken[2]}` lacks. Correct or delete "
+            "that row in a database client, and try again"
+        )
+
+
+@contextmanager
+def _keeping_users_objects(connection: Connection) -> Iterator[None]:
+    """Let a user's views, triggers and indexes outlast the rebuilding of a SQLite table."""
+    run = connection.exec_driver_sql
+    # Ours are left to the migrations. They have no triggers, and name their indexes `ix_...`.
+    theirs = run(
+        "SELECT type, name, sql FROM sqlite_master WHERE sql IS NOT NULL "
+        "AND (type = 'trigger' OR type = 'index' AND name NOT GLOB 'ix_*')"
+    ).all()
+    for kind, name, _ in theirs:
+        run(f"DROP {kind} {connection.dialect.identifier_preparer.quote_identifier(name)}")
+    # Otherwise renaming the new table checks every view, and fails on one that reads the dropped table.
+    run("PRAGMA legacy_alter_table = ON")
+    try:
+        yield
+    finally:
+        run("PRAGMA legacy_alter_table = OFF")
+    for *_, definition in theirs:
+        run(definition)
+
+
+def _run_migrations(connection: Connection) -> None:
     from alembic import command
     from alembic.config import Config
 

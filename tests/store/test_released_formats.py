@@ -104,3 +104,42 @@ def test_an_old_run_can_be_packed(upgraded, tmp_path):
     ban.pack(tmp_path / "ban.zip")
     with inventory.open(":memory:") as empty:
         assert pm25(empty.run(tmp_path / "ban.zip")) == pm25(ban)
+
+
+def execute(path, script):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(script)
+
+
+def test_a_users_own_views_triggers_and_indexes_outlast_the_upgrade(old_file):
+    execute(
+        old_file,
+        """CREATE VIEW my_mix AS SELECT material, fraction FROM material_fractions;
+           CREATE VIEW my_totals AS SELECT run, sum(emissions) FROM emissions GROUP BY run;
+           CREATE VIEW my_broken AS SELECT * FROM a_table_that_is_gone;
+           CREATE INDEX "my index" ON material_fractions (lower(material));
+           CREATE TRIGGER my_guard BEFORE DELETE ON material_fractions
+           BEGIN SELECT raise(ABORT, 'no'); END;""",
+    )
+
+    def theirs():
+        with closing(sqlite3.connect(old_file)) as connection:
+            return [
+                connection.execute(f"SELECT {what} ORDER BY 1, 2").fetchall()
+                for what in ("name, sql FROM sqlite_master WHERE name LIKE 'my%'", "* FROM my_mix")
+            ]
+
+    before = theirs()
+    with inventory.open(old_file) as project:
+        assert pm25(project.get("demo-georgia")) == pytest.approx(GEORGIA_PM25)
+    assert theirs() == before
+
+
+def test_a_blocked_upgrade_gives_the_remedy_and_leaves_no_backup(old_file):
+    execute(old_file, "CREATE VIEW geographies AS SELECT 1")
+    before = old_file.read_bytes()
+    with pytest.raises(inventory.InputError, match=r"view geographies already exists.*Rename or drop"):
+        inventory.open(old_file)
+    assert {path: path.read_bytes() for path in old_file.parent.iterdir()} == {old_file: before}
+    execute(old_file, "DROP VIEW geographies")
+    inventory.open(old_file).close()
