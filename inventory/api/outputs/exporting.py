@@ -20,7 +20,7 @@ class _Format(NamedTuple):
     needs_shapes: bool = False
 
 
-_TABLE = ("tables.tabular:write_emissions", ("unit", "level", "against", "monthly", "co2e"))
+_TABLE = ("tables.tabular:write_emissions", ("unit", "level", "against", "monthly", "co2e", "biogenic"))
 _GIS = ("gis.features:write_gis", ("unit", "level", "against"), True)
 _GRID = ("unit", "against", "grid", "griddesc", "weights")
 _AGENCY = ("author", "organization", "user_id", "program_system_code", "submission_type", "control_measure")

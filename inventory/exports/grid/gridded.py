@@ -16,6 +16,7 @@ from inventory.exports.grid.weights import Weights, area_weights
 from inventory.exports.request import ExportRequest
 from inventory.model.arrays import Floats, Mask
 from inventory.model.boundaries import Boundaries
+from inventory.model.factors import NITROGEN_OXIDES
 from inventory.model.grids import Grid
 from inventory.model.surrogates import Points, Raster
 from inventory.notices import notify
@@ -72,9 +73,12 @@ class Gridded:
         """One pollutant's attributes: its name, where its mass went, and how complete it is."""
         table, masses = self.table, self.masses[:, pollutant]
         code, annual = table.pollutants[pollutant], np.nansum(masses, axis=1)
+        weighed_as = NITROGEN_OXIDES.get(code)
+        name = table.pollutant_name(code) + (f", as {weighed_as}" if code == "NOX" else "")
         balance = {
-            "long_name": ("Change in " if table.quantity == "change" else "") + table.pollutant_name(code),
+            "long_name": ("Change in " if table.quantity == "change" else "") + name,
             "pollutant": code,
+            **({"expressed_as": weighed_as} if weighed_as else {}),
             "mass_unit": table.unit,
             "mass_total": annual.sum(),
             "mass_inside": inside,
