@@ -110,7 +110,10 @@ def _tune_process() -> None:
 
 
 def _prepare_output() -> None:
-    if not isinstance(sys.stdout, io.TextIOWrapper) or sys.stdout.isatty():
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    if sys.stdout.isatty():
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a letter, as in Türkiye
         return
     sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a pipe in its code page
     if sys.stdout is sys.__stdout__ and isinstance(sys.stdout.buffer, io.RawIOBase):

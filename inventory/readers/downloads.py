@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from http import HTTPStatus
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import platformdirs
 
@@ -14,11 +14,15 @@ from inventory import limits
 from inventory.errors import InputError
 from inventory.readers.tables import TABLE_SUFFIXES
 
+if TYPE_CHECKING:
+    import requests
+
 T = TypeVar("T")
 
 TIMEOUT_SECONDS = 30.0
 SECONDS_BEFORE_ATTEMPTS = (0.0, 1.0, 4.0)
 _CHUNK_BYTES = 2**16
+_CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 
 
 class _PassingError(Exception):
@@ -131,7 +135,7 @@ def _download(url: str, target: Path) -> None:
     import requests
 
     try:
-        with requests.get(url, stream=True, timeout=TIMEOUT_SECONDS) as response, target.open("wb") as file:
+        with _request(url) as response, target.open("wb") as file:
             if not response.ok:
                 status = response.status_code
                 busy = status >= 500 or status in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
@@ -152,3 +156,21 @@ def _download(url: str, target: Path) -> None:
         raise _PassingError("the server could not be reached, or stopped answering") from None
     except requests.RequestException as error:
         raise InputError(f"the request failed: {error}") from None
+
+
+def _request(url: str) -> "requests.Response":
+    """Explain the failures that `requests` does not raise as errors of its own."""
+    import requests
+
+    try:
+        return requests.get(url, stream=True, timeout=TIMEOUT_SECONDS)
+    except ValueError as error:
+        raise InputError(
+            f"the address, or one that the server redirected to, is malformed ({error})"
+        ) from None
+    except requests.RequestException:
+        raise
+    except OSError as error:  # nothing is written yet, so this is about a file of certificates
+        named = [name for name in _CERTIFICATE_VARIABLES if os.environ.get(name)]
+        cure = f"correct or unset {named[0]}" if named else "reinstall the package certifi"
+        raise InputError(f"{error}; {cure}") from None

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from inventory.errors import InputError
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import Dataset
@@ -65,12 +66,14 @@ def _write_csv(headings: Sequence[str], columns: Iterable[Iterable[Any]]) -> str
     return file.getvalue()
 
 
-def _read_csv(text: str) -> tuple[list[str], list[list[str]]]:
+def _read_csv(text: str, *, may_be_empty: bool = False) -> tuple[list[str], list[list[str]]]:
     """The headings, and each column's cells."""
     rows = (
         [cell.removeprefix("'") for cell in row] for row in csv.reader(io.StringIO(text, newline="")) if row
     )
     columns = list(zip(*rows, strict=True))
+    if not may_be_empty and not any(any(column[1:]) for column in columns):
+        raise InputError("it has no rows; restore them, or pack the run again")
     return [column[0] for column in columns], [list(column[1:]) for column in columns]
 
 
@@ -172,7 +175,7 @@ def _write_activity(table: Activity) -> tuple[str, Entry]:
 
 
 def _read_activity(text: str, entry: Entry) -> Activity:
-    regions, *waiting, rows = _read_csv(text)[1]
+    regions, *waiting, rows = _read_csv(text, may_be_empty=True)[1]
     years = np.array(list(map(_number, waiting.pop(0)))) if entry["years"] else None
     columns = []
     for column in entry["columns"]:

@@ -1,4 +1,5 @@
 import json
+import re
 import zipfile
 
 import pytest
@@ -110,3 +111,18 @@ def test_a_starter_extends_a_stored_run(cli, tmp_path):
     assert cli("new", "next.toml", "--from", "mine").code == 0
     assert (tmp_path / "next.toml").read_text().startswith('extends = "mine@1"')
     assert cli("run", "next.toml").code == 0
+
+
+@pytest.mark.parametrize("name", ["data/factors-factors.csv", "data/geography-places.csv"])
+@pytest.mark.parametrize("lines_left", [0, 1])
+def test_an_emptied_file_is_named(project, packed, name, lines_left):
+    path = packed(lambda members: {name: "".join(members[name].splitlines(keepends=True)[:lines_left])})
+    with pytest.raises(inventory.InputError, match=f"{name}(: it has no rows| is empty)"):
+        project.run(path)
+
+
+def test_a_factor_file_whose_values_were_cleared_is_refused(project, packed):
+    name = "data/factors-factors.csv"
+    path = packed(lambda members: {name: re.sub(r",\d+,lb", ",,lb", members[name])})
+    with pytest.raises(inventory.InputError, match="detected"):
+        project.run(path)

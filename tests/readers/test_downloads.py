@@ -211,3 +211,22 @@ def test_the_annual_estimate_runs_on_the_census_bureaus_own_files(server, shared
     ).rows
     # 61,920 people × 23,920 ÷ 58,805 rural × 24% × 0.35417 ton × 34.8 lb/ton
     assert float(autauga["emissions"]) == pytest.approx(37.25, abs=0.005)
+
+
+@pytest.mark.parametrize("location", ["http://[::1/Towns.txt", "http://127.0.0.1:port/", "/\xff\xfe"])
+def test_a_malformed_redirect_is_reported(server, location):
+    def redirect(handler):
+        handler.send_response(302)
+        handler.send_header("Location", location)
+        handler.end_headers()
+
+    server.replies = [redirect]
+    with pytest.raises(InputError, match=r"redirected to, is malformed.*\nDownload http"):
+        read_publishers_file(server.url, read_towns)
+    assert cached(server) == {}
+
+
+def test_a_missing_file_of_certificates_is_not_blamed_on_the_cache(server, monkeypatch, tmp_path):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "gone.pem"))
+    with pytest.raises(InputError, match=r"gone\.pem; correct or unset REQUESTS_CA_BUNDLE"):
+        read_publishers_file(server.url.replace("http:", "https:"), read_towns)

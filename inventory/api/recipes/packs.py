@@ -118,7 +118,9 @@ def _load(path: Path, store: Store) -> tuple[LoadedRecipe, dict[str, float]]:
             if (name := spec["from"]) not in manifest["files"]:
                 raise InputError(f"{key}: `{name}` is not one of the pack's own files")
             if name not in pins:
-                dataset = from_file(_read(archive, name, limits.FILE_BYTES), manifest["files"][name])
+                text = _read(archive, name, limits.FILE_BYTES)
+                with located(name):
+                    dataset = from_file(text, manifest["files"][name])
                 pins[name] = PIN + store.save_dataset(dataset).digest
             spec["from"] = pins[name]
     totals = {code: float(kg) for code, kg in manifest["totals_kg"].items()}
@@ -132,4 +134,6 @@ def _read(archive: zipfile.ZipFile, name: str, most_bytes: int) -> str:
     with archive.open(name) as member:
         if len(content := member.read(most_bytes + 1)) > most_bytes:
             raise InputError(f"{name} is over the limit of {most_bytes / 2**20:g} MiB")
-    return content.decode("utf-8-sig")
+    if not (text := content.decode("utf-8-sig")).strip():
+        raise InputError(f"{name} is empty; pack the run again")
+    return text
