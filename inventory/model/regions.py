@@ -184,6 +184,8 @@ class Geography:
     def topmost(self, leaves: Mask) -> Indices:
         """The fewest regions that make up exactly these leaves: a parent stands for all of its regions."""
         whole = self.with_ancestors(leaves) & ~self.with_ancestors(self.is_leaf & ~leaves)
+        if self.within:  # the continent and the world are here without their other countries
+            whole &= self.with_descendants([self.position[self.within]])
         return np.flatnonzero(whole & ~np.append(whole, False)[self.parents])
 
     def summarise(self, leaves: Mask, limit: int = 10) -> str:
