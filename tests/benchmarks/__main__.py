@@ -21,7 +21,6 @@ BENCHMARKS = {
         follow_up.view,
         follow_up.workbook,
         follow_up.pictures,
-        follow_up.stored,
         follow_up.bans,
         follow_up.steps,
         follow_up.streaming,

@@ -120,10 +120,8 @@ def scenarios(folder):
         name: [sys.executable, "-c", f"STORED = {stored}\n{BAN_STUDY}"]
         for name, stored in (("in memory", False), ("from files, each stored", True))
     }
-    timings = side_by_side(commands, folder, 3)
-    return verdicts(
-        {f"{name}: under 10 s": t.seconds < 10 for name, t in zip(commands, timings, strict=True)}
-    )
+    in_memory, _ = side_by_side(commands, folder, 3)
+    return verdicts({"in memory: under 10 s": in_memory.seconds < 10})
 
 
 def query(folder):

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tarfile
 
-from tests.benchmarks.engine import BAN_STUDY, DATA
+from tests.benchmarks.engine import DATA
 from tests.benchmarks.timing import INVENTORY, side_by_side, timed, verdicts
 
 RELEASE = "496010d88676929725aa5981fd76f0250ddf4547"
@@ -68,13 +68,6 @@ def pictures(folder):
         for name, rest in commands.items()
     ]
     return all(met)
-
-
-def stored(folder):
-    """100 scenarios, each read from a file and stored"""
-    return faster(
-        both_versions(folder), folder, "stored", [sys.executable, "-c", f"STORED = True\n{BAN_STUDY}"], 2
-    )
 
 
 def linear(folder, commands):

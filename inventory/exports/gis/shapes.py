@@ -88,9 +88,11 @@ def projected(shapes: Shapes, project: Callable[[Floats, Floats], tuple[Floats, 
 
 def _has_long_edges(shapes: Shapes) -> Mask:
     # The step from one ring to the next counts too, which costs a little time and no accuracy.
-    points, owners = shapely.get_coordinates(shapes, return_index=True)
-    long = np.hypot(*np.diff(points, axis=0).T) > _LONGEST_EDGE_DEGREES
-    return np.isin(np.arange(len(shapes)), owners[1:][long & (owners[1:] == owners[:-1])])
+    steps = np.diff(shapely.get_coordinates(shapes), axis=0)
+    long = np.flatnonzero(np.einsum("ij,ij->i", steps, steps) > _LONGEST_EDGE_DEGREES**2)
+    ends = np.cumsum(shapely.get_num_coordinates(shapes))
+    start, end = np.searchsorted(ends, [long, long + 1], side="right")
+    return np.isin(np.arange(len(shapes)), start[start == end])
 
 
 def areas_km2(shapes: Shapes) -> Floats:

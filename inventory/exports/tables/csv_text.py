@@ -1,4 +1,7 @@
-"""Tables as CSV text, quickly, and with users' text safe to open in a spreadsheet."""
+"""Tables as CSV text, quickly, and with users' text safe to open in a spreadsheet.
+
+pyarrow's own writer is no faster. It would also quote every text, and write 5.0 as 5.
+"""
 
 import re
 from collections import deque

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -140,8 +141,13 @@ def _record(request: ExportRequest) -> Mapping[str, Any]:
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:
-    with path.open("wb") as file:
-        file.writelines(csv_bytes(frames))
+    # The disk takes one piece while the next is made.
+    with path.open("wb") as file, ThreadPoolExecutor(1) as disk:
+        written = disk.submit(file.write, b"")
+        for piece in csv_bytes(frames):
+            written.result()
+            written = disk.submit(file.write, piece)
+        written.result()
 
 
 def _write_parquet(frames: Iterator[pd.DataFrame], path: Path, record: str) -> None:
