@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from inventory import digits
 from inventory.cli import progress_bar
 from inventory.cli.options import Format
 
@@ -133,10 +134,7 @@ def aligned(frame: "pd.DataFrame") -> str:
 
 def number(value: float) -> str:
     """Five significant figures, or more where the whole part needs them."""
-    if value == 0 or not 1e-4 <= abs(value) < 1e15:
-        return f"{value:.5g}"
-    text = f"{value:,.{max(0, 4 - math.floor(math.log10(abs(value))))}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    return digits.number(value, 5, trimmed=True, plain=True)
 
 
 def _cell(column: str, value: Any) -> str:
