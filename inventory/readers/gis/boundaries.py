@@ -143,7 +143,7 @@ def _choose_join(
             notify(
                 f"{origin}: features are joined to regions by `{best.column}`, but `{rival.column}` "
                 "gives other regions for some of them. Set `region_column` to choose.",
-                code="region-column-rival",
+                code="shapes-column-rival",
             )
     return best
 

@@ -225,7 +225,7 @@ def _read_with_gdal(copy: Path, layer: str | None, driver: str | None = None) ->
         if remark.category is RuntimeWarning:
             notify(
                 f"While reading boundaries: {str(remark.message).replace(source, 'the file')}",
-                code="boundary-file-remark",
+                code="shapes-file-remark",
             )
     attributes = {name: column.tolist() for name, column in zip(about["fields"], columns, strict=True)}
     return Features(attributes, shapely.from_wkb(shapes, on_invalid="fix"), about["crs"])

@@ -39,7 +39,7 @@ def to_degrees(
         if not degrees_by_standard:
             notify(
                 f"{origin} declares no CRS, so its coordinates are taken as longitude and latitude.",
-                code="crs-missing",
+                code="shapes-crs-missing",
             )
         return shapes
 
@@ -59,7 +59,7 @@ def to_degrees(
     if _outside_area_of_use(degrees, crs):
         notify(
             f"{origin} lies wholly outside the area that its CRS, {crs.name}, is meant for; check the CRS.",
-            code="crs-doubtful",
+            code="shapes-crs-doubtful",
         )
     moved: NDArray[Any] = shapely.set_coordinates(shapes.copy(), degrees)
     return moved
