@@ -246,3 +246,27 @@ def test_own_regions_without_a_country_are_told_to_name_one(cli, write):
     outcome = cli("run", write("towns.toml", recipe))
     assert outcome.code == 2
     assert 'add it to `geography`, as in within = "Nigeria"' in outcome.err
+
+
+def test_the_rural_share_against_kenyas_census(shared, project):
+    census = pd.read_csv(shared / "data/world/kenya-2019-waste-disposal.csv", index_col="SubCounty")
+    in_the_open, in_a_pit = census.loc["KENYA", ["Burnt_inopen", "Burnt_Pit"]]
+    run = project.run("ipcc-2006", year=2019, regions="Kenya")
+    population = pd.read_csv(DATA / "activity/world-population.csv", index_col=0).loc["KEN", "2019"]
+    ours = 100 * burned(run).item() / (population * 0.29 * 0.6)  # the IPCC's waste rate for Africa
+    page = " ".join(VALIDATION.read_text("utf-8").split())
+    assert f"{in_the_open}% of households burn their waste in the open and {in_a_pit}% in a pit" in page
+    assert f"rural share, {ours:.0f}%, is {ours / (in_the_open + in_a_pit):.1f} times" in page
+
+
+def test_a_run_within_a_country_is_not_called_the_world(cli, write, tmp_path):
+    write("towns.csv", "region,population\nAsh,100\nBirch,200")
+    recipe = """
+        extends = "ipcc-2006"
+        geography = { from = "towns.csv", within = "Kenya" }
+        inputs.population = { from = "towns.csv", unit = "person" }
+    """
+    assert cli("run", write("towns.toml", recipe)).code == cli("report", "towns", "towns.html").code == 0
+    assert "<dt>Area</dt><dd>Kenya</dd>" in (tmp_path / "towns.html").read_text("utf-8")
+    write("towns.csv", "region,population\nAsh,\nBirch,")
+    assert "World" not in cli("run", "towns.toml").err

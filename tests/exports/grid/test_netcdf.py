@@ -7,6 +7,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 import xarray as xr
 
@@ -222,3 +223,15 @@ def test_the_netcdf_library_is_given_no_path_that_windows_would_refuse(
         run.export(folder / "año.nc", grid=1)
     assert kilograms(xr.load_dataset(folder / "año.nc"), "CO").sum() == pytest.approx(6000, rel=1e-9)
     assert [file.name for file in folder.iterdir()] == ["año.nc"]
+
+
+def test_nitrogen_oxides_say_as_which_gas_they_are_weighed(districts, gridded, tmp_path):
+    run = districts(factors="mixed,CO,10,g/kg\nmixed,NO,3,g/kg")
+    data, _ = gridded(run, grid=1)
+    assert (data["NOX"].long_name, data["NOX"].expressed_as) == ("Nitrogen oxides, as NO2", "NO2")
+    assert data["NOX"].mass_total == pytest.approx(600 * 0.003 * 46 / 30)
+    assert data["nitric_oxide"].expressed_as == "NO"
+    assert "expressed_as" not in data["CO"].attrs
+    run.export(tmp_path / "out.tif", grid=1, pollutants="NOX")
+    with rasterio.open(tmp_path / "out.tif") as file:
+        assert file.tags(1)["expressed_as"] == "NO2"
