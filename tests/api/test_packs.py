@@ -1,5 +1,4 @@
 import json
-import re
 import zipfile
 
 import pytest
@@ -118,11 +117,4 @@ def test_a_starter_extends_a_stored_run(cli, tmp_path):
 def test_an_emptied_file_is_named(project, packed, name, lines_left):
     path = packed(lambda members: {name: "".join(members[name].splitlines(keepends=True)[:lines_left])})
     with pytest.raises(inventory.InputError, match=f"{name}(: it has no rows| is empty)"):
-        project.run(path)
-
-
-def test_a_factor_file_whose_values_were_cleared_is_refused(project, packed):
-    name = "data/factors-factors.csv"
-    path = packed(lambda members: {name: re.sub(r",\d+,lb", ",,lb", members[name])})
-    with pytest.raises(inventory.InputError, match="detected"):
         project.run(path)

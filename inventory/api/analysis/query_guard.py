@@ -16,7 +16,7 @@ _RULE = "a query is one SELECT statement; it cannot change the database or write
 _READING_NODES = {"SELECT_NODE", "SET_OPERATION_NODE", "CTE_NODE", "RECURSIVE_CTE_NODE"}
 # Other table functions write logs or profiles, or run SQL that is given as text, as `query` does.
 _READING_TABLE_FUNCTIONS = re.compile(
-    r"read_(csv|json|ndjson)(_objects)?(_auto)?|read_(parquet|text|blob)|sniff_csv|glob"
+    r"read_(csv|json|ndjson)(_objects)?(_auto)?|read_(parquet|text|blob|duckdb)|sniff_csv|glob"
     r"|parquet_(scan|schema|(file_|kv_|full_)?metadata)|json_(each|tree)"
     r"|range|generate_series|unnest|repeat|repeat_row|histogram(_values)?|summary|query_table"
     r"|duckdb_(columns|functions|keywords|settings|tables|types|views)|pragma_(table_info|version)"
