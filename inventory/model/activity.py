@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.errors import InputError, listing, unknown
+from inventory.model.accounts import LeftOut, Reason, left_out
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.notices import notify
 
@@ -41,8 +42,13 @@ class Activity:
         raise InputError(unknown("column", name, [column.name for column in self.columns]))
 
 
-def rows_where(texts: Mapping[str, Texts], wanted: Mapping[str, Sequence[str]]) -> Mask:
-    """The rows that hold one of the wanted values in each column. Case and a number's zeros do not count."""
+def rows_where(
+    texts: Mapping[str, Texts], wanted: Mapping[str, Sequence[str]], counts: Indices | None = None
+) -> tuple[Mask, tuple[LeftOut, ...]]:
+    """The rows that hold one of the wanted values in each column, and the account of the others.
+
+    Case and a number's zeros do not count. `counts` says how many rows of a file each row stands for.
+    """
     kept = []
     for name, values in wanted.items():
         keys = {text: _value_key(text) for text in dict.fromkeys(texts[name])}
@@ -57,7 +63,13 @@ def rows_where(texts: Mapping[str, Texts], wanted: Mapping[str, Sequence[str]]) 
         kept.append(np.array([keys[text] in chosen for text in texts[name]], bool))
     if not (rows := np.logical_and.reduce(kept)).any():
         raise InputError(f"`where`: no row has the wanted values in all of {listing(wanted)}")
-    return np.asarray(rows)
+    counts = np.ones(len(rows), np.int64) if counts is None else counts
+    first_fault, faults = np.argmin(kept, axis=0), len(kept) - np.sum(kept, axis=0)
+    parts: tuple[LeftOut, ...] = ()
+    for at, name in enumerate(wanted):
+        own = ~rows & (first_fault == at)
+        parts += left_out(Reason.WHERE, counts[own].sum(), name, texts[name][own & (faults == 1)])
+    return np.asarray(rows), parts
 
 
 def _value_key(text: str) -> str:

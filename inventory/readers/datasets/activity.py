@@ -13,6 +13,7 @@ from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.engine.activity.row_ranges import is_range_heading
 from inventory.engine.activity.row_units import describes_units
 from inventory.errors import InputError, Problems
+from inventory.model.accounts import Reason
 from inventory.model.activity import Activity, ActivityColumn, rows_where
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import EVERY_AMOUNT
@@ -59,7 +60,10 @@ def read_activity(
         dated = None  # the Census Bureau numbers its years from 1, and `where` has chosen among them
     regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
     if geography and _starts_with_stub(table, regions, geography):
-        table, regions = table.take(table.rows > table.rows[0]), replace(regions, labels=regions.labels[1:])
+        table, regions = (
+            table.without(table.rows == table.rows[0], Reason.HEADING),
+            replace(regions, labels=regions.labels[1:]),
+        )
     others = [name for name in table.columns if name not in (*asked, *regions.columns, dated)]
     dated = dated or _column_of_years(table, others, regions.labels)
     others = [name for name in others if name != dated]
@@ -151,7 +155,7 @@ def select_rows(
         table = replace(table, years=column.numbers, columns=columns)
     if not where:
         return table
-    kept = rows_where({name: _written(table, name) for name in where}, where)
+    kept, _ = rows_where({name: _written(table, name) for name in where}, where)
     columns = tuple(
         replace(
             column,

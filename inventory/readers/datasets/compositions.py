@@ -25,6 +25,7 @@ from inventory.readers.datasets.fields import (
     texts,
 )
 from inventory.readers.datasets.row_scope import refuse_alternatives, row_regions, warn_of_unread_columns
+from inventory.readers.datasets.wide import composition_by_material
 from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.numbers import is_blank
 
@@ -41,12 +42,17 @@ _SPELLINGS = {
     "source": ("reference",),
     "note": ("notes",),
 }
+# In a table with a column for each material, these are about the whole row.
+_WHOLE_ROW = ("moisture", "carbon", "combustible", "inferred")
 _LEAST_ROUNDING, _MOST_ROUNDING = 0.001, 0.02
 
 
 def read_composition(path: Path, **table_options: Any) -> Composition:
     """`table_options` are those of `read_table`."""
     table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
+    is_wide = not any(table.find(field, *_SPELLINGS[field]) for field in ("material", "fraction"))
+    if is_wide and (turned := composition_by_material(table, filter(None, map(table.find, _WHOLE_ROW)))):
+        table = turned.table
     columns = find_columns(table, _SPELLINGS, required=["material", "fraction"])
     if any(cell.isalpha() and not is_blank(cell) for cell in texts(table, columns.get("degradable"))):
         notify(

@@ -1,6 +1,6 @@
 """What a factor table's rows must satisfy together, and what physics allows of each."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from inventory import units
 from inventory.errors import InputError, Problems
@@ -11,21 +11,20 @@ from inventory.readers.catalogue import pollutant_catalogue
 _MOST_KG_PER_KG = {"CO2": 3.7, "CO": 2.4, "SO2": 2.0}
 
 
-def check_factors(factors: Mapping[int, Factor], problems: Problems) -> None:
-    """`factors` is by row. Fields that could not be read are blank, and are passed over here."""
-    first_row: dict[tuple[str, str, str], int] = {}
-    for row, factor in factors.items():
+def check_factors(factors: Sequence[Factor], rows: Sequence[int], problems: Problems) -> None:
+    """Fields that could not be read are blank, and are passed over here."""
+    first_at: dict[tuple[str, str, str], int] = {}
+    for at, factor in enumerate(factors):
         key = (factor.material, factor.pollutant, factor.phase)
-        if all(key) and first_row.setdefault(key, row) != row:
+        if all(key) and (first := first_at.setdefault(key, at)) != at:
             phase = "" if factor.phase == "whole" else f" ({factor.phase})"
-            problems.add(
-                f"{factor.pollutant} of `{factor.material}`{phase} is also in row {first_row[key]}", row=row
-            )
-    for row, factor in factors.items():
+            place = "another column" if rows[first] == rows[at] else f"row {rows[first]}"
+            problems.add(f"{factor.pollutant} of `{factor.material}`{phase} is also in {place}", row=rows[at])
+    for row, factor in zip(rows, factors, strict=True):
         if factor.unit and factor.pollutant and factor.phase:
-            parent_row = first_row.get((factor.material, factor.relative_to or "", factor.phase))
+            parent = first_at.get((factor.material, factor.relative_to or "", factor.phase))
             with problems.catching(row=row):
-                _check_possible(factor, factors[parent_row] if parent_row is not None else None)
+                _check_possible(factor, None if parent is None else factors[parent])
 
 
 def _check_possible(factor: Factor, parent: Factor | None) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from inventory import units
 from inventory.errors import InputError, Problems, listing, unknown
+from inventory.model.accounts import Reading, Reason
 from inventory.model.factors import (
     BASES,
     MIXED,
@@ -31,11 +32,13 @@ from inventory.readers.datasets.fields import every_spelling, find_columns, shar
 from inventory.readers.datasets.printed_factors import (
     PrintedUnit,
     read_words,
+    split_pollutant,
     split_unit,
     split_value,
     toxic_equivalent,
 )
 from inventory.readers.datasets.row_scope import refuse_alternatives, row_regions, warn_of_unread_columns
+from inventory.readers.datasets.wide import factors_by_material, factors_by_pollutant, factors_in_column
 from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.numbers import is_blank
 
@@ -66,7 +69,6 @@ _FORM_NOTICES = {
 }
 _SCALE_OR_UNIT = re.compile(r"(?i)/|\b1(0|,000|e)|thousand|million")
 _RELATIVE = re.compile(r"(?:%|percent) ?of (.+)", re.IGNORECASE)
-_PRINTED_AS = re.compile(r"(.+?) ?\(?\bas (NO2?)\)?", re.IGNORECASE)
 
 
 class _Amount(NamedTuple):
@@ -79,34 +81,89 @@ class _Amount(NamedTuple):
         return round(self.number * 100, 12) if self.is_percent else self.number
 
 
-def read_factors(path: Path, **table_options: Any) -> FactorTable:
-    """`table_options` are those of `read_table`."""
-    table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
-    columns = find_columns(table, _SPELLINGS, required=["material", "pollutant", "value"])
-    header_unit = table.unit(columns["value"]) or ""
-    if not header_unit:
+def read_factors(
+    path: Path,
+    *,
+    column: str | None = None,
+    sd_column: str | None = None,
+    pollutant_column: str | None = None,
+    unit: str = "",
+    basis: str = "",
+    **table_options: Any,
+) -> FactorTable:
+    """`column` is one material's, in a table with a column for each. `table_options` are `read_table`'s."""
+    named = {"value": column, "sd": sd_column, "pollutant": pollutant_column}
+    spellings = {field: others for field, others in _SPELLINGS.items() if not named.get(field)}
+    table = read_table(
+        path, expect=[*every_spelling(spellings), *filter(None, named.values())], **table_options
+    )
+    columns = find_columns(table, spellings, required=[])
+    columns |= {field: table.require(name) for field, name in named.items() if name}
+    table, columns, _ = _in_rows(table, columns, bool(column), unit)
+    if not (unit or table.unit(columns["value"]) or "heading unit" in columns):
         table.require("unit", *_SPELLINGS["unit"])
     table = _measured_rows(_without_totals(table, columns), columns)
     chosen = table_options.get("where") or ()
     regions, region_columns = row_regions(table, columns.values(), chosen)
-    problems = Problems(table.origin)
+    problems, rows = Problems(table.origin), table.rows.tolist()
     cells = {field: texts(table, columns.get(field)) for field in _SPELLINGS}
+    if "material" not in columns:
+        cells["material"] = [MIXED] * len(table)
+    cells["heading unit"] = _heading_units(table, columns, "heading unit", "value")
     inferred = _flags(table, columns.get("inferred"), problems, default=False)
-    factors: dict[int, Factor] = {}
-    for at, row in enumerate(table.rows.tolist()):
-        factor = _described({field: own[at] for field, own in cells.items()}, header_unit, problems, row)
-        factors[row] = replace(factor, inferred=inferred[at], region=regions[at])
-    keys = [(factor.material, factor.pollutant, factor.phase) for factor in factors.values()]
+    factors = []
+    for at, row in enumerate(rows):
+        factor = _described({field: own[at] for field, own in cells.items()}, unit, basis, problems, row)
+        factors.append(replace(factor, inferred=inferred[at], region=regions[at]))
+    keys = [(factor.material, factor.pollutant, factor.phase) for factor in factors]
     refuse_alternatives(table, keys, columns.values())
     warn_of_unread_columns(table, [*columns.values(), *region_columns], chosen)
     factors = _with_numbers(factors, table, columns, problems)
     if not factors:
         problems.add("it has no factors")
-    check_factors(factors, problems)
+    check_factors(factors, rows, problems)
     fuels = _fuels(table, columns, factors, problems)
     problems.raise_if_any()
-    _note_pollutants(table.origin, list(factors.values()))
-    return FactorTable(tuple(factors.values()), fuels)
+    _note_pollutants(table.origin, factors)
+    return FactorTable(tuple(factors), fuels)
+
+
+def _in_rows(
+    table: Table, columns: dict[str, str], is_chosen: bool, unit: str
+) -> tuple[Table, dict[str, str], Reading]:
+    """The table with a row for each factor, however it was laid out."""
+    turned, across = None, ""
+    if "material" in columns and is_chosen and "pollutant" in columns:
+        return table, columns, Reading(column=columns["value"])
+    if is_chosen and "pollutant" in columns:
+        own = {field: name for field, name in columns.items() if field not in ("value", "sd")}
+        turned, across = factors_in_column(table, own, columns["value"], columns.get("sd"), unit), "material"
+    elif not columns.keys() & {"pollutant", "value"}:
+        turned, across = factors_by_pollutant(table, columns, unit), "pollutant"
+    elif not columns.keys() & {"material", "value"}:
+        turned, across = factors_by_material(table, columns, unit), "material"
+    if turned:
+        return turned.table, turned.columns, Reading(column=listing(turned.headings), across=across)
+    for field in ("pollutant", "material", "value"):
+        try:
+            if field not in columns:
+                table.require(field, *_SPELLINGS[field])
+        except InputError as error:
+            if field == "pollutant" and is_chosen:
+                raise InputError(f"{error}, or give `pollutant_column`") from None
+            if field == "material" and "value" not in columns:
+                raise InputError(
+                    f"{error}, or choose one material's column with `column` and `unit`"
+                ) from None
+            raise
+    return table, columns, Reading()
+
+
+def _heading_units(table: Table, columns: dict[str, str], turned: str, field: str) -> list[str]:
+    """For each row, what the brackets in the heading of its value or its sd hold."""
+    if turned in columns:
+        return texts(table, columns[turned])
+    return [(table.unit(columns[field]) or "") if field in columns else ""] * len(table)
 
 
 def _measured_rows(table: Table, columns: dict[str, str]) -> Table:
@@ -119,26 +176,26 @@ def _measured_rows(table: Table, columns: dict[str, str]) -> Table:
             f"and such rows are left out (row {listing(table.rows[skipped], 5)}).",
             code="not-measured",
         )
-    return table.take(~skipped)
+    return table.without(skipped, Reason.BLANK)
 
 
 def _with_numbers(
-    factors: dict[int, Factor], table: Table, columns: dict[str, str], problems: Problems
-) -> dict[int, Factor]:
+    factors: list[Factor], table: Table, columns: dict[str, str], problems: Problems
+) -> list[Factor]:
     """Each row's factor with its value and standard deviation, from one cell or from two."""
     column, printed = columns["value"], table.text(columns["value"]).tolist()
     forms = [split_value(cell).form for cell in printed]
     names = (column, f"sd in {column}", f"range in {column}")
     parts = table.split_column(column, names, lambda cell: split_value(cell)[:3])
     values, own_sds, highs = (_amounts(parts, name, problems) for name in names)
-    sds, sd_unit = _amounts(table, None, problems), ""
+    sds, sd_units = _amounts(table, None, problems), _heading_units(table, columns, "sd unit", "sd")
     if "sd" in columns:
         bare = table.split_column(columns["sd"], [columns["sd"]], _without_plus_minus)
-        sds, sd_unit = _amounts(bare, columns["sd"], problems), table.unit(columns["sd"]) or ""
+        sds = _amounts(bare, columns["sd"], problems)
     detected = _flags(table, columns.get("detected"), problems, default=True)
 
-    filled = {}
-    for at, (row, factor) in enumerate(factors.items()):
+    filled = []
+    for at, (row, factor) in enumerate(zip(table.rows.tolist(), factors, strict=True)):
         if forms[at] in _FORM_NOTICES or forms[at] == "not detected":
             factor = replace(factor, original=factor.original or f"{printed[at]} {factor.unit}")
         with problems.catching(row=row):
@@ -149,15 +206,16 @@ def _with_numbers(
         with problems.catching(row=row):
             if not (own_sds[at].is_blank or sds[at].is_blank):
                 raise InputError(f"`{printed[at]}` has an sd, and so has `{columns['sd']}`; keep one")
-            sd = _sd(sds[at], sd_unit, factor) if own_sds[at].is_blank else _sd(own_sds[at], "", factor)
+            sd = _sd(sds[at], sd_units[at], factor) if own_sds[at].is_blank else _sd(own_sds[at], "", factor)
             factor = replace(factor, sd=sd)
-        filled[row] = factor
+        filled.append(factor)
     for form, reading in _FORM_NOTICES.items():
-        if rows := [row for row, its_form in zip(filled, forms, strict=True) if its_form == form]:
+        if places := [at for at, its_form in enumerate(forms) if its_form == form]:
+            rows = dict.fromkeys(table.rows[places].tolist())
             notify(
                 f"{table.origin}: in `{printed[forms.index(form)]}`, {reading} (row {listing(rows, 5)}).",
                 code="printed-value",
-                pollutants=[filled[row].pollutant for row in rows],
+                pollutants=[filled[at].pollutant for at in places],
             )
     return filled
 
@@ -178,18 +236,19 @@ def _middle(factor: Factor, high: float) -> Factor:
 
 def _without_totals(table: Table, columns: dict[str, str]) -> Table:
     """A material may be called `total`, but then its row names a pollutant."""
-    labels = zip(table.text(columns["material"]), table.text(columns["pollutant"]), strict=True)
+    labels = zip(texts(table, columns.get("material")), table.text(columns["pollutant"]), strict=True)
     is_total = np.array(
         [
             pollutant.lower() in ("total", "sum") or (not pollutant and material.lower() in ("total", "sum"))
             for material, pollutant in labels
-        ]
+        ],
+        bool,
     )
     for row in table.rows[is_total]:
         notify(
             f"Row {row} of {table.origin} is a totals row, and is not counted as a factor.", code="totals-row"
         )
-    return table.take(~is_total)
+    return table.without(is_total, Reason.TOTALS)
 
 
 def _flags(table: Table, column: str | None, problems: Problems, *, default: bool) -> list[bool]:
@@ -204,8 +263,11 @@ def _amounts(table: Table, column: str | None, problems: Problems) -> list[_Amou
     return list(map(_Amount, numbers.values.tolist(), numbers.percent.tolist(), blank))
 
 
-def _described(cell: dict[str, str], header_unit: str, problems: Problems, row: int) -> Factor:
-    """A row's factor without its numbers. A field that cannot be read is left blank, and is a problem."""
+def _described(cell: dict[str, str], unit: str, given_basis: str, problems: Problems, row: int) -> Factor:
+    """A row's factor without its numbers. A field that cannot be read is left blank, and is a problem.
+
+    `unit` and `given_basis` are the recipe's.
+    """
     pollutant = expressed_as = basis = phase = ""
     material, printed = material_key(cell["material"]), PrintedUnit("")
     if not material:
@@ -214,10 +276,10 @@ def _described(cell: dict[str, str], header_unit: str, problems: Problems, row: 
     with problems.catching(row=row):
         pollutant, expressed_as = _pollutant(cell["pollutant"], "" if equivalent else cell["expressed_as"])
     with problems.catching("unit", row=row):
-        printed = _unit(cell["unit"], header_unit, pollutant, material)
+        printed = _unit(cell["unit"], cell["heading unit"], unit, pollutant, material)
     with problems.catching(row=row):
         written = _choice("basis", cell["basis"], BASES) if cell["basis"] else ""
-        basis = _agreed("basis", written, printed.basis) or BASES[0]
+        basis = _agreed("basis", _agreed("basis", written, printed.basis), given_basis) or BASES[0]
         expressed_as = _agreed("molecule", expressed_as, printed.expressed_as)
     with problems.catching(row=row):
         phase = _choice("phase", cell["phase"], PHASES)
@@ -243,8 +305,8 @@ def _described(cell: dict[str, str], header_unit: str, problems: Problems, row: 
 
 def _pollutant(text: str, expressed_as: str) -> tuple[str, str]:
     """The pollutant's code, and for a nitrogen oxide the molecule as which it is weighed."""
-    if printed := _PRINTED_AS.fullmatch(text):
-        text, expressed_as = printed[1], expressed_as or printed[2]
+    text, in_name = split_pollutant(text)
+    expressed_as = expressed_as or in_name
     code = pollutant_catalogue().identify(text).code
     molecule = unicodedata.normalize("NFKC", expressed_as).upper()
     if molecule and (code not in NITROGEN_OXIDES or molecule not in NITROGEN_OXIDE_GRAMS_PER_MOLE):
@@ -254,7 +316,21 @@ def _pollutant(text: str, expressed_as: str) -> tuple[str, str]:
     return code, molecule
 
 
-def _unit(in_cell: str, in_header: str, pollutant: str, material: str) -> PrintedUnit:
+def _unit(in_cell: str, in_header: str, in_recipe: str, pollutant: str, material: str) -> PrintedUnit:
+    """The recipe's unit serves where the file states none, and must agree with one that it does state."""
+    if not in_recipe or _RELATIVE.fullmatch(in_cell or in_header):
+        return _printed_unit(in_cell, in_header, pollutant, material)
+    if not in_cell:
+        return _printed_unit(in_recipe, in_header, pollutant, material, "the recipe")
+    own = _printed_unit(in_cell, in_header, pollutant, material)
+    if not math.isclose(units.factor_scale(own.unit), units.factor_scale(read_words(in_recipe).unit)):
+        raise InputError(f"the row says {in_cell}, but the recipe says {in_recipe}; leave out its `unit`")
+    return own._replace(basis=_agreed("basis", own.basis, read_words(in_recipe).basis))
+
+
+def _printed_unit(
+    in_cell: str, in_header: str, pollutant: str, material: str, whose: str = "the row"
+) -> PrintedUnit:
     """The header's brackets hold the unit or, where the row has its own, perhaps only a remark."""
     if relative := _RELATIVE.fullmatch(in_cell or in_header):
         return PrintedUnit(RELATIVE_UNIT + pollutant_catalogue().identify(relative[1]).code)
@@ -265,7 +341,7 @@ def _unit(in_cell: str, in_header: str, pollutant: str, material: str) -> Printe
         return own
     header, scale = read_words(in_header, pollutant, material), units.factor_scale(own.unit)
     if not math.isclose(scale, _scale_in_header(header.unit) or scale):
-        raise InputError(f"the row says {in_cell}, but the header says {in_header}")
+        raise InputError(f"{whose} says {in_cell}, but the header says {in_header}")
     if not _scale_in_header(header.unit) and _SCALE_OR_UNIT.search(header.unit):
         notify(
             f"The values' heading says `{in_header}`, which is not applied: each row's own unit is used.",
@@ -332,13 +408,13 @@ def _sd(amount: _Amount, header_unit: str, factor: Factor) -> float | None:
 
 
 def _fuels(
-    table: Table, columns: dict[str, str], factors: dict[int, Factor], problems: Problems
+    table: Table, columns: dict[str, str], factors: list[Factor], problems: Problems
 ) -> tuple[Fuel, ...]:
     """Each of a material's shares may be given in any of its rows."""
     fuels: dict[str, dict[str, Any]] = {}
     for field in ("carbon", "flaming_share"):
         given = shares(table, columns.get(field), problems)
-        for (row, factor), share in zip(factors.items(), given, strict=True):
+        for row, factor, share in zip(table.rows.tolist(), factors, given, strict=True):
             if share is None:
                 continue
             earlier = fuels.setdefault(factor.material, {}).setdefault(field, share)

@@ -170,6 +170,12 @@ def read_words(text: str, pollutant: str = "", material: str = "") -> PrintedUni
     return PrintedUnit(unit, min(bases, default=""), min(molecules, default=""), equivalent)
 
 
+def split_pollutant(text: str) -> tuple[str, str]:
+    """The name and the molecule in `NOx as NO`, `NOx (as NO2)` or `nitrogen oxides (NOx as NO)`."""
+    printed = re.fullmatch(r"(?i)(?:[^()]*\((?=\w+ as ))?(.+?) ?\(?\bas (NO2?)\)?", text)
+    return (printed[1], printed[2]) if printed else (text, "")
+
+
 def toxic_equivalent(text: str) -> str:
     """The scheme of toxic equivalents that a text names, such as `i-teq`, or blank."""
     found = _TOXIC_EQUIVALENT.search(text)

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TypeAlias
 
+import numpy as np
+
 from inventory import limits
 from inventory.errors import InputError
+from inventory.model.arrays import Indices
 
 Row: TypeAlias = Sequence[str]
 
@@ -85,6 +88,23 @@ def clean_all(cells: Sequence[str]) -> list[str]:
         return list(map(str, cells))
     cleaned = {cell: clean(cell) for cell in set(cells)}
     return [cleaned[cell] for cell in cells]
+
+
+def cells_taken(cells: Sequence[str], places: Indices) -> Sequence[str]:
+    return list(map(cells.__getitem__, places.tolist()))
+
+
+def cell_codes(cells: Sequence[str]) -> Indices:
+    """The same number for cells that are alike, counted from 0 as they first appear."""
+    seen: dict[str, int] = {}
+    return np.fromiter((seen.setdefault(cell, len(seen)) for cell in cells), np.int64, len(cells))
+
+
+def renumbered(codes: Indices) -> Indices:
+    """Counted from 0 as they first appear."""
+    import pandas as pd
+
+    return np.asarray(pd.factorize(codes)[0], np.int64)
 
 
 def shortened(text: str, length: int = 60) -> str:

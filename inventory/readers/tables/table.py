@@ -1,16 +1,19 @@
 """A table whose columns are cleaned and parsed when they are asked for."""
 
+import copy
 import difflib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, partial
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from inventory.errors import InputError, Problems, counted, listing, located
+from inventory.model.accounts import LeftOut, Reason, left_out
 from inventory.model.activity import rows_where
 from inventory.notices import notify
-from inventory.readers.tables.cells import clean_all, shortened
+from inventory.readers.tables.cells import cell_codes, cells_taken, clean_all, renumbered, shortened
 from inventory.readers.tables.headers import Header, column_key, read_headers
 from inventory.readers.tables.numbers import (
     DecimalMark,
@@ -42,6 +45,7 @@ class Table:
         self.origin = origin
         self.columns = [header.name for header in headers]
         self.rows = rows
+        self.left_out: tuple[LeftOut, ...] = ()  # the rows of the file that it no longer has
         self._headers = headers
         self._cells_at = cells_at
         self._decimal = decimal
@@ -153,18 +157,74 @@ class Table:
 
     def take(self, mask: NDArray[np.bool_]) -> "Table":
         """The rows where `mask` is true. The decimal mark is still judged on the whole file."""
-        kept = np.flatnonzero(mask).tolist()
+        kept = np.flatnonzero(mask)
+        taken = copy.copy(self)
+        taken.rows = self.rows[kept]
+        taken._cells_at = lambda position: cells_taken(self._cells_at(position), kept)
+        return taken
 
-        def cells_at(position: int) -> list[str]:
-            return list(map(self._cells_at(position).__getitem__, kept))
-
-        return Table(self.origin, self._headers, self.rows[kept], cells_at, self._decimal)
+    def without(
+        self, mask: NDArray[np.bool_], reason: Reason, column: str = "", labels: Iterable[str] = ()
+    ) -> "Table":
+        """The other rows, with these in the account. A stacked row counts when all of it is gone."""
+        if not mask.any():
+            return self
+        rest = self.take(~mask)
+        gone = np.count_nonzero(np.diff(self.rows, prepend=-1)) - np.count_nonzero(
+            np.diff(rest.rows, prepend=-1)
+        )
+        rest.left_out += left_out(reason, gone, column, labels)
+        return rest
 
     def where(self, wanted: Mapping[str, Sequence[str]]) -> "Table":
         """The rows that hold one of the wanted values in each of these columns."""
-        texts = {name: self.text(name) for name in wanted}
+        kinds, kind_of = self.distinct(list(wanted))
+        texts = {name: kinds.text(name) for name in wanted}
         with located(self.origin):
-            return self.take(rows_where(texts, wanted))
+            kept, others = rows_where(texts, wanted, np.bincount(kind_of))
+        chosen = self.take(kept[kind_of])
+        chosen.left_out += others
+        return chosen
+
+    def distinct(self, columns: Sequence[str]) -> tuple["Table", NDArray[np.int64]]:
+        """The first row with each combination of these columns' cells, and which of them each row is like."""
+        kind_of = self.kinds(columns)
+        # Kinds are numbered as they first appear, so a first row is one that raises the highest number.
+        return self.take(np.diff(np.maximum.accumulate(kind_of), prepend=-1) > 0), kind_of
+
+    def kinds(self, columns: Sequence[str] | None = None) -> NDArray[np.int64]:
+        """The same number for rows that are alike in these columns, or in all, counted from 0."""
+        headers = self._headers if columns is None else map(self._header, columns)
+        kind_of = np.zeros(len(self), np.int64)
+        for at, header in enumerate(headers):
+            codes = cell_codes(self._cells_at(header.position))
+            kind_of = renumbered(kind_of * (codes.max(initial=0) + 1) + codes) if at else codes
+            if kind_of.max(initial=0) + 1 == len(self):
+                break
+        return kind_of
+
+    def stacked(
+        self,
+        kept: Sequence[str],
+        labels: Mapping[str, Sequence[str]],
+        cells: Mapping[str, Sequence[str | None]],
+    ) -> "Table":
+        """A long table from a wide one. Each row becomes several, which all have its `kept` columns.
+
+        For each of those rows, `labels` gives a new column's text and `cells` the column that fills it.
+        """
+        count = len(next(iter(labels.values())))
+
+        def cells_of(column: str | None) -> Sequence[str]:
+            return self._cells_at(self._header(column).position) if column else [""] * len(self)
+
+        columns = [[cell for cell in cells_of(name) for _ in range(count)] for name in kept]
+        columns += [list(texts) * len(self) for texts in labels.values()]
+        columns += [list(chain(*zip(*map(cells_of, names), strict=True))) for names in cells.values()]
+        headers = read_headers([*(self._header(name).whole for name in kept), *labels, *cells])
+        long = Table(self.origin, headers, np.repeat(self.rows, count), columns.__getitem__, self._decimal)
+        long.left_out = self.left_out
+        return long
 
     def split_column(
         self, column: str, names: Sequence[str], split: Callable[[str], Sequence[str]]
