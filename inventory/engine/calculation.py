@@ -9,7 +9,7 @@ from inventory.engine.activity.double_counting import note_repeated_sources, ref
 from inventory.engine.factors.mixes import weighted_by_mass
 from inventory.engine.mass_burned import burn, burned_masses
 from inventory.engine.measures.targets import check_targets, find_patterns
-from inventory.engine.recipes.cautions import note_coverage, refuse_empty
+from inventory.engine.recipes.cautions import check_combusted, note_coverage, refuse_empty
 from inventory.engine.recipes.narrowing import narrowed
 from inventory.engine.recipes.resolution import Datasets, resolve
 from inventory.errors import located
@@ -33,6 +33,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[s
     if is_part or len(calculation.regions) > 1:
         for source in calculation.sources:
             refuse_copied_total(source, calculation.inputs, totals)
+    check_combusted(calculation)
     note_repeated_sources(calculation.sources, masses)
     calculation = replace(calculation, sources=tuple(map(weighted_by_mass, calculation.sources, masses)))
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
-from inventory.engine.measures.stages import Collected, Measures
+from inventory.engine.measures.stages import ALL, Collected, Measures
 from inventory.engine.measures.targets import Patterns, find_patterns
 from inventory.errors import InputError, located
 from inventory.model.arrays import Floats, Mask
@@ -32,9 +33,29 @@ def burn(
 
 def collected_masses(calculation: Calculation) -> list[Collected]:
     """What each collection takes from each source, by region and material."""
-    return list(
-        apply_measures(calculation, find_patterns(calculation), burned_masses(calculation)).collected()
-    )
+    measures = apply_measures(calculation, find_patterns(calculation), burned_masses(calculation))
+    return list(measures.collected(combusted_shares(calculation)))
+
+
+def combusted_shares(calculation: Calculation) -> list[Floats]:
+    """Each source's [region] share of the waste set alight that burns.
+
+    It is NaN where the mass burned cannot tell how much waste there is, as the share is zero or missing.
+    """
+    evaluation = Evaluation(calculation.inputs, calculation.geography)
+    found = []
+    for source in calculation.sources:
+        share = np.ones(len(calculation.regions))
+        if name := source.combusted:
+            with located(f"sources.{source.name}.combusted"):
+                if not (value := evaluation.formula(name)).dimensionless:
+                    raise InputError(f"`{name}` is in {units.describe(value)}, but must be a share")
+                share = share * units.magnitude_in(value, "1")[:, 0]
+                if (wrong := (share < 0) | (share > ALL)).any():
+                    raise InputError(f"`{name}` is not from 0 to 100% in {calculation.summarise(wrong)}")
+            share = np.where(evaluation.skipped(source.formula), 1.0, np.where(share > 0, share, np.nan))
+        found.append(share)
+    return found
 
 
 def apply_measures(

@@ -1,7 +1,7 @@
 """Measures: bans, collections and switches."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from inventory.model.estimates import Estimate
 
@@ -43,11 +43,6 @@ class Measure:
     @property
     def label(self) -> str:
         return f"measure {self.entry} ({self.kind})"
-
-    @property
-    def rule(self) -> "Measure":
-        """Without its number and citation, so that the same rule in two recipes compares equal."""
-        return replace(self, entry=0, citation="")
 
     def reaches_source(self, name: str) -> bool:
         return not self.sources or name in self.sources

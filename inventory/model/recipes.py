@@ -134,6 +134,7 @@ class FactorSetSpec(TableSpec):
 class SourceSpec(Spec):
     scc: Text | None = None
     burned: Text | None = None
+    combusted: Text | None = None
     category: Text | None = None
     composition: Annotated[TableSpec, _under("from")] | None = None
     material: Text | None = None

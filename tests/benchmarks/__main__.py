@@ -22,6 +22,7 @@ BENCHMARKS = {
         follow_up.workbook,
         follow_up.pictures,
         follow_up.bans,
+        follow_up.target,
         follow_up.steps,
         follow_up.streaming,
         explorer.explorer,

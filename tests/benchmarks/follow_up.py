@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tarfile
 
+import inventory
 from tests.benchmarks.engine import DATA
 from tests.benchmarks.timing import INVENTORY, side_by_side, timed, verdicts
 
@@ -91,6 +92,30 @@ def bans(folder):
         )
         timed([*INVENTORY, "run", f"bans-{count}.toml"], folder)
     return linear(folder, {f"{n:,} bans": [*INVENTORY, "uncertainty", f"bans-{n}"] for n in (300, 3000)})
+
+
+def target(folder):
+    """target with a fixed collection in each of 3,000 counties, alone and beside a national one"""
+    timed([*INVENTORY, "run", "us-nei-2017"], folder)
+    with inventory.open(folder / "benchmark.db") as project:
+        burned = project.get("us-nei-2017").burned("region", unit="t").nlargest(3000, "burned")
+    # Every seventh county collects more than a ban would leave.
+    rows = "".join(
+        f"{code},{tonnes * (0.1 if at % 7 else 0.5)}\n"
+        for at, (code, tonnes) in enumerate(zip(burned["region"], burned["burned"], strict=True))
+    )
+    (folder / "trucks.csv").write_text(f"region,mass (t)\n{rows}")
+    recipes = {
+        "counties": 'extends = "us-nei-2017"\nmeasures = [{ kind = "collection", from = "trucks.csv" }]',
+        "both": 'extends = "counties.toml"\nmeasures = [{ kind = "collection", mass = "100000 t" }]',
+    }
+    for name, text in recipes.items():
+        (folder / f"{name}.toml").write_text(text)
+        timed([*INVENTORY, "run", f"{name}.toml"], folder)
+    commands = {
+        name: [*INVENTORY, "target", name, "--pollutant", "PM2.5", "--cut", "70%"] for name in recipes
+    }
+    return verdicts({"under 5 s": all(each.seconds < 5 for each in side_by_side(commands, folder, 3))})
 
 
 def steps(folder):

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from inventory.api.analysis.climate import climate_effect
 from inventory.api.outputs.checking import check
 from inventory.api.repository import RunState
+from inventory.engine.measures.changes import measures_differ
 from inventory.errors import InputError
 from inventory.exports.maps import draw_map
 from inventory.exports.report import ReportData, write_report
@@ -62,15 +63,10 @@ def _checks(result: Result, data: ReportData) -> pd.DataFrame | None:
 
 def _climate(data: ReportData) -> pd.DataFrame | None:
     """The terms of the net effect, where the two runs differ in what they collect."""
-    ours, *theirs = (
-        [
-            measure.rule
-            for measure in run.calculation.measures_in_view(data.regions_in(run))
-            if measure.kind == "collection"
-        ]
-        for run in data.runs.values()
-    )
-    if data.against is None or ours in theirs:
+    runs = list(data.runs.values())
+    if data.against is None or not measures_differ(
+        [run.calculation for run in runs], [data.regions_in(run) for run in runs], "collection"
+    ):
         return None
     return climate_effect(
         data.against, data.result, co2e=POTENTIALS, regions=data.regions, unit=data.unit

@@ -5,6 +5,7 @@ IPCC's method counts it in neither.
 """
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,9 +16,12 @@ import numpy as np
 import pandas as pd
 
 from inventory import units
+from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.formula import parse_formula
 from inventory.engine.analysis.landfill import Constants, Deposit, diesel_co2e, methane_by_year
 from inventory.engine.factors.warming import CO2E, published_potentials, with_fossil_co2
 from inventory.engine.mass_burned import collected_masses
+from inventory.engine.measures.changes import measures_differ
 from inventory.engine.results.common_regions import CommonRegions
 from inventory.engine.results.comparability import note_other_causes, note_uneven_coverage
 from inventory.engine.results.comparison import check_filters
@@ -32,6 +36,7 @@ from inventory.notices import collect_notices, notify
 HORIZON = 100  # years
 _LONGEST_HORIZON = 1000
 _ROUNDING = 1e-9
+_COMBUSTED = re.compile(r"(?i)combust(ed|ion)|^b_?frac$")  # the IPCC calls it Bfrac
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +90,13 @@ def net_climate(
         "landfill": _Term(methane.sum() * potentials["CH4"], gap),
         "trucks": _trucks(loads, potentials, constants),
     }
-    if _bans(base, selected[0]) != _bans(other, selected[1]):
+    if unweighed := [load.source.combusted for load in loads if math.isnan(load.kg)]:
+        methane = methane * math.nan
+        terms["landfill"] = terms["trucks"] = _unknown(
+            f"`{unweighed[0]}` is zero or missing in a region where a share of the waste is collected"
+        )
+    _note_uncombusted(other, loads)
+    if measures_differ([base.calculation, other.calculation], selected, "ban"):
         if terms["landfill"].kg == 0 and terms["trucks"].kg == 0:
             methane = methane * math.nan
             terms["landfill"] = terms["trucks"] = _unknown("a ban does not say where the waste goes instead")
@@ -227,9 +238,21 @@ def _trucks(loads: Sequence[_Load], potentials: dict[str, float], constants: Con
     return _Term(diesel_co2e(litres, potentials, constants))
 
 
-def _bans(result: Result, selected: Mask) -> list[Measure]:
-    in_view = result.calculation.measures_in_view(selected) if selected.any() else []
-    return [measure.rule for measure in in_view if measure.kind == "ban"]
+def _note_uncombusted(result: Result, loads: Sequence[_Load]) -> None:
+    """Recipes from before the key `combusted` multiply by such a share without naming it."""
+    calculation = result.calculation
+    by_share = {load.source.name for load in loads if load.kg > 0 and "share" in load.measure.amounts}
+    for source in calculation.sources:
+        if source.combusted or source.name not in by_share:
+            continue
+        used = needed_inputs(calculation.inputs, parse_formula(source.formula).names)
+        if name := next((name for name in used if _COMBUSTED.search(name)), None):
+            notify(
+                f"The landfill and trucks count only the part of the waste of `{source.name}` that burns. If "
+                f'`{name}` is that part, give the source combusted = "{name}" to count all of it.',
+                code="combusted-not-named",
+                sources=[source.name],
+            )
 
 
 def _note_method(co2e: str, horizon: int, potentials: dict[str, float], loads: Sequence[_Load]) -> None:

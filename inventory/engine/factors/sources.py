@@ -81,6 +81,7 @@ def build_source(
             category=spec.category or "",
             oxidation=oxidation,
             mixes=mixes,
+            combusted=spec.combusted or "",
         )
         _check_switches(source, switch_targets)
         check_bases(source, spec, listed)
@@ -107,11 +108,13 @@ def _check_sets_serve(
 
 
 def _check_switches(source: Source, switch_targets: Sequence[str]) -> None:
-    for factor in source.factors:
-        if factor.material in switch_targets and factor.factor_material != factor.material:
+    """A switch is refused only if the new fuel has no factor of its own, from any set."""
+    for target in switch_targets:
+        rows = [factor.factor_material for factor in source.factors if factor.material == target]
+        if rows and target not in rows:
             raise InputError(
-                f"a switch to `{factor.material}` would change nothing, as the factors of "
-                f"`{factor.factor_material}` stand for the whole mix, that material included; "
+                f"a switch to `{target}` would change nothing, as the factors of "
+                f"`{rows[0]}` stand for the whole mix, that material included; "
                 "sum over the composition's materials instead"
             )
 

@@ -1,16 +1,16 @@
 """The people whom a scenario's measures concern, where the run counts them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
+from inventory.engine.measures.changes import added_measures
 from inventory.engine.measures.targets import reached_cells
 from inventory.model.arrays import Floats
-from inventory.model.measures import Measure
 from inventory.model.runs import Calculation, Result
 
 # The inputs that count people. Any other input in persons could be a part of them, or a national total.
@@ -35,19 +35,19 @@ def people_affected(result: Result, baseline: Result | None = None, regions: Seq
     banned_share = np.zeros(len(selected))
     burners = people_in(calculation, BURNERS)
     bans_burners = False
-    for measure in _added_measures(result, baseline):
-        where = selected & calculation.select_regions(measure.regions)
+    for measure, positions in added_measures(calculation, baseline.calculation if baseline else None):
+        where = positions[selected[positions]]
         for source, burned in zip(calculation.sources, result.burning, strict=True):
             if not reached_cells(measure, source).any():
                 continue
-            covered |= where
+            covered[where] = True
             if measure.kind == "ban" and BURNERS in needed_inputs(
                 calculation.inputs, parse_formula(source.formula).names
             ):
                 bans_burners = True
                 # Compliance plays no part: it is the share of those who must stop that do.
-                share = measure.amounts["coverage"].value * (where & ~np.isnan(burned.mass_kg[:, 0]))
-                banned_share = np.maximum(banned_share, share)
+                share = measure.amounts["coverage"].value * ~np.isnan(burned.mass_kg[where, 0])
+                banned_share[where] = np.maximum(banned_share[where], share)
     return People(
         int(covered.sum()),
         _weighted_sum(people_in(calculation, RESIDENTS), covered.astype(float)),
@@ -64,12 +64,6 @@ def people_in(calculation: Calculation, name: str) -> Floats | None:
         return None
     counts: Floats = units.magnitude_in(value, "person")[:, 0]
     return counts if len(counts) == len(calculation.regions) else None
-
-
-def _added_measures(result: Result, baseline: Result | None) -> list[Measure]:
-    inherited = baseline.calculation.measures if baseline else ()
-    unnumbered = [replace(measure, entry=0) for measure in inherited]
-    return [m for m in result.calculation.measures if replace(m, entry=0) not in unnumbered]
 
 
 def _weighted_sum(counts: Floats | None, weights: Floats) -> float | None:

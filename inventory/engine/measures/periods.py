@@ -1,7 +1,10 @@
 """The days on which a measure is in force, from its `months`, `start` and `end`.
 
-Days are held as [month, day of the month] for the 365-day year, in which 29 February counts as the 28th.
+Days are held as [month, day of the month] for the 365-day year. There 28 and 29 February are one day, which
+is in force if either is. A single fire is held against the real calendar.
 """
+
+import calendar
 
 import numpy as np
 
@@ -16,14 +19,32 @@ _MMDD = 100 * np.arange(1, 13)[:, None] + np.arange(1, 32)
 
 
 def days_in_force(measure: Measure, year: int) -> Mask:
-    """[month, day]. Both ends count, and a season may run over the new year."""
+    """[month, day] of the 365-day year."""
+    days = _dates_in_force(measure, year)
+    days[1, 27] |= days[1, 28]
+    return days & EVERY_DAY
+
+
+def misses_fire(measure: Measure, source: Source) -> bool:
+    """Whether the source is a single fire, on a date when the measure is not in force."""
+    if not source.date:
+        return False
+    year, month, day = map(int, source.date.split("-"))
+    return not _dates_in_force(measure, year)[month - 1, day - 1]
+
+
+def _dates_in_force(measure: Measure, year: int) -> Mask:
+    """[month, day] of the real calendar. Both ends count, and a season may run over the new year."""
     days = EVERY_DAY.copy()
+    days[1, 28] = calendar.isleap(year)
     if measure.months:
         days &= np.isin(np.arange(1, 13), measure.months)[:, None]
     if measure.start or measure.end:
         first, last = _yyyymmdd(measure.start, year, "01-01"), _yyyymmdd(measure.end, year, "12-31")
-        begun, not_over = 10_000 * year + _MMDD >= first, 10_000 * year + _MMDD <= last
         wraps = first > last and _is_yearly(measure.start)
+        if measure.start == "02-29" and not calendar.isleap(year):
+            first -= 1
+        begun, not_over = 10_000 * year + _MMDD >= first, 10_000 * year + _MMDD <= last
         days &= (begun | not_over) if wraps else (begun & not_over)
     return days
 
@@ -37,8 +58,8 @@ def burning_days(source: Source) -> Mask:
     """[month, day]: the days that share each month's burning evenly. A single fire has only its own."""
     days = EVERY_DAY.copy()
     if source.date:
-        month, day = divmod(_yyyymmdd(source.date, 0, "") % 10_000, 100)
-        days[month - 1] = np.arange(1, 32) == day
+        _, month, day = map(int, source.date.split("-"))
+        days[month - 1] = np.arange(1, 32) == min(day, months.DAYS[month - 1])
     return days
 
 
@@ -77,7 +98,7 @@ def _yyyymmdd(date: str, year: int, day_of_bare_year: str) -> int:
         date = f"{year}-{date}"
     elif "-" not in date:
         date = f"{date or year}-{day_of_bare_year}"
-    return int(date.replace("-02-29", "-02-28").replace("-", ""))
+    return int(date.replace("-", ""))
 
 
 def _in_words(date: str) -> str:

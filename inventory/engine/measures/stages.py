@@ -6,12 +6,11 @@ Each works on `shares[pattern, material, month, trial]`: the part of a region's 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
 from inventory import units
-from inventory.engine.measures.periods import EVERY_DAY, burning_days, days_in_force
+from inventory.engine.measures.periods import EVERY_DAY, burning_days, days_in_force, misses_fire
 from inventory.engine.measures.targets import Patterns, reached_cells, regions_of_measures
 from inventory.errors import InputError, listing
 from inventory.model import months
@@ -21,8 +20,7 @@ from inventory.model.measures import AMOUNTS, SHARES, Measure
 from inventory.model.runs import Calculation, Source
 from inventory.notices import notify
 
-_ALL = 1 + 1e-9  # everything, give or take rounding
-_MONTH = np.arange(12)[:, None]
+ALL = 1 + 1e-9  # everything, give or take rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ class Collected:
     measure: Measure
     source: Source
     regions: Indices  # positions among the run's regions
-    kg: Floats  # [region, material]: all that is collected
+    kg: Floats  # [region, material]: all that is collected; NaN where that is unknown
     unburned_kg: Floats  # [region, material]: the part of it that would have been burned
 
 
@@ -45,7 +43,7 @@ class Measures:
         self._calculation = calculation
         self._sources = (*calculation.sources, *calculation.hidden_sources)
         self._patterns = patterns
-        self._masses_kg = masses_kg
+        self.masses_kg = masses_kg
         self._is_central = draw is central
         self._amounts = [_drawn_amounts(measure, draw) for measure in calculation.measures]
         self._trials = max((len(a) for amounts in self._amounts for a in amounts.values()), default=1)
@@ -55,7 +53,7 @@ class Measures:
         rules: dict[str, Callable[[list[Floats]], list[Floats]]] = {
             "ban": lambda shares: list(map(self._ban, self._sources, shares)),
             "collection": self._collect,
-            "switch": lambda shares: list(map(self._switch, self._sources, shares)),
+            "switch": lambda shares: list(map(self.switch, self._sources, shares)),
         }
         shares = [
             (self._patterns.fractions(source)[:, :, None] * source.monthly)[..., None]
@@ -72,30 +70,39 @@ class Measures:
         *_, (_, shares) = self.stages()
         return shares
 
-    def collected(self) -> Iterator[Collected]:
-        """What each collection takes from each source, in the first trial."""
-        earlier = [shares for _, shares in islice(self.stages(), 1 + list(AMOUNTS).index("collection"))]
+    def shares_after(self, stage: str) -> list[Floats]:
+        return next(shares for name, shares in self.stages() if name == stage)
+
+    def collected(self, combusted: Sequence[Floats]) -> Iterator[Collected]:
+        """What each collection takes from each source, in the first trial.
+
+        `combusted` is each source's [region] share of the waste set alight that burns.
+        """
+        before, after_bans = self.shares_after("before"), self.shares_after("ban")
         calculation = self._calculation
         for measure, regions in zip(calculation.measures, regions_of_measures(calculation), strict=True):
             if measure.kind != "collection":
                 continue
             amounts = {key: amount.value for key, amount in measure.amounts.items()}
-            burned = self._burned_where(measure, regions, earlier[-1])
+            burned = self._burned_where(measure, regions, after_bans)
             if "mass" in amounts and not any(kg.any() for kg in burned):
                 # Bans have ended the burning, but the waste is still there to collect.
-                burned = self._burned_where(measure, regions, earlier[0])
+                burned = self._burned_where(measure, regions, before)
             whole = sum(float(kg.sum()) for kg in burned)
             share = amounts["share"] if "share" in amounts else amounts["mass"] / (whole or math.inf)
-            for source, kg in zip(calculation.sources, burned, strict=False):
-                if measure.reaches_source(source.name):
-                    yield Collected(measure, source, regions, kg * share, kg * share * amounts["would_burn"])
+            for source, kg, burns in zip(calculation.sources, burned, combusted, strict=False):
+                if not measure.reaches_source(source.name):
+                    continue
+                # A share is of the whole waste, with the part that would have been left in the ashes.
+                waste = kg / burns[regions, None] if "share" in amounts and share else kg
+                yield Collected(measure, source, regions, waste * share, kg * share * amounts["would_burn"])
 
     def _burned_where(self, measure: Measure, regions: Indices, shares: list[Floats]) -> list[Floats]:
         """Each source's [region, material] kilograms, of the materials and months that the measure names."""
         pattern = self._patterns.of_region[regions]
         return [
             np.nan_to_num(mass[regions, :1]) * (own[pattern, :, :, 0] * reached_cells(measure, s)).sum(axis=2)
-            for s, mass, own in zip(self._sources, self._masses_kg, shares, strict=True)
+            for s, mass, own in zip(self._sources, self.masses_kg, shares, strict=True)
         ]
 
     def _of_kind(self, kind: str) -> Iterator[tuple[Measure, Indices, dict[str, Floats]]]:
@@ -107,30 +114,27 @@ class Measures:
 
         The arrays here have one more axis after the month: the spells of days that have the same bans.
         """
-        edges = self._patterns.spell_edges
-        first_day = np.minimum(edges[:, :, :-1], 30)
-        shape = (*shares.shape[:3], first_day.shape[2])
+        patterns = self._patterns
+        of_month = patterns.spell_shares(burning_days(source))
+        shape = (*shares.shape[:3], of_month.shape[3])
         prevented, ended = np.zeros((2, *shape, self._trials))
         closed = np.zeros(shape, bool)
         for ban, where, amounts in self._of_kind("ban"):
             days = days_in_force(ban, self._calculation.year)
-            cells = reached_cells(ban, source)[:, :, None] & days[_MONTH, first_day[where]][:, None]
-            effect = cells[..., None] * amounts["compliance"] * amounts["coverage"]
-            prevented[where] = np.maximum(prevented[where], effect)
-            ended[where] = np.maximum(ended[where], effect * (1 - amounts["shifted"]))
-            if ban.months or (days != EVERY_DAY).any():
+            cells = patterns.closed_by(ban, where, source, days)
+            if (days != EVERY_DAY).any():
                 closed[where] |= cells
-        days_before = np.pad(burning_days(source).cumsum(axis=1), ((0, 0), (1, 0)))
-        of_month = (np.diff(days_before[_MONTH, edges]) / days_before[:, -1:])[:, None]
+            if not misses_fire(ban, source):
+                effect = cells[..., None] * amounts["compliance"] * amounts["coverage"]
+                prevented[where] = np.maximum(prevented[where], effect)
+                ended[where] = np.maximum(ended[where], effect * (1 - amounts["shifted"]))
         left = shares * (of_month[..., None] * (1 - prevented)).sum(axis=3)
         moved = (shares * (of_month[..., None] * (prevented - ended)).sum(axis=3)).sum(axis=2, keepdims=True)
         if not moved.any():
             return np.asarray(left)
-        open_part = (of_month * ~closed).sum(axis=3)
-        usual = open_part * source.monthly
-        openings = np.where(usual.any(axis=2, keepdims=True), usual, open_part * months.EVEN_SHARES)[
-            ..., None
-        ]
+        usual = (of_month * ~closed).sum(axis=3) * source.monthly
+        even = (patterns.spell_shares(EVERY_DAY) * ~closed).sum(axis=3) * months.EVEN_SHARES
+        openings = np.where(usual.any(axis=2, keepdims=True), usual, even)[..., None]
         room = openings.sum(axis=2, keepdims=True)
         if ((moved > 0) & (room == 0)).any():
             raise InputError("the bans together leave no open day for `shifted` burning to move to")
@@ -141,7 +145,7 @@ class Measures:
         collections = list(self._of_kind("collection"))
         burned = [
             self._patterns.total(mass)[:, None, None] * own
-            for mass, own in zip(self._masses_kg, shares, strict=True)
+            for mass, own in zip(self.masses_kg, shares, strict=True)
         ]
         fixed = any("mass" in amounts for _, _, amounts in collections)
         trials = max(self._trials, *(kg.shape[3] if fixed else 1 for kg in burned))
@@ -151,14 +155,14 @@ class Measures:
             if "mass" in amounts:
                 wanted = amounts["mass"] * amounts["would_burn"]
                 left = sum(kg[where][:, c].sum(axis=(0, 1)) for kg, c in zip(burned, cells, strict=True))
-                if np.any(wanted > left * _ALL):
+                if np.any(wanted > left * ALL):
                     self._too_much(measure.label, float(wanted[0]), float(np.ravel(left)[0]))
                 part = np.minimum(wanted / np.maximum(left, 1e-200), 1)
             else:
                 part = amounts["share"] * amounts["would_burn"]
             for cut, reached in zip(cuts, cells, strict=True):
                 cut[where] += reached[:, :, None] * part
-        excess = [(cut > _ALL) & (kg > 0) for cut, kg in zip(cuts, burned, strict=True)]
+        excess = [(cut > ALL) & (kg > 0) for cut, kg in zip(cuts, burned, strict=True)]
         if any(over.any() for over in excess):
             places = np.flatnonzero(np.any([over.any(axis=(1, 2, 3)) for over in excess], axis=0))
             self._too_much(
@@ -170,14 +174,15 @@ class Measures:
             )
         return [left * (1 - np.minimum(cut, 1)) for left, cut in zip(shares, cuts, strict=True)]
 
-    def _switch(self, source: Source, shares: Floats) -> Floats:
+    def switch(self, source: Source, shares: Floats) -> Floats:
+        """The shares after the switches, which are linear in the shares before them."""
         switches = [entry for entry in self._of_kind("switch") if entry[0].reaches_source(source.name)]
         if not switches:
             return shares
         taken = np.zeros((*shares.shape[:3], self._trials))
         for measure, where, amounts in switches:
             taken[where] += reached_cells(measure, source)[:, :, None] * amounts["share"]
-        if self._is_central and (over := (taken > _ALL) & (shares > 0)).any():
+        if self._is_central and (over := (taken > ALL) & (shares > 0)).any():
             labels = self._labels("switch", np.flatnonzero(over.any(axis=(1, 2, 3))))
             raise InputError(f"{labels} would switch {taken[over].max():.0%} of the fuel of `{source.name}`")
         available = shares / np.maximum(taken, 1)
@@ -205,7 +210,8 @@ class Measures:
         wanted, burned = (kg / units.kilograms_in(unit) for kg in (wanted_kg, burned_kg))
         raise InputError(
             f"{who} would remove {wanted:,.7g} {unit}, but only {burned:,.7g} {unit} is burned there "
-            "after bans"
+            "after bans. If only a part of the waste collected would have burned, give that share as "
+            "`would_burn`"
         )
 
 

@@ -1,8 +1,9 @@
 """Finds the fewest regions in which a ban cuts a pollutant by a given share."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,11 @@ from inventory import units
 from inventory.engine.emissions import select_pollutants
 from inventory.engine.grouping import group_names
 from inventory.engine.mass_burned import burn
+from inventory.engine.measures.fixed_collections import FixedCollections
 from inventory.engine.measures.people import RESIDENTS, people_in
 from inventory.engine.results.comparison import compare_results
-from inventory.engine.results.totals import emission_table
-from inventory.errors import InputError, counted, located, unknown
-from inventory.model.arrays import Floats
+from inventory.errors import InputError, counted, listing, located, unknown
+from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Estimate
 from inventory.model.measures import AMOUNTS, Measure
 from inventory.model.runs import Result
@@ -24,6 +25,7 @@ from inventory.notices import collect_notices, notify
 
 RANKINGS = ("avoided", "per-resident")
 _ROUNDING = 1e-9
+_MOST_TRIED_IN_FULL = 10  # regions; the number of choices doubles with each
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,24 +62,49 @@ def find_target(
     search = _Search(result, pollutant, complying, level or "region", tuple(regions), unit)
     start, already = search.start(baseline)
 
-    curve = search.ranked(rank)
-    if any("mass" in measure.amounts for measure in result.calculation.measures):
-        steps = list(search.avoided_in_turn(curve["region"].tolist(), start * wanted / 100 - already))
-        curve = curve.iloc[: len(steps)].assign(avoided=steps)
+    needed = start * (wanted - _ROUNDING) / 100 - already
+    curve, barred, is_best = search.curve(rank, needed)
     curve.insert(2, "cumulative_percent", 100 * (already + curve["avoided"].cumsum()) / start)
 
     cuts = np.array([100 * already / start, *curve["cumulative_percent"]])
+    remarks = []
+    if barred:
+        geography = result.calculation.geography
+        places = listing((geography.label(geography.position[code]) for code in barred), 5)
+        remarks.append(f"A ban in {places} is left out, as less would then burn than the `mass` collected")
+    if not is_best:
+        remarks.append(
+            "The regions share that mass and were tried in order of rank, so another choice may do better"
+        )
     if not (reached := cuts >= wanted - _ROUNDING).any():
         # Rounded down, so that the figure which is offered can be reached.
         most = math.floor(10 * cuts.max() + _ROUNDING) / 10
-        raise InputError(
-            f"a cut of {wanted:g}% cannot be reached at {100 * complying:g}% compliance: the most is "
-            f"{most:g}%, with a ban in {counted(int(cuts.argmax()), 'region')}"
+        verdict = "cannot be reached" if is_best else "was not reached"
+        refusal = (
+            f"a cut of {wanted:g}% {verdict} at {100 * complying:g}% compliance: the most "
+            f"{'is' if is_best else 'found is'} {most:g}%, with a ban in "
+            f"{counted(int(cuts.argmax()), 'region')}"
         )
+        raise InputError(". ".join([refusal, *remarks]))
+    if remarks:
+        notify(". ".join(remarks) + ".", code="ban-leaves-too-little")
     chosen = curve.iloc[: int(reached.argmax())]
     if chosen.empty:
         notify(f"The existing measures already cut {cuts[0]:.1f}%, so no further ban is needed.")
     return Target(chosen, curve, float(cuts[0]), search.recipe_entry(chosen["region"].tolist()))
+
+
+def _best_choice(fixed: FixedCollections, places: list[int], needed_kg: float) -> tuple[int, ...]:
+    """The fewest places that avoid enough, or else those that avoid the most."""
+    best: tuple[int, ...] = ()
+    most = 0.0
+    for count in range(1, len(places) + 1):
+        if most >= needed_kg:
+            break
+        for choice in combinations(places, count):
+            if (kg := fixed.avoided(choice).sum()) > most * (1 + _ROUNDING):
+                best, most = choice, kg
+    return best
 
 
 class _Search:
@@ -117,12 +144,41 @@ class _Search:
             )
         return float(total["baseline"].item()), 0 - float(total["change"].item())
 
-    def ranked(self, rank: str) -> pd.DataFrame:
-        """What a ban would avoid in each region where it avoids anything, best first."""
-        # A fixed tonnage is collected whether or not there is a ban, so it has no part in the ranking.
+    def curve(self, rank: str, needed: float) -> tuple[pd.DataFrame, tuple[str, ...], bool]:
+        """What a ban avoids in one region after another, best first.
+
+        Also gives the regions that a fixed collection ruled out before `needed` was avoided, and whether it
+        is certain that no other choice would do better.
+        """
+        table = self._avoided_without_fixed_masses()
+        codes = table["region"].tolist()
+        per = self._residents(codes) if rank == "per-resident" else 1.0
+        if not any("mass" in measure.amounts for measure in self._result.calculation.measures):
+            order = np.argsort(-table["avoided"].to_numpy() / per, kind="stable")
+            return table.iloc[order].reset_index(drop=True), (), True
+
+        kg_per_unit = units.kilograms_in(self._filters["unit"])
+        unhindered_kg, needed_kg = table["avoided"].to_numpy() * kg_per_unit, needed * kg_per_unit
+        fixed = self._fixed_collections(codes, unhindered_kg)
+        alone = fixed.avoided(range(len(codes)), in_turn=False)
+        order = np.argsort(-np.where(np.isnan(alone), unhindered_kg, alone) / per, kind="stable")
+        kg = fixed.avoided(order.tolist())
+        possible = order[alone[order] > 0].tolist()
+        is_small = len(possible) <= _MOST_TRIED_IN_FULL
+        if fixed.is_shared and is_small and (rank == "avoided" or np.nansum(kg) < needed_kg):
+            first = _best_choice(fixed, possible, needed_kg)
+            order = np.array([*first, *(place for place in order if place not in first)], np.int64)
+            kg = fixed.avoided(order.tolist())
+        barred = order[np.isnan(kg) & (np.nancumsum(kg) < needed_kg)]
+        is_best = is_small or not (alone[barred] > 0).any()
+        curve = table.iloc[order].assign(avoided=kg / kg_per_unit)[kg > 0].reset_index(drop=True)
+        return curve, tuple(codes[place] for place in barred), is_best
+
+    def _avoided_without_fixed_masses(self) -> pd.DataFrame:
+        """What a ban would avoid in each region where it avoids anything."""
         measures = [m for m in self._result.calculation.measures if "mass" not in m.amounts]
         with collect_notices():
-            before, after = self._under(measures), self._under([*measures, self._ban(())])
+            before, after = self._under(measures), self._under([*measures, self._ban()])
             change = compare_results(before, after, by=[self._level], **self._filters)
         table = pd.DataFrame(
             {
@@ -134,24 +190,27 @@ class _Search:
         )
         table = table[(table["avoided"] > 0) & (table["region"] != "")]
         self._refuse_partial_regions(table["region"].tolist())
-        score = table["avoided"]
-        if rank == "per-resident":
-            score = score / self._residents(table["region"].tolist())
-        return table.iloc[np.argsort(-score.to_numpy(), kind="stable")].reset_index(drop=True)
+        return table
 
-    def avoided_in_turn(self, codes: list[str], needed: float) -> Iterator[float]:
-        """A fixed tonnage ties regions together, so each longer list is run, until `needed` is avoided."""
-        measures = self._result.calculation.measures
-        first = last = self._emitted(self._result)
-        for count in range(1, len(codes) + 1):
-            try:
-                emitted = self._emitted(self._under([*measures, self._ban(codes[:count])]))
-            except InputError:  # the ban leaves less than is collected
-                return
-            yield last - emitted
-            last = emitted
-            if first - emitted >= needed:
-                return
+    def _fixed_collections(self, codes: list[str], avoided_kg: Floats) -> FixedCollections:
+        calculation = self._result.calculation
+        place = np.full(len(calculation.geography) + 1, -1)  # the last is for the regions that have no owner
+        place[[calculation.geography.position[code] for code in codes]] = np.arange(len(codes))
+        return FixedCollections(
+            calculation,
+            self._ban(),
+            self._pollutant,
+            in_view=calculation.select_regions(self._filters["regions"]),
+            place_of=place[self._owners()],
+            avoided_kg=avoided_kg,
+        )
+
+    def _owners(self) -> Indices:
+        """For each of the run's regions, the region of the chosen level that holds it, or -1."""
+        calculation = self._result.calculation
+        if self._level == "region":
+            return calculation.regions
+        return calculation.geography.at_level(self._level)[calculation.regions]
 
     def recipe_entry(self, codes: list[str]) -> dict[str, Any] | None:
         if not codes:
@@ -159,18 +218,13 @@ class _Search:
         entry = {"kind": "ban", "regions": codes, "compliance": f"{100 * self._compliance:.10g} %"}
         return entry | {"sources": list(self._sources)} if self._sources else entry
 
-    def _ban(self, codes: Sequence[str]) -> Measure:
+    def _ban(self) -> Measure:
         amounts = {key: Estimate(default) for key, default in AMOUNTS["ban"].items() if default is not None}
-        return Measure(
-            0, "ban", amounts | {"compliance": Estimate(self._compliance)}, tuple(codes), self._sources
-        )
+        return Measure(0, "ban", amounts | {"compliance": Estimate(self._compliance)}, (), self._sources)
 
     def _under(self, measures: Sequence[Measure]) -> Result:
         calculation = replace(self._result.calculation, measures=tuple(measures))
         return Result(calculation, burn(calculation))
-
-    def _emitted(self, result: Result) -> float:
-        return float(emission_table(result, **self._filters)["emissions"].sum())
 
     def _refuse_partial_regions(self, codes: list[str]) -> None:
         """A ban on a whole state cannot answer a question about one of its counties."""
@@ -188,10 +242,7 @@ class _Search:
             raise InputError(
                 f"to rank per resident, the run needs an input `{RESIDENTS}`, in persons by region"
             )
-        owners = calculation.regions
-        if self._level != "region":
-            owners = geography.at_level(self._level)[owners]
-        totals = np.bincount(owners + 1, people, len(geography) + 1)[1:]
+        totals = np.bincount(self._owners() + 1, people, len(geography) + 1)[1:]
         residents = totals[[geography.position[code] for code in codes]]
         if not (residents > 0).all():
             lacking = tuple(code for code, count in zip(codes, residents, strict=True) if not count > 0)

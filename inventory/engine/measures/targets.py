@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
-from inventory.engine.measures.periods import EVERY_DAY, days_in_force
+from inventory.engine.measures.periods import EVERY_DAY, burning_days, days_in_force, misses_fire
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.measures import Measure
@@ -13,6 +14,7 @@ from inventory.model.runs import Calculation, Source
 from inventory.notices import notify
 
 _LANDFILL_GASES = ("CO2", "CH4")
+_MONTH = np.arange(12)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,16 @@ class Patterns:
         if source.mixes:
             return source.mixes.fractions[source.mixes.of_region[self.first_region]]
         return np.tile([material.fraction for material in source.materials], (self.count, 1))
+
+    def spell_shares(self, days: Mask) -> Floats:
+        """[pattern, 1, month, spell]: each spell's share of these days of its month."""
+        days_before = np.pad(days.cumsum(axis=1), ((0, 0), (1, 0)))
+        return np.asarray(np.diff(days_before[_MONTH, self.spell_edges]) / days_before[:, -1:])[:, None]
+
+    def closed_by(self, ban: Measure, where: Indices, source: Source, days: Mask) -> Mask:
+        """[pattern of `where`, material, month, spell]: what a ban that is in force on `days` names."""
+        first_day = np.minimum(self.spell_edges[where, :, :-1], 30)
+        return np.asarray(reached_cells(ban, source)[:, :, None] & days[_MONTH, first_day][:, None])
 
     def total(self, mass_kg: Floats) -> Floats:
         """[pattern, trial] from [region, trial]."""
@@ -130,6 +142,7 @@ def check_targets(
         if entry not in active:
             raise InputError(f"{label} has no effect: none of what it names is burned in {places}")
         notify(f"Nothing that {label} names is burned in {places}, so it has no effect there.", regions=codes)
+    _note_bans(calculation, patterns, usual, [m for measures in idle.values() for m in measures])
     _note_landfill_gas(calculation)
 
 
@@ -149,12 +162,16 @@ def _check_names(measure: Measure, calculation: Calculation) -> None:
 
 
 def _note_factors(measure: Measure, calculation: Calculation, source: Source) -> None:
-    if measure.materials and any(f.material != f.factor_material for f in source.factors):
+    of_mix = {f.pollutant for f in source.factors if f.material != f.factor_material}
+    if of_mix and (measure.materials or measure.to in {m.name for m in source.materials if m.fraction}):
+        some = [code for code in calculation.pollutant_codes if code in of_mix and source.pollutants - of_mix]
+        which = f" for {listing(map(calculation.catalogue.label, some), 6)}" if some else ""
         notify(
-            f"The factors of source `{source.name}` are for the whole mix, so {measure.label} counts only "
-            f"the mass removed. It cannot show that {listing(measure.materials)} may burn dirtier or "
-            "cleaner than the rest.",
+            f"The factors of source `{source.name}`{which} are for the whole mix, so {measure.label} counts "
+            f"only the mass removed. It cannot show that {listing(measure.materials or [measure.to])} may "
+            "burn dirtier or cleaner than the rest.",
             regions=measure.regions,
+            pollutants=some,
             sources=[source.name],
         )
     if measure.kind == "switch":
@@ -168,6 +185,53 @@ def _note_factors(measure: Measure, calculation: Calculation, source: Source) ->
                 pollutants=lost,
                 sources=[source.name],
             )
+
+
+def _note_bans(
+    calculation: Calculation, patterns: Patterns, usual: Sequence[Floats], idle: Sequence[Measure]
+) -> None:
+    """Warn of bans whose dates miss the burning, and of bans that may be for different parts of a region."""
+    every = zip(calculation.measures, patterns.of_measure, strict=True)
+    bans = [(measure, where) for measure, where in every if measure.kind == "ban"]
+    if not any(ban.start or ban.end or ban.amounts["coverage"].value < 1 for ban, _ in bans):
+        return
+    has_effect = np.zeros(len(bans), bool)
+    in_doubt = np.zeros(patterns.count, bool)
+    for source, kg in zip(calculation.sources, usual, strict=True):
+        burns = kg[..., None] * patterns.spell_shares(burning_days(source)) > 0
+        # The best compliance among the bans on a whole region and among those on a part, and their number.
+        whole, part, count = np.zeros((3, *burns.shape))
+        for at, (ban, where) in enumerate(bans):
+            if misses_fire(ban, source):
+                continue
+            cells = (
+                patterns.closed_by(ban, where, source, days_in_force(ban, calculation.year)) & burns[where]
+            )
+            has_effect[at] |= cells.any()
+            compliance, coverage = ban.amounts["compliance"].value, ban.amounts["coverage"].value
+            if compliance and coverage:
+                best = part if coverage < 1 else whole
+                best[where] = np.maximum(best[where], cells * compliance)
+                count[where] += cells
+        in_doubt |= ((count > 1) & (part > whole)).any(axis=(1, 2, 3))
+    noted = set(map(id, idle))
+    missed = [ban for (ban, _), has in zip(bans, has_effect, strict=True) if not has and id(ban) not in noted]
+    for label, own in groupby(missed, lambda ban: ban.label):
+        codes = [code for ban in own for code in ban.regions]
+        notify(
+            f"Nothing that {label} names is burned on its days in {listing(codes) or 'the run'}, so it has "
+            "no effect there.",
+            regions=codes,
+            code="ban-misses-burning",
+        )
+    if (regions := in_doubt[patterns.of_region]).any():
+        notify(
+            f"Several bans apply at once in {calculation.summarise(regions, 5)}, some with a `coverage` "
+            "below 100%. Only the strictest counts. If they are for different parts of a region, the cut is "
+            "too small: give one ban with their `coverage` added up.",
+            regions=calculation.geography.codes[calculation.regions[regions]],
+            code="bans-on-parts",
+        )
 
 
 def _note_landfill_gas(calculation: Calculation) -> None:

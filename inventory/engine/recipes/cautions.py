@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.formula import parse_formula
 from inventory.engine.emissions import compute_emissions
 from inventory.engine.grouping import Grouping
+from inventory.engine.mass_burned import combusted_shares
 from inventory.errors import InputError, listing
-from inventory.model.runs import Result
+from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
 
 
@@ -23,6 +26,19 @@ def refuse_empty(result: Result) -> None:
         )
     if not calculation.pollutant_codes:
         raise InputError("no pollutant was detected in what these sources burn")
+
+
+def check_combusted(calculation: Calculation) -> None:
+    combusted_shares(calculation)  # refuses what is not a share
+    for source in calculation.sources:
+        used = needed_inputs(calculation.inputs, parse_formula(source.formula).names)
+        if source.combusted and source.combusted not in used:
+            notify(
+                f"The `burned` of source `{source.name}` does not use `{source.combusted}`, and `combusted` "
+                "does not lower it. If `burned` is all of the waste set alight, multiply it by that input.",
+                sources=[source.name],
+                code="combusted-not-in-burned",
+            )
 
 
 def note_coverage(result: Result) -> None:

@@ -24,6 +24,12 @@ def input_order(recipe: Recipe) -> list[str]:
             raise InputError(f"sources.{name}: give `burned`, the formula for the mass burned")
         with located(f"sources.{name}.burned"):
             wanted += _check_names(parse_formula(source.burned).names, recipe)
+        with located(f"sources.{name}.combusted"):
+            if source.combusted and not re.fullmatch(NAME, source.combusted):
+                raise InputError(
+                    f"give the name of the input that holds this share, not `{source.combusted}`"
+                )
+            wanted += _check_names([source.combusted] if source.combusted else [], recipe)
     try:
         return list(TopologicalSorter(with_needs(wanted, recipe)).static_order())
     except CycleError as error:

@@ -109,6 +109,7 @@ def _inputs(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Indices, dic
     geography = datasets.geography.content
     order = input_order(recipe)
     formulas = [source.burned or "" for source in recipe.sources.values()]
+    formulas += filter(None, (source.combusted for source in recipe.sources.values()))
     needed = with_needs([name for text in formulas for name in parse_formula(text).names], recipe)
     formulas += filter(None, (recipe.inputs[name].formula for name in order))
     rescaled = {name for parsed in map(parse_formula, formulas) if parsed.rescales for name in parsed.names}

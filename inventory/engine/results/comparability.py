@@ -1,6 +1,5 @@
 """Warnings for two runs that differ in more than a comparison shows: regions, gaps, years and factors."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from inventory.engine.emissions import total_emissions
 from inventory.engine.grouping import Grouping
+from inventory.engine.measures.changes import added_measures, measures_differ
 from inventory.engine.measures.targets import reached_cells
 from inventory.engine.results.common_regions import CommonRegions
 from inventory.errors import listing
@@ -46,7 +46,7 @@ def note_other_causes(base: Result, other: Result) -> None:
             f"The baseline is for {years[0]} and the scenario for {years[1]}, so the change spans "
             "those years."
         )
-    if base.calculation.measures != other.calculation.measures and not _alike_before_measures(base, other):
+    if measures_differ([base.calculation, other.calculation]) and not _alike_before_measures(base, other):
         notify(
             "The two runs differ in their inputs or factors too, so the change is not that of the "
             "measures alone. `inventory why` splits it among its causes."
@@ -86,18 +86,18 @@ def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: S
     That is where a switch that `other` lacks moves fuel between two materials, and only one has a factor.
     """
     calculation = result.calculation
-    shared = [m.rule for m in other.calculation.measures if m.kind == "switch"]
-    reached: dict[tuple[object, ...], list[Measure]] = defaultdict(list)
-    for measure in calculation.measures:
-        is_new = measure.kind == "switch" and measure.rule not in shared
-        if is_new and measure.amounts["share"].value > 0:
-            reached[measure.sources, measure.materials, measure.months, measure.to].append(measure)
+    reached: dict[tuple[object, ...], tuple[Measure, Mask]] = {}
+    for measure, regions in added_measures(calculation, other.calculation):
+        if measure.kind == "switch" and measure.amounts["share"].value > 0:
+            key = measure.sources, measure.materials, measure.months, measure.to
+            if key not in reached:
+                reached[key] = measure, np.zeros(len(calculation.regions), bool)
+            reached[key][1][regions] = True
     gaps = np.zeros((*grouping.shape, len(pollutants)), bool)
-    for alike in reached.values():
-        where = np.any([calculation.select_regions(measure.regions) for measure in alike], axis=0)
+    for switch, where in reached.values():
         burning, weights = [], []
         for source, burned in zip(calculation.sources, result.burning, strict=True):
-            cells, lost = _lost_factors(alike[0], source, pollutants)
+            cells, lost = _lost_factors(switch, source, pollutants)
             shares = np.stack([np.zeros(cells.shape), cells])[..., None]
             burning.append(BurnedMass(burned.mass_kg, where.astype(np.int64), shares))
             weights.append(lost[..., None].astype(float))

@@ -1,11 +1,13 @@
 """Finds a recipe by path or name, and merges in those that it extends."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from inventory import limits
 from inventory.bundled import DATA
+from inventory.engine.activity.formula import NAME
 from inventory.errors import InputError, located, unknown
 from inventory.notices import notify
 from inventory.readers.recipes.files import Document, beside, is_path, parse_recipe, references
@@ -97,6 +99,11 @@ def extend(base: Document, scenario: Document) -> Document:
     sources = dict(base.get("sources", {}))
     for name, spec in scenario.get("sources", {}).items():
         ended = {_RIVALS.get(key) for key in spec}
+        # A new formula that leaves out the share that combusts is no longer a part of a larger mass.
+        if "burned" in spec and sources.get(name, {}).get("combusted") not in _names_in(
+            spec["burned"], inputs
+        ):
+            ended.add("combusted")
         sources[name] = {
             key: value for key, value in sources.get(name, {}).items() if key not in ended
         } | spec
@@ -107,6 +114,14 @@ def extend(base: Document, scenario: Document) -> Document:
     return (
         merged | {"inputs": inputs, "sources": sources} | {key: both for key, both in lists.items() if both}
     )
+
+
+def _names_in(formula: str, inputs: Document) -> list[str]:
+    """The inputs that a formula uses, through any steps."""
+    names = re.findall(NAME, formula)
+    for name in names:
+        names += {*re.findall(NAME, inputs.get(name, {}).get("formula", ""))}.difference(names)
+    return names
 
 
 def added_measures(recipe: str, base: str) -> list[Document]:

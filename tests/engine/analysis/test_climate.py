@@ -150,3 +150,76 @@ def test_a_source_that_did_not_change_needs_no_greenhouse_factors(town, project,
 def test_mistakes(town, options, message):
     with pytest.raises(InputError, match=message):
         terms(town, ALL, **options)
+
+
+WHOLE = {"kind": "collection", "share": "100 %", "diesel": "5 L/t", "landfill": {**MANAGED, "oxidised": 0}}
+SOUTH_AFRICA = """
+    extends = "ipcc-2006"
+    regions = ["South Africa"]
+    inputs.burners = "22466 person"
+"""
+PARTLY = """
+    extends = "town.toml"
+    inputs.part = { value = "50 %", by_region = { S1 = "75 %" } }
+    sources.homes = { burned = "people * rate * part", combusted = "part" }
+"""
+
+
+def test_a_share_sends_the_whole_waste_to_the_landfill(project, write):
+    # 22,466 people × 0.29 t = 6,515.1 t, of which 3,909.1 t burn. Per tonne, burning is 0.6558 t, the
+    # landfill 0.8888 ÷ 0.9 t and the trucks 0.01359 t.
+    project.run(write("burners.toml", SOUTH_AFRICA))
+    assert terms(project.get("burners"), WHOLE) == near([-2563.6, 6434, 88.5, 3959])
+
+
+def test_each_region_has_its_own_combusted_share(town, project, write):
+    # North sets 400 t alight and burns 200 t, and South 600 t and 450 t.
+    base = project.run(write("partly.toml", PARTLY))
+    half = {**WHOLE, "share": "50 %", "landfill": DUMP}
+    assert terms(base, half)[:3] == near([-0.325 * 655.8, 0.5 * 395.0, 0.5 * 13.59])
+    assert terms(base, half, regions="N")[:3] == near([-0.1 * 655.8, 0.2 * 395.0, 0.2 * 13.59])
+
+
+def test_a_mass_keeps_its_meaning_beside_combusted(town, project, write):
+    base = project.run(write("partly.toml", PARTLY))
+    with pytest.raises(InputError, match=r"only 650 t is burned.*`would_burn`"):
+        base.with_measures([ALL])
+    assert terms(base, {**ALL, "would_burn": "65 %"})[:3] == near([-0.65 * 655.8, 395.0, 13.6])
+
+
+@pytest.mark.parametrize("burned", ["waste", "alight"])
+def test_a_new_formula_keeps_combusted_only_if_it_uses_it(project, write, burned):
+    lines = f'inputs.waste = "1000 t/year"\nsources.household.burned = "{burned}"\n'
+    if burned == "alight":
+        lines += 'inputs.alight.formula = "waste * combusted_fraction"'
+    base = project.run(write("own.toml", 'extends = "ipcc-2006"\nregions = ["South Africa"]\n' + lines))
+    assert terms(base, WHOLE)[2] == pytest.approx(13.59, rel=0.001)  # 1,000 t either way
+
+
+def test_where_nothing_combusts_the_waste_collected_is_unknown(town, project, write):
+    base = project.run(write("partly.toml", PARTLY.replace("75 %", "0 %")))
+    assert terms(base, WHOLE) == near([-0.2 * 655.8, NAN, NAN, NAN])
+    assert terms(base, WHOLE, regions="N")[2] == pytest.approx(0.4 * 13.59, rel=0.001)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ('combusted = "prat"', "combusted: unknown input `prat`"),
+        ('combusted = "60 %"', "give the name of the input"),
+        ('combusted = "rate"', "must be a share"),
+        ('combusted = "twice"\n[inputs.twice]\nformula = "2 * part"', "not from 0 to 100% in (South|Cedar)"),
+    ],
+)
+def test_a_combusted_that_is_no_share_is_refused(town, project, write, lines, message):
+    write("partly.toml", PARTLY)
+    with pytest.raises(InputError, match=message):
+        project.run(write("bad.toml", f'extends = "partly.toml"\n[sources.homes]\n{lines}'))
+
+
+def test_a_combusted_share_in_only_one_of_its_two_places_gets_a_warning(town, project, write, caplog):
+    unused = project.run(write("unused.toml", PARTLY.replace(" * part", "")))
+    assert "does not use `part`" in " ".join(unused.notices)
+    unnamed = PARTLY.replace(', combusted = "part"', "").replace("part", "combusted_fraction")
+    terms(project.run(write("unnamed.toml", unnamed)), WHOLE)
+    assert 'give the source combusted = "combusted_fraction"' in caplog.text

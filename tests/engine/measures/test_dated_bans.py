@@ -231,3 +231,55 @@ def test_a_period_in_words(keys, words):
 def test_a_ban_from_29_february_starts_on_the_28th_of_the_365_day_year(ash):
     ban = {"kind": "ban", "compliance": 1, "start": "2020-02-29", "end": "2020-03-02"}
     assert ash.with_measures([ban]).burned()["burned"].item() == pytest.approx(365 - 3)
+
+
+FIRE = 'regions = ["N1"]\ninputs.rate = "1 t/person"\nsources.homes.date = '
+
+
+@pytest.mark.parametrize(
+    ("date", "measure", "tonnes"),
+    [
+        ("2020-02-29", ban(end="2020-02-28"), 100),
+        ("2020-02-29", ban("03-01", "02-28"), 100),
+        ("2020-02-28", ban("2020-02-29"), 100),
+        ("2020-02-29", ban("02-29", "02-29"), 0),
+        ("2020-02-29", ban(months=[2]), 0),
+    ],
+)
+def test_a_fire_is_held_against_the_real_calendar(scenario, date, measure, tonnes):
+    run = scenario(FIRE + date).with_measures([measure])
+    assert left(run) == pytest.approx(tonnes)
+    assert ("is burned on its days" in " ".join(run.notices)) == bool(tonnes)
+
+
+@pytest.mark.parametrize("year", [2020, 2021])
+def test_a_season_from_29_february_to_the_28th_is_the_whole_year(scenario, year):
+    assert left(scenario(f"year = {year}\n{ASH}").with_measures([ban("02-29", "02-28")])) == 0
+
+
+def test_a_shifted_fire_can_move_within_its_own_month(scenario):
+    run = scenario(FIRE + "2020-01-05").with_measures([ban("01-01", "01-20", shifted=1)])
+    assert by_month(run)[:2] == pytest.approx([100 * 11 / 345, 100 * 28 / 345])
+
+
+@pytest.mark.parametrize("always", [{}, {"months": "1-12"}])
+def test_a_second_ban_shifts_only_what_the_first_has_not_ended(ash, always):
+    run = ash.with_measures([ban(compliance=0.5, **always), ban(months=[1], compliance=0.8, shifted=1)])
+    # Of January's 31 t, half is ended, 30 % moves and 20 % stays. The other 334 days burn half a tonne each.
+    assert by_month(run)[:2] == pytest.approx([6.2, 14 + 9.3 * 28 / 334])
+
+
+@pytest.mark.parametrize(
+    ("second", "warns"),
+    [
+        (ban(coverage=0.1), True),
+        (ban(compliance=0.5), True),
+        (ban(), False),
+        (ban("07-11", coverage=0.1), False),
+        (ban(coverage=0.1, materials="plastic"), False),
+        (ban(coverage=0.1, regions="S"), False),
+    ],
+)
+def test_bans_that_may_be_for_different_parts_of_a_region_get_a_warning(base, second, warns):
+    run = base.with_measures([ban(end="07-10", coverage=0.2, regions="N1", materials="paper"), second])
+    assert [n.regions for n in run.notices if "different parts" in n] == ([("N1",)] if warns else [])

@@ -224,3 +224,12 @@ def test_a_switchs_changes_by_material_add_up(base):
     run = base.with_measures([{"kind": "switch", "materials": "paper", "share": 0.4, "to": "pellets"}])
     change = run.compare(base, "material", pollutants="CO").set_index("material")["change"]
     assert change.to_dict() == pytest.approx({"glass": 0, "paper": -8, "plastic": 0, "pellets": 2})
+
+
+def test_a_switch_warns_of_the_pollutants_that_only_the_whole_mix_has(scenario):
+    run = scenario('sources.homes.factors = ["factors.csv", "ipcc-2006"]').with_measures(
+        [{"kind": "switch", "share": 1, "to": "paper"}]
+    )
+    # The 800 t of paper and plastic all burn as paper, at 40 g/kg.
+    assert run.emissions(pollutants="CO")["emissions"].item() == pytest.approx(32)
+    assert [set(n.pollutants) for n in run.notices if "only the mass removed" in n] == [{"CH4", "N2O"}]

@@ -49,3 +49,42 @@ def test_a_run_that_counts_no_residents_gives_none(base):
 def test_one_population_for_all_regions_is_not_multiplied(scenario):
     base = scenario('[inputs]\npopulation = { value = "1000 person", keep = true }')
     assert affected(base, {"kind": "ban"}).residents is None
+
+
+NORTH = {"kind": "ban", "regions": ["N"], "months": [5, 6], "materials": ["paper", "plastic"]}
+
+
+@pytest.mark.parametrize(
+    "again",
+    [
+        {"source": "Rule 12, as amended"},
+        {"regions": ["N2", "N1"]},
+        {"materials": ["plastic", "paper"], "sources": ["market", "homes"]},
+        {"months": None, "start": "05-01", "end": "06-30"},
+        {"compliance": {"value": "75 %", "low": "50 %", "high": "90 %"}},
+    ],
+)
+def test_a_ban_that_is_only_written_differently_is_the_same_ban(scenario, again):
+    plain = scenario(COUNTED)
+    base, other = plain.with_measures([NORTH]), plain.with_measures([NORTH | again])
+    assert people_affected(state_of(other).result, state_of(base).result) == People(0, 0, None)
+    assert other.climate(base)["co2e"].tolist() == [0, 0, 0, 0]
+
+
+def test_a_wider_ban_counts_only_its_new_regions(scenario):
+    base = scenario(COUNTED).with_measures([NORTH])
+    assert affected(base, NORTH | {"regions": None}) == People(1, 600, pytest.approx(120))
+
+
+def test_a_second_collection_like_the_first_is_a_new_measure(scenario):
+    tenth = {"kind": "collection", "share": "10 %", "regions": "S"}
+    assert affected(scenario(COUNTED).with_measures([tenth]), tenth) == People(1, 600, None)
+
+
+def test_a_new_citation_does_not_count_as_a_cause_of_change(scenario, caplog):
+    base = scenario(COUNTED).with_measures([NORTH])
+    other = scenario(COUNTED).with_measures(
+        [NORTH | {"source": "Rule 12"}], inputs={"rate": "2 t/person/year"}
+    )
+    other.compare(base)
+    assert "measures alone" not in caplog.text
