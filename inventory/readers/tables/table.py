@@ -173,7 +173,7 @@ class Table:
         gone = np.count_nonzero(np.diff(self.rows, prepend=-1)) - np.count_nonzero(
             np.diff(rest.rows, prepend=-1)
         )
-        rest.left_out += left_out(reason, gone, column, labels)
+        rest.left_out += left_out(reason, int(gone), column, labels)
         return rest
 
     def where(self, wanted: Mapping[str, Sequence[str]]) -> "Table":
