@@ -116,8 +116,8 @@ def test_the_choice_is_the_best_of_all_when_each_is_run(scenario, write, seed):
         'sources.shops = { burned = "people * rate", composition = "towns.csv", factors = "factors.csv" }'
     ).with_measures(
         [
-            collection(pick.uniform(50, 600), would_burn=0.8),
-            collection(pick.uniform(5, 100), regions=pick.choice(["N", "N2", "S1"]), materials="paper"),
+            collection(pick.uniform(400, 1100), would_burn=0.8),
+            collection(pick.uniform(5, 50), regions=pick.choice(["N", "N2", "S1"]), materials="paper"),
             {"kind": "collection", "share": pick.uniform(0, 0.2), "sources": "shops", "regions": "N"},
             {"kind": "switch", "share": 0.5, "materials": "plastic", "to": "pellets", "months": "1-4"},
             ban(0.5, "N2") | {"months": "3-6", "shifted": 0.4},
