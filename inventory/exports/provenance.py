@@ -8,7 +8,7 @@ import numpy as np
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.model.arrays import Floats, Mask
-from inventory.model.runs import DEFAULT, Calculation, Input, Source
+from inventory.model.runs import DEFAULT, Calculation, Input, Override, Source
 
 RECIPE = "the recipe"
 
@@ -23,25 +23,29 @@ class Provenance:
     origins: tuple[int, ...]  # the regions for which those values were given, or DEFAULT
     inferred: bool = False
     is_override: bool = False
+    base_year: int | None = None  # where the values were projected
 
 
 def provenances(item: Input, chosen: Mask) -> list[Provenance]:
     """A default that none of the chosen regions uses is left out, and so is its citation."""
     if item.regional is None:
-        return [Provenance(RECIPE, item.citation, chosen, (DEFAULT,), item.inferred)]
+        return [Provenance(RECIPE, item.citation, chosen, (DEFAULT,), item.inferred, False, item.base_year)]
     origins = item.regional.origins
 
-    def of(given_in: str, where: Mask, citation: str, *, is_override: bool = False) -> Provenance:
+    def of(given_in: str, where: Mask, giver: Input | Override) -> Provenance:
         used = tuple(np.unique(origins[where & chosen]).tolist())
+        is_override = giver is not item
         inferred = item.inferred and not is_override
-        return Provenance(given_in, citation, where & chosen, used, inferred, is_override)
+        return Provenance(
+            given_in, giver.citation, where & chosen, used, inferred, is_override, giver.base_year
+        )
 
-    is_local = np.isin(origins, item.overridden)
+    is_local = np.isin(origins, list(item.overridden))
     is_written = np.isin(origins, list(item.estimates.keys() - item.ranged_rows)) | (not item.table)
     found = [
-        of(item.table, ~is_local & ~is_written, item.citation),
-        of(RECIPE, ~is_local & is_written, item.citation),
-        of(item.override, is_local, item.override_citation, is_override=True),
+        of(item.table, ~is_local & ~is_written, item),
+        of(RECIPE, ~is_local & is_written, item),
+        *(of(own.table, np.isin(origins, own.origins), own) for own in item.overrides),
     ]
     return [each for each in found if each.origins]
 

@@ -115,7 +115,7 @@ class GrowthSpec(Spec):
 
 class InputSpec(ColumnSpec, RangeSpec):
     formula: Text | None = None
-    override: Annotated[ColumnSpec, _under("from")] | None = None
+    override: Annotated[list[Annotated[ColumnSpec, _under("from")]], BeforeValidator(_as_list)] | None = None
     growth: Annotated[GrowthSpec, _under("value")] | None = None
     base_year: Year | None = None
     by_region: dict[str, Ranged] = {}

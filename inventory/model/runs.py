@@ -27,6 +27,17 @@ class RegionalValues:
     weights: Floats  # the region's share of that value: 1, unless it was allocated
 
 
+@dataclass(frozen=True)
+class Override:
+    """Local values of an input, from one table and for one year."""
+
+    table: str  # and its column
+    citation: str
+    origins: tuple[int, ...]  # the regions for which it gives the value
+    base_year: int | None = None  # the year that the values were projected from, if they were
+    is_in_total: bool = True  # False in runs of earlier releases, which kept it out of an allocated total
+
+
 @dataclass(frozen=True, eq=False)
 class Input:
     """A constant, a value per region, or a named step."""
@@ -41,12 +52,30 @@ class Input:
     table: str = ""
     citation: str = ""
     inferred: bool = False
-    override: str = ""  # the table and column of local values that replace the default
-    override_citation: str = ""
-    overridden: tuple[int, ...] = ()  # the origins whose values came from that table
+    overrides: tuple[Override, ...] = ()
     ranged_rows: tuple[int, ...] = ()  # the origins whose estimates are rows of the input's own table
     growth: str = ""  # the rate at which the input was projected, in words
-    base_year: int | None = None  # the year that it was projected from
+    base_year: int | None = None  # the year that its own values were projected from, if they were
+
+    @cached_property
+    def overridden(self) -> Mapping[int, Override]:
+        """The override that gives each origin its value."""
+        return {origin: override for override in self.overrides for origin in override.origins}
+
+    @property
+    def override(self) -> str:
+        return " and ".join(dict.fromkeys(override.table for override in self.overrides))
+
+    @property
+    def override_citation(self) -> str:
+        return "; ".join(dict.fromkeys(filter(None, (override.citation for override in self.overrides))))
+
+    def base_years(self, origins: Iterable[int] | None = None) -> list[int]:
+        """The years that the values of these origins, or of all, were projected from."""
+        givers: list[Input | Override] = [self, *self.overrides]
+        if origins is not None:
+            givers = [self.overridden.get(origin, self) for origin in origins]
+        return sorted({giver.base_year for giver in givers if giver.base_year})
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Reads a stored run back as the `Result` that was saved."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +17,7 @@ from inventory.model.runs import (
     Calculation,
     Input,
     Material,
+    Override,
     RegionalMixes,
     RegionalValues,
     Result,
@@ -91,11 +93,19 @@ def _read_input(reader: Reader, row: dict[str, Any], numbering: RegionIds, order
         values, origin_ids, weights = reader.arrays(tables.input_values, types, input_id=row["id"])
         regional = RegionalValues(values[order], numbering.indices(origin_ids)[order], weights[order])
     listed = reader.grouped(tables.input_origins, "role", input_id=row["id"])
-    origins = {
-        role: tuple(own["region_id"] - numbering.first for own in listed[role])
-        for role in tables.ORIGIN_ROLES
-    }
-    return build(Input, row, estimates=estimates, regional=regional, **origins)
+    origins = defaultdict(list)
+    for own in listed["overridden"]:
+        told = own if own["override"] else row
+        key = (told["override"], told["override_citation"], told["base_year"], told is own)
+        origins[key].append(own["region_id"] - numbering.first)
+    return build(
+        Input,
+        row,
+        estimates=estimates,
+        regional=regional,
+        overrides=tuple(Override(*key[:2], tuple(its), *key[2:]) for key, its in origins.items()),
+        ranged_rows=tuple(own["region_id"] - numbering.first for own in listed["ranged_rows"]),
+    )
 
 
 def _read_source(reader: Reader, row: dict[str, Any], order: Indices) -> Source:

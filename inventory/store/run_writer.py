@@ -12,7 +12,7 @@ from inventory.errors import InputError
 from inventory.model.arrays import Floats, Indices
 from inventory.model.datasets import Dataset
 from inventory.model.pollutants import Pollutant
-from inventory.model.runs import BurnedMass, Input, Result, Source
+from inventory.model.runs import BurnedMass, Input, Override, Result, Source
 from inventory.store.datasets import StoredDataset, add_dataset, find_by_digest
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import write_measures
@@ -115,11 +115,16 @@ def _write_input(writer: Writer, run_id: int, item: Input, numbering: RegionIds,
     writer.records(
         tables.input_estimates, list(item.estimates.values()), input_id=input_id, region_id=origins
     )
-    roles = [role for role in tables.ORIGIN_ROLES for _ in getattr(item, role)]
-    origins = numbering.ids(
-        np.array([o for role in tables.ORIGIN_ROLES for o in getattr(item, role)], np.int64)
+    overrides = [*item.overridden.values(), *[Override("", "", ())] * len(item.ranged_rows)]
+    writer.records(
+        tables.input_origins,
+        overrides,
+        input_id=input_id,
+        role=[role for role in tables.ORIGIN_ROLES for _ in getattr(item, role)],
+        region_id=numbering.ids(np.array([*item.overridden, *item.ranged_rows], np.int64)),
+        override=[override.table if override.is_in_total else "" for override in overrides],
+        override_citation=[override.citation for override in overrides],
     )
-    writer.records(tables.input_origins, roles, input_id=input_id, role=roles, region_id=origins)
     if item.regional:
         writer.columns(
             tables.input_values,

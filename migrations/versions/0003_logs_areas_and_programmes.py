@@ -20,6 +20,7 @@ def _texts(*names: str) -> list[sa.Column[Any]]:
 def _add_columns() -> None:
     """Each table's new columns, in the order in which `store/schema/` declares them."""
     added: dict[str, list[sa.Column[Any]]] = {
+        "input_origins": [*_texts("override", "override_citation"), sa.Column("base_year", sa.Integer())],
         "sources": [*_texts("combusted")],
     }
     for name, columns in added.items():

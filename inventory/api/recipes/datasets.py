@@ -21,7 +21,7 @@ from inventory.readers.datasets.activity import read_activity, read_measure_tabl
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
 from inventory.readers.datasets.geographies import read_geography
-from inventory.readers.recipes.files import Document, factor_sets, is_path, references
+from inventory.readers.recipes.files import Document, factor_sets, is_path, overrides, references
 
 if TYPE_CHECKING:
     from inventory.store import Store
@@ -105,7 +105,10 @@ class DatasetFinder:
             geography=found["geography"],
             catalogue=pollutant_catalogue(),
             inputs=_under(found, {name: f"inputs.{name}" for name in document.get("inputs", ())}),
-            overrides=_under(found, {name: f"inputs.{name}.override" for name in document.get("inputs", ())}),
+            overrides={
+                name: tuple(_under(found, {key: key for key in overrides(name, spec)}).values())
+                for name, spec in document.get("inputs", {}).items()
+            },
             factors=factors,
             compositions=_under(found, {name: f"sources.{name}.composition" for name in document["sources"]}),
             measures=_under(found, measures),
@@ -223,7 +226,7 @@ def _columns_by_table(document: Document) -> dict[str, dict[str, Any]]:
     columns: dict[str, dict[str, Any]] = defaultdict(lambda: {"columns": [], "text_columns": []})
     whole: list[str] = []
     for name, own in document.get("inputs", {}).items():
-        for spec in (own, own.get("override", {})):
+        for spec in (own, *own.get("override", ())):
             if "from" in spec and (spec is own or "column" in spec):
                 kind = "text_columns" if "map" in spec else "columns"
                 columns[_table_key(spec)][kind].append(spec.get("column", name))

@@ -7,28 +7,69 @@ from typing import Any
 import numpy as np
 
 from inventory.api.recipes.datasets import Gathered
+from inventory.engine.activity.formula import parse_formula
+from inventory.engine.recipes.input_order import with_needs
 from inventory.engine.recipes.resolution import Datasets
 from inventory.engine.results.notices import notices_that_apply
+from inventory.errors import listing
 from inventory.model.datasets import Dataset
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Calculation
 from inventory.notices import Notice, as_notice, notify
+from inventory.readers.library import bundled_names
 
 
-def note_recipe(recipe: Recipe, used_inputs: Collection[str], gathered: Gathered, year: int) -> None:
+def note_recipe(
+    recipe: Recipe, used_inputs: Collection[str], gathered: Gathered, year: int, written_for: int | None
+) -> None:
     notify(*_own_notices(recipe, used_inputs))
     # Each source gives its own factor sets' notices, as a second set can make one untrue.
     notify(*(notice for dataset in gathered.every if dataset.kind != "factors" for notice in dataset.notices))
-    tables = (*gathered.datasets.inputs.values(), *gathered.datasets.overrides.values())
-    has_years = any(table.content.years is not None for table in tables)
-    if (
-        recipe.year not in (None, year)
-        and not has_years
-        and not any(recipe.inputs[name].growth for name in used_inputs)
-    ):
+    if written_for and written_for != year:
+        _note_other_year(recipe, gathered.datasets, year, written_for)
+
+
+def _note_other_year(recipe: Recipe, datasets: Datasets, year: int, written_for: int) -> None:
+    """Say what does not follow the year, in a run for another year than the recipe's data."""
+
+    def moves(name: str) -> bool:
+        spec = recipe.inputs[name]
+        tables = [
+            (spec, datasets.inputs.get(name)),
+            *zip(spec.override or (), datasets.overrides[name], strict=True),
+        ]
+        return bool(spec.growth) or any(
+            table and table.content.years is not None and not own.year for own, table in tables
+        )
+
+    burned = [name for source in recipe.sources.values() for name in parse_formula(source.burned or "").names]
+    needed = with_needs(burned, recipe)
+    if not (moving := [f"`{name}`" for name in needed if moves(name)]):
+        same = f"the figures for {year} are those of {written_for}"
+        if recipe.measures:
+            same = f"the mass burned before measures in {year} is that of {written_for}"
         notify(
-            f"The recipe is written for {recipe.year}, and no input changes with the year, so the "
-            f"figures for {year} are those of {recipe.year}."
+            f"The recipe is written for {written_for}, and no input changes with the year, so {same}.",
+            code="same-as-other-year",
+        )
+        return
+    # A bundled table without years is a standing part of its method.
+    undated = {
+        table.name: "give the input its `year` to confirm that"
+        for name, table in datasets.inputs.items()
+        if name in needed
+        and not (moves(name) or recipe.inputs[name].year or table.name in bundled_names("activity"))
+    }
+    undated |= {
+        table.name: "give each year a recipe of its own"
+        for entry, table in datasets.measures.items()
+        if recipe.measures[entry - 1].kind == "collection" and table.content.years is None
+    }
+    for name, cure in undated.items():
+        notify(
+            f"The recipe is written for {written_for}, and {name} has no years, so its values serve for "
+            f"{year} too, while {listing(moving)} changes. Add a column `year` to it, or {cure}.",
+            code="table-without-years",
         )
 
 

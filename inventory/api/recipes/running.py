@@ -43,7 +43,7 @@ def run_recipe(
             head | loaded.document | head | {"inputs": {name: recipe.inputs[name].given() for name in used}}
         )
         gathered = finder.gather(document, year)
-        note_recipe(recipe, used, gathered, year)
+        note_recipe(recipe, used, gathered, year, loaded.data_year or recipe.year)
         result = calculate(Recipe.model_validate(document), gathered.datasets, year, regions)
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
     pinned = gathered.pinned

@@ -35,6 +35,7 @@ def allocate(
     scope: Mask,
     default_over: Mask,
     gaps: bool,
+    weights_name: str = "`allocate_by`",
 ) -> RegionalValues:
     """Share each total among the leaves under it that have none nearer, less what the others hold.
 
@@ -73,9 +74,9 @@ def allocate(
             )
         if np.isnan(basis_sums[origin]):
             lacking = geography.summarise(under & np.isnan(basis))
-            raise InputError(f"{whose} cannot be shared out, as `allocate_by` has no value for {lacking}")
+            raise InputError(f"{whose} cannot be shared out, as {weights_name} has no value for {lacking}")
         if basis_sums[origin] <= 0 < remainders[origin]:
-            raise InputError(f"{whose} cannot be shared out, as `allocate_by` is zero in all of its regions")
+            raise InputError(f"{whose} cannot be shared out, as {weights_name} is zero in all of its regions")
     _note_unequal_subtotals(geography, given, remainders, counts, geography.with_ancestors(scope))
 
     shares = np.divide(basis, basis_sums[origins], out=np.zeros(len(basis)), where=basis_sums[origins] > 0)

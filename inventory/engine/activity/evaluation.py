@@ -85,7 +85,9 @@ class Evaluation:
         origins, position = np.unique(regional.origins, return_inverse=True)
         row_of = {origin: row for row, origin in enumerate(origins.tolist())}
         moves = np.zeros((len(origins), max(map(len, shifts.values()))))
-        totals = ({*row_of} - {DEFAULT} | {*item.estimates}) - {*item.overridden}
+        totals = ({*row_of} - {DEFAULT} | {*item.estimates}) - {
+            origin for origin, override in item.overridden.items() if not override.is_in_total
+        }
         for origin, shift in shifts.items():
             if origin in row_of:
                 moves[row_of[origin]] += shift
@@ -109,7 +111,10 @@ def draw_names(item: Input, geography: Geography) -> dict[int, str]:
     """By origin. The rows of one table share a name, and so a quantile: one method's errors do not cancel."""
     places = {
         **dict.fromkeys(item.ranged_rows, "the rows of its table"),
-        **dict.fromkeys(item.overridden, "the rows of its override"),
+        **{
+            origin: f"the rows of {'its override' if own.table == item.overrides[0].table else own.table}"
+            for origin, own in item.overridden.items()
+        },
     }
     return {
         origin: item.name

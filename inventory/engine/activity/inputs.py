@@ -1,6 +1,9 @@
-"""Turns a recipe's inputs into values for every region, with their units and kinds checked."""
+"""Turns a recipe's inputs into values for every region, with their units and kinds checked.
 
-from collections.abc import Collection
+Each input takes the same steps: read, override, allocate, project.
+"""
+
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +13,11 @@ from inventory.engine.activity.allocation import ROUNDING, allocate, inherit, le
 from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
-from inventory.engine.activity.overrides import overlaid, read_override
+from inventory.engine.activity.overrides import LocalValues
 from inventory.engine.activity.projection import Growth, has_year, no_rows, read_growth, year_to_read
 from inventory.engine.activity.recipe_values import check_keys, read_estimate, with_unit, written_unit
 from inventory.engine.activity.table_values import TableColumn, TableValues
-from inventory.errors import InputError, counted, located
+from inventory.errors import InputError, counted, listing, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import Dataset
@@ -22,7 +25,7 @@ from inventory.model.estimates import Estimate
 from inventory.model.recipes import InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
-from inventory.notices import concerning, notify
+from inventory.notices import collect_notices, concerning, notify
 
 _LARGEST_MULTIPLIER = 100
 
@@ -43,18 +46,29 @@ class InputResolver:
         self._evaluation = Evaluation(self.inputs, geography)
 
     def add(
-        self, name: str, spec: InputSpec, table: Dataset[Activity] | None, override: Dataset[Activity] | None
+        self,
+        name: str,
+        spec: InputSpec,
+        table: Dataset[Activity] | None,
+        overrides: Sequence[Dataset[Activity]],
     ) -> None:
         """Inputs come after those that their `formula` or `allocate_by` names."""
         check_keys(spec)
-        item = Input(name, spec.unit or "", citation=spec.source, inferred=spec.inferred)
+        item = Input(name, spec.unit or "", spec.formula or "", citation=spec.source, inferred=spec.inferred)
         with concerning(inputs=[name]):
+            with located("growth"):
+                growth = read_growth(spec.growth, self.geography, self.scope)
             if spec.formula:
-                item = self._step(replace(item, formula=spec.formula), spec, override)
+                item = self._step(item, spec, overrides, growth)
             else:
-                item = self._data(item, spec, table, override)
-            if item.growth:
-                notify(f"`{name}` is projected from {item.base_year} to {self.year}, at {item.growth}.")
+                item = self._data(item, spec, table, overrides, growth)
+            if years := item.base_years(
+                np.unique(item.regional.origins[self.scope]) if item.regional else None
+            ):
+                notify(
+                    f"`{name}` is projected from {listing(years)} to {self.year}, at {item.growth}.",
+                    code="projected",
+                )
         self.inputs[name] = item
 
     def for_regions(self, regions: Indices) -> dict[str, Input]:
@@ -67,21 +81,27 @@ class InputResolver:
             # A part of an allocated total bears on the rest of it, even from outside the run.
             rows = () if item.allocate_by else (*item.ranged_rows, *item.overridden)
             unused = set(rows).difference(own.origins.tolist())
+            overrides = [
+                replace(each, origins=tuple(o for o in each.origins if o not in unused))
+                for each in item.overrides
+            ]
             return replace(
                 item,
                 regional=own,
                 estimates={origin: given for origin, given in item.estimates.items() if origin not in unused},
                 ranged_rows=tuple(origin for origin in item.ranged_rows if origin not in unused),
-                overridden=tuple(origin for origin in item.overridden if origin not in unused),
+                overrides=tuple(each for each in overrides if each.origins),
             )
 
         return {name: cut(item) for name, item in self.inputs.items()}
 
-    def _step(self, item: Input, spec: InputSpec, override: Dataset[Activity] | None) -> Input:
+    def _step(
+        self, item: Input, spec: InputSpec, overrides: Sequence[Dataset[Activity]], growth: Growth
+    ) -> Input:
         value = self._evaluation.formula(item.formula)
         unit = item.unit or units.describe(units.reduced(value))
         values = units.magnitude_in(value, unit)[:, 0]
-        if not override:
+        if not overrides:
             return item
         is_total = units.is_extensive(unit)
         if is_total and len(values) == 1 and self.scope.sum() > 1:
@@ -89,14 +109,18 @@ class InputResolver:
         count = len(self.geography)
         values = np.broadcast_to(np.where(np.isfinite(values) & (values >= 0), values, np.nan), count)
         regional = RegionalValues(values, np.full(count, DEFAULT), np.ones(count))
-        return self._overridden(replace(with_unit(item, unit), regional=regional), spec, override, is_total)
+        item = replace(with_unit(item, unit), regional=regional)
+        local = self._local(item, spec, overrides, growth, is_total)
+        with located("override"):
+            return local.over(item, local.spread(values if is_total else None))
 
     def _data(
         self,
         item: Input,
         spec: InputSpec,
         table: Dataset[Activity] | None,
-        override: Dataset[Activity] | None,
+        overrides: Sequence[Dataset[Activity]],
+        growth: Growth,
     ) -> Input:
         geography = self.geography
         if table:
@@ -106,6 +130,7 @@ class InputResolver:
             read = TableValues(np.full(len(geography) + 1, np.nan), np.zeros(len(geography), np.int64), {})
         written = self._estimates(item, spec)
         item = replace(item, estimates=written, allocate_by=spec.allocate_by or "")
+        item = replace(item, base_year=self._base_year(item.name, spec, table))
         is_total = _is_total(spec, item.unit)
         if spec.allocate_by and not is_total:
             raise InputError('only a total can be allocated; add kind = "total" if this is one')
@@ -113,15 +138,17 @@ class InputResolver:
         # Saying that a mass is a rate means that each region has that much of its own.
         one_each = not is_total and units.is_extensive(item.unit)
         grows_by_region = spec.growth is not None and spec.growth.by_region
-        if not (table or override or spec.by_region or spec.allocate_by or grows_by_region):
+        if not (table or overrides or spec.by_region or spec.allocate_by or grows_by_region):
             if one_each or is_total:
                 (self.totals.regional if one_each else self.totals.constant).add(item.name)
-            return self._projected(item, spec, table)
+            return growth.applied(item, self.year)
 
-        item, given = self._regional(item, spec, read, is_total)
-        item = self._projected(item, spec, table)
-        if override:
-            item = self._overridden(item, spec, override, is_total)
+        item, given = self._given(item, read)
+        if overrides:
+            item = self._overridden(item, spec, given, self._local(item, spec, overrides, growth, is_total))
+        else:
+            item = replace(item, regional=self._spread(given, spec, is_total, self.scope))
+        item = growth.applied(item, self.year)
         assert item.regional
         regional = self._completed(item, item.regional, spec.missing, read.row_of)
         self._note_displaced(item, written, regional, read, is_total)
@@ -131,55 +158,70 @@ class InputResolver:
             self._judge_plain_number(item, spec, given, regional)
         return replace(item, regional=regional)
 
-    def _regional(
-        self, item: Input, spec: InputSpec, read: TableValues, is_total: bool
-    ) -> tuple[Input, Floats]:
-        """The input in every region, and what was given for each. `by_region` wins over the table."""
+    def _given(self, item: Input, read: TableValues) -> tuple[Input, Floats]:
+        """The input with its rows' ranges, and each region's given value. `by_region` wins over a table."""
         hidden = np.append(self.geography.with_descendants(set(item.estimates) - {DEFAULT}), False)
         given = np.where(hidden, np.nan, read.given)
         given[list(item.estimates)] = [estimate.value for estimate in item.estimates.values()]
         ranges = {region: estimate for region, estimate in read.ranges.items() if not hidden[region]}
-        regional = self._spread(given, spec, is_total)
-        estimates = {**item.estimates, **ranges}
-        return replace(item, regional=regional, estimates=estimates, ranged_rows=tuple(ranges)), given
+        return replace(item, estimates={**item.estimates, **ranges}, ranged_rows=tuple(ranges)), given
 
-    def _projected(self, item: Input, spec: InputSpec, table: Dataset[Activity] | None) -> Input:
-        if not (growth := self._growth(spec)):
-            return item
+    def _base_year(self, name: str, spec: InputSpec, table: Dataset[Activity] | None) -> int | None:
+        """The year that the input's own values are projected from, if they are."""
+        if not spec.growth:
+            return None
         if table and (table.content.years is not None or spec.year):
-            base_year = year_to_read(table.content, spec, spec, self.year)
+            base_year = year_to_read(table.content, spec, self.year)
             if spec.year and spec.base_year not in (None, spec.year):
                 raise InputError("`year` and `base_year` differ; give only one of them")
-            if base_year == self.year:
-                notify(f"`{item.name}` has data for {self.year}, so its `growth` is not used.", caveat=True)
+            if base_year == self.year and not spec.override:
+                notify(
+                    f"`{name}` has data for {self.year}, so its `growth` is not used.",
+                    code="growth-unused",
+                    caveat=True,
+                )
         elif spec.base_year:
             base_year = spec.base_year
         else:
             raise InputError("`growth` needs `base_year`, the year that the value is for")
-        return growth.applied(item, base_year, self.year)
+        return None if base_year == self.year else base_year
 
-    def _growth(self, spec: InputSpec) -> Growth | None:
-        with located("growth"):
-            return read_growth(spec.growth, self.geography, self.scope) if spec.growth else None
-
-    def _overridden(self, item: Input, spec: InputSpec, table: Dataset[Activity], is_total: bool) -> Input:
-        """An override with years of its own grows from its last. One without grows as the input does."""
-        assert spec.override
-        year = year_to_read(table.content, spec.override, spec, self.year)
-        if not has_year(table.content, year):
-            notify(f"`{item.name}` is not overridden by {table.name}: {no_rows(table.content, year)}.")
-            return item
+    def _local(
+        self,
+        item: Input,
+        spec: InputSpec,
+        tables: Sequence[Dataset[Activity]],
+        growth: Growth,
+        is_total: bool,
+    ) -> LocalValues:
+        local = LocalValues(item, self.geography, self.scope, self.year, growth)
         with located("override"):
-            local = read_override(
-                item, spec.override, table, year, self.geography, self.scope, is_total=is_total
-            )
-        if growth := self._growth(spec):
-            is_dated = table.content.years is not None or spec.override.year
-            local = growth.applied(local, year if is_dated else item.base_year or self.year, self.year)
-        if item.growth and local.base_year != item.base_year:
-            notify(f"Where {table.name} overrides `{item.name}`, it is projected from {year}.")
-            local = replace(local, base_year=item.base_year)
-        return overlaid(item, local)
+            for own, table in zip(spec.override or (), tables, strict=True):
+                local.add(own, table, is_total=is_total)
+        return local
+
+    def _overridden(self, item: Input, spec: InputSpec, given: Floats, local: LocalValues) -> Input:
+        """The input in every region. An allocated total stays whole, so the others share what is left."""
+        is_total = _is_total(spec, item.unit)
+        replaced = self._replaced(spec, given, local) if is_total else None
+        with located("override"):
+            values = local.spread(replaced)
+        if spec.allocate_by:
+            regional = self._spread(local.in_place_of(given, values), spec, is_total, self.scope)
+        else:
+            regional = self._spread(given, spec, is_total, self.scope & ~local.covered)
+        return local.over(replace(item, regional=regional), values)
+
+    def _replaced(self, spec: InputSpec, given: Floats, local: LocalValues) -> Floats:
+        """What the input would be without overrides. Their totals are shared in proportion to this."""
+        origins = local.origins
+        sharing = local.covered & self.geography.is_leaf & (origins != np.arange(len(origins)))
+        with collect_notices():  # those that still hold come with the input's final values
+            values = self._spread(given, spec, True, self.scope & sharing).values
+        if spec.allocate_by:
+            sums = np.bincount(origins[sharing] + 1, values[sharing], len(origins) + 1)[origins + 1]
+            return np.where(sums > 0, values, self._weights(spec.allocate_by))
+        return np.nan_to_num(values) if spec.missing == "zero" else values
 
     def _note_displaced(
         self,
@@ -192,7 +234,7 @@ class InputResolver:
         """Warn of values that others replace, and of blanks that take a larger region's value."""
         geography = self.geography
         named = [region for region in written if region != DEFAULT]
-        is_local = np.isin(regional.origins, item.overridden)
+        is_local = np.isin(regional.origins, list(item.overridden))
         is_written = np.isin(regional.origins, named) & ~is_local
         rows = np.flatnonzero(~np.isnan(read.given[:-1]) & geography.with_descendants(named))
         # A value for the very region of a row is meant to replace it.
@@ -224,7 +266,7 @@ class InputResolver:
         """A unit cannot tell a count or a split from a rate, so the values must."""
         is_leaf = self.geography.is_leaf
         if _may_be_count(item, spec, given):
-            larger = ~np.isnan(given[:-1]) | np.isin(np.arange(len(is_leaf)), item.overridden)
+            larger = ~np.isnan(given[:-1]) | np.isin(np.arange(len(is_leaf)), list(item.overridden))
             if (larger & ~is_leaf).any():
                 raise InputError(
                     'a plain number given for a larger region needs its kind: "rate" if it holds for each '
@@ -240,7 +282,7 @@ class InputResolver:
     def _from_table(
         self, item: Input, spec: InputSpec, table: Dataset[Activity]
     ) -> tuple[Input, TableValues]:
-        year = year_to_read(table.content, spec, spec, self.year)
+        year = year_to_read(table.content, spec, self.year)
         with located(table.name):
             if not has_year(table.content, year):
                 raise InputError(no_rows(table.content, year))
@@ -278,23 +320,25 @@ class InputResolver:
                     estimates[region] = read_estimate(item, given, spec.unit)
         return estimates
 
-    def _spread(self, given: Floats, spec: InputSpec, is_total: bool) -> RegionalValues:
+    def _weights(self, allocate_by: str) -> Floats:
+        weights = np.broadcast_to(self._evaluation.formula(allocate_by).magnitude[:, 0], len(self.geography))
+        if (weights < 0).any() or np.isinf(weights[self.geography.is_leaf]).any():
+            raise InputError(f"`{allocate_by}` is negative or infinite in some regions")
+        return weights
+
+    def _spread(self, given: Floats, spec: InputSpec, is_total: bool, needed: Mask) -> RegionalValues:
+        """A total that cannot be shared is refused only where one of the `needed` leaves lies under it."""
         geography = self.geography
         if not is_total:
             return inherit(geography, given)
-        weights = None
-        if spec.allocate_by:
-            by = self._evaluation.formula(spec.allocate_by)
-            weights = np.broadcast_to(by.magnitude[:, 0], len(geography))
-            if (weights < 0).any() or np.isinf(weights[geography.is_leaf]).any():
-                raise InputError(f"`{spec.allocate_by}` is negative or infinite in some regions")
+        weights = self._weights(spec.allocate_by) if spec.allocate_by else None
         over = self.scope if spec.allocate_over is None else leaves_of(spec.allocate_over, geography)
         if weights is not None:
             # An optional region without a weight is not covered, so it takes no share.
             absent = np.isnan(weights) & geography.with_descendants(np.flatnonzero(geography.optional))
             weights, over = np.where(absent, 0.0, weights), over & ~absent
         shared = allocate(
-            geography, given, weights, scope=self.scope, default_over=over, gaps=spec.missing != "error"
+            geography, given, weights, scope=needed, default_over=over, gaps=spec.missing != "error"
         )
         rivals = ~self.scope & ~np.isnan(shared.values) & np.isin(shared.origins, shared.origins[self.scope])
         for name in needed_inputs(self.inputs, parse_formula(spec.allocate_by or "1").names):

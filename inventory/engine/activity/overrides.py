@@ -1,4 +1,4 @@
-"""Local data over defaults: the regions in an `override` table take its values and ranges."""
+"""Local data over defaults: the regions in an input's `override` tables take their values and ranges."""
 
 from dataclasses import replace
 
@@ -6,82 +6,187 @@ import numpy as np
 
 from inventory import units
 from inventory.engine.activity.allocation import allocate, inherit
+from inventory.engine.activity.projection import Growth, has_year, no_rows
 from inventory.engine.activity.row_ranges import is_range_heading
-from inventory.engine.activity.table_values import TableColumn
+from inventory.engine.activity.table_values import TableColumn, TableValues
 from inventory.errors import InputError, listing
 from inventory.model.activity import Activity, ActivityColumn
-from inventory.model.arrays import Floats, Mask
+from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import Dataset
+from inventory.model.estimates import Estimate
 from inventory.model.recipes import ColumnSpec
 from inventory.model.regions import Geography
-from inventory.model.runs import Input, RegionalValues
+from inventory.model.runs import Input, Override, RegionalValues
 from inventory.notices import notify
 
 
-def read_override(
-    item: Input,
-    spec: ColumnSpec,
-    table: Dataset[Activity],
-    year: int,
-    geography: Geography,
-    scope: Mask,
-    *,
-    is_total: bool,
-) -> Input:
-    """The table's values as an input of their own, NaN where it has none. `scope` is the run's leaves."""
-    found = _column(table, spec, item)
-    if not (spec.unit or spec.map):
-        spec = spec.model_copy(update={"unit": _assumed_unit(table, found, item)})
-    column = TableColumn(table, found, spec, year, rescaled=False)
-    nearby = geography.with_ancestors(scope)
-    read = column.by_region(item, geography, nearby, is_total=is_total, is_override=True)
-    column.problems.raise_if_any()
+class LocalValues:
+    """The rows of an input's overrides. A later row replaces those for its region and the regions in it."""
 
-    regional = _shared_out(item, read.given, geography, scope) if is_total else inherit(geography, read.given)
-    has_value = ~np.isnan(regional.values)
-    if (blank := scope & geography.with_descendants(np.flatnonzero(read.row_of)) & ~has_value).any():
-        notify(
-            f"{column.label} is blank for {geography.summarise(blank)}, so `{item.name}` is not overridden "
-            "there.",
-            regions=geography.codes[blank],
+    def __init__(self, item: Input, geography: Geography, scope: Mask, year: int, growth: Growth) -> None:
+        """`scope` is the run's leaves."""
+        self._item, self._geography, self._scope = item, geography, scope
+        self._year, self._growth = year, growth
+        self._given = np.full(len(geography) + 1, np.nan)  # as for `inherit`
+        self._years = np.full(len(geography) + 1, float(year))  # the year that each value is for
+        self._ranges: dict[int, Estimate] = {}
+        self._overrides: list[Override] = []
+
+    @property
+    def covered(self) -> Mask:
+        """The regions that have a local value, and all that lies in them."""
+        return self._geography.with_descendants(np.flatnonzero(~np.isnan(self._given)))
+
+    @property
+    def origins(self) -> Indices:
+        """[region]: the nearest region that has a local value, or DEFAULT."""
+        return self._geography.nearest(~np.isnan(self._given[:-1]))
+
+    def add(self, spec: ColumnSpec, table: Dataset[Activity], *, is_total: bool) -> None:
+        item, geography, content = self._item, self._geography, table.content
+        found = _column(table, spec, item)
+        if not (years := self._years_to_read(spec, table, found)):
+            return
+        if not (spec.unit or spec.map):
+            spec = spec.model_copy(update={"unit": _assumed_unit(table, found, item)})
+        nearby = geography.with_ancestors(self._scope)
+        listed, served = np.zeros((2, len(geography)), bool)
+        for year in years:
+            column = TableColumn(table, found, spec, year, rescaled=False)
+            read = column.by_region(item, geography, nearby, is_total=is_total, is_override=True)
+            column.problems.raise_if_any()
+            origins = tuple(np.flatnonzero(~np.isnan(read.given)).tolist())
+            is_dated = content.years is not None or spec.year
+            is_projected = self._growth.words and year != self._year
+            base_year = (year if is_projected else None) if is_dated else item.base_year
+            self._lay_over(Override(column.label, spec.source or table.citation, origins, base_year), read)
+            listed |= geography.with_descendants(np.flatnonzero(read.row_of))
+            served |= geography.with_descendants(origins)
+        if (blank := self._scope & listed & ~served).any():
+            notify(
+                f"{column.label} is blank for {geography.summarise(blank)}, so `{item.name}` is not "
+                "overridden there.",
+                code="override-blank",
+                regions=geography.codes[blank],
+            )
+        if not (self._scope & served).any():
+            notify(
+                f"{table.name} has no value for a region of this run, so `{item.name}` is not overridden.",
+                code="override-unused",
+            )
+        elif base_year and not is_dated:
+            notify(
+                f"{table.name} gives no year, so its values are taken to be for {base_year}, as those of "
+                f"`{item.name}` are, and are projected. To say which year they are for, give the override "
+                "a `year`.",
+                code="override-undated",
+                regions=geography.codes[self._scope & served],
+            )
+
+    def spread(self, replaced: Floats | None) -> RegionalValues:
+        """The local values in the leaves, each for its own year.
+
+        Totals are shared in proportion to `replaced`, the input's own values. Rates have none.
+        """
+        geography = self._geography
+        if replaced is None:
+            return inherit(geography, self._given)
+        origins = self.origins
+        years = self._years[origins]
+        values, weights = np.where(geography.is_leaf, self._given[:-1], np.nan), np.ones(len(geography))
+        larger = np.flatnonzero(~geography.is_leaf & ~np.isnan(self._given[:-1]))
+        turns = np.column_stack([-geography.depths[larger], self._years[larger]])
+        # From the smallest regions up, as a total is shared less what its parts hold in its own year.
+        for turn in np.unique(turns, axis=0):
+            totals, year = larger[(turns == turn).all(axis=1)], int(turn[1])
+            given = np.append(values * self._growth.between(years, year), np.nan)
+            given[totals] = self._given[totals]
+            shared = allocate(
+                geography,
+                given,
+                replaced * self._growth.between(self._item.base_year or self._year, year),
+                scope=self._scope,
+                default_over=np.zeros(len(geography), bool),
+                gaps=False,
+                weights_name=f"`{self._item.name}` itself",
+            )
+            takers = np.isin(origins, totals)
+            values[takers], weights[takers] = shared.values[takers], shared.weights[takers]
+        return RegionalValues(values, origins, weights)
+
+    def in_place_of(self, given: Floats, local: RegionalValues) -> Floats:
+        """The input's own `given` values, with the local ones carried to their year and put in."""
+        carried = self._growth.between(self._years[local.origins], self._item.base_year or self._year)
+        return np.append(np.where(self.covered, local.values * carried, given[:-1]), given[-1])
+
+    def over(self, item: Input, local: RegionalValues) -> Input:
+        """The input with the local values on top. Every other region keeps its value and its range."""
+        below = item.regional
+        assert below
+        covered = np.append(self.covered, False)
+        kept = {origin: estimate for origin, estimate in item.estimates.items() if not covered[origin]}
+        return replace(
+            item,
+            estimates=kept | self._ranges,
+            ranged_rows=tuple(origin for origin in item.ranged_rows if origin in kept),
+            overrides=tuple(override for override in self._overrides if override.origins),
+            regional=RegionalValues(
+                np.where(covered[:-1], local.values, below.values),
+                np.where(covered[:-1], local.origins, below.origins),
+                np.where(covered[:-1], local.weights, below.weights),
+            ),
         )
-    if not (scope & has_value).any():
-        notify(f"{table.name} has no value for a region of this run, so `{item.name}` is not overridden.")
-    return replace(
-        item,
-        estimates=read.ranges,
-        regional=regional,
-        override=column.label,
-        override_citation=spec.source or table.citation,
-        overridden=tuple(np.flatnonzero(~np.isnan(read.given)).tolist()),
-    )
 
+    def _years_to_read(self, spec: ColumnSpec, table: Dataset[Activity], column: ActivityColumn) -> list[int]:
+        """Under `growth`, each region's latest year up to the run's, the earliest first."""
+        content, year, name = table.content, spec.year or self._year, self._item.name
+        if content.years is None:
+            return [year]
+        has_value = ~np.isnan(column.numbers) if column.numbers is not None else column.texts != ""
+        is_carried = bool(self._growth.words) and not spec.year
+        serves = content.years <= year if is_carried else content.years == year
+        rows = np.flatnonzero(serves & has_value)
+        rows = rows[np.argsort(content.years[rows])]
+        latest = dict(zip(content.regions[rows], content.years[rows], strict=True))
+        if not latest and not has_year(content, year):
+            notify(
+                f"`{name}` is not overridden by {table.name}: {no_rows(content, year)}.",
+                code="override-unused",
+            )
+            return []
+        left = [label for label in dict.fromkeys(content.regions[~serves & has_value]) if label not in latest]
+        nearby = self._geography.with_ancestors(self._scope)
+        left = [label for label in left if nearby[list(self._geography.candidates(label, nearby))].any()]
+        if left and not spec.year:
+            cure = "" if is_carried else ' To carry earlier years forward, give it growth = "0 %/year".'
+            notify(
+                f"{table.name} has values for {listing(left)} only in other years than {year}, so it does "
+                f"not override `{name}` there.{cure}",
+                code="override-other-years",
+            )
+        return sorted(set(map(int, latest.values()))) or [year]
 
-def overlaid(item: Input, local: Input) -> Input:
-    """The input with the local values on top. Every other region keeps its value and its range."""
-    below, above = item.regional, local.regional
-    assert below
-    assert above
-    is_local = np.isin(above.origins, local.overridden) & ~np.isnan(above.values)
-    replaced = set(local.overridden)
-    kept = {origin: estimate for origin, estimate in item.estimates.items() if origin not in replaced}
-    return replace(
-        local,
-        estimates=kept | dict(local.estimates),
-        ranged_rows=tuple(origin for origin in item.ranged_rows if origin in kept),
-        regional=RegionalValues(
-            np.where(is_local, above.values, below.values),
-            np.where(is_local, above.origins, below.origins),
-            np.where(is_local, above.weights, below.weights),
-        ),
-    )
-
-
-def _shared_out(item: Input, given: Floats, geography: Geography, scope: Mask) -> RegionalValues:
-    """A total for a larger region is shared in proportion to the values that it replaces."""
-    assert item.regional
-    nowhere = np.zeros(len(geography), bool)
-    return allocate(geography, given, item.regional.values, scope=scope, default_over=nowhere, gaps=False)
+    def _lay_over(self, override: Override, read: TableValues) -> None:
+        geography, origins = self._geography, list(override.origins)
+        covered = geography.with_descendants(origins)
+        hidden = covered & ~np.isnan(self._given[:-1]) & np.isnan(read.given[:-1])
+        if (lost := self._scope & geography.with_descendants(np.flatnonzero(hidden))).any():
+            notify(
+                f"A later value for a larger region, in {override.table}, replaces the earlier local "
+                f"values of `{self._item.name}` in {geography.summarise(lost)}.",
+                code="override-replaced",
+                regions=geography.codes[lost],
+            )
+        self._given[:-1][covered] = read.given[:-1][covered]
+        self._years[origins] = override.base_year or self._year
+        self._ranges = {at: own for at, own in self._ranges.items() if not covered[at]} | read.ranges
+        self._overrides = [
+            *(
+                replace(own, origins=tuple(o for o in own.origins if not covered[o]))
+                for own in self._overrides
+            ),
+            override,
+        ]
 
 
 def _column(table: Dataset[Activity], spec: ColumnSpec, item: Input) -> ActivityColumn:

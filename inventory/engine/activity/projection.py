@@ -11,7 +11,7 @@ from inventory.engine.activity.recipe_values import ceiling
 from inventory.errors import InputError, listing, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Mask
-from inventory.model.recipes import ColumnSpec, GrowthSpec, InputSpec
+from inventory.model.recipes import GrowthSpec, InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
 
@@ -24,22 +24,32 @@ class Growth:
     words: str
     scope: Mask  # the run's leaves
 
-    def applied(self, item: Input, base_year: int, year: int) -> Input:
-        """The input's values and ranges in `year`, from those of `base_year`."""
-        if year == base_year:
+    def between(self, start: Floats | int, end: Floats | int) -> Floats:
+        """[region]: what a value for the year `start` is multiplied by, to be one for `end`."""
+        return np.asarray((1 + self.rates[:-1]) ** (np.asarray(end, float) - start))
+
+    def applied(self, item: Input, year: int) -> Input:
+        """The input's values and ranges in `year`, each from its own base year."""
+        if not item.base_years():
             return item
-        factors = (1 + self.rates) ** (year - base_year)
+        spans = np.full(len(self.rates), year - (item.base_year or year))
+        for override in item.overrides:
+            spans[list(override.origins)] = year - (override.base_year or year)
+        factors = (1 + self.rates) ** spans
         estimates = {origin: given.times(float(factors[origin])) for origin, given in item.estimates.items()}
         if old := item.regional:
-            weights = old.weights * factors[:-1] / factors[old.origins]
-            item = replace(item, regional=RegionalValues(old.values * factors[:-1], old.origins, weights))
+            own = (1 + self.rates[:-1]) ** spans[old.origins]
+            weights = old.weights * own / factors[old.origins]
+            item = replace(item, regional=RegionalValues(old.values * own, old.origins, weights))
         values = item.regional.values[self.scope] if item.regional else np.array([estimates[DEFAULT].value])
         if (values > ceiling(item)).any():
             raise InputError(f"growth at {self.words} takes this share above 100 % by {year}")
-        return replace(item, estimates=estimates, growth=self.words, base_year=base_year)
+        return replace(item, estimates=estimates, growth=self.words)
 
 
-def read_growth(spec: GrowthSpec, geography: Geography, scope: Mask) -> Growth:
+def read_growth(spec: GrowthSpec | None, geography: Geography, scope: Mask) -> Growth:
+    if spec is None:
+        return Growth(np.zeros(len(geography) + 1), "", scope)
     given = np.full(len(geography) + 1, np.nan)
     words = []
     if spec.value is not None:
@@ -59,14 +69,13 @@ def read_growth(spec: GrowthSpec, geography: Geography, scope: Mask) -> Growth:
     return Growth(np.nan_to_num(rates), ", but ".join(filter(None, [*default, listing(words, 5)])), scope)
 
 
-def year_to_read(table: Activity, source: ColumnSpec, spec: InputSpec, year: int) -> int:
-    """The year of the rows that `source` reads, which is the input `spec` itself or its override."""
-    if source.year:
-        return source.year
+def year_to_read(table: Activity, spec: InputSpec, year: int) -> int:
+    """The year of the rows that an input reads from its own table."""
+    if spec.year:
+        return spec.year
     if table.years is None or not spec.growth:
         return year
-    last = spec.base_year if source is spec and spec.base_year else np.nanmax(table.years, initial=0)
-    return min(year, int(last))
+    return min(year, int(spec.base_year or np.nanmax(table.years, initial=0)))
 
 
 def has_year(table: Activity, year: int) -> bool:

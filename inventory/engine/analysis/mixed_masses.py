@@ -6,6 +6,7 @@ from side 1.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.mass_burned import burned_masses
 from inventory.engine.results.common_regions import CommonRegions
-from inventory.model.arrays import Floats, Mask, Texts
+from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.estimates import Estimate
 from inventory.model.runs import DEFAULT, Calculation, Input, RegionalValues, Result
 
@@ -51,6 +52,55 @@ class PairedInput:
     has_one_value: Mask  # [area]: on each side one value stands for the whole area, so the two can be swapped
 
 
+@dataclass(frozen=True, eq=False)
+class _Shares:
+    """How one run shared an input's totals among its regions."""
+
+    takers: Mask  # [region]: it has a share of a total
+    origins: Indices  # [taker]: whose total that is
+    weights: Floats  # [taker]: the value of `allocate_by`
+    outside: Floats  # [taker]: the weight of the regions outside the run that share its total
+
+    @classmethod
+    def of(cls, calculation: Calculation, name: str) -> Self:
+        item, weights = calculation.inputs[name], _weights(calculation, name, {})
+        assert item.regional
+        own = item.regional
+        takers = np.isfinite(own.values + weights) & (own.weights != 1)
+        takers &= ~np.isin(own.origins, list(item.overridden))
+        origins, weights = own.origins[takers], weights[takers]
+        share = _sum_by(origins, own.weights[takers])
+        # Growth by region is folded into the stored shares, which then say nothing of the outside.
+        is_part = (share > 0) & (share < 1 - 1e-9) & (not item.growth)
+        outside = _sum_by(origins, weights) * (1 / np.where(is_part, share, 1) - 1)
+        return cls(takers, origins, weights, outside)
+
+    def reshared(self, values: Floats, weights: Floats, outside: Floats) -> Floats:
+        own, weights = values[self.takers], weights[self.takers]
+        weights = np.where(np.isfinite(weights), weights, self.weights)
+        before = _sum_by(self.origins, self.weights)
+        with np.errstate(all="ignore"):
+            per_weight = np.where(self.weights > 0, own / self.weights, _sum_by(self.origins, own) / before)
+            shared = (
+                per_weight * weights * (before + self.outside) / (_sum_by(self.origins, weights) + outside)
+            )
+        values = values.copy()
+        values[self.takers] = np.where(np.isfinite(shared), shared, own)
+        return values
+
+
+def _sum_by(groups: Indices, values: Floats) -> Floats:
+    """For each value, the sum of those in its group."""
+    return np.asarray(np.bincount(groups + 1, values)[groups + 1], np.float64)
+
+
+def _weights(calculation: Calculation, name: str, swapped: dict[str, Input]) -> Floats:
+    """[region]: an input's `allocate_by`, in base units."""
+    evaluation = Evaluation({**calculation.inputs, **swapped}, calculation.geography)
+    weights = evaluation.formula(calculation.inputs[name].allocate_by).to_base_units().magnitude[:, 0]
+    return np.broadcast_to(weights, len(calculation.regions))
+
+
 class MixedMasses:
     """`pairs` gives the position on each side of every source that both runs have."""
 
@@ -68,14 +118,24 @@ class MixedMasses:
         ]
         used = [[self._used(c, source.formula) for source in c.sources] for c in self._calculations]
         on_each_side = [dict.fromkeys(name for values, _ in own for name in values) for own in used]
-        paired = {name: self._paired(name) for name in on_each_side[0] if name in on_each_side[1]}
-        self.inputs = {name: pair for name, pair in paired.items() if pair}
+        names = [name for name in on_each_side[0] if name in on_each_side[1]]
+        self._allocated_by: dict[str, list[str]] = {}
+        for name in names:
+            if basis := self._basis(name):
+                self._allocated_by[name] = basis
+                names += [each for each in basis if each not in names]
+        self.inputs = {name: pair for name in names if (pair := self._paired(name))}
+        self._allocated_by = {
+            name: basis for name, basis in self._allocated_by.items() if {name, *basis} <= self.inputs.keys()
+        }
+        self._outside_drivers = {name: self._outside_driver(name) for name in self._allocated_by}
         # [source][area]: the driver that decides from which side the formula and the regions come
         self._deciders = [
             self._decider(before[0], before == after and set(before[0]) <= set(self.inputs))
             for before, after in zip(*used, strict=True)
         ]
         deciding = {d for own, where in zip(self._deciders, self.shared, strict=True) for d in own[where]}
+        deciding.update(self._outside_drivers.values())
         self.drivers = [
             *(name for name in self.inputs if name in deciding or self.differs(name).any()),
             *(name for name in (FORMULA, REDRAWN) if name in deciding),
@@ -83,13 +143,18 @@ class MixedMasses:
         self._known: dict[tuple[int, frozenset[str]], list[Floats]] = {}
 
     def differs(self, name: str) -> Mask:
-        """[area]: the input has one value on each side, and they are not the same."""
+        """[area]: the input has one value on each side, and they are not the same.
+
+        An allocated total differs only by what its `allocate_by` does not explain.
+        """
         item = self.inputs[name]
+        both = [self._values(name, 0, frozenset(self.inputs) - {name}), item.values[1]]
         before, after = (
             np.where(given, values, -1.0)[first]
-            for values, given, first in zip(item.values, item.given, self._areas.first, strict=True)
+            for values, given, first in zip(both, item.given, self._areas.first, strict=True)
         )
-        return np.asarray(item.has_one_value & ~np.isclose(before, after, rtol=1e-13, atol=0))
+        tolerance = 1e-12 if name in self._allocated_by else 1e-13
+        return np.asarray(item.has_one_value & ~np.isclose(before, after, rtol=tolerance, atol=0))
 
     def kilograms(self, changed: frozenset[str], side: int) -> list[Floats]:
         """Each shared source's mass in the regions of `side`. A region that is not shared keeps its own."""
@@ -109,22 +174,54 @@ class MixedMasses:
         """[source][area], by the formulas of `side`."""
         if (side, changed) not in self._known:
             calculation = self._calculations[side]
-            swapped = {name: self._input(name, side, int(name in changed)) for name in self.inputs}
+            swapped = {name: self._input(name, side, changed) for name in self.inputs}
             masses = burned_masses(replace(calculation, inputs={**calculation.inputs, **swapped}), trial)
             self._known[side, changed] = [self._areas.total(side, mass[:, 0]) for mass in masses]
         return self._known[side, changed]
 
-    def _input(self, name: str, side: int, taken_from: int) -> Input:
+    def _input(self, name: str, side: int, changed: frozenset[str]) -> Input:
         item, area = self.inputs[name], self._areas.of_region[side]
+        taken_from = int(name in changed)
         counterpart = self._areas.first[taken_from][area]
-        values, given = (
-            np.where(item.has_one_value[area], both[taken_from][counterpart], both[side])
-            for both in (item.values, item.given)
-        )
+        taken = self._values(name, taken_from, changed)[counterpart]
+        values = np.where(item.has_one_value[area], taken, item.values[side])
+        given = np.where(item.has_one_value[area], item.given[taken_from][counterpart], item.given[side])
         # A step follows its formula where the origin is DEFAULT. Which other origin it has does not matter.
         regional = RegionalValues(values, np.where(given, 0, DEFAULT), np.ones(len(values)))
         formula = self._calculations[side].inputs[name].formula if self._is_step(name) else ""
         return Input(name, item.unit, formula, regional=regional)
+
+    def _values(self, name: str, side: int, changed: frozenset[str]) -> Floats:
+        """The input's values on `side`. An allocated total is shared out again by the mixture's weights."""
+        if name not in self._allocated_by:
+            return self.inputs[name].values[side]
+        calculation = self._calculations[side]
+        mixed = {each: self._input(each, side, changed) for each in self._allocated_by[name]}
+        driver = self._outside_drivers[name]
+        outside = self._shares(name, int(driver in changed) if driver else side).outside
+        weights = _weights(calculation, name, mixed)
+        return self._shares(name, side).reshared(self.inputs[name].values[side], weights, outside)
+
+    def _shares(self, name: str, side: int) -> "_Shares":
+        return _Shares.of(self._calculations[side], name)
+
+    def _basis(self, name: str) -> list[str]:
+        """The values by which both runs allocate this input."""
+        items = [calculation.inputs[name] for calculation in self._calculations]
+        if not all(item.allocate_by for item in items):
+            return []
+        before, after = (self._used(c, c.inputs[name].allocate_by) for c in self._calculations)
+        return before[0] if before == after else []
+
+    def _outside_driver(self, name: str) -> str:
+        """The input that answers for a change in the weight of the regions outside the runs, if any."""
+        before, after = (self._shares(name, side) for side in (0, 1))
+        if not (self._areas.sizes == 1).all() or not np.array_equal(before.origins, after.origins):
+            return ""
+        if np.allclose(before.outside, after.outside, rtol=1e-13, atol=0):
+            return ""
+        basis = self._allocated_by[name]
+        return next((each for each in basis if not np.array_equal(*self.inputs[each].values)), basis[0])
 
     def _is_step(self, name: str) -> bool:
         """A step that either run gives as a value counts as a value."""

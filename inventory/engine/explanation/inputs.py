@@ -5,6 +5,7 @@ import numpy as np
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.explanation.steps import Step, cited
+from inventory.errors import listing
 from inventory.model.arrays import Mask
 from inventory.model.runs import DEFAULT, Calculation, Input
 
@@ -22,15 +23,14 @@ def input_step(calculation: Calculation, evaluation: Evaluation, here: Mask, ite
     elif (values != values[0]).any():
         how, value = f"{how}; differs by region" if len(values) > 1 else "no value here", None
     citations = [] if set(origins) <= set(item.overridden) else [cited(item.citation, item.inferred)]
-    if not set(origins).isdisjoint(item.overridden):
-        citations.append(item.override_citation)
+    citations += dict.fromkeys(own.citation for own in item.overrides if {*own.origins} & {*origins})
     return Step("Inputs", item.name, how, value, unit, "; ".join(filter(None, citations)))
 
 
 def given_in(item: Input, origin: int) -> str:
     """Where the value for this origin stands: in the override, the input's own table, or the recipe."""
     if origin in item.overridden:
-        return item.override
+        return item.overridden[origin].table
     if item.formula:
         return item.formula
     is_written = origin in item.estimates and origin not in item.ranged_rows
@@ -57,6 +57,6 @@ def _provenance(calculation: Calculation, here: Mask, item: Input, origins: list
             given = given.times(float(weight))
         if origin in item.overridden:
             words.append("in place of the default")
-    if item.growth:
-        words.append(f"projected from {item.base_year} at {item.growth}")
+    if years := item.base_years(origins):
+        words.append(f"projected from {listing(years)} at {item.growth}")
     return ", ".join(words) + (f" ({given.spread})" if given and given.is_uncertain else "")

@@ -76,8 +76,10 @@ def _inputs(report: ReportData, run: Result) -> Table:
             if len(found) > 1 or each.is_override:
                 own = replace(own, aside=_served(run.calculation, each))
             rows += _given(report, run.calculation.geography, item, each, own)
-        if item.growth:
-            rows.append(row(name, f"These values are projected from {item.base_year} at {item.growth}.", ""))
+            if each.base_year:
+                rows.append(
+                    row(own, f"These values are projected from {each.base_year} at {item.growth}.", "")
+                )
     return Table("Inputs", [Column("Input"), Column("Value"), _SOURCE], rows)
 
 

@@ -101,7 +101,9 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
             yield f"The {role.lower()} leaves out burning in {regions}, for lack of data."
         for item in inputs_in_view(run.calculation):
             if item.growth:
-                growth = f"{wording.spaced(item.name)} grows from {item.base_year} at {item.growth}"
+                growth = (
+                    f"{wording.spaced(item.name)} grows from {listing(item.base_years())} at {item.growth}"
+                )
                 yield f"The {role.lower()} is a projection: {growth}."
     totals = report.totals
     about = "The change is" if report.against else "Emissions are"

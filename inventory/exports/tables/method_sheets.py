@@ -28,7 +28,7 @@ def inputs(result: Result, chosen: Mask) -> Rows:
         for each in provenances(item, chosen):
             formula, table = (item.formula, "") if each.given_in == RECIPE else ("", each.given_in)
             about = (formula, table, item.allocate_by, each.inferred, each.citation, each.is_override)
-            about_all = (*about, item.base_year if item.growth else None, item.growth)
+            about_all = (*about, each.base_year, item.growth if each.base_year else "")
             if formula or table:
                 value = float(values[0]) if formula and len(values) == 1 else None
                 yield (item.name, None, value, unit, None, None, None, *about_all)

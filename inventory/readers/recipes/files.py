@@ -48,15 +48,22 @@ def parse_recipe(text: str, origin: str) -> Document:
 
 
 def checked(keys: Mapping[str, Any], origin: str) -> Document:
-    """The keys in their long form, or an error that lists every fault."""
+    """The keys in their long form, or an error that lists every fault. A removed source stays `False`."""
+    sources = keys.get("sources")
+    removed = (
+        {name: False for name, own in sources.items() if own is False} if isinstance(sources, dict) else {}
+    )
+    if sources and removed:
+        keys = {**keys, "sources": {name: own for name, own in sources.items() if name not in removed}}
     try:
-        return Recipe.model_validate(keys).given()
+        document = Recipe.model_validate(keys).given()
     except ValidationError as error:
         problems = Problems(origin)
         for fault in error.errors():
             problems.add(_describe(fault))
         problems.raise_if_any()
         raise
+    return document | {"sources": document["sources"] | removed} if removed else document
 
 
 def references(document: Document) -> Iterator[tuple[str, str, Document]]:
@@ -64,8 +71,10 @@ def references(document: Document) -> Iterator[tuple[str, str, Document]]:
     entries = [(kind, kind, document.get(kind)) for kind in ("geography", "boundaries")]
     for name, spec in document.get("inputs", {}).items():
         entries.append((f"inputs.{name}", "activity", spec))
-        entries.append((f"inputs.{name}.override", "activity", spec.get("override")))
+        entries += [(key, "activity", own) for key, own in overrides(name, spec).items()]
     for name, source in document.get("sources", {}).items():
+        if source is False:
+            continue
         entries.append((f"sources.{name}.composition", "composition", source.get("composition")))
         entries += [(key, "factors", spec) for key, spec in factor_sets(name, source).items()]
     for entry, spec in enumerate(document.get("measures", []), 1):
@@ -75,8 +84,16 @@ def references(document: Document) -> Iterator[tuple[str, str, Document]]:
 
 def factor_sets(name: str, source: Document) -> dict[str, Document]:
     """A source's factor sets in order, each under the key by which messages name it."""
-    key, sets = f"sources.{name}.factors", source.get("factors", [])
-    return {key if len(sets) == 1 else f"{key}[{at}]": spec for at, spec in enumerate(sets, 1)}
+    return _numbered(f"sources.{name}.factors", source.get("factors", []))
+
+
+def overrides(name: str, spec: Document) -> dict[str, Document]:
+    """An input's overrides in order, each under the key by which messages name it."""
+    return _numbered(f"inputs.{name}.override", spec.get("override", []))
+
+
+def _numbered(key: str, specs: list[Document]) -> dict[str, Document]:
+    return {key if len(specs) == 1 else f"{key}[{at}]": spec for at, spec in enumerate(specs, 1)}
 
 
 def is_path(reference: str) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from inventory import limits
 from inventory.bundled import DATA
 from inventory.engine.activity.formula import NAME
-from inventory.errors import InputError, located, unknown
+from inventory.errors import InputError, listing, located, unknown
 from inventory.notices import notify
 from inventory.readers.recipes.files import Document, beside, is_path, parse_recipe, references
 from inventory.readers.tables import read_text
@@ -28,6 +28,7 @@ class LoadedRecipe:
     own_inputs: tuple[str, ...] = ()  # those that a scenario gives itself
     frozen_year: int | None = None  # set when it rests on a stored run, whose data are for one year
     extends: str = ""  # the name of the run that its base recipe would be stored as
+    data_year: int | None = None  # its base's year, if it sets another `year` but gives no input new values
 
 
 def bundled_recipes() -> dict[str, Path]:
@@ -64,6 +65,11 @@ def load_recipe(
     for _, _, spec in references(document):
         spec["from"] = beside(path.parent, spec["from"])
     if "extends" not in document:
+        if removed := [name for name, spec in document.get("sources", {}).items() if spec is False]:
+            raise InputError(
+                f"{reference}: sources.{removed[0]} = false removes an inherited source, but the recipe has "
+                "no `extends`"
+            )
         return LoadedRecipe(reference, path.stem, document)
     with located(f"{reference}: extends"):
         base = load_recipe(beside(path.parent, document.pop("extends")), stored, (*chain, identity))
@@ -71,9 +77,11 @@ def load_recipe(
         document.setdefault("title", f"{base.document['title']}: {path.stem}")
     own_inputs = tuple(document.get("inputs", ()))
     extends = base.name if is_path(base.origin) else base.origin
-    return LoadedRecipe(
-        reference, path.stem, extend(base.document, document), own_inputs, base.frozen_year, extends
-    )
+    has_own_data = path.parent == BUNDLED or any(map(_gives_values, document.get("inputs", {}).values()))
+    data_year = None if has_own_data and "year" in document else base.data_year or base.document.get("year")
+    with located(reference):
+        document = extend(base.document, document)
+    return LoadedRecipe(reference, path.stem, document, own_inputs, base.frozen_year, extends, data_year)
 
 
 def _stored_recipe(reference: str, stored: Callable[[str], str | None]) -> LoadedRecipe:
@@ -96,17 +104,10 @@ def extend(base: Document, scenario: Document) -> Document:
             code="inherited-collection",
         )
     inputs = _merged_inputs(base, scenario)
-    sources = dict(base.get("sources", {}))
-    for name, spec in scenario.get("sources", {}).items():
-        ended = {_RIVALS.get(key) for key in spec}
-        # A new formula that leaves out the share that combusts is no longer a part of a larger mass.
-        if "burned" in spec and sources.get(name, {}).get("combusted") not in _names_in(
-            spec["burned"], inputs
-        ):
-            ended.add("combusted")
-        sources[name] = {
-            key: value for key, value in sources.get(name, {}).items() if key not in ended
-        } | spec
+    sources = _merged_sources(base, scenario, inputs)
+    _note_rival_sources(sources, scenario, base, inputs)
+    base = base | {"measures": _measures_left(base, sources)}
+    merged.pop("measures", None)
     if "regions" in scenario:
         base = base | {"measures": [measure | {"optional": True} for measure in base.get("measures", [])]}
     base = base | {"notices": [n for n in base.get("notices", []) if not _is_outdated(n, scenario)]}
@@ -122,6 +123,59 @@ def _names_in(formula: str, inputs: Document) -> list[str]:
     for name in names:
         names += {*re.findall(NAME, inputs.get(name, {}).get("formula", ""))}.difference(names)
     return names
+
+
+def _merged_sources(base: Document, scenario: Document, inputs: Document) -> Document:
+    sources = dict(base.get("sources", {}))
+    for name, spec in scenario.get("sources", {}).items():
+        if spec is not False:
+            ended = {_RIVALS.get(key) for key in spec}
+            # A new formula that leaves out the share that combusts is no longer a part of a larger mass.
+            combusted = sources.get(name, {}).get("combusted")
+            if "burned" in spec and combusted not in _names_in(spec["burned"], inputs):
+                ended.add("combusted")
+            kept = {key: value for key, value in sources.get(name, {}).items() if key not in ended}
+            sources[name] = kept | spec
+        elif sources.pop(name, None) is None:
+            raise InputError(f"sources.{name} = false: {unknown('source', name, base.get('sources', {}))}")
+    return sources
+
+
+def _note_rival_sources(sources: Document, scenario: Document, base: Document, inputs: Document) -> None:
+    """Warn of an inherited source that the scenario's new ones may have been meant to replace."""
+
+    def rests_on(name: str) -> set[str]:
+        return inputs.keys() & _names_in(sources[name].get("burned", ""), inputs)
+
+    def code(name: str) -> str:
+        return re.sub(r"\W", "", sources[name].get("scc") or sources[name].get("category", ""))
+
+    added = [name for name in sources if name not in base.get("sources", {})]
+    for old in (name for name in sources if name not in scenario.get("sources", {}) and code(name)):
+        if rivals := [new for new in added if code(new) == code(old) and rests_on(new) & rests_on(old)]:
+            notify(
+                f"The inherited source `{old}` still counts, beside {listing(f'`{new}`' for new in rivals)}. "
+                "They share a code and an input, so the same burning may be counted twice. To remove it, "
+                f"write sources.{old} = false; to keep it, write sources.{old} = {{}}.",
+                code="inherited-source",
+                sources=[old, *rivals],
+            )
+
+
+def _measures_left(base: Document, sources: Document) -> list[Document]:
+    """The base's measures, without the sources that a scenario has removed."""
+    removed, left = base.get("sources", {}).keys() - sources.keys(), []
+    for measure in base.get("measures", []):
+        if removed.isdisjoint(measure.get("sources", ())):
+            left.append(measure)
+        elif named := [name for name in measure["sources"] if name not in removed]:
+            left.append(measure | {"sources": named})
+        else:
+            notify(
+                f"The inherited {measure['kind']} of {listing(measure['sources'])} is removed too.",
+                code="measure-removed",
+            )
+    return left
 
 
 def added_measures(recipe: str, base: str) -> list[Document]:
@@ -144,9 +198,13 @@ def _is_outdated(notice: Document, scenario: Document) -> bool:
     """A notice about an input or a source goes when a scenario gives that its own values or factors."""
     inputs = (scenario.get("inputs", {}).get(name, {}) for name in notice.get("inputs", ()))
     sources = (scenario.get("sources", {}).get(name, {}) for name in notice.get("sources", ()))
-    return any(spec.keys() & {*_FORMS, "override", "by_region"} for spec in inputs) or any(
-        spec.keys() & {"burned", "factors"} for spec in sources
+    return any(map(_gives_values, inputs)) or any(
+        spec is False or spec.keys() & {"burned", "factors"} for spec in sources
     )
+
+
+def _gives_values(spec: Document) -> bool:
+    return bool(spec.keys() & {*_FORMS, "override", "by_region"})
 
 
 def _merged_inputs(base: Document, scenario: Document) -> Document:
@@ -170,6 +228,8 @@ def amended_input(spec: Mapping[str, Document], changes: Document) -> Document:
         return changes
     replaced = {"low", "high"} if "sd" in changes else {"sd"} if changes.keys() & {"low", "high"} else set()
     amended = {key: value for key, value in spec.items() if key not in replaced} | changes
+    if changes.get("override"):  # an empty list removes those that are inherited
+        amended["override"] = [*spec.get("override", ()), *changes["override"]]
     if "by_region" in changes:
         if "allocate_by" in spec:
             notify(

@@ -134,6 +134,10 @@ input_origins = table(
     position(),
     text("role"),
     region(),
+    # Blank in a run from before overrides could stack, whose one override is in `inputs`.
+    later_text("override"),
+    later_text("override_citation"),
+    Column("base_year", Integer),
     one_of("role", ORIGIN_ROLES),
 )
 

@@ -116,14 +116,16 @@ def test_a_bad_survey_is_refused(scenario, write, survey, message):
         scenario(SHARE)
 
 
-def test_an_overridden_part_of_a_total_leaves_the_other_parts_alone(scenario, write):
-    write("survey.csv", "region,waste (t/year),low,high\nN1,500,0,1000")
+def test_the_other_parts_share_what_an_override_leaves_of_a_total(scenario, write):
+    write("survey.csv", "region,waste (t/year),low,high\nN1,400,0,800")
     run = scenario("""
         inputs.waste = { value = "1000 t/year", allocate_by = "people", override = "survey.csv" }
         sources.homes.burned = "waste"
     """)
-    assert burned(run) == pytest.approx([500, 300, 600])
-    assert lows(run) == pytest.approx([500 * LOW, 300, 600], rel=0.01)
+    assert burned(run) == pytest.approx([400, 200, 400])
+    left = 200 + 400 * LOW
+    assert lows(run) == pytest.approx([400 * LOW, left / 3, 2 * left / 3], rel=0.01)
+    assert lows(run, "country") == pytest.approx([1000])
 
 
 def test_a_larger_regions_total_is_shared_as_the_values_that_it_replaces(scenario, write):
@@ -199,3 +201,79 @@ def test_an_override_replaces_the_range_of_a_by_region_value(scenario, write):
     write("survey.csv", "region,rate (t/person/year),low,high\nN1,5,3,7")
     run = scenario(f'inputs.rate = {{ {RATE}, override = "survey.csv", by_region.N1 = {{ {RATE} }} }}')
     assert lows(run)[0] == pytest.approx(100 * (3 + 2 * LOW), rel=0.02)
+
+
+def test_overrides_stack_and_each_keeps_its_source_and_year(scenario, write, project):
+    write("first.csv", "region,year,people\nN1,2018,10\nN2,2019,20")
+    write("second.csv", "region,people\nN2,30")
+    scenario("""
+        [inputs.people]
+        growth = "100 %/year"
+        base_year = 2020
+        override = [{ from = "first.csv", source = "One" }, { from = "second.csv", source = "Two" }]
+    """)
+    run = project.get("scenario")
+    assert burned(run) == pytest.approx([40, 30, 600])
+    ash, birch, cedar = (step(run, town, "people") for town in ("N1", "N2", "S1"))
+    assert (ash.source, birch.source) == ("One", "Two")
+    assert "projected from 2018" in ash.formula
+    assert "projected" not in birch.formula + cedar.formula
+
+
+def test_a_later_override_of_a_larger_region_replaces_an_earlier_one_with_a_warning(scenario, write):
+    write("town.csv", "region,people\nN1,700")
+    write("north.csv", "region,people\nN,800")
+    run = scenario('inputs.people.override = ["town.csv", "north.csv"]')
+    assert burned(run) == pytest.approx([200, 600, 600])
+    assert "replaces the earlier local values of `people` in Ash" in " ".join(run.warnings())
+    assert burned(scenario('inputs.people.override = ["north.csv", "town.csv"]')) == pytest.approx(
+        [700, 100, 600]
+    )
+
+
+def test_an_empty_list_removes_inherited_overrides(scenario, write, project):
+    write("survey.csv", "region,people\nN1,700")
+    scenario('inputs.people.override = "survey.csv"')
+    run = project.run(write("undone.toml", 'extends = "scenario.toml"\ninputs.people.override = []'))
+    assert burned(run) == pytest.approx([100, 300, 600])
+
+
+def test_a_part_from_a_later_year_is_carried_back_to_its_total(scenario, write):
+    write("survey.csv", "region,year,waste (t/year)\nN1,2019,800")
+    run = scenario("""
+        sources.homes.burned = "waste"
+        [inputs.waste]
+        value = "1000 t/year"
+        allocate_by = "people"
+        override = "survey.csv"
+        base_year = 2018
+        growth = "100 %/year"
+    """)
+    # Ash held 400 t of the 1,000 t in 2018.
+    assert burned(run) == pytest.approx([1600, 800, 1600])
+
+
+def test_an_override_of_a_region_without_values_is_shared_by_allocate_by(scenario, write):
+    write("south.csv", "region,waste (t/year)\nS,50")
+    write("north.csv", "region,waste (t/year)\nN,800")
+    run = scenario("""
+        inputs.waste = { from = "south.csv", allocate_by = "people", override = "north.csv" }
+        sources.homes.burned = "waste"
+    """)
+    assert burned(run) == pytest.approx([200, 600, 50])
+
+
+def test_an_override_without_a_year_says_which_it_is_given(scenario, write):
+    write("survey.csv", "region,people\nN1,10")
+    recipe = 'inputs.people = {{ growth = "100 %/year", base_year = 2018, override = {} }}'
+    assert "taken to be for 2018" in " ".join(scenario(recipe.format('"survey.csv"')).warnings())
+    dated = scenario(recipe.format('{ from = "survey.csv", year = 2020 }'))
+    assert burned(dated) == pytest.approx([10, 1200, 2400])
+    assert "taken to be" not in " ".join(dated.warnings())
+
+
+def test_a_region_surveyed_only_in_another_year_is_named(scenario, write):
+    write("survey.csv", "region,year,people\nN1,2019,10\nN2,2020,20")
+    run = scenario('inputs.people.override = "survey.csv"')
+    assert burned(run) == pytest.approx([100, 20, 600])
+    assert "values for N1 only in other years" in " ".join(run.warnings())

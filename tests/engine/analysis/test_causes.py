@@ -218,3 +218,24 @@ def test_the_parts_always_sum_to_the_change(variant, write, first, second, by):
     change = after.sub(before, fill_value=0)
     summed = table.groupby(keys)["change"].sum().reindex(change.index, fill_value=0)
     assert summed.tolist() == pytest.approx(change.tolist(), abs=1e-8)
+
+
+ALLOCATED = (
+    'inputs.waste = { value = "1000 t/year", allocate_by = "people" }\nsources.homes.burned = "waste"\n'
+)
+MOVED = 'inputs.people = { from = "moved.csv", column = "people", unit = "person" }\n'
+
+
+def test_a_new_split_of_a_total_belongs_to_what_it_is_allocated_by(variant, write):
+    write("moved.csv", "region,people\nN1,1100\nN2,300\nS1,600")
+    before, after = variant("before", ALLOCATED), variant("after", ALLOCATED + MOVED)
+    # The North's share goes from 40 % to 70 % of 50 t.
+    assert parts(after, before, "province") == pytest.approx({("N", "people"): 15, ("S", "people"): -15})
+    doubled = variant("doubled", ALLOCATED.replace("1000", "2000") + MOVED)
+    assert parts(doubled, before, regions="N") == pytest.approx({"people": 22.5, "waste": 27.5})
+
+
+def test_people_outside_the_run_may_take_more_of_a_total(variant, write):
+    write("moved.csv", "region,people\nN1,100\nN2,300\nS1,1600")
+    north = 'regions = ["N"]\n' + ALLOCATED.replace(" }", ", allocate_over = [] }")
+    assert parts(variant("after", north + MOVED), variant("before", north)) == pytest.approx({"people": -10})
