@@ -128,6 +128,7 @@ class MixedMasses:
         self._allocated_by = {
             name: basis for name, basis in self._allocated_by.items() if {name, *basis} <= self.inputs.keys()
         }
+        self._outside_drivers = dict.fromkeys(self._allocated_by, "")
         self._outside_drivers = {name: self._outside_driver(name) for name in self._allocated_by}
         # [source][area]: the driver that decides from which side the formula and the regions come
         self._deciders = [
@@ -221,7 +222,7 @@ class MixedMasses:
         if np.allclose(before.outside, after.outside, rtol=1e-13, atol=0):
             return ""
         basis = self._allocated_by[name]
-        return next((each for each in basis if not np.array_equal(*self.inputs[each].values)), basis[0])
+        return next((each for each in basis if self.differs(each).any()), basis[0])
 
     def _is_step(self, name: str) -> bool:
         """A step that either run gives as a value counts as a value."""
