@@ -60,6 +60,9 @@ _UNITS = {
     "kiln": ("[kiln]", ""),
     "fire": ("[fire]", ""),
     "vehicle": ("[vehicle]", ""),
+    "pile": ("[pile]", ""),
+    "load": ("[load]", "truckload"),
+    "cord": ("[cord]", ""),
     # Marks mass of pollutant per mass of fuel, which pint would reduce to a plain fraction.
     "emitted_per_burned": ("[emission_factor]", ""),
 }
@@ -165,7 +168,10 @@ def _unit_name(word: str, *, per_pound: bool) -> str:
             raise InputError(f"`{word}` is ambiguous; write {_AMBIGUOUS[folded]}")
         if folded in _FOLDED and (len(folded) > 1 or folded == word.lower()):
             return _FOLDED[folded]
-    raise UnknownUnitError(unknown("unit", word, _SPELLINGS))
+    # A word with another first letter is seldom a slip: `bale` is not a misspelt `mole`.
+    hint = unknown("unit", word, (other for other in _SPELLINGS if other[0].lower() == word[0].lower()))
+    hint = hint if hint.endswith("?") else f"unknown unit `{word}`."
+    raise UnknownUnitError(f"{hint} For anything else that is counted, write `item`")
 
 
 def split_quantity(text: str | float) -> tuple[float, str]:

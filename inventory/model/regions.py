@@ -20,6 +20,22 @@ ISO = "iso3"
 WHOLE_OF = "all of "  # before a name, it means the larger region and not its namesake within
 
 _WHOLE_US = "0100000US"  # the Census Bureau's code for the nation
+# Connecticut's counties and its planning regions cut across each other, so neither succeeds the other.
+# Each entry has a code that is in force, the labels of the other period, and why those are refused.
+_CONNECTICUT = (
+    (
+        "09110",
+        r"(\d{7}US)?0?90(0[13579]|1[135])(\.0)?"
+        r"|(Hartford|Litchfield|New Haven|New London|Tolland)( Co(unty|\.)?)?(, ?(CT|Connecticut|0?9))?"
+        r"|(Fairfield|Middlesex|Windham)( Co(unty|\.)?)?, ?(CT|Connecticut|0?9)",
+        "one of Connecticut's old counties. From 2022 it has nine planning regions, 09110 to 09190",
+    ),
+    (
+        "09001",
+        r"(\d{7}US)?0?91[1-9]0(\.0)?|.* Planning Region(, ?(CT|Connecticut))?",
+        "one of Connecticut's planning regions. Before 2022 it has eight counties, 09001 to 09015",
+    ),
+)
 _LEVEL_WORDS = {
     **dict.fromkeys(("co", "cty", "cnty", "ctyname", "parish", "parishes"), "county"),
     **dict.fromkeys(("stname", "stabbr"), "state"),
@@ -241,6 +257,9 @@ class Geography:
             if parts["code"] in self.position and self.candidates(parts["name"]):
                 coded = self.label(self.position[parts["code"]])
                 return f"in `{text}`, the code and the name disagree: the code is that of {coded}"
+        for in_force, pattern, cause in _CONNECTICUT if self.code_system == FIPS else ():
+            if in_force in self.position and re.fullmatch(pattern, text, re.IGNORECASE):
+                return f"`{text}` is {cause}, which cut across them; give those, or the whole state as 09"
         if re.search(r"\d", text) or len(self) > 20_000:
             hint = "; it is no code in force in this year" if self.successions else ""
             return f"unknown region `{text}`{hint}"

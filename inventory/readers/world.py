@@ -13,11 +13,12 @@ from inventory.errors import InputError
 from inventory.model.activity import Activity
 from inventory.model.datasets import Dataset
 from inventory.model.regions import ISO, Geography
-from inventory.notices import as_notice, notify
+from inventory.notices import Notice, as_notice, notify
 from inventory.readers.catalogue import bundled_rows
 
 COUNTRIES = "world-countries"
 COUNTRIES_CITATION = "ISO 3166 codes and UN M49 regions; Natural Earth, whose borders imply no position"
+COUNTRY_PREFIX = "country-"  # before a country's code, where one of its own regions has that code too
 FIRST_YEAR, LAST_YEAR = 2000, 2050
 LAST_COUNTED = 2022
 POPULATION, BURN_SHARE = "world-population", "world-burn-share"
@@ -58,21 +59,21 @@ def read_yearly(name: str, year: int) -> Yearly:
     return _population(min(year, LAST_YEAR)) if name == POPULATION else _burn_share(year)
 
 
-def for_country(dataset: Dataset[Any], country: str) -> Dataset[Any]:
+def for_country(dataset: Dataset[Any], within: str) -> Dataset[Any]:
     """Only what holds for this country, since a user's own code may be another country's.
 
     ETH is both Ethiopia and South Africa's eThekwini.
     """
-    geography = countries()
+    geography, country = countries(), within.removeprefix(COUNTRY_PREFIX)
     lineage = geography.lineage[:, geography.position[country]]
-    kept = set(geography.codes[lineage[lineage >= 0]])
+    kept = {code: code for code in geography.codes[lineage[lineage >= 0]]} | {country: within}
     content = dataset.content
     if isinstance(content, Activity):
         rows = np.isin(content.regions, list(kept))
         content = replace(
             content,
             rows=content.rows[rows],
-            regions=content.regions[rows],
+            regions=np.array([kept[code] for code in content.regions[rows]], dtype=object),
             years=content.years[rows] if content.years is not None and rows.any() else None,
             columns=tuple(
                 replace(column, numbers=np.asarray(column.numbers)[rows], percent=column.percent[rows])
@@ -80,8 +81,19 @@ def for_country(dataset: Dataset[Any], country: str) -> Dataset[Any]:
             ),
         )
     else:
-        content = replace(content, components=tuple(c for c in content.components if c.region in kept))
-    notices = (n for n in map(as_notice, dataset.notices) if not n.regions or kept.intersection(n.regions))
+        components = (replace(c, region=kept[c.region]) for c in content.components if c.region in kept)
+        content = replace(content, components=tuple(components))
+    notices = [n for n in map(as_notice, dataset.notices) if not n.regions or kept.keys() & set(n.regions)]
+    if within != country:
+        notices = [
+            Notice(
+                n,
+                code=n.code,
+                is_caveat=n.is_caveat,
+                **n.subjects | {"regions": tuple(map(kept.get, n.regions, n.regions))},
+            )
+            for n in notices
+        ]
     return replace(dataset, content=content, notices=tuple(notices))
 
 

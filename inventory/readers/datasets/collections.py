@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from pathlib import Path
 
 import numpy as np
 
@@ -12,14 +11,14 @@ from inventory.errors import InputError, Problems, listing, located
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.months import parse_months
 from inventory.notices import notify
-from inventory.readers.tables import Table, read_table
+from inventory.readers.tables import Table, TableSource, read_table
 
 _PERIOD = ("month", "date", "period")
 _MASS = ("mass", "collected", "waste", "weight", "tonnes", "tonnage", "mass_t", "mass_kg")
 _UNIT_IN_NAME = {"tonnes": "t", "mass_t": "t", "mass_kg": "kg"}
 
 
-def read_collections(path: Path, unit: str | None = None) -> dict[str, float]:
+def read_collections(path: TableSource, unit: str | None = None) -> dict[str, float]:
     """Kilograms by month, as `2023-05` or, without years, `5`. Rows of one month add up if they are dated."""
     table = read_table(path, expect=(*_PERIOD, *_MASS))
     problems = Problems(table.origin)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ from inventory.readers.datasets.fields import (
 )
 from inventory.readers.datasets.row_scope import refuse_alternatives, row_regions, warn_of_unread_columns
 from inventory.readers.datasets.wide import composition_by_material
-from inventory.readers.tables import Table, read_table
+from inventory.readers.tables import Table, TableSource, read_table
 from inventory.readers.tables.numbers import is_blank
 
 _SPELLINGS = {
@@ -47,7 +46,7 @@ _WHOLE_ROW = ("moisture", "carbon", "combustible", "inferred")
 _LEAST_ROUNDING, _MOST_ROUNDING = 0.001, 0.02
 
 
-def read_composition(path: Path, **table_options: Any) -> Composition:
+def read_composition(path: TableSource, **table_options: Any) -> Composition:
     """`table_options` are those of `read_table`."""
     table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
     is_wide = not any(table.find(field, *_SPELLINGS[field]) for field in ("material", "fraction"))

@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +38,7 @@ from inventory.readers.datasets.printed_factors import (
 )
 from inventory.readers.datasets.row_scope import refuse_alternatives, row_regions, warn_of_unread_columns
 from inventory.readers.datasets.wide import factors_by_material, factors_by_pollutant, factors_in_column
-from inventory.readers.tables import Table, read_table
+from inventory.readers.tables import Table, TableSource, read_table
 from inventory.readers.tables.numbers import is_blank
 
 _SPELLINGS = {
@@ -82,7 +81,7 @@ class _Amount(NamedTuple):
 
 
 def read_factors(
-    path: Path,
+    path: TableSource,
     *,
     column: str | None = None,
     sd_column: str | None = None,

@@ -2,10 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,9 @@ from inventory.notices import notify
 from inventory.readers.datasets.fields import every_spelling, find_columns, texts
 from inventory.readers.datasets.level_columns import LevelColumn, geography_from_levels, with_also_levels
 from inventory.readers.datasets.region_columns import REGION_COLUMNS
-from inventory.readers.tables import Table, read_table
+from inventory.readers.tables import Frame, Table, TableSource, read_table
 from inventory.readers.us.counties import us_counties
+from inventory.readers.world import COUNTRY_PREFIX
 
 __all__ = ["place_within", "read_geography", "us_counties"]
 
@@ -37,7 +37,7 @@ _FLOAT_CODE = re.compile(r"\d+[.,]0+")
 
 
 def read_geography(
-    path: Path,
+    path: TableSource,
     *,
     levels: Mapping[str, str] | None = None,
     name_column: str | Mapping[str, str] | None = None,
@@ -52,7 +52,8 @@ def read_geography(
     if isinstance(name_column, Mapping):
         raise InputError("`name_column` can name a column for each level only together with `levels`")
     expected = [*every_spelling(_SPELLINGS), *REGION_COLUMNS]
-    return _from_parents(read_table(path, expect=expected, **table_options), name_column)
+    index = path.index_names[-1:] if isinstance(path, Frame) else []
+    return _from_parents(read_table(path, expect=expected, **table_options), name_column, index)
 
 
 def place_within(geography: Geography, world: Geography, country: str) -> Geography:
@@ -69,14 +70,16 @@ def place_within(geography: Geography, world: Geography, country: str) -> Geogra
         or (len(geography) > 1 and geography.levels[tops[0]] == world.levels[found])
     )
     own = np.delete(np.arange(len(geography)), tops if is_own_top else [])
-    if taken := sorted(set(geography.codes[own]) & set(world.codes[chain])):
-        raise InputError(f"the code {listing(taken)} belongs to {world.label(found)} or a region around it")
+    if taken := sorted(set(geography.codes[own]) & set(world.codes[chain[1:]])):
+        raise InputError(f"the code {listing(taken)} belongs to a region around {world.label(found)}")
+    if code in geography.codes[own]:  # MEX is both Mexico and its Estado de México
+        code = COUNTRY_PREFIX + code
     parents = np.where(np.isin(geography.parents, own), geography.codes[geography.parents], code)
     aliases = world.aliases.copy()
     if is_own_top:
         aliases[found] = "|".join(filter(None, [aliases[found], geography.codes[tops[0]]]))
     joined = Geography.build(
-        [*geography.codes[own], *world.codes[chain]],
+        [*geography.codes[own], code, *world.codes[chain[1:]]],
         [*geography.names[own], *world.names[chain]],
         [*parents[own], *world.codes[chain[1:]], ""],
         [*geography.levels[own], *world.levels[chain]],
@@ -124,9 +127,9 @@ def _from_levels(table: Table, levels: Mapping[str, str], named: Mapping[str, st
     return geography_from_levels(columns, table.rows.tolist(), table.origin)
 
 
-def _from_parents(table: Table, name_column: str | None) -> Geography:
+def _from_parents(table: Table, name_column: str | None, index: Sequence[str]) -> Geography:
     columns = find_columns(table, _SPELLINGS, required=[])
-    columns["region"] = _code_column(table, columns)
+    columns["region"] = _code_column(table, columns, index)
     if name_column:
         columns["name"] = table.require(name_column)
     problems = Problems(table.origin)
@@ -146,9 +149,9 @@ def _from_parents(table: Table, name_column: str | None) -> Geography:
     return with_also_levels(_with_every_level_named(geography, table.origin), also_levels)
 
 
-def _code_column(table: Table, columns: Mapping[str, str]) -> str:
+def _code_column(table: Table, columns: Mapping[str, str], index: Sequence[str]) -> str:
     """The first heading that can name regions, passing over a column that only groups the rows."""
-    headings = ("region", *_SPELLINGS["region"], *REGION_COLUMNS)
+    headings = ("region", *index, *_SPELLINGS["region"], *REGION_COLUMNS)
     found = (column for heading in headings if (column := table.find(heading)))
     distinct: dict[str, int] = {}
     for column in found:

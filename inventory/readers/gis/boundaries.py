@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import pyarrow.parquet as pq
 import shapely
@@ -12,6 +11,7 @@ from inventory.bundled import DATA
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.boundaries import Boundaries
 from inventory.notices import notify
+from inventory.readers.tables import Frame, TableSource
 
 Match = Callable[[str], str | None]
 
@@ -58,7 +58,7 @@ def _bundled_rows(name: str) -> list[tuple[str, int | None, int | None, bytes]]:
 
 
 def read_boundaries(
-    path: Path,
+    path: TableSource,
     match: Match,
     *,
     region_column: str | None = None,
@@ -67,11 +67,18 @@ def read_boundaries(
 ) -> Boundaries:
     """One shape per region, in order of code. `match` gives the code for a feature's label, or None."""
     # Imported here, because GDAL and PROJ are slow to load and the bundled shapes need neither.
-    from inventory.readers.gis.boundary_files import read_features
+    from inventory.readers.gis.boundary_files import features_of, read_features
     from inventory.readers.gis.boundary_shapes import clean_shape, polygons_of, to_degrees
 
     with located(str(path)):
-        features = read_features(path, layer)
+        if not isinstance(path, Frame):
+            features = read_features(path, layer)
+        elif layer:
+            raise InputError("`layer` is for a file, and this is a DataFrame")
+        elif path.has_shapes:
+            features = features_of(path.data)
+        else:
+            raise InputError("it has no shapes; give a GeoDataFrame")
         if not any(polygons_of(shape) for shape in features.shapes):
             raise InputError("it has no polygons")
         join = _choose_join(features.attributes, cache(match), region_column, path.name)

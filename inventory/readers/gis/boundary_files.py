@@ -241,13 +241,18 @@ def _read_geoparquet(path: Path, layer: str | None, _scratch: Path) -> Features:
             )
             if b"geo" not in (about.metadata or {}):
                 raise InputError("it is a Parquet table without shapes, not GeoParquet")
-            frame = gpd.read_parquet(file)
+            return features_of(gpd.read_parquet(file))
     except InputError:
         raise
     except (ValueError, KeyError, pa.ArrowException, CRSError, shapely.errors.ShapelyError) as error:
         raise InputError(f"it is damaged, or not GeoParquet: {error}") from None
+
+
+def features_of(frame: gpd.GeoDataFrame) -> Features:
     table = frame.drop(columns=frame.geometry.name)
-    if table.index.name and table.index.name not in table:
-        table = table.reset_index()
+    if named := [name for name in table.index.names if name and name not in table]:
+        table = table.reset_index(named)
+    elif table.index.names == [None] and table.index.inferred_type == "string":
+        table = table.assign(**{"(index)": table.index})
     attributes = {str(name): column.tolist() for name, column in table.items()}
     return Features(attributes, shapely.force_2d(frame.geometry.to_numpy()), frame.crs and frame.crs.to_wkt())

@@ -14,7 +14,7 @@ from inventory.model.arrays import Floats
 from inventory.model.surrogates import Points, Raster, Window
 from inventory.notices import notify
 from inventory.readers.datasets.fields import every_spelling, find_columns
-from inventory.readers.tables import TABLE_SUFFIXES, read_table
+from inventory.readers.tables import TABLE_SUFFIXES, Frame, TableSource, read_table
 
 RASTER_SUFFIXES = (".tif", ".tiff")
 _SPELLINGS = {"longitude": ("lon", "long", "lng", "x"), "latitude": ("lat", "y"), "weight": ("weights",)}
@@ -26,7 +26,9 @@ _RANGES = {
 _WINDOW_SIDE = 2048  # 32 MB of pixels at a time
 
 
-def read_surrogate(path: Path) -> Points | Raster:
+def read_surrogate(path: TableSource) -> Points | Raster:
+    if isinstance(path, Frame):
+        return _read_points(_with_coordinates(path) if path.has_shapes else path)
     if path.suffix.lower() in RASTER_SUFFIXES:
         return _read_raster(path)
     if path.suffix.lower() in TABLE_SUFFIXES:
@@ -36,7 +38,21 @@ def read_surrogate(path: Path) -> Points | Raster:
     )
 
 
-def _read_points(path: Path) -> Points:
+def _with_coordinates(frame: Frame) -> Frame:
+    """A GeoDataFrame's points as columns of longitude and latitude."""
+    points = frame.data.geometry
+    if points.crs is None:
+        raise InputError(f"{frame}: it has no CRS; give it one with `set_crs`")
+    if not (points.geom_type == "Point").all():
+        raise InputError(f"{frame}: each weight needs a point; for areas, use their `representative_point()`")
+    degrees = points.to_crs("EPSG:4326")
+    weights = [name for name in frame.data if str(name).lower() in ("weight", *_SPELLINGS["weight"])]
+    return Frame(
+        frame.data[weights or frame.data.columns].assign(longitude=degrees.x, latitude=degrees.y), frame.role
+    )
+
+
+def _read_points(path: TableSource) -> Points:
     table = read_table(path, expect=every_spelling(_SPELLINGS))
     problems = Problems(table.origin)
     values = {}

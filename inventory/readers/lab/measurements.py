@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from inventory.readers.lab.burns import BACKGROUND, BurnRows, spot_samples, time
 from inventory.readers.lab.layouts import SPECIES, UNIT, VALUE, Amounts, read_amounts, split_units_row
 from inventory.readers.lab.species import Species
 from inventory.readers.lab.times import TIME, read_times
-from inventory.readers.tables import Table, column_key, read_table
+from inventory.readers.tables import Table, TableSource, column_key, read_table
 
 _SHARES = {
     "carbon": ("carbon", "fuel carbon", "carbon share", "carbon fraction"),
@@ -57,7 +56,7 @@ class Settings:
 
 
 def read_measurements(
-    path: Path,
+    path: TableSource,
     settings: Settings,
     *,
     sheet: str | None = None,

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from inventory.errors import InputError, Problems, unknown
 from inventory.model.recipes import Recipe
+from inventory.readers.tables.frames import FRAME_MARK
 
 Document: TypeAlias = dict[str, Any]  # a recipe's keys as TOML has them, with shorthands spelled out
 
@@ -97,7 +98,12 @@ def _numbered(key: str, specs: list[Document]) -> dict[str, Document]:
 
 
 def is_path(reference: str) -> bool:
-    """A name with a suffix or a folder always means a file, so a lost file is never replaced in silence."""
+    """A name with a suffix or a folder always means a file, so a lost file is never replaced in silence.
+
+    The name of a DataFrame counts as a file's.
+    """
+    if reference.endswith(FRAME_MARK):
+        return True
     if re.search(r"@\d+$", reference):
         return False
     return bool(_FILE_SUFFIX.search(reference)) or "/" in reference or "\\" in reference
@@ -105,7 +111,7 @@ def is_path(reference: str) -> bool:
 
 def beside(folder: Path, reference: str) -> str:
     """A reference made in a file of this folder, as it reads from the working folder."""
-    if not is_path(reference):
+    if not is_path(reference) or reference.endswith(FRAME_MARK):
         return reference
     path = folder / Path(reference).expanduser()
     return str(path if path.exists() else folder / reference.replace("\\", "/"))

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from inventory import limits
 from inventory.bundled import DATA
 from inventory.engine.activity.formula import NAME
 from inventory.errors import InputError, listing, located, unknown
 from inventory.notices import notify
+from inventory.readers.recipes.dicts import parse_dict
 from inventory.readers.recipes.files import Document, beside, is_path, parse_recipe, references
-from inventory.readers.tables import read_text
+from inventory.readers.tables import Frame, read_text
 
 BUNDLED = DATA / "recipes"
 
@@ -29,6 +31,7 @@ class LoadedRecipe:
     frozen_year: int | None = None  # set when it rests on a stored run, whose data are for one year
     extends: str = ""  # the name of the run that its base recipe would be stored as
     data_year: int | None = None  # its base's year, if it sets another `year` but gives no input new values
+    frames: Mapping[str, Frame] = field(default_factory=dict)  # the DataFrames that it names
 
 
 def bundled_recipes() -> dict[str, Path]:
@@ -62,26 +65,47 @@ def load_recipe(
         return _stored_recipe(reference, stored)
 
     document = parse_recipe(read_text(path, max_bytes=limits.RECIPE_BYTES), reference)
+    return _with_base(LoadedRecipe(reference, path.stem, document), path.parent, stored, (*chain, identity))
+
+
+def load_dict(keys: Mapping[str, Any], name: str, stored: Callable[[str], str | None]) -> LoadedRecipe:
+    """A recipe that is written in Python. Its paths start from the working folder."""
+    document, frames = parse_dict(keys, name)
+    return _with_base(LoadedRecipe(name, name, document, frames=frames), Path(), stored, ())
+
+
+def _with_base(
+    own: LoadedRecipe, folder: Path, stored: Callable[[str], str | None], chain: tuple[str, ...]
+) -> LoadedRecipe:
+    """The recipe with its paths as they read from the working folder, merged with the one that it extends."""
+    document, reference = own.document, own.origin
     for _, _, spec in references(document):
-        spec["from"] = beside(path.parent, spec["from"])
+        spec["from"] = beside(folder, spec["from"])
     if "extends" not in document:
         if removed := [name for name, spec in document.get("sources", {}).items() if spec is False]:
             raise InputError(
                 f"{reference}: sources.{removed[0]} = false removes an inherited source, but the recipe has "
                 "no `extends`"
             )
-        return LoadedRecipe(reference, path.stem, document)
+        return own
     with located(f"{reference}: extends"):
-        base = load_recipe(beside(path.parent, document.pop("extends")), stored, (*chain, identity))
+        base = load_recipe(beside(folder, document.pop("extends")), stored, chain)
     if "title" in base.document:
-        document.setdefault("title", f"{base.document['title']}: {path.stem}")
+        document.setdefault("title", f"{base.document['title']}: {own.name}")
     own_inputs = tuple(document.get("inputs", ()))
     extends = base.name if is_path(base.origin) else base.origin
-    has_own_data = path.parent == BUNDLED or any(map(_gives_values, document.get("inputs", {}).values()))
+    has_own_data = folder == BUNDLED or any(map(_gives_values, document.get("inputs", {}).values()))
     data_year = None if has_own_data and "year" in document else base.data_year or base.document.get("year")
     with located(reference):
         document = extend(base.document, document)
-    return LoadedRecipe(reference, path.stem, document, own_inputs, base.frozen_year, extends, data_year)
+    return replace(
+        own,
+        document=document,
+        own_inputs=own_inputs,
+        frozen_year=base.frozen_year,
+        extends=extends,
+        data_year=data_year,
+    )
 
 
 def _stored_recipe(reference: str, stored: Callable[[str], str | None]) -> LoadedRecipe:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
-from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from inventory.readers.gis.attributes import is_gis_file, read_attributes
 from inventory.readers.tables.cells import Grid, clean, shortened, stored_cell
 from inventory.readers.tables.decoding import decode, read_bytes
 from inventory.readers.tables.delimited import read_delimited
+from inventory.readers.tables.frames import Frame, TableSource, read_frame
 from inventory.readers.tables.header_rows import header_span, merged_headers, with_second_row
 from inventory.readers.tables.headers import column_key, read_headers
 from inventory.readers.tables.layout import find_bare_list, find_body, find_header
@@ -29,7 +29,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".pa
 
 
 def read_table(
-    path: Path,
+    path: TableSource,
     *,
     expect: Iterable[str] = (),
     sheet: str | None = None,
@@ -50,7 +50,11 @@ def read_table(
     with located(origin):
         if decimal not in (None, ".", ","):
             raise InputError(f'`decimal` must be "." or ",", not `{decimal}`')
-        if is_gis_file(path):
+        if isinstance(path, Frame):
+            if for_files := "sheet" if sheet else "encoding" if encoding else "layer" if layer else "":
+                raise InputError(f"`{for_files}` is for a file, and this is a DataFrame")
+            table = read_frame(path, decimal)
+        elif is_gis_file(path):
             table = _attribute_table(read_attributes(path, layer), origin, decimal)
         elif layer:
             raise InputError("`layer` is for a GIS file; a workbook takes `sheet`")

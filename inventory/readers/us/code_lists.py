@@ -3,21 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 
 from inventory.engine.checks.codes import ListedCode
 from inventory.errors import InputError, Problems
 from inventory.model.recipes import parse_scc
-from inventory.readers.tables import Table, column_key, read_table
+from inventory.readers.tables import Table, TableSource, column_key, read_table
 
 _CODE = ("pollutant code", "scc", "code", "source classification code", "pollutant_cd", "poll")
 _LAST_YEAR = ("last inventory year", "last year")
 _SCC_COLUMNS = ("scc", "source classification code", "scc level one", "data category")
 
 
-def read_code_lists(paths: Iterable[Path]) -> dict[str, dict[str, ListedCode]]:
+def read_code_lists(paths: Iterable[TableSource]) -> dict[str, dict[str, ListedCode]]:
     """The codes under `pollutant` and `scc`. A kind for which no list was given is absent."""
     lists: dict[str, dict[str, ListedCode]] = {}
     for path in paths:

@@ -10,7 +10,7 @@ import numpy as np
 from inventory import limits
 from inventory.errors import InputError, located
 from inventory.model import months
-from inventory.readers.tables import Table, column_key, read_table, read_text
+from inventory.readers.tables import Frame, Table, TableSource, column_key, read_table, read_text
 from inventory.readers.tables.delimited import read_delimited
 from inventory.readers.tables.headers import count_expected, read_headers
 from inventory.readers.tables.numbers import DecimalMark
@@ -30,8 +30,10 @@ _FF10_COLUMNS = (
 )
 
 
-def read_published_table(path: Path, names: Sequence[str], sccs: Collection[str]) -> tuple[Table, int]:
+def read_published_table(path: TableSource, names: Sequence[str], sccs: Collection[str]) -> tuple[Table, int]:
     """The table, and how many rows of other SCCs were passed over before it was made."""
+    if isinstance(path, Frame):
+        return read_table(path), 0
     start, size = _start(path)
     is_plain = b"\0" not in start
     declared = _FORMAT_LINE.search(start.replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore"))
@@ -46,16 +48,16 @@ def read_published_table(path: Path, names: Sequence[str], sccs: Collection[str]
     return _table(lines, str(path), frozenset(map(column_key, names)), is_ff10=bool(declared)), passed_over
 
 
-def declared_year(path: Path) -> int | None:
+def declared_year(path: TableSource) -> int | None:
     """That of an FF10 file's `#YEAR` line."""
     found = _YEAR_LINE.search(_start(path)[0].replace(b"\0", b"").replace(b"\r", b"\n"))
     return int(found[1]) if found else None
 
 
-def _start(path: Path) -> tuple[bytes, int]:
+def _start(path: TableSource) -> tuple[bytes, int]:
     """The first bytes and the size. The table reader explains a file that cannot be read."""
     try:
-        if path.is_file():
+        if isinstance(path, Path) and path.is_file():
             with path.open("rb") as file:
                 return file.read(_START_BYTES), path.stat().st_size
     except OSError:

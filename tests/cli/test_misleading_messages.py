@@ -1,0 +1,75 @@
+"""Mistakes whose messages once pointed the wrong way."""
+
+import pytest
+
+import inventory
+
+FACTORS = "material,pollutant,value,unit\nbrush,CO,100,g/kg\n"
+
+
+@pytest.fixture
+def run(project, write):
+    write("factors.csv", FACTORS)
+
+    def run_recipe(head, inputs, burned="mass", source='factors = "factors.csv"\nmaterial = "brush"'):
+        text = f'{head}\n[inputs]\n{inputs}\n[sources.brush]\nburned = "{burned}"\n{source}\n'
+        return project.run(write("recipe.toml", text))
+
+    return run_recipe
+
+
+PLACE = 'year = 2020\ngeography = { region = "x" }'
+
+
+@pytest.mark.parametrize("thing", ["pile", "load", "cord"])
+def test_piles_loads_and_cords_are_counted(run, thing):
+    result = run(PLACE, f'count = "30 {thing}s/year"\neach = "2 t/{thing}"', "count * each")
+    assert result.burned()["burned"].item() == pytest.approx(60)
+
+
+def test_piles_do_not_cancel_against_loads(run):
+    with pytest.raises(inventory.InputError, match="pile"):
+        run(PLACE, 'count = "30 pile/year"\neach = "2 t/load"', "count * each")
+
+
+@pytest.mark.parametrize(
+    ("unit", "advice"), [("file", "`item`"), ("hole", "^(?!.*mole).*`item`"), ("tonen", "mean `tonne`")]
+)
+def test_an_unknown_unit_is_not_taken_for_one_that_rhymes(run, unit, advice):
+    with pytest.raises(inventory.InputError, match=advice):
+        run(PLACE, f'mass = "30 {unit}/year"')
+
+
+@pytest.mark.parametrize(
+    ("year", "label", "cause"),
+    [
+        (2025, "09003", "old counties. From 2022 it has nine planning regions"),
+        (2025, "9015", "old counties"),
+        (2025, "Hartford County", "old counties"),
+        (2025, "Fairfield County, Connecticut", "old counties"),
+        (2021, "09110", "planning regions. Before 2022 it has eight counties"),
+        (2025, "09017", "unknown region"),
+    ],
+)
+def test_connecticuts_other_regions_are_named_as_such(run, write, year, label, cause):
+    write("data.csv", f'region,mass (t/year)\n"{label}",5\n')
+    with pytest.raises(inventory.InputError, match=cause):
+        run(f'year = {year}\ngeography = "us-counties"\nregions = "09"', 'mass = { from = "data.csv" }')
+
+
+def test_a_state_may_have_the_code_of_its_country(project, write):
+    def burned(code):
+        write("states.csv", f"region,name,population\n{code},Estado de México,3000\nJAL,Jalisco,1000\n")
+        recipe = """
+            extends = "ipcc-2006"
+            year = 2020
+            geography = { from = "states.csv", within = "Mexico" }
+            inputs.population = { from = "states.csv", unit = "person" }
+        """
+        result = project.run(write("recipe.toml", recipe))
+        assert result.burned(regions="Mexico")["burned"].item() == result.burned()["burned"].item()
+        return [result.burned(regions=region)["burned"].item() for region in (code, "JAL")], result.warnings()
+
+    (state, jalisco), warnings = burned("MEX")
+    assert state == pytest.approx(3 * jalisco)  # both take the country's rates
+    assert ([state, jalisco], warnings) == burned("EDOMEX")
