@@ -3,7 +3,8 @@
 import difflib
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
@@ -13,6 +14,21 @@ from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.notices import notify
 
 
+class Place(StrEnum):
+    HEADING = "heading"
+    FORMAT = "number format"
+    TITLE = "title"
+    SHEET = "sheet's name"
+
+
+@dataclass(frozen=True)
+class Caption:
+    """A text outside a column's cells and its own name that states a unit, scale, period or year."""
+
+    place: Place
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class ActivityColumn:
     name: str
@@ -20,6 +36,9 @@ class ActivityColumn:
     numbers: Floats | None  # NaN for a blank; None for a column of text
     percent: Mask  # the cell had a percent sign, and its number is the fraction
     texts: Texts | None
+    captions: tuple[Caption, ...] = field(default=(), kw_only=True)
+    # A title or a column of units may then be about the file's other values.
+    is_one_of_several: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,6 +30,12 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class LabelledNumber(StoredNumber):
+    """A number that its format shows with words, as `150,000 kg`."""
+
+    label: str
+
+
 @dataclass(frozen=True)
 class Grid:
     """Everything in a text file or a sheet, before the header is known."""
@@ -59,6 +65,14 @@ def stored_cell(value: object, *, percent: bool = False) -> str:
     if isinstance(value, datetime.datetime):
         return (value.date() if value.time() == datetime.time() else value).isoformat()
     return "" if value is None else str(value)
+
+
+def labelled(cell: str, label: str) -> str:
+    if not (isinstance(cell, StoredNumber) and (label := " ".join(label.split()))):
+        return cell
+    shown = LabelledNumber(cell)
+    shown.label = label
+    return shown
 
 
 def joined_runs(runs: Iterable[tuple[str, bool]]) -> str:
@@ -116,6 +130,17 @@ def shortened(text: str, length: int = 60) -> str:
 def is_percent_format(code: str) -> bool:
     """Whether an Excel number format shows 0.24 as 24%. A quoted or escaped sign is only a label."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
+
+
+def label_in_format(code: str) -> str:
+    """The words of an Excel number format. One that divides by a thousand labels another number."""
+    positive = re.match(r'(?:"[^"]*"|\\.|[^;])*', code)
+    assert positive
+    if re.search(r"[0#],+(?![0#,])", positive[0]):
+        return ""
+    return "".join(
+        quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', positive[0])
+    ).strip()
 
 
 def check_extent(rows: int, columns: int) -> None:

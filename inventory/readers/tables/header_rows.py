@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
-from inventory.engine.activity.header_units import scale_in
 from inventory.errors import InputError
+from inventory.model.statements import scale_in
 from inventory.readers.tables.cells import Row, clean
 from inventory.readers.tables.headers import Header, column_key, read_headers, split_unit
 from inventory.readers.tables.layout import has_values

@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import islice
 from statistics import median_low
 
-from inventory.engine.activity.header_units import scale_in
 from inventory.errors import InputError
+from inventory.model.statements import scale_in, statement_in
 from inventory.notices import notify
 from inventory.readers.tables.cells import Grid, Row, clean, shortened
 from inventory.readers.tables.headers import count_expected
@@ -132,7 +132,8 @@ def _by_shape(lines: list[_Line]) -> _Line:
     return max(above, key=lambda ranked: ranked[0])[1] if above else lines[0]
 
 
-def _report_titles(grid: Grid, header: int, origin: str) -> None:
+def read_titles(grid: Grid, header: int, origin: str, *, are_checked: bool) -> list[str]:
+    """The lines above the header. With `are_checked`, the caller holds a unit in them against the recipe."""
     above = list(_lines(grid, range(header)))
     width = max(sum(map(bool, grid.rows[header])), 3)
     labelled = [line for line in above if len(line.cells) > 1 and not line.cells[0].endswith(":")]
@@ -140,13 +141,14 @@ def _report_titles(grid: Grid, header: int, origin: str) -> None:
     if like_data:
         _report(origin, grid, like_data, f"with all else above the header in row {grid.row_numbers[header]}")
     for line in above:
-        if line is not like_data and line.tells_unit:
+        is_checked = are_checked and statement_in(line.text, is_heading=False).tells_unit
+        if line is not like_data and line.tells_unit and not is_checked:
             _report(origin, grid, line, "as a title")
+    return [line.text for line in above]
 
 
 def find_body(grid: Grid, span: range, origin: str) -> list[int]:
     """The indexes of the data rows. A notice tells of anything left out that could matter."""
-    _report_titles(grid, span[0], origin)
     header = span[-1]
     body = _without_legend(grid, _without_fillers(grid, header), origin)
     notes = {line.index: line for line in _notes(grid, body)}

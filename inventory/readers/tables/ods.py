@@ -8,7 +8,15 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from inventory.errors import InputError
-from inventory.readers.tables.cells import UNCALCULATED, Grid, Row, check_extent, joined_runs, stored_cell
+from inventory.readers.tables.cells import (
+    UNCALCULATED,
+    Grid,
+    Row,
+    check_extent,
+    joined_runs,
+    labelled,
+    stored_cell,
+)
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -111,8 +119,8 @@ def _cell(cell: Element, raised: Container[str | None]) -> str:
         ):
             return shown
         if (value := cell.get(f"{_OFFICE}value")) is not None:
-            percent = kind == "percentage"
-            return stored_cell(float(value), percent=percent)
+            text = stored_cell(float(value), percent=kind == "percentage")
+            return labelled(text, _label(_shown(cell), float(value))) if kind == "float" else text
     if kind == "date":
         return stored_cell(datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]))
     if kind == "boolean":
@@ -120,6 +128,13 @@ def _cell(cell: Element, raised: Container[str | None]) -> str:
     if len(cell) == 0 and cell.get(f"{_TABLE}formula") and kind != "string":
         return UNCALCULATED
     return cell.get(f"{_OFFICE}string-value") or _shown(cell, raised)
+
+
+def _label(shown: str, value: float) -> str:
+    """The words after a number, unless its format shows it in thousands."""
+    found = re.fullmatch(r"([\d\s.,']+)([^\W\dE].*|%)", shown)
+    is_whole = found and len(re.sub(r"\D", "", found[1])) >= len(f"{value:.0f}")
+    return found[2] if found and is_whole else ""
 
 
 def _shown(cell: Element, raised: Container[str | None] = ()) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from inventory import limits
 from inventory.errors import InputError, counted, listing, located
+from inventory.model.activity import Caption, Place
 from inventory.notices import notify
 from inventory.readers.gis.attributes import is_gis_file, read_attributes
 from inventory.readers.tables.cells import Grid, clean, shortened, stored_cell
@@ -18,7 +19,7 @@ from inventory.readers.tables.delimited import read_delimited
 from inventory.readers.tables.frames import Frame, TableSource, read_frame
 from inventory.readers.tables.header_rows import header_span, merged_headers, with_second_row
 from inventory.readers.tables.headers import column_key, read_headers
-from inventory.readers.tables.layout import find_bare_list, find_body, find_header
+from inventory.readers.tables.layout import find_bare_list, find_body, find_header, read_titles
 from inventory.readers.tables.numbers import DecimalMark
 from inventory.readers.tables.parquet import is_parquet, read_parquet
 from inventory.readers.tables.ragged import check_fields
@@ -38,13 +39,14 @@ def read_table(
     layer: str | None = None,
     where: Mapping[str, Sequence[str]] | None = None,
     is_entry: Callable[[str], bool] | None = None,
+    checks_titles: bool = False,
 ) -> Table:
     """Read the table in a file, or only its rows that have the values in `where`.
 
     `expect` names columns that help to find the header and the sheet. `is_entry` knows a row of data by its
-    first cell, and lets a list do without a header.
+    first cell, and lets a list do without a header. With `checks_titles`, the caller answers for their units.
     """
-    origin = str(path)
+    origin, name = str(path), ""
     expected = frozenset(map(column_key, [*expect, *(where or ())]))
     table: Table | Grid
     with located(origin):
@@ -73,7 +75,11 @@ def read_table(
                 grid, header = table, found
             else:
                 raise InputError("it is empty")
-        table = _table_in(grid, header, origin, decimal)
+        span = header_span(grid.rows, header)
+        titles = read_titles(grid, span[0], origin, are_checked=checks_titles)
+        table = _table_in(grid, span, origin, decimal)
+        table.titles = (*(Caption(Place.TITLE, title) for title in titles), Caption(Place.SHEET, name))
+        table.has_formats = bool(name)
         table = table.where(where) if where else table
         _warn_of_marked_rows(table, grid)
         return table
@@ -128,8 +134,7 @@ def _pairings(line: list[str]) -> list[str]:
     return [", ".join(line), ", ".join(reversed(line))] if len(line) == 2 else []
 
 
-def _table_in(grid: Grid, header: int, origin: str, decimal: str | None) -> Table:
-    span = header_span(grid.rows, header)
+def _table_in(grid: Grid, span: range, origin: str, decimal: str | None) -> Table:
     with located(origin):
         body = find_body(grid, span, origin)
     rows = [grid.rows[index] for index in body]

@@ -11,9 +11,16 @@ from numpy.typing import NDArray
 
 from inventory.errors import InputError, Problems, counted, listing, located
 from inventory.model.accounts import LeftOut, Reason, left_out
-from inventory.model.activity import rows_where
+from inventory.model.activity import Caption, Place, rows_where
 from inventory.notices import notify
-from inventory.readers.tables.cells import cell_codes, cells_taken, clean_all, renumbered, shortened
+from inventory.readers.tables.cells import (
+    LabelledNumber,
+    cell_codes,
+    cells_taken,
+    clean_all,
+    renumbered,
+    shortened,
+)
 from inventory.readers.tables.headers import Header, column_key, read_headers
 from inventory.readers.tables.numbers import (
     DecimalMark,
@@ -46,6 +53,8 @@ class Table:
         self.columns = [header.name for header in headers]
         self.rows = rows
         self.left_out: tuple[LeftOut, ...] = ()  # the rows of the file that it no longer has
+        self.titles: tuple[Caption, ...] = ()  # the lines above the header, and the sheet's name
+        self.has_formats = False
         self._headers = headers
         self._cells_at = cells_at
         self._decimal = decimal
@@ -101,6 +110,23 @@ class Table:
     def unit(self, column: str) -> str | None:
         """The text in the header's last brackets, which may or may not be a unit."""
         return self._header(column).unit
+
+    def captions(self, column: str) -> list[Caption]:
+        """The other rows of the column's heading, the labels of its number formats, and the titles."""
+        header = self._header(column)
+        cells = self._cells_at(header.position) if self.has_formats else ()
+        labels = dict.fromkeys(cell.label for cell in cells if isinstance(cell, LabelledNumber))
+        names = dict.fromkeys([header.whole, *header.other_names])
+        is_own = {
+            header.name,
+            f"{header.name} ({header.unit})",
+            f"{header.name} [{header.unit}]",
+        }.__contains__
+        return [
+            *(Caption(Place.HEADING, name) for name in names if header.other_names and not is_own(name)),
+            *(Caption(Place.FORMAT, label) for label in labels),
+            *self.titles,
+        ]
 
     def text(self, column: str) -> NDArray[np.object_]:
         return np.array(clean_all(self._cells_at(self._header(column).position)), dtype=object)

@@ -5,7 +5,14 @@ from itertools import pairwise
 
 import xlrd
 
-from inventory.readers.tables.cells import Grid, is_percent_format, joined_runs, stored_cell
+from inventory.readers.tables.cells import (
+    Grid,
+    is_percent_format,
+    joined_runs,
+    label_in_format,
+    labelled,
+    stored_cell,
+)
 
 
 class Xls:
@@ -20,6 +27,7 @@ class Xls:
             for index, style in enumerate(self._book.xf_list)
             if is_percent_format(formats.get(style.format_key, ""))
         }
+        self._labels = [label_in_format(formats.get(style.format_key, "")) for style in self._book.xf_list]
 
     def grid(self, sheet: str) -> Grid:
         found, fonts = self._book.sheet_by_name(sheet), self._book.font_list
@@ -49,4 +57,5 @@ class Xls:
                 return stored_cell(xlrd.xldate_as_datetime(cell.value, self._book.datemode))
             except OverflowError:
                 return stored_cell(cell.value)
-        return stored_cell(cell.value, percent=cell.xf_index in self._percent_styles)
+        text = stored_cell(cell.value, percent=cell.xf_index in self._percent_styles)
+        return labelled(text, self._labels[cell.xf_index])

@@ -15,6 +15,8 @@ from inventory.readers.tables.cells import (
     check_extent,
     is_percent_format,
     joined_runs,
+    label_in_format,
+    labelled,
     stored_cell,
 )
 
@@ -37,7 +39,7 @@ class Xlsx:
                 self.visible[sheet.attrib["name"]] = sheet.get("state", "visible") == "visible"
         styles = [targets[link.get("Id")] for link in links if link.attrib["Type"].endswith("/styles")]
         style_sheet = self._xml(styles[0]) if styles else ElementTree.Element("styleSheet")
-        self._percent_styles = _percent_styles(style_sheet)
+        self._formats = _formats(style_sheet)
         self._struck_styles = _struck_styles(style_sheet)
         self._strings = [
             targets[link.get("Id")] for link in links if link.attrib["Type"].endswith("/sharedStrings")
@@ -47,16 +49,16 @@ class Xlsx:
         )
 
     def grid(self, sheet: str) -> Grid:
-        survey = _Survey(self._percent_styles, self._struck_styles)
+        survey = _Survey(self._formats, self._struck_styles)
         with self._archive.open(self._members[sheet]) as stream:
             survey.parser.ParseFile(stream)
         # Calamine allocates the whole rectangle, and ends the process if it cannot.
         check_extent(survey.height, survey.width)
         values = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
         rows = [list(map(stored_cell, row)) for row in values]
-        for row, column in survey.percentages:
+        for row, column, (percent, label) in survey.formatted:
             if row < len(values) and column < len(values[row]):
-                rows[row][column] = stored_cell(values[row][column], percent=True)
+                rows[row][column] = labelled(stored_cell(values[row][column], percent=percent), label)
         faults = survey.errors | dict.fromkeys(survey.uncalculated(self._awaits_calculation), UNCALCULATED)
         for (row, column), fault in faults.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
@@ -89,16 +91,15 @@ def _member(target: str) -> str:
     return posixpath.normpath(posixpath.join("xl", target)).lstrip("/")
 
 
-def _percent_styles(styles: ElementTree.Element) -> set[str]:
+def _formats(styles: ElementTree.Element) -> dict[str, tuple[bool, str]]:
+    """The styles that show a number as a percentage or with a label, and which they do."""
     formats = _BUILT_IN_FORMATS | {
         found.attrib["numFmtId"]: found.get("formatCode", "")
         for found in styles.iterfind("{*}numFmts/{*}numFmt")
     }
-    return {
-        str(index)
-        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        if is_percent_format(formats.get(style.get("numFmtId", "0"), ""))
-    }
+    codes = (formats.get(style.get("numFmtId", "0"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    shown = ((is_percent_format(code), label_in_format(code)) for code in codes)
+    return {str(index): how for index, how in enumerate(shown) if any(how)}
 
 
 def _struck_styles(styles: ElementTree.Element) -> set[str]:
@@ -122,16 +123,16 @@ def _column_index(letters: str) -> int:
 class _Survey:
     """A sheet's true extent, and where its percentages, errors, formulas and marked rows are."""
 
-    def __init__(self, percent_styles: set[str], struck_styles: set[str]) -> None:
+    def __init__(self, formats: dict[str, tuple[bool, str]], struck_styles: set[str]) -> None:
         self.hidden: set[int] = set()
         self.struck: set[int] = set()
         self.has_runs = False
         self._struck_styles = struck_styles
         self.height = self.width = 0
-        self.percentages: list[tuple[int, int]] = []
+        self.formatted: list[tuple[int, int, tuple[bool, str]]] = []
         self.errors: dict[tuple[int, int], str] = {}
         self._results: dict[tuple[int, int], str] = {}
-        self._percent_styles = percent_styles
+        self._formats = formats
         self._row = self._column = -1
         self._cell: dict[str, str] = {}
         self.parser = expat.ParserCreate()
@@ -187,8 +188,8 @@ class _Survey:
         else:
             if place in self._results:
                 self._capture(self._results, place)
-            if self._cell.get("s", "0") in self._percent_styles:
-                self.percentages.append(place)
+            if how := self._formats.get(self._cell.get("s", "0")):
+                self.formatted.append((*place, how))
 
     def _capture(self, found: dict[tuple[int, int], str], place: tuple[int, int]) -> None:
         def keep(text: str) -> None:
