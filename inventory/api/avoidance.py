@@ -19,7 +19,7 @@ from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import emission_table
 from inventory.errors import InputError, listing, located
 from inventory.model.runs import Result
-from inventory.notices import collect_notices, notify
+from inventory.notices import collect_notices, notify, pass_on
 from inventory.readers.datasets.collections import read_collections
 from inventory.readers.recipes.files import checked, is_path
 from inventory.readers.recipes.loading import LoadedRecipe
@@ -102,7 +102,7 @@ def avoided(
         "oxidation": oxidation,
     }
     result = _one_kilogram(source, finder)
-    notify(*notices_that_apply(result.notices, result.calculation, (), names(pollutants)))
+    pass_on(*notices_that_apply(result.notices, result.calculation, (), names(pollutants)))
     if landfill is not None or diesel is not None:
         if pollutants:
             raise InputError("a landfill or diesel gives the net CO2e, so it takes no pollutant")
@@ -116,7 +116,10 @@ def avoided(
         return _for_mass(terms, sum(collected.values()), unit + per_time)
     if horizon != HORIZON:
         raise InputError("a horizon counts landfill gas, so it needs a landfill")
-    notify("Landfill gas and truck exhaust are not netted off. For the net, give a landfill and diesel.")
+    notify(
+        "Landfill gas and truck exhaust are not netted off. For the net, give a landfill and diesel.",
+        code="landfill-not-netted",
+    )
 
     wanted = groups(by)
     if extra := set(wanted) - {"material", "pollutant", *(["month"] if records else [])}:

@@ -117,11 +117,14 @@ def _fuel_carbon(carbon: float | str | PathLike[str] | None) -> float | str | No
     from inventory.api.library import composition_carbon
 
     share = composition_carbon(str(carbon))
-    notify(f"The composition {carbon} gives {100 * share:.1f} % carbon.")
+    notify(f"The composition {carbon} gives {100 * share:.1f} % carbon.", code="carbon-from-composition")
     return share
 
 
 def _note_shared_carbon(burns: list[Burn], carbon: float | None) -> None:
     materials = dict.fromkeys(burn.material for burn in burns if burn.fuel.carbon == carbon)
     if len(materials) > 1:
-        notify(f"One carbon share serves {listing(materials)}; a `carbon` column gives each its own.")
+        notify(
+            f"One carbon share serves {listing(materials)}; a `carbon` column gives each its own.",
+            code="one-carbon-share",
+        )

@@ -164,7 +164,10 @@ class Area:
         matched = found != NO_REGION
         labels[matched] = self._geography.codes[found[matched]]
         if outside := int((~self._scope[found[matched]]).sum()):
-            notify(f"{path.name} has {counted(outside, 'row')} outside {self._name}, and so out of view.")
+            notify(
+                f"{path.name} has {counted(outside, 'row')} outside {self._name}, and so out of view.",
+                code="rows-out-of-view",
+            )
         return replace(dataset, content=replace(table, regions=labels), notices=(*dataset.notices, *readings))
 
     def _entries(self, text: str) -> Iterator[str]:

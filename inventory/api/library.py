@@ -14,7 +14,7 @@ from inventory.engine.factors.applied import converted
 from inventory.errors import InputError, listing, unknown
 from inventory.model.datasets import Dataset
 from inventory.model.factors import FUEL_SHARES, Factor, FactorTable, material_key
-from inventory.notices import notify
+from inventory.notices import notify, pass_on
 from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
@@ -133,7 +133,10 @@ def _table(
         dict.fromkeys(("value", "sd", *FUEL_SHARES), float)
     )
     if frame["set"].nunique() > 1 and frame["basis"].nunique() > 1:
-        notify("These factors are not all per the same mass; mind the `basis` column when comparing them.")
+        notify(
+            "These factors are not all per the same mass; mind the `basis` column when comparing them.",
+            code="mixed-bases",
+        )
     return frame
 
 
@@ -175,7 +178,7 @@ def _rows(
         extra = {"set": dataset.name, "detected": factor.value is not None, "source": factor.citation}
         rows.append(asdict(shown) | extra | fuels.get(factor.material, {}))
     if materials := {row["material"] for row in rows}:
-        notify(*dataset.notices, *(f.notice for f in table.fuels if f.notice and f.material in materials))
+        pass_on(*dataset.notices, *(f.notice for f in table.fuels if f.notice and f.material in materials))
     return rows
 
 

@@ -15,7 +15,7 @@ from inventory.api.repository import Repository
 from inventory.api.run import Run, state_of
 from inventory.engine.results.notices import announce
 from inventory.errors import InputError, unknown
-from inventory.notices import notify
+from inventory.notices import pass_on
 from inventory.readers import library
 from inventory.readers.recipes.files import parse_recipe
 from inventory.readers.recipes.loading import bundled_recipes
@@ -312,7 +312,7 @@ class Project:
         """
         dataset = read_for_import(Path(path), _checked_name(name or Path(path).stem), kind, options)
         stored = self._repository.store.save_dataset(replace(dataset, citation=source))
-        notify(*dataset.notices)
+        pass_on(*dataset.notices)
         return f"{stored.name}@{stored.version}"
 
     def runs(self) -> pd.DataFrame:

@@ -21,7 +21,7 @@ def notices(
     pollutant: PollutantOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """List all of a run's warnings and caveats."""
+    """List all of a run's warnings and caveats, with their codes."""
     from inventory.api.outputs.notices import notice_table
     from inventory.api.run import state_of
 
@@ -31,20 +31,10 @@ def notices(
     elif table.empty:
         say("No notice applies.")
     else:
-        sections = (
-            "\n".join(
-                [
-                    heading,
-                    *(
-                        textwrap.fill(text, 110, initial_indent="- ", subsequent_indent="  ")
-                        for text in texts
-                    ),
-                ]
-            )
-            for kind, heading in _HEADINGS.items()
-            if (texts := table["notice"][table["kind"] == kind].tolist())
-        )
-        say("\n\n".join(sections))
+        wrap = textwrap.TextWrapper(110, "- ", "  ", break_on_hyphens=False).fill
+        texts = table["notice"] + " [" + table["code"] + "]"
+        kinds = texts.groupby(table["kind"], sort=False)
+        say("\n\n".join("\n".join([_HEADINGS[str(kind)], *map(wrap, own)]) for kind, own in kinds))
 
 
 def print_notices(collected: Sequence[Notice]) -> None:

@@ -146,7 +146,10 @@ class Grouping:
         first = place[:0]
         for name, regions in columns.items():
             if (regions == NO_REGION).any():
-                notify(f"Some regions lie in no {name}. They are shown together, with a blank {name}.")
+                notify(
+                    f"Some regions lie in no {name}. They are shown together, with a blank {name}.",
+                    code="no-parent-region",
+                )
             keys = place * (len(geography) + 1) + regions + 1
             _, first, place = np.unique(keys, return_index=True, return_inverse=True)
         return place, {name: regions[first] for name, regions in columns.items()}

@@ -51,7 +51,10 @@ def prepare(database: Database) -> str:
         raise
     if revision:
         kept = f" A copy of the old one is in {backup}." if backup else ""
-        notify(f"The database {location.shown} was upgraded for this version of inventory.{kept}")
+        notify(
+            f"The database {location.shown} was upgraded for this version of inventory.{kept}",
+            code="database-upgraded",
+        )
     return latest
 
 

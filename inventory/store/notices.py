@@ -27,6 +27,7 @@ def read_notices(reader: Reader, tables: tuple[Table, Table], **owner: int) -> t
     return tuple(
         Notice(
             row["notice"],
+            code=row["code"],
             is_caveat=row["is_caveat"],
             **{
                 kind: [s["name"] for s in subjects[row["position"]] if s["kind"] == kind] for kind in SUBJECTS

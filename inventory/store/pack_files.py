@@ -35,7 +35,7 @@ def to_file(dataset: Dataset[Any]) -> tuple[str, Entry]:
     """The file's text, and the dataset's entry in the manifest."""
     text, details = _FORMS[dataset.kind][0](dataset.content)
     notices = [
-        {"text": str(notice), "is_caveat": notice.is_caveat, **notice.subjects}
+        {"text": str(notice), "code": notice.code, "is_caveat": notice.is_caveat, **notice.subjects}
         for notice in map(as_notice, dataset.notices)
     ]
     return text, {

@@ -13,13 +13,15 @@ def upgrade() -> None:
     _add_columns()
 
 
-def _texts(*names: str) -> list[sa.Column[Any]]:
-    return [sa.Column(name, sa.Text(), nullable=False, server_default="") for name in names]
+def _texts(*names: str, default: str = "") -> list[sa.Column[Any]]:
+    return [sa.Column(name, sa.Text(), nullable=False, server_default=default) for name in names]
 
 
 def _add_columns() -> None:
     """Each table's new columns, in the order in which `store/schema/` declares them."""
     added: dict[str, list[sa.Column[Any]]] = {
+        "dataset_notices": _texts("code", default="general"),
+        "run_notices": _texts("code", default="general"),
         "input_origins": [*_texts("override", "override_citation"), sa.Column("base_year", sa.Integer())],
         "sources": [*_texts("combusted")],
     }

@@ -42,7 +42,8 @@ def why(
         f"The change spans a break of method in {each.year}. {each.text}"
         for each in declared_between(base.calculation, other.calculation, declared_breaks())
     ]
-    notify(*breaks)
+    for text in breaks:
+        notify(text, code="method-break")
     if cells:
         if groups(by) or unit or co2e or plot or not biogenic:
             raise InputError(

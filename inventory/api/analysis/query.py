@@ -192,5 +192,6 @@ def _note_mixed_units(results: Iterable[Result], answer: pd.DataFrame) -> None:
     if len(units) > 1 and "unit" not in answer:
         notify(
             f"The query read runs in different units ({listing(units)}). Group by `unit`, "
-            "or a sum may mix them."
+            "or a sum may mix them.",
+            code="mixed-units",
         )

@@ -14,7 +14,7 @@ from inventory.engine.analysis.trends import Trend, build_trend
 from inventory.engine.results.notices import announce
 from inventory.errors import InputError, listing, unknown
 from inventory.model.runs import Result
-from inventory.notices import Notice, collect_notices, notify
+from inventory.notices import Notice, collect_notices, notify, pass_on
 
 
 def trend(
@@ -50,7 +50,7 @@ def trend(
         )
         for result in (*baselines, *series):
             announce(result, regions, pollutants)
-    notify(*notices)
+    pass_on(*notices)
     if plot:
         _plot(found, series, regions, pollutants, against, Path(plot))
     table = plain(found.table)
@@ -68,7 +68,8 @@ def _load(repository: Repository, name: str, against: str | None) -> tuple[list[
         raise InputError(f"the series `{name}` and `{against}` have no year in common")
     if lone := sorted(set(series[0]) ^ set(series[-1])):
         notify(
-            f"These years are left out, as only one of `{name}` and `{against}` has them: {listing(lone)}."
+            f"These years are left out, as only one of `{name}` and `{against}` has them: {listing(lone)}.",
+            code="years-left-out",
         )
     loaded = [[repository.load(members[year]).result for year in years] for members in series]
     return loaded[0], loaded[1] if against else []
@@ -87,7 +88,10 @@ def _members(stored: dict[str, int], name: str) -> dict[int, str]:
         if stored[run] != year:
             raise InputError(f"the run `{run}` is for {stored[run]}, and not {year}; rename or delete it")
     if name in stored and stored[name] not in members:
-        notify(f"The run `{name}` is not in the series. To add it, store it as `{name}-{stored[name]}`.")
+        notify(
+            f"The run `{name}` is not in the series. To add it, store it as `{name}-{stored[name]}`.",
+            code="run-outside-series",
+        )
     return members
 
 

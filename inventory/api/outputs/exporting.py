@@ -88,7 +88,10 @@ def _grid(name: str | None, griddesc: str | Path | None) -> Grid:
     from inventory.readers.gis.griddesc import find_grid
 
     if name is None and griddesc is None:
-        notify(f"No grid was given, so the cells are {_DEFAULT_GRID} degrees of latitude and longitude.")
+        notify(
+            f"No grid was given, so the cells are {_DEFAULT_GRID} degrees of latitude and longitude.",
+            code="default-grid",
+        )
         name = _DEFAULT_GRID
     return find_grid("" if name is None else name, Path(griddesc) if griddesc else None)
 

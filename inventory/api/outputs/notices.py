@@ -13,13 +13,15 @@ def announce_request(run: RunState, regions: Names, pollutants: Names, sources: 
 
 
 def notice_table(run: RunState, regions: Names, pollutants: Names) -> pd.DataFrame:
-    """`kind, notice` and what each concerns, warnings first."""
+    """`kind, notice`, what each concerns and its `code`, warnings first."""
     calculation = run.result.calculation
     calculation.select_regions(names(regions))
     codes = select_pollutants(calculation, names(pollutants)) if pollutants else ()
     notices = notices_that_apply(run.result.notices, calculation, names(regions), codes)
     rows = [
-        ("caveat" if notice.is_caveat else "warning", str(notice), *map(" ".join, notice.subjects.values()))
-        for notice in sorted(notices, key=lambda notice: notice.is_caveat)
+        ("caveat" if n.is_caveat else "warning", str(n), *map(" ".join, n.subjects.values()), n.code)
+        for n in sorted(notices, key=lambda notice: notice.is_caveat)
     ]
-    return pd.DataFrame(rows, columns=["kind", "notice", "regions", "pollutants", "inputs", "sources"])
+    return pd.DataFrame(
+        rows, columns=["kind", "notice", "regions", "pollutants", "inputs", "sources", "code"]
+    )

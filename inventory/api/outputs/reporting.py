@@ -15,7 +15,7 @@ from inventory.exports.maps import draw_map
 from inventory.exports.report import ReportData, write_report
 from inventory.exports.report.analysis import POTENTIALS
 from inventory.model.runs import Result
-from inventory.notices import collect_notices, notify
+from inventory.notices import collect_notices, pass_on
 
 
 def report(
@@ -49,7 +49,7 @@ def report(
             unchecked=unchecked,
             raised=raised,
         )
-    notify(*raised, *unchecked)
+    pass_on(*raised, *unchecked)
 
 
 def _checks(result: Result, data: ReportData) -> pd.DataFrame | None:

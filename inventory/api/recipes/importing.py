@@ -53,7 +53,7 @@ def read_for_import(
         raise InputError(
             f"{error}\n{path.name} was read as: {kind}. If that is wrong, give its kind (--kind): {others}."
         ) from None
-    notify(f"{path.name} is read as: {kind}. If that is wrong, give its kind.")
+    notify(f"{path.name} is read as: {kind}. If that is wrong, give its kind.", code="kind-guessed")
     return dataset
 
 

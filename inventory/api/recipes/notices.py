@@ -15,16 +15,18 @@ from inventory.errors import listing
 from inventory.model.datasets import Dataset
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Calculation
-from inventory.notices import Notice, as_notice, notify
+from inventory.notices import Notice, as_notice, notify, pass_on
 from inventory.readers.library import bundled_names
 
 
 def note_recipe(
     recipe: Recipe, used_inputs: Collection[str], gathered: Gathered, year: int, written_for: int | None
 ) -> None:
-    notify(*_own_notices(recipe, used_inputs))
+    pass_on(*_own_notices(recipe, used_inputs))
     # Each source gives its own factor sets' notices, as a second set can make one untrue.
-    notify(*(notice for dataset in gathered.every if dataset.kind != "factors" for notice in dataset.notices))
+    pass_on(
+        *(notice for dataset in gathered.every if dataset.kind != "factors" for notice in dataset.notices)
+    )
     if written_for and written_for != year:
         _note_other_year(recipe, gathered.datasets, year, written_for)
 

@@ -94,7 +94,11 @@ def run_pack(path: Path, year: int | None, regions: Sequence[str]) -> tuple[Resu
     ]:
         text = f"{path.name} no longer gives the totals that it was packed with, for {listing(changed, 6)}."
         result = replace(
-            result, notices=(Notice(f"{text} Its files or the software have changed."), *result.notices)
+            result,
+            notices=(
+                Notice(f"{text} Its files or the software have changed.", code="pack-differs"),
+                *result.notices,
+            ),
         )
     return result, datasets
 

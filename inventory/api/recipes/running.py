@@ -16,7 +16,7 @@ from inventory.errors import InputError, listing, located, unknown
 from inventory.model.datasets import Dataset, DatasetVersion
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
-from inventory.notices import collect_notices, notify
+from inventory.notices import collect_notices, notify, pass_on
 from inventory.readers.recipes.loading import LoadedRecipe
 
 
@@ -32,7 +32,7 @@ def run_recipe(
     `regions` narrows the recipe to a part of its own regions.
     """
     with collect_notices() as noticed, located(loaded.origin):
-        notify(*notices)
+        pass_on(*notices)
         recipe = Recipe.model_validate(loaded.document)
         if recipe.geography is None:
             raise InputError('give a `geography`: "us-counties", a file of regions, or { region = "code" }')
@@ -87,6 +87,7 @@ def _used_inputs(recipe: Recipe, loaded: LoadedRecipe) -> list[str]:
     ):
         notify(
             f"No source uses these inputs, so they have no effect: {listing(unused)}. For `map "
-            "--per`, add keep = true."
+            "--per`, add keep = true.",
+            code="input-unused",
         )
     return [name for name in recipe.inputs if name in used]

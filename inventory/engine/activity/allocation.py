@@ -104,5 +104,6 @@ def _note_unequal_subtotals(
         notify(
             f"The total given for {whose} is {given[origin]:,.6g}, but the regions within it hold "
             f"{given[origin] - remainders[origin]:,.6g}. The regions' own values are used.",
+            code="total-exceeded",
             regions=geography.codes[origin : origin + 1],
         )

@@ -57,14 +57,16 @@ def warn_of_unused_columns(
         if table.years is None and (years := years_in(texts)) - {year}:
             notify(
                 f"The column `{other.name}` of {origin} holds {listing(sorted(years))}, and every row is "
-                f"used for {year}. To choose rows by it, set `year_column`; to accept its year, set `year`."
+                f"used for {year}. To choose rows by it, set `year_column`; to accept its year, set `year`.",
+                code="year-column-unread",
             )
         elif STATUS_HEADING.fullmatch(other.name) and (
             unusual := sorted({text for text in texts if text.casefold() not in _ORDINARY_STATUS})
         ):
             notify(
                 f"Every row of {origin} counts, whatever its `{other.name}` ({listing(unusual, 5)}). "
-                "To choose rows by it, use `where`."
+                "To choose rows by it, use `where`.",
+                code="status-column-unread",
             )
 
 
@@ -99,7 +101,8 @@ def column_in_unit(
     if units.describe(units.parse_unit(unit)) == "percent" and 0 < np.nan_to_num(values).max() <= 1:
         notify(
             f"{column.name} in {problems.origin} is read as percentages, yet none is above 1 %. "
-            'If they are fractions, set unit = "1".'
+            'If they are fractions, set unit = "1".',
+            code="percent-below-one",
         )
     return values, unit
 

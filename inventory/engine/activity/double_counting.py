@@ -63,6 +63,7 @@ def refuse_copied_total(source: Source, inputs: Mapping[str, Input], totals: Tot
             f"Source `{source.name}` takes {listing(guessed)} as a count, and {copied} as the amount "
             "for each one counted. "
             'Confirm that with kind = "total" on the count, or share the amount out with `allocate_by`.',
+            code="count-guessed",
             sources=[source.name],
         )
         return
@@ -104,6 +105,7 @@ def note_repeated_sources(sources: Sequence[Source], masses_kg: Sequence[Floats]
             notify(
                 f"The sources `{one.name}` and `{other.name}` burn the same mass, so it may be counted "
                 "twice. If they are one source, delete one of them.",
+                code="mass-counted-twice",
                 sources=[one.name, other.name],
                 pollutants=sorted(shared),
             )

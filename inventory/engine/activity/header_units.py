@@ -73,9 +73,12 @@ def agreed_unit(column: ActivityColumn, declared: str | None, *, rescaled: bool 
         # A plain number is often scaled by another input.
         if not (rescaled or wanted.dimensionless):
             raise InputError(message)
-        notify(f"Check the scale: {message}.")
+        notify(f"Check the scale: {message}.", code="header-scale")
     elif not scale and not readings and _names_another_mass(header, wanted):
-        notify(f"The column `{header}` is read in {declared}, though its header seems to name another unit.")
+        notify(
+            f"The column `{header}` is read in {declared}, though its header seems to name another unit.",
+            code="header-unit",
+        )
     return unit
 
 

@@ -244,12 +244,14 @@ class InputResolver:
             notify(
                 f"`by_region` for a larger region wins over {item.table}, whose rows for "
                 f"{geography.summarise(hidden)} have no effect.",
+                code="table-rows-overridden",
                 regions=geography.codes[hidden],
             )
         if (replaced := self.scope & is_local & geography.with_descendants(named)).any():
             notify(
                 f"{item.override} wins over the `by_region` of `{item.name}` in "
                 f"{geography.summarise(replaced)}.",
+                code="by-region-overridden",
                 regions=geography.codes[replaced],
             )
         blank = self.scope & (read.row_of > 0) & np.isnan(read.given[:-1]) & (regional.origins != DEFAULT)
@@ -257,6 +259,7 @@ class InputResolver:
             taken = "a share of the larger region's total" if is_total else "the larger region's value"
             notify(
                 f"{item.table} is blank for {geography.summarise(blank)}, and takes {taken} there.",
+                code="blank-filled",
                 regions=geography.codes[blank],
             )
 
@@ -345,7 +348,8 @@ class InputResolver:
             if (empty := rivals & self._taken_as_zero.get(name, False)).any():
                 notify(
                     f"`{name}` counts as zero for {geography.summarise(empty)}, outside the run, so "
-                    "the run's regions take their part of a total too."
+                    "the run's regions take their part of a total too.",
+                    code="zero-outside-run",
                 )
         return shared
 
@@ -367,6 +371,7 @@ class InputResolver:
             outcome = "counts as zero" if missing == "zero" else "is skipped"
             notify(
                 f"`{item.name}` has no value, and {outcome}, for {which}.",
+                code="value-missing",
                 regions=geography.codes[lacking & self.scope],
             )
         if missing != "zero":

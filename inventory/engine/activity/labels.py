@@ -69,7 +69,8 @@ def match_rows(
         unmatched = {row: label for row, label in unmatched.items() if fits[label]}
         notify(
             f"{problems.origin}: left out {counted(len(ignored), 'row')} outside the geography: "
-            f"{listing(dict.fromkeys(ignored))}."
+            f"{listing(dict.fromkeys(ignored))}.",
+            code="rows-outside-geography",
         )
     _report_unmatched(unmatched, fits, table.region_heading, hint, geography, problems, scope)
     return matched
@@ -92,7 +93,10 @@ def regions_of_rows(
             elif not label:
                 raise InputError("the row has no region")
             elif at in totals:
-                notify(f"Row {number} of {problems.origin} is a totals row, and is not counted as a region.")
+                notify(
+                    f"Row {number} of {problems.origin} is a totals row, and is not counted as a region.",
+                    code="totals-row",
+                )
     _warn_of_larger_regions(table, matched.regions, geography, scope, problems.origin)
     return found
 
@@ -111,6 +115,7 @@ def _warn_of_larger_regions(
         notify(
             f"{origin} lists {listing(map(geography.label, listed))} among smaller regions, so the measure "
             "holds in the whole of it. If that row is a title or a total, delete it.",
+            code="whole-region-listed",
             regions=geography.codes[listed],
         )
 
@@ -192,7 +197,8 @@ def _at_common_level(
     if changed := [label for label in narrowed if narrowed[label] != fits[label]]:
         notify(
             f"Every row of {origin} fits a {level}, so these do not mean their namesakes in the run: "
-            f"{listing(changed)}. Head the column `{level}` to confirm it, or give codes."
+            f"{listing(changed)}. Head the column `{level}` to confirm it, or give codes.",
+            code="level-guessed",
         )
     return fits | narrowed
 
@@ -216,7 +222,8 @@ def _within_one_parent(
     if settled := [label for label, found in inside.items() if len(found) == 1]:
         notify(
             f"{origin} has names that fit several regions: {listing(settled)}. They are read as those in "
-            f"{geography.label(parent)}, the only place that holds all of its rows."
+            f"{geography.label(parent)}, the only place that holds all of its rows.",
+            code="namesakes-settled",
         )
     return fits | inside
 
@@ -236,6 +243,7 @@ def _warn_of_smaller_namesakes(
                     f"`{label}` in {origin} is read as the whole {geography.levels[found[0]]}, "
                     f"{geography.label(found[0])}. If it means {geography.full_label(other)}, "
                     f"write {geography.codes[other]}.",
+                    code="whole-region-assumed",
                     regions=geography.codes[[found[0], other]],
                 )
 
@@ -259,10 +267,10 @@ def _check_level(
     if level and are_local and not (scope[known].all() and label in geography.position):
         raise InputError(f"{reading}, which is no {level}; if it is a {level}'s local number, {fix}")
     if level:
-        notify(f"In {origin}, {reading}, and no row is a {level}.")
+        notify(f"In {origin}, {reading}, and no row is a {level}.", code="level-absent")
     elif heading and are_local and len(numbers) * 2 > len(local) and not scope[known].all():
         lower = geography.levels[smaller[0]]
-        notify(f"In {origin}, {reading}. If it is a {lower}'s local number, {fix}.")
+        notify(f"In {origin}, {reading}. If it is a {lower}'s local number, {fix}.", code="local-number")
 
 
 def _report_unmatched(
@@ -289,7 +297,8 @@ def _report_unmatched(
     if elsewhere:
         notify(
             f"{problems.origin} has unknown codes in places outside the run, which are left out: "
-            f"{listing(elsewhere)}."
+            f"{listing(elsewhere)}.",
+            code="unknown-codes-elsewhere",
         )
 
 

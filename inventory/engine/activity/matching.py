@@ -80,7 +80,8 @@ def values_by_region(
             differs = f" It says {values[at]:,.6g}, but the regions add up to {regions_sum:,.6g}."
             notify(
                 f"Row {numbers[at]} of {problems.origin} is a totals row, and is not counted as a region."
-                + (differs if is_total and not adds_up and len(totals_rows) == 1 else "")
+                + (differs if is_total and not adds_up and len(totals_rows) == 1 else ""),
+                code="totals-row",
             )
     return given, row_of
 
@@ -114,6 +115,7 @@ def _warn_of_aggregates(regions: Indices, values: Floats, geography: Geography, 
             f"In {origin}, these look like sums of other rows, but are counted as regions of their own: "
             f"{listing(map(geography.label, suspects))}. If they are sums, make them parents in the "
             "geography, or leave them out of it.",
+            code="subtotal-suspected",
             regions=geography.codes[suspects],
         )
 
@@ -160,6 +162,7 @@ def _carry_forward(
                 notify(
                     f"In {problems.origin}, {geography.label(region)} now holds {change.retired}, and "
                     "one of the two is blank, so the total may be too low.",
+                    code="merged-region-blank",
                     regions=[change.region],
                 )
             if np.isnan(values[at]):
@@ -180,5 +183,6 @@ def _carry_forward(
         told = "; ".join(f"{what} {' and '.join(where)}" for what, where in moves.items())
         notify(
             f"{problems.origin} has codes that are not in force in this year: {told}.",
+            code="retired-code",
             regions=[change.region for _, changes in retired for change in changes],
         )

@@ -198,7 +198,11 @@ def _column(table: Dataset[Activity], spec: ColumnSpec, item: Input) -> Activity
         return found
     values = [c for c in content.columns if c.numbers is not None and not is_range_heading(c.name)]
     if len(values) == 1:
-        notify(f"`{item.name}` is overridden by the column `{values[0].name}` of {table.name}.", caveat=True)
+        notify(
+            f"`{item.name}` is overridden by the column `{values[0].name}` of {table.name}.",
+            code="override-column",
+            caveat=True,
+        )
         return values[0]
     raise InputError(
         f"{table.name} has no column `{item.name}` or `value`; choose from "
@@ -215,12 +219,14 @@ def _assumed_unit(table: Dataset[Activity], column: ActivityColumn, item: Input)
     if units.describe(one) == "percent" and np.nan_to_num(column.numbers).max() <= 1:
         notify(
             f"`{column.name}` in {table.name} has no unit and is nowhere above 1, so it is read as "
-            'fractions. To confirm that, give the override unit = "1".'
+            'fractions. To confirm that, give the override unit = "1".',
+            code="override-unit-assumed",
         )
         return "1"
     if "[mass]" in one.dimensionality or one.magnitude != 1:
         notify(
             f"`{column.name}` in {table.name} has no unit, so it is read in {item.unit}, as `{item.name}` "
-            "is. To confirm that, put the unit in its heading."
+            "is. To confirm that, put the unit in its heading.",
+            code="override-unit-assumed",
         )
     return item.unit

@@ -84,7 +84,8 @@ def read_estimate(item: Input, spec: RangeSpec, default_unit: str | None) -> Est
             if unit == "1" and default_unit == "%" and 0 < value < 1:
                 notify(
                     f"`{item.name}` has the unit %, so {value:g} is read as {value:g} %. To say so, "
-                    "write the sign."
+                    "write the sign.",
+                    code="percent-assumed",
                 )
             if key == "sd" and unit == "%" and not item.is_share:
                 return value / 100 * (number("value") or 0)
@@ -111,5 +112,6 @@ def note_sd_reading(what: str, value: float, spec: RangeSpec, *, is_share: bool)
     notify(
         f'The sd of {what}, "{spec.sd}" on {value:g}, is read as {taken}, not as {other}. To leave no '
         "doubt, write it as a plain number.",
+        code="sd-ambiguous",
         caveat="%" in (spec.value or ""),
     )

@@ -78,10 +78,14 @@ def converted(
                 changed.append(said)
                 factors[alike] = factor
     if changed:
-        notify(f"{column.name} in {problems.origin} is converted from {listing(changed)} to {unit}.")
+        notify(
+            f"{column.name} in {problems.origin} is converted from {listing(changed)} to {unit}.",
+            code="rows-converted",
+        )
     if unused:
         notify(
-            f"{column.name} in {problems.origin} is read in {unit}, though its rows say {listing(unused)}."
+            f"{column.name} in {problems.origin} is read in {unit}, though its rows say {listing(unused)}.",
+            code="row-units-unused",
         )
     return values * factors, unit
 

@@ -100,12 +100,15 @@ class TableColumn:
                 raise
             headings = listing(f"`{column.name}`" for column in columns.values())
             reason = " ".join(str(error).split("\n")[:2])
-            notify(f"`{name}` has no range, as {headings} cannot be read as one: {reason}.")
+            notify(
+                f"`{name}` has no range, as {headings} cannot be read as one: {reason}.", code="range-unread"
+            )
             return {}
         if (sd := columns.get("sd")) and not (is_override or names_its_column(sd.name)):
             notify(
                 f"`{sd.name}` in {self._name} is read as the standard deviation of `{name}`. To confirm "
-                f"that, head it `{name}_sd`."
+                f"that, head it `{name}_sd`.",
+                code="sd-column-guessed",
             )
         return parts
 

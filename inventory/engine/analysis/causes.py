@@ -66,7 +66,8 @@ def split_change(
     if len(drivers) > MOST_EXACT:
         notify(
             f"With {len(drivers)} drivers, each part is an estimate from {SAMPLED_ORDERS} of the orders in "
-            "which they could change. The parts still add up to the change."
+            "which they could change. The parts still add up to the change.",
+            code="causes-sampled",
         )
     kg = np.zeros((len(drivers) + 2, len(totals)))
     with collect_notices(), located("in a mixture of the two runs"):  # the comparison gave the notices
@@ -244,12 +245,20 @@ def _parts(
     left[~(np.abs(left) > 100 * _ROUNDING * size)] = 0
     parts = np.where(np.abs(parts) > _ROUNDING * size, parts, 0.0)
     parts = np.vstack([parts, left, np.where(is_unknown, np.nan, 0.0)])
-    for rows, text in (
-        (is_unknown, "A factor is missing, so the change in {} is unknown and cannot be split."),
-        (left != 0, "Part of the change in {} could not be traced to a driver, and is shown as unexplained."),
+    for rows, code, text in (
+        (
+            is_unknown,
+            "causes-unknown",
+            "A factor is missing, so the change in {} is unknown and cannot be split.",
+        ),
+        (
+            left != 0,
+            "change-unexplained",
+            "Part of the change in {} could not be traced to a driver, and is shown as unexplained.",
+        ),
     ):
         if rows.any():
-            notify(text.format(listing(map(label, totals["pollutant"][rows].unique()))))
+            notify(text.format(listing(map(label, totals["pollutant"][rows].unique()))), code=code)
 
     row, driver = np.nonzero(parts.T != 0)
     labels = np.array([driver_label(name) for name in (*drivers, UNEXPLAINED, UNKNOWN)], object)

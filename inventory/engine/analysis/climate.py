@@ -101,12 +101,17 @@ def net_climate(
             methane = methane * math.nan
             terms["landfill"] = terms["trucks"] = _unknown("a ban does not say where the waste goes instead")
         else:
-            notify("The landfill and trucks count only the waste collected, and not any that is banned.")
+            notify(
+                "The landfill and trucks count only the waste collected, and not any that is banned.",
+                code="bans-not-landfilled",
+            )
     _note_method(co2e, horizon, potentials, loads)
 
     lacking = [name for name, term in terms.items() if math.isnan(term.kg)]
     for name in lacking:
-        notify(f"The net effect is unknown, because the term `{name}` is {terms[name].note}.")
+        notify(
+            f"The net effect is unknown, because the term `{name}` is {terms[name].note}.", code="net-unknown"
+        )
     net = _Term(sum(term.kg for term in terms.values()))
     terms["net"] = _unknown(f"it needs {listing(lacking)}") if lacking else net
     kg, notes = zip(*terms.values(), strict=True)
@@ -153,7 +158,8 @@ def _burning(results: Sequence[Result], selected: Sequence[Mask], co2e: str) -> 
         return _Term(change)
     gases = " or ".join(sorted(left_out))
     notify(
-        f"The factors give no {gases} for some of the burning, so the term `burning` is too small in size."
+        f"The factors give no {gases} for some of the burning, so the term `burning` is too small in size.",
+        code="gases-missing",
     )
     return _Term(change, f"no factor for {gases}")
 
@@ -186,7 +192,8 @@ def _co2e_kg(result: Result, regions: Sequence[str], co2e: str) -> float:
         )
     if FOSSIL_CO2 not in source.pollutants:
         notify(
-            f"The fossil CO2 of `{source.name}` is inferred from the fossil share of each material's carbon."
+            f"The fossil CO2 of `{source.name}` is inferred from the fossil share of each material's carbon.",
+            code="fossil-co2-inferred",
         )
     return math.nan if "coverage" in table else float(table["emissions"].sum(skipna=False))
 
@@ -261,6 +268,7 @@ def _note_method(co2e: str, horizon: int, potentials: dict[str, float], loads: S
         f"N2O × {potentials['N2O']:g}. The landfill term is the methane that one year's waste gives off over "
         f"{counted(horizon, 'year')}.",
         "Black carbon is left out, and counting it could change the sign of the net effect.",
+        code="co2e-method",
         caveat=True,
     )
     landfilled = [load.material for load in loads if load.measure.site and load.material.degradable]
@@ -268,10 +276,12 @@ def _note_method(co2e: str, horizon: int, potentials: dict[str, float], loads: S
         f"`{m.name}` as {m.ipcc_material or 'bulk waste'}" for m in landfilled if m.name != m.ipcc_material
     }:
         notify(
-            f"The landfill's decay is inferred from the IPCC's kinds of waste: {listing(sorted(matches))}."
+            f"The landfill's decay is inferred from the IPCC's kinds of waste: {listing(sorted(matches))}.",
+            code="decay-inferred",
         )
     if any(load.measure.site and load.measure.amounts["would_burn"].value < 1 for load in loads):
         notify(
             "All of the waste collected counts as new to the landfill. The part that would not have burned "
-            "might have given off some methane anyway, so the landfill term may be too high."
+            "might have given off some methane anyway, so the landfill term may be too high.",
+            code="all-new-to-landfill",
         )

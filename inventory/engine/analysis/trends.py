@@ -66,7 +66,10 @@ def build_trend(
         tables.append(table.assign(year=result.calculation.year))
     years = tuple(result.calculation.year for result in series)
     if empty := [year for year, table in zip(years, tables, strict=True) if table.empty]:
-        notify(f"The runs for {listing(empty)} have none of the regions or pollutants asked for.")
+        notify(
+            f"The runs for {listing(empty)} have none of the regions or pollutants asked for.",
+            code="years-empty",
+        )
     table = _stacked(tables)
 
     with collect_notices():  # the tables gave them
@@ -88,7 +91,7 @@ def build_trend(
     )
     projected = tuple(sorted({c.year for c in calculations if is_projected(c, declared)}))
     for each in breaks:
-        notify(f"The series has a break of method in {each.year}. {each.text}")
+        notify(f"The series has a break of method in {each.year}. {each.text}", code="method-break")
     return Trend(_with_notes(table, years, breaks, projected), years, breaks, projected)
 
 

@@ -25,7 +25,8 @@ def check_per_person(result: Result, regions: tuple[str, ...]) -> Iterator[pd.Da
     if people is None:
         notify(
             f"Per-person outliers were not checked: that needs {FEWEST_REGIONS} or more regions, "
-            "and an input in `person` for each."
+            "and an input in `person` for each.",
+            code="outliers-unchecked",
         )
         return
     chosen = calculation.select_regions(regions)

@@ -170,7 +170,10 @@ def _flaming_share(text: str | None, dataset: Dataset[FactorTable], material: st
     table = dataset.content
     share = next((fuel.flaming_share for fuel in table.fuels if fuel.material == material), None)
     if share is None:
-        notify(f"{dataset.name} has no measured flaming share for `{material}`, so its whole burn is used.")
+        notify(
+            f"{dataset.name} has no measured flaming share for `{material}`, so its whole burn is used.",
+            code="no-flaming-share",
+        )
     return share
 
 
@@ -197,11 +200,13 @@ def _blend_phases(measured: Measured, flaming_share: float | None, owner: str) -
     if weights and unblended:
         notify(
             f"{owner} lacks a phase for {_codes(unblended)}, so the whole-burn factor is used there.",
+            code="phase-missing",
             pollutants=unblended,
         )
     if unusable:
         notify(
             f"{owner} has factors for single phases only for {_codes(unusable)}, which are left out.",
+            code="single-phase-factors",
             pollutants=unusable,
         )
     return blended

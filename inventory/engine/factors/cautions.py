@@ -10,7 +10,7 @@ from inventory.model.factors import MIXED, Component, Factor
 from inventory.model.pollutants import MAIN_POLLUTANTS, PollutantCatalogue
 from inventory.model.recipes import SourceSpec
 from inventory.model.runs import AppliedFactor, Source
-from inventory.notices import Notice, as_notice, notify
+from inventory.notices import Notice, as_notice, notify, pass_on
 
 _PM25, _PM25_LOWER_BOUND = "PM25-PRI", "pm25-species-sum"
 _DIOXINS = re.compile(r"(?i)dioxin|[pt]cdd")  # these have no one code, as each study counts them its own way
@@ -26,6 +26,7 @@ def check_bases(source: Source, spec: SourceSpec, components: Sequence[Component
             )
         notify(
             f"Source `{source.name}` has no combustible share, so all of its mass counts as combustible.",
+            code="all-combustible",
             pollutants=_codes(combustible),
         )
     dry = [factor for factor in source.factors if factor.basis == "dry"]
@@ -33,19 +34,21 @@ def check_bases(source: Source, spec: SourceSpec, components: Sequence[Component
         notify(
             f"The factors of {_sets(dry)} are per dry mass, and source `{source.name}` gives no "
             "`moisture`, so its mass counts as dry. Wet fuel emits less per tonne.",
+            code="moisture-missing",
             pollutants=_codes(dry),
         )
     elif spec.moisture and not dry:
         notify(
-            f"The `moisture` of source `{source.name}` has no effect: none of its factors is per dry mass."
+            f"The `moisture` of source `{source.name}` has no effect: none of its factors is per dry mass.",
+            code="moisture-unused",
         )
 
 
 def note_factors(source: Source, selections: Sequence[Selection], catalogue: PollutantCatalogue) -> None:
-    def note(factors: Sequence[AppliedFactor], text: str, *, caveat: bool = False) -> None:
+    def note(factors: Sequence[AppliedFactor], code: str, text: str, *, caveat: bool = False) -> None:
         if codes := _codes(factors):
             names = listing(map(catalogue.label, codes), 6)
-            notify(f"Source `{source.name}`: {text}: {names}.", caveat=caveat, pollutants=codes)
+            notify(f"Source `{source.name}`: {text}: {names}.", code=code, caveat=caveat, pollutants=codes)
 
     for selection in selections:
         served = [factor for factor in source.factors if factor.factor_set == selection.dataset.name]
@@ -56,25 +59,29 @@ def note_factors(source: Source, selections: Sequence[Selection], catalogue: Pol
             _note_missing_particles(source, selection, served)
         else:
             notify(
-                f"{selection.dataset.name} adds no pollutant to source `{source.name}`, so it has no effect."
+                f"{selection.dataset.name} adds no pollutant to source `{source.name}`, so it has no effect.",
+                code="factor-set-unused",
             )
     undetected = [factor for factor in source.factors if factor.value is None]
     never = [factor for factor in undetected if factor.pollutant not in source.pollutants]
-    note(never, "not detected, which is not zero, and so not reported", caveat=True)
+    note(never, "not-detected", "not detected, which is not zero, and so not reported", caveat=True)
     partly = [factor for factor in undetected if factor.pollutant in source.pollutants]
-    note(partly, "not detected in some materials or phases, which add nothing", caveat=True)
+    note(
+        partly, "partly-detected", "not detected in some materials or phases, which add nothing", caveat=True
+    )
     nitrogen = {f.relative_to for f in source.factors if f.pollutant == "NOX" and f.relative_to}
     if nitrogen:
         bound = "" if "nitrogen-dioxide" in nitrogen else " NO2 was not measured, so it is a lower bound."
         notify(
             f"Source `{source.name}`: NOX is calculated as NO2 from the factor for NO (× 46/30).{bound}",
+            code="nox-from-no",
             caveat=not bound,
             pollutants=["NOX"],
         )
     inferred = [f for f in source.factors if f.inferred and not (f.pollutant == "NOX" and f.relative_to)]
-    note([f for f in inferred if f.relative_to == "CO"], "estimated from CO, and not measured")
+    note([f for f in inferred if f.relative_to == "CO"], "pm-from-co", "estimated from CO, and not measured")
     others = [f for f in inferred if f.relative_to != "CO"]
-    note(others, "estimated or inferred, not printed as a measured factor", caveat=True)
+    note(others, "factor-inferred", "estimated or inferred, not printed as a measured factor", caveat=True)
 
 
 def _pass_on_notices(source: Source, selection: Selection, served: Sequence[AppliedFactor]) -> None:
@@ -86,7 +93,7 @@ def _pass_on_notices(source: Source, selection: Selection, served: Sequence[Appl
     ]
     held = _families(factor.pollutant for factor in table.factors)
     from_others = _families(source.pollutants) - (_families(_codes(served)) & held)
-    notify(*(notice for notice in notices if _is_still_true(as_notice(notice), held, from_others)))
+    pass_on(*(notice for notice in notices if _is_still_true(as_notice(notice), held, from_others)))
 
 
 def _is_still_true(notice: Notice, held: Collection[str], from_others: Collection[str]) -> bool:
@@ -113,6 +120,7 @@ def _note_whole_mix(
             notify(
                 f"Source `{source.name}`: the `mixed` factor serves for all materials for "
                 f"{listing(map(catalogue.label, codes), 6)}, as there is none for {listing(lacking)}.",
+                code="mixed-factor-used",
                 pollutants=codes,
             )
     elif source.factor_set != dataset.name:
@@ -120,6 +128,7 @@ def _note_whole_mix(
         notify(
             f"Source `{source.name}`: `{mix}` of {dataset.name} serves for "
             f"{source.composition or burning[0]}, for {listing(map(catalogue.label, codes), 6)}.",
+            code="measured-mix-used",
             caveat=is_waste or mix not in MIXED_WASTE[1:],
             pollutants=codes,
         )
@@ -148,6 +157,7 @@ def _note_measured_mix(source: Source, selection: Selection, served: Sequence[Ap
             f"Summing the factors of {dataset.name} over the materials of {source.composition} gives "
             f"{listing(f'{ratio:.2g} times the {code}' for code, ratio in ratios.items())} that the mixed "
             f'waste gave when it was burned. For that mix, set material = "{mix}".',
+            code="mix-sum-differs",
             pollutants=_codes(summed),
         )
 
@@ -161,6 +171,7 @@ def _note_missing_particles(source: Source, selection: Selection, served: Sequen
     notify(
         f"{dataset.name} has no PM2.5 factor for {materials}: it was not measured, and is not zero.{bound} "
         "A second set in `factors` can supply it.",
+        code="pm-not-measured",
         pollutants=[_PM25, _PM25_LOWER_BOUND],
     )
 

@@ -129,6 +129,7 @@ def _note_defaults(given: Sequence[Component], filled: Sequence[Component], spec
             notify(
                 f"Shares that the composition lacks ({fields}) are inferred from the defaults in the "
                 f"{waste_materials.CITATION}, for {listing(names, 12)}.{advice}",
+                code="ipcc-shares-inferred",
                 caveat=is_mapped,
             )
 
@@ -140,7 +141,10 @@ def _moistures(components: Sequence[Component], spec: SourceSpec) -> list[float]
             raise InputError(f"the composition gives no moisture for {listing(lacking)}")
         for component in components:
             if component.moisture is None and component.combustible != 0:
-                notify(f"`{component.material}` has no moisture in the composition, so it counts as dry.")
+                notify(
+                    f"`{component.material}` has no moisture in the composition, so it counts as dry.",
+                    code="moisture-missing",
+                )
         return [component.moisture or 0 for component in components]
     given = units.parse_share(spec.moisture, at_most=MOST_MOISTURE) if spec.moisture else 0
     if given > 1 and "%" not in (spec.moisture or ""):

@@ -34,7 +34,10 @@ def mixes_in_run(
         if not label:
             return components, None
         if not scope[geography.candidates(label, scope)].any():
-            notify(f"{composition.name} is for `{label}`, which is no region of this run. It serves for all.")
+            notify(
+                f"{composition.name} is for `{label}`, which is no region of this run. It serves for all.",
+                code="composition-from-elsewhere",
+            )
             return components, None
 
     label_of = _labels_by_region(list(by_label), geography, scope)

@@ -83,5 +83,6 @@ def check_regions(dataset: Dataset[FactorTable], geography: Geography, regions: 
     if elsewhere:
         notify(
             f"{dataset.name} gives its factors for {listing(elsewhere, 6)}, which is no region of this run. "
-            "They serve for all of its regions."
+            "They serve for all of its regions.",
+            code="factors-from-elsewhere",
         )

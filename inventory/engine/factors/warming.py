@@ -62,18 +62,20 @@ def _note_gases(calculation: Calculation, report: str, potentials: Mapping[str, 
     if any(dioxide in source.pollutants for source in sources):
         gases = listing(f"{label(code)} × {weight:g}" for code, weight in counted.items())
         carbon = "Its CO2 includes biogenic carbon." if dioxide == CO2 else "Biogenic CO2 is left out."
-        notify(f"CO2e ({report}, 100 years) covers only {gases}. {carbon}")
+        notify(f"CO2e ({report}, 100 years) covers only {gases}. {carbon}", code="co2e-method")
     for given, source in zip(calculation.sources, sources, strict=True):
         with concerning(sources=[source.name]):
             if dioxide not in source.pollutants:
                 notify(
                     f"Source `{source.name}` has no factor for {dioxide}, so its CO2e is unknown. "
-                    f"Add a set with {dioxide} to its `factors`, or give it an `oxidation`."
+                    f"Add a set with {dioxide} to its `factors`, or give it an `oxidation`.",
+                    code="co2e-unknown",
                 )
             elif lacking := [label(code) for code in counted if code not in source.pollutants]:
-                notify(f"The CO2e of source `{source.name}` lacks {listing(lacking)}.")
+                notify(f"The CO2e of source `{source.name}` lacks {listing(lacking)}.", code="gases-missing")
             if source is not given:
                 notify(
                     f"The fossil CO2 of source `{source.name}` is inferred: each material's CO2 × the fossil "
-                    "share of its carbon, which is the IPCC's default unless the composition gives `fossil`."
+                    "share of its carbon, which is the IPCC's default unless the composition gives `fossil`.",
+                    code="fossil-co2-inferred",
                 )

@@ -56,7 +56,11 @@ def _from_recipe(entry: int, spec: MeasureSpec, geography: Geography, scope: Mas
     if beyond := listing(geography.label(index) for index in found if not scope[index]):
         if not spec.optional or (regions and spec.mass):
             raise InputError(f"it names {beyond}, which is outside the regions of this run")
-        notify(f"Measure {entry} has no effect in {beyond}, which is outside the run.", caveat=True)
+        notify(
+            f"Measure {entry} has no effect in {beyond}, which is outside the run.",
+            code="measure-outside-run",
+            caveat=True,
+        )
     return [_measure(entry, spec, regions)] if regions or not beyond else []
 
 
@@ -94,6 +98,7 @@ def _from_table(
     if outside:
         notify(
             f"These rows of {table.name} lie outside the run, and have no effect: {listing(outside)}.",
+            code="measure-outside-run",
             caveat=spec.optional,
         )
     _note_blanks(blanks, spec.kind, table.name, geography)
@@ -122,6 +127,7 @@ def _rows_of_year(table: Dataset[Activity], kind: str, year: int) -> Indices:
         notify(
             f"{table.name} has a column of years, so only its rows for {year} apply, and not those for "
             f"{which}.{cure}",
+            code="other-years-ignored",
             caveat=kind != "ban",
         )
     return np.flatnonzero(years == year)
@@ -141,6 +147,7 @@ def _in_force(measures: list[Measure], year: int) -> list[Measure]:
         notify(
             f"Measure {idle[0].entry} (ban) is not in force in {year}, so it has no effect. Its dates: "
             f"{describe_period(idle[0])}.",
+            code="ban-not-in-force",
             regions=idle[0].regions,
         )
     elif idle:
@@ -148,6 +155,7 @@ def _in_force(measures: list[Measure], year: int) -> list[Measure]:
         notify(
             f"Not in force in {year}, and so without effect: {counted(len(idle), 'row')} of the "
             f"{len(measures):,} of {idle[0].label}, for {listing(codes, 5)}.",
+            code="ban-not-in-force",
             caveat=len(idle) < len(measures),
             regions=codes,
         )
@@ -158,12 +166,17 @@ def _note_blanks(blanks: dict[str, list[str]], kind: str, name: str, geography: 
     for key in ("compliance", "coverage", "would_burn"):
         if key in blanks:
             default = AMOUNTS[kind].get(key)
-            notify(f"{name} has blanks in {key}, which take the default, {default}.", regions=blanks[key])
+            notify(
+                f"{name} has blanks in {key}, which take the default, {default}.",
+                code="measure-blanks",
+                regions=blanks[key],
+            )
     if undated := blanks.get("start") or blanks.get("end"):
         places = listing((geography.label(geography.position[code]) for code in undated), 5)
         notify(
             f"{name} gives no dates for {places}, so the ban there has no start and no end. If there is no "
             "ban, delete the row.",
+            code="ban-undated",
             regions=undated,
         )
 
@@ -174,6 +187,7 @@ def _note_nested_rows(measures: Sequence[Measure], geography: Geography, name: s
         notify(
             f"{name} has rows for {listing(map(geography.label, parents))} and for regions within. "
             "They add up; if a row is a subtotal, delete it.",
+            code="subtotal-suspected",
             regions=geography.codes[parents],
         )
 
@@ -186,6 +200,7 @@ def _note_partly_covered(measures: Sequence[Measure], geography: Geography, scop
         notify(
             f"The run has only a part of the regions of {measures[0].label}, and its whole mass comes from "
             "that part.",
+            code="collection-in-part",
             regions=partly,
         )
 

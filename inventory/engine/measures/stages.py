@@ -203,7 +203,8 @@ class Measures:
     def _too_much(self, who: str, wanted_kg: float, burned_kg: float) -> None:
         if not self._is_central:
             notify(
-                "Some draws burn less than is collected. In those, the collection is capped at what burns."
+                "Some draws burn less than is collected. In those, the collection is capped at what burns.",
+                code="collection-capped",
             )
             return
         unit = self._calculation.unit

@@ -62,7 +62,10 @@ class MeasureColumns:
         self._note_unused([column for column in table.content.columns if column not in used], spec)
         for key in SHARES:
             if (column := self._columns.get(key)) and _seems_fractions(column):
-                notify(f"{column.name} in {table.name} is read as percentages, yet none is above 1 %.")
+                notify(
+                    f"{column.name} in {table.name} is read as percentages, yet none is above 1 %.",
+                    code="percent-below-one",
+                )
 
     def cells(self, row: int) -> dict[str, Any]:
         """A row's keys as a recipe would give them, with None for a blank."""
@@ -86,7 +89,8 @@ class MeasureColumns:
         if not order and month_first and (doubtful := next(filter(is_ambiguous, texts), None)):
             notify(
                 f"Dates in {self._name} such as {doubtful} are read with the month first, as in the US. "
-                "To leave no doubt, write them as 2024-07-31."
+                "To leave no doubt, write them as 2024-07-31.",
+                code="month-first-dates",
             )
             return "month first"
         return order
@@ -100,13 +104,15 @@ class MeasureColumns:
                 notify(
                     f"The column `{column.name}` of {self._name} is ignored, so it does not limit when a "
                     f"{self._kind} applies.{cure}",
+                    code="date-column-unread",
                     caveat=len(self._dates) == 2,
                 )
             elif _is_status(column, texts):
                 rows = "that `where` keeps" if spec.where else f"of {self._name}"
                 notify(
                     f"Every row {rows} counts as a {self._kind}, whatever its `{column.name}` says "
-                    f'({listing(texts, 4)}). To choose rows, add where = {{ "{column.name}" = "..." }}.'
+                    f'({listing(texts, 4)}). To choose rows, add where = {{ "{column.name}" = "..." }}.',
+                    code="status-column-unread",
                 )
             elif not _REMARKS.fullmatch(column.name):
                 others.append(column.name)
@@ -117,7 +123,8 @@ class MeasureColumns:
         if others:
             notify(
                 f"These columns of {self._name} are ignored, so every row counts as a {self._kind} whatever "
-                f"they say: {listing(others)}. To choose rows by one of them, use `where`."
+                f"they say: {listing(others)}. To choose rows by one of them, use `where`.",
+                code="column-unread",
             )
 
 

@@ -90,7 +90,10 @@ def find_target(
         notify(". ".join(remarks) + ".", code="ban-leaves-too-little")
     chosen = curve.iloc[: int(reached.argmax())]
     if chosen.empty:
-        notify(f"The existing measures already cut {cuts[0]:.1f}%, so no further ban is needed.")
+        notify(
+            f"The existing measures already cut {cuts[0]:.1f}%, so no further ban is needed.",
+            code="target-already-met",
+        )
     return Target(chosen, curve, float(cuts[0]), search.recipe_entry(chosen["region"].tolist()))
 
 

@@ -141,7 +141,11 @@ def check_targets(
         places = listing(codes) or "the run"
         if entry not in active:
             raise InputError(f"{label} has no effect: none of what it names is burned in {places}")
-        notify(f"Nothing that {label} names is burned in {places}, so it has no effect there.", regions=codes)
+        notify(
+            f"Nothing that {label} names is burned in {places}, so it has no effect there.",
+            code="nothing-burned",
+            regions=codes,
+        )
     _note_bans(calculation, patterns, usual, [m for measures in idle.values() for m in measures])
     _note_landfill_gas(calculation)
 
@@ -170,6 +174,7 @@ def _note_factors(measure: Measure, calculation: Calculation, source: Source) ->
             f"The factors of source `{source.name}`{which} are for the whole mix, so {measure.label} counts "
             f"only the mass removed. It cannot show that {listing(measure.materials or [measure.to])} may "
             "burn dirtier or cleaner than the rest.",
+            code="whole-mix-factors",
             regions=measure.regions,
             pollutants=some,
             sources=[source.name],
@@ -181,6 +186,7 @@ def _note_factors(measure: Measure, calculation: Calculation, source: Source) ->
                 f"`{measure.to}` has no factor for {listing(map(calculation.catalogue.label, lost), 6)}. "
                 f"For these, the effect of {measure.label} is unknown, and the run's totals leave out the "
                 "switched fuel.",
+                code="switch-factor-missing",
                 regions=measure.regions,
                 pollutants=lost,
                 sources=[source.name],
@@ -247,6 +253,7 @@ def _note_landfill_gas(calculation: Calculation) -> None:
         "Collected waste gives off landfill gas, which is not counted and can outweigh the CO2 saved. For "
         f"the net effect, give {listing(dict.fromkeys(m.label for m in collections))} a `landfill`, and "
         "use `inventory climate`.",
+        code="landfill-not-netted",
         caveat=not gases,
         pollutants=gases,
         regions=[code for m in collections for code in m.regions]

@@ -53,5 +53,6 @@ def note_coverage(result: Result) -> None:
         notify(
             "Some pollutants have factors for only part of the mass burned, so their totals are too low. "
             f"The share covered is {listing(shares, 8)}.",
+            code="partial-factor",
             pollutants=partial,
         )

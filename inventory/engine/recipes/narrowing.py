@@ -81,7 +81,8 @@ def labelled_as_in_whole_run(
         readings = dict.fromkeys(map(geography.full_label, there[elsewhere].tolist()))
         notify(
             f"Names in {table.name} are read as in the whole run, and not as their namesakes here: "
-            f"{listing(readings, 5)}. To leave no doubt, give codes."
+            f"{listing(readings, 5)}. To leave no doubt, give codes.",
+            code="namesakes-settled",
         )
     codes = geography.codes[np.where(there == NO_REGION, here, there)]
     return replace(table, content=replace(content, regions=np.where(differs, codes, content.regions)))

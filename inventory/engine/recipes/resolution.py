@@ -28,7 +28,7 @@ from inventory.model.pollutants import PollutantCatalogue
 from inventory.model.recipes import Recipe
 from inventory.model.regions import Geography
 from inventory.model.runs import Calculation, Input, Source
-from inventory.notices import Notice, collect_notices, notify
+from inventory.notices import Notice, collect_notices, notify, pass_on
 
 Value = TypeVar("Value")
 
@@ -58,7 +58,7 @@ class _Latest(Generic[Value]):
         if held is None or held[0] != key:
             with collect_notices() as notices:
                 held = self._held = key, make(), notices
-        notify(*held[2])
+        pass_on(*held[2])
         return held[1]
 
 
@@ -126,6 +126,7 @@ def _inputs(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Indices, dic
             notify(
                 f"`{name}` has no data for {year}, so this run does not keep it for maps and checks. To "
                 "keep it, give it a `growth`.",
+                code="input-not-kept",
                 caveat=True,
             )
             continue
@@ -158,12 +159,15 @@ def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
         )
     if uncovered.any():
         notify(
-            f"Not covered, as the inputs have no values there: {geography.summarise(uncovered)}.", caveat=True
+            f"Not covered, as the inputs have no values there: {geography.summarise(uncovered)}.",
+            code="regions-not-covered",
+            caveat=True,
         )
     for name, own in zip(recipe.sources, lacking, strict=True):
         if (own & ~uncovered).any():
             notify(
                 f"Source `{name}` does not cover {geography.summarise(own & ~uncovered)}.",
+                code="source-not-covering",
                 regions=geography.codes[own & ~uncovered],
                 sources=[name],
             )
@@ -213,6 +217,7 @@ def _measures(entry: int, recipe: Recipe, datasets: Datasets, scope: Mask, year:
             notify(
                 f"The mass of {measure.label} is shared with regions outside the run, by their burning. "
                 f"{share:.1%} of it falls here.",
+                code="collection-shared",
                 caveat=True,
             )
         regions = tuple(geography.codes[region] for region in named if scope[region])

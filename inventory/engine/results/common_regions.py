@@ -94,7 +94,8 @@ class CommonRegions:
             members = [code for code, joined in self._code.items() if joined == area]
             notify(
                 f"The regions {listing(members, 4)} changed between these years, so they are counted "
-                f"together as {self._name[area]} ({area})."
+                f"together as {self._name[area]} ({area}).",
+                code="regions-joined",
             )
 
 

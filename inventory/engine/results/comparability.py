@@ -28,13 +28,15 @@ def note_uneven_coverage(base: Result, other: Result, selected: Sequence[Mask]) 
         if only:
             notify(
                 f"Only the {side} has {len(only):,} of the regions, so a total over them does not "
-                f"compare like with like: {listing(sorted(only))}."
+                f"compare like with like: {listing(sorted(only))}.",
+                code="regions-differ",
             )
     skips = _skips(base, common) ^ _skips(other, common)
     if uneven := [(name, code) for name, code in skips if code in before and code in after]:
         notify(
             "Only one of the runs skips these, so the change includes a gap in the data: "
-            f"{listing(f'{name} in {code}' for name, code in sorted(uneven))}."
+            f"{listing(f'{name} in {code}' for name, code in sorted(uneven))}.",
+            code="gaps-differ",
         )
 
 
@@ -44,12 +46,14 @@ def note_other_causes(base: Result, other: Result) -> None:
     if years[0] != years[1]:
         notify(
             f"The baseline is for {years[0]} and the scenario for {years[1]}, so the change spans "
-            "those years."
+            "those years.",
+            code="years-differ",
         )
     if measures_differ([base.calculation, other.calculation]) and not _alike_before_measures(base, other):
         notify(
             "The two runs differ in their inputs or factors too, so the change is not that of the "
-            "measures alone. `inventory why` splits it among its causes."
+            "measures alone. `inventory why` splits it among its causes.",
+            code="inputs-differ",
         )
 
 

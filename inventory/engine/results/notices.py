@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from inventory.model.arrays import Mask
 from inventory.model.runs import Calculation, Result
-from inventory.notices import Notice, as_notice, collect_notices, notify
+from inventory.notices import Notice, as_notice, collect_notices, pass_on
 
 
 def announce(result: Result, regions: Sequence[str] = (), pollutants: Sequence[str] = ()) -> None:
@@ -17,7 +17,7 @@ def announce(result: Result, regions: Sequence[str] = (), pollutants: Sequence[s
     for text in result.notices:
         notice = as_notice(text).reworded(text)
         notice.kept_with = "" if notice in shown else result.label
-        notify(notice)
+        pass_on(notice)
 
 
 def notices_that_apply(

@@ -67,7 +67,8 @@ def paired_tables(
     if published.year not in (None, calculation.year):
         notify(
             f"{published.origin} is for {published.year} and the run for {calculation.year}, "
-            "so the change spans those years."
+            "so the change spans those years.",
+            code="years-differ",
         )
     _note_unmatched(
         theirs.drop(index=theirs.index[found[found >= 0]]), both, published.origin, "the run", catalogue
@@ -93,14 +94,18 @@ def _in_the_runs_codes(result: Result, published: PublishedInventory) -> pd.Data
         lands = f"tribal lands ({codes})" if codes else "tribal lands"
         notify(
             f"{origin}: left out {counted(len(tribal), 'row')} for {lands}, "
-            "because a run does not separate them from counties."
+            "because a run does not separate them from counties.",
+            code="tribal-lands",
         )
         rows = rows[~rows["tribal"]]
     countries = sorted(rows["country"].unique())
     if len(countries) > 1 or result.calculation.geography.code_system == FIPS:
         # Other countries use the same five digits for other places.
         if foreign := [country for country in countries if country != "US"]:
-            notify(f"{origin}: left out its rows for countries other than the US: {listing(foreign)}.")
+            notify(
+                f"{origin}: left out its rows for countries other than the US: {listing(foreign)}.",
+                code="other-countries",
+            )
         rows = rows[rows["country"] == "US"]
     geography = result.calculation.geography
     own_code = {code.lstrip("0").zfill(5): code for code in geography.codes[result.calculation.regions]}
@@ -115,7 +120,7 @@ def _with_successors(rows: pd.DataFrame, geography: Geography, origin: str) -> p
     if not changes:
         return rows
     moves = listing(f"{change.retired} as {change.region}" for change in changes)
-    notify(f"{origin}: read codes that are not in force in the run's year: {moves}.")
+    notify(f"{origin}: read codes that are not in force in the run's year: {moves}.", code="retired-code")
     parts = [rows[~rows["region"].isin([change.retired for change in changes])]]
     for change in changes:
         moved = rows[rows["region"] == change.retired]
@@ -138,7 +143,9 @@ def _note_unmatched(
         example = f"{region} {scc} {catalogue.label(pollutant)}"
         reasons.append(f"{len(unmatched):,} of its single values (such as {example})")
     if reasons:
-        notify(f"Left out of {owner}, because {other} has no match: {'; '.join(reasons)}.")
+        notify(
+            f"Left out of {owner}, because {other} has no match: {'; '.join(reasons)}.", code="unmatched-rows"
+        )
 
 
 def _summed(

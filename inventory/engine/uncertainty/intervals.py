@@ -92,7 +92,8 @@ def simulate(
         notify(
             STATED_ONLY
             if generator.first_drawn
-            else "No uncertainty is stated, so the intervals have no width. That is not certainty."
+            else "No uncertainty is stated, so the intervals have no width. That is not certainty.",
+            code="stated-uncertainty-only" if generator.first_drawn else "no-uncertainty",
         )
     # The pollutants whose factors go into each total.
     made_of = {

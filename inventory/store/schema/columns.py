@@ -21,7 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.schema import SchemaItem
 
-from inventory.notices import SUBJECTS
+from inventory.notices import GENERAL, SUBJECTS
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -87,7 +87,8 @@ def notice_tables(prefix: str, parents: str) -> tuple[Table, Table]:
     """The notices of a run or a dataset, and what each concerns."""
     key = f"{prefix}_id"
     is_caveat = flag("is_caveat", server_default=false())
-    notices = table(f"{prefix}_notices", owner(key, f"{parents}.id"), position(), text("notice"), is_caveat)
+    columns = text("notice"), is_caveat, text("code", server_default=GENERAL)
+    notices = table(f"{prefix}_notices", owner(key, f"{parents}.id"), position(), *columns)
     subjects = table(
         f"{prefix}_notice_subjects",
         integer(key, primary_key=True),
