@@ -1,5 +1,6 @@
 """A calculation with every input resolved, and its result. This is what a run stores."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -49,7 +50,8 @@ class Input:
     regional: RegionalValues | None = None
     is_share: bool = False
     allocate_by: str = ""
-    table: str = ""
+    table: str = ""  # the dataset and column that it is read from, in words
+    dataset: str = ""  # the name of that dataset
     citation: str = ""
     inferred: bool = False
     overrides: tuple[Override, ...] = ()
@@ -267,3 +269,14 @@ class Result:
     def worked_out(self) -> Mask:
         """Over the run's regions: at least one source did not skip it."""
         return np.asarray(np.any([~np.isnan(burned.mass_kg[:, 0]) for burned in self.burning], axis=0))
+
+
+def series_name(name: str, year: int) -> str:
+    """The name of one year's run in a series."""
+    return f"{name}-{year}"
+
+
+def split_series_name(name: str) -> tuple[str, int | None]:
+    """`town-2021` as `town` and 2021. A name that ends in no year comes back whole, with None."""
+    found = re.fullmatch(r"(.+)-((?:1[89]|2[0-2])\d\d)", name)
+    return (found[1], int(found[2])) if found else (name, None)

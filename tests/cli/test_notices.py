@@ -1,5 +1,6 @@
 import pytest
 
+from inventory import InputError
 from tests.small_runs import small_run
 
 NOTICES = [
@@ -55,3 +56,27 @@ def test_one_state_hears_little_and_nothing_of_other_places(cli, shared):
     assert 1 <= len(said.splitlines()) <= 4
     kept = said + cli("notices", "us-annual").out
     assert [place for place in ("Connecticut", "Puerto Rico", "Guam", "Alaska") if place in kept] == []
+
+
+def test_a_stored_run_lists_each_notice_with_its_code(cli, project):
+    small_run(project, notices=["Plain.", {"text": "The survey is old.", "code": "old-survey"}])
+    rows = cli("notices", "small", "--format", "csv").rows
+    assert [(row["notice"], row["code"]) for row in rows] == [
+        ("Plain.", "recipe-note"),
+        ("The survey is old.", "old-survey"),
+    ]
+    assert "- The survey is old. [old-survey]" in cli("notices", "small").out
+
+
+def test_a_code_is_written_in_kebab_case(project):
+    with pytest.raises(InputError, match="`Old survey` is not a code"):
+        small_run(project, notices=[{"text": "The survey is old.", "code": "Old survey"}])
+
+
+def test_a_source_with_no_factor_marks_the_row_and_gives_no_warning(cli, shared):
+    # The factors for leaves and brush have no benzene.
+    said = cli("run", "us-open-burning", "--region", "Delaware").err
+    shown = cli("show", "us-open-burning", "--pollutant", "benzene", "--format", "csv")
+    assert "too low" not in said + shown.err
+    assert 0 < float(shown.rows[0]["coverage"]) < 1
+    assert "[source-without-factor]" in cli("notices", "us-open-burning", "--pollutant", "benzene").out

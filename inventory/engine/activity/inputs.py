@@ -292,7 +292,10 @@ class InputResolver:
             found = table.content.column(spec.column or item.name)
         column = TableColumn(table, found, spec, year, rescaled=item.name in self._rescaled)
         item = replace(
-            with_unit(item, column.unit), table=column.label, citation=item.citation or table.citation
+            with_unit(item, column.unit),
+            table=column.label,
+            dataset=table.name,
+            citation=item.citation or table.citation,
         )
         is_total = _is_total(spec, item.unit) or _may_be_count(item, spec, column.values)
         read = column.by_region(item, self.geography, self.nearby, is_total=is_total, is_override=False)

@@ -145,7 +145,7 @@ def _carry_forward(
     scope: Mask,
     is_total: bool,
 ) -> None:
-    moves = defaultdict(list)
+    moves: dict[int, dict[str, list[Succession]]] = defaultdict(lambda: defaultdict(list))
     seen: dict[str, int] = {}
     for at, changes in retired:
         if (first := seen.setdefault(changes[0].retired, numbers[at])) != numbers[at]:
@@ -177,12 +177,16 @@ def _carry_forward(
                 given[region] = values[at]
             if scope[region]:
                 verb = ("is added to" if is_total else "is left out for") if change.merged else "goes to"
-                part = f" ({change.share:.1%})" if is_total and change.share < 1 else ""
-                moves[f"{change.retired} {verb}"].append(geography.label(region) + part)
-    if moves:
-        told = "; ".join(f"{what} {' and '.join(where)}" for what, where in moves.items())
+                moves[int(geography.parents[region])][f"{change.retired} {verb}"].append(change)
+
+    def place(change: Succession) -> str:
+        part = f" ({change.share:.1%})" if is_total and change.share < 1 else ""
+        return geography.label(geography.position[change.region]) + part
+
+    for in_parent in moves.values():  # a notice for each state, so that no other state is told
+        told = "; ".join(f"{what} {' and '.join(map(place, changes))}" for what, changes in in_parent.items())
         notify(
             f"{problems.origin} has codes that are not in force in this year: {told}.",
             code="retired-code",
-            regions=[change.region for _, changes in retired for change in changes],
+            regions=[change.region for changes in in_parent.values() for change in changes],
         )

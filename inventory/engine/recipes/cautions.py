@@ -42,17 +42,39 @@ def check_combusted(calculation: Calculation) -> None:
 
 
 def note_coverage(result: Result) -> None:
-    calculation = result.calculation
-    grouping = Grouping(calculation, (), calculation.select_regions(()))
-    codes = calculation.pollutant_codes
-    if (coverage := compute_emissions(grouping, result.burning, codes).coverage) is not None:
-        partial = {code: share for code, share in zip(codes, coverage.ravel(), strict=True) if share < 1}
-        shares = (
-            f"{calculation.catalogue.label(code)} {min(share, 0.999):.1%}" for code, share in partial.items()
-        )
+    """A source with factors for only some of its materials gets a warning.
+
+    Where a whole source has no factor for a pollutant, the rows' `coverage` shows it, and a caveat is enough.
+    """
+    if not (partial := _partly_covered(result, ())):
+        return
+    label = result.calculation.catalogue.label
+    within_source = _partly_covered(result, ("source",))
+    if low := {code: share for code, share in partial.items() if code in within_source}:
+        shares = (f"{label(code)} {min(share, 0.999):.1%}" for code, share in low.items())
         notify(
             "Some pollutants have factors for only part of the mass burned, so their totals are too low. "
             f"The share covered is {listing(shares, 8)}.",
             code="partial-factor",
-            pollutants=partial,
+            pollutants=low,
         )
+    if lacking := [code for code in partial if code not in low]:
+        notify(
+            f"Some sources have no factor for {listing(map(label, lacking), 8)}, and add nothing to those "
+            "totals. A row's `coverage` is the share of its mass burned that has a factor.",
+            code="source-without-factor",
+            caveat=True,
+            pollutants=lacking,
+        )
+
+
+def _partly_covered(result: Result, by: tuple[str, ...]) -> dict[str, float]:
+    """Each pollutant's lowest coverage in a table with these groups, where that is below 1."""
+    calculation, codes = result.calculation, result.calculation.pollutant_codes
+    emitted = compute_emissions(
+        Grouping(calculation, by, calculation.select_regions(())), result.burning, codes
+    )
+    if emitted.coverage is None:
+        return {}
+    lowest = np.where(emitted.present & (emitted.coverage < 1), emitted.coverage, 1).min(axis=(0, 1, 2))
+    return {code: share for code, share in zip(codes, lowest, strict=True) if share < 1}

@@ -27,6 +27,13 @@ from inventory.store.schema.columns import (
 from inventory.store.schema.lookups import materials, pollutants
 
 _CURRENT = sqlalchemy.text("is_current")
+_ONE_CURRENT = Index("ix_datasets_current", "kind", "name", unique=True, sqlite_where=_CURRENT)
+# Set only when it is needed, since naming PostgreSQL imports its dialect and slows every command.
+sqlalchemy.event.listen(
+    _ONE_CURRENT,
+    "before_create",
+    lambda index, *_, **__: index.dialect_kwargs.update(postgresql_where=_CURRENT),
+)
 
 datasets = table(
     "datasets",
@@ -38,9 +45,7 @@ datasets = table(
     flag("is_current"),
     citation(),
     UniqueConstraint("kind", "name", "version"),
-    Index(
-        "ix_datasets_current", "kind", "name", unique=True, sqlite_where=_CURRENT, postgresql_where=_CURRENT
-    ),
+    _ONE_CURRENT,
     one_of("kind", KINDS.values()),
     CheckConstraint("version >= 1", name="version"),
     CheckConstraint("length(digest) = 64", name="digest"),

@@ -121,6 +121,7 @@ inputs = table(
     later_text("override_citation"),
     later_text("growth"),
     Column("base_year", Integer),
+    later_text("dataset"),
     UniqueConstraint("run_id", "name"),
 )
 
