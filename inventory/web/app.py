@@ -14,7 +14,9 @@ from inventory import Project
 from inventory.errors import InputError, listing
 from inventory.web.guards import Guards
 from inventory.web.routes import api_routes
+from inventory.web.wording import for_page
 from inventory.web.workspace import Workspace
+from inventory.web.writes import Conflict
 
 _STATIC = Path(__file__).parent / "static"
 
@@ -35,7 +37,7 @@ def create_app(project: Project) -> ASGIApp:
 
     @app.exception_handler(InputError)
     def unusable(_: Request, error: InputError) -> Response:
-        return _error(400, str(error))
+        return _error(409 if isinstance(error, Conflict) else 400, for_page(str(error)))
 
     @app.exception_handler(RequestValidationError)
     def malformed(_: Request, error: RequestValidationError) -> Response:

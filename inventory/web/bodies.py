@@ -52,17 +52,26 @@ class TargetQuestion(PreviewQuestion):
     rank: Name = "avoided"
 
 
-class SaveOrder(Scenario):
+class Write(Body):
+    """`latest_version` is the version of the name that the write builds on, or 0 for a new name."""
+
     name: Name
+    latest_version: Annotated[int, Field(ge=0)] | None = None
+
+
+class SaveOrder(Scenario, Write):
+    pass
 
 
 class DownloadOrder(View):
     format: DownloadFormat
     pollutant: Name | None = None  # the one that leads the report
+    name: Name | None = None  # what the file calls the scenario
 
 
 class RunOrder(Body):
     recipe: Name
+    reuse: bool = False
 
 
 class YearOrder(Body):
@@ -70,11 +79,7 @@ class YearOrder(Body):
     year: Annotated[int, Field(strict=True)]
 
 
-class DeleteOrder(Body):
-    name: Name
-
-
-class RenameOrder(DeleteOrder):
+class RenameOrder(Write):
     new_name: Name
     title: Name | None = None
 
@@ -97,7 +102,8 @@ class RuleUpload(Upload):
     kind: Literal["ban", "collection"] = "ban"
 
 
-class SurveyUpload(Upload):
+class SurveyUpload(Upload, Write):
+    """`name` is that of the new baseline."""
+
     input: Name
     unit: Name | None = None
-    name: Name  # of the new baseline

@@ -1,5 +1,6 @@
 """The API's tables as the page takes them. The page only formats, sorts and colours these numbers."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -8,12 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from inventory import Run
-from inventory.api.explorer import STATED_ONLY, Area, people_of
-from inventory.errors import listing
+from inventory.api.explorer import STATED_ONLY, Area, facts_of, people_of
+from inventory.errors import InputError, listing
 from inventory.model.map_classes import class_limits, round_limit
+from inventory.model.measures import CLIMATES, SITES
 from inventory.notices import collect_notices, notify
 from inventory.web.bodies import ExplainQuestion, PreviewQuestion, Question, TargetQuestion, View
 from inventory.web.catalogue import check_level
+from inventory.web.wording import for_page
 
 WARMING_POTENTIALS = "AR5"
 
@@ -107,7 +110,22 @@ def target(base: Run, scenario: Run, question: TargetQuestion) -> dict[str, Any]
 def climate(base: Run, scenario: Run, view: View) -> dict[str, Any]:
     """The change in greenhouse gases from burning, landfill and trucks, and their net."""
     terms = scenario.climate(against=base, co2e=WARMING_POTENTIALS, regions=view.regions, unit=view.unit)
+    if "note" in terms:
+        terms["note"] = terms["note"].map(for_page)
     return {"terms": terms.to_dict("records"), "potentials": WARMING_POTENTIALS}
+
+
+def sources_without_net_effect(base: Run) -> list[str]:
+    """Those whose collection has an unknown net effect, even when its landfill and diesel are given."""
+    landfill = {"site": SITES[0], "climate": CLIMATES[0]}
+    trial = {"kind": "collection", "share": "0.01 %", "landfill": landfill, "diesel": "1 L/t"}
+    gaps = []
+    for name in (source["name"] for source in facts_of(base)["sources"]):
+        # The trial is refused where nothing is left to collect, and so would the user's measure be.
+        with collect_notices(), suppress(InputError):
+            if base.with_measures([trial | {"sources": [name]}]).climate(base)["co2e"].isna().any():
+                gaps.append(name)
+    return gaps
 
 
 def explanation(scenario: Run, question: ExplainQuestion) -> dict[str, Any]:

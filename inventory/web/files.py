@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import AsyncIterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,9 +11,11 @@ from fastapi import Request
 
 from inventory import Run
 from inventory.api.explorer import Area, regions_of_measure, store_table, with_survey
+from inventory.api.run import state_of
 from inventory.notices import pass_on
 from inventory.web.bodies import DownloadFormat, DownloadOrder, RuleUpload, SurveyUpload
 from inventory.web.workspace import Workspace
+from inventory.web.writes import check_baseline_name
 
 MEDIA_TYPES: dict[DownloadFormat, str] = {
     "toml": "application/toml",
@@ -30,6 +33,9 @@ def download(workspace: Workspace, order: DownloadOrder) -> bytes:
     base, scenario = workspace.whole_runs(order)
     if order.format == "toml":
         return scenario.recipe.encode()
+    if order.name and scenario is not base:
+        state = state_of(scenario)
+        scenario = Run(replace(state, result=replace(state.result, name=order.name)))
     options: dict[str, Any] = {"regions": order.regions, "sources": order.sources, "unit": order.unit}
     if order.format in _WITH_BASELINE and scenario is not base:
         options["against"] = base
@@ -37,8 +43,9 @@ def download(workspace: Workspace, order: DownloadOrder) -> bytes:
         path = Path(folder, f"scenario.{order.format}")
         if order.format == "html":
             in_view = scenario.only_sources(order.sources).pollutants
-            leading = dict.fromkeys([order.pollutant or in_view[0], *in_view])
-            scenario.report(path, pollutants=list(leading), **options)
+            is_hidden = order.pollutant in set(scenario.pollutants) - set(in_view)
+            leading = in_view[0] if is_hidden else order.pollutant or in_view[0]
+            scenario.report(path, pollutants=list(dict.fromkeys([leading, *in_view])), **options)
         else:
             scenario.export(path, **options)
         return path.read_bytes()
@@ -73,4 +80,5 @@ def upload_survey(workspace: Workspace, upload: SurveyUpload, path: Path) -> Run
     base = workspace.run(upload.baseline)
     table = Area(base, upload.area).read_table(path, "activity")
     with workspace.project() as project:
+        check_baseline_name(project, upload)
         return project.save(with_survey(project, base, upload.input, table, upload.unit), upload.name)

@@ -112,7 +112,7 @@ def _with_units(form: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(value, dict):
             value = _with_units(value)
         elif isinstance(value, float):
-            value = f"{value:.10g} {_DIESEL_UNIT if key == 'diesel' else '%'}"
+            value = f"{value:.15g} {_DIESEL_UNIT if key == 'diesel' else '%'}"
         entry[_RECIPE_KEYS.get(key, key)] = value
     return entry
 
@@ -125,9 +125,11 @@ def _without_units(entry: Mapping[str, Any]) -> dict[str, Any]:
             value = _without_units(value)
             value = value["value"] if value.keys() == {"value"} else value
         elif key in _PERCENTS:
-            value = round(100 * units.parse_share(value), 8)
+            value = _tidy(100 * units.parse_share(value))
         elif key == "diesel":
-            value = round(float(units.magnitude_in(units.parse_quantity(value), _DIESEL_UNIT)), 8)
+            value = _tidy(float(units.magnitude_in(units.parse_quantity(value), _DIESEL_UNIT)))
+        elif key in ("site", "climate"):
+            value = "-".join(value.casefold().replace("_", " ").split())
         elif key in ("start", "end"):
             value = str(value)
         elif key in ("months", "sources", "materials"):
@@ -135,3 +137,8 @@ def _without_units(entry: Mapping[str, Any]) -> dict[str, Any]:
             value = list(parse_months(value)) if key == "months" else value
         form[form_keys.get(key, key)] = value
     return form
+
+
+def _tidy(number: float) -> float:
+    """Without the noise that a change of unit leaves in the last digits."""
+    return float(f"{number:.14g}")

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Response
 from pydantic_core import to_json
 
-from inventory.api.explorer import Area
 from inventory.errors import InputError
 from inventory.notices import as_notice, collect_notices
-from inventory.web import bodies, catalogue, figures, files
+from inventory.web import bodies, catalogue, figures, files, writes
 from inventory.web.catalogue import identify
+from inventory.web.wording import for_page
 from inventory.web.workspace import Workspace
 
 Name = Annotated[str, Query(min_length=1, max_length=300)]
@@ -41,20 +41,16 @@ def _add_catalogue(router: APIRouter, workspace: Workspace) -> None:
 
     @router.post("/regions")
     def regions(listed: bodies.RegionList) -> Response:
-        def match() -> dict[str, Any]:
-            found, problems = Area(workspace.run(listed.baseline), listed.area).match_list(listed.text)
-            return {"found": found, "problems": [{"text": t, "message": m} for t, m in problems.items()]}
-
-        return _answer(match)
+        return _answer(lambda: catalogue.match_list(workspace.run(listed.baseline), listed.area, listed.text))
 
     @router.post("/run")
     def run_bundled(order: bodies.RunOrder) -> Response:
         with workspace.project() as project:
-            return _answer(lambda: identify(project.run_bundled(order.recipe)))
+            return _answer(lambda: identify(writes.run_bundled(project, order)))
 
     @router.post("/year")
     def year(order: bodies.YearOrder) -> Response:
-        return _answer(lambda: identify(catalogue.baseline_for_year(workspace, order)))
+        return _answer(lambda: identify(writes.baseline_for_year(workspace, order)))
 
     @router.get("/scenarios")
     def scenarios() -> Response:
@@ -67,18 +63,17 @@ def _add_catalogue(router: APIRouter, workspace: Workspace) -> None:
 
     @router.post("/save")
     def save(order: bodies.SaveOrder) -> Response:
-        with workspace.project() as project:
-            return _answer(lambda: identify(project.save(workspace.whole_runs(order)[1], order.name)))
+        return _answer(lambda: identify(writes.save_scenario(workspace, order)))
 
     @router.post("/rename")
     def rename(order: bodies.RenameOrder) -> Response:
         with workspace.project() as project:
-            return _answer(lambda: identify(catalogue.rename_scenario(project, order)))
+            return _answer(lambda: identify(writes.rename_scenario(project, order)))
 
     @router.post("/delete")
-    def delete(order: bodies.DeleteOrder) -> Response:
+    def delete(order: bodies.Write) -> Response:
         with workspace.project() as project:
-            return _answer(lambda: {"versions": catalogue.delete_scenario(project, order.name)})
+            return _answer(lambda: {"versions": writes.delete_scenario(project, order)})
 
 
 def _add_figures(router: APIRouter, workspace: Workspace) -> None:
@@ -101,6 +96,12 @@ def _add_figures(router: APIRouter, workspace: Workspace) -> None:
     @router.post("/climate")
     def climate(view: bodies.View) -> Response:
         return _answer(lambda: figures.climate(*workspace.runs_in(view), view))
+
+    @router.post("/climate/gaps")
+    def climate_gaps(scenario: bodies.Scenario) -> Response:
+        return _answer(
+            lambda: {"sources": figures.sources_without_net_effect(workspace.run(scenario.baseline))}
+        )
 
     @router.post("/compare")
     def compare(question: bodies.CompareQuestion) -> Response:
@@ -134,6 +135,6 @@ def _answer(work: Callable[[], dict[str, Any]]) -> Response:
     with collect_notices() as raised:
         content = work()
     notices = list(dict.fromkeys(map(as_notice, [*content.get("notices", ()), *raised])))
-    content["notices"] = list(map(str, notices))
-    content["caveats"] = [str(notice) for notice in notices if notice.is_caveat]
+    content["notices"] = list(map(for_page, notices))
+    content["caveats"] = [for_page(notice) for notice in notices if notice.is_caveat]
     return Response(to_json(content, inf_nan_mode="null"), media_type="application/json")

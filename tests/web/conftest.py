@@ -76,7 +76,7 @@ def console_errors():
 @pytest.fixture
 def page(browser, served, console_errors):
     """Fails the test on a console error, an alert, or a request to anywhere but the explorer."""
-    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=30_000)
+    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=int(__import__("os").environ.get("T", 30_000)))
     context = browser.new_context(base_url=served.url, viewport={"width": 1366, "height": 900})
     page = context.new_page()
     requests = []

@@ -97,7 +97,7 @@ def test_markup_in_names_shows_as_text(explorer):
     page = explorer
     expect(page.locator("#warning-list")).to_contain_text(NOTICE)
     click_region(page, "021")
-    for place in ("#tooltip", ".chips", ".measure-head", "#region-table"):
+    for place in ("#tooltip", ".chips", "#region-table"):
         expect(page.locator(place)).to_contain_text(MARKUP)
     page.get_by_role("combobox", name="Where").fill("script")
     expect(page.get_by_role("listbox")).to_contain_text(MARKUP)
@@ -166,7 +166,7 @@ def test_several_measures_are_edited_removed_and_kept_over_a_reload(explorer):
     expect(avoided(page)).to_have_text("5.450")
     button(page, "Remove measure 1").click()
     expect(avoided(page)).to_have_text("5.000")
-    button(page, "Undo").click()
+    button(page, "Undo this").click()
     page.locator("#pollutant").select_option("CO")
     page.locator("#unit").select_option("kg")
     expect(avoided(page)).to_have_text("21,800")  # 5.45 t × 4

@@ -30,9 +30,9 @@ export function button(attributes, ...children) {
   return element("button", { type: "button", ...attributes }, ...children);
 }
 
-/** Offers `[value, label]` pairs in a select. */
+/** Offers `[value, label, disabled]` in a select. */
 export function fillSelect(select, choices, chosen) {
-  fill(select, choices.map(([value, label]) => element("option", { value }, label)));
+  fill(select, choices.map(([value, label, disabled]) => Object.assign(new Option(label, value), { disabled })));
   select.value = chosen;
 }
 
@@ -65,6 +65,14 @@ export function tickList(legend, names, onChoose) {
 /** A control under its label. */
 export function field(label, control) {
   return element("div", { class: "field" }, element("label", { for: control.id }, label), control);
+}
+
+/** What a number box holds, or null if it is blank. */
+export const numberIn = (box) => (box.value === "" ? null : box.valueAsNumber);
+
+/** Leaves the box alone if it means this number already, since `1.` or `1.0` may be half typed. */
+export function showNumber(box, value) {
+  if (numberIn(box) !== value) box.value = value ?? "";
 }
 
 export const heading = (text, attributes) => element("th", { scope: "col", ...attributes }, text);

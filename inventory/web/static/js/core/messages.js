@@ -5,6 +5,7 @@ import { button, byId, element, fill } from "./dom.js";
 const TOAST_MILLISECONDS = 10_000;
 // A quick answer should not flicker.
 const PATIENCE_MILLISECONDS = 400;
+const awaited = new Set();
 let toastTimer;
 let waitingTimer = null;
 
@@ -30,15 +31,20 @@ export function setErrorIn(container, message) {
   line.hidden = !message;
 }
 
+/** An offer to undo holds only until the next change, when it is withdrawn. */
 export function confirmDone(text, undo) {
   const toast = byId("toast");
   const undoAndClose = () => {
     fill(toast);
     undo();
   };
-  fill(toast, text, undo && button({ class: "link", onclick: undoAndClose }, "Undo"));
+  fill(toast, text, undo && button({ class: "link", onclick: undoAndClose }, "Undo this"));
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => fill(toast), TOAST_MILLISECONDS);
+}
+
+export function withdrawUndo() {
+  byId("toast").querySelector("button")?.remove();
 }
 
 export function openDialog(dialog) {
@@ -76,7 +82,7 @@ export function onSubmit(dialog, act) {
     if (submit.ariaDisabled) return;
     submit.ariaDisabled = "true";
     try {
-      await act();
+      await act(event.submitter);
       dialog.close();
     } catch (error) {
       setErrorIn(dialog, error.message);
@@ -86,13 +92,16 @@ export function onSubmit(dialog, act) {
   };
 }
 
-/** Fades the results while they lag behind the controls. */
-export function startWaiting() {
+/** Fades the results while they lag behind the controls, until all that they wait for has come. */
+export function startWaiting(what) {
+  awaited.add(what);
   byId("results").ariaBusy = "true";
   waitingTimer ??= setTimeout(() => byId("results").classList.add("waiting"), PATIENCE_MILLISECONDS);
 }
 
-export function stopWaiting() {
+export function stopWaiting(what) {
+  awaited.delete(what);
+  if (awaited.size) return;
   clearTimeout(waitingTimer);
   waitingTimer = null;
   byId("results").ariaBusy = "false";

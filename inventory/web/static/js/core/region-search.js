@@ -72,7 +72,7 @@ export function regionSearch({ id, placeholder, anywhere = false, onChoose, onLi
   // A one-line box would lose the line breaks of a spreadsheet's column.
   function onpaste(event) {
     const text = event.clipboardData.getData("text").trim();
-    if (!isList(text)) return;
+    if (!isList(text) && !/,| and /i.test(text)) return;
     event.preventDefault();
     submitList(text);
   }

@@ -1,15 +1,17 @@
 // The baseline's tree of regions: naming them, searching them and choosing among them.
 
+import { state } from "./state.js";
+
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const words = (text) => folded(text).split(/[^\p{L}\p{N}]+/u).filter(Boolean);
 
 export class Regions {
   #byCode = new Map();
-  area = ""; // searches stay inside it, and labels leave its name out
+  #outermost = new WeakMap();
 
-  constructor({ region: codes, name: names, parent: parents, level: levels }) {
+  constructor({ region: codes, name: names, parent: parents, level: levels, alias: aliases }) {
     codes.forEach((code, index) => {
-      this.#byCode.set(code, { code, name: names[index], parent: parents[index], level: levels[index], children: [] });
+      this.#byCode.set(code, { code, name: names[index], parent: parents[index], level: levels[index], aliases: aliases[index].split("|"), children: [] });
     });
     for (const region of this.#byCode.values()) this.#byCode.get(region.parent)?.children.push(region.code);
     this.tops = codes.filter((_, index) => !this.has(parents[index]));
@@ -23,9 +25,9 @@ export class Regions {
     return this.#byCode.get(code)?.name ?? code;
   }
 
-  /** The levels of the regions that lie inside the area. */
-  levelsInArea() {
-    const inside = [...this.#byCode.values()].filter(({ code }) => code !== this.area && this.#inArea(code));
+  /** The levels of the regions that lie inside an area. */
+  levelsIn(area) {
+    const inside = [...this.#byCode.values()].filter(({ code }) => code !== area && this.#liesIn(area, code));
     return new Set(inside.map(({ level }) => level));
   }
 
@@ -50,31 +52,32 @@ export class Regions {
     const region = this.#byCode.get(code);
     if (!region) return code;
     const parent = this.#byCode.get(region.parent);
-    return parent && parent.code !== this.area && this.#hasSiblings(parent) ? `${region.name}, ${parent.name}` : region.name;
+    return parent && parent.code !== state.area && this.#hasSiblings(parent) ? `${region.name}, ${parent.name}` : region.name;
   }
 
-  /** A test of whether each word typed begins a word of a region's code, name or parent's name. */
+  /** A test of whether each word typed begins a word of a region's code, names or parent's names. */
   matcher(text) {
     const wanted = words(text);
     return (code) => {
       const region = this.#byCode.get(code);
       if (!region) return !wanted.length;
-      region.words ??= words(`${code} ${region.name} ${this.#byCode.get(region.parent)?.name ?? ""}`);
+      const parent = this.#byCode.get(region.parent);
+      region.words ??= words([code, region.name, region.aliases, parent?.name, parent?.aliases].join(" "));
       return wanted.every((start) => region.words.some((word) => word.startsWith(start)));
     };
   }
 
-  /** Best first: the exact code or name, then names that begin with the text. */
+  /** Best first: the exact code or name, an alias such as VA, then names that begin with the text. */
   search(text, limit, { anywhere }) {
     const wanted = folded(text.trim());
     if (!words(text).length) return [];
     const rank = (code) => {
-      const name = folded(this.#byCode.get(code).name);
-      if (folded(code) === wanted || name === wanted) return 0;
-      return name.startsWith(wanted) ? 1 : 2;
+      const { name, aliases } = this.#byCode.get(code);
+      if (folded(code) === wanted || folded(name) === wanted) return 0;
+      return aliases.map(folded).includes(wanted) ? 1 : folded(name).startsWith(wanted) ? 2 : 3;
     };
     const matching = [...this.#byCode.keys()].filter(this.matcher(text));
-    const found = matching.filter((code) => anywhere || this.#inArea(code)).map((code) => [rank(code), code]);
+    const found = matching.filter((code) => anywhere || this.#liesIn(state.area, code)).map((code) => [rank(code), code]);
     return found.sort((one, other) => one[0] - other[0]).slice(0, limit).map(([, code]) => code);
   }
 
@@ -82,10 +85,13 @@ export class Regions {
     return this.lineage(code).some((each) => chosen.includes(each));
   }
 
-  /** A region replaces any of its own parts that were chosen. */
-  adding(chosen, codes) {
-    const all = new Set([...chosen, ...codes]);
-    return [...all].filter((code) => !this.lineage(code).slice(1).some((above) => all.has(above)));
+  /** Without those that lie in another of them. They stay chosen, and count again if that one is removed. */
+  outermost(chosen) {
+    if (!this.#outermost.has(chosen)) {
+      const all = new Set(chosen);
+      this.#outermost.set(chosen, [...all].filter((code) => !this.lineage(code).slice(1).some((above) => all.has(above))));
+    }
+    return this.#outermost.get(chosen);
   }
 
   /** Taking a county out of a chosen state leaves the state's other counties. */
@@ -95,11 +101,11 @@ export class Regions {
       if (this.lineage(each).includes(code)) return [];
       return lineage.includes(each) ? this.children(each).flatMap(without) : [each];
     };
-    return chosen.flatMap(without);
+    return [...new Set(chosen.flatMap(without))];
   }
 
-  #inArea(code) {
-    return !this.area || this.lineage(code).includes(this.area);
+  #liesIn(area, code) {
+    return !area || this.lineage(code).includes(area);
   }
 
   #hasSiblings(region) {

@@ -6,6 +6,9 @@ import { state, watch } from "./state.js";
 /** The server understood and said no, so asking again will not help. */
 export class Refusal extends Error {}
 
+/** The stored run has changed since the page read it. */
+export class Conflict extends Refusal {}
+
 const UNREACHABLE =
   "The explorer has stopped answering. Check that “inventory serve” is still running. Your measures are kept.";
 
@@ -26,7 +29,7 @@ export async function upload(kind, file, query) {
   return (await send(address, { method: "POST", body: file })).json();
 }
 
-const search = (query) => new URLSearchParams(Object.entries(query).filter(([, value]) => value));
+const search = (query) => new URLSearchParams(Object.entries(query).filter(([, value]) => value || value === 0));
 
 function postRaw(route, body) {
   const headers = { "Content-Type": "application/json" };
@@ -40,7 +43,7 @@ async function send(url, options) {
   if (response.ok) return response;
   const answer = await response.json().catch(() => ({}));
   const message = prose(answer.error ?? `The server could not answer (status ${response.status}).`);
-  throw response.status < 500 ? new Refusal(message) : new Error(message);
+  throw new (response.status === 409 ? Conflict : response.status < 500 ? Refusal : Error)(message);
 }
 
 /**

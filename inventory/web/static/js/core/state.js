@@ -1,25 +1,34 @@
-// What the page shows, and who is told when it changes.
+// The one state that the page is drawn from, and who is told when it changes.
 
-export const state = {
-  catalogue: { runs: [], recipes: [] },
-  baseline: null, // as the server describes it
-  regions: null,
+/** All that the user has entered. Change it with `edit` of history.js, which keeps each step. */
+export const BLANK_WORK = {
+  base: null, // the baseline, as `{ run, mark }`; the mark finds it again after a rename
+  measures: [],
+  openMeasure: null, // the id of the measure that is being edited
+  title: "",
+  saved: null, // the stored scenario that the measures came from: its run, mark, base, title and measures
   area: "", // a region's code, or blank for the whole baseline
   sources: null, // the names of those in view, or null for all
   pollutant: "",
   unit: "",
   level: "region",
-  measures: [],
-  openMeasure: null, // the id of the measure that is being edited
-  title: "",
-  saved: null, // the stored scenario that the measures came from
   tab: "map",
+  mapView: "avoided",
   compared: [], // the stored scenarios to show side by side
-  preview: null, // the server's latest figures
+  target: { cut: 50, compliance: 75, rank: "avoided" },
+};
+
+/** The work, and what the server has said about it. */
+export const state = {
+  ...BLANK_WORK,
+  catalogue: { runs: [], recipes: [] },
+  baseline: null,
+  regions: null,
+  climateGaps: null, // the sources whose collection can have no net climate effect
+  preview: null,
   interval: null,
   outlines: null,
   borders: {},
-  mapView: "avoided",
 };
 
 /** The keys that a question about the scenario's figures depends on. */
@@ -36,6 +45,14 @@ export function update(changes) {
   const changed = Object.keys(changes).filter((key) => state[key] !== changes[key]);
   Object.assign(state, changes);
   for (const { keys, react } of watchers) {
-    if (keys.some((key) => changed.includes(key))) react();
+    if (state.baseline && keys.some((key) => changed.includes(key))) react();
   }
 }
+
+/** The catalogue's entry for a `{ run, mark }`, under whatever name it has now. A deleted run has none. */
+export function inCatalogue(reference) {
+  const marked = state.catalogue.runs.filter(({ mark }) => mark === reference?.mark);
+  return marked.find(({ run }) => run === reference.run) ?? marked[0];
+}
+
+export const versionsOf = (name) => state.catalogue.runs.filter((run) => run.name === name);

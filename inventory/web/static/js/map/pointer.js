@@ -1,9 +1,6 @@
 // What the pointer does on the map: zooming and panning, which keys and buttons do too, and the tooltip.
 
-import { byId, element, fill } from "../core/dom.js";
-import { amount } from "../core/format.js";
-import { state, watch } from "../core/state.js";
-import { regionAt, repaint } from "./canvas.js";
+import { button, element, fill, svgElement } from "../core/dom.js";
 
 const MOST_ZOOM = 32;
 const MARGIN = 1.03;
@@ -12,17 +9,16 @@ const TOOLTIP_GAP = 14;
 const LABEL_ROOM = 1.04; // for the names under the insets
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-let hovered = null;
-
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-export function startZoom() {
-  const map = byId("map");
+/** `layers` are the SVGs above the canvas. */
+export function createZoom(frame, canvas, layers) {
+  const map = canvas.node;
   let whole = { width: 1, height: 1 };
   let view = { x: 0, y: 0, zoom: 1 }; // x and y are the centre
   let drag = null;
 
-  const unitsPerPixel = () => 1 / byId("map-lines").getScreenCTM().a;
+  const unitsPerPixel = () => 1 / layers[0].getScreenCTM().a;
 
   function moveTo(changes) {
     const { x, y, zoom: wanted } = { ...view, ...changes };
@@ -30,20 +26,18 @@ export function startZoom() {
     const within = (centre, size) => clamp(centre, size / zoom / 2, size - size / zoom / 2);
     view = { x: within(x, whole.width), y: within(y, whole.height), zoom };
     const [width, height] = [(whole.width * MARGIN) / zoom, (whole.height * MARGIN) / zoom];
-    for (const layer of document.querySelectorAll("#map-frame > svg")) {
+    for (const layer of layers) {
       layer.setAttribute("viewBox", [view.x - width / 2, view.y - height / 2, width, height].join(" "));
     }
-    byId("map-frame").classList.toggle("zoomed", zoom > 1);
-    repaint();
+    frame.classList.toggle("zoomed", zoom > 1);
+    canvas.repaint();
   }
 
-  new ResizeObserver(repaint).observe(map);
-  matchMedia("(prefers-color-scheme: dark)").onchange = repaint;
-  byId("zoom-in").onclick = () => moveTo({ zoom: view.zoom * 2 });
-  byId("zoom-out").onclick = () => moveTo({ zoom: view.zoom / 2 });
-  byId("zoom-reset").onclick = () => moveTo({ zoom: 1 });
+  const control = (label, zoom, face) => button({ "aria-label": label, title: label, onclick: () => moveTo({ zoom: zoom() }) }, face);
+  const corners = svgElement("svg", { viewBox: "0 0 14 14", "aria-hidden": "true" }, svgElement("path", { d: "M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9" }));
+  const controls = [control("Zoom in", () => view.zoom * 2, "+"), control("Zoom out", () => view.zoom / 2, "−"), control("Show the whole map", () => 1, corners)];
 
-  byId("map-frame").onkeydown = (event) => {
+  frame.onkeydown = (event) => {
     if (!ARROWS[event.key] || view.zoom === 1) return;
     event.preventDefault();
     const [across, down] = ARROWS[event.key];
@@ -56,7 +50,7 @@ export function startZoom() {
   function zoomAtPointer(event) {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
-    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(byId("map-lines").getScreenCTM().inverse());
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(layers[0].getScreenCTM().inverse());
     const zoom = clamp(view.zoom * 2 ** clamp(-event.deltaY / 60, -0.5, 0.5), 1, MOST_ZOOM);
     const kept = view.zoom / zoom;
     moveTo({ x: point.x + (view.x - point.x) * kept, y: point.y + (view.y - point.y) * kept, zoom });
@@ -71,53 +65,43 @@ export function startZoom() {
   };
 
   return {
+    buttons: element("div", { class: "zoom" }, controls),
     wasDragged: () => Boolean(drag?.moved),
-    /** Another level of the same run and area keeps the view. */
-    fit({ run, area, width, height, insets }) {
-      const zoom = run === whole.run && area === whole.area ? view.zoom : 1;
-      whole = { run, area, width, height: height * (insets.length ? LABEL_ROOM : 1) };
-      moveTo({ zoom });
+    fit({ width, height, insets }, keepZoom) {
+      whole = { width, height: height * (insets.length ? LABEL_ROOM : 1) };
+      moveTo({ zoom: keepZoom ? view.zoom : 1 });
     },
   };
 }
 
-export function startTooltip() {
-  byId("map").addEventListener("pointermove", (event) => {
-    hover(event.buttons ? null : regionAt(event));
+export function createTooltip(frame, canvas, describe, onHover) {
+  const node = element("div", { id: "tooltip", class: "tooltip", hidden: true });
+  let hovered = null;
+
+  function hover(code) {
+    if (code === hovered) return;
+    hovered = code;
+    canvas.node.classList.toggle("over-region", Boolean(code));
+    onHover(code);
+    refresh();
+  }
+
+  function refresh() {
+    fill(node, hovered && describe(hovered));
+    node.hidden = !node.firstChild;
+  }
+
+  function place({ clientX, clientY }) {
+    const { left, top, width, height } = frame.getBoundingClientRect();
+    const beside = (point, size, room) => Math.max(0, point + TOOLTIP_GAP + size > room ? point - TOOLTIP_GAP - size : point + TOOLTIP_GAP);
+    const [x, y] = [beside(clientX - left, node.offsetWidth, width), beside(clientY - top, node.offsetHeight, height)];
+    node.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;
+  }
+
+  canvas.node.addEventListener("pointermove", (event) => {
+    hover(event.buttons ? null : canvas.regionAt(event));
     if (hovered) place(event);
   });
-  byId("map").addEventListener("pointerleave", () => hover(null));
-  watch(["outlines"], () => hover(null));
-  watch(["preview"], describe);
-}
-
-function hover(code) {
-  if (code === hovered) return;
-  hovered = code;
-  byId("map").classList.toggle("over-region", Boolean(code));
-  byId("map-hover").setAttribute("d", code ? state.outlines.shapes[code] : "");
-  describe();
-}
-
-function describe() {
-  byId("tooltip").hidden = !hovered || !state.preview;
-  if (byId("tooltip").hidden) return;
-  const { regions, hasMeasures } = state.preview;
-  const index = regions.region.indexOf(hovered);
-  const row = (label, column) => element("div", { class: "row" }, label, element("span", {}, amount(regions[column][index])));
-  fill(
-    byId("tooltip"),
-    element("b", {}, state.regions.label(hovered)),
-    index < 0 ? element("div", {}, "Not estimated") : row("Baseline", "baseline"),
-    index >= 0 && hasMeasures && [row("With measures", "scenario"), row("Avoided", "avoided")],
-  );
-}
-
-function place({ clientX, clientY }) {
-  const tooltip = byId("tooltip");
-  const frame = byId("map-frame").getBoundingClientRect();
-  const beside = (point, size, room) => Math.max(0, point + TOOLTIP_GAP + size > room ? point - TOOLTIP_GAP - size : point + TOOLTIP_GAP);
-  const x = beside(clientX - frame.left, tooltip.offsetWidth, frame.width);
-  const y = beside(clientY - frame.top, tooltip.offsetHeight, frame.height);
-  tooltip.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;
+  canvas.node.addEventListener("pointerleave", () => hover(null));
+  return { node, refresh, hide: () => hover(null) };
 }

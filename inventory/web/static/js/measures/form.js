@@ -1,9 +1,10 @@
 // The controls of one measure. Each part is a node, and a function that shows a measure in it.
 
-import { button, element, field, fillSegments, fillSelect, tickList } from "../core/dom.js";
+import { button, element, field, fillSegments, fillSelect, numberIn, showNumber, tickList } from "../core/dom.js";
 import { MONTHS, readable } from "../core/format.js";
 import { state } from "../core/state.js";
-import { ALL_MONTHS, editMeasure, isSeasonal } from "./model.js";
+import { whyNoNetEffect } from "../results/climate.js";
+import { ALL_MONTHS, editMeasure, isSeasonal, materialsIn, materialsOf, measureWith, rangeOf } from "./model.js";
 import { regionPicker } from "./where.js";
 
 const PERIODS = [["months", "Months"], ["dates", "Dates"]];
@@ -17,11 +18,12 @@ function banParts(id, kind) {
   const shifted = slider(id, "shifted", "Shifted", "Share that is burned in the open season instead");
   return [
     regionPicker(id, kind),
-    slider(id, "compliance", "Compliance", "Share of covered burning that stops", (value) => withinRange(id, { compliance: value })),
+    slider(id, "compliance", "Compliance", "Share of covered burning that stops"),
     slider(id, "coverage", "Coverage", "Share of burning that the rule reaches"),
     period(id),
+    note(widening),
     folded("More terms", [
-      pair(rangeEnd(id, "low", "Lowest compliance, %"), rangeEnd(id, "high", "Highest compliance, %")),
+      pair(numberBox(id, "low", "Lowest compliance, %"), numberBox(id, "high", "Highest compliance, %")),
       shownIf(isSeasonal, shifted),
       ...whatIsCovered(id),
     ]),
@@ -34,6 +36,7 @@ function collectionParts(id, kind) {
   return [
     regionPicker(id, kind),
     slider(id, "share", "Share collected", "Of the waste that is now burned"),
+    note(climateGap),
     folded("Landfill, trucks and more terms", [
       pair(chooser(id, "site", "Landfill", sites), shownIf(hasSite, chooser(id, "climate", "Its climate", climates))),
       shownIf(hasSite, pair(numberBox(id, "captured", "Methane captured, %"), numberBox(id, "oxidised", "Oxidised by cover, %"))),
@@ -49,7 +52,23 @@ function group(node, parts) {
 }
 
 const pair = (...parts) => group(element("div", { class: "pair" }), parts);
-const note = (text) => ({ node: element("p", { class: "hint" }, text), show() {} });
+
+/** `text` may be a function of the measure, which gives nothing while there is nothing to say. */
+function note(text) {
+  const node = element("p", { class: "hint" });
+  return { node, show: (measure) => (node.hidden = !(node.textContent = (text.call ? text(measure) : text) || "")) };
+}
+
+function widening(ban) {
+  const { low, high } = rangeOf(ban);
+  const isWider = ![ban.compliance, ban.low, ban.high].includes(null) && (low < ban.low || high > ban.high);
+  return isWider && `The compliance is outside its range of ${ban.low} to ${ban.high}%, so the range counts as ${low} to ${high}%.`;
+}
+
+function climateGap({ sources }) {
+  const gaps = state.climateGaps?.filter((name) => sources?.includes(name) ?? true) ?? [];
+  return gaps.length > 0 && whyNoNetEffect(gaps);
+}
 
 function folded(summary, parts) {
   const inside = group(element("div", { class: "more" }), parts);
@@ -66,23 +85,21 @@ function shownIf(test, { node, show }) {
   };
 }
 
-function slider(id, key, name, meaning, changes = (value) => ({ [key]: value })) {
+function slider(id, key, name, meaning) {
   const rangeId = `${key}-${id}`;
   const range = element("input", { type: "range", id: rangeId, min: 0, max: 100, "aria-describedby": `${rangeId}-hint` });
   const box = element("input", { type: "number", min: 0, max: 100, step: "any", "aria-label": `${name}, percent` });
-  let current;
 
-  range.oninput = () => editMeasure(id, changes(range.valueAsNumber));
-  box.oninput = () => box.value && box.reportValidity() && editMeasure(id, changes(box.valueAsNumber));
-  box.onblur = () => (box.value = current);
+  range.oninput = () => editMeasure(id, { [key]: range.valueAsNumber }, range);
+  box.oninput = () => editMeasure(id, { [key]: numberIn(box) }, box);
 
   const label = element("div", {}, element("label", { for: rangeId }, name), element("span", { class: "hint", id: `${rangeId}-hint` }, meaning));
   return {
     node: element("div", { class: "slider" }, element("div", { class: "row" }, label, element("span", { class: "amount" }, box, " %")), range),
     show(measure) {
-      current = range.value = measure[key];
-      range.ariaValueText = `${current}%`;
-      if (box.valueAsNumber !== current) box.value = current;
+      range.value = measure[key] ?? 0;
+      range.ariaValueText = `${measure[key] ?? 0}%`;
+      showNumber(box, measure[key]);
     },
   };
 }
@@ -90,7 +107,7 @@ function slider(id, key, name, meaning, changes = (value) => ({ [key]: value }))
 /** A control for one key. It takes effect when it is left, since half of a date or number is another one. */
 function entered(id, key, label, control, changes) {
   control.id = `${key}-${id}`;
-  control.onchange = () => control.reportValidity() && editMeasure(id, changes());
+  control.onchange = () => editMeasure(id, changes());
   let shown;
   return {
     node: field(label, control),
@@ -101,17 +118,9 @@ function entered(id, key, label, control, changes) {
   };
 }
 
-function numberBox(id, key, label, { max = 100, adjust = (changes) => changes } = {}) {
+function numberBox(id, key, label, { max = 100 } = {}) {
   const box = element("input", { type: "number", min: 0, max, step: "any" });
-  return entered(id, key, label, box, () => adjust({ [key]: box.value === "" ? null : box.valueAsNumber }));
-}
-
-const rangeEnd = (id, key, label) => numberBox(id, key, label, { adjust: (changes) => withinRange(id, changes) });
-
-/** A range must hold its value, so it widens when the value moves out of it. */
-function withinRange(id, changes) {
-  const { compliance, low, high } = { ...state.measures.find((measure) => measure.id === id), ...changes };
-  return { compliance, low: low === null ? null : Math.min(low, compliance), high: high === null ? null : Math.max(high, compliance) };
+  return entered(id, key, label, box, () => ({ [key]: numberIn(box) }));
 }
 
 function chooser(id, key, label, names) {
@@ -150,23 +159,32 @@ function period(id) {
   };
 }
 
-/** The materials on offer are those of the chosen sources, so a change of sources starts them afresh. */
 function whatIsCovered(id) {
-  const { sources } = state.baseline;
-  const sourceList = tickList("Sources covered", sources.map(({ name }) => name), (chosen) => editMeasure(id, { sources: chosen, materials: null }));
-  const holder = element("div");
-  let offered, materialList;
+  const all = state.baseline.sources.map(({ name }) => name);
+  // Materials that are out of sight, because their source is not covered, stay chosen.
+  const withHidden = (chosen) => {
+    const measure = measureWith(id);
+    return chosen && [...chosen, ...(measure.materials ?? []).filter((name) => !materialsOf(measure).includes(name))];
+  };
+  return [
+    ticks("Sources covered", ({ sources }) => [all, sources], (sources) => editMeasure(id, { sources })),
+    ticks("Materials covered", (measure) => [materialsIn(measure.sources), materialsOf(measure)], (chosen) => editMeasure(id, { materials: withHidden(chosen) })),
+  ];
+}
 
-  function showMaterials(measure) {
-    const covered = sources.filter(({ name }) => measure.sources?.includes(name) ?? true);
-    const names = [...new Set([...covered.flatMap(({ materials }) => materials), ...(measure.materials ?? [])])];
-    if (names.join() !== offered) {
-      offered = names.join();
-      materialList = tickList("Materials covered", names, (materials) => editMeasure(id, { materials }));
-      holder.replaceChildren(materialList.node);
-      holder.hidden = materialList.node.hidden;
-    }
-    materialList.show(measure.materials);
-  }
-  return [{ node: sourceList.node, show: (measure) => sourceList.show(measure.sources) }, { node: holder, show: showMaterials }];
+/** `choices` gives the names on offer and those chosen. A chosen name is listed even if the baseline lacks it. */
+function ticks(legend, choices, onChoose) {
+  const node = element("div");
+  let listed, list;
+  return {
+    node,
+    show(measure) {
+      const [offered, chosen] = choices(measure);
+      const names = [...new Set([...offered, ...(chosen ?? [])])];
+      if (names.join() !== listed) node.replaceChildren((list = tickList(legend, names, onChoose)).node);
+      listed = names.join();
+      node.hidden = list.node.hidden = names.length < 2 && chosen?.length !== 0;
+      list.show(chosen);
+    },
+  };
 }

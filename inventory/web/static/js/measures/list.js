@@ -2,8 +2,9 @@
 
 import { button, byId, element, fill } from "../core/dom.js";
 import { capitalised } from "../core/format.js";
+import { amend, undo } from "../core/history.js";
 import { confirmDone } from "../core/messages.js";
-import { state, update, watch } from "../core/state.js";
+import { state, watch } from "../core/state.js";
 import { measureForm } from "./form.js";
 import { addMeasure, describe, kindOf, missingFrom, removeMeasure } from "./model.js";
 
@@ -22,7 +23,7 @@ export function startMeasureList() {
     cards.clear();
     fill(byId("measures"));
   });
-  watch(["baseline", "area", "measures", "openMeasure"], show);
+  watch(["baseline", "area", "measures", "openMeasure", "climateGaps"], show);
 }
 
 function show() {
@@ -44,26 +45,29 @@ function card(first) {
   const kind = kindOf(first);
   const title = element("span");
   const summary = element("span", { class: "hint" });
+  const lack = element("p", { class: "lack", role: "status" });
   const form = measureForm(id, first.kind);
-  const onToggle = () => update({ openMeasure: state.openMeasure === id ? null : id });
+  const onToggle = () => amend({ openMeasure: state.openMeasure === id ? null : id });
   const toggle = button({ class: "toggle", onclick: onToggle }, title, element("span", { class: "edit" }, "Edit"), summary);
   const remove = button({ class: "quiet", onclick: onRemove }, "Remove");
-  const node = element("li", { class: "measure" }, element("div", { class: "measure-head" }, toggle, remove), form.node);
+  const node = element("li", { class: "measure" }, element("div", { class: "measure-head" }, toggle, remove), form.node, lack);
 
   function onRemove() {
-    confirmDone(`The ${kind} was removed.`, removeMeasure(id));
+    removeMeasure(id);
+    confirmDone(`The ${kind} was removed.`, undo);
     byId("add-ban").focus();
   }
 
   function showMeasure(measure, number) {
     const isOpen = state.openMeasure === id;
     const missing = missingFrom(measure);
-    title.textContent = number ? `${number}. ${capitalised(kind)}` : `New ${kind}`;
-    summary.textContent = missing ? `Not counted yet: ${missing}` : describe(measure);
-    remove.ariaLabel = number ? `Remove measure ${number}` : `Remove the new ${kind}`;
+    title.textContent = number ? `${number}. ${capitalised(kind)}` : `${capitalised(kind)}, not counted`;
+    // The open form says the same, and a summary that grew would move a slider from under the pointer.
+    summary.textContent = isOpen || missing ? "" : describe(measure);
+    lack.textContent = missing ? `Not counted yet: ${missing}` : "";
+    remove.ariaLabel = number ? `Remove measure ${number}` : `Remove the unfinished ${kind}`;
     toggle.ariaExpanded = String(isOpen);
     node.classList.toggle("open", isOpen);
-    node.classList.toggle("unfinished", Boolean(missing));
     form.node.hidden = !isOpen;
     form.show(measure);
   }

@@ -6,14 +6,14 @@ import { confirmDone, setErrorIn } from "../core/messages.js";
 import { regionSearch } from "../core/region-search.js";
 import { post, upload } from "../core/server.js";
 import { state } from "../core/state.js";
-import { editMeasure } from "./model.js";
+import { addRegions, editMeasure, measureWith, regionLabel, useTable } from "./model.js";
 
-const MOST_CHIPS = 200;
+const FIRST_CHIPS = 12;
 const MOST_PROBLEMS = 5;
 
 export function regionPicker(id, kind) {
-  const measure = () => state.measures.find((each) => each.id === id);
-  const add = (codes) => editMeasure(id, { regions: state.regions.adding(measure().regions, codes) });
+  const measure = () => measureWith(id);
+  const add = (codes) => addRegions(id, codes);
   const search = regionSearch({ id: `where-${id}`, placeholder: "Search by name, or paste a list", onChoose: choose, onList: addList });
   const all = element("input", { type: "checkbox", onchange: toggleAll });
   const allText = element("span");
@@ -24,7 +24,7 @@ export function regionPicker(id, kind) {
   const tableNote = element("p", { class: "hint" }, "A value in the spreadsheet takes the place of the one below.");
   const node = element(
     "div",
-    { class: "picker", hidden: state.baseline.region_count === 1 },
+    { class: "picker" },
     element("div", { class: "row" }, element("label", { class: "label", for: search.input.id }, "Where"), allLabel),
     search.node,
     element("p", { class: "error", role: "alert", hidden: true }),
@@ -34,6 +34,7 @@ export function regionPicker(id, kind) {
     file,
   );
   let shown = {};
+  let showsAll = false;
 
   function choose(code) {
     setErrorIn(node, null);
@@ -42,10 +43,16 @@ export function regionPicker(id, kind) {
 
   /** Within an area the box means that area by name, so that a change of view never changes the scenario. */
   function toggleAll() {
-    const { everywhere, regions } = measure();
-    if (everywhere || !state.area) editMeasure(id, { everywhere: all.checked });
+    if (measure().everywhere || !state.area) editMeasure(id, { everywhere: all.checked });
     else if (all.checked) add([state.area]);
-    else editMeasure(id, { regions: state.regions.removing(regions, state.area) });
+    else editMeasure(id, { regions: without(state.area) });
+  }
+
+  /** The parts of a region that were chosen before it stay chosen. */
+  function without(code) {
+    const others = measure().regions.filter((each) => each !== code);
+    const inside = others.filter((each) => state.regions.covers([code], each));
+    return [...new Set([...state.regions.removing(others, code), ...inside])];
   }
 
   /** Asks the server, which knows lost zeros, retired codes and other spellings, and shows what it says. */
@@ -54,9 +61,9 @@ export function regionPicker(id, kind) {
     try {
       const answer = await request;
       if (!measure()) return;
+      use(answer);
       const warnings = answer.notices.filter((notice) => !answer.caveats.includes(notice));
       if (warnings.length) confirmDone(prose(warnings.join(" ")));
-      use(answer);
     } catch (error) {
       setErrorIn(node, error.message);
     }
@@ -65,6 +72,7 @@ export function regionPicker(id, kind) {
   function addList(text) {
     read(post("regions", { baseline: state.baseline.run, area: state.area || undefined, text }), ({ found, problems }) => {
       add(found);
+      if (found.length) confirmDone(`The list gave ${counted(found.length, "region")}.`);
       const lines = problems.slice(0, MOST_PROBLEMS).map(({ message }) => prose(message));
       if (problems.length > MOST_PROBLEMS) lines.push(`And ${problems.length - MOST_PROBLEMS} more.`);
       setErrorIn(node, problems.length ? ["Not added:", ...lines].join("\n") : null);
@@ -75,7 +83,7 @@ export function regionPicker(id, kind) {
   async function addFile() {
     if (!file.files.length) return;
     const request = upload("rule", file.files[0], { baseline: state.baseline.run, area: state.area, kind });
-    await read(request, ({ regions, table }) => (table ? editMeasure(id, { regions, table }) : add(regions)));
+    await read(request, ({ regions, table }) => (table ? useTable(id, table, regions) : add(regions)));
     file.value = ""; // so that the same file, once mended, can be chosen again
   }
 
@@ -87,15 +95,22 @@ export function regionPicker(id, kind) {
     return element("li", {}, label, button({ "aria-label": `Remove ${label}`, onclick: remove }, "×"));
   }
 
-  function chipsOf({ regions, table }) {
+  function chipsOf({ regions: chosen, table }) {
+    const regions = state.regions.outermost(chosen);
     if (table) return [chip(`Spreadsheet of ${counted(regions.length, "region")}`, () => ({ table: null, regions: [] }))];
-    const rest = regions.length - MOST_CHIPS;
-    const one = (code) => chip(state.regions.label(code), () => ({ regions: state.regions.removing(measure().regions, code) }));
-    return [...regions.slice(0, MOST_CHIPS).map(one), rest > 0 && element("li", { class: "rest" }, `and ${rest} more`)];
+    const one = (code) => chip(regionLabel(measure(), code), () => ({ regions: without(code) }));
+    const toggle = () => {
+      showsAll = !showsAll;
+      fill(chips, chipsOf(measure()));
+      chips.querySelector(".rest button").focus();
+    };
+    const rest = button({ class: "link", onclick: toggle }, showsAll ? "Show fewer" : `Show all ${counted(regions.length, "region")}`);
+    return [...(showsAll ? regions : regions.slice(0, FIRST_CHIPS)).map(one), regions.length > FIRST_CHIPS && element("li", { class: "rest" }, rest)];
   }
 
   function show({ regions, everywhere, table }) {
     const { area } = state;
+    node.hidden = everywhere && state.baseline.region_count === 1;
     all.checked = everywhere || state.regions.covers(regions, area);
     allText.textContent = area && !everywhere ? `All of ${state.regions.name(area)}` : "Everywhere";
     allLabel.hidden = Boolean(table);

@@ -2,17 +2,18 @@
 
 import { byId, element, fill, fillSelect } from "../core/dom.js";
 import { readable } from "../core/format.js";
-import { choice, confirmDone, onSubmit, openDialog, setErrorIn } from "../core/messages.js";
+import { edit } from "../core/history.js";
+import { choice, onSubmit, openDialog, setErrorIn } from "../core/messages.js";
 import { postForFile, upload } from "../core/server.js";
-import { state, update } from "../core/state.js";
+import { inCatalogue, state } from "../core/state.js";
 import { isEdited, question, scenario } from "../measures/model.js";
-import { open, refreshCatalogue } from "./opening.js";
+import { afterWriting, openBaseline } from "./opening.js";
 
 const KEEP_FILE_MILLISECONDS = 60_000;
 
 export function startFiles() {
   byId("open-download").onclick = offerDownloads;
-  byId("download-name").oninput = ({ target }) => update({ title: target.value.trim() });
+  byId("download-name").oninput = ({ target }) => edit({ title: target.value.trim() }, target);
   byId("open-survey").onclick = askForSurvey;
 }
 
@@ -43,7 +44,7 @@ async function download(format) {
   const dialog = byId("download-dialog");
   setErrorIn(dialog, null);
   try {
-    const href = URL.createObjectURL(await postForFile("download", { ...question(), title: state.title || undefined, format }));
+    const href = URL.createObjectURL(await postForFile("download", { ...question(), title: state.title || undefined, name: scenarioName(), format }));
     element("a", { href, download: `${fileStem()}.${format.split(".").at(-1)}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), KEEP_FILE_MILLISECONDS);
   } catch (error) {
@@ -51,10 +52,14 @@ async function download(format) {
   }
 }
 
-/** `inventory run` names a run after its file, so the stem must not be the baseline's own name. */
+/** `inventory run` names a run after its file, so this must not be the baseline's own name. */
+function scenarioName() {
+  const saved = inCatalogue(state.saved);
+  return saved ? `${saved.name}${isEdited() ? " edited" : ""}` : `${state.baseline.name} scenario`;
+}
+
 function fileStem() {
-  const name = state.saved ? `${state.saved.name}${isEdited() ? " edited" : ""}` : `${state.baseline.name}-scenario`;
-  return name.replace(/[^\p{L}\p{N}_]+/gu, "-").replace(/^-|-$/g, "") || "scenario";
+  return scenarioName().replace(/[^\p{L}\p{N}_]+/gu, "-").replace(/^-|-$/g, "") || "scenario";
 }
 
 function askForSurvey() {
@@ -66,10 +71,8 @@ function askForSurvey() {
   byId("survey-name").value = `${name} with survey`;
   onSubmit(dialog, async () => {
     const [input, unit, newName] = ["input", "unit", "name"].map((key) => byId(`survey-${key}`).value.trim());
-    const stored = await upload("survey", byId("survey-file").files[0], { baseline: run, area: state.area, input, unit, name: newName });
-    await refreshCatalogue();
-    open({ run: stored.run, keepMeasures: true });
-    confirmDone(`The baseline is now “${stored.name}”, version ${stored.version}.`);
+    const stored = await afterWriting(upload("survey", byId("survey-file").files[0], { baseline: run, area: state.area, input, unit, name: newName, latest_version: 0 }));
+    openBaseline(stored.run, `The baseline is now “${stored.name}”.`);
   });
   openDialog(dialog);
 }

@@ -1,200 +1,153 @@
-// Opens a baseline or a saved scenario. The address bar holds the view, and the tab holds unsaved measures.
+// Opens a baseline, a saved scenario or an earlier step, and follows what other tabs do to the stored runs.
 
-import { byId, element, fill } from "../core/dom.js";
-import { COMMON_UNITS, prose } from "../core/format.js";
-import { choice, clearError, confirmDone, openDialog, setErrorIn, showError, startWaiting, stopWaiting } from "../core/messages.js";
+import { byId } from "../core/dom.js";
+import { prose } from "../core/format.js";
+import { amend, arrive, currentStep, edit, readAddress, startHistory, undo } from "../core/history.js";
+import { clearError, confirmDone, showError, startWaiting, stopWaiting } from "../core/messages.js";
 import { Regions } from "../core/regions.js";
-import { get, latestOnly, post } from "../core/server.js";
-import { state, update, watch } from "../core/state.js";
-import { fromServer, toServer } from "../measures/model.js";
-import { TABS, levelsInArea } from "./settings.js";
+import { Refusal, get, latestOnly, post } from "../core/server.js";
+import { BLANK_WORK, inCatalogue, state, update, watch } from "../core/state.js";
+import { carriedTo, fromServer, hasUnsavedWork } from "../measures/model.js";
+import { showBaselines } from "./baselines.js";
+import { usableView } from "./settings.js";
 
-const VIEW_KEYS = ["area", "sources", "pollutant", "unit", "level", "tab", "compared", "mapView"];
-const LIST_KEYS = ["sources", "compared"];
-const DRAFT_KEYS = ["measures", "openMeasure", "title"];
-
+const otherTabs = new BroadcastChannel("stored runs");
+const baselines = new Map(); // a stored run never changes, and Undo should not wait for it
 const loader = latestOnly(load, show, failed);
 
 export async function startOpening() {
-  watch(["catalogue", "baseline"], listRuns);
-  watch(["baseline", "saved", ...VIEW_KEYS], writeAddress);
-  watch(DRAFT_KEYS, keepDraft);
-  byId("baseline").onchange = ({ target }) => open({ run: target.value });
-  byId("year").onchange = chooseYear;
-  byId("open-recipes").onclick = offerInDialog;
-  await openAddress();
+  startHistory(restore);
+  // If this fails, the next request will say so.
+  otherTabs.onmessage = onfocus = () => refreshCatalogue().catch(() => {});
+  watch(["catalogue"], followBaseline);
+  await openFirst();
 }
 
 export async function refreshCatalogue() {
-  update({ catalogue: await get("runs") });
+  const catalogue = await get("runs");
+  if (JSON.stringify(catalogue) !== JSON.stringify(state.catalogue)) update({ catalogue });
 }
 
-/** Opens a baseline `run` or a stored `scenario`. `keepMeasures` takes the present ones along. */
-export function open(wish) {
+/** Awaits a request that changes the stored runs. Even a refusal may mean that the catalogue is out of date. */
+export async function afterWriting(request) {
+  const answer = await request.finally(refreshCatalogue);
+  otherTabs.postMessage(null);
+  return { ...answer, ...entryOf(answer.run) };
+}
+
+const entryOf = (label) => state.catalogue.runs.findLast(({ run, name }) => label === run || label === name);
+
+/** The measures come along to another baseline. */
+export function openBaseline(run, note = "") {
+  open(async () => ({ run, note, changes: (loaded) => carriedTo(loaded.baseline) }));
+}
+
+export function openYear(year) {
+  open(async () => {
+    const { run, notices } = await afterWriting(post("year", { baseline: state.baseline.run, year }));
+    const note = prose(notices.filter((notice) => notice.includes(state.baseline.name)).join(" "));
+    return { run, note, changes: () => ({}) };
+  });
+}
+
+export function openScenario(run) {
+  open(async () => {
+    const note = hasUnsavedWork() ? "The unsaved measures were set aside." : "";
+    return { ...(await scenarioAt(run)), note };
+  });
+}
+
+/**
+ * `find` resolves to the `run` to load as the baseline, a function that gives the `changes` to the work
+ * once it is loaded, and perhaps a `note` for the user and another way to `commit` than as a new step.
+ */
+function open(find) {
   clearError();
-  startWaiting();
-  loader.ask(wish);
+  startWaiting("baseline");
+  loader.ask(find);
 }
 
-async function openAddress() {
+async function scenarioAt(label, view) {
+  const stored = await get("scenario", { run: label });
+  if (!entryOf(stored.run)) await refreshCatalogue();
+  if (stored.run === stored.baseline) showError(new Error(prose(stored.notices.at(-1))));
+
+  function changes({ base, regions }) {
+    const measures = stored.measures.map(fromServer);
+    const { run, name, mark } = entryOf(stored.run);
+    const saved = measures.length ? { run, name, mark, base: base.mark, title: stored.title, measures } : null;
+    // A state's rule is shown against that state, not the nation, and for a pollutant that it has figures for.
+    const named = measures.flatMap((measure) => measure.regions);
+    const isInView = state.area && named.every((code) => regions.covers([state.area], code));
+    const area = view || isInView || !named.length || measures.some(({ everywhere }) => everywhere) ? state.area : regions.around(named);
+    const pollutant = stored.known.includes(state.pollutant) ? state.pollutant : stored.known[0];
+    return { saved, measures, openMeasure: null, title: saved?.title ?? "", area, pollutant, ...view };
+  }
+  return { run: stored.baseline, changes };
+}
+
+async function openFirst() {
   try {
     await refreshCatalogue();
   } catch (error) {
     byId("loading").hidden = true;
-    return showError(error, openAddress);
+    return showError(error, openFirst);
   }
-  const { runs, first } = state.catalogue;
-  if (!runs.length) return welcome();
-  const address = new URLSearchParams(location.search);
-  const view = Object.fromEntries(VIEW_KEYS.map((key) => [key, LIST_KEYS.includes(key) ? address.getAll(key) : address.get(key)]));
-  const key = address.has("scenario") ? "scenario" : "run";
-  const wanted = address.get(key);
-  const found = runs.findLast(({ run, name }) => wanted === run || wanted === name);
-  if (wanted && !found) showError(new Error(`This database has no run named “${wanted}”, so another is shown.`));
-  loader.ask(found ? { [key]: found.run, view } : { run: first, view });
+  restore(currentStep());
 }
 
-function writeAddress() {
-  const address = new URLSearchParams(state.saved ? { scenario: state.saved.run } : { run: state.baseline.run });
-  const usual = { unit: state.baseline.unit, level: "region", tab: "map", mapView: "avoided" };
-  for (const key of VIEW_KEYS) {
-    const values = [state[key]].flat().filter((value) => value && value !== usual[key]);
-    for (const value of values) address.append(key, value);
+function restore(step) {
+  if (!state.catalogue.runs.length) return showBaselines();
+  const commit = (changes) => arrive(step, changes);
+  open(async () => ({ ...(step.work ? located(step.work) : await addressed()), commit }));
+}
+
+/** The work on its own baseline, or on another if that is gone. */
+function located(work) {
+  const run = inCatalogue(work.base)?.run;
+  const [name, other] = [work.base.run.split("@")[0], state.catalogue.first];
+  if (!run) showError(new Error(`The baseline “${name}” has been deleted, so “${other}” is shown with your measures. Check them, or choose another baseline.`));
+  return { run: run ?? other, changes: () => work };
+}
+
+async function addressed() {
+  const { run, scenario, view } = readAddress();
+  const found = entryOf(scenario ?? run);
+  if ((scenario ?? run) && !found) showError(new Error(`This database has no run named “${scenario ?? run}”, so another is shown. Look under Baseline and Scenarios.`));
+  if (found && scenario) return scenarioAt(found.run, view);
+  return { run: found?.run ?? state.catalogue.first, changes: () => ({ ...BLANK_WORK, ...view }) };
+}
+
+/** A renamed baseline is loaded under its new name. The address follows a renamed scenario. */
+function followBaseline() {
+  if (inCatalogue(state.base)?.run === state.baseline.run) return amend({});
+  if (!state.catalogue.runs.length) return showBaselines();
+  open(async () => ({ run: located(state).run, changes: () => ({}), commit: amend }));
+}
+
+async function load(find) {
+  const found = await find();
+  const { run, mark } = entryOf(found.run) ?? found;
+  if (!baselines.has(run + mark)) {
+    const baseline = await get("baseline", { run });
+    baselines.set(run + mark, { baseline, regions: new Regions(baseline.regions), base: { run, mark } });
   }
-  history.replaceState(null, "", `?${address}`);
+  return { ...found, loaded: baselines.get(run + mark) };
 }
 
-async function load({ run, scenario }) {
-  const stored = scenario && (await get("scenario", { run: scenario }));
-  return { stored, baseline: await get("baseline", { run: stored ? stored.baseline : run }) };
+function show({ loaded, changes, note = "", commit = state.baseline ? edit : (all) => arrive(currentStep(), all) }) {
+  const isOther = loaded.baseline !== state.baseline;
+  const stale = isOther && { preview: null, outlines: null, borders: {} };
+  const wanted = { ...(loaded.baseline.unit !== state.baseline?.unit && { unit: "" }), ...changes(loaded) };
+  const { view, remarks } = usableView({ ...state, ...wanted }, loaded);
+  showBaselines(loaded.baseline);
+  commit({ ...wanted, ...view, ...stale, ...loaded });
+  stopWaiting("baseline");
+  if (note || remarks.length) confirmDone([note, ...remarks].join(" ").trim(), commit === edit && undo);
 }
 
-function show({ baseline, stored }, { view, keepMeasures, title }) {
-  const regions = new Regions(baseline.regions);
-  const isEditable = stored && stored.run !== baseline.run;
-  if (stored && !isEditable) showError(new Error(prose(stored.notices.at(-1))));
-  const measures = isEditable ? stored.measures.map(fromServer) : [];
-  const saved = isEditable ? { ...stored, measures: toServer(measures) } : null;
-  const kept = keepMeasures && state.measures.length ? pick(state, DRAFT_KEYS) : readDraft(baseline, saved);
-  const work = { measures, openMeasure: null, title: saved?.title ?? "", ...kept, ...(title && { title }) };
-
-  const wanted = view ?? { ...pick(state, VIEW_KEYS), unit: baseline.unit === state.baseline?.unit && state.unit };
-  // A state's rule that is opened from the list is shown against that state, not the nation.
-  const named = measures.flatMap((measure) => measure.regions);
-  const isInView = state.area && named.every((code) => regions.covers([state.area], code));
-  if (!view && named.length && !isInView && !measures.some(({ everywhere }) => everywhere)) wanted.area = regions.around(named);
-  if (wanted.area && !regions.has(wanted.area)) confirmDone("This baseline lacks the chosen area, so all of it is shown.");
-
-  revealExplorer();
-  update({ baseline, regions, saved, preview: null, outlines: null, borders: {}, ...usableView(wanted, baseline, regions), ...work });
-}
-
-/** As much of the wanted view as this baseline has. */
-function usableView(wanted, baseline, regions) {
-  const among = (choices, value, otherwise = choices[0]) => (choices.includes(value) ? value : otherwise);
-  regions.area = regions.has(wanted.area) ? wanted.area : "";
-  const sources = baseline.sources.map(({ name }) => name).filter((name) => wanted.sources?.includes(name));
-  return {
-    area: regions.area,
-    sources: sources.length && sources.length < baseline.sources.length ? sources : null,
-    pollutant: among(baseline.pollutants.map(({ code }) => code), wanted.pollutant),
-    unit: among([baseline.unit, ...COMMON_UNITS], wanted.unit),
-    level: among(levelsInArea(baseline, regions).map(({ key }) => key), wanted.level, "region"),
-    tab: among(TABS.map(([tab]) => tab), wanted.tab),
-    compared: wanted.compared,
-    mapView: among(["avoided", "baseline", "scenario"], wanted.mapView),
-  };
-}
-
-const pick = (from, keys) => Object.fromEntries(keys.map((key) => [key, from[key]]));
-
-// Another database may be served at the same address, so the time is part of the key.
-const draftKey = (baseline, saved) => `draft ${(saved ?? baseline).run} ${baseline.created}`;
-
-function withStorage(act) {
-  try {
-    return act(sessionStorage);
-  } catch {
-    return null; // The browser forbids storage. The page works without it.
-  }
-}
-
-const readDraft = (baseline, saved) => withStorage((storage) => JSON.parse(storage.getItem(draftKey(baseline, saved))));
-
-function keepDraft() {
-  withStorage((storage) => storage.setItem(draftKey(state.baseline, state.saved), JSON.stringify(pick(state, DRAFT_KEYS))));
-}
-
-export function forgetDraft() {
-  withStorage((storage) => storage.removeItem(draftKey(state.baseline, state.saved)));
-}
-
-async function chooseYear({ target }) {
-  if (!target.reportValidity()) return;
-  startWaiting();
-  try {
-    const { run } = await post("year", { baseline: state.baseline.run, year: Number(target.value) });
-    await refreshCatalogue();
-    open({ run, keepMeasures: true });
-  } catch (error) {
-    failed(error);
-  }
-}
-
-function failed(error, wish) {
-  showError(error, wish && (() => open(wish)));
-  stopWaiting();
-  revealExplorer();
-  listRuns();
-}
-
-function revealExplorer() {
-  byId("loading").hidden = byId("welcome").hidden = true;
-  byId("explorer").hidden = false;
-}
-
-function listRuns() {
-  const { runs } = state.catalogue;
-  const option = ({ run, name, version }) => {
-    const hasOthers = runs.some((other) => other.name === name && other.version !== version);
-    return element("option", { value: run }, hasOthers ? `${name} (version ${version})` : name);
-  };
-  const scenarios = runs.filter(({ baseline }) => baseline).map(option);
-  fill(
-    byId("baseline"),
-    runs.filter(({ baseline }) => !baseline).map(option),
-    scenarios.length > 0 && element("optgroup", { label: "Build on a saved scenario" }, scenarios),
-  );
-  byId("baseline").value = state.baseline?.run;
-  byId("year").value = state.baseline?.year ?? "";
-  // If the first baseline cannot be opened, the choice of another is all that shows.
-  for (const id of ["actions", "view-settings", "measure-panel", "results"]) byId(id).hidden = !state.baseline;
-}
-
-function welcome() {
-  byId("loading").hidden = true;
-  byId("welcome").hidden = false;
-  offerRecipes(byId("welcome-recipes"), (error) => showError(error));
-}
-
-function offerInDialog() {
-  const dialog = byId("recipes-dialog");
-  offerRecipes(byId("dialog-recipes"), (error) => setErrorIn(dialog, error.message));
-  byId("open-survey").hidden = !state.baseline;
-  openDialog(dialog);
-}
-
-function offerRecipes(list, onError) {
-  async function run(recipe) {
-    try {
-      const stored = await post("run", { recipe });
-      await refreshCatalogue();
-      byId("recipes-dialog").close();
-      open({ run: stored.run });
-    } catch (error) {
-      onError(error);
-    }
-  }
-  const offer = ({ name, title }) => choice({ title, hint: name, verb: "Use this", busy: "Calculating…", act: () => run(name) });
-  fill(list, state.catalogue.recipes.map(offer));
+function failed(error, find) {
+  showError(error, !(error instanceof Refusal) && (() => open(find)));
+  stopWaiting("baseline");
+  showBaselines();
 }

@@ -2,12 +2,15 @@
 
 import { byId, fill, fillSegments, fillSelect, tickList } from "../core/dom.js";
 import { COMMON_UNITS, capitalised, prose, shortName, unitName } from "../core/format.js";
-import { showError } from "../core/messages.js";
+import { edit } from "../core/history.js";
+import { confirmDone, showError } from "../core/messages.js";
 import { regionSearch } from "../core/region-search.js";
 import { post } from "../core/server.js";
-import { state, update, watch } from "../core/state.js";
+import { state, watch } from "../core/state.js";
 
-export const TABS = [["map", "Map and tables"], ["compare", "Side by side"], ["target", "Reach a target"]];
+const TABS = [["map", "Map and tables"], ["compare", "Side by side"], ["target", "Reach a target"]];
+
+let sourceList;
 
 export const pollutantName = (pollutant) => shortName(state.baseline.pollutants.find(({ code }) => code === pollutant));
 
@@ -16,16 +19,53 @@ export const shownPollutant = () => pollutantName(state.preview.question.polluta
 
 export const levelName = (level) => state.baseline.levels.find(({ key }) => key === level).name;
 
-export function levelsInArea(baseline = state.baseline, regions = state.regions) {
-  const inside = regions.levelsInArea();
+export function levelsInArea({ baseline, regions, area } = state) {
+  const inside = regions.levelsIn(area);
   return baseline.levels.filter(({ key }) => key === "region" || inside.has(key));
 }
 
+function pollutantsIn(baseline, sources) {
+  const inView = baseline.sources.filter(({ name }) => sources?.includes(name) ?? true);
+  return baseline.pollutants.map(({ code }) => code).filter((code) => inView.some(({ pollutants }) => pollutants.includes(code)));
+}
+
+/** As much of the wanted view as a baseline has, and `remarks` on what had to change. */
+export function usableView(wanted, { baseline, regions }) {
+  const among = (choices, value, otherwise = choices[0]) => (choices.includes(value) ? value : otherwise);
+  const area = regions.has(wanted.area) ? wanted.area : "";
+  const named = baseline.sources.map(({ name }) => name).filter((name) => wanted.sources?.includes(name));
+  const sources = named.length && named.length < baseline.sources.length ? named : null;
+  const pollutants = pollutantsIn(baseline, sources);
+  const view = {
+    area,
+    sources,
+    pollutant: among(pollutants, wanted.pollutant, pollutants.find((code) => baseline.known.includes(code)) ?? pollutants[0]),
+    unit: among([baseline.unit, ...COMMON_UNITS], wanted.unit),
+    level: among(levelsInArea({ baseline, regions, area }).map(({ key }) => key), wanted.level, "region"),
+    tab: among(TABS.map(([tab]) => tab), wanted.tab),
+    mapView: among(["avoided", "baseline", "scenario"], wanted.mapView),
+  };
+  const [lost, shown] = [wanted.pollutant, view.pollutant].map((code) => [baseline, state.baseline].flatMap((each) => each?.pollutants ?? []).find((each) => each.code === code));
+  const remarks = [
+    wanted.area && !area && "This baseline lacks the chosen area, so all of it is shown.",
+    wanted.sources && !named.length && "This baseline lacks the chosen sources, so all of its own are shown.",
+    lost && lost.code !== shown.code && `${sources ? "These sources have" : "This baseline has"} no estimate of ${shortName(lost)}, so ${shortName(shown)} is shown.`,
+  ];
+  return { view, remarks: remarks.filter(Boolean) };
+}
+
+function changeView(changes) {
+  const { view, remarks } = usableView({ ...state, ...changes }, state);
+  edit(view);
+  if (remarks.length) confirmDone(remarks.join(" "));
+}
+
 export function startSettings() {
-  byId("pollutant").onchange = ({ target }) => update({ pollutant: target.value });
-  byId("unit").onchange = ({ target }) => update({ unit: target.value });
+  byId("pollutant").onchange = ({ target }) => edit({ pollutant: target.value });
+  byId("unit").onchange = ({ target }) => edit({ unit: target.value });
   startArea();
-  watch(["baseline"], offerChoices);
+  watch(["baseline"], offerSources);
+  watch(["baseline", "sources", "pollutant", "unit"], showChoices);
   watch(["baseline", "area", "level"], offerLevels);
   watch(["baseline", "tab"], showTab);
 }
@@ -39,8 +79,7 @@ function startArea() {
   };
 
   function choose(area) {
-    state.regions.area = area;
-    update({ area, level: levelsInArea().some(({ key }) => key === state.level) ? state.level : "region" });
+    changeView({ area });
     show();
   }
 
@@ -64,27 +103,31 @@ function startArea() {
   watch(["baseline", "area"], show);
 }
 
-function offerChoices() {
-  const { pollutants, unit, sources } = state.baseline;
-  const units = [...new Set([unit, ...COMMON_UNITS])];
-  fillSelect(byId("pollutant"), pollutants.map((each) => [each.code, shortName(each)]), state.pollutant);
-  fillSelect(byId("unit"), units.map((each) => [each, unitName(each)]), state.unit);
-  const list = tickList("Sources", sources.map(({ name }) => name), (chosen) => update({ sources: chosen }));
-  list.show(state.sources);
-  fill(byId("sources"), list.node);
+function offerSources() {
+  const { sources } = state.baseline;
+  sourceList = tickList("Sources", sources.map(({ name }) => name), (chosen) => changeView({ sources: chosen }));
+  fill(byId("sources"), sourceList.node);
   byId("sources").hidden = sources.length < 2;
+}
+
+function showChoices() {
+  const { pollutants, unit } = state.baseline;
+  const inView = pollutantsIn(state.baseline, state.sources);
+  fillSelect(byId("pollutant"), pollutants.map((each) => [each.code, shortName(each), !inView.includes(each.code)]), state.pollutant);
+  fillSelect(byId("unit"), [...new Set([unit, ...COMMON_UNITS])].map((each) => [each, unitName(each)]), state.unit);
+  sourceList.show(state.sources);
 }
 
 function offerLevels() {
   const hasMap = state.baseline.has_boundaries;
   const choices = levelsInArea().map(({ key, name }) => [key, capitalised(name)]);
-  const choose = (level) => update({ level });
+  const choose = (level) => edit({ level });
   fillSegments(byId("map-level"), hasMap ? choices : [], state.level, choose);
   fillSegments(byId("table-level"), hasMap ? [] : choices, state.level, choose);
   fillSegments(byId("target-level"), choices, state.level, choose);
 }
 
 function showTab() {
-  fillSegments(byId("tabs"), TABS, state.tab, (tab) => update({ tab }));
+  fillSegments(byId("tabs"), TABS, state.tab, (tab) => edit({ tab }));
   for (const [tab] of TABS) byId(`${tab}-tab`).hidden = tab !== state.tab;
 }

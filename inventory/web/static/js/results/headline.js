@@ -5,7 +5,7 @@ import { amount, counted, percent, prose, range, readable, roughly, unitName, wh
 import { clearError, showError, startWaiting, stopWaiting } from "../core/messages.js";
 import { Refusal, follow } from "../core/server.js";
 import { QUESTION_KEYS, state, update, watch } from "../core/state.js";
-import { question } from "../measures/model.js";
+import { missingFrom, question } from "../measures/model.js";
 import { levelName, shownPollutant } from "../project/settings.js";
 
 export const SETTLE_MILLISECONDS = 250;
@@ -14,7 +14,7 @@ export function startHeadline() {
   followPreview();
   followInterval();
   watch(["baseline", "preview"], showTitle);
-  watch(["preview"], showFigures);
+  watch(["preview", "measures"], showFigures);
   watch(["preview", "interval", "outlines"], showNotices);
 }
 
@@ -23,18 +23,19 @@ function followPreview() {
   const refresh = follow([...QUESTION_KEYS, "level"], {
     route: "preview",
     question: () => ({ ...question(), level: state.level }),
-    pending: startWaiting,
+    pending: () => startWaiting("figures"),
     show(answer, asked) {
       if (results.contains("outdated")) clearError();
       results.remove("outdated");
-      stopWaiting();
+      stopWaiting("figures");
       update({ preview: { ...answer, question: asked, hasMeasures: asked.measures.length > 0 } });
     },
     failed(error) {
-      stopWaiting();
+      stopWaiting("figures");
       results.add("outdated");
       byId("running-total").textContent = "";
-      showError(new Error(`The figures are out of date. ${error.message}`), !(error instanceof Refusal) && refresh);
+      const advice = error instanceof Refusal ? " Change or remove the measure, or press Undo." : "";
+      showError(new Error(`The figures are out of date. ${error.message}${advice}`), !advice && refresh);
     },
   });
 }
@@ -73,8 +74,12 @@ function showTitle() {
 }
 
 function showFigures() {
-  for (const [id, text] of Object.entries(state.preview ? figures() : {})) byId(id).textContent = text;
-  for (const unit of document.querySelectorAll(".figure .unit")) unit.textContent = state.preview ? unitName(state.preview.question.unit) : "";
+  for (const [id, text] of Object.entries(state.preview ? figures() : {})) {
+    if (byId(id).textContent !== text) byId(id).textContent = text;
+  }
+  for (const unit of document.querySelectorAll(".figure .unit")) {
+    unit.textContent = state.preview && unit.previousElementSibling.textContent !== amount(null) ? unitName(state.preview.question.unit) : "";
+  }
   byId("headline").hidden = !state.preview;
 }
 
@@ -84,21 +89,23 @@ function figures() {
   const total = totals.find(({ pollutant }) => pollutant === asked.pollutant) ?? skipped;
   const pollutant = shownPollutant();
   const outcome = hasMeasures ? `${amount(total.avoided)} ${unitName(asked.unit)} of ${pollutant} avoided` : "";
+  const uncounted = state.measures.filter(missingFrom).length;
   const emitted = total === skipped ? `The baseline has no estimate of ${pollutant} here` : `${pollutant} emitted in ${state.baseline.year}`;
   return {
     "total-baseline": amount(total.baseline),
     "total-scenario": amount(total.scenario),
     "total-avoided": amount(total.avoided),
     "baseline-note": total.note ? `${emitted}; ${total.note}` : emitted,
-    "scenario-note": hasMeasures ? comparedWithBaseline(total.avoided_percent) : "No measures yet",
+    "scenario-note": [hasMeasures && comparedWithBaseline(total, pollutant), uncounted > 0 && `${counted(uncounted, "measure")} not counted`].filter(Boolean).join("; ") || "No measures yet",
     people: peopleInWords(people),
     "running-total": outcome,
     "spoken-result": outcome,
   };
 }
 
-function comparedWithBaseline(share) {
-  if (share === null) return "";
+function comparedWithBaseline({ scenario, avoided_percent: share }, pollutant) {
+  if (scenario === null) return `No estimate of ${pollutant} with these measures. Choose another pollutant`;
+  if (share === null) return "Nothing to compare with";
   if (share === 0) return "The same as the baseline";
   return `${percent(Math.abs(share))} ${share > 0 ? "below" : "above"} the baseline`;
 }

@@ -2,9 +2,10 @@
 
 import { byId, element, fill, heading } from "../core/dom.js";
 import { MONTHS, aligned, percent, range, roughly, unitName, whole } from "../core/format.js";
+import { edit } from "../core/history.js";
 import { setErrorIn } from "../core/messages.js";
 import { follow } from "../core/server.js";
-import { QUESTION_KEYS, state, update, watch } from "../core/state.js";
+import { QUESTION_KEYS, inCatalogue, state, watch } from "../core/state.js";
 import { isEdited, question, scenario } from "../measures/model.js";
 import { pollutantName } from "../project/settings.js";
 import { barChart, chartIn, monthChart, swatch } from "./charts.js";
@@ -43,7 +44,7 @@ const hasUnsaved = () => isEdited() && scenario().measures.length > 0;
 /** The latest version of each scenario of this baseline, and any other version that is open or chosen. */
 function candidates() {
   const { runs } = state.catalogue;
-  const isWanted = ({ run }) => run === state.saved?.run || state.compared.includes(run);
+  const isWanted = ({ run }) => run === inCatalogue(state.saved)?.run || state.compared.includes(run);
   const isLatest = (run) => runs.findLast(({ name }) => name === run.name) === run;
   return runs.filter((run) => run.baseline === state.baseline.run && (isLatest(run) || isWanted(run)));
 }
@@ -52,7 +53,7 @@ function candidates() {
 function chosen() {
   const offered = candidates().map(({ run }) => run);
   const room = MOST - (hasUnsaved() ? 1 : 0);
-  const kept = [...new Set([state.saved?.run, ...state.compared])].filter((run) => offered.includes(run)).slice(0, room);
+  const kept = [...new Set([inCatalogue(state.saved)?.run, ...state.compared])].filter((run) => offered.includes(run)).slice(0, room);
   return offered.filter((run) => kept.includes(run));
 }
 
@@ -68,8 +69,8 @@ function offer() {
   const focused = document.activeElement.dataset.run;
   const box = ({ run }) => {
     const checked = runs.includes(run);
-    const onchange = () => update({ compared: checked ? runs.filter((other) => other !== run) : [...runs, run] });
-    const disabled = run === state.saved?.run || (isFull && !checked);
+    const onchange = () => edit({ compared: checked ? runs.filter((other) => other !== run) : [...runs, run] });
+    const disabled = run === inCatalogue(state.saved)?.run || (isFull && !checked);
     return element("label", {}, element("input", { type: "checkbox", "data-run": run, checked, disabled, onchange }), nameOf(run));
   };
   fill(byId("compare-choices"), candidates().map(box));

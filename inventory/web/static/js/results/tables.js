@@ -115,7 +115,7 @@ function showPollutants() {
   const { totals, hasMeasures, question } = state.preview;
   const names = new Map(state.baseline.pollutants.map(({ code, name }) => [code, capitalised(name)]));
   const row = (total) => {
-    const code = element("span", { class: "code" }, total.pollutant);
+    const code = /^[A-Z]/.test(total.pollutant) && element("span", { class: "code" }, total.pollutant);
     const name = element("th", { scope: "row" }, names.get(total.pollutant), code, total.note && element("span", { class: "remark" }, total.note));
     return element("tr", { class: total.pollutant === question.pollutant && "current" }, name, figureCells(total, hasMeasures, amount));
   };

@@ -1,10 +1,11 @@
 // Reaching a target: the fewest regions whose ban gives a cut, and the curve of the cut against their number.
 
-import { byId, element, fill, fillSegments, heading } from "../core/dom.js";
+import { byId, element, fill, fillSegments, heading, numberIn, showNumber } from "../core/dom.js";
 import { aligned, capitalised, counted, percent, plural, unitName } from "../core/format.js";
+import { amend, edit } from "../core/history.js";
 import { setErrorIn } from "../core/messages.js";
 import { follow } from "../core/server.js";
-import { QUESTION_KEYS, state, update } from "../core/state.js";
+import { QUESTION_KEYS, state, watch } from "../core/state.js";
 import { addMeasure, question } from "../measures/model.js";
 import { levelName, pollutantName } from "../project/settings.js";
 import { chartIn, curveChart } from "./charts.js";
@@ -15,11 +16,10 @@ const MOST_ROWS = 500;
 
 const drawCurve = chartIn(byId("target-chart"));
 const [cutBox, complianceBox] = [byId("target-cut"), byId("target-compliance")];
-let rank = "avoided";
 
 export function startTarget() {
   const tab = byId("target-tab");
-  const refresh = follow([...QUESTION_KEYS, "level", "tab"], {
+  follow([...QUESTION_KEYS, "level", "tab", "target"], {
     route: "target",
     question: asked,
     settle: SETTLE_MILLISECONDS,
@@ -33,12 +33,15 @@ export function startTarget() {
       finish(null);
       show(answer, next);
     },
-    failed: (error) => finish(error.message),
+    failed: (error) => finish(`${error.message} Change the cut, the compliance or the ranking.`),
   });
-  cutBox.oninput = complianceBox.oninput = refresh;
-  fillSegments(byId("target-rank"), RANKINGS, rank, (chosen) => {
-    rank = chosen;
-    refresh();
+  const change = (terms, gesture) => edit({ target: { ...state.target, ...terms } }, gesture);
+  cutBox.oninput = () => change({ cut: numberIn(cutBox) }, cutBox);
+  complianceBox.oninput = () => change({ compliance: numberIn(complianceBox) }, complianceBox);
+  watch(["baseline", "target"], () => {
+    showNumber(cutBox, state.target.cut);
+    showNumber(complianceBox, state.target.compliance);
+    fillSegments(byId("target-rank"), RANKINGS, state.target.rank, (rank) => change({ rank }));
   });
 
   function finish(error) {
@@ -49,8 +52,9 @@ export function startTarget() {
 }
 
 function asked() {
-  if (state.tab !== "target" || !cutBox.checkValidity() || !complianceBox.checkValidity()) return null;
-  return { ...question(), level: state.level, cut: cutBox.valueAsNumber, compliance: complianceBox.valueAsNumber, rank };
+  const isPercent = (value) => value !== null && value >= 0 && value <= 100;
+  const { tab, level, target } = state;
+  return tab === "target" && isPercent(target.cut) && isPercent(target.compliance) ? { ...question(), level, ...target } : null;
 }
 
 function show({ count, existing_percent: existing, curve }, { level, cut, compliance, pollutant, unit }) {
@@ -67,8 +71,8 @@ function show({ count, existing_percent: existing, curve }, { level, cut, compli
   apply.hidden = byId("target-rows").hidden = !count;
   apply.disabled = false;
   apply.onclick = () => {
-    update({ tab: "map" });
     addMeasure("ban", { regions, compliance, everywhere: false });
+    amend({ tab: "map" });
     document.querySelector(".measure.open .toggle").focus();
   };
 
