@@ -6,7 +6,6 @@ from itertools import count
 from inventory import Project, Run
 from inventory.api.run import state_of
 from inventory.errors import InputError, listing, unknown
-from inventory.notices import notify
 from inventory.web.bodies import RenameOrder, RunOrder, SaveOrder, Write, YearOrder
 from inventory.web.catalogue import StoredRun, bundled_recipes, stored_runs
 from inventory.web.workspace import Workspace
@@ -74,9 +73,6 @@ def baseline_for_year(workspace: Workspace, order: YearOrder) -> Run:
             base = baseline_for_year(workspace, YearOrder(baseline=base.label, year=order.year))
             inputs = tomllib.loads(state_of(run).result.changes).get("inputs")
             carried = base.with_measures(run.measures, inputs=inputs, title=run.title)
-            notify(
-                f"What `{run.name}` adds to its baseline for {run.year} is used unchanged for {order.year}."
-            )
             return project.save(carried, _free_name(project, name))
         recipes = bundled_recipes(project, runs)
         # A user's own recipe may share a bundled one's name, and must not be swapped for it.

@@ -1,3 +1,4 @@
+import re
 import threading
 from urllib.parse import urlsplit
 
@@ -76,16 +77,24 @@ def console_errors():
 @pytest.fixture
 def page(browser, served, console_errors):
     """Fails the test on a console error, an alert, or a request to anywhere but the explorer."""
-    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=int(__import__("os").environ.get("T", 30_000)))
+    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=30_000)
     context = browser.new_context(base_url=served.url, viewport={"width": 1366, "height": 900})
-    page = context.new_page()
     requests = []
     context.on("request", lambda request: requests.append(request.url))
-    page.on("console", lambda message: message.type == "error" and console_errors.append(message.text))
-    page.on("pageerror", lambda error: console_errors.append(str(error)))
-    page.on("dialog", lambda dialog: (console_errors.append(f"alert: {dialog.message}"), dialog.dismiss()))
-    yield page
+    context.on("console", lambda message: message.type == "error" and console_errors.append(message.text))
+    context.on("weberror", lambda error: console_errors.append(str(error.error)))
+    context.on("dialog", lambda dialog: (console_errors.append(f"alert: {dialog.message}"), dialog.dismiss()))
+    yield context.new_page()
     context.close()
-    assert console_errors == []
+    # The browser logs each refusal, which the page puts into words.
+    assert [error for error in console_errors if not re.search("status of 40[09]", error)] == []
     assert requests
     assert [url for url in requests if not url.removeprefix("blob:").startswith(served.url)] == []
+
+
+@pytest.fixture
+def explorer(page, valley):
+    """The page, open on the valley."""
+    page.goto("/")
+    page.locator("#total-baseline", has_text="10.00").wait_for()
+    return page

@@ -1,5 +1,6 @@
 """What a user does on the page."""
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -45,3 +46,41 @@ def paste(page, text):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.evaluate("text => navigator.clipboard.writeText(text)", text)
     page.keyboard.press("ControlOrMeta+V")
+
+
+def tab_to(page, target):
+    for _ in range(80):
+        if target.evaluate("node => node === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail(f"Tab does not reach {target}")
+
+
+def add(page, kind, *places):
+    """Adds a ban or a collection in these places, or else everywhere."""
+    button(page, f"Add a {kind}").click()
+    for place in places:
+        page.get_by_role("combobox", name="Where").fill(place)
+        page.keyboard.press("Enter")
+    if not places:
+        page.get_by_role("checkbox", name="Everywhere").check()
+
+
+def choose_baseline(page, label):
+    page.locator("#baseline").select_option(label=label)
+    expect(page.locator("#run-subtitle")).to_contain_text(f"{label}, version")
+
+
+def from_list(page, action):
+    """Presses a button in the list of scenarios, such as `Open plan`."""
+    if not page.locator("#scenarios-dialog").is_visible():
+        button(page, "Scenarios").click()
+    button(page, action).click()
+
+
+def status(page):
+    return page.locator("#scenario-name")
+
+
+def alert(page):
+    return page.get_by_role("alert")

@@ -10,7 +10,7 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.web.steps import avoided, button, download, paste, save
+from tests.web.steps import avoided, button, download, paste, save, tab_to
 from tests.web.valley import MARKUP, NOTICE, write_recipe, write_recipe_with_a_gap
 
 
@@ -39,21 +39,6 @@ def hue_of(page, code):
     x, y = point_in(page, code)
     red, green, _ = Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((round(x), round(y)))
     return "grey" if abs(red - green) < 10 else "orange" if red > green else "green"
-
-
-def tab_to(page, target):
-    for _ in range(60):
-        if target.evaluate("node => node === document.activeElement"):
-            return
-        page.keyboard.press("Tab")
-    pytest.fail(f"Tab does not reach {target}")
-
-
-@pytest.fixture
-def explorer(page, valley):
-    page.goto("/")
-    expect(page.locator("#total-baseline")).to_have_text("10.00")
-    return page
 
 
 def test_from_an_empty_database_to_a_recipe_that_repeats_the_screen(page, served, cli, tmp_path):
@@ -249,7 +234,7 @@ def test_a_narrow_window_needs_no_sideways_scrolling(explorer):
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
 
 
-def test_a_refused_scenario_is_put_in_words_until_it_is_mended(explorer, console_errors):
+def test_a_refused_scenario_is_put_in_words_until_it_is_mended(explorer):
     page = explorer
     for share in ("70", "60"):
         button(page, "Add a collection").click()
@@ -259,7 +244,6 @@ def test_a_refused_scenario_is_put_in_words_until_it_is_mended(explorer, console
     page.get_by_role("slider", name="Share collected").fill("10")
     expect(avoided(page)).to_have_text("8.000")
     expect(page.get_by_role("alert")).to_have_count(0)
-    console_errors[:] = [error for error in console_errors if "status of 400" not in error]
 
 
 def test_a_stopped_server_is_put_in_words(explorer, served, console_errors):

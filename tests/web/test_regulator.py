@@ -27,7 +27,7 @@ def tab(page, name):
     page.get_by_role("radio", name=name).check()
 
 
-def test_from_question_to_report(page, served, shared, cli, write, tmp_path, console_errors):
+def test_from_question_to_report(page, served, shared, cli, write, tmp_path):
     page.set_default_timeout(120_000)
     expect.set_options(timeout=120_000)
     served.project.run(BASELINE)
@@ -167,4 +167,3 @@ def test_from_question_to_report(page, served, shared, cli, write, tmp_path, con
     button(page, "Upload").click()
     shows(page.locator("#total-baseline"), sum(counties.values()) + counties["42133"])
     shows(avoided(page), 0.75 * counties["42133"] - half)
-    console_errors[:] = [error for error in console_errors if "status of 400" not in error]

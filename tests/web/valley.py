@@ -67,6 +67,19 @@ def write_recipe_with_a_gap(folder):
     return path
 
 
+def write_recipe_with_yard_waste(folder):
+    """Leaves add a tenth to each figure, and brush a fifth."""
+    yard = "".join(
+        f'[sources.{source}]\nburned = "people * rate * {share}"\n'
+        f'factors = "yard.csv"\nmaterial = "{material}"\n'
+        for source, material, share in (("leaves", "leaf", 0.1), ("brush", "brush", 0.2))
+    )
+    (folder / "yard.csv").write_text(
+        FACTORS.replace("mixed", "leaf") + "brush,PM25-PRI,10,g/kg\nbrush,CO,40,g/kg\n"
+    )
+    return write_recipe(folder, edit=lambda text: text + yard)
+
+
 def _square(code, x, y):
     ring = [[x, y], [x + 0.1, y], [x + 0.1, y + 0.1], [x, y + 0.1], [x, y]]
     geometry = {"type": "Polygon", "coordinates": [ring]}

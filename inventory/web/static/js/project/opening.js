@@ -44,8 +44,8 @@ export function openBaseline(run, note = "") {
 
 export function openYear(year) {
   open(async () => {
-    const { run, notices } = await afterWriting(post("year", { baseline: state.baseline.run, year }));
-    const note = prose(notices.filter((notice) => notice.includes(state.baseline.name)).join(" "));
+    const { run, name, built_on: builtOn } = await afterWriting(post("year", { baseline: state.baseline.run, year }));
+    const note = builtOn && `“${name}” has its own values or measures on top of “${builtOn.split("@")[0]}”. They do not change with the year.`;
     return { run, note, changes: () => ({}) };
   });
 }
