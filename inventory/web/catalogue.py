@@ -99,7 +99,10 @@ def describe_outlines(workspace: Workspace, run: Run, area: str | None, level: s
     check_level(run, level)
     outlines, paths = workspace.outlines(run, area, level)
     if missing := Area(run, area).without_shape(outlines):
-        notify(f"These regions have no shape, so they are in the figures but not on the map: {missing}.")
+        notify(
+            f"These regions have no shape, so they are in the figures but not on the map: {missing}.",
+            code="no-shape",
+        )
     return {"width": outlines.width, "height": outlines.height, "shapes": paths, "insets": outlines.insets}
 
 
@@ -153,7 +156,10 @@ def open_scenario(workspace: Workspace, reference: str) -> dict[str, Any]:
                 "measures": forms,
                 "known": _known_pollutants(run),
             }
-    notify(f"`{run.name}` is not a stored baseline with only measures added, so it opens as a baseline.")
+    notify(
+        f"`{run.name}` is not a stored baseline with only measures added, so it opens as a baseline.",
+        code="opens-as-baseline",
+    )
     return {**identify(run), "baseline": run.label, "measures": [], "known": _known_pollutants(run)}
 
 

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from inventory import Run
-from inventory.api.explorer import STATED_ONLY, Area, facts_of, people_of
+from inventory.api.explorer import Area, facts_of, people_of
 from inventory.errors import InputError, listing
 from inventory.model.map_classes import class_limits, round_limit
 from inventory.model.measures import CLIMATES, SITES
-from inventory.notices import collect_notices, notify
+from inventory.notices import collect_notices, notify, pass_on
 from inventory.web.bodies import ExplainQuestion, PreviewQuestion, Question, TargetQuestion, View
 from inventory.web.catalogue import check_level
 from inventory.web.wording import for_page
@@ -46,9 +46,11 @@ def interval(base: Run, scenario: Run, question: Question) -> dict[str, Any]:
     with collect_notices() as raised:
         uncertainty = scenario.uncertainty(against=base, **_filters(question))
     # Every interval has this limit, and the page lists it with the others.
-    notify(*(notice for notice in raised if notice != STATED_ONLY))
-    if STATED_ONLY in raised:
-        notify(STATED_ONLY, caveat=True)
+    for notice in raised:
+        if notice.code == "stated-uncertainty-only":
+            notify(notice, code=notice.code, caveat=True)
+        else:
+            pass_on(notice)
     if uncertainty.fixed:
         notify(
             "The 95% interval treats these as exact, because no uncertainty is stated for them: "
