@@ -80,3 +80,12 @@ def test_a_source_with_no_factor_marks_the_row_and_gives_no_warning(cli, shared)
     assert "too low" not in said + shown.err
     assert 0 < float(shown.rows[0]["coverage"]) < 1
     assert "[source-without-factor]" in cli("notices", "us-open-burning", "--pollutant", "benzene").out
+
+
+def test_a_source_with_a_factor_for_only_some_of_its_materials_gets_a_warning(project):
+    mix = [("material", "fraction"), ("paper", 0.75), ("plastic", 0.25)]
+    run = small_run(
+        project, composition=mix, factors={"paper": {"CO": 80, "71432": 2}, "plastic": {"CO": 40}}
+    )
+    (warning,) = run.warnings()
+    assert warning.endswith("too low. The share covered is Benzene (71432) 75.0%.")

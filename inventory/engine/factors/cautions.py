@@ -87,13 +87,16 @@ def note_factors(source: Source, selections: Sequence[Selection], catalogue: Pol
 def _pass_on_notices(source: Source, selection: Selection, served: Sequence[AppliedFactor]) -> None:
     """The set's own notices and those of the materials used, unless another set has made them untrue."""
     table, used = selection.dataset.content, {factor.factor_material for factor in served}
-    notices = [
-        *selection.dataset.notices,
-        *(f.notice for f in table.fuels if f.notice and f.material in used),
-    ]
     held = _families(factor.pollutant for factor in table.factors)
     from_others = _families(source.pollutants) - (_families(_codes(served)) & held)
-    pass_on(*(notice for notice in notices if _is_still_true(as_notice(notice), held, from_others)))
+    pass_on(*(n for n in selection.dataset.notices if _is_still_true(as_notice(n), held, from_others)))
+    for fuel in table.fuels:
+        if (
+            fuel.notice
+            and fuel.material in used
+            and _is_still_true(as_notice(fuel.notice), held, from_others)
+        ):
+            notify(fuel.notice, code="material-note")
 
 
 def _is_still_true(notice: Notice, held: Collection[str], from_others: Collection[str]) -> bool:
