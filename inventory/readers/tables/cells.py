@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from abc import abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,7 +13,7 @@ import numpy as np
 
 from inventory import limits
 from inventory.errors import InputError
-from inventory.model.arrays import Indices
+from inventory.model.arrays import Indices, Mask
 
 Row: TypeAlias = Sequence[str]
 
@@ -36,6 +37,26 @@ class LabelledNumber(StoredNumber):
     label: str
 
 
+class PackedCells(Sequence[str]):
+    """A long column that is held outside Python, so that its cells need not be visited one by one."""
+
+    @abstractmethod
+    def taken(self, places: Indices) -> "PackedCells": ...
+
+    @abstractmethod
+    def coded(self) -> tuple["PackedCells", Indices]:
+        """The distinct cells as they first appear, and which of them each cell is."""
+
+    @abstractmethod
+    def matching(self, pattern: str) -> Mask: ...
+
+    @abstractmethod
+    def replaced(self, pattern: str, replacement: str) -> "PackedCells": ...
+
+    @abstractmethod
+    def between(self, before: Sequence[str], after: Sequence[str]) -> "PackedCells": ...
+
+
 @dataclass(frozen=True)
 class Grid:
     """Everything in a text file or a sheet, before the header is known."""
@@ -46,6 +67,8 @@ class Grid:
     ends_mid_line: bool = False
     hidden: Collection[int] = ()  # the numbers of the rows that a sheet hides or filters out
     struck: Collection[int] = ()  # and of those in which a cell is struck through
+    middle: Sequence[PackedCells] = ()  # in a long file, the columns of the rows that `rows` skips
+    middle_from: int = 0  # the number of the first of those rows
 
 
 def stored_cell(value: object, *, percent: bool = False) -> str:
@@ -105,11 +128,15 @@ def clean_all(cells: Sequence[str]) -> list[str]:
 
 
 def cells_taken(cells: Sequence[str], places: Indices) -> Sequence[str]:
+    if isinstance(cells, PackedCells):
+        return cells.taken(places)
     return list(map(cells.__getitem__, places.tolist()))
 
 
 def cell_codes(cells: Sequence[str]) -> Indices:
     """The same number for cells that are alike, counted from 0 as they first appear."""
+    if isinstance(cells, PackedCells):
+        return cells.coded()[1]
     seen: dict[str, int] = {}
     return np.fromiter((seen.setdefault(cell, len(seen)) for cell in cells), np.int64, len(cells))
 

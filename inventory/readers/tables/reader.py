@@ -1,5 +1,6 @@
 """From a path to a table. The content tells the format, whatever the suffix says."""
 
+from bisect import bisect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -13,7 +14,7 @@ from inventory.errors import InputError, counted, listing, located
 from inventory.model.activity import Caption, Place
 from inventory.notices import notify
 from inventory.readers.gis.attributes import is_gis_file, read_attributes
-from inventory.readers.tables.cells import Grid, clean, shortened, stored_cell
+from inventory.readers.tables.cells import Grid, PackedCells, clean, shortened, stored_cell
 from inventory.readers.tables.decoding import decode, read_bytes
 from inventory.readers.tables.delimited import read_delimited
 from inventory.readers.tables.frames import Frame, TableSource, read_frame
@@ -40,11 +41,13 @@ def read_table(
     where: Mapping[str, Sequence[str]] | None = None,
     is_entry: Callable[[str], bool] | None = None,
     checks_titles: bool = False,
+    is_long: bool = False,
 ) -> Table:
     """Read the table in a file, or only its rows that have the values in `where`.
 
     `expect` names columns that help to find the header and the sheet. `is_entry` knows a row of data by its
     first cell, and lets a list do without a header. With `checks_titles`, the caller answers for their units.
+    `is_long` says that the file may have very many rows.
     """
     origin, name = str(path), ""
     expected = frozenset(map(column_key, [*expect, *(where or ())]))
@@ -66,7 +69,11 @@ def read_table(
             name, table = read_sheet(data, origin, sheet, expected)
             origin = f"{origin}, sheet {name}"
         else:
-            table = read_delimited(decode(data, origin, encoding), expected)
+            text = decode(data, origin, encoding)
+            del data
+            if is_long:
+                from inventory.readers.tables.bulk import read_long
+            table = (is_long and read_long(text, expected, path.name)) or read_delimited(text, expected)
     if isinstance(table, Grid):
         with located(origin):
             if is_entry and (first := find_bare_list(table, expected, is_entry)) is not None:
@@ -134,6 +141,13 @@ def _pairings(line: list[str]) -> list[str]:
     return [", ".join(line), ", ".join(reversed(line))] if len(line) == 2 else []
 
 
+def _like_numbers(cells: PackedCells) -> PackedCells:
+    """The distinct cells that could show a decimal mark."""
+    return cells.taken(
+        np.flatnonzero(cells.matching(r"^[^\pL]*[.,]\d[^\pL]*(?:[eE].{1,5}| ?\(?[a-z]{1,3}\)?)?$"))
+    ).coded()[0]
+
+
 def _table_in(grid: Grid, span: range, origin: str, decimal: str | None) -> Table:
     with located(origin):
         body = find_body(grid, span, origin)
@@ -156,5 +170,14 @@ def _table_in(grid: Grid, span: range, origin: str, decimal: str | None) -> Tabl
         except IndexError:
             return [row[position] if position < len(row) else "" for row in rows]
 
+    if grid.middle:
+        split = bisect(numbers, grid.middle_from)
+        ends = map(cells_at, range(len(grid.middle)))
+        columns = [own.between(end[:split], end[split:]) for own, end in zip(grid.middle, ends, strict=True)]
+        row_numbers = np.r_[
+            numbers[:split], grid.middle_from + np.arange(len(grid.middle[0])), numbers[split:]
+        ]
+        mark = DecimalMark(decimal, grid.delimiter, lambda: chain.from_iterable(map(_like_numbers, columns)))
+        return Table(origin, headers, row_numbers, columns.__getitem__, mark)
     mark = DecimalMark(decimal, grid.delimiter, lambda: chain.from_iterable(rows))
     return Table(origin, headers, np.array(numbers, dtype=np.int64), cells_at, mark)

@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, partial
 from itertools import chain
@@ -12,9 +13,10 @@ from numpy.typing import NDArray
 from inventory.errors import InputError, Problems, counted, listing, located
 from inventory.model.accounts import LeftOut, Reason, left_out
 from inventory.model.activity import Caption, Place, rows_where
-from inventory.notices import notify
+from inventory.notices import collect_notices, notify
 from inventory.readers.tables.cells import (
     LabelledNumber,
+    PackedCells,
     cell_codes,
     cells_taken,
     clean_all,
@@ -135,6 +137,17 @@ class Table:
         """With `statistics`, a value may carry a flag or be withheld, as statistical offices print them."""
         header = self._header(column)
         cells = self._cells_at(header.position)
+        if isinstance(cells, PackedCells):
+            distinct, kind_of = cells.coded()
+            unpacked = list(distinct)
+            kinds = Table(
+                self.origin, [header], self.rows[: len(unpacked)], lambda _: unpacked, self._decimal
+            )
+            with collect_notices() as doubts:
+                parsed = kinds.numbers(column, Problems(self.origin), statistics=statistics)
+            if not (doubts or parsed.faults):  # those must name every row
+                return Numbers(parsed.values[kind_of], parsed.percent[kind_of])
+            cells = list(cells)
         plain = plain_numbers(cells, self._decimal)
         if plain is None and statistics:
             cells = self._without_marks(header.name, cells)
@@ -228,6 +241,23 @@ class Table:
             if kind_of.max(initial=0) + 1 == len(self):
                 break
         return kind_of
+
+    def matching(self, column: str, pattern: str) -> NDArray[np.bool_]:
+        """The rows whose cell holds the pattern, which must be one that both `re` and RE2 read."""
+        cells = self._cells_at(self._header(column).position)
+        if isinstance(cells, PackedCells):
+            return cells.matching(pattern)
+        found = set(filter(re.compile(pattern).search, set(cells)))
+        return np.fromiter(map(found.__contains__, cells), bool, len(cells))
+
+    def with_replaced(self, column: str, pattern: str, replacement: str) -> "Table":
+        """A table of this column alone, with the pattern replaced in each cell."""
+        cells = self._cells_at(self._header(column).position)
+        if isinstance(cells, PackedCells):
+            cells = cells.replaced(pattern, replacement)
+        else:
+            cells = [re.sub(pattern, replacement, cell) for cell in cells]
+        return Table(self.origin, read_headers([column]), self.rows, lambda _: cells, self._decimal)
 
     def stacked(
         self,

@@ -9,6 +9,7 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook
 
+from inventory.progress import track
 from inventory.readers.tables.cells import (
     UNCALCULATED,
     Grid,
@@ -20,6 +21,7 @@ from inventory.readers.tables.cells import (
     stored_cell,
 )
 
+_BLOCK_BYTES = 2**20
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 
@@ -51,7 +53,10 @@ class Xlsx:
     def grid(self, sheet: str) -> Grid:
         survey = _Survey(self._formats, self._struck_styles)
         with self._archive.open(self._members[sheet]) as stream:
-            survey.parser.ParseFile(stream)
+            size = self._archive.getinfo(self._members[sheet]).file_size
+            for _ in track(range(size // _BLOCK_BYTES), f"Reading the sheet {sheet}"):
+                survey.parser.Parse(stream.read(_BLOCK_BYTES))
+            survey.parser.Parse(stream.read(), True)
         # Calamine allocates the whole rectangle, and ends the process if it cannot.
         check_extent(survey.height, survey.width)
         values = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
