@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,8 @@ def read_activity(
     # A stored run applies `where` again, so it needs those columns.
     text_columns = [*text_columns, *(options.get("where") or ())]
     expect = [*(columns or ()), *text_columns, *_key_headings(region_column, year_column)]
+    if geography and not (columns or region_column):
+        options.setdefault("is_data", partial(_is_data, geography=geography))
     table = read_table(path, expect=expect, **options)
     asked = {table.require(name): name for name in [*(columns or ()), *text_columns]}
     numeric = {table.require(name) for name in columns or ()}
@@ -112,7 +115,8 @@ def read_measure_table(
         return geography is not None and bool(geography.candidates(cell) or geography.successors(cell))
 
     expect = [*EVERY_AMOUNT, "months", *_key_headings(region_column, year_column)]
-    table = read_table(path, expect=expect, is_entry=None if region_column else names_region, **options)
+    options.setdefault("is_entry", None if region_column else names_region)
+    table = read_table(path, expect=expect, **options)
     numeric = set(filter(None, map(table.find, EVERY_AMOUNT)))
     dated = table.require(year_column) if year_column else table.find("year")
     regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
@@ -191,6 +195,15 @@ def _as_texts(numbers: Floats) -> Texts:
 def _key_headings(region_column: str | Sequence[str] | None, year_column: str | None) -> list[str]:
     named = [region_column] if isinstance(region_column, str) else region_column or REGION_COLUMNS
     return [*named, *filter(None, [year_column])]
+
+
+def _is_data(cells: list[str], geography: Geography) -> bool:
+    """A file with no header starts with a region and its value. `Georgia, 2020` is more likely a heading."""
+    numbers = [cell for cell in cells[1:] if readings(cell)]
+    if not 1 <= len(numbers) <= 3 or column_key(cells[0]) in map(column_key, REGION_COLUMNS):
+        return False
+    found = geography.candidates(cells[0])
+    return bool(found) and (not years_in(numbers) or bool(geography.is_leaf[found].any()))
 
 
 def _starts_with_stub(table: Table, regions: RegionLabels, geography: Geography) -> bool:

@@ -87,6 +87,13 @@ def find_bare_list(grid: Grid, expected: frozenset[str], is_entry: Callable[[str
     return first.index if are_titles else None
 
 
+def find_bare_rows(grid: Grid, is_data: Callable[[list[str]], bool]) -> int | None:
+    """The index of the first row below any titles, if that is a row of data and not a header."""
+    lines = _opening_lines(grid)
+    first = next((line for line in lines if len(line.cells) > 1), next(iter(lines), None))
+    return first.index if first and is_data(first.cells) else None
+
+
 def _opening_lines(grid: Grid) -> list[_Line]:
     """The first rows, as far as needed to be well inside the data."""
     lines: list[_Line] = []

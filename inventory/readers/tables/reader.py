@@ -20,7 +20,13 @@ from inventory.readers.tables.delimited import read_delimited
 from inventory.readers.tables.frames import Frame, TableSource, read_frame
 from inventory.readers.tables.header_rows import header_span, merged_headers, with_second_row
 from inventory.readers.tables.headers import column_key, read_headers
-from inventory.readers.tables.layout import find_bare_list, find_body, find_header, read_titles
+from inventory.readers.tables.layout import (
+    find_bare_list,
+    find_bare_rows,
+    find_body,
+    find_header,
+    read_titles,
+)
 from inventory.readers.tables.numbers import DecimalMark
 from inventory.readers.tables.parquet import is_parquet, read_parquet
 from inventory.readers.tables.ragged import check_fields
@@ -42,12 +48,15 @@ def read_table(
     is_entry: Callable[[str], bool] | None = None,
     checks_titles: bool = False,
     is_long: bool = False,
+    is_data: Callable[[list[str]], bool] | None = None,
+    choose_rows: Callable[[Table], Table] = lambda table: table,
 ) -> Table:
     """Read the table in a file, or only its rows that have the values in `where`.
 
     `expect` names columns that help to find the header and the sheet. `is_entry` knows a row of data by its
     first cell, and lets a list do without a header. With `checks_titles`, the caller answers for their units.
-    `is_long` says that the file may have very many rows.
+    `is_long` says that the file may have very many rows. `is_data` knows a first row that is no header by all
+    of its cells. `choose_rows` sees the table before any cell is checked, and may leave rows out.
     """
     origin, name = str(path), ""
     expected = frozenset(map(column_key, [*expect, *(where or ())]))
@@ -78,6 +87,8 @@ def read_table(
         with located(origin):
             if is_entry and (first := find_bare_list(table, expected, is_entry)) is not None:
                 grid, header = _with_header(table, first, is_entry, origin), 0
+            elif is_data and (first := find_bare_rows(table, is_data)) is not None:
+                grid, header = _with_header(table, first, lambda _: False, origin), 0
             elif (found := find_header(table, expected)) is not None:
                 grid, header = table, found
             else:
@@ -87,10 +98,10 @@ def read_table(
         table = _table_in(grid, span, origin, decimal)
         table.titles = (*(Caption(Place.TITLE, title) for title in titles), Caption(Place.SHEET, name))
         table.has_formats = bool(name)
-        table = table.where(where) if where else table
+        table = choose_rows(table.where(where) if where else table)
         _warn_of_marked_rows(table, grid)
         return table
-    return table.where(where) if where else table
+    return choose_rows(table.where(where) if where else table)
 
 
 def _warn_of_marked_rows(table: Table, grid: Grid) -> None:

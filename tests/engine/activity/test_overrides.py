@@ -77,6 +77,8 @@ def test_surveyed_rows_move_together_and_apart_from_the_default(scenario, write)
     [
         ("region,share\nN1,20%", ""),
         ("region,share (%)\nN1,20", ""),
+        ("N1,20%", ""),
+        ("Ash,0.2\nBirch,", "read as fractions"),
         ("region,value,n\nN1,20,400", ""),
         ("region,share\nN1,0.2", "read as fractions"),
         ("region,burn\nN1,20%", "by the column `burn`"),
