@@ -59,7 +59,6 @@ class Table:
         self.has_formats = False
         self._headers = headers
         self._cells_at = cells_at
-        self._text_at = lru_cache(maxsize=4)(lambda at: np.array(clean_all(cells_at(at)), dtype=object))
         self._decimal = decimal
         named = {header.position for header in headers}
         gaps = [at for at in range(max(named, default=0)) if at not in named]
@@ -132,7 +131,7 @@ class Table:
         ]
 
     def text(self, column: str) -> NDArray[np.object_]:
-        return self._text_at(self._header(column).position).copy()
+        return np.array(clean_all(self._cells_at(self._header(column).position)), dtype=object)
 
     def numbers(self, column: str, problems: Problems, *, statistics: bool = False) -> Numbers:
         """With `statistics`, a value may carry a flag or be withheld, as statistical offices print them."""
