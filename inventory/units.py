@@ -67,6 +67,7 @@ _UNITS = {
     "emitted_per_burned": ("[emission_factor]", ""),
 }
 _SHORTHAND = {"tpy": "short_ton/year", "tpd": "short_ton/day"}
+_WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons", "t": "tonnes"}
 _SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _AMBIGUOUS = {
     "ton": "`t` (1,000 kg) or `short_ton` (2,000 lb)",
@@ -236,6 +237,30 @@ def kilograms_in(unit: str) -> float:
     if not is_like(one, "kg"):
         raise InputError(f"`{unit}` is not a unit of mass; use one such as t, kg, short_ton or lb")
     return float(one.m_as("kg"))
+
+
+@lru_cache(maxsize=256)
+def kilograms_a_day(unit: str) -> float | None:
+    """For a rate such as `short_ton/day`, the kilograms a day in one of it. None for a mass."""
+    one = parse_unit(unit)
+    if is_like(one, "kg/day"):
+        return float(one.m_as("kg/day"))
+    if not is_like(one, "kg"):
+        raise InputError(
+            f"`{unit}` is not a unit of mass; use one such as t, kg, short_ton or lb, or a rate such as tpd"
+        )
+    return None
+
+
+def spelt_out(unit: str) -> str:
+    """`tpd` as `short_ton/day`, since it does not say which ton it is."""
+    return _SHORTHAND.get(unit.lower(), unit)
+
+
+def in_words(unit: str) -> str:
+    """`short tons per day` for `short_ton/day`."""
+    mass, _, period = unit.partition("/")
+    return f"{_WORDS[mass]}{period and ' per '}{period}" if mass in _WORDS else unit
 
 
 @lru_cache(maxsize=256)

@@ -6,16 +6,37 @@ from numbers import Integral
 from typing import TypeAlias
 
 from inventory.errors import InputError
+from inventory.model.selection import Selection
 
 Names: TypeAlias = str | Iterable[str] | None
+Months: TypeAlias = Names | int | Iterable[str | int]
 FilePath: TypeAlias = str | os.PathLike[str]
 
 
-def names(given: Names) -> tuple[str, ...]:
+def selected(
+    by: Names = None,
+    regions: Names = None,
+    pollutants: Names = None,
+    unit: str | None = None,
+    co2e: str | None = None,
+    biogenic: bool = True,
+    *,
+    sources: Names = None,
+    sccs: Names = None,
+    months: Months = None,
+) -> Selection:
+    """The arguments of a public method, or the flags of a command, as one value."""
+    filters = names(regions), names(sources), groups(names(sccs)), names(pollutants), groups(names(months))
+    return Selection(*filters, groups(by), unit, co2e, biogenic)
+
+
+def names(given: Months) -> tuple[str, ...]:
     """A filter. None and `()` mean all, but a selection that came out empty must not."""
     listed = _listed(given)
     if not listed and given is not None and not isinstance(given, tuple):
-        raise InputError("a list of regions or pollutants is empty; leave it out to mean all")
+        raise InputError(
+            "a list of regions, pollutants, sources or months is empty; leave it out to mean all"
+        )
     return listed
 
 

@@ -9,17 +9,18 @@ from typing import Any
 import pandas as pd
 
 from inventory import units
-from inventory.api.analysis.climate import climate_table
-from inventory.api.arguments import FilePath, Names, groups, names
+from inventory.api.arguments import FilePath, Names, groups, selected
 from inventory.api.project import Project, repository_of
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.running import run_recipe
-from inventory.engine.analysis.climate import HORIZON
+from inventory.engine.analysis.climate import HORIZON, net_climate
 from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import view_of, views_of
 from inventory.errors import InputError, listing, located
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify, pass_on
+from inventory.readers.catalogue import climate_constants
 from inventory.readers.datasets.collections import read_collections
 from inventory.readers.recipes.files import checked, is_path
 from inventory.readers.recipes.loading import LoadedRecipe
@@ -87,6 +88,7 @@ def avoided(
         >>> inventory.avoided("1000 t", composition="zamdela", landfill=site, diesel="5 L/t")
     """
     collected, per_time = _collected_kg(mass, records, records_unit)
+    units.kilograms_in(unit)
     with located("would_burn"):
         share = units.parse_share(would_burn)
     finder = repository_of(project).finder if project else DatasetFinder(lambda: None)
@@ -102,7 +104,11 @@ def avoided(
         "oxidation": oxidation,
     }
     result = _one_kilogram(source, finder)
-    pass_on(*notices_that_apply(result.notices, result.calculation, (), names(pollutants)))
+    pass_on(
+        *notices_that_apply(
+            result.notices, views_of([result], selected(pollutants=pollutants), strict=False)[0]
+        )
+    )
     if landfill is not None or diesel is not None:
         if pollutants:
             raise InputError("a landfill or diesel gives the net CO2e, so it takes no pollutant")
@@ -110,8 +116,8 @@ def avoided(
         trucked = _one_kilogram(
             source, finder, {"kind": "collection", "share": 1, "would_burn": share, **disposal}
         )
-        terms = climate_table(
-            result, trucked, by, co2e=co2e or "AR5", horizon=horizon, regions=None, unit=unit
+        terms = net_climate(
+            view_of(trucked, selected(by, unit=unit), result), climate_constants(), co2e or "AR5", horizon
         )
         return _for_mass(terms, sum(collected.values()), unit + per_time)
     if horizon != HORIZON:
@@ -125,9 +131,7 @@ def avoided(
     if extra := set(wanted) - {"material", "pollutant", *(["month"] if records else [])}:
         raise InputError(f"cannot group by {listing(sorted(extra))}; choose material or, with records, month")
     parts = [name for name in wanted if name == "material"]
-    per_kg = emission_table(
-        result, by=parts, pollutants=names(pollutants), unit=unit, co2e=co2e, biogenic=biogenic
-    )
+    per_kg = emission_table(view_of(result, selected(parts, None, pollutants, unit, co2e, biogenic))).frame
     table = per_kg.rename(columns={"emissions": "avoided"}).astype(
         dict.fromkeys([*parts, "pollutant"], "str")
     )
@@ -192,7 +196,7 @@ def _compare_with_mix(
 ) -> None:
     """Add the ratio of the sum over materials to the emissions of the mix that was burned whole."""
     ours, measured = (
-        emission_table(result).astype({"pollutant": "str"}).set_index("pollutant")["emissions"]
+        emission_table(view_of(result)).frame.astype({"pollutant": "str"}).set_index("pollutant")["emissions"]
         for result in (summed, _one_kilogram(source, finder))
     )
     ratios = (ours / measured.where(measured > 0)).dropna()

@@ -8,6 +8,7 @@ from inventory.api.outputs.exporting import export, format_of
 from inventory.api.project import Project, repository_of
 from inventory.api.run import Run, state_of
 from inventory.errors import InputError, listing, located
+from inventory.model.selection import Selection
 from inventory.progress import track
 
 
@@ -23,7 +24,7 @@ def run_years(
 ) -> list[Run]:
     """Nothing is stored unless every year works out. In a range, each run's name ends in its year."""
     if unit:
-        units.kilograms_in(unit)
+        units.kilograms_a_day(unit)
     if out:
         format_of(out, runs=len(years))
         if not out.parent.is_dir():
@@ -36,5 +37,5 @@ def run_years(
     ]
     if out:
         with located(f"stored as {listing(run.label for run in runs)}, but not exported"):
-            export([state_of(run) for run in runs], out, None, {"unit": unit})
+            export([state_of(run) for run in runs], out, None, Selection(), {"unit": unit})
     return runs

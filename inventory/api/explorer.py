@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from inventory.api.arguments import selected
 from inventory.api.project import Project, repository_of
 from inventory.api.recipes.datasets import read_dataset
 from inventory.api.run import Run, state_of
@@ -99,7 +100,7 @@ def _entry_count(run: Run) -> int:
 
 
 def people_of(scenario: Run, baseline: Run, regions: Sequence[str]) -> People:
-    return people_affected(state_of(scenario).result, state_of(baseline).result, regions)
+    return people_affected(state_of(scenario).view(selected(regions=tuple(regions)), state_of(baseline)))
 
 
 def regions_of_measure(scenario: Run, position: int) -> list[str]:
@@ -124,10 +125,12 @@ class Area:
             self._name = geography.names[geography.find(region, calculation.scope)[0]]
 
     def notices(self, notices: Iterable[str], pollutant: str) -> list[Notice]:
-        return notices_that_apply(notices, self._calculation, self.regions, [pollutant])
+        return notices_that_apply(notices, state_of(self._run).part(selected(None, self.regions, pollutant)))
 
     def outlines(self) -> Outlines:
-        return Outlines(self._calculation, state_of(self._run).boundaries(), self.regions)
+        return Outlines(
+            state_of(self._run).view(selected(regions=self.regions)), state_of(self._run).boundaries()
+        )
 
     def without_shape(self, outlines: Outlines) -> str:
         """The regions that the map lacks, in words, or a blank."""

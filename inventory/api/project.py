@@ -8,7 +8,7 @@ from typing import Self
 
 import pandas as pd
 
-from inventory.api.arguments import FilePath, Names, names
+from inventory.api.arguments import FilePath, Names, names, selected
 from inventory.api.outputs.tables import plain
 from inventory.api.recipes.importing import read_for_import
 from inventory.api.repository import Repository
@@ -119,7 +119,7 @@ class Project:
             >>> project.save(ban, "ban")
         """
         stored = Run(self._repository.save(state_of(run), _checked_name(run.name if name is None else name)))
-        announce(state_of(stored).result)
+        announce(state_of(stored).view())
         return stored
 
     def get(self, name: str) -> Run:
@@ -168,18 +168,8 @@ class Project:
         from inventory.api.analysis.comparing import compare_sides
 
         sides = [state_of(side) if isinstance(side, Run) else side for side in (baseline, *scenarios)]
-        return plain(
-            compare_sides(
-                self._repository,
-                sides,
-                by,
-                regions=regions,
-                pollutants=pollutants,
-                unit=unit,
-                co2e=co2e,
-                biogenic=biogenic,
-            )
-        )
+        selection = selected(by, regions, pollutants, unit, co2e, biogenic)
+        return plain(compare_sides(self._repository, sides, selection).frame)
 
     def trend(
         self,
@@ -203,7 +193,7 @@ class Project:
             against: The name of a baseline's series. It adds the columns `baseline, change, change_percent`.
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
             biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
             plot: A PNG, SVG or PDF file for a chart.
@@ -220,19 +210,8 @@ class Project:
         """
         from inventory.api.analysis.series import trend
 
-        return trend(
-            self._repository,
-            name,
-            by,
-            against=against,
-            regions=regions,
-            pollutants=pollutants,
-            unit=unit,
-            co2e=co2e,
-            biogenic=biogenic,
-            plot=plot,
-            out=out,
-        )
+        selection = selected(by, regions, pollutants, unit, co2e, biogenic)
+        return plain(trend(self._repository, name, against, selection, plot=plot, out=out).frame)
 
     def query(self, sql: str) -> pd.DataFrame:
         """Answer a question in SQL, with DuckDB. Only the runs that it asks for are calculated.

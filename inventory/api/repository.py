@@ -11,10 +11,12 @@ import tomli_w
 
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.running import run_recipe
+from inventory.engine.results.view import View, view_of, views_of
 from inventory.errors import InputError
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import PIN, Dataset
 from inventory.model.runs import Result
+from inventory.model.selection import EVERYTHING, FILTERS, Selection
 from inventory.notices import collect_notices
 from inventory.readers.recipes.files import is_path
 from inventory.readers.recipes.loading import added_measures, bundled_recipes, load_recipe
@@ -105,11 +107,29 @@ class RunState:
     result: Result
     unstored: tuple[Dataset[Any], ...] = ()  # its datasets, until it is stored
     base: "RunState | None" = None  # for a scenario made in memory, the run that it started from
+    selection: Selection = EVERYTHING  # what it is narrowed to
+
+    def view(self, selection: Selection = EVERYTHING, against: "RunState | None" = None) -> View:
+        """Resolve a request. What either run is narrowed to applies to both, so that like meets like."""
+        narrowed = selection.inside(self.selection, *([against.selection] if against else []))
+        return view_of(self.result, narrowed, against.result if against else None)
+
+    def part(self, selection: Selection = EVERYTHING) -> View:
+        """As much of a request as this run has. The rest may be in a run that it is compared with."""
+        return views_of([self.result], selection.inside(self.selection), strict=False)[0]
+
+    def narrowed(self, selection: Selection) -> "RunState":
+        return replace(self, selection=selection.inside(self.selection))
+
+    @property
+    def is_narrowed(self) -> bool:
+        return any(map(self.selection.filters, FILTERS))
 
     def require_whole(self, what: str) -> None:
-        if self.result.calculation.hidden_sources:
+        if self.is_narrowed or self.result.calculation.hidden_sources:
             raise InputError(
-                f"a run that is narrowed to some of its sources cannot be {what}; use the whole run"
+                f"a run that is narrowed to some of its sources, or to any other part, cannot be {what}; "
+                "use the whole run"
             )
 
     def datasets(self) -> tuple[Dataset[Any], ...]:

@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from inventory.api.arguments import FilePath, Names, groups, names
+from inventory.api.arguments import FilePath, Months, Names, names, selected
 from inventory.api.outputs.tables import plain, region_table
 from inventory.api.repository import RunState
 from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import burned_table, emission_table
-from inventory.model.runs import Result
+from inventory.engine.results.view import View, view_of
+from inventory.model.selection import Selection
+from inventory.notices import collect_notices
+from inventory.readers.catalogue import climate_constants
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -46,15 +49,19 @@ class Run:
     def __init__(self, state: RunState) -> None:
         self._state = state
         self._result = result = state.result
-        calculation = result.calculation
         self.name = result.name
         self.version = result.version  # 0 while it is not stored
         self.label = result.label
-        self.title = calculation.title
-        self.year = calculation.year
-        self.unit = calculation.unit
+        self.year = result.calculation.year
+        self.unit = result.calculation.unit
+        self.title = result.calculation.title
         self.notices = result.notices
-        self.pollutants = calculation.pollutant_codes
+        self.pollutants = result.calculation.pollutant_codes
+        if state.is_narrowed:
+            with collect_notices():  # each request says how it read the names
+                view = state.part()
+            self.title, self.pollutants = view.calculation.title, view.pollutants
+            self.notices = tuple(notices_that_apply(result.notices, view))
 
     def __repr__(self) -> str:
         return f"<Run {self.label}: {self.title}, {self.year}>"
@@ -97,13 +104,41 @@ class Run:
         Example:
             >>> run.warnings(regions="Hall", pollutants="PM2.5")
         """
-        applying = notices_that_apply(
-            self.notices, self._result.calculation, names(regions), names(pollutants)
+        view = self._state.part(selected(regions=regions, pollutants=pollutants))
+        return [notice for notice in notices_that_apply(self.notices, view) if not notice.is_caveat]
+
+    def select(
+        self,
+        *,
+        regions: Names = None,
+        sources: Names = None,
+        sccs: Names = None,
+        pollutants: Names = None,
+        months: Months = None,
+    ) -> "Run":
+        """Narrow the run. A baseline that it is compared with is narrowed in the same way.
+
+        Args:
+            regions: Only these regions, by code or name, at any level.
+            sources: Only these sources, by their names in the recipe.
+            sccs: Only the sources with these SCCs.
+            pollutants: Only these pollutants, by code, name or CAS number.
+            months: Only these months, as numbers, names or ranges such as "5-9" or "Nov-Feb".
+
+        Returns:
+            A run whose tables, maps and files hold only that part. It cannot be stored.
+
+        Example:
+            >>> run.select(regions="Hall", months="5-9").emissions(pollutants="VOC", unit="short_ton/day")
+        """
+        selection = selected(
+            regions=regions, pollutants=pollutants, sources=sources, sccs=sccs, months=months
         )
-        return [notice for notice in applying if not notice.is_caveat]
+        self._state.view(selection)
+        return Run(self._state.narrowed(selection))
 
     def only_sources(self, sources: Names) -> "Run":
-        """Narrow the run to some of its sources.
+        """Narrow the run to some of its sources. Unlike `select`, it leaves a baseline as it is.
 
         Args:
             sources: Their names in the recipe. None means all.
@@ -117,7 +152,7 @@ class Run:
         result = self._result.only_sources(names(sources))
         if result is self._result:
             return self
-        result = replace(result, notices=tuple(notices_that_apply(result.notices, result.calculation)))
+        result = replace(result, notices=tuple(notices_that_apply(result.notices, view_of(result))))
         return Run(replace(self._state, result=result))
 
     def regions(self) -> pd.DataFrame:
@@ -129,7 +164,7 @@ class Run:
         Example:
             >>> run.regions().head()
         """
-        return region_table(self._result.calculation)
+        return region_table(self._state.view())
 
     def emissions(
         self,
@@ -148,7 +183,7 @@ class Run:
                 and "month".
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
             biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
 
@@ -159,9 +194,8 @@ class Run:
         Example:
             >>> run.emissions("county", pollutants="PM2.5", unit="t")
         """
-        filters = _filters(regions, pollutants)
         return plain(
-            emission_table(self._result, by=groups(by), unit=unit, co2e=co2e, biogenic=biogenic, **filters)
+            emission_table(self._view(selected(by, regions, pollutants, unit, co2e, biogenic))).frame
         )
 
     def burned(self, by: Names = None, *, regions: Names = None, unit: str | None = None) -> pd.DataFrame:
@@ -171,7 +205,7 @@ class Run:
             by: Groups: any of "region", a level such as "state", "scc", "source", "category", "material"
                 and "month".
             regions: Only these regions, by code or name, at any level.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
 
         Returns:
             A table with the groups and `burned, combustible, unit`.
@@ -179,7 +213,7 @@ class Run:
         Example:
             >>> run.burned("material")
         """
-        return plain(burned_table(self._result, by=groups(by), regions=names(regions), unit=unit))
+        return plain(burned_table(self._view(selected(by, regions, unit=unit))).frame)
 
     def compare(
         self,
@@ -200,7 +234,7 @@ class Run:
                 and "month".
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
             biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
 
@@ -213,18 +247,8 @@ class Run:
         from inventory.api.analysis.comparing import compare_sides
 
         sides = [baseline._state if isinstance(baseline, Run) else baseline, self._state]
-        return plain(
-            compare_sides(
-                self._state.repository,
-                sides,
-                by,
-                regions=regions,
-                pollutants=pollutants,
-                unit=unit,
-                co2e=co2e,
-                biogenic=biogenic,
-            )
-        )
+        selection = selected(by, regions, pollutants, unit, co2e, biogenic)
+        return plain(compare_sides(self._state.repository, sides, selection).frame)
 
     def why(
         self,
@@ -246,7 +270,7 @@ class Run:
             by: Groups, as in `emissions`.
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
             biogenic: False leaves biogenic CO2 out of CO2e, as national reports do.
             cells: List the values that changed instead, as `driver, item, region, baseline, scenario, unit`.
@@ -260,18 +284,8 @@ class Run:
         """
         from inventory.api.analysis.causes import why
 
-        return why(
-            self._loaded(baseline)._result,
-            self._result,
-            by,
-            regions=regions,
-            pollutants=pollutants,
-            unit=unit,
-            co2e=co2e,
-            biogenic=biogenic,
-            cells=cells,
-            plot=plot,
-        )
+        view = self._view(selected(by, regions, pollutants, unit, co2e, biogenic), baseline)
+        return why(view, cells=cells, plot=plot)
 
     def climate(
         self,
@@ -301,17 +315,10 @@ class Run:
             >>> town = project.run("za-zamdela")
             >>> town.with_measures([{"kind": "collection", "share": "10 %", "diesel": "5 L/t"}]).climate(town)
         """
-        from inventory.api.analysis.climate import climate_table
+        from inventory.engine.analysis.climate import net_climate
 
-        return climate_table(
-            self._baseline(against or self.baseline),
-            self._result,
-            by,
-            co2e=co2e,
-            horizon=horizon,
-            regions=regions,
-            unit=unit,
-        )
+        view = self._view(selected(by, regions, unit=unit), against or self.baseline)
+        return net_climate(view, climate_constants(), co2e, horizon)
 
     def with_measures(
         self,
@@ -372,17 +379,8 @@ class Run:
         """
         from inventory.engine.measures.target_search import find_target
 
-        return find_target(
-            self._result,
-            self._baseline(against),
-            pollutant=str(pollutant),
-            cut=cut,
-            compliance=compliance,
-            rank=rank,
-            level=level,
-            regions=names(regions),
-            unit=unit,
-        )
+        view = self._view(selected(None, regions, str(pollutant), unit or self.unit), against)
+        return find_target(view, cut, compliance=compliance, rank=rank, level=level)
 
     def explain(self, region: str, pollutant: str, *, unit: str | None = None) -> "Explanation":
         """Show the calculation for one region and pollutant, with the source of each step.
@@ -390,7 +388,7 @@ class Run:
         Args:
             region: One of the smallest regions, by code or name.
             pollutant: A code, name or CAS number.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
 
         Returns:
             The explanation. Its `to_frame()` gives a row for each step.
@@ -400,7 +398,7 @@ class Run:
         """
         from inventory.engine.explanation import explain
 
-        return explain(self._result, str(region), str(pollutant), unit)
+        return explain(self._view(selected(None, str(region), str(pollutant), unit)))
 
     def uncertainty(
         self,
@@ -423,7 +421,7 @@ class Run:
             against: A baseline. The intervals are then those of the change, on shared draws.
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             draws: The number of trials.
             seed: The same seed gives the same digits.
             co2e: "AR5" or "AR6" adds CO2-equivalent, on that IPCC report, as one more pollutant.
@@ -436,21 +434,12 @@ class Run:
         Example:
             >>> run.uncertainty(pollutants="PM2.5").intervals
         """
-        from inventory.engine.uncertainty.intervals import Uncertainty, simulate
+        from inventory.engine.uncertainty.intervals import simulate
 
-        base, filters = self._baseline(against), _filters(regions, pollutants)
         found = simulate(
-            self._result,
-            base,
-            by=groups(by),
-            unit=unit,
-            draws=draws,
-            seed=seed,
-            co2e=co2e,
-            biogenic=biogenic,
-            **filters,
+            self._view(selected(by, regions, pollutants, unit, co2e, biogenic), against), draws, seed
         )
-        return Uncertainty(plain(found.intervals), found.ranking, found.fixed)
+        return replace(found, intervals=plain(found.intervals))
 
     def check(
         self,
@@ -478,17 +467,13 @@ class Run:
         """
         from inventory.api.outputs.checking import check
 
-        other = None if against is None else self._result_or_file(against)
-        lists = (
-            [Path(codes)] if isinstance(codes, str | os.PathLike) else [Path(path) for path in codes or ()]
-        )
-        return check(
-            self._result,
-            against=other,
-            threshold=threshold,
-            codes=lists,
-            **_filters(regions, pollutants),
-        )
+        other = against._state if isinstance(against, Run) else against
+        if isinstance(other, str | os.PathLike):
+            other = self._state.repository.load_or_locate(other)
+        lists = [codes] if isinstance(codes, str | os.PathLike) else codes or ()
+        selection = selected(None, regions, pollutants, self.unit)
+        view = self._state.view(selection, other if isinstance(other, RunState) else None)
+        return check(view, other if isinstance(other, Path) else None, list(map(Path, lists)), threshold)
 
     def export(
         self,
@@ -516,14 +501,9 @@ class Run:
         """
         from inventory.api.outputs.exporting import export
 
-        if "against" in options:
-            options["against"] = self._baseline(options["against"], sources)
-        export(
-            [self.only_sources(sources)._state],
-            Path(path),
-            format,
-            {**_filters(regions, pollutants), **options},
-        )
+        selection = selected(regions=regions, pollutants=pollutants, sources=sources)
+        against = self._loaded(options.pop("against", None))
+        export([self._state], Path(path), format, selection, options | {"against": against})
 
     def pack(self, path: FilePath) -> None:
         """Write the recipe and all of its data as readable files in one zip.
@@ -555,7 +535,7 @@ class Run:
         Args:
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants, by code, name or CAS number.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             level: Sum to this level of the geography, such as "state".
             against: A baseline. The columns then give the change from it.
 
@@ -567,10 +547,8 @@ class Run:
         """
         from inventory.exports.gis.features import to_geodataframe
 
-        base, filters = self._baseline(against), _filters(regions, pollutants)
-        return to_geodataframe(
-            self._result, self._state.boundaries(), unit=unit, level=level, against=base, **filters
-        )
+        view = self._view(selected(None, regions, pollutants, unit), against)
+        return to_geodataframe(view, self._state.boundaries(), level)
 
     def map(
         self,
@@ -592,7 +570,7 @@ class Run:
             pollutant: A code, name or CAS number.
             regions: Only these regions, by code or name, at any level.
             level: Sum to this level of the geography, such as "state".
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             per: "km2", or the name of an input such as "population", to divide by.
             against: A baseline. The map then shows the change from it.
             title: A title in place of the run's own.
@@ -607,16 +585,9 @@ class Run:
         from inventory.exports.maps import draw_map
         from inventory.exports.pictures import save_figure
 
+        view = self._view(selected(None, regions, str(pollutant), unit, sources=sources), against)
         figure = draw_map(
-            self.only_sources(sources)._result,
-            self._state.boundaries(),
-            pollutant=pollutant,
-            regions=names(regions),
-            level=level,
-            unit=unit,
-            per=per,
-            against=self._baseline(against, sources),
-            title=title,
+            view, self._state.boundaries(), level=level, per=per, title=title, keep_unit=bool(unit)
         )
         if path is not None:
             save_figure(figure, Path(path))
@@ -639,7 +610,7 @@ class Run:
             against: A baseline to compare with.
             regions: Only these regions, by code or name, at any level.
             pollutants: Only these pollutants. The first leads the headline, the map and the worked example.
-            unit: A unit of mass, such as "t" or "short_ton". The default is the recipe's.
+            unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
             sources: Only these sources, by their names in the recipe.
 
         Example:
@@ -647,29 +618,18 @@ class Run:
         """
         from inventory.api.outputs.reporting import report
 
-        report(
-            self.only_sources(sources)._state,
-            Path(path),
-            against=self._baseline(against, sources),
-            unit=unit,
-            **_filters(regions, pollutants),
-        )
+        view = self._view(selected(None, regions, pollutants, unit, sources=sources), against)
+        report(view, self._state.boundaries(), Path(path))
 
-    def _baseline(self, run: "Run | str | None", sources: Names = None) -> Result | None:
-        return self._loaded(run).only_sources(sources)._result if run else None
+    def _view(self, selection: Selection, against: "Run | str | None" = None) -> View:
+        return self._state.view(selection, self._loaded(against))
 
-    def _loaded(self, run: "Run | str") -> "Run":
-        return run if isinstance(run, Run) else Run(self._state.repository.load(run))
-
-    def _result_or_file(self, other: "Run | FilePath") -> Result | Path:
-        found = other._state if isinstance(other, Run) else self._state.repository.load_or_locate(other)
-        return found if isinstance(found, Path) else found.result
+    def _loaded(self, run: "Run | str | None") -> RunState | None:
+        if isinstance(run, Run):
+            return run._state
+        return self._state.repository.load(run) if run else None
 
 
 def state_of(run: Run) -> RunState:
     """For the rest of `inventory.api`. It is a function so that it is no part of the public class."""
     return run._state
-
-
-def _filters(regions: Names, pollutants: Names) -> dict[str, Any]:
-    return {"regions": names(regions), "pollutants": names(pollutants)}

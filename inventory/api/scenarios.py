@@ -49,7 +49,7 @@ def add_measures(
     result = replace(result, baseline=baseline, changes=tomli_w.dumps(changes))
     if run.result.calculation.hidden_sources:
         result = result.only_sources(source.name for source in run.result.calculation.sources)
-    return RunState(run.repository, result, datasets, base)
+    return RunState(run.repository, result, datasets, base, run.selection)
 
 
 def short_recipe(scenario: RunState, base: RunState) -> str:

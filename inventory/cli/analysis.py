@@ -5,70 +5,53 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli.database import get_run, open_project
+from inventory.cli.database import get_run, get_runs, open_project
 from inventory.cli.options import (
     AgainstOption,
-    ByOption,
-    Co2eOption,
+    ColumnsOption,
     Format,
     FormatOption,
-    NoBiogenicOption,
-    PollutantOption,
-    RegionOption,
-    UnitOption,
+    OutOption,
+    selecting,
 )
 from inventory.cli.output import print_frame, say
+from inventory.model.selection import Selection
 
 HorizonOption = Annotated[int, typer.Option(metavar="YEARS", help="Count landfill gas for this many years.")]
 _PlotOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")]
 
 
+@selecting()
 def trend(
     ctx: typer.Context,
     name: Annotated[str, typer.Argument(help="The series: the runs named NAME-YEAR.")],
+    selection: Selection,
     against: Annotated[str | None, typer.Option(metavar="NAME", help="A baseline's series.")] = None,
-    by: ByOption = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
-    co2e: Co2eOption = None,
-    no_biogenic: NoBiogenicOption = False,
-    unit: UnitOption = None,
     plot: _PlotOption = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the table: .xlsx, .csv or .parquet.")
-    ] = None,
+    columns: ColumnsOption = None,
+    out: OutOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show emissions over the years, with breaks of method."""
-    table = open_project(ctx).trend(
-        name,
-        by,
-        against=against,
-        regions=region,
-        pollutants=pollutant,
-        unit=unit,
-        co2e=co2e,
-        biogenic=not no_biogenic,
-        plot=plot,
-        out=out,
+    from inventory.api.analysis import series
+    from inventory.api.project import repository_of
+
+    found = series.trend(
+        repository_of(open_project(ctx)), name, against, selection, columns=columns, plot=plot, out=out
     )
-    if output_format is Format.table:  # each line of the series is read down the years
-        keys = list(table.columns[1 : list(table).index("emissions")])
-        table = table.iloc[table.groupby(keys, sort=False).ngroup().argsort(kind="stable")]
-    print_frame(table, output_format)
+    table, keys = found.frame, [group for group in found.groups if group != "year"]
+    if output_format is Format.table and not columns:  # each line of the series is read down the years
+        table = table.iloc[table.groupby(keys, sort=False, observed=True).ngroup().argsort(kind="stable")]
+    print_frame(table, output_format, found.caption)
 
 
+@selecting()
 def why(
     ctx: typer.Context,
     base: Annotated[str, typer.Argument(help="The baseline, or the earlier year's run.")],
     other: Annotated[str, typer.Argument(help="The run whose difference from it is to be explained.")],
-    by: ByOption = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
+    selection: Selection,
     cells: Annotated[bool, typer.Option("--cells", help="List the values that changed instead.")] = False,
-    co2e: Co2eOption = None,
-    no_biogenic: NoBiogenicOption = False,
-    unit: UnitOption = None,
     plot: _PlotOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
@@ -77,19 +60,9 @@ def why(
     from inventory.api.run import state_of
 
     project = open_project(ctx)
-    before, after = (state_of(get_run(project, name)).result for name in (base, other))
+    before, after = (state_of(get_run(project, name, selection)) for name in (base, other))
     table = causes.why(
-        before,
-        after,
-        by,
-        regions=region,
-        pollutants=pollutant,
-        unit=unit,
-        co2e=co2e,
-        biogenic=not no_biogenic,
-        cells=cells,
-        plot=plot,
-        with_percent=output_format is Format.table,
+        after.view(selection, before), cells=cells, plot=plot, with_percent=output_format is Format.table
     )
     if output_format is not Format.table:
         print_frame(table, output_format)
@@ -99,9 +72,11 @@ def why(
         print_frame(table.loc[:, (table != "").any()], output_format)
 
 
+@selecting(without="by pollutants months co2e")
 def climate(
     ctx: typer.Context,
     scenario: Annotated[str, typer.Argument(help="A run with a collection or another measure.")],
+    selection: Selection,
     against: AgainstOption = None,
     co2e: Annotated[
         str, typer.Option(metavar="AR5|AR6", help="The IPCC report that weighs the gases.")
@@ -110,11 +85,8 @@ def climate(
     by: Annotated[
         str | None, typer.Option(metavar="year", help="Give the landfill's methane by year.")
     ] = None,
-    region: RegionOption = None,
-    unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Net landfill gas and trucks off the burning avoided."""
-    project = open_project(ctx)
-    run, base = get_run(project, scenario), get_run(project, against) if against else None
-    print_frame(run.climate(base, by, co2e=co2e, horizon=horizon, regions=region, unit=unit), output_format)
+    run, base = get_runs(ctx, scenario, against, selection)
+    print_frame(run.climate(base, by, co2e=co2e, horizon=horizon, unit=selection.unit), output_format)

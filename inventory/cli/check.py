@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from inventory.cli.database import get_run, open_project
-from inventory.cli.options import Format, FormatOption, PollutantOption, RegionOption, RunArgument
+from inventory.cli.options import Format, FormatOption, RunArgument, selecting
 from inventory.cli.output import print_frame, say
 from inventory.errors import counted
+from inventory.model.selection import Selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,9 +17,11 @@ if TYPE_CHECKING:
 _ROWS_PER_CHECK = 10
 
 
+@selecting(without="by unit co2e")
 def check(
     ctx: typer.Context,
     run: RunArgument,
+    selection: Selection,
     against: Annotated[
         str | None,
         typer.Option(metavar="RUN|FILE", help="Flag large changes from a run, an NEI table or an FF10 file."),
@@ -30,13 +33,11 @@ def check(
             metavar="FILE", help="EPA's list of pollutant codes or of SCCs. Repeat it to give both."
         ),
     ] = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Run the quality checks and list what fails. The exit status is 1 if there are errors."""
-    found = get_run(open_project(ctx), run).check(
-        against=against, threshold=threshold, codes=codes, regions=region, pollutants=pollutant
+    found = get_run(open_project(ctx), run, selection).check(
+        against=against, threshold=threshold, codes=codes
     )
     if output_format is not Format.table:
         print_frame(found, output_format)

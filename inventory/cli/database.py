@@ -1,31 +1,34 @@
 """The project that `--db` names."""
 
-from collections.abc import Mapping
-from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
+
+from inventory.model.selection import Selection
 
 if TYPE_CHECKING:
     from inventory.api.project import Project
     from inventory.api.run import Run
-
-_request: ContextVar[Mapping[str, Any]] = ContextVar("request")
 
 
 def open_project(ctx: typer.Context) -> "Project":
     """Its database is not touched until it is needed, and is closed when the command ends."""
     from inventory.api.project import Project
 
-    _request.set(ctx.params)
     return ctx.with_resource(Project(ctx.obj))
 
 
-def get_run(project: "Project", name: str) -> "Run":
-    """A stored run. The warnings that touch the command's --region, --pollutant and --source are shown."""
-    from inventory.api.outputs.notices import announce_request
-    from inventory.api.run import state_of
+def get_run(project: "Project", name: str, selection: Selection) -> "Run":
+    """A stored run, narrowed by the selection. Its warnings that touch the selection are shown."""
+    from inventory.api.outputs.notices import announced
+    from inventory.api.run import Run, state_of
 
-    run, asked = project.get(name), _request.get({})
-    announce_request(state_of(run), *(asked.get(key) or None for key in ("region", "pollutant", "source")))
-    return run
+    return Run(announced(state_of(project.get(name)), selection))
+
+
+def get_runs(
+    ctx: typer.Context, name: str, against: str | None, selection: Selection
+) -> "tuple[Run, Run | None]":
+    """A run, and its baseline if one is named."""
+    project = open_project(ctx)
+    return get_run(project, name, selection), get_run(project, against, selection) if against else None

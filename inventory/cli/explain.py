@@ -1,27 +1,31 @@
 """`inventory explain`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from inventory.cli.database import get_run, open_project
-from inventory.cli.options import Format, FormatOption, RunArgument, UnitOption
+from inventory.cli.options import Format, FormatOption, RunArgument, selecting
 from inventory.cli.output import number, print_frame, say
+from inventory.model.selection import Selection
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@selecting(without="by regions pollutants co2e")
 def explain(
     ctx: typer.Context,
     run: RunArgument,
     region: Annotated[str, typer.Option(help="A region's code or name.")],
     pollutant: Annotated[str, typer.Option(help="Such as PM25-PRI or CO.")],
-    unit: UnitOption = None,
+    selection: Selection,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show the worked calculation for one region, with its sources."""
-    explanation = get_run(open_project(ctx), run).explain(region, pollutant, unit=unit)
+    selection = replace(selection, regions=(region,), pollutants=(pollutant,))
+    explanation = get_run(open_project(ctx), run, selection).explain(region, pollutant, unit=selection.unit)
     if output_format is Format.table:
         say(explanation.title)
         _print_steps(explanation.to_frame())

@@ -5,40 +5,33 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli.database import get_run, open_project
+from inventory.cli.database import get_runs
 from inventory.cli.options import (
     AgainstOption,
-    Co2eOption,
-    PollutantOption,
-    RegionOption,
     RunArgument,
-    SourceOption,
-    UnitOption,
+    selecting,
 )
 from inventory.cli.output import say
+from inventory.model.selection import Selection
 
 _FORMATS = "csv, parquet, xlsx, gpkg, geojson, geoparquet, shapefile, netcdf, geotiff, ff10 or cers"
 
 
+@selecting(without="by")
 def export(
     ctx: typer.Context,
     run: RunArgument,
     file: Annotated[Path, typer.Argument(help="The file to write. One of that name is replaced.")],
+    selection: Selection,
     file_format: Annotated[
         str | None, typer.Option("--format", help=f"{_FORMATS}. [default: by suffix]")
     ] = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
-    source: SourceOption = None,
-    unit: UnitOption = None,
     level: Annotated[
         str | None,
         typer.Option(help="Tables and GIS: sum to this level, such as state. GeoPackage: or `all`."),
     ] = None,
     against: AgainstOption = None,
     monthly: Annotated[bool, typer.Option("--monthly", help="Tables, xlsx, NetCDF: each month.")] = False,
-    co2e: Co2eOption = None,
-    biogenic: Annotated[bool, typer.Option(help="With --co2e: whether biogenic CO2 counts.")] = True,
     grid: Annotated[
         str | None, typer.Option(help="Grids: a step in degrees, 12US1, or a GRIDDESC name.")
     ] = None,
@@ -60,19 +53,16 @@ def export(
     ] = None,
 ) -> None:
     """Write a table, a GIS or gridded file, or an agency format."""
-    project = open_project(ctx)
-    get_run(project, run).export(
+    found, base = get_runs(ctx, run, against, selection)
+    found.export(
         file,
         format=file_format,
-        regions=region,
-        pollutants=pollutant,
-        sources=source,
-        unit=unit,
+        unit=selection.unit,
         level=level,
-        against=get_run(project, against) if against else None,
+        against=base,
         monthly=monthly,
-        co2e=co2e,
-        biogenic=biogenic,
+        co2e=selection.co2e,
+        biogenic=selection.biogenic,
         grid=grid,
         griddesc=griddesc,
         weights=weights,

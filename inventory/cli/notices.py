@@ -6,26 +6,27 @@ from collections.abc import Sequence
 import typer
 
 from inventory.cli.database import open_project
-from inventory.cli.options import Format, FormatOption, PollutantOption, RegionOption, RunArgument
+from inventory.cli.options import Format, FormatOption, RunArgument, selecting
 from inventory.cli.output import print_frame, quoted, say
 from inventory.errors import counted
+from inventory.model.selection import Selection
 from inventory.notices import Notice
 
 _HEADINGS = {"warning": "Warnings", "caveat": "Standing caveats of the method"}
 
 
+@selecting(without="by months unit co2e")
 def notices(
     ctx: typer.Context,
     run: RunArgument,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
+    selection: Selection,
     output_format: FormatOption = Format.table,
 ) -> None:
     """List all of a run's warnings and caveats, with their codes."""
     from inventory.api.outputs.notices import notice_table
     from inventory.api.run import state_of
 
-    table = notice_table(state_of(open_project(ctx).get(run)), region, pollutant)
+    table = notice_table(state_of(open_project(ctx).get(run)).view(selection))
     if output_format is not Format.table:
         print_frame(table, output_format)
     elif table.empty:

@@ -1,15 +1,22 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Callable
 from enum import StrEnum
-from typing import Annotated
+from functools import wraps
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
+
+from inventory.api.arguments import selected
 
 
 class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+    html = "html"
 
 
 RunArgument = Annotated[str, typer.Argument(metavar="RUN", help="A run's name, or name@version.")]
@@ -24,13 +31,12 @@ PollutantOption = Annotated[
     list[str] | None,
     typer.Option("--pollutant", metavar="POLLUTANT", help="Only this pollutant. May be repeated."),
 ]
-SourceOption = Annotated[
-    list[str] | None,
+UnitOption = Annotated[
+    str | None,
     typer.Option(
-        "--source", metavar="SOURCE", help="Only this source, by its name in the recipe. May be repeated."
+        "--unit", metavar="UNIT", help="A mass such as t or short_ton, or a rate such as tpd or g/s."
     ),
 ]
-UnitOption = Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="Such as t, kg or short_ton.")]
 ByOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -48,3 +54,56 @@ Co2eOption = Annotated[
 NoBiogenicOption = Annotated[
     bool, typer.Option("--no-biogenic", help="Leave biogenic CO2 out of CO2e, as national reports do.")
 ]
+
+
+ColumnsOption = Annotated[
+    str | None,
+    typer.Option("--columns", metavar="GROUP", help="Put this group across the table, with totals."),
+]
+OutOption = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE", help="Save the table: .xlsx, .csv, .parquet or .html.")
+]
+
+
+def _filter(flag: str, help_text: str) -> Any:
+    return Annotated[list[str] | None, typer.Option(f"--{flag}", metavar=flag.upper(), help=help_text)]
+
+
+_SELECTION = {
+    "by": ByOption,
+    "regions": RegionOption,
+    "sources": _filter("source", "Only this source, by its name in the recipe. May be repeated."),
+    "sccs": _filter("scc", "Only the sources with this SCC. May be repeated."),
+    "pollutants": PollutantOption,
+    "months": _filter("months", "Only these months, such as 5-9 or Nov-Feb."),
+    "unit": UnitOption,
+    "co2e": Co2eOption,
+    "biogenic": Annotated[
+        bool, typer.Option(help="With --co2e: whether biogenic CO2 counts. National reports leave it out.")
+    ],
+}
+
+
+def selecting(*, without: str = "") -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the flags of a selection, which it gets as its argument `selection`."""
+    left_out = without.replace("co2e", "co2e biogenic").split()
+    flags = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=name == "biogenic" or None, annotation=annotation)
+        for name, annotation in _SELECTION.items()
+        if name not in left_out
+    ]
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_flags(**given: Any) -> None:
+            selection = selected(**{flag.name: given.pop(flag.name) for flag in flags})
+            command(selection=selection, **given)
+
+        parameters: list[Parameter] = []
+        for own in signature(command).parameters.values():
+            parameters += flags if own.name == "selection" else [own.replace(kind=Parameter.KEYWORD_ONLY)]
+        with_flags.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_flags
+
+    return decorate

@@ -33,10 +33,14 @@ def quoted(word: str) -> str:
     return word if re.fullmatch(r"[\w@.:/\\-]+", word) else '"{}"'.format(word.replace('"', '""'))
 
 
-def print_frame(frame: "pd.DataFrame", output_format: Format) -> None:
+def print_frame(frame: "pd.DataFrame", output_format: Format, caption: str = "") -> None:
     progress_bar.hide()
     if output_format is Format.csv:
         print_csv([_with_text_cells(frame)])
+    elif output_format is Format.html:
+        from inventory.api.outputs.tables import as_html
+
+        sys.stdout.write(as_html(frame, caption))
     elif output_format is Format.json:
         cells = zip(*(_cells(column) for _, column in frame.items()), strict=True)
         rows = [dict(zip(frame.columns, row, strict=True)) for row in cells]

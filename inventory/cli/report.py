@@ -5,34 +5,23 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli.database import get_run, open_project
+from inventory.cli.database import get_runs
 from inventory.cli.options import (
     AgainstOption,
-    PollutantOption,
-    RegionOption,
     RunArgument,
-    SourceOption,
-    UnitOption,
+    selecting,
 )
+from inventory.model.selection import Selection
 
 
+@selecting(without="by co2e")
 def report(
     ctx: typer.Context,
     run: RunArgument,
     file: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
+    selection: Selection,
     against: AgainstOption = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
-    unit: UnitOption = None,
-    source: SourceOption = None,
 ) -> None:
     """Write a report as one self-contained HTML page."""
-    project = open_project(ctx)
-    get_run(project, run).report(
-        file,
-        against=get_run(project, against) if against else None,
-        regions=region,
-        pollutants=pollutant,
-        unit=unit,
-        sources=source,
-    )
+    found, base = get_runs(ctx, run, against, selection)
+    found.report(file, against=base, unit=selection.unit)

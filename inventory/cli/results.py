@@ -1,95 +1,102 @@
 """`inventory show`, `compare` and `uncertainty`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from inventory.cli.database import get_run, open_project
+from inventory.cli.database import get_run, get_runs, open_project
 from inventory.cli.options import (
     AgainstOption,
-    ByOption,
-    Co2eOption,
+    ColumnsOption,
     Format,
     FormatOption,
-    NoBiogenicOption,
-    PollutantOption,
-    RegionOption,
+    OutOption,
     RunArgument,
-    UnitOption,
+    selecting,
 )
 from inventory.cli.output import aligned, print_csv, print_frame, say
 from inventory.errors import SCREENFUL, InputError, counted, listing
+from inventory.model.selection import Selection
+from inventory.notices import Notice, collect_notices, pass_on
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from inventory.api.outputs.tables import ResultTable
 
 _RANKED_POLLUTANTS = 6
 _RANKED_INPUTS = 5
 
 
+@selecting()
 def show(
     ctx: typer.Context,
     run: RunArgument,
-    by: ByOption = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
+    selection: Selection,
     burned: Annotated[bool, typer.Option("--burned", help="Show the mass burned instead.")] = False,
-    co2e: Co2eOption = None,
-    no_biogenic: NoBiogenicOption = False,
-    unit: UnitOption = None,
+    columns: ColumnsOption = None,
+    out: OutOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show a run's totals."""
-    found = get_run(open_project(ctx), run)
-    if burned and (pollutant or co2e or no_biogenic):
+    from inventory.api.outputs.tables import emission_blocks, shown
+    from inventory.api.run import state_of
+
+    if burned and (selection.pollutants or selection.co2e or not selection.biogenic):
         raise InputError("the mass burned has no pollutant; leave out --burned, or --pollutant and --co2e")
-    if burned:
-        print_frame(found.burned(by, regions=region, unit=unit), output_format)
-        return
-    options: dict[str, Any] = {"unit": unit, "co2e": co2e, "biogenic": not no_biogenic}
-    if output_format is Format.csv:
-        from inventory.api.outputs.tables import emissions_in_blocks
-        from inventory.api.run import state_of
-
-        print_csv(emissions_in_blocks(state_of(found).result, by, region, pollutant, **options))
+    with collect_notices() as notices:
+        view = state_of(get_run(open_project(ctx), run, selection)).view(selection)
+    if output_format is Format.csv and not (burned or columns or out):
+        pass_on(*notices)
+        print_csv(emission_blocks(view))
     else:
-        print_frame(found.emissions(by, regions=region, pollutants=pollutant, **options), output_format)
+        table = _saved(lambda: shown(view, columns, burned=burned), out, notices)
+        print_frame(table.frame, output_format, table.caption)
 
 
+@selecting()
 def compare(
     ctx: typer.Context,
     base: Annotated[str, typer.Argument(help="The baseline: a run, or a published NEI or FF10 file.")],
     scenarios: Annotated[list[str], typer.Argument(help="One or more scenarios: runs, or such files.")],
-    by: ByOption = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
-    co2e: Co2eOption = None,
-    no_biogenic: NoBiogenicOption = False,
-    unit: UnitOption = None,
+    selection: Selection,
+    columns: ColumnsOption = None,
+    out: OutOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show how one or more scenarios differ from a baseline."""
-    table = open_project(ctx).compare(
-        base,
-        *scenarios,
-        by=by,
-        regions=region,
-        pollutants=pollutant,
-        unit=unit,
-        co2e=co2e,
-        biogenic=not no_biogenic,
-    )
-    if output_format is Format.table:
+    from inventory.api.analysis.comparing import compare_sides
+    from inventory.api.project import repository_of
+
+    repository = repository_of(open_project(ctx))
+    table = _saved(lambda: compare_sides(repository, [base, *scenarios], selection, columns), out, [])
+    if output_format is Format.table and not columns:
         _print_changes(table)
     else:
-        print_frame(table, output_format)
+        print_frame(table.frame, output_format, table.caption)
 
 
-def _print_changes(table: "pd.DataFrame") -> None:
+def _saved(make: "Callable[[], ResultTable]", out: Path | None, earlier: list[Notice]) -> "ResultTable":
+    """The table, after saving it with its notices."""
+    from inventory.api.outputs.tables import check_table_path, save_table
+
+    check_table_path(out)
+    with collect_notices() as notices:
+        pass_on(*earlier)
+        table = make()
+    pass_on(*notices)
+    if out:
+        save_table(table, out, notices)
+        say(f"Wrote {out}.", err=True)
+    return table
+
+
+def _print_changes(found: "ResultTable") -> None:
     """The rows that changed, and a count of the others. An unknown change counts as a change."""
+    table = found.frame
     same = table["change"] == 0
     if "run" in table:  # a scenario that changes nothing keeps its row beside one that does
-        groups = list(table.columns[1 : list(table).index("baseline")])
+        groups = [name for name in found.groups if name != "run"]
         same = same.groupby([table[name] for name in groups], observed=True).transform("all")
     if not same.all():
         say(aligned(table[~same]))
@@ -101,33 +108,27 @@ def _print_changes(table: "pd.DataFrame") -> None:
         say(f"Nothing changed.\n\n{aligned(table)}")
 
 
+@selecting()
 def uncertainty(
     ctx: typer.Context,
     run: RunArgument,
+    selection: Selection,
     against: AgainstOption = None,
-    by: ByOption = None,
-    region: RegionOption = None,
-    pollutant: PollutantOption = None,
-    co2e: Co2eOption = None,
-    no_biogenic: NoBiogenicOption = False,
     draws: Annotated[int, typer.Option(help="How many trials to draw.")] = 2000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same digits.")] = 0,
     ranking: Annotated[
         bool, typer.Option("--ranking", help="Print only each input's share of the variance.")
     ] = False,
-    unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Give 95% intervals for a run or a change."""
-    project = open_project(ctx)
-    found = get_run(project, run).uncertainty(
-        by,
-        against=get_run(project, against) if against else None,
-        regions=region,
-        pollutants=pollutant,
-        unit=unit,
-        co2e=co2e,
-        biogenic=not no_biogenic,
+    scenario, base = get_runs(ctx, run, against, selection)
+    found = scenario.uncertainty(
+        selection.by,
+        against=base,
+        unit=selection.unit,
+        co2e=selection.co2e,
+        biogenic=selection.biogenic,
         draws=draws,
         seed=seed,
     )

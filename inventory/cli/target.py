@@ -1,19 +1,23 @@
 """`inventory target`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from inventory.cli.database import get_run, open_project
-from inventory.cli.options import Format, FormatOption, RegionOption, RunArgument, UnitOption
+from inventory.cli.database import get_runs
+from inventory.cli.options import Format, FormatOption, RunArgument, selecting
 from inventory.cli.output import print_frame
+from inventory.model.selection import Selection
 
 
+@selecting(without="by pollutants co2e")
 def target(
     ctx: typer.Context,
     run: RunArgument,
     pollutant: Annotated[str, typer.Option(help="The pollutant to cut.")],
     cut: Annotated[str, typer.Option(help="The share to cut, such as 50%.")],
+    selection: Selection,
     compliance: Annotated[
         str | None, typer.Option(help="The share of the banned burning that stops. [default: 75%]")
     ] = None,
@@ -27,20 +31,11 @@ def target(
         str | None,
         typer.Option(metavar="RUN", help="Measure the cut from this baseline, so that RUN's own cut counts."),
     ] = None,
-    region: RegionOption = None,
-    unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Find the fewest regions whose ban gives a cut."""
-    project = open_project(ctx)
-    found = get_run(project, run).target(
-        pollutant,
-        cut,
-        compliance=compliance,
-        rank=rank,
-        level=level,
-        against=get_run(project, against) if against else None,
-        regions=region,
-        unit=unit,
+    scenario, base = get_runs(ctx, run, against, replace(selection, pollutants=(pollutant,)))
+    found = scenario.target(
+        pollutant, cut, compliance=compliance, rank=rank, level=level, against=base, unit=selection.unit
     )
     print_frame(found.regions, output_format)

@@ -163,17 +163,13 @@ def _combustible_kg(grouping: Grouping, burning: Sequence[BurnedMass], counted: 
     return total_emissions(grouping, burning, [(_combustible(s) * own)[..., None] for s, own in both])[..., 0]
 
 
-def select_pollutants(calculation: Calculation, names: Sequence[str]) -> tuple[str, ...]:
-    """Codes from any spelling, in the order given. No names means all of the run's."""
-    if not names:
-        return calculation.pollutant_codes
-    return tuple(dict.fromkeys(_pollutant_code(calculation, name) for name in names))
-
-
-def _pollutant_code(calculation: Calculation, name: str) -> str:
+def pollutant_code(calculation: Calculation, name: str) -> str:
+    """The code of one of the run's pollutants, from any spelling."""
     found = calculation.catalogue.find(name)
     if found and found.code in calculation.pollutant_codes:
         return found.code
+    if found and any(found.code in source.pollutants for source in calculation.hidden_sources):
+        raise InputError(f"the chosen sources have no factor for {found.code}")
     if found:
         raise InputError(
             f"{found.code} was not detected in what this run burns, so it has no emissions of it"

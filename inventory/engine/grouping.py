@@ -12,6 +12,7 @@ import pandas as pd
 from inventory import limits
 from inventory.errors import InputError, unknown
 from inventory.model.arrays import Floats, Indices, Mask, Texts
+from inventory.model.months import ALL
 from inventory.model.regions import NO_REGION
 from inventory.model.runs import BurnedMass, Calculation, Source
 from inventory.notices import notify
@@ -51,8 +52,11 @@ class Grouping:
     A place is a combination of the geographic groups, and a part one of SCC, category, source and material.
     """
 
-    def __init__(self, calculation: Calculation, by: Sequence[str], selected: Mask) -> None:
+    def __init__(
+        self, calculation: Calculation, by: Sequence[str], selected: Mask, months: Sequence[int] = ALL
+    ) -> None:
         self.calculation = calculation
+        self.months = np.array(months)
         self.by = group_names(calculation, by)
         self._selected = np.flatnonzero(selected)
         # A geography's own level named `category` keeps that name.
@@ -72,14 +76,18 @@ class Grouping:
             }
             for own in keys
         ]
-        self.shape = (int(self._place.max(initial=-1)) + 1, len(self._parts), 12 if "month" in self.by else 1)
+        self.shape = (
+            int(self._place.max(initial=-1)) + 1,
+            len(self._parts),
+            len(months) if "month" in self.by else 1,
+        )
 
     def sum_regions(self, burned: BurnedMass) -> GroupedMass:
         """Add up each place's regions that have the same shares, and the months unless they are a group."""
         count = len(burned.shares)
         pairs, mass = _sum_by(self._place * count + burned.pattern[self._selected], self._mass(burned))
         used, pattern = np.unique(pairs % count, return_inverse=True)
-        shares = burned.shares[used]
+        shares = burned.shares[used].take(self.months - 1, axis=2)
         shares = shares if "month" in self.by else shares.sum(axis=2, keepdims=True)
         return GroupedMass(mass[:, None, None], pairs // count, pattern, shares)
 
@@ -162,6 +170,14 @@ def group_names(calculation: Calculation, by: Sequence[str]) -> tuple[str, ...]:
         if name.casefold() not in known:
             raise InputError(unknown("group", name, known.values()))
     return tuple(dict.fromkeys(known[name.casefold()] for name in by))
+
+
+def level_name(calculation: Calculation, level: str | None) -> str:
+    """A level of the geography in its own spelling. `region`, or none, means the smallest regions."""
+    known = {name.casefold(): name for name in ("region", *calculation.geography.level_names) if name}
+    if level and level.casefold() not in known:
+        raise InputError(unknown("level", level, known.values()))
+    return known[(level or "region").casefold()]
 
 
 def _part_labels(source: Source, material: str) -> dict[str, str]:

@@ -1,16 +1,21 @@
 """Where the values behind a run came from, for the regions and sources that a workbook or report shows."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
+from inventory.engine.results.notices import notices_that_apply
+from inventory.engine.results.view import View
 from inventory.model.arrays import Floats, Mask
 from inventory.model.runs import DEFAULT, Calculation, Input, Override, Source
 
 RECIPE = "the recipe"
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +73,35 @@ def compositions(source: Source, chosen: Mask) -> Iterator[tuple[str, Floats]]:
     else:
         for mix in np.unique(source.mixes.of_region[chosen]):
             yield source.mixes.origins[mix], source.mixes.fractions[mix]
+
+
+def by_role(view: View) -> dict[str, View]:
+    """The view and any baseline's, under the names that a document gives them."""
+    if view.against is None:
+        return {"Run": view}
+    # A scenario that is not stored has no version numbers for the datasets that it shares.
+    stored = {dataset.digest: dataset for dataset in view.against.result.datasets}
+    datasets = tuple(own if own.version else stored.get(own.digest, own) for own in view.result.datasets)
+    return {
+        "Scenario": replace(view, result=replace(view.result, datasets=datasets)),
+        "Baseline": view.against,
+    }
+
+
+def notices_with_roles(view: View, raised: Iterable[str] = ()) -> dict[str, str]:
+    """Each notice that applies, and its run. Those `raised` by the export itself belong to neither."""
+    stored = owners(
+        {role: notices_that_apply(own.result.notices, own) for role, own in by_role(view).items()}
+    )
+    return stored | {notice: "" for notice in raised if notice not in stored}
+
+
+def owners(items_by_role: Mapping[str, Iterable[Item]]) -> dict[Item, str]:
+    """Each distinct item, and the role of the run that has it. That is blank if there is only one run."""
+    roles: dict[Item, list[str]] = {}
+    for role, items in items_by_role.items():
+        for item in dict.fromkeys(items):
+            roles.setdefault(item, []).append(role)
+    if len(items_by_role) == 1:
+        return dict.fromkeys(roles, "")
+    return {item: own[0] if len(own) == 1 else "Both runs" for item, own in roles.items()}

@@ -1,13 +1,13 @@
-"""What a user asks of an export. Every writer takes one request."""
+"""What is to be exported, and the options of its format. Every writer takes one request."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
+from inventory.engine.results.view import View
 from inventory.model.boundaries import Boundaries
 from inventory.model.grids import Grid
-from inventory.model.runs import Result
 from inventory.model.surrogates import Points, Raster
 
 
@@ -15,17 +15,11 @@ from inventory.model.surrogates import Points, Raster
 class ExportRequest:
     """Each format reads the options that `api/outputs/exporting.py` lists for it."""
 
-    results: tuple[Result, ...]  # one for each year; only CSV and Parquet take several
+    views: tuple[View, ...]  # one for each year; only CSV and Parquet take several
     path: Path
     format: str = ""
-    regions: tuple[str, ...] = ()
-    pollutants: tuple[str, ...] = ()
-    unit: str | None = None
     level: str | None = None
-    against: Result | None = None
     monthly: bool = False
-    co2e: str | None = None
-    biogenic: bool = True  # whether CO2e counts biogenic CO2
 
     boundaries: Boundaries | None = None
     grid: Grid | None = None
@@ -40,8 +34,8 @@ class ExportRequest:
     control_measure: str | None = None
 
     @property
-    def result(self) -> Result:
-        return self.results[0]
+    def view(self) -> View:
+        return self.views[0]
 
 
 Writer: TypeAlias = Callable[[ExportRequest], None]

@@ -1,7 +1,7 @@
 """The months of the 365-day year."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -12,6 +12,7 @@ NAMES = (
     *("July", "August", "September", "October", "November", "December"),
 )
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+ALL = tuple(range(1, 13))
 EVEN_SHARES = DAYS / DAYS.sum()
 
 
@@ -32,3 +33,14 @@ def month_number(text: str) -> int:
         if text.lstrip("0") == str(number) or (len(text) >= 3 and name.lower().startswith(text.lower())):
             return number
     raise InputError(f"`{text}` is not a month; write a number from 1 to 12, or a name")
+
+
+def describe_months(chosen: Collection[int]) -> str:
+    """`May to September`, or `March, November to January`. It is blank for none or all of them."""
+    spans = []
+    for first in sorted(month for month in chosen if (month - 2) % 12 + 1 not in chosen):
+        last = first
+        while last % 12 + 1 in chosen:
+            last = last % 12 + 1
+        spans.append(" to ".join(NAMES[month - 1] for month in dict.fromkeys((first, last))))
+    return ", ".join(spans)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -182,24 +181,21 @@ class Calculation:
             and any(measure.reaches_source(source.name) for source in self.sources)
         ]
 
+    def find_regions(self, name: str) -> list[int]:
+        """The positions in the geography that a code or name means in this run."""
+        found = list(self.geography.find(name, self.scope))
+        for index in found:
+            if not self.scope[index]:
+                raise InputError(f"{self.geography.label(index)} is outside the regions of this run")
+        return found
+
     def select_regions(self, names: Sequence[str]) -> Mask:
         """Over the run's regions: those within any of these codes or names. No names means all."""
         if not names:
             return np.ones(len(self.regions), bool)
-        found = [index for name in names for index in self.geography.find(name, self.scope)]
-        for index in found:
-            if not self.scope[index]:
-                raise InputError(f"{self.geography.label(index)} is outside the regions of this run")
-        return self.geography.with_descendants(found)[self.regions]
-
-    def held_regions(self, names: Iterable[str]) -> tuple[str, ...]:
-        """Those of the codes and names that mean something in this run."""
-        held = []
-        for name in names:
-            with suppress(InputError):
-                self.select_regions((name,))
-                held.append(name)
-        return tuple(held)
+        return self.geography.with_descendants([i for name in names for i in self.find_regions(name)])[
+            self.regions
+        ]
 
     def summarise(self, regions: Mask, limit: int = 10) -> str:
         """Name these of the run's regions briefly."""

@@ -52,3 +52,8 @@ def scc_names() -> dict[str, str]:
 def references() -> dict[str, str]:
     """Full citations, by the key that the bundled indexes use."""
     return {row["key"]: row["citation"] for row in bundled_rows("references.csv")}
+
+
+def climate_constants() -> dict[tuple[str, str], float]:
+    """The IPCC's constants for landfills and diesel, by name and case."""
+    return {(r["constant"], r["case"]): float(r["value"]) for r in bundled_rows("landfill-and-diesel.csv")}

@@ -20,6 +20,7 @@ from inventory.api.outputs.tables import region_table
 from inventory.api.repository import Repository
 from inventory.engine.results.notices import announce
 from inventory.engine.results.totals import burned_table, emission_blocks, gap_blocks
+from inventory.engine.results.view import View, view_of
 from inventory.errors import InputError, listing
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify
@@ -31,40 +32,40 @@ _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": 
 
 
 @dataclass(frozen=True)
-class _View:
+class _SqlView:
     select: str  # `{run}`, `{version}` and `{year}` stand for a branch's constants
     columns: dict[str, Any]
-    rows: Callable[[Result], Iterable[pd.DataFrame]]
+    rows: Callable[[View], Iterable[pd.DataFrame]]
 
 
-def _emissions(result: Result) -> Iterator[pd.DataFrame]:
-    for block in emission_blocks(result, by=("region", "scc")):
+def _emissions(view: View) -> Iterator[pd.DataFrame]:
+    for block in emission_blocks(view.grouped("region", "scc")):
         yield block if "coverage" in block else block.assign(coverage=1.0)
 
 
 _VIEWS = {
-    "emissions": _View(
+    "emissions": _SqlView(
         "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, emissions, unit, "
         "round(coverage, 9) AS coverage",
         _PLACE | {"pollutant": _TEXT, "emissions": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
         _emissions,
     ),
-    "emission_gaps": _View(
+    "emission_gaps": _SqlView(
         "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, without_factor, "
         "unit, round(coverage, 9) AS coverage",
         _PLACE | {"pollutant": _TEXT, "without_factor": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
-        gap_blocks,
+        lambda view: gap_blocks(view.grouped("region", "scc")),
     ),
-    "burned": _View(
+    "burned": _SqlView(
         "{run}, {version} region, region_name, nullif(scc, '') AS scc, source, {year}, burned, "
         "combustible, unit",
         _PLACE | {"source": _TEXT, "burned": _NUMBER, "combustible": _NUMBER, "unit": _TEXT},
-        lambda result: [burned_table(result, by=("region", "scc", "source"))],
+        lambda view: [burned_table(view.grouped("region", "scc", "source")).frame],
     ),
-    "regions": _View(
+    "regions": _SqlView(
         "{run}, {version} region, name, nullif(parent, '') AS parent, level",
         dict.fromkeys(("region", "name", "parent", "level"), _TEXT),
-        lambda result: [region_table(result.calculation)],
+        lambda view: [region_table(view)],
     ),
 }
 # These are small, and are read from the database's own views.
@@ -120,11 +121,11 @@ def query(repository: Repository, sql: str) -> pd.DataFrame:
                 raise
             raise InputError(f"the run {label} was deleted or renamed during the query; ask again") from None
 
-    def rows(view: _View, label: str) -> Iterable[pd.DataFrame]:
+    def rows(view: _SqlView, label: str) -> Iterable[pd.DataFrame]:
         with turn, collect_notices():  # DuckDB asks from its own threads
             if label not in read:
                 read[label] = load(label)
-        return view.rows(read[label])
+        return view.rows(view_of(read[label]))
 
     def stored_rows(name: str) -> list[pd.DataFrame]:
         with turn:
@@ -147,7 +148,7 @@ def query(repository: Repository, sql: str) -> pd.DataFrame:
         except (duckdb.Error, OSError, pa.ArrowException) as error:
             raise (failures[0] if failures else InputError(f"the query failed: {error}")) from None
     for label in sorted(read):
-        announce(read[label])
+        announce(view_of(read[label]))
     _note_mixed_units(read.values(), answer)
     return answer
 
@@ -155,7 +156,7 @@ def query(repository: Repository, sql: str) -> pd.DataFrame:
 def _create_views(
     connection: duckdb.DuckDBPyConnection,
     name: str,
-    view: _View,
+    view: _SqlView,
     records: list[RunRecord],
     rows: Callable[[str], Iterable[pd.DataFrame]],
     failures: list[Exception],

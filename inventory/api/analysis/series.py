@@ -1,61 +1,62 @@
 """The stored runs `NAME-YEAR` as a series: a table, a workbook and a chart."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from inventory.api.analysis.charting import charted_pollutants, place_and_time
-from inventory.api.analysis.declared_breaks import declared_breaks
-from inventory.api.arguments import FilePath, Names, groups, names
-from inventory.api.outputs.tables import plain
+from inventory.api.analysis.charting import charted_pollutants, declared_breaks, place_and_time
+from inventory.api.arguments import FilePath
+from inventory.api.outputs.tables import check_table_path, laid_out, plain, save_table
 from inventory.api.repository import Repository
 from inventory.engine.analysis.trends import Trend, build_trend
 from inventory.engine.results.notices import announce
+from inventory.engine.results.table import ResultTable
+from inventory.engine.results.view import joined, views_of
 from inventory.errors import InputError, listing, unknown
 from inventory.model.runs import Result
-from inventory.notices import Notice, collect_notices, notify, pass_on
+from inventory.model.selection import Selection
+from inventory.notices import collect_notices, notify, pass_on
 
 
 def trend(
     repository: Repository,
     name: str,
-    by: Names = None,
+    against: str | None,
+    selection: Selection,
     *,
-    against: str | None = None,
-    regions: Names = None,
-    pollutants: Names = None,
-    unit: str | None = None,
-    co2e: str | None = None,
-    biogenic: bool = True,
+    columns: str | None = None,
     plot: FilePath | None = None,
     out: FilePath | None = None,
-) -> pd.DataFrame:
+) -> ResultTable:
     """The table, after writing the chart to `plot` and the table to `out`."""
-    if out and Path(out).suffix.lower() not in (".xlsx", ".csv", ".parquet"):
-        raise InputError(f"cannot write a trend as {Path(out).name}; use .xlsx, .csv or .parquet")
-    regions, pollutants = names(regions), names(pollutants)
+    check_table_path(out)
+    selection = replace(selection, by=tuple(group for group in selection.by if group.casefold() != "year"))
     with collect_notices() as notices:
         series, baselines = _load(repository, name, against)
-        found = build_trend(
-            series,
-            baselines,
-            declared_breaks(),
-            by=[group for group in groups(by) if group.casefold() != "year"],
-            regions=regions,
-            pollutants=pollutants,
-            unit=unit,
-            co2e=co2e,
-            biogenic=biogenic,
-        )
-        for result in (*baselines, *series):
-            announce(result, regions, pollutants)
+        every = joined(views_of([*series[::-1], *baselines], selection))  # in the last year's unit
+        views = every[len(series) - 1 :: -1]
+        if baselines:
+            views = [
+                replace(own, against=base) for own, base in zip(views, every[len(series) :], strict=True)
+            ]
+        found = build_trend(views, declared_breaks())
+
+        def tabulate(by: Sequence[str]) -> ResultTable:
+            if tuple(by) == selection.by:
+                return found.table
+            return build_trend([view.grouped(*by) for view in views], declared_breaks()).table
+
+        table = laid_out(views[-1], tabulate, columns, years=found.years)
+        for view in (*every[len(series) :], *views):
+            announce(view)
     pass_on(*notices)
     if plot:
-        _plot(found, series, regions, pollutants, against, Path(plot))
-    table = plain(found.table)
+        _plot(found, against, Path(plot))
     if out:
-        _write(table, found, [*series, *baselines], notices, Path(out))
+        save_table(table, Path(out), notices, None if columns else _sheets(found, [*series, *baselines]))
     return table
 
 
@@ -95,44 +96,28 @@ def _members(stored: dict[str, int], name: str) -> dict[int, str]:
     return members
 
 
-def _plot(
-    found: Trend,
-    series: list[Result],
-    regions: tuple[str, ...],
-    pollutants: tuple[str, ...],
-    against: str | None,
-    path: Path,
-) -> None:
+def _plot(found: Trend, against: str | None, path: Path) -> None:
     from inventory.exports.charts.series import draw_series
     from inventory.exports.pictures import save_figure
 
-    last = series[-1].calculation
     figure = draw_series(
         found,
-        charted_pollutants(found.table, last, pollutants),
-        title=last.title,
-        subtitle=place_and_time(last, regions, found.years),
+        charted_pollutants(found.table.frame, found.view),
+        title=found.view.calculation.title,
+        subtitle=place_and_time(found.view, found.years),
         against=against or "",
     )
     save_figure(figure, path)
 
 
-def _write(table: pd.DataFrame, found: Trend, runs: list[Result], notices: list[Notice], path: Path) -> None:
-    if path.suffix.lower() != ".xlsx":
-        from inventory.exports.tables.tabular import write_frame
-
-        write_frame(table, path)
-        return
-    from inventory.exports.tables.excel import write_frames
-
-    keys = [
-        name for name in table.columns[1 : list(table).index("emissions")] for name in (name, f"{name}_name")
-    ]
-    keys = [*(name for name in keys if name in table), "unit"]
+def _sheets(found: Trend, runs: list[Result]) -> dict[str, pd.DataFrame]:
+    table = plain(found.table.frame)
+    keys = [name for group in found.table.groups if group != "year" for name in (group, f"{group}_name")]
+    keys = [name for name in (*keys, "unit", "months") if name in table]
     wide = table.pivot(index=keys, columns="year", values="emissions")
     marks = [(each.year, "break of method", each.text) for each in found.breaks]
     marks += [(year, "projected", "") for year in found.projected]
-    sheets = {
+    return {
         "By year": wide.reindex(pd.MultiIndex.from_frame(table[keys].drop_duplicates())).reset_index(),
         "Trend": table,
         "Breaks": pd.DataFrame(sorted(marks), columns=["year", "kind", "note"]),
@@ -141,4 +126,3 @@ def _write(table: pd.DataFrame, found: Trend, runs: list[Result], notices: list[
             columns=["year", "run", "title", "created"],
         ),
     }
-    write_frames(path, sheets, [notice for notice in notices if notice.is_caveat or not notice.kept_with])

@@ -1,6 +1,7 @@
 """Chooses an export's format, and hands its writer the options that it takes."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from inventory.api.repository import RunState
 from inventory.errors import InputError, listing, unknown
 from inventory.exports.request import ExportRequest, Writer
 from inventory.model.grids import Grid
+from inventory.model.selection import Selection
 from inventory.model.surrogates import Points, Raster
 from inventory.notices import notify
 
@@ -59,7 +61,13 @@ def format_of(path: Path, given: str | None = None, *, runs: int = 1) -> str:
     return name
 
 
-def export(runs: Sequence[RunState], path: Path, given_format: str | None, given: Mapping[str, Any]) -> None:
+def export(
+    runs: Sequence[RunState],
+    path: Path,
+    given_format: str | None,
+    selection: Selection,
+    given: Mapping[str, Any],
+) -> None:
     name = format_of(path, given_format, runs=len(runs))
     # An option that is left at its default is no fault in a format that lacks it.
     options = {
@@ -67,10 +75,15 @@ def export(runs: Sequence[RunState], path: Path, given_format: str | None, given
         for key, value in given.items()
         if value is not None and value is not _FLAGS.get(key, False)
     }
-    if extra := sorted(options.keys() - {"regions", "pollutants", *FORMATS[name].options}):
+    if extra := sorted(options.keys() - FORMATS[name].options):
         raise InputError(f"{name} has no option {listing(extra)}; it takes {listing(FORMATS[name].options)}")
     if (database := runs[0].repository.file) and database.resolve() == path.resolve():
         raise InputError(f"{path} is the database; give the export another name")
+    selection = replace(
+        selection, **{key: options.pop(key) for key in ("unit", "co2e", "biogenic") if key in options}
+    )
+    against = options.pop("against", None)
+    views = tuple(run.view(selection, against) for run in runs)
     if name == "geotiff":
         _require_rasterio()
     if "weights" in options:
@@ -81,7 +94,7 @@ def export(runs: Sequence[RunState], path: Path, given_format: str | None, given
         options["boundaries"] = runs[0].boundaries()
     module, function = FORMATS[name].writer.split(":")
     write: Writer = getattr(import_module(f"inventory.exports.{module}"), function)
-    write(ExportRequest(tuple(run.result for run in runs), path, name, **options))
+    write(ExportRequest(views, path, name, **options))
 
 
 def _grid(name: str | None, griddesc: str | Path | None) -> Grid:

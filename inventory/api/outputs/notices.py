@@ -1,23 +1,24 @@
 """A run's notices, for the command line."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from inventory.api.arguments import Names, names
 from inventory.api.repository import RunState
-from inventory.engine.emissions import select_pollutants
 from inventory.engine.results.notices import announce, notices_that_apply
+from inventory.engine.results.view import View
+from inventory.model.selection import Selection
 
 
-def announce_request(run: RunState, regions: Names, pollutants: Names, sources: Names) -> None:
-    announce(run.result.only_sources(names(sources)), names(regions), names(pollutants))
+def announced(run: RunState, selection: Selection) -> RunState:
+    """The run with the selection's filters, after giving its warnings that touch them."""
+    announce(run.part(selection))
+    return run.narrowed(replace(selection, by=(), unit=None, co2e=None, biogenic=True))
 
 
-def notice_table(run: RunState, regions: Names, pollutants: Names) -> pd.DataFrame:
+def notice_table(view: View) -> pd.DataFrame:
     """`kind, notice`, what each concerns and its `code`, warnings first."""
-    calculation = run.result.calculation
-    calculation.select_regions(names(regions))
-    codes = select_pollutants(calculation, names(pollutants)) if pollutants else ()
-    notices = notices_that_apply(run.result.notices, calculation, names(regions), codes)
+    notices = notices_that_apply(view.result.notices, view)
     rows = [
         ("caveat" if n.is_caveat else "warning", str(n), *map(" ".join, n.subjects.values()), n.code)
         for n in sorted(notices, key=lambda notice: notice.is_caveat)

@@ -1,15 +1,21 @@
 """What the fronts need to hand a table over."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from inventory.api.arguments import Names, groups, names
-from inventory.engine.results.totals import emission_blocks
-from inventory.model.runs import Calculation, Result
-from inventory.readers.catalogue import pollutant_catalogue
+from inventory.api.arguments import FilePath
+from inventory.engine.results.table import ResultTable, across
+from inventory.engine.results.totals import burned_table, emission_blocks, emission_table
+from inventory.engine.results.view import View
+from inventory.errors import InputError
+from inventory.notices import Notice
+from inventory.readers.catalogue import pollutant_catalogue, scc_names
+
+__all__ = ["ResultTable", "emission_blocks"]
 
 
 def with_pollutant_names(frame: pd.DataFrame) -> pd.DataFrame:
@@ -28,13 +34,59 @@ def as_csv(frames: Iterable[pd.DataFrame]) -> Iterator[str]:
     return (str(piece, "utf-8") for piece in csv_bytes(frames))
 
 
-def emissions_in_blocks(
-    result: Result, by: Names, regions: Names, pollutants: Names, **options: Any
-) -> Iterator[pd.DataFrame]:
-    """The rows of `Run.emissions` a block at a time, for a table that may not fit in memory."""
-    return emission_blocks(
-        result, by=groups(by), regions=names(regions), pollutants=names(pollutants), **options
+def as_html(table: pd.DataFrame, caption: str = "") -> str:
+    from inventory.exports.tables.html_table import html_table
+
+    return html_table(with_pollutant_names(table), caption, scc_names())
+
+
+def shown(view: View, columns: str | None, *, burned: bool) -> ResultTable:
+    """The table of `inventory show`."""
+    table = burned_table if burned else emission_table
+    return laid_out(view, lambda by: table(view.grouped(*by)), columns)
+
+
+def laid_out(
+    view: View,
+    tabulate: Callable[[Sequence[str]], ResultTable],
+    columns: str | None,
+    change: str = "",
+    years: Sequence[int] = (),
+) -> ResultTable:
+    """The table by the view's groups, with one group across its `columns`, and a caption."""
+    table = across(tabulate, view.by, columns) if columns else tabulate(view.by)
+    codes = view.named or view.pollutants
+    what = f"{view.calculation.catalogue.label(codes[0])} emissions" if len(codes) == 1 else "emissions"
+    what = f"{change} {'mass burned' if table.value == 'burned' else what}".strip()
+    when = " to ".join(map(str, dict.fromkeys(years and (years[0], years[-1])))) or view.calculation.year
+    caption = (
+        f"{view.calculation.title}. {what[0].upper()}{what[1:]}, {when}, in {view.grouped().unit_words()}"
     )
+    return replace(table, caption=caption)
+
+
+def check_table_path(path: FilePath | None) -> None:
+    if path and Path(path).suffix.lower() not in (".xlsx", ".csv", ".parquet", ".html"):
+        raise InputError(f"cannot write a table as {Path(path).name}; use .xlsx, .csv, .parquet or .html")
+
+
+def save_table(
+    table: ResultTable, path: Path, notices: Sequence[Notice], sheets: dict[str, pd.DataFrame] | None = None
+) -> None:
+    """Write the table, or a workbook's own `sheets`, by the path's suffix. A workbook holds the notices."""
+    from inventory.exports.files import written_whole
+    from inventory.exports.tables.excel import write_frames
+    from inventory.exports.tables.tabular import write_frame
+
+    frame = plain(table.frame)
+    if path.suffix.lower() == ".xlsx":
+        applying = [notice for notice in notices if notice.is_caveat or not notice.kept_with]
+        write_frames(path, sheets or {"Table": frame}, applying)
+    elif path.suffix.lower() == ".html":
+        with written_whole(path) as staged:
+            staged.write_text(as_html(frame, table.caption), "utf-8")
+    else:
+        write_frame(frame, path)
 
 
 def plain(table: pd.DataFrame) -> pd.DataFrame:
@@ -46,8 +98,9 @@ def plain(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def region_table(calculation: Calculation) -> pd.DataFrame:
-    geography, scope = calculation.geography, calculation.scope
+def region_table(view: View) -> pd.DataFrame:
+    geography = view.calculation.geography
+    scope = geography.with_ancestors(view.calculation.regions[view.chosen])
     parents = np.append(geography.codes, "")[geography.parents]
     columns = {
         "region": geography.codes,

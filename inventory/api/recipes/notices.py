@@ -11,10 +11,11 @@ from inventory.engine.activity.formula import parse_formula
 from inventory.engine.recipes.input_order import with_needs
 from inventory.engine.recipes.resolution import Datasets
 from inventory.engine.results.notices import notices_that_apply
+from inventory.engine.results.view import view_of
 from inventory.errors import listing
 from inventory.model.datasets import Dataset
 from inventory.model.recipes import Recipe
-from inventory.model.runs import Calculation
+from inventory.model.runs import Calculation, Result
 from inventory.notices import Notice, as_notice, notify, pass_on
 from inventory.readers.library import bundled_names
 
@@ -75,12 +76,10 @@ def _note_other_year(recipe: Recipe, datasets: Datasets, year: int, written_for:
         )
 
 
-def notices_to_keep(
-    noticed: Iterable[Notice], calculation: Calculation, datasets: Datasets
-) -> tuple[Notice, ...]:
+def notices_to_keep(noticed: Iterable[Notice], result: Result, datasets: Datasets) -> tuple[Notice, ...]:
     """Leave out those about other places, and about values that the recipe replaced."""
-    untrue = _replaced_tables_notices(calculation, datasets.inputs)
-    return tuple(notice for notice in notices_that_apply(noticed, calculation) if notice not in untrue)
+    untrue = _replaced_tables_notices(result.calculation, datasets.inputs)
+    return tuple(notice for notice in notices_that_apply(noticed, view_of(result)) if notice not in untrue)
 
 
 def _replaced_tables_notices(calculation: Calculation, tables: Mapping[str, Dataset[Any]]) -> set[str]:

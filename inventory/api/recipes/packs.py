@@ -19,10 +19,12 @@ from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.running import run_recipe
 from inventory.bundled import software_version
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import view_of
 from inventory.errors import InputError, listing, located
 from inventory.exports.files import written_whole
 from inventory.model.datasets import PIN, Dataset
 from inventory.model.runs import Result
+from inventory.model.selection import Selection
 from inventory.notices import Notice, collect_notices
 from inventory.readers.recipes.files import parse_recipe, references
 from inventory.readers.recipes.loading import LoadedRecipe
@@ -67,7 +69,7 @@ def _member_name(dataset: Dataset[Any], taken: Sequence[str]) -> str:
 
 
 def _totals(result: Result) -> dict[str, float]:
-    table = emission_table(result, unit="kg").dropna(subset="emissions")
+    table = emission_table(view_of(result, Selection(unit="kg"))).frame.dropna(subset="emissions")
     return dict(zip(table["pollutant"], table["emissions"].tolist(), strict=True))
 
 

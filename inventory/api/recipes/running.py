@@ -54,7 +54,7 @@ def run_recipe(
     return replace(
         result,
         name=loaded.name,
-        notices=notices_to_keep(noticed, result.calculation, gathered.datasets),
+        notices=notices_to_keep(noticed, result, gathered.datasets),
         recipe=text,
         datasets=versions,
     ), gathered.every

@@ -9,8 +9,9 @@ from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.factors.warming import CO2E
 from inventory.engine.results.common_regions import CommonRegions
+from inventory.engine.results.view import View
 from inventory.errors import counted, listing
-from inventory.model.runs import Calculation, Input, Result, Source
+from inventory.model.runs import Calculation, Input, Source
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,9 @@ def is_projected(calculation: Calculation, declared: Sequence[DeclaredBreak]) ->
     )
 
 
-def found_between(
-    before: Result, after: Result, common: CommonRegions, regions: Sequence[str], gases: Collection[str]
-) -> Iterator[Break]:
-    """What two neighbouring years show of a change of method. `gases` are those that count in CO2e."""
+def found_between(before: View, after: View) -> Iterator[Break]:
+    """What two neighbouring years show of a change of method."""
+    gases = {*(before.potentials or ()), *(after.potentials or ())}
     old, new = before.calculation, after.calculation
     year = new.year
     sources = {source.name: source for source in old.sources}
@@ -75,7 +75,7 @@ def found_between(
             yield Break(year, f"`{name}` comes from {_origin(item)}, and came from {_origin(inputs[name])}.")
 
     in_both = sources.keys() & {source.name for source in new.sources}
-    covered = [_covered(result, common, regions, in_both) for result in (before, after)]
+    covered = [_covered(view, in_both) for view in (before, after)]
     if uneven := sorted({code for _, code in covered[0] ^ covered[1]}):
         places = f"{counted(len(uneven), 'region')}: {listing(uneven, 4)}"
         yield Break(year, f"Only one of {old.year} and {year} has figures for {places}.")
@@ -133,14 +133,12 @@ def _tables(calculation: Calculation) -> set[str]:
     return {item.table.partition(", column ")[0] for item in _used_inputs(calculation).values()}
 
 
-def _covered(
-    result: Result, common: CommonRegions, regions: Sequence[str], sources: set[str]
-) -> set[tuple[str, str]]:
+def _covered(view: View, sources: set[str]) -> set[tuple[str, str]]:
     """Each of these sources with each region where it has a figure."""
-    codes, selected = common.codes(result.calculation), common.select(result.calculation, regions)
+    codes = (view.common or CommonRegions([view.calculation])).codes(view.calculation)
     return {
         (source.name, code)
-        for source, burned in zip(result.calculation.sources, result.burning, strict=True)
+        for source, burned in zip(view.calculation.sources, view.result.burning, strict=True)
         if source.name in sources
-        for code in codes[selected & ~np.isnan(burned.mass_kg[:, 0])]
+        for code in codes[view.chosen & ~np.isnan(burned.mass_kg[:, 0])]
     }

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from inventory import units
 from inventory.engine.analysis.mixed_masses import Areas, MixedMasses, trial
 from inventory.engine.analysis.mixed_sources import COMPOSITION, FACTORS, MONTHS, mixed_source, source_drivers
 from inventory.engine.analysis.shapley import MOST_EXACT, SAMPLED_ORDERS, shapley_weights
 from inventory.engine.emissions import factor_matrix, total_emissions
-from inventory.engine.factors.warming import warming_potentials
 from inventory.engine.grouping import Grouping
 from inventory.engine.mass_burned import burn
 from inventory.engine.measures.targets import Patterns, find_patterns
 from inventory.engine.results.common_regions import CommonRegions
-from inventory.engine.results.comparison import ONE_SIDED, compare_results
-from inventory.engine.results.totals import to_table
+from inventory.engine.results.comparison import both_sides, comparison_table
+from inventory.engine.results.table import ResultTable
+from inventory.engine.results.totals import cell_labels
+from inventory.engine.results.view import View, joined_pair
 from inventory.errors import listing, located
 from inventory.model.arrays import Floats, Indices
-from inventory.model.runs import BurnedMass, Calculation, Result, Source
+from inventory.model.runs import BurnedMass, Calculation, Source
 from inventory.notices import collect_notices, notify
 from inventory.progress import track
 
@@ -32,37 +32,16 @@ _ROUNDING = 1e-11  # of a row's emissions
 
 @dataclass(frozen=True, eq=False)
 class Causes:
+    view: View
     parts: pd.DataFrame  # `driver`, the groups, `change, unit` and the regions' names; no row where it is 0
-    totals: pd.DataFrame  # the comparison that the parts add up to
+    totals: ResultTable  # the comparison that the parts add up to
 
 
-def split_change(
-    base: Result,
-    other: Result,
-    *,
-    by: Sequence[str] = (),
-    regions: Sequence[str] = (),
-    pollutants: Sequence[str] = (),
-    unit: str | None = None,
-    co2e: str | None = None,
-    biogenic: bool = True,
-) -> Causes:
+def split_change(view: View) -> Causes:
     """Each driver's Shapley value. What only one run has is not mixed, and is a part of its own."""
-    unit = unit or base.calculation.unit
-    pairing = Pairing(base, other, by)
-    totals = compare_results(
-        base,
-        other,
-        by=by,
-        regions=regions,
-        pollutants=pollutants,
-        unit=unit,
-        co2e=co2e,
-        biogenic=biogenic,
-        common=pairing.common,
-        explained=True,
-    )
-    drivers = pairing.drivers
+    pairing = Pairing(view)
+    comparison = comparison_table(pairing.views[1], explained=True)
+    totals, drivers = comparison.frame, pairing.drivers
     if len(drivers) > MOST_EXACT:
         notify(
             f"With {len(drivers)} drivers, each part is an estimate from {SAMPLED_ORDERS} of the orders in "
@@ -71,25 +50,15 @@ def split_change(
         )
     kg = np.zeros((len(drivers) + 2, len(totals)))
     with collect_notices(), located("in a mixture of the two runs"):  # the comparison gave the notices
-        gases = [warming_potentials(c, co2e, biogenic) for c in pairing.calculations] if co2e else [{}, {}]
-        mixer = _Mixer(pairing, totals, by, regions, gases[0] | gases[1])
+        mixer = _Mixer(pairing, comparison)
         if drivers and len(totals):
             start = mixer.kilograms(frozenset())
             for changed, weights in track(list(shapley_weights(drivers).items()), "Mixing"):
                 kg[:-2] += weights[:, None] * (mixer.kilograms(changed) - start)
         if len(totals):
             kg[-2:] = -mixer.one_sided(0), mixer.one_sided(1)
-    label = other.calculation.catalogue.label
-    return Causes(_parts(totals, [*drivers, *ONLY_IN], kg / units.kilograms_in(unit), label), totals)
-
-
-def totals_of(comparison: pd.DataFrame) -> tuple[Floats, Floats]:
-    """The baseline's and the scenario's emissions, with 0 where that run does not have the row."""
-    notes = comparison["note"].to_numpy() if "note" in comparison else np.full(len(comparison), "")
-    return (
-        np.where(notes == ONE_SIDED[1], 0.0, comparison["baseline"]),
-        np.where(notes == ONE_SIDED[0], 0.0, comparison["scenario"]),
-    )
+    parts, label = kg / view.kg_per_unit(totals.get("month")), view.calculation.catalogue.label
+    return Causes(view, _parts(comparison, [*drivers, *ONLY_IN], parts, label), comparison)
 
 
 def driver_label(driver: str) -> str:
@@ -102,13 +71,14 @@ def driver_label(driver: str) -> str:
 class Pairing:
     """What two runs have in common, and the drivers in which they may differ."""
 
-    def __init__(self, base: Result, other: Result, by: Sequence[str] = ()) -> None:
-        self.results = (base, other)
-        self.calculations = before, after = base.calculation, other.calculation
-        self.common = CommonRegions(self.calculations)
+    def __init__(self, view: View) -> None:
+        self.views = joined_pair(view).sides[::-1]  # the baseline first
+        self.results = [side.result for side in self.views]
+        self.calculations = before, after = view.baseline.calculation, view.calculation
+        self.common = self.views[0].common or CommonRegions(self.calculations)
         self.areas = Areas(self.calculations, self.common)
         # A source whose code changed stands in two rows of a table by that code.
-        keys = ["name", *(name for name in map(str.casefold, by) if name in ("scc", "category"))]
+        keys = ["name", *(name for name in map(str.casefold, view.by) if name in ("scc", "category"))]
         self.pairs = [
             (first, second)
             for first, ours in enumerate(before.sources)
@@ -127,7 +97,7 @@ class Pairing:
 
 @dataclass(frozen=True, eq=False)
 class _Setting:
-    """All of a mixture but its masses."""
+    """The composition, factors and measures of a run that mixes the baseline with the scenario."""
 
     calculation: Calculation
     patterns: Patterns
@@ -138,20 +108,12 @@ class _Setting:
 class _Mixer:
     """Calculates mixtures, and gives their kilograms in the rows of the comparison."""
 
-    def __init__(
-        self,
-        pairing: Pairing,
-        totals: pd.DataFrame,
-        by: Sequence[str],
-        regions: Sequence[str],
-        potentials: dict[str, float],
-    ) -> None:
-        self._pairing, self._by = pairing, by
-        self._groups = list(totals.columns[: list(totals).index("baseline")])
-        self._rows = pd.MultiIndex.from_frame(totals[self._groups].astype("str"))
-        self._codes = list(dict.fromkeys(totals["pollutant"]))
-        self._potentials = potentials
-        self._selected = [pairing.common.select(calculation, regions) for calculation in pairing.calculations]
+    def __init__(self, pairing: Pairing, totals: ResultTable) -> None:
+        self._pairing = pairing
+        self._groups = totals.groups
+        self._rows = pd.MultiIndex.from_frame(totals.frame[self._groups].astype("str"))
+        self._codes = list(dict.fromkeys(totals.frame["pollutant"]))
+        self._potentials = {gas: w for side in pairing.views for gas, w in (side.potentials or {}).items()}
         self._settings: dict[frozenset[str], _Setting] = {}
         self._row_of_cell: dict[int, Indices] = {}
 
@@ -182,7 +144,7 @@ class _Mixer:
         for pair, sources in zip(pairing.pairs, pairing.sources, strict=True):
             factors = (f for f in sources[side].factors if f.pollutant not in sources[1 - side].pollutants)
             unshared[pair[side]] = replace(sources[side], factors=tuple(factors))
-        grouping = Grouping(calculation, self._by, self._selected[side])
+        grouping = pairing.views[side].grouping()
         kg = sum(
             total_emissions(grouping, self._only(burning, side, shared=shared), self._factors(sources))
             for shared, sources in ((False, calculation.sources), (True, tuple(unshared)))
@@ -204,7 +166,8 @@ class _Mixer:
         for pair, both in zip(pairing.pairs, pairing.sources, strict=True):
             sources[pair[side]] = mixed_source(both, changed, side, regions)
         calculation = replace(own, sources=tuple(sources))
-        grouping = Grouping(calculation, self._by, self._selected[side])
+        view = pairing.views[side]
+        grouping = Grouping(calculation, view.by, view.chosen, view.months)
         return _Setting(calculation, find_patterns(calculation), grouping, self._factors(sources))
 
     def _factors(self, sources: Sequence[Source]) -> list[Floats]:
@@ -224,10 +187,7 @@ class _Mixer:
 
     def _find_rows(self, grouping: Grouping) -> Indices:
         """For each cell of the grouping, its row in the comparison, or -1."""
-        shape = (*grouping.shape, len(self._codes))
-        numbers = np.arange(np.prod(shape), dtype=np.float64).reshape(shape)
-        cells = to_table(grouping, np.ones(shape, bool), self._codes, {"cell": numbers}, "")
-        keys = self._pairing.common.recoded(cells.sort_values("cell"))[self._groups].astype("str")
+        keys = self._pairing.common.recoded(cell_labels(grouping, self._codes))[self._groups].astype("str")
         return np.asarray(self._rows.get_indexer(pd.MultiIndex.from_frame(keys)), np.int64)
 
     def _in_rows(self, kg: Floats, row_of_cell: Indices) -> Floats:
@@ -235,10 +195,11 @@ class _Mixer:
 
 
 def _parts(
-    totals: pd.DataFrame, drivers: list[str], parts: Floats, label: Callable[[str], str]
+    comparison: ResultTable, drivers: list[str], parts: Floats, label: Callable[[str], str]
 ) -> pd.DataFrame:
     """The table of parts, after checking them against the change that the runs themselves give."""
-    before, after = totals_of(totals)
+    totals = comparison.frame
+    before, after = both_sides(comparison)
     is_unknown = np.isnan(after - before)
     size = np.max([before, after, np.abs(parts).max(axis=0)], axis=0)
     left = after - before - parts.sum(axis=0)

@@ -10,29 +10,24 @@ import pandas as pd
 from inventory.engine.analysis.causes import MEASURES, Pairing, driver_label
 from inventory.engine.analysis.mixed_masses import FORMULA
 from inventory.engine.analysis.mixed_sources import COMPOSITION, FACTORS, MONTHS
-from inventory.engine.emissions import select_pollutants
 from inventory.engine.measures.periods import describe_period
-from inventory.engine.results.comparison import check_filters, held_pollutants
+from inventory.engine.results.view import View
 from inventory.errors import listing
 from inventory.model.arrays import Mask
-from inventory.model.runs import Calculation, Result, Source
+from inventory.model.runs import Source
 
 COLUMNS = ["driver", "item", "region", "baseline", "scenario", "unit", "region_name"]
 _Key: TypeAlias = tuple[str, str, str, str]  # driver, item, region, unit
 _Row: TypeAlias = tuple[str, str, str, float, float, str]
 
 
-def changed_cells(
-    base: Result, other: Result, *, regions: Sequence[str] = (), pollutants: Sequence[str] = ()
-) -> pd.DataFrame:
+def changed_cells(view: View) -> pd.DataFrame:
     """A row for each value. A blank region means all, and a blank value one that the run does not have."""
-    pairing = Pairing(base, other)
-    check_filters(pairing.calculations, regions, pollutants, None)
-    selected = [pairing.common.select(calculation, regions) for calculation in pairing.calculations]
+    pairing = Pairing(view)
+    selected = [side.chosen for side in pairing.views]
     rows = [*_input_rows(pairing, selected), *_formula_rows(pairing)]
     before, after = (
-        dict(_values(calculation, [pair[side] for pair in pairing.sources], selected[side], pollutants))
-        for side, calculation in enumerate(pairing.calculations)
+        dict(_values(own, [pair[side] for pair in pairing.sources])) for side, own in enumerate(pairing.views)
     )
     for key in sorted(before | after, key=lambda key: key[0]):
         old, new = before.get(key, math.nan), after.get(key, math.nan)
@@ -81,12 +76,9 @@ def _formula_rows(pairing: Pairing) -> Iterator[_Row]:
             yield FORMULA, f"{name}: from `{before}` to `{after}`", "", math.nan, math.nan, ""
 
 
-def _values(
-    calculation: Calculation, sources: Sequence[Source], selected: Mask, pollutants: Sequence[str]
-) -> Iterator[tuple[_Key, float]]:
+def _values(view: View, sources: Sequence[Source]) -> Iterator[tuple[_Key, float]]:
     """One run's compositions, factors, months and measures."""
-    held = held_pollutants(calculation, pollutants, None)
-    codes = select_pollutants(calculation, held) if held or not pollutants else ()
+    calculation, selected, codes = view.calculation, view.chosen, view.pollutants
     geography = calculation.geography
     in_view = geography.with_ancestors(calculation.regions[selected])
     for source in sources:

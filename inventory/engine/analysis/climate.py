@@ -8,26 +8,24 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from inventory import units
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.analysis.landfill import Constants, Deposit, diesel_co2e, methane_by_year
-from inventory.engine.factors.warming import CO2E, published_potentials, with_fossil_co2
+from inventory.engine.factors.warming import CO2E, published_potentials, warming_potentials, with_fossil_co2
 from inventory.engine.mass_burned import collected_masses
 from inventory.engine.measures.changes import measures_differ
-from inventory.engine.results.common_regions import CommonRegions
 from inventory.engine.results.comparability import note_other_causes, note_uneven_coverage
-from inventory.engine.results.comparison import check_filters
 from inventory.engine.results.totals import burned_table, emission_table
+from inventory.engine.results.view import View, joined_pair
 from inventory.errors import InputError, counted, listing
-from inventory.model.arrays import Floats, Mask
+from inventory.model.arrays import Floats
 from inventory.model.measures import Measure
 from inventory.model.pollutants import FOSSIL_CO2
 from inventory.model.runs import Material, Result, Source
@@ -37,12 +35,6 @@ HORIZON = 100  # years
 _LONGEST_HORIZON = 1000
 _ROUNDING = 1e-9
 _COMBUSTED = re.compile(r"(?i)combust(ed|ion)|^b_?frac$")  # the IPCC calls it Bfrac
-
-
-@dataclass(frozen=True, eq=False)
-class Climate:
-    terms: pd.DataFrame  # `term, co2e, unit`, and a `note` if any term needs one; NaN is unknown
-    methane: pd.DataFrame  # `year, methane, co2e, unit` from the landfill
 
 
 class _Term(NamedTuple):
@@ -59,34 +51,28 @@ class _Load(NamedTuple):
     kg: float
 
 
-def net_climate(
-    base: Result,
-    other: Result,
-    constants: Constants,
-    *,
-    co2e: str,
-    horizon: int = HORIZON,
-    regions: Sequence[str] = (),
-    unit: str | None = None,
-) -> Climate:
-    """Each term is the scenario minus the baseline, so a cut is negative."""
+def net_climate(view: View, constants: Constants, co2e: str, horizon: int = HORIZON) -> pd.DataFrame:
+    """`term, co2e, unit`, and a `note` if any term needs one. A cut is negative, and NaN is unknown.
+
+    By year, it is the landfill's methane instead: `year, methane, co2e, unit`.
+    """
+    if [name.casefold() for name in view.by] not in ([], ["year"]):
+        raise InputError("the climate effect can only be given by year; choose an area with --region")
     if isinstance(horizon, bool) or not isinstance(horizon, Integral) or not 1 <= horizon <= _LONGEST_HORIZON:
         raise InputError(
             f"the horizon is a whole number of years from 1 to {_LONGEST_HORIZON:,}, not {horizon}"
         )
-    unit = unit or base.calculation.unit
-    kg_per_unit, potentials = units.kilograms_in(unit), published_potentials(co2e)
-    results = (base, other)
-    check_filters([base.calculation, other.calculation], regions, (), None)
-    common = CommonRegions([base.calculation, other.calculation])
-    selected = [common.select(result.calculation, regions) for result in results]
-    note_uneven_coverage(base, other, selected)
-    note_other_causes(base, other)
+    view.require_whole_year("the net climate effect")
+    view = joined_pair(view)
+    base, unit = view.baseline, view.unit
+    kg_per_unit, potentials = view.kg_per_unit(), published_potentials(co2e)
+    note_uneven_coverage(view)
+    note_other_causes(base.result, view.result)
 
-    loads = [load for side in (0, 1) for load in _loads(results[side], selected[side], 1 if side else -1)]
+    loads = [*_loads(base, -1), *_loads(view, 1)]
     methane, gap = _landfill_methane(loads, horizon, constants)
     terms = {
-        "burning": _burning(results, selected, co2e),
+        "burning": _burning((base, view), co2e),
         "landfill": _Term(methane.sum() * potentials["CH4"], gap),
         "trucks": _trucks(loads, potentials, constants),
     }
@@ -95,8 +81,8 @@ def net_climate(
         terms["landfill"] = terms["trucks"] = _unknown(
             f"`{unweighed[0]}` is zero or missing in a region where a share of the waste is collected"
         )
-    _note_uncombusted(other, loads)
-    if measures_differ([base.calculation, other.calculation], selected, "ban"):
+    _note_uncombusted(view.result, loads)
+    if measures_differ([base.calculation, view.calculation], [base.chosen, view.chosen], "ban"):
         if terms["landfill"].kg == 0 and terms["trucks"].kg == 0:
             methane = methane * math.nan
             terms["landfill"] = terms["trucks"] = _unknown("a ban does not say where the waste goes instead")
@@ -121,38 +107,34 @@ def net_climate(
         "co2e": methane * potentials["CH4"] / kg_per_unit,
         "unit": unit,
     }
-    return Climate(
-        table.assign(note=list(notes)) if any(notes) else table,
-        pd.DataFrame({"year": other.calculation.year + np.arange(1, horizon + 1), **yearly}),
-    )
+    if view.by:
+        return pd.DataFrame({"year": view.calculation.year + np.arange(1, horizon + 1), **yearly})
+    return table.assign(note=list(notes)) if any(notes) else table
 
 
 def _unknown(reason: str) -> _Term:
     return _Term(math.nan, f"unknown: {reason}")
 
 
-def _burning(results: Sequence[Result], selected: Sequence[Mask], co2e: str) -> _Term:
+def _burning(views: Sequence[View], co2e: str) -> _Term:
     """Source by source, so that one which did not change needs no factor for a greenhouse gas."""
     change, left_out = 0.0, set[str]()
-    for name in dict.fromkeys(source.name for result in results for source in result.calculation.sources):
-        sides = [
-            (sign, result.only_sources([name]), _codes(result, chosen))
-            for sign, result, chosen in zip((-1, 1), results, selected, strict=True)
-            if chosen.any() and any(source.name == name for source in result.calculation.sources)
-        ]
-        if len(sides) == 2 and _burns_alike(*(side[1:] for side in sides)):
+    for name in dict.fromkeys(source.name for view in views for source in view.calculation.sources):
+        sides = {
+            sign: replace(view, result=view.result.only_sources([name]), by=(), unit="kg")
+            for sign, view in zip((-1, 1), views, strict=True)
+            if view.chosen.any() and any(source.name == name for source in view.calculation.sources)
+        }
+        if len(sides) == 2 and _burns_alike(*sides.values()):
             continue
-        for sign, result, regions in sides:
-            kg = _co2e_kg(result, regions, co2e)
+        for sign, side in sides.items():
+            kg = _co2e_kg(side, co2e)
             if math.isnan(kg):
                 return _unknown(
                     f"source `{name}` needs an `oxidation` and a `composition` for its fossil CO2"
                 )
             change += sign * kg
-            held = {
-                result.calculation.pollutants[code].formula or code
-                for code in result.calculation.pollutant_codes
-            }
+            held = {side.pollutant(code).formula or code for code in side.calculation.pollutant_codes}
             left_out |= {"CH4", "N2O"} - held
     if not left_out:
         return _Term(change)
@@ -164,16 +146,9 @@ def _burning(results: Sequence[Result], selected: Sequence[Mask], co2e: str) -> 
     return _Term(change, f"no factor for {gases}")
 
 
-def _codes(result: Result, chosen: Mask) -> tuple[str, ...]:
-    calculation = result.calculation
-    return () if chosen.all() else tuple(calculation.geography.codes[calculation.regions[chosen]])
-
-
-def _burns_alike(*sides: tuple[Result, tuple[str, ...]]) -> bool:
-    before, after = (
-        burned_table(result, by=["material"], regions=codes, unit="kg") for result, codes in sides
-    )
-    old, new = (result.calculation.sources[0] for result, _ in sides)
+def _burns_alike(*sides: View) -> bool:
+    before, after = (burned_table(side.grouped("material")).frame for side in sides)
+    old, new = (side.calculation.sources[0] for side in sides)
     return (
         (old.materials, old.factors) == (new.materials, new.factors)
         and len(before) == len(after)
@@ -181,15 +156,14 @@ def _burns_alike(*sides: tuple[Result, tuple[str, ...]]) -> bool:
     )
 
 
-def _co2e_kg(result: Result, regions: Sequence[str], co2e: str) -> float:
+def _co2e_kg(view: View, co2e: str) -> float:
     """NaN unless all that the run's one source burns has a factor for fossil CO2."""
-    (source,) = result.calculation.sources
+    (source,) = view.calculation.sources
     if FOSSIL_CO2 not in with_fossil_co2(source, {FOSSIL_CO2: 1.0}).pollutants:
         return math.nan
     with collect_notices():  # `_note_method` says which gases count
-        table = emission_table(
-            result, regions=regions, pollutants=[CO2E], unit="kg", co2e=co2e, biogenic=False
-        )
+        potentials = warming_potentials(view.calculation, co2e, biogenic=False)
+    table = emission_table(replace(view, pollutants=(CO2E,), potentials=potentials)).frame
     if FOSSIL_CO2 not in source.pollutants:
         notify(
             f"The fossil CO2 of `{source.name}` is inferred from the fossil share of each material's carbon.",
@@ -198,9 +172,9 @@ def _co2e_kg(result: Result, regions: Sequence[str], co2e: str) -> float:
     return math.nan if "coverage" in table else float(table["emissions"].sum(skipna=False))
 
 
-def _loads(result: Result, selected: Mask, sign: int) -> Iterator[_Load]:
-    for collected in collected_masses(result.calculation):
-        totals = collected.kg[selected[collected.regions]].sum(axis=0)
+def _loads(view: View, sign: int) -> Iterator[_Load]:
+    for collected in collected_masses(view.calculation):
+        totals = collected.kg[view.chosen[collected.regions]].sum(axis=0)
         for material, kg in zip(collected.source.materials, totals, strict=True):
             if kg:
                 yield _Load(collected.measure, collected.source, material, sign * float(kg))

@@ -1,9 +1,8 @@
 """A series of runs, one for each year, as one table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
 
 import pandas as pd
 
@@ -14,13 +13,11 @@ from inventory.engine.analysis.breaks import (
     found_between,
     is_projected,
 )
-from inventory.engine.factors.warming import warming_potentials
-from inventory.engine.results.common_regions import CommonRegions
-from inventory.engine.results.comparison import check_filters, compare_results, held_pollutants
-from inventory.engine.results.totals import emission_table
+from inventory.engine.results.comparison import result_table
+from inventory.engine.results.table import ResultTable, stacked
+from inventory.engine.results.view import View
 from inventory.errors import listing, located
-from inventory.model.runs import Result
-from inventory.notices import collect_notices, notify
+from inventory.notices import notify
 from inventory.progress import track
 
 
@@ -28,107 +25,60 @@ from inventory.progress import track
 class Trend:
     # `year`, the groups, `emissions, unit`; with a baseline, `baseline, change, change_percent`; then the
     # regions' names, and a `note` if any row needs one
-    table: pd.DataFrame
+    table: ResultTable
+    view: View  # of the last year
     years: tuple[int, ...]
     breaks: tuple[Break, ...]
     projected: tuple[int, ...]
 
 
-def build_trend(
-    series: Sequence[Result],
-    baselines: Sequence[Result] = (),
-    declared: Sequence[DeclaredBreak] = (),
-    *,
-    by: Sequence[str] = (),
-    regions: Sequence[str] = (),
-    pollutants: Sequence[str] = (),
-    unit: str | None = None,
-    co2e: str | None = None,
-    biogenic: bool = True,
-) -> Trend:
-    """The runs are in order of their years. `baselines`, if there are any, are for the same years."""
-    calculations = [result.calculation for result in (*series[::-1], *baselines)]
-    check_filters(calculations, regions, pollutants, co2e)
-    common = CommonRegions(calculations)
-    options: dict[str, Any] = {
-        "by": by,
-        "unit": unit or calculations[0].unit,
-        "co2e": co2e,
-        "biogenic": biogenic,
-    }
+def build_trend(views: Sequence[View], declared: Sequence[DeclaredBreak] = ()) -> Trend:
+    """The views are in order of their years. Each may have a baseline for the same year."""
     tables = []
-    for at, result in enumerate(track(series, "Summing")):
-        with located(result.label):
-            if baselines:
-                table = _against(baselines[at], result, common, regions, pollutants, options)
-            else:
-                table = _alone(result, common, regions, pollutants, options)
-        tables.append(table.assign(year=result.calculation.year))
-    years = tuple(result.calculation.year for result in series)
-    if empty := [year for year, table in zip(years, tables, strict=True) if table.empty]:
+    for view in track(views, "Summing"):
+        with located(view.result.label):
+            tables.append(_year(view))
+    years = tuple(view.calculation.year for view in views)
+    if empty := [year for year, table in zip(years, tables, strict=True) if table.frame.empty]:
         notify(
             f"The runs for {listing(empty)} have none of the regions or pollutants asked for.",
             code="years-empty",
         )
-    table = _stacked(tables)
-
-    with collect_notices():  # the tables gave them
-        gases = (
-            {gas for c in calculations for gas in warming_potentials(c, co2e, biogenic)} if co2e else set()
+    table = stacked(tables, "year", years)
+    for name in table.places:  # each region has its latest name
+        table.frame[f"{name}_name"] = table.frame.groupby(name, observed=True)[f"{name}_name"].transform(
+            "last"
         )
-        found = [
-            change
-            for runs in (series, baselines)
-            for before, after in pairwise(runs)
-            for change in (
-                *declared_between(before.calculation, after.calculation, declared),
-                *found_between(before, after, common, regions, gases),
-            )
-        ]
-    codes = set(table["pollutant"].unique())
+
+    found = [
+        change
+        for series in zip(*(view.sides for view in views), strict=True)
+        for before, after in pairwise(series)
+        for change in (
+            *declared_between(before.calculation, after.calculation, declared),
+            *found_between(before, after),
+        )
+    ]
+    calculations = [side.calculation for view in views for side in view.sides]
+    codes = set(table.frame["pollutant"].unique())
     breaks = tuple(
         sorted((each for each in dict.fromkeys(found) if each.concerns(codes)), key=lambda b: b.year)
     )
     projected = tuple(sorted({c.year for c in calculations if is_projected(c, declared)}))
     for each in breaks:
-        notify(f"The series has a break of method in {each.year}. {each.text}", code="method-break")
-    return Trend(_with_notes(table, years, breaks, projected), years, breaks, projected)
+        notify(f"The series has a break of method in {each.year}. {each.text}")
+    table = replace(table, frame=_with_notes(table.frame, years, breaks, projected))
+    return Trend(table, views[-1], years, breaks, projected)
 
 
-def _alone(
-    result: Result,
-    common: CommonRegions,
-    regions: Sequence[str],
-    pollutants: Sequence[str],
-    options: dict[str, Any],
-) -> pd.DataFrame:
-    own_regions = common.filter_for(result.calculation, regions)
-    own_pollutants = held_pollutants(result.calculation, pollutants, options["co2e"])
-    table = emission_table(result, regions=own_regions, pollutants=own_pollutants, **options)
-    is_empty = (regions and not own_regions) or (pollutants and not own_pollutants)
-    return table.iloc[:0] if is_empty else common.joined(table)
-
-
-def _against(
-    base: Result,
-    result: Result,
-    common: CommonRegions,
-    regions: Sequence[str],
-    pollutants: Sequence[str],
-    options: dict[str, Any],
-) -> pd.DataFrame:
-    table = compare_results(base, result, regions=regions, pollutants=pollutants, common=common, **options)
-    table.insert(list(table).index("baseline"), "emissions", table.pop("scenario"))
-    table.insert(list(table).index("baseline"), "unit", table.pop("unit"))
-    return table
-
-
-def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """One table, in which each region has its latest name."""
-    table = pd.concat(tables, ignore_index=True)
-    for name in [str(name) for name in table if f"{name}_name" in table]:
-        table[f"{name}_name"] = table.groupby(name, observed=True)[f"{name}_name"].transform("last")
-    return table[["year", *table.columns.drop("year")]].fillna({"coverage": 1.0, "note": ""})
+def _year(view: View) -> ResultTable:
+    """With a baseline, the scenario's column is `emissions`, and it comes first."""
+    table = result_table(view)
+    if not view.against:
+        return table
+    frame = table.frame.rename(columns={"scenario": "emissions"})
+    first = [*table.groups, "emissions", "unit"]
+    return replace(table, frame=frame[[*first, *frame.columns.drop(first)]], value="emissions")
 
 
 def _with_notes(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.engine.checks.findings import ERROR, WARNING, findings
+from inventory.engine.results.view import View
 from inventory.model.pollutants import Pollutant
 from inventory.model.runs import Calculation
 
@@ -71,14 +72,12 @@ def check_sccs(
             yield findings(WARNING, "unknown-code", [message], scc=source.scc, source=source.name)
 
 
-def check_county_codes(
-    calculation: Calculation, counties: Collection[str], regions: tuple[str, ...]
-) -> Iterator[pd.DataFrame]:
+def check_county_codes(view: View, counties: Collection[str]) -> Iterator[pd.DataFrame]:
     """In a geography that is mostly US counties, the codes that are not in force in the run's year."""
-    geography = calculation.geography
+    calculation, geography = view.calculation, view.calculation.geography
     is_county = np.array([code.zfill(5) in counties for code in geography.codes[calculation.regions]])
     if is_county.mean() > 0.5:
-        strays = calculation.regions[~is_county & calculation.select_regions(regions)]
+        strays = calculation.regions[~is_county & view.chosen]
         yield findings(
             WARNING,
             "unknown-code",

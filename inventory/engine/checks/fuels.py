@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.engine.results.totals import burned_table
+from inventory.engine.results.view import View
 from inventory.model.arrays import Floats
-from inventory.model.runs import AppliedFactor, Material, Result, Source
+from inventory.model.runs import AppliedFactor, Material, Source
 
 
 @dataclass(frozen=True)
@@ -22,21 +23,18 @@ class BurnedFuel:
     carbon_is_known: bool
 
 
-def burned_by_material(
-    result: Result, regions: tuple[str, ...]
-) -> dict[tuple[str, str], tuple[float, float]]:
+def burned_by_material(view: View) -> dict[tuple[str, str], tuple[float, float]]:
     """The kilograms burned and the combustible kilograms, by source and material."""
-    table = burned_table(result, by=("source", "material"), regions=regions, unit="kg")
+    table = burned_table(view.changed(by=("source", "material"), unit="kg")).frame
     rows = table[["source", "material", "burned", "combustible"]].to_numpy()
     return {(source, name): (burned, combustible) for source, name, burned, combustible in rows if burned > 0}
 
 
-def burned_fuels(result: Result, regions: tuple[str, ...]) -> Iterator[BurnedFuel]:
+def burned_fuels(view: View) -> Iterator[BurnedFuel]:
     """A fuel also takes the factors of any other fuel that is a part of it, from whichever factor set."""
-    burned = burned_by_material(result, regions)
-    chosen = result.calculation.select_regions(regions)
-    for source, mass in zip(result.calculation.sources, result.burning, strict=True):
-        fractions = _fractions(source, np.nan_to_num(mass.mass_kg[:, 0]) * chosen)
+    burned = burned_by_material(view)
+    for source, mass in zip(view.calculation.sources, view.result.burning, strict=True):
+        fractions = _fractions(source, np.nan_to_num(mass.mass_kg[:, 0]) * view.chosen)
         published: dict[tuple[str, str], list[AppliedFactor]] = defaultdict(list)
         for factor in source.factors:
             if factor.value is not None:

@@ -1,24 +1,24 @@
 """What a run lacks: regions without a value, and materials without a factor."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from inventory.engine.checks.findings import WARNING, findings, only
 from inventory.engine.checks.fuels import burned_by_material
+from inventory.engine.results.view import View
 from inventory.errors import counted, listing
 from inventory.model.arrays import Mask
 from inventory.model.regions import ISO, NO_REGION
-from inventory.model.runs import Calculation, Result, Source
+from inventory.model.runs import Calculation, Source
 
 
-def check_skipped_regions(result: Result, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
+def check_skipped_regions(view: View) -> Iterator[pd.DataFrame]:
     """One finding for each place, however many sources skip it. A state stands for all of its counties."""
-    calculation = result.calculation
+    result, calculation, chosen = view.result, view.calculation, view.chosen
     geography = calculation.geography
-    chosen = calculation.select_regions(regions)
     skipping: dict[int, list[Source]] = defaultdict(list)
     for source, burned in zip(calculation.sources, result.burning, strict=True):
         skipped = calculation.regions[chosen & np.isnan(burned.mass_kg[:, 0])]
@@ -38,12 +38,12 @@ def check_skipped_regions(result: Result, regions: tuple[str, ...]) -> Iterator[
     )
 
 
-def check_absent_regions(calculation: Calculation, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
+def check_absent_regions(view: View) -> Iterator[pd.DataFrame]:
     """One finding for each state that is covered in part, and each territory that a national run lacks."""
-    geography = calculation.geography
+    calculation, geography = view.calculation, view.calculation.geography
     if geography.code_system == ISO:  # one country is a whole inventory, whatever its neighbours
         return
-    absent = geography.is_leaf & _expected(calculation, regions) & ~calculation.scope
+    absent = geography.is_leaf & _expected(calculation, view.regions) & ~calculation.scope
     for parent in np.unique(geography.parents[absent]).tolist():
         own = absent & (geography.parents == parent)
         places, what = geography.topmost(own), geography.summarise(own, 5)
@@ -67,21 +67,19 @@ def _expected(calculation: Calculation, regions: tuple[str, ...]) -> Mask:
     expected = np.isin(geography.parents, parents) | calculation.scope[required].all()
     if regions:
         expected &= geography.with_descendants(
-            index for name in regions for index in geography.find(name, calculation.scope)
+            index for name in regions for index in geography.candidates(name, calculation.scope)
         )
     return np.asarray(expected)
 
 
-def check_coverage(
-    result: Result, regions: tuple[str, ...], pollutants: Sequence[str]
-) -> Iterator[pd.DataFrame]:
+def check_coverage(view: View) -> Iterator[pd.DataFrame]:
     """One finding for the pollutants that lack a factor for the same materials of a source."""
-    burned, label = burned_by_material(result, regions), result.calculation.catalogue.label
-    for source in result.calculation.sources:
+    burned, label = burned_by_material(view), view.calculation.catalogue.label
+    for source in view.calculation.sources:
         burnable = {name: kg for (owner, name), (_, kg) in burned.items() if owner == source.name and kg > 0}
         covered = {(factor.material, factor.pollutant) for factor in source.factors}
         gaps: dict[tuple[str, ...], list[str]] = defaultdict(list)
-        for code in pollutants:
+        for code in view.pollutants:
             if lacking := tuple(name for name in burnable if (name, code) not in covered):
                 gaps[lacking].append(code)
         for lacking, codes in gaps.items():

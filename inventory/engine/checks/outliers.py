@@ -8,9 +8,10 @@ import pandas as pd
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.checks.findings import WARNING, findings
+from inventory.engine.results.view import View
 from inventory.errors import counted
 from inventory.model.arrays import Floats
-from inventory.model.runs import Calculation, Result
+from inventory.model.runs import Calculation
 from inventory.notices import notify
 
 TIMES_THE_MEDIAN = 5
@@ -18,9 +19,9 @@ FEWEST_REGIONS = 3
 LARGE_CHANGE = 0.2
 
 
-def check_per_person(result: Result, regions: tuple[str, ...]) -> Iterator[pd.DataFrame]:
+def check_per_person(view: View) -> Iterator[pd.DataFrame]:
     """Only high values are flagged: a city or a ban rightly burns next to nothing per person."""
-    calculation = result.calculation
+    result, calculation, chosen = view.result, view.calculation, view.chosen
     people = _people(calculation)
     if people is None:
         notify(
@@ -29,7 +30,6 @@ def check_per_person(result: Result, regions: tuple[str, ...]) -> Iterator[pd.Da
             code="outliers-unchecked",
         )
         return
-    chosen = calculation.select_regions(regions)
     for source, burning in zip(calculation.sources, result.burning, strict=True):
         burned_kg = burning.mass_kg[:, 0] * burning.shares.sum(axis=(1, 2, 3))[burning.pattern]
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -10,6 +10,7 @@ import pandas as pd
 from inventory.engine.checks.findings import ERROR, WARNING, findings, only
 from inventory.engine.checks.fuels import BurnedFuel
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import View
 from inventory.errors import listing
 from inventory.model.arrays import Mask
 from inventory.model.runs import Result
@@ -40,19 +41,17 @@ def exceeds(wide: pd.DataFrame, parts: Sequence[str], whole: str, tolerance: flo
     return np.asarray(_total(wide, parts) > _total(wide, [whole]) * (1 + tolerance))
 
 
-def check_parts(
-    result: Result, fuels: Sequence[BurnedFuel], regions: tuple[str, ...]
-) -> Iterator[pd.DataFrame]:
+def check_parts(view: View, fuels: Sequence[BurnedFuel]) -> Iterator[pd.DataFrame]:
     """Each fuel's factors, since a mix can hide a fault. Then the emissions of the SCCs with sound factors.
 
     Those can still fail, where some of the materials have a factor for the part and none for the whole.
     """
-    rules = _rules(result)
+    rules = _rules(view.result)
     if not rules:
         return
     factors = pd.DataFrame([fuel.g_per_kg for fuel in fuels], dtype=float)
     needed = tuple({code for rule in rules for code in (*rule.parts, rule.whole)})
-    table = emission_table(result, by=("region", "scc"), regions=regions, pollutants=needed)
+    table = emission_table(view.grouped("region", "scc").only(needed)).frame
     emissions = side_by_side(table, ["region", "region_name", "scc"])
     for rule in rules:
         failing = emissions[_fails(rule, emissions)]
@@ -69,9 +68,7 @@ def check_parts(
         explained = {fuels[row].source.scc for row in faulty}
         for scc, own in places.items():
             if scc not in explained:
-                yield _finding(
-                    rule, own, result.calculation.unit, f" in {_region_names(own)}", **_labels(own)
-                )
+                yield _finding(rule, own, view.unit, f" in {_region_names(own)}", **_labels(own))
 
 
 def _rules(result: Result) -> list[_Rule]:

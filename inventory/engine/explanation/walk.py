@@ -1,13 +1,14 @@
 """Goes through a region's inputs, masses, measures and factors in the order in which they apply."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
-from inventory.engine.emissions import select_pollutants
 from inventory.engine.explanation.factors import combustible_steps, factor_steps
 from inventory.engine.explanation.inputs import input_step
 from inventory.engine.explanation.steps import Explanation, Step
@@ -15,35 +16,52 @@ from inventory.engine.mass_burned import apply_measures, burned_masses
 from inventory.engine.measures.periods import describe_period
 from inventory.engine.measures.targets import find_patterns
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import View
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats
 from inventory.model.measures import AMOUNTS, SHARES, Measure
-from inventory.model.runs import Result, Source
+from inventory.model.months import DAYS
+from inventory.model.runs import Source
 
 _MOST_MEASURES = 12
 
 
-def explain(result: Result, region: str, pollutant: str, unit: str | None = None) -> Explanation:
-    calculation = result.calculation
-    (code,) = select_pollutants(calculation, [pollutant])
-    explainer = _Explainer(result, region, code, unit or calculation.unit)
-    geography = calculation.geography
-    place = listing(map(geography.label, geography.find(region, calculation.scope)))
+def explain(view: View) -> Explanation:
+    """The steps to the view's first pollutant, in all of its regions together."""
+    calculation, view = view.calculation, replace(view.only(view.pollutants[:1]), against=None, by=())
+    places = (index for name in view.regions for index in calculation.find_regions(name))
+    place = listing(map(calculation.geography.label, places))
+    label = calculation.catalogue.label(view.pollutants[0])
     return Explanation(
-        f"{calculation.catalogue.label(code)} in {place}, {calculation.year}: {calculation.title}",
-        tuple(explainer.steps()),
+        f"{label} in {place}, {calculation.year}: {calculation.title}",
+        (*_Explainer(view.whole_year()).steps(), *_season_steps(view)),
     )
 
 
+def _season_steps(view: View) -> Iterator[Step]:
+    """From the year's mass to that of the months in view, and to their mean rate."""
+    table = emission_table(view.changed(unit=view.mass_unit)).frame if view.season else pd.DataFrame()
+    if len(table) and not np.isnan(mass := float(table["emissions"].iloc[0])):
+        section, code = view.season, view.pollutants[0]
+        yield Step(
+            section, code, "the part of the result that is emitted in these months", mass, view.mass_unit
+        )
+        if view.is_rate:
+            days = DAYS[np.array(view.months) - 1].sum()
+            rate = mass * units.kilograms_in(view.mass_unit) / view.kg_per_unit()
+            yield Step(section, code, f"the mean over {days} days", rate, view.unit)
+
+
 class _Explainer:
-    def __init__(self, result: Result, region: str, pollutant: str, unit: str) -> None:
-        self.result = result
-        self.calculation = calculation = result.calculation
-        self.region, self.pollutant, self.unit = region, pollutant, unit
-        self.kg_per_unit = units.kilograms_in(unit)
-        self.here = calculation.select_regions((region,)) & result.worked_out
+    def __init__(self, view: View) -> None:
+        self.view, self.result = view, view.result
+        self.calculation = calculation = view.calculation
+        self.pollutant, self.unit, self.kg_per_unit = view.pollutants[0], view.unit, view.kg_per_unit()
+        self.here = view.chosen & view.result.worked_out
         if not self.here.any():
-            raise InputError(f"`{region}` was skipped in this run, as an input has no value there")
+            raise InputError(
+                f"`{listing(view.regions)}` was skipped in this run, as an input has no value there"
+            )
         self.patterns = find_patterns(calculation)
         self.stages = dict(apply_measures(calculation, self.patterns, burned_masses(calculation)).stages())
 
@@ -58,9 +76,7 @@ class _Explainer:
         yield from given
         for index, source in enumerate(sources):
             yield from self._source(index, source, given)
-        table = emission_table(
-            self.result, regions=[self.region], pollutants=[self.pollutant], unit=self.unit
-        )
+        table = emission_table(self.view).frame
         total = float(table["emissions"].iloc[0]) if len(table) else np.nan
         how = "sum of the emissions above" + (
             f", over {self.here.sum():,} regions" if self.here.sum() > 1 else ""

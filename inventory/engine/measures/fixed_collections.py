@@ -20,6 +20,7 @@ from inventory.engine.emissions import factor_matrix
 from inventory.engine.mass_burned import apply_measures, burned_masses
 from inventory.engine.measures.stages import ALL
 from inventory.engine.measures.targets import find_patterns, reached_cells, regions_of_measures
+from inventory.engine.results.view import View
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.measures import Measure
 from inventory.model.runs import Calculation
@@ -27,22 +28,13 @@ from inventory.model.runs import Calculation
 
 class FixedCollections:
     """`place_of` gives each region's place, or -1. `avoided_kg` is what `ban` would avoid in each place if no
-    fixed mass were collected. Only emissions in the regions `in_view` count."""
+    fixed mass were collected. Only the emissions in view count."""
 
-    def __init__(
-        self,
-        calculation: Calculation,
-        ban: Measure,
-        pollutant: str,
-        *,
-        in_view: Mask,
-        place_of: Indices,
-        avoided_kg: Floats,
-    ) -> None:
+    def __init__(self, view: View, ban: Measure, place_of: Indices, avoided_kg: Floats) -> None:
+        calculation = view.calculation
         others = tuple(measure for measure in calculation.measures if "mass" not in measure.amounts)
         now, banned = (
-            _Burning(replace(calculation, measures=measures), pollutant, in_view)
-            for measures in (others, (*others, ban))
+            _Burning(replace(calculation, measures=measures), view) for measures in (others, (*others, ban))
         )
         every = zip(calculation.measures, regions_of_measures(calculation), strict=True)
         collections = [(measure, regions) for measure, regions in every if _removed(measure)]
@@ -101,15 +93,15 @@ class FixedCollections:
 class _Burning:
     """What the bans of a calculation leave for collections to take."""
 
-    def __init__(self, calculation: Calculation, pollutant: str, in_view: Mask) -> None:
+    def __init__(self, calculation: Calculation, view: View) -> None:
         self._sources = (*calculation.sources, *calculation.hidden_sources)
         patterns = find_patterns(calculation)
         self.pattern = patterns.of_region
         self._measures = apply_measures(calculation, patterns, burned_masses(calculation))
         self._shares = self._measures.shares_after("ban")
         self._masses_kg = [np.nan_to_num(mass[:, 0]) for mass in self._measures.masses_kg]
-        self._factors = [factor_matrix(source, [pollutant])[:, 0, 0] for source in calculation.sources]
-        self._in_view = in_view
+        self._factors = [factor_matrix(source, view.pollutants)[:, 0, 0] for source in calculation.sources]
+        self._in_view, self._months = view.chosen, np.array(view.months) - 1
         self._sums: dict[object, Floats] = {}
 
     def reached_by(self, collection: Measure) -> Floats:
@@ -120,7 +112,7 @@ class _Burning:
                 shares = self._shares[at] * reached_cells(collection, source)[..., None]
                 sums[:, 0] += self._masses_kg[at] * shares.sum(axis=(1, 2, 3))[self.pattern]
                 if at < len(self._factors):
-                    fuel = self._measures.switch(source, shares).sum(axis=(2, 3))
+                    fuel = self._measures.switch(source, shares)[:, :, self._months].sum(axis=(2, 3))
                     per_kg = (fuel * self._factors[at]).sum(axis=1)
                     sums[:, 1] += self._masses_kg[at] * per_kg[self.pattern] * self._in_view
             self._sums[key] = sums

@@ -1,6 +1,5 @@
 """The people whom a scenario's measures concern, where the run counts them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +9,9 @@ from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.measures.changes import added_measures
 from inventory.engine.measures.targets import reached_cells
+from inventory.engine.results.view import View
 from inventory.model.arrays import Floats
-from inventory.model.runs import Calculation, Result
+from inventory.model.runs import Calculation
 
 # The inputs that count people. Any other input in persons could be a part of them, or a national total.
 RESIDENTS = "population"
@@ -27,10 +27,10 @@ class People:
     burners: float | None  # those who burn what a ban covers, and so would have to stop while it applies
 
 
-def people_affected(result: Result, baseline: Result | None = None, regions: Sequence[str] = ()) -> People:
-    """Count the people within `regions` under the measures that `result` has and `baseline` lacks."""
-    calculation = result.calculation
-    selected = calculation.select_regions(tuple(regions))
+def people_affected(view: View) -> People:
+    """Count the people in view who are under the measures that the run has and its baseline lacks."""
+    result, baseline = view.result, view.against.result if view.against else None
+    calculation, selected = view.calculation, view.chosen
     covered = np.zeros(len(selected), bool)
     banned_share = np.zeros(len(selected))
     burners = people_in(calculation, BURNERS)

@@ -84,7 +84,7 @@ def describe_period(measure: Measure) -> str:
         dates = f"from {start}" if start else f"until {end}" if end else ""
     if _is_yearly(measure.start or measure.end):
         dates += " each year"
-    text = ", ".join(filter(None, [_month_spans(set(measure.months)), dates])) or "all year"
+    text = ", ".join(filter(None, [months.describe_months(measure.months), dates])) or "all year"
     return text[0].upper() + text[1:]
 
 
@@ -106,13 +106,3 @@ def _in_words(date: str) -> str:
         return date
     *year, month, day = date.split("-")
     return " ".join([str(int(day)), months.NAMES[int(month) - 1], *year])
-
-
-def _month_spans(chosen: set[int]) -> str:
-    spans = []
-    for first in sorted(month for month in chosen if (month - 2) % 12 + 1 not in chosen):
-        last = first
-        while last % 12 + 1 in chosen:
-            last = last % 12 + 1
-        spans.append(" to ".join(months.NAMES[month - 1] for month in dict.fromkeys((first, last))))
-    return ", ".join(spans)

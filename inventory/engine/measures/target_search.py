@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from inventory import units
-from inventory.engine.emissions import select_pollutants
-from inventory.engine.grouping import group_names
+from inventory.engine.grouping import level_name
 from inventory.engine.mass_burned import burn
 from inventory.engine.measures.fixed_collections import FixedCollections
 from inventory.engine.measures.people import RESIDENTS, people_in
-from inventory.engine.results.comparison import compare_results
+from inventory.engine.results.comparison import comparison_table
+from inventory.engine.results.view import View
 from inventory.errors import InputError, counted, listing, located, unknown
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Estimate
@@ -39,18 +39,9 @@ class Target:
 
 
 def find_target(
-    result: Result,
-    baseline: Result | None = None,
-    *,
-    pollutant: str,
-    cut: str | float,
-    compliance: str | float | None = None,
-    rank: str = "avoided",
-    level: str | None = None,
-    regions: Sequence[str] = (),
-    unit: str | None = None,
+    view: View, cut: str | float, *, compliance: str | float | None, rank: str, level: str | None
 ) -> Target:
-    """The cut is a share of the emissions of `baseline` within `regions`, or else of the run's own."""
+    """The cut is a share of the emissions in view: the baseline's, or else the run's own."""
     with located("cut"):
         wanted = 100 * units.parse_share(cut)
         if not wanted:
@@ -59,17 +50,20 @@ def find_target(
         complying = units.parse_share(AMOUNTS["ban"]["compliance"] or 0 if compliance is None else compliance)
     if rank not in RANKINGS:
         raise InputError(unknown("ranking", rank, RANKINGS))
-    search = _Search(result, pollutant, complying, level or "region", tuple(regions), unit)
-    start, already = search.start(baseline)
+    search = _Search(view, complying, level)
+    start, already = search.start()
 
     needed = start * (wanted - _ROUNDING) / 100 - already
     curve, barred, is_best = search.curve(rank, needed)
     curve.insert(2, "cumulative_percent", 100 * (already + curve["avoided"].cumsum()) / start)
 
+    if view.season:
+        curve.insert(4, "months", view.season)
+
     cuts = np.array([100 * already / start, *curve["cumulative_percent"]])
     remarks = []
     if barred:
-        geography = result.calculation.geography
+        geography = view.calculation.geography
         places = listing((geography.label(geography.position[code]) for code in barred), 5)
         remarks.append(f"A ban in {places} is left out, as less would then burn than the `mass` collected")
     if not is_best:
@@ -113,37 +107,20 @@ def _best_choice(fixed: FixedCollections, places: list[int], needed_kg: float) -
 class _Search:
     """Tries a ban on the engine, on top of the run's own measures."""
 
-    def __init__(
-        self,
-        result: Result,
-        pollutant: str,
-        compliance: float,
-        level: str,
-        regions: tuple[str, ...],
-        unit: str | None,
-    ) -> None:
-        calculation = result.calculation
-        self._result = result
+    def __init__(self, view: View, compliance: float, level: str | None) -> None:
+        calculation = view.calculation
+        self._view = view
         self._compliance = compliance
         # In a run that is narrowed to some sources, the ban is on those alone.
         self._sources = tuple(s.name for s in calculation.sources) if calculation.hidden_sources else ()
-        (self._pollutant,) = select_pollutants(calculation, [pollutant])
-        levels = ("region", *calculation.geography.level_names)
-        if level.casefold() not in map(str.casefold, levels):
-            raise InputError(unknown("level", level, levels))
-        (self._level,) = group_names(calculation, [level])
-        self._filters: dict[str, Any] = {
-            "regions": regions,
-            "pollutants": [self._pollutant],
-            "unit": unit or calculation.unit,
-        }
+        self._level = level_name(calculation, level)
 
-    def start(self, baseline: Result | None) -> tuple[float, float]:
+    def start(self) -> tuple[float, float]:
         """The emissions that the cut is a share of, and how much of them the run avoids already."""
-        total = compare_results(baseline or self._result, self._result, **self._filters)
+        total = comparison_table(replace(self._view, against=self._view.against or self._view)).frame
         if total.empty or total["change"].isna().any() or not total["baseline"].item() > 0:
             raise InputError(
-                f"the emissions of {self._pollutant} there are zero or unknown, so none can be cut"
+                f"the emissions of {self._view.named[0]} there are zero or unknown, so none can be cut"
             )
         return float(total["baseline"].item()), 0 - float(total["change"].item())
 
@@ -156,11 +133,11 @@ class _Search:
         table = self._avoided_without_fixed_masses()
         codes = table["region"].tolist()
         per = self._residents(codes) if rank == "per-resident" else 1.0
-        if not any("mass" in measure.amounts for measure in self._result.calculation.measures):
+        if not any("mass" in measure.amounts for measure in self._view.calculation.measures):
             order = np.argsort(-table["avoided"].to_numpy() / per, kind="stable")
             return table.iloc[order].reset_index(drop=True), (), True
 
-        kg_per_unit = units.kilograms_in(self._filters["unit"])
+        kg_per_unit = self._view.kg_per_unit()
         unhindered_kg, needed_kg = table["avoided"].to_numpy() * kg_per_unit, needed * kg_per_unit
         fixed = self._fixed_collections(codes, unhindered_kg)
         alone = fixed.avoided(range(len(codes)), in_turn=False)
@@ -179,15 +156,15 @@ class _Search:
 
     def _avoided_without_fixed_masses(self) -> pd.DataFrame:
         """What a ban would avoid in each region where it avoids anything."""
-        measures = [m for m in self._result.calculation.measures if "mass" not in m.amounts]
+        measures = [m for m in self._view.calculation.measures if "mass" not in m.amounts]
         with collect_notices():
             before, after = self._under(measures), self._under([*measures, self._ban()])
-            change = compare_results(before, after, by=[self._level], **self._filters)
+            change = comparison_table(replace(after, against=before).grouped(self._level)).frame
         table = pd.DataFrame(
             {
                 "region": change[self._level].astype(str),
                 "avoided": 0 - change["change"],
-                "unit": self._filters["unit"],
+                "unit": self._view.unit,
                 "region_name": change[f"{self._level}_name"].astype(str),
             }
         )
@@ -196,21 +173,14 @@ class _Search:
         return table
 
     def _fixed_collections(self, codes: list[str], avoided_kg: Floats) -> FixedCollections:
-        calculation = self._result.calculation
+        calculation = self._view.calculation
         place = np.full(len(calculation.geography) + 1, -1)  # the last is for the regions that have no owner
         place[[calculation.geography.position[code] for code in codes]] = np.arange(len(codes))
-        return FixedCollections(
-            calculation,
-            self._ban(),
-            self._pollutant,
-            in_view=calculation.select_regions(self._filters["regions"]),
-            place_of=place[self._owners()],
-            avoided_kg=avoided_kg,
-        )
+        return FixedCollections(self._view, self._ban(), place[self._owners()], avoided_kg)
 
     def _owners(self) -> Indices:
         """For each of the run's regions, the region of the chosen level that holds it, or -1."""
-        calculation = self._result.calculation
+        calculation = self._view.calculation
         if self._level == "region":
             return calculation.regions
         return calculation.geography.at_level(self._level)[calculation.regions]
@@ -225,21 +195,20 @@ class _Search:
         amounts = {key: Estimate(default) for key, default in AMOUNTS["ban"].items() if default is not None}
         return Measure(0, "ban", amounts | {"compliance": Estimate(self._compliance)}, (), self._sources)
 
-    def _under(self, measures: Sequence[Measure]) -> Result:
-        calculation = replace(self._result.calculation, measures=tuple(measures))
-        return Result(calculation, burn(calculation))
+    def _under(self, measures: Sequence[Measure]) -> View:
+        calculation = replace(self._view.calculation, measures=tuple(measures))
+        return replace(self._view, result=Result(calculation, burn(calculation)), against=None)
 
     def _refuse_partial_regions(self, codes: list[str]) -> None:
         """A ban on a whole state cannot answer a question about one of its counties."""
-        calculation = self._result.calculation
-        area = calculation.select_regions(self._filters["regions"])
+        calculation, area = self._view.calculation, self._view.chosen
         if codes and self._level != "region" and (calculation.select_regions(tuple(codes)) & ~area).any():
             raise InputError(
                 f"the regions asked for are only a part of a {self._level}; choose a lower level"
             )
 
     def _residents(self, codes: list[str]) -> Floats:
-        calculation, geography = self._result.calculation, self._result.calculation.geography
+        calculation, geography = self._view.calculation, self._view.calculation.geography
         people = people_in(calculation, RESIDENTS)
         if people is None:
             raise InputError(

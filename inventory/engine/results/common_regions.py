@@ -1,15 +1,17 @@
 """Regions that several runs can share, though counties were renamed, merged or split between their years."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from inventory.engine.results.table import ResultTable
 from inventory.errors import listing
 from inventory.model.arrays import Mask, Texts
 from inventory.model.regions import Geography
 from inventory.model.runs import Calculation
-from inventory.notices import collect_notices, notify
+from inventory.notices import notify
 
 
 class CommonRegions:
@@ -20,10 +22,11 @@ class CommonRegions:
     """
 
     def __init__(self, calculations: Sequence[Calculation]) -> None:
-        self._calculations = sorted(calculations, key=lambda calculation: -calculation.year)
         self._code: dict[str, str] = {}  # of the joined area, by the code of each of its regions
         self._name: dict[str, str] = {}  # by the joined area's code
-        geographies = [calculation.geography for calculation in self._calculations]
+        geographies = [
+            calculation.geography for calculation in sorted(calculations, key=lambda each: -each.year)
+        ]
         if len({c.year for c in calculations}) > 1 and all(g.successions for g in geographies):
             for members in _changed_areas(geographies):
                 if all(_covers_all_or_none(calculation, members) for calculation in calculations):
@@ -36,45 +39,38 @@ class CommonRegions:
         own = calculation.geography.codes[calculation.regions]
         return np.array([self._code.get(code, code) for code in own], object) if self._code else own
 
-    def filter_for(self, calculation: Calculation, names: Sequence[str]) -> tuple[str, ...]:
-        """The part of a filter that this run has, widened to each joined area that it touches."""
-        if not (names and self._code):
-            return calculation.held_regions(names)
-        with collect_notices():  # a retired code needs no notice of its own here
-            touched = {code for each in self._calculations for code in self._selected(each, names)}
-            own = calculation.geography.codes[calculation.regions]
-            held = calculation.held_regions(names)
-            chosen = own[calculation.select_regions(held) & bool(held)].tolist()
-        added = [code for code in own if self._code.get(code) in touched and code not in chosen]
-        if added:
-            self._note(self._code[code] for code in added)
-        return (*held, *added)
-
-    def select(self, calculation: Calculation, names: Sequence[str]) -> Mask:
-        """The run's regions that `filter_for` gives. It is none of them if the run has none of the names."""
-        own = self.filter_for(calculation, names)
-        return calculation.select_regions(own) & bool(own or not names)
-
-    def joined(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A table of emissions with one row for each joined area."""
+    def widened(self, chosen: Sequence[tuple[Calculation, Mask]]) -> list[Mask]:
+        """Each run's chosen regions, with the rest of every joined area that any run's choice touches."""
         if not self._code:
-            return table
-        groups = list(table.columns[: list(table).index("emissions")])
-        places = [name for name in groups if f"{name}_name" in table and table[name].isin(self._code).any()]
+            return [own for _, own in chosen]
+        touched = [code for c, own in chosen for code in self.codes(c)[own] if code in self._name]
+        widened = []
+        for calculation, own in chosen:
+            codes = self.codes(calculation)
+            added = np.isin(codes, touched) & ~own
+            self._note(codes[added])
+            widened.append(own | added)
+        return widened
+
+    def joined(self, found: ResultTable) -> ResultTable:
+        """A table of emissions with one row for each joined area."""
+        places = [name for name in found.places if self._code and found.frame[name].isin(self._code).any()]
         if not places:
-            return table
-        table = self.recoded(table)
+            return found
+        table, groups = self.recoded(found), found.groups
         self._note(code for name in places for code in table[name].unique() if code in self._name)
         repeated = table.duplicated(groups, keep=False)
         parts = table[repeated].groupby(groups, observed=True)
         table.loc[repeated, "emissions"] = parts["emissions"].transform("sum", skipna=False)
         if "coverage" in table:
             table.loc[repeated, "coverage"] = parts["coverage"].transform("min")
-        return table.drop_duplicates(groups).sort_values(groups[0], kind="stable", ignore_index=True)
+        table = table.drop_duplicates(groups).sort_values(groups[0], kind="stable", ignore_index=True)
+        return replace(found, frame=table)
 
-    def recoded(self, table: pd.DataFrame) -> pd.DataFrame:
+    def recoded(self, found: ResultTable) -> pd.DataFrame:
         """The same rows, under the codes and names of the joined areas."""
-        for name in [str(name) for name in table if f"{name}_name" in table and self._code]:
+        table = found.frame
+        for name in found.places if self._code else ():
             codes, names = (table[column].astype("str") for column in (name, f"{name}_name"))
             area = codes.map(self._code)
             table = table.assign(
@@ -84,10 +80,6 @@ class CommonRegions:
                 }
             )
         return table
-
-    def _selected(self, calculation: Calculation, names: Sequence[str]) -> Texts:
-        held = calculation.held_regions(names)
-        return self.codes(calculation)[calculation.select_regions(held) & bool(held)]
 
     def _note(self, areas: Iterable[str]) -> None:
         for area in sorted(set(areas)):

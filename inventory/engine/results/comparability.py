@@ -10,6 +10,7 @@ from inventory.engine.grouping import Grouping
 from inventory.engine.measures.changes import added_measures, measures_differ
 from inventory.engine.measures.targets import reached_cells
 from inventory.engine.results.common_regions import CommonRegions
+from inventory.engine.results.view import View
 from inventory.errors import listing
 from inventory.model.arrays import Mask
 from inventory.model.measures import Measure
@@ -17,12 +18,12 @@ from inventory.model.runs import BurnedMass, Result, Source
 from inventory.notices import notify
 
 
-def note_uneven_coverage(base: Result, other: Result, selected: Sequence[Mask]) -> None:
-    """`selected` marks the regions of each run that are being compared."""
-    common = CommonRegions([base.calculation, other.calculation])
-    before, after = (
-        set(common.codes(result.calculation)[chosen & result.worked_out])
-        for result, chosen in zip((base, other), selected, strict=True)
+def note_uneven_coverage(view: View) -> None:
+    """Warn of the chosen regions that only one of the two runs has figures for."""
+    base, other = view.baseline.result, view.result
+    common = view.common or CommonRegions([base.calculation, other.calculation])
+    after, before = (
+        set(common.codes(side.calculation)[side.chosen & side.result.worked_out]) for side in view.sides
     )
     for side, only in (("baseline", before - after), ("scenario", after - before)):
         if only:

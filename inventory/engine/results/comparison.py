@@ -1,92 +1,65 @@
 """The difference between two inventories."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from inventory.engine.emissions import select_pollutants
 from inventory.engine.factors.warming import CO2E
-from inventory.engine.grouping import Grouping
-from inventory.engine.results.common_regions import CommonRegions
 from inventory.engine.results.comparability import note_other_causes, note_uneven_coverage, switch_gaps
-from inventory.engine.results.totals import emission_table, pollutant_columns, to_table
-from inventory.model.arrays import Indices
-from inventory.model.runs import Calculation, Result
-from inventory.notices import collect_notices
-
-UNKNOWN = "unknown: no factor"
-ONE_SIDED = ("baseline only", "scenario only")
+from inventory.engine.results.table import NOTES, ResultTable, Status
+from inventory.engine.results.totals import cell_labels, emission_table
+from inventory.engine.results.view import View
+from inventory.model.arrays import Floats, Indices
 
 
-def compare_results(
-    base: Result,
-    other: Result,
-    *,
-    by: Sequence[str] = (),
-    regions: Sequence[str] = (),
-    pollutants: Sequence[str] = (),
-    unit: str | None = None,
-    co2e: str | None = None,
-    biogenic: bool = True,
-    common: CommonRegions | None = None,
-    explained: bool = False,
-) -> pd.DataFrame:
+def result_table(view: View) -> ResultTable:
+    """The view's emissions, or their change if it has a baseline."""
+    if view.against:
+        return comparison_table(view)
+    return view.common.joined(emission_table(view)) if view.common else emission_table(view)
+
+
+def comparison_table(view: View, *, explained: bool = False) -> ResultTable:
     """The groups and `baseline, scenario, change, change_percent, unit`, and a `note` if any row needs one.
 
-    With `common`, a county whose code changed between the runs is one row. Without it, each code is a row.
     `explained` leaves out the warnings about what caused the change, for a caller that shows its causes.
     """
-    unit = unit or base.calculation.unit
-    check_filters([base.calculation, other.calculation], regions, pollutants, co2e)
-    tables, filters = [], []
-    for result, opposite in ((base, other), (other, base)):
-        calculation = result.calculation
-        own = common.filter_for(calculation, regions) if common else calculation.held_regions(regions)
-        table = _side(result, opposite, by, own, pollutants, unit, co2e, biogenic)
-        table = table.iloc[:0] if regions and not own else table
-        tables.append(common.joined(table) if common else table)
-        filters.append(calculation.select_regions(own) & bool(own or not regions))
-    note_uneven_coverage(base, other, filters)
+    base = view.baseline
+    before, after = _side(base, view), _side(view, base)
+    note_uneven_coverage(view)
     if not explained:
-        note_other_causes(base, other)
-    before, after = tables
-    return compare_tables(
-        _with_targets(before, after, base, other), _with_targets(after, before, other, base)
+        note_other_causes(base.result, view.result)
+    return compare_tables(_with_targets(before, after, base, view), _with_targets(after, before, view, base))
+
+
+def both_sides(comparison: ResultTable) -> tuple[Floats, Floats]:
+    """The baseline's and the scenario's emissions, with 0 where that run does not have the row."""
+    return (
+        np.where(comparison.status == Status.SCENARIO_ONLY, 0.0, comparison.frame["baseline"]),
+        np.where(comparison.status == Status.BASELINE_ONLY, 0.0, comparison.frame["scenario"]),
     )
 
 
-def check_filters(
-    calculations: Sequence[Calculation], regions: Sequence[str], pollutants: Sequence[str], co2e: str | None
-) -> None:
-    """Raise the first run's error if no run has one of the regions or pollutants."""
-    first = calculations[0]
-    with collect_notices():  # the tables give them again
-        first.select_regions(tuple(n for n in regions if not any(c.held_regions([n]) for c in calculations)))
-    named = [name for name in pollutants if not (co2e and name.casefold() == CO2E.casefold())]
-    select_pollutants(
-        first, [name for name in named if not any(held_pollutants(c, [name], None) for c in calculations)]
-    )
-
-
-def _with_targets(ours: pd.DataFrame, theirs: pd.DataFrame, result: Result, other: Result) -> pd.DataFrame:
+def _with_targets(own: ResultTable, others: ResultTable, view: View, other: View) -> ResultTable:
     """Add rows of zero for the fuels that only the other run switches to, since this run burns none."""
-    held = {name for source in result.calculation.sources for name in source.material_names}
+    held = {name for source in view.calculation.sources for name in source.material_names}
     targets = {measure.to for measure in other.calculation.measures if measure.to} - held
-    if not targets or "material" not in ours:
-        return ours
-    keys = [name for name in ours.columns[: list(ours).index("emissions")] if name != "material"]
+    if not targets or "material" not in own.groups:
+        return own
+    ours, theirs, keys = own.frame, others.frame, [name for name in own.groups if name != "material"]
     known = pd.MultiIndex.from_frame(theirs[keys]).isin(pd.MultiIndex.from_frame(ours[keys]))
     zeros = theirs[known & theirs["material"].isin(targets)].assign(emissions=0.0, coverage=1.0)
-    return pd.concat([ours, zeros[ours.columns]], ignore_index=True)
+    return replace(own, frame=pd.concat([ours, zeros[ours.columns]], ignore_index=True))
 
 
-def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFrame:
+def compare_tables(before: ResultTable, after: ResultTable) -> ResultTable:
     """Compare two tables of emissions that have the same groups and unit."""
-    groups = list(baseline.columns[: list(baseline.columns).index("emissions")])
-    names = [f"{name}_name" for name in groups if f"{name}_name" in baseline and f"{name}_name" in scenario]
-    groups = [name for name in groups if name not in names]
-    labels = [*groups, "unit", *names]
+    baseline, scenario, groups = before.frame, after.frame, before.groups
+    terms = ["unit", "months"] if "months" in baseline else ["unit"]
+    names = [f"{name}_name" for name in before.places if name in after.places]
+    labels = [*groups, *terms, *names]
     if _same_rows(baseline, scenario, groups):
         table = baseline
         positions: list[Indices] = [np.arange(len(table))] * 2
@@ -104,55 +77,29 @@ def compare_tables(baseline: pd.DataFrame, scenario: pd.DataFrame) -> pd.DataFra
     change[np.abs(change) <= 1e-12 * np.abs(values[0])] = 0  # rounding, from summing in another order
     percent = np.divide(100 * change, values[0], out=np.where(change == 0, 0.0, np.nan), where=values[0] != 0)
     numbers = {"baseline": values[0], "scenario": values[1], "change": change, "change_percent": percent}
-    order = [*groups, *numbers, "unit", *names]
+    order = [*groups, *numbers, *terms, *names]
     table = pd.DataFrame({name: numbers[name] if name in numbers else table[name].array for name in order})
-    notes = np.select(
+    marks = np.select(
         [~found[1], ~found[0], np.isnan(change), (coverage < 1).any(axis=0)],
-        [*ONE_SIDED, UNKNOWN, "factors cover part of the mass"],
-        "",
+        [Status.BASELINE_ONLY, Status.SCENARIO_ONLY, Status.UNKNOWN, Status.PARTIAL],
+        Status.WHOLE,
     )
-    return table.assign(note=notes) if (notes != "").any() else table
+    return ResultTable(table.assign(note=NOTES[marks]) if marks.any() else table, groups, "change", marks)
 
 
-def _side(
-    result: Result,
-    other: Result,
-    by: Sequence[str],
-    regions: Sequence[str],
-    pollutants: Sequence[str],
-    unit: str,
-    co2e: str | None,
-    biogenic: bool,
-) -> pd.DataFrame:
+def _side(view: View, other: View) -> ResultTable:
     """One run's emissions. They are unknown where its own switch involves a fuel with no factor."""
-    calculation = result.calculation
-    own_pollutants = held_pollutants(calculation, pollutants, co2e)
-    table = emission_table(
-        result, by=by, regions=regions, pollutants=own_pollutants, unit=unit, co2e=co2e, biogenic=biogenic
-    )
-    if pollutants and not own_pollutants:
-        return table.iloc[:0]
-    if any(measure.kind == "switch" for measure in calculation.measures):
-        codes, potentials = pollutant_columns(calculation, own_pollutants, co2e, biogenic)
-        blends = [list(potentials or ()) if code == CO2E else [code] for code in codes]
-        grouping = Grouping(calculation, by, calculation.select_regions(regions))
-        has_column = [
-            np.array([bool(s.pollutants & set(blend)) for blend in blends]) for s in calculation.sources
-        ]
-        gaps = switch_gaps(result, other, grouping, every := calculation.pollutant_codes)
-        lost = np.stack([gaps[..., np.isin(every, blend)].any(axis=-1) for blend in blends], axis=-1)
-        rows = to_table(
-            grouping, grouping.present(result.burning, has_column), codes, {"lost": lost.astype(float)}, unit
-        )
-        table.loc[rows["lost"] > 0, "emissions"] = np.nan
-    return table
-
-
-def held_pollutants(calculation: Calculation, names: Sequence[str], co2e: str | None) -> tuple[str, ...]:
-    """The named pollutants that this run has. With `co2e`, CO2e is added to any that are named."""
-    found = {name: calculation.catalogue.find(name) for name in names}
-    held = [name for name, known in found.items() if known and known.code in calculation.pollutant_codes]
-    return (*held, CO2E) if co2e and names else tuple(held)
+    table, calculation = emission_table(view), view.calculation
+    if len(table.frame) and any(measure.kind == "switch" for measure in calculation.measures):
+        blends = [list(view.potentials or ()) if code == CO2E else [code] for code in view.pollutants]
+        grouping = view.grouping()
+        gaps = switch_gaps(view.result, other.result, grouping, every := calculation.pollutant_codes)
+        if gaps.any():
+            lost = np.stack([gaps[..., np.isin(every, blend)].any(axis=-1) for blend in blends], axis=-1)
+            cells = cell_labels(grouping, view.pollutants).frame[table.groups][lost.ravel()]
+            rows = pd.MultiIndex.from_frame(table.frame[table.groups]).isin(pd.MultiIndex.from_frame(cells))
+            table.frame.loc[rows, "emissions"] = np.nan
+    return view.common.joined(table) if view.common else table
 
 
 def _same_rows(left: pd.DataFrame, right: pd.DataFrame, groups: Sequence[str]) -> bool:

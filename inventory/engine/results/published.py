@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from inventory import units
-from inventory.engine.emissions import select_pollutants
 from inventory.engine.grouping import group_names
+from inventory.engine.results.table import ResultTable
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import View
 from inventory.errors import InputError, counted, listing
 from inventory.model.pollutants import PollutantCatalogue
 from inventory.model.published import PublishedInventory
@@ -21,20 +22,15 @@ _WRITTEN_PRECISION = 1e-11  # of the twelve digits in an FF10 export
 
 
 def paired_tables(
-    result: Result,
-    published: PublishedInventory,
-    catalogue: PollutantCatalogue,
-    *,
-    by: Sequence[str],
-    regions: Sequence[str],
-    pollutants: Sequence[str],
-    unit: str | None,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+    view: View, published: PublishedInventory, catalogue: PollutantCatalogue
+) -> tuple[ResultTable, ResultTable]:
     """The run's emission table and the file's, with the same rows."""
-    calculation = result.calculation
-    unit = unit or calculation.unit
-    groups = _groups(calculation, by)
-    ours = emission_table(result, by=("region", "scc"), regions=regions, pollutants=pollutants, unit=unit)
+    view.require_whole_year("a published file")
+    if view.potentials:
+        raise InputError("a published file has no CO2e to compare with")
+    result, calculation, unit = view.result, view.calculation, view.unit
+    groups = _groups(calculation, view.by)
+    ours = emission_table(view.grouped("region", "scc")).frame
     ours = ours[ours["emissions"].notna()]
     theirs = _in_the_runs_codes(result, published)
     if theirs.empty:
@@ -42,11 +38,11 @@ def paired_tables(
             f"{published.origin} has nothing to compare with: each of its rows for the run's SCCs is for "
             "tribal lands or another country, or gives no emissions"
         )
-    if regions:
-        chosen = calculation.regions[calculation.select_regions(tuple(regions))]
+    if view.regions:
+        chosen = calculation.regions[view.chosen]
         theirs = theirs[theirs["region"].isin(calculation.geography.codes[chosen])]
-    if pollutants:
-        theirs = theirs[theirs["pollutant"].isin(select_pollutants(calculation, pollutants))]
+    if view.named:
+        theirs = theirs[theirs["pollutant"].isin(view.pollutants)]
     theirs = theirs.groupby(_KEYS, as_index=False)[["kg"]].sum()
 
     found = pd.MultiIndex.from_frame(theirs[_KEYS]).get_indexer(pd.MultiIndex.from_frame(ours[_KEYS]))
@@ -58,7 +54,7 @@ def paired_tables(
             f"{published.origin} and the run have no region, SCC and pollutant in common"
             + (
                 " among those chosen"
-                if regions or pollutants
+                if view.regions or view.named
                 else f"; it has {listing(theirs['region'].unique())}"
             )
         )
@@ -150,7 +146,7 @@ def _note_unmatched(
 
 def _summed(
     calculation: Calculation, both: pd.DataFrame, groups: list[str], unit: str
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[ResultTable, ResultTable]:
     geography = calculation.geography
     leaves = pd.Index(geography.codes).get_indexer(pd.Index(both["region"], dtype="str"))
     levels = [name for name in groups if name not in _KEYS]
@@ -163,4 +159,4 @@ def _summed(
     how |= {"coverage": "min"} if "coverage" in both else {}
     table = both.groupby(groups, as_index=False, observed=True).agg(how).assign(unit=unit)
     theirs = table.assign(emissions=table["published"])[[*groups, "emissions", "unit", *names]]
-    return table.drop(columns="published"), theirs
+    return ResultTable(table.drop(columns="published"), groups), ResultTable(theirs, groups)

@@ -2,18 +2,17 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from inventory import limits, units
+from inventory import limits
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.factors.sampling import factor_name, uncertain_factors
 from inventory.engine.factors.warming import CO2E
-from inventory.engine.results.comparison import compare_results
-from inventory.engine.results.totals import emission_table, pollutant_columns
+from inventory.engine.results.comparison import result_table
+from inventory.engine.results.view import View
 from inventory.engine.uncertainty.draws import Draws
 from inventory.engine.uncertainty.quantities import identify_quantities
 from inventory.engine.uncertainty.sampling import Sampler
@@ -21,7 +20,7 @@ from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Estimate
 from inventory.model.runs import Input, Result
-from inventory.notices import collect_notices, notify
+from inventory.notices import notify
 from inventory.progress import track
 
 FEWEST_DRAWS = 40  # fewer leave no draw outside a 95% interval
@@ -37,52 +36,27 @@ class Uncertainty:
     fixed: tuple[str, ...]  # what states no uncertainty, and so was held at its value
 
 
-def simulate(
-    result: Result,
-    against: Result | None = None,
-    *,
-    by: Sequence[str] = (),
-    regions: Sequence[str] = (),
-    pollutants: Sequence[str] = (),
-    unit: str | None = None,
-    co2e: str | None = None,
-    biogenic: bool = True,
-    draws: int,
-    seed: int,
-) -> Uncertainty:
-    """With `against`, every figure is a change: this run minus that one, on the same draws.
-
-    `co2e` names an IPCC report, and adds a row of CO2e. Its warming potentials are held fixed.
-    """
+def simulate(view: View, draws: int, seed: int) -> Uncertainty:
+    """With a baseline, every figure is a change: this run minus that one, on the same draws."""
     if not FEWEST_DRAWS <= draws <= limits.DRAWS:
         raise InputError(f"give from {FEWEST_DRAWS} to {limits.DRAWS:,} draws, not {draws:,}")
     if seed < 0 or seed % 1 or draws % 1:
         raise InputError("the seed and the draws are whole numbers, and not negative")
     draws, seed = int(draws), int(seed)
-    unit = unit or (against or result).calculation.unit
-    asked: dict[str, Any] = {"by": by, "regions": regions, "pollutants": pollutants, "unit": unit}
-    if against is None:
-        table = emission_table(result, co2e=co2e, biogenic=biogenic, **asked)
-    else:
-        table = compare_results(against, result, co2e=co2e, biogenic=biogenic, **asked)
+    table = result_table(view).frame
+    if view.against:
         table = table.drop(columns=["baseline", "scenario", "change_percent"])
         table = table.rename(columns={"change": "emissions"})
     known = table[table["emissions"].notna()]
-    runs = [result] if against is None else [result, against]
-
-    with collect_notices():  # the table has given them
-        potentials = [pollutant_columns(run.calculation, (), co2e, biogenic)[1] for run in runs]
-    groups = [name for name in by if name.casefold() != "pollutant"]
-    samplers = (
-        Sampler(run, groups, run.calculation.held_regions(regions), own)
-        for run, own in zip(runs, potentials, strict=True)
-    )
+    runs = [side.result for side in view.sides]
+    samplers = [Sampler(side) for side in view.sides]
+    per_unit = np.broadcast_to(view.kg_per_unit(table.get("month")), len(table))
     generator = Draws(draws, seed, identify_quantities([run.calculation for run in runs]))
     figures = np.full((len(table), 3), np.nan)
     totals = {}
-    for code, rows, samples in _samples(list(samplers), known, generator) if len(known) else ():
-        samples /= units.kilograms_in(unit)
+    for code, rows, samples in _samples(samplers, known, generator) if len(known) else ():
         totals[code] = samples.sum(axis=0)
+        samples /= per_unit[rows, None]
         figures[rows, 0] = samples.mean(axis=1)
         figures[rows, 1:] = np.quantile(samples, [0.025, 0.975], axis=1, overwrite_input=True).T
     for offset, name in enumerate(("mean", "low", "high")):
@@ -97,7 +71,8 @@ def simulate(
         )
     # The pollutants whose factors go into each total.
     made_of = {
-        code: {g for own in potentials for g in own or ()} if code == CO2E else {code} for code in totals
+        code: {g for side in view.sides for g in side.potentials or ()} if code == CO2E else {code}
+        for code in totals
     }
     fixed = dict.fromkeys(name for run in runs for name in _fixed(run, set().union(*made_of.values())))
     if CO2E in totals:

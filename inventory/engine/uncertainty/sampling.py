@@ -1,36 +1,30 @@
 """One run's emissions in each trial of a Monte Carlo."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from inventory.engine.emissions import factor_matrix, total_emissions
-from inventory.engine.grouping import Grouping
 from inventory.engine.mass_burned import burn, burned_masses
 from inventory.engine.measures.targets import find_patterns
-from inventory.engine.results.totals import to_table
+from inventory.engine.results.totals import cell_labels
+from inventory.engine.results.view import View
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Draw
-from inventory.model.runs import Calculation, Result
+from inventory.model.runs import Calculation
 
 
 class Sampler:
-    """`potentials` gives each gas's weight in CO2e, if that is asked for."""
-
-    def __init__(
-        self,
-        result: Result,
-        by: Sequence[str],
-        regions: Sequence[str],
-        potentials: Mapping[str, float] | None,
-    ) -> None:
-        self._result = result
-        self._potentials = potentials
-        calculation = result.calculation
-        self._grouping = Grouping(calculation, by, calculation.select_regions(tuple(regions)))
+    def __init__(self, view: View) -> None:
+        self._result = view.result
+        self._potentials = view.potentials
+        calculation = view.calculation
+        self._grouping = view.grouped(
+            *(name for name in view.by if name.casefold() != "pollutant")
+        ).grouping()
         self._patterns = find_patterns(calculation) if _measures_vary(calculation) else None
         self.cells = math.prod(self._grouping.shape)
         # The most numbers that one trial holds at a time, other than its emissions.
@@ -41,10 +35,10 @@ class Sampler:
 
     def cells_of(self, table: pd.DataFrame) -> Indices:
         """Each row's position along the first axis of `kilograms`, or -1 where this run has no such group."""
-        numbers = np.arange(self.cells, dtype=np.float64).reshape(*self._grouping.shape, 1)
-        cells = to_table(self._grouping, np.ones(numbers.shape, bool), None, {"cell": numbers}, "")
-        if not (keys := list(cells.columns[: list(cells).index("cell")])):
-            return np.zeros(len(table), np.int64)
+        labels = cell_labels(self._grouping, None)
+        cells, keys = labels.frame, labels.groups
+        if not keys:
+            return np.full(len(table), self.cells - 1)
         joined = table[keys].astype(str).merge(cells.astype(dict.fromkeys(keys, str)), on=keys, how="left")
         return joined["cell"].fillna(-1).to_numpy(np.int64)
 

@@ -11,7 +11,6 @@ from matplotlib.ticker import MaxNLocator
 
 from inventory.engine.analysis.trends import Trend
 from inventory.exports.charts import style
-from inventory.exports.gis.names import unit_words
 
 _HEIGHT = 3.6
 _WHOLE = "(total)"  # the only line, where there are no groups
@@ -40,18 +39,18 @@ def draw_series(
     figure, panels = style.new_chart(
         [_HEIGHT] * len(tables), title=title, subtitle=subtitle, footnotes=footnotes
     )
-    unit = unit_words(str(trend.table["unit"].iloc[0]))
+    unit = trend.view.unit_words() + ("" if trend.view.season or trend.view.is_rate else " a year")
     for axes, table, (code, label) in zip(panels, tables, pollutants.items(), strict=True):
         broken = sorted({found.year for found in breaks if found.concerns([code])})
         _draw_panel(axes, table, broken, trend.projected, against)
-        style.value_axis(axes.yaxis, f"{label}, {unit} a year")
+        style.value_axis(axes.yaxis, f"{label}, {unit}")
     return style.finished(figure)
 
 
 def _lines(trend: Trend, code: str) -> pd.DataFrame:
     """A row for each year, and a column for each line under `emissions` and `baseline`."""
-    table = trend.table[trend.table["pollutant"] == code]
-    groups = [name for name in table.columns[1 : list(table).index("emissions")] if name != "pollutant"]
+    table = trend.table.frame[trend.table.frame["pollutant"] == code]
+    groups = [name for name in trend.table.groups if name not in ("year", "pollutant")]
     label = pd.Series("", table.index)
     for name in groups:
         text = table[name].astype("str")

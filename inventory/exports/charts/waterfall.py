@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from inventory.digits import rounded
-from inventory.engine.analysis.causes import Causes, totals_of
+from inventory.engine.analysis.causes import Causes
+from inventory.engine.results.comparison import both_sides
 from inventory.errors import InputError
 from inventory.exports.charts import style
-from inventory.exports.gis.names import unit_words
 
 _MOST_DRIVERS = 10
 _SMALL_CHANGE = 0.15  # of the total; below this, bars from zero would leave no room to see the steps
@@ -45,12 +45,14 @@ def draw_waterfall(
 
     `pollutants` gives the label of each code, and `names` are those of the baseline and the other run.
     """
+    if causes.view.is_rate and "month" in causes.totals.groups:
+        raise InputError("the rates of several months do not add up; leave out --by month to draw their mean")
     falls = [_fall(causes, code) for code in pollutants]
     if not all(fall.from_zero for fall in falls):
         footnotes = [*footnotes, "Where the change is small, the axis does not start at zero."]
     heights = [0.36 * (len(fall.steps) + 2) + 0.65 for fall in falls]
     figure, panels = style.new_chart(heights, title=title, subtitle=subtitle, footnotes=footnotes)
-    unit = unit_words(str(causes.totals["unit"].iloc[0]))
+    unit = causes.view.grouped().unit_words()
     for axes, fall, label in zip(panels, falls, pollutants.values(), strict=True):
         _draw_bars(axes, fall)
         _draw_labels(axes, fall, names)
@@ -68,7 +70,7 @@ def _fall(causes: Causes, code: str) -> _Fall:
     if len(steps) > _MOST_DRIVERS:
         rest = changes.iloc[_MOST_DRIVERS - 1 :]
         steps[_MOST_DRIVERS - 1 :] = [(f"{len(rest)} other drivers", rest.sum())]
-    return _Fall(float(totals_of(causes.totals)[0][causes.totals["pollutant"] == code].sum()), steps)
+    return _Fall(float(both_sides(causes.totals)[0][causes.totals.frame["pollutant"] == code].sum()), steps)
 
 
 def _draw_bars(axes: Axes, fall: _Fall) -> None:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from inventory.engine.checks.codes import is_submittable
 from inventory.engine.checks.parts import ARITHMETIC, PM25_WITHIN_PM10, ROUNDING, exceeds, side_by_side
-from inventory.engine.emissions import select_pollutants
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import View
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Mask
 from inventory.model.regions import FIPS
@@ -22,14 +22,12 @@ _STATE_CODES = {*range(1, 57), 60, 66, 69, 72, 78} - {3, 7, 14, 43, 52}
 _NONPOINT_SCC_DIGITS = 10
 
 
-def annual_rows(
-    result: Result, form: str, regions: tuple[str, ...], pollutants: tuple[str, ...]
-) -> pd.DataFrame:
+def annual_rows(view: View, form: str) -> pd.DataFrame:
     """The known short tons per region, SCC and EIS pollutant. Notices say what is left out."""
-    _require_sccs(result, form)
-    codes = _submittable(result, form, pollutants)
-    rows = emission_table(result, by=("region", "scc"), regions=regions, pollutants=codes, unit=UNIT)
-    _note_gaps(result, form, rows, regions)
+    view.require_whole_year(form)
+    _require_sccs(view.result, form)
+    rows = emission_table(view.only(_submittable(view, form)).changed(by=("region", "scc"), unit=UNIT)).frame
+    _note_gaps(view, form, rows)
     rows = rows[rows["emissions"].notna()].reset_index(drop=True)
     if rows.empty:
         raise InputError(f"there are no known emissions to write to the {form} file")
@@ -118,11 +116,10 @@ def _require_sccs(result: Result, form: str) -> None:
         )
 
 
-def _submittable(result: Result, form: str, pollutants: tuple[str, ...]) -> tuple[str, ...]:
-    known = result.calculation.pollutants
-    chosen = select_pollutants(result.calculation, pollutants)
+def _submittable(view: View, form: str) -> tuple[str, ...]:
+    known, chosen = view.calculation.pollutants, view.pollutants
     kept = tuple(code for code in chosen if is_submittable(known[code]))
-    left_out = [result.calculation.catalogue.label(code) for code in chosen if code not in kept]
+    left_out = [view.calculation.catalogue.label(code) for code in chosen if code not in kept]
     if not kept:
         raise InputError(
             f"{form} takes only pollutants that agencies submit to EIS, which excludes {listing(left_out)}; "
@@ -143,9 +140,9 @@ def _submittable(result: Result, form: str, pollutants: tuple[str, ...]) -> tupl
     return kept
 
 
-def _note_gaps(result: Result, form: str, rows: pd.DataFrame, regions: tuple[str, ...]) -> None:
-    calculation = result.calculation
-    chosen, label = calculation.select_regions(regions), calculation.catalogue.label
+def _note_gaps(view: View, form: str, rows: pd.DataFrame) -> None:
+    result, calculation = view.result, view.calculation
+    chosen, label = view.chosen, calculation.catalogue.label
     for source, burning in zip(calculation.sources, result.burning, strict=True):
         if (skipped := chosen & np.isnan(burning.mass_kg[:, 0])).any():
             places = calculation.summarise(skipped)

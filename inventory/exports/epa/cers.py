@@ -13,6 +13,7 @@ import pandas as pd
 
 from inventory.engine.checks.parts import PM25_WITHIN_PM10
 from inventory.engine.results.totals import burned_table
+from inventory.engine.results.view import View
 from inventory.errors import InputError, counted, listing, unknown
 from inventory.exports.epa import agency
 from inventory.exports.epa.controls import Control, ban_controls
@@ -33,11 +34,11 @@ _POUNDS_PER_TON = 2000
 
 def write_cers(request: ExportRequest) -> None:
     """Write annual short tons per county and SCC. Details of the agency that are not given stay blank."""
-    result, regions, pollutants = request.result, request.regions, request.pollutants
+    view, result = request.view, request.view.result
     submission = _SUBMISSION_TYPES.get(request.submission_type.strip().lower())
     if not submission:
         raise InputError(unknown("submission type", request.submission_type, _SUBMISSION_TYPES.values()))
-    rows = agency.annual_rows(result, "CERS", regions, pollutants)
+    rows = agency.annual_rows(view, "CERS")
     codes = agency.county_codes(result, rows["region"].unique(), "EIS takes no others")
     _refuse_what_eis_rejects(rows)
     agency.note_inconsistencies(result, "CERS", rows)
@@ -69,7 +70,7 @@ def write_cers(request: ExportRequest) -> None:
                 SubmittalComment=f"Run {result.label}, in short tons: {result.calculation.title}",
             )
         )
-        file.writelines(_locations(result, rows, codes, regions, approaches))
+        file.writelines(_locations(view, rows, codes, approaches))
         file.write("</CERS>\n</Payload>\n</Document>\n")
 
 
@@ -153,13 +154,13 @@ def _header(author: str | None, organization: str | None, submission: str) -> st
 
 
 def _locations(
-    result: Result,
+    view: View,
     rows: pd.DataFrame,
     codes: dict[str, str],
-    regions: tuple[str, ...],
     approaches: Mapping[tuple[str, str], str],
 ) -> Iterator[str]:
-    burned = burned_table(result, by=("region", "scc"), regions=regions, unit=agency.UNIT)
+    result = view.result
+    burned = burned_table(view.changed(by=("region", "scc"), unit=agency.UNIT)).frame
     tons_burned = dict(zip(zip(burned["region"], burned["scc"], strict=True), burned["burned"], strict=True))
     methods = _method_codes(result)
     columns = (rows[name].tolist() for name in ("region", "region_name", "scc", "pollutant", "emissions"))

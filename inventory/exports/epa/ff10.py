@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import View
 from inventory.errors import InputError, listing
 from inventory.exports.epa import agency
 from inventory.exports.files import written_whole
@@ -34,14 +35,14 @@ _NUMBER = "%.12g"  # at most 18 characters
 
 def write_ff10(request: ExportRequest) -> None:
     """Write short tons for the year and for each month."""
-    result, regions, pollutants = request.result, request.regions, request.pollutants
+    view, result = request.view, request.view.result
     country = _country(result, request.country)
-    rows = agency.annual_rows(result, "FF10", regions, pollutants)
+    rows = agency.annual_rows(view, "FF10")
     codes = _region_codes(result, list(rows["region"].unique()), country)
     agency.note_inconsistencies(result, "FF10", rows)
-    monthly = _monthly(result, rows, regions)
+    monthly = _monthly(view, rows)
     with written_whole(request.path) as staging, staging.open("w", encoding="ascii", newline="\n") as file:
-        file.writelines(f"{line}\n" for line in _header(result, country, regions, pollutants))
+        file.writelines(f"{line}\n" for line in _header(view, country))
         file.writelines(_records(rows, monthly, codes, country, _data_set_id(result)))
 
 
@@ -76,17 +77,13 @@ def _region_codes(result: Result, regions: list[str], country: str) -> dict[str,
     return agency.padded_codes(regions, digits)
 
 
-def _monthly(result: Result, rows: pd.DataFrame, regions: tuple[str, ...]) -> Floats:
+def _monthly(view: View, rows: pd.DataFrame) -> Floats:
     """[row, month]. One pollutant at a time, since a table of all months is twelve times as long."""
     values = np.full((len(rows), 12), np.nan)
     for pollutant, annual in rows.groupby("pollutant", observed=True):
         table = emission_table(
-            result,
-            by=("region", "scc", "month"),
-            regions=regions,
-            pollutants=(str(pollutant),),
-            unit=agency.UNIT,
-        )
+            view.only([str(pollutant)]).changed(by=("region", "scc", "month"), unit=agency.UNIT)
+        ).frame
         keys = ["region", "scc"]
         found = pd.MultiIndex.from_frame(annual[keys]).get_indexer(pd.MultiIndex.from_frame(table[keys]))
         kept = table[found >= 0]
@@ -94,9 +91,8 @@ def _monthly(result: Result, rows: pd.DataFrame, regions: tuple[str, ...]) -> Fl
     return values
 
 
-def _header(
-    result: Result, country: str, regions: tuple[str, ...], pollutants: tuple[str, ...]
-) -> Iterator[str]:
+def _header(view: View, country: str) -> Iterator[str]:
+    result, regions, pollutants = view.result, view.regions, view.named
     yield "#FORMAT=FF10_NONPOINT"
     yield f"#COUNTRY={country}"
     yield f"#YEAR={result.calculation.year}"

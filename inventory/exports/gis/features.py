@@ -1,6 +1,6 @@
 """One feature per region: as a GeoDataFrame, GeoPackage, GeoJSON, GeoParquet or shapefile."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import geopandas as gpd
@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from inventory.engine.results.view import View
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
 from inventory.exports.gis.geopackage import Layer, write_geopackage
@@ -18,47 +19,37 @@ from inventory.exports.gis.shapefile import write_shapefile
 from inventory.exports.gis.shapes import require_boundaries
 from inventory.exports.request import ExportRequest
 from inventory.model.boundaries import Boundaries
-from inventory.model.runs import Calculation, Result
+from inventory.model.runs import Calculation
 from inventory.notices import notify
 
-_LABELS = ("region", "region_name", "run", "baseline_run", "year", "unit", "fid", "geom", "geometry")
+_LABELS = (
+    "region",
+    "region_name",
+    "run",
+    "baseline_run",
+    "year",
+    "unit",
+    "months",
+    "fid",
+    "geom",
+    "geometry",
+)
 _EVERY_LEVEL = "all"
 
 
-def to_geodataframe(
-    result: Result,
-    boundaries: Boundaries | None,
-    *,
-    regions: Sequence[str] = (),
-    pollutants: Sequence[str] = (),
-    unit: str | None = None,
-    level: str | None = None,
-    against: Result | None = None,
-) -> gpd.GeoDataFrame:
+def to_geodataframe(view: View, boundaries: Boundaries | None, level: str | None) -> gpd.GeoDataFrame:
     """In WGS 84. A region without a shape keeps its row, with no geometry."""
     boundaries = require_boundaries(boundaries)
-    table = regional_table(
-        result, regions=regions, pollutants=pollutants, unit=unit, level=level, against=against
-    )
-    return _layer(table, boundaries).features
+    return _layer(regional_table(view, level), boundaries).features
 
 
 def write_gis(request: ExportRequest) -> None:
     path, boundaries = request.path, require_boundaries(request.boundaries)
-    layers = {}
-    for name, level in _layer_levels(request).items():
-        table = regional_table(
-            request.result,
-            regions=request.regions,
-            pollutants=request.pollutants,
-            unit=request.unit,
-            level=level,
-            against=request.against,
-        )
-        layers[name] = _layer(table, boundaries)
+    levels = _layer_levels(request)
+    layers = {name: _layer(regional_table(request.view, levels[name]), boundaries) for name in levels}
     first = next(iter(layers.values()))
     # Formats that carry a date get the run's, so that a run always gives the same bytes.
-    day = request.result.created[:10] or "1980-01-01"
+    day = request.view.result.created[:10] or "1980-01-01"
     try:
         if request.format == "shapefile":
             write_shapefile(first.features, first.fields, path, day)
@@ -77,7 +68,7 @@ def write_gis(request: ExportRequest) -> None:
 
 def _layer_levels(request: ExportRequest) -> dict[str, str | None]:
     """Each layer's name, and the level that it sums to."""
-    calculation = request.result.calculation
+    calculation = request.view.calculation
     if (request.level or "").casefold() != _EVERY_LEVEL or _EVERY_LEVEL in calculation.geography.level_names:
         return {"emissions": request.level}
     if request.format != "gpkg":
@@ -121,6 +112,8 @@ def _layer(table: RegionalTable, boundaries: Boundaries) -> Layer:
     if calculation.hidden_sources:
         columns["sources"] = ", ".join(source.name for source in calculation.sources)
     columns |= {"year": calculation.year, "unit": table.unit}
+    if table.view.season:
+        columns["months"] = table.view.season
     frame = gpd.GeoDataFrame(columns, geometry=shapes, crs="EPSG:4326")
     return Layer(table, frame, [fields.get(name, Field(name)) for name in columns])
 

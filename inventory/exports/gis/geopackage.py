@@ -15,9 +15,10 @@ import pyogrio
 import shapely
 
 from inventory.engine.results.notices import notices_that_apply
+from inventory.engine.results.view import View
 from inventory.errors import InputError
 from inventory.exports.files import written_whole
-from inventory.exports.gis.names import Field, capitalised, printable, unique_names, unit_words
+from inventory.exports.gis.names import Field, capitalised, printable, unique_names
 from inventory.exports.gis.qgis_style import qgis_style
 from inventory.exports.gis.regional import RegionalTable
 from inventory.exports.request import ExportRequest
@@ -47,7 +48,7 @@ class _Column(NamedTuple):
 
 
 def write_geopackage(layers: Mapping[str, Layer], request: ExportRequest, day: str) -> None:
-    path, title = request.path, printable(request.result.calculation.title)
+    path, title = request.path, printable(request.view.calculation.title)
     names = unique_names(layers, reserved=_TABLES)
     # SQLite would replay the old file's journal into the new one.
     journals = [path.with_name(path.name + ending) for ending in _JOURNALS]
@@ -55,11 +56,11 @@ def write_geopackage(layers: Mapping[str, Layer], request: ExportRequest, day: s
         # Written elsewhere, because pyogrio takes a path with `!` in it for one inside an archive.
         plain = Path(scratch) / "plain.gpkg"
         styles = [
-            _write_layer(plain, name, layer, title, request.result)
+            _write_layer(plain, name, layer, title, request.view.result)
             for name, layer in zip(names, layers.values(), strict=True)
         ]
         runs = next(iter(layers.values())).table.runs
-        _write_table(plain, "notices", _notices(runs, request), "What to know before using these results")
+        _write_table(plain, "notices", _notices(request.view), "What to know before using these results")
         _write_table(plain, "sources", _sources(runs), "What burns, and where each figure comes from")
         _write_table(plain, "layer_styles", pd.DataFrame(styles), "Styles that QGIS applies", FID="id")
         copyfile(plain, staged)
@@ -117,7 +118,7 @@ def _arrow(values: Any) -> pa.Array:
 
 def _columns(layer: Layer, result: Result) -> list[_Column]:
     """The columns of every GIS format, with the parents and the mass burned after the region's name."""
-    own = [_Column(f.column, _alias(f), layer.features[f.column]) for f in layer.fields]
+    own = [_Column(f.column, _alias(f, layer.table.view), layer.features[f.column]) for f in layer.fields]
     added = [*_parent_columns(layer.table, result), *_burned_columns(layer.table)]
     names = unique_names((c.name for c in added), reserved=["fid", "geom", *layer.features.columns])
     columns = [*own[:2], *(c._replace(name=name) for c, name in zip(added, names, strict=True)), *own[2:]]
@@ -126,10 +127,14 @@ def _columns(layer: Layer, result: Result) -> list[_Column]:
     return [column._replace(alias=alias) for column, alias in zip(columns, aliases, strict=True)]
 
 
-def _alias(field: Field) -> str:
+def _alias(field: Field, view: View) -> str:
     if not field.pollutant:
         return _ALIASES.get(field.column) or field.column.replace("_", " ").capitalize()
-    unit = "" if field.unit in ("", "1") else f" in {unit_words(field.unit)}"
+    unit = (
+        ""
+        if field.unit in ("", "1")
+        else f" in {view.unit_words() if field.unit == view.unit else field.unit}"
+    )
     return capitalised(field.pollutant_name) + _QUANTITIES.get(field.quantity, f", {field.quantity}") + unit
 
 
@@ -145,7 +150,7 @@ def _parent_columns(table: RegionalTable, result: Result) -> Iterator[_Column]:
 
 
 def _burned_columns(table: RegionalTable) -> Iterator[_Column]:
-    unit = unit_words(table.unit)
+    unit = table.view.unit_words()
     burned, *baseline = table.burned()
     if baseline:
         sides = {"baseline": baseline[0], "scenario": burned, "change": burned - baseline[0]}
@@ -155,11 +160,11 @@ def _burned_columns(table: RegionalTable) -> Iterator[_Column]:
         yield _Column("burned", f"Mass burned in {unit}", burned)
 
 
-def _notices(runs: Sequence[Result], request: ExportRequest) -> pd.DataFrame:
+def _notices(view: View) -> pd.DataFrame:
     rows = [
-        (notice.is_caveat, run.label, str(notice))
-        for run in runs
-        for notice in notices_that_apply(run.notices, run.calculation, request.regions, request.pollutants)
+        (notice.is_caveat, side.result.label, str(notice))
+        for side in view.sides
+        for notice in notices_that_apply(side.result.notices, side)
     ]
     rows.sort(key=lambda row: row[0])
     table = pd.DataFrame(rows, columns=["kind", "run", "notice"])

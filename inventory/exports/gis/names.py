@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-_UNIT_WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons", "t": "tonnes"}
 # XML cannot hold these, and no font draws them.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 
@@ -19,10 +18,6 @@ class Field:
     pollutant_name: str = ""
     quantity: str = ""
     unit: str = ""
-
-
-def unit_words(unit: str) -> str:
-    return _UNIT_WORDS.get(unit, unit)
 
 
 def printable(text: str) -> str:

@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 from matplotlib.colors import to_rgba
 
+from inventory import units
 from inventory.exports.gis.classes import NO_DATA, Class, classify, readable_unit
-from inventory.exports.gis.names import Field, printable, unit_words
+from inventory.exports.gis.names import Field, printable
 from inventory.model.arrays import Floats
 
 # A graduated style does not draw a null, so it is classed as this value.
@@ -18,7 +19,7 @@ def qgis_style(field: Field, values: Floats, aliases: Mapping[str, str]) -> str:
     """Graduated on one field, with an alias for each of the layer's columns."""
     shown, unit = readable_unit(values, field.unit)
     pollutant = field.pollutant_name if field.pollutant.isdigit() else field.pollutant
-    what, attribute = printable(f"{unit_words(unit)} of {pollutant}"), printable(field.column)
+    what, attribute = printable(f"{units.in_words(unit)} of {pollutant}"), printable(field.column)
     if np.isnan(values).any():
         quoted = attribute.replace('"', '""')
         attribute = f'coalesce("{quoted}", {_UNKNOWN})'

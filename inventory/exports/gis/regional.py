@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inventory.engine.results.comparison import compare_results
-from inventory.engine.results.totals import burned_table, emission_table
-from inventory.errors import InputError, listing, unknown
+from inventory.engine.grouping import level_name
+from inventory.engine.results.comparison import result_table
+from inventory.engine.results.totals import burned_table
+from inventory.engine.results.view import View
+from inventory.errors import InputError, listing
 from inventory.exports.gis.shapes import Shapes, as_array, region_shapes
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.boundaries import Boundaries
@@ -27,7 +29,7 @@ _PARTLY_SKIPPED = "partly skipped for lack of data"
 class RegionalTable:
     """Places are the chosen regions or their ancestors at one level. A skipped region is a place too."""
 
-    runs: tuple[Result, ...]  # the run, and then any baseline
+    view: View
     level: str  # `region` for the smallest regions
     leaves: Mask  # over the geography: the regions that the places are made of
     codes: Texts
@@ -36,9 +38,17 @@ class RegionalTable:
     places_of: tuple[Indices, ...]
     pollutants: tuple[str, ...]
     pollutant_labels: Texts  # for notices
-    unit: str
     values: Mapping[str, NDArray[Any]]  # [place, pollutant] or [place, pollutant, month]; NaN where unknown
     skipped: Mask  # [place, pollutant]: a source of the pollutant has no data for some or all of the place
+
+    @property
+    def runs(self) -> list[Result]:
+        """The run, and then any baseline."""
+        return [side.result for side in self.view.sides]
+
+    @property
+    def unit(self) -> str:
+        return self.view.unit
 
     @property
     def geography(self) -> Geography:
@@ -65,13 +75,13 @@ class RegionalTable:
         return np.asarray(unknown & self.skipped.any(axis=1) & (len(self.runs) == 1))
 
     def pollutant_name(self, code: str) -> str:
-        return pollutant_name(code, *self.runs)
+        return self.view.pollutant(code).name
 
     def burned(self) -> list[Floats]:
         """For each run, the mass that each place burns after measures, or NaN where it is skipped."""
         masses = []
-        for run, place_of in zip(self.runs, self.places_of, strict=True):
-            rows = burned_table(run, by=["region"], unit=self.unit)
+        for run, place_of in zip(self.view.sides, self.places_of, strict=True):
+            rows = burned_table(run.grouped("region")).frame
             codes = pd.Index(run.calculation.geography.codes[run.calculation.regions])
             sums = rows["burned"].groupby(place_of[_positions(codes, rows["region"])]).sum()
             masses.append(sums.reindex(range(len(self.codes))).to_numpy())
@@ -126,35 +136,20 @@ class RegionalTable:
         )
 
 
-def regional_table(
-    result: Result,
-    *,
-    regions: Sequence[str] = (),
-    pollutants: Sequence[str] = (),
-    unit: str | None = None,
-    level: str | None = None,
-    against: Result | None = None,
-    monthly: bool = False,
-) -> RegionalTable:
-    group = _group(result.calculation.geography, level)
-    result, stand_ins = _with_stand_ins(result, group)
-    against = against and _with_stand_ins(against, group)[0]
-    calculation = result.calculation
+def regional_table(view: View, level: str | None = None, *, monthly: bool = False) -> RegionalTable:
+    group = level_name(view.calculation, level)
+    view, stand_ins = _with_stand_ins(view, group)
+    view = replace(view, against=view.against and _with_stand_ins(view.against, group)[0])
+    calculation, chosen, against = view.calculation, view.chosen, view.against
     geography = calculation.geography
-    by = [group, "month"] if monthly else [group]
-    unit = unit or (against or result).calculation.unit
-    if against is None:
-        table = emission_table(result, by=by, regions=regions, pollutants=pollutants, unit=unit)
-    else:
-        table = compare_results(against, result, by=by, regions=regions, pollutants=pollutants, unit=unit)
+    table = result_table(view.grouped(group, "month") if monthly else view.grouped(group)).frame
     if table.empty:
         raise InputError("the run has no emissions for these regions and pollutants")
 
-    chosen = _chosen(calculation, regions)
     leaves = np.isin(np.arange(len(geography)), calculation.regions[chosen])
     if against is not None:
         other = against.calculation
-        theirs = other.geography.codes[other.regions[_chosen(other, regions)]]
+        theirs = other.geography.codes[other.regions[against.chosen]]
         leaves |= pd.Index(geography.codes).isin(theirs) & geography.is_leaf
     ancestors = _ancestors(calculation, group)
     if shown := np.intersect1d(stand_ins, ancestors[chosen]).tolist():
@@ -176,11 +171,11 @@ def regional_table(
         blank, kind = (None, object) if column == "note" else (np.nan, float)
         values[column] = np.full((len(codes), len(found), 12)[: len(cells)], blank, kind)
         values[column][tuple(cells)] = table[column].to_numpy()
-    runs = (result,) if against is None else (result, against)
-    places_of = tuple(_places_of(run.calculation, group, regions, codes) for run in runs)
+    runs = [side.result for side in view.sides]
+    places_of = tuple(_places_of(side, group, codes) for side in view.sides)
     catalogue = PollutantCatalogue(item for run in runs for item in run.calculation.pollutants.values())
     return RegionalTable(
-        runs,
+        view,
         group,
         leaves,
         codes.to_numpy(object),
@@ -188,21 +183,20 @@ def regional_table(
         places_of,
         tuple(found),
         np.array([catalogue.label(code) for code in found], dtype=object),
-        unit,
         values,
         _skipped(runs, places_of, len(codes), found),
     )
 
 
-def _with_stand_ins(result: Result, level: str) -> tuple[Result, Indices]:
+def _with_stand_ins(view: View, level: str) -> tuple[View, Indices]:
     """Where a branch of the tree skips the level, its region at that depth stands in, as a metro does.
 
-    Gives the result with those regions put at the level, and their indices.
+    Gives the view with those regions put at the level, and their indices.
     """
-    geography = result.calculation.geography
+    result, geography = view.result, view.calculation.geography
     level = next((name for name in geography.level_names if name.casefold() == level.casefold()), "region")
     if level == "region":
-        return result, np.empty(0, np.int64)
+        return view, np.empty(0, np.int64)
     owners = geography.at_level(level)
     members = owners == np.arange(len(geography))
     eligible = (owners == NO_REGION) & ~geography.with_ancestors(members)
@@ -211,7 +205,7 @@ def _with_stand_ins(result: Result, level: str) -> tuple[Result, Indices]:
     if stand_ins.any():
         geography = replace(geography, levels=np.where(stand_ins, level, geography.levels))
         result = replace(result, calculation=replace(result.calculation, geography=geography))
-    return result, np.flatnonzero(stand_ins)
+    return replace(view, result=result), np.flatnonzero(stand_ins)
 
 
 def _ancestors(calculation: Calculation, group: str) -> Indices:
@@ -219,10 +213,9 @@ def _ancestors(calculation: Calculation, group: str) -> Indices:
     return regions if group == "region" else calculation.geography.at_level(group)[regions]
 
 
-def _places_of(calculation: Calculation, group: str, regions: Sequence[str], codes: pd.Index) -> Indices:
-    own = _ancestors(calculation, _group(calculation.geography, group))
-    places = codes.get_indexer(pd.Index(calculation.geography.codes[own]))
-    return np.where(_chosen(calculation, regions), places, -1)
+def _places_of(view: View, group: str, codes: pd.Index) -> Indices:
+    own = _ancestors(view.calculation, level_name(view.calculation, group))
+    return np.where(view.chosen, codes.get_indexer(pd.Index(view.calculation.geography.codes[own])), -1)
 
 
 def _skipped(runs: Sequence[Result], places_of: Sequence[Indices], places: int, pollutants: pd.Index) -> Mask:
@@ -232,24 +225,6 @@ def _skipped(runs: Sequence[Result], places_of: Sequence[Indices], places: int, 
             rows = place_of[(place_of >= 0) & np.isnan(burning.mass_kg[:, 0])]
             skipped[rows] |= pollutants.isin(source.pollutants)
     return skipped
-
-
-def pollutant_name(code: str, result: Result, against: Result | None = None) -> str:
-    known = {**(against or result).calculation.pollutants, **result.calculation.pollutants}
-    return known[code].name if code in known else code
-
-
-def _group(geography: Geography, level: str | None) -> str:
-    known = {name.casefold(): name for name in (*geography.level_names, "region") if name}
-    if level is not None and level.casefold() not in known:
-        raise InputError(unknown("level", level, known.values()))
-    return "region" if level is None else known[level.casefold()]
-
-
-def _chosen(calculation: Calculation, regions: Sequence[str]) -> Mask:
-    """The run's regions within these names. One side of a comparison may lack some of the names."""
-    held = calculation.held_regions(regions)
-    return calculation.select_regions(held) & bool(held or not regions)
 
 
 def _positions(index: pd.Index, labels: pd.Series) -> Indices:

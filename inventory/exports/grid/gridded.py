@@ -64,6 +64,7 @@ class Gridded:
             "run": result.label,
             **({"baseline_run": baseline[0].label} if baseline else {}),
             "grid": self.grid.name,
+            **({"months": season} if (season := self.table.view.season) else {}),
         }
         return {key: printable(text) for key, text in texts.items()} | {
             "year": np.int32(result.calculation.year)
@@ -96,14 +97,7 @@ def spread_over_grid(request: ExportRequest, margin_degrees: float = 0) -> Gridd
     grid, boundaries = request.grid, require_boundaries(request.boundaries)
     if grid is None:
         raise ValueError("a gridded export needs a grid")
-    table = regional_table(
-        request.result,
-        regions=request.regions,
-        pollutants=request.pollutants,
-        unit=request.unit,
-        against=request.against,
-        monthly=request.monthly,
-    )
+    table = regional_table(request.view, monthly=request.monthly)
     shapes = table.shapes(boundaries)
     shaped = ~shapely.is_missing(shapes)
     if not shaped.any():

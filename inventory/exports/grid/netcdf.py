@@ -34,8 +34,9 @@ _CF_MASS_UNITS = ("ng", "ug", "mg", "g", "kg", "Mg", "Gg", "Tg", "t", "tonne", "
 
 
 def write_netcdf(request: ExportRequest) -> None:
+    request.view.require_whole_year("a NetCDF file")
     gridded = spread_over_grid(request, _HEMCO_MARGIN_DEGREES)
-    grid, table, year = gridded.grid, gridded.table, request.result.calculation.year
+    grid, table, year = gridded.grid, gridded.table, request.view.calculation.year
     if grid.in_degrees:
         _report_narrow_margin(gridded)
         if calendar.isleap(year):

@@ -1,17 +1,19 @@
 """Decides what a map shows and says."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
 from matplotlib.figure import Figure
 
+from inventory import units
 from inventory.digits import rounded
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import View
 from inventory.errors import InputError, counted, listing
 from inventory.exports.gis.classes import classify, readable_unit
-from inventory.exports.gis.names import capitalised, printable, unit_words
+from inventory.exports.gis.names import capitalised, printable
 from inventory.exports.gis.regional import RegionalTable, regional_table
 from inventory.exports.gis.shapes import Shapes, as_array, dissolve, require_boundaries
 from inventory.exports.maps.drawing import Captions, draw
@@ -21,26 +23,23 @@ from inventory.exports.maps.rates import rates
 from inventory.model.arrays import Floats, Mask
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import ISO
-from inventory.model.runs import Result
 
 
 def draw_map(
-    result: Result,
+    view: View,
     boundaries: Boundaries | None,
     *,
-    pollutant: str,
-    regions: Sequence[str] = (),
     level: str | None = None,
-    unit: str | None = None,
     per: str | None = None,
-    against: Result | None = None,
     title: str | None = None,
+    keep_unit: bool = True,
 ) -> Figure:
-    """One pollutant's emissions or their change from `against`, in total or `per` km² or an input."""
+    """One pollutant's emissions or their change, in total or `per` km² or an input.
+
+    Without `keep_unit`, small numbers are shown in a smaller unit.
+    """
     boundaries = require_boundaries(boundaries)
-    table = regional_table(
-        result, regions=regions, pollutants=[pollutant], unit=unit, level=level, against=against
-    )
+    table = regional_table(view, level)
     shapes = table.shapes(boundaries)
     drawn = ~shapely.is_missing(shapes)
     if not drawn.any():
@@ -49,10 +48,10 @@ def draw_map(
 
     masses = table.values[table.quantity][:, 0]
     values, each = (masses, "") if per is None else rates(table, boundaries, per)
-    values, shown_unit = (values[drawn], unit) if unit else readable_unit(values[drawn], table.unit)
-    legend = ("" if against is None else "Change in ") + unit_words(shown_unit)
+    values, shown_unit = (values[drawn], view.unit) if keep_unit else readable_unit(values[drawn], table.unit)
+    legend = ("" if view.against is None else "Change in ") + units.in_words(shown_unit)
     quantity = "emissions"
-    notes = [*_totals(table, drawn, keep_unit=bool(unit)), *_source_shares(table, regions), *_gaps(table)]
+    notes = [*_totals(table, drawn, keep_unit=keep_unit), *_source_shares(table), *_gaps(table)]
     if per is not None:
         quantity += f" per {each.partition(' (')[0]}"
         legend += f" per {each}"
@@ -63,8 +62,8 @@ def draw_map(
     notes += [f"Run {table.run_label}.", f"{layout.projection} projection."]
     if table.geography.code_system == ISO:
         notes.append("Borders imply no position on the status of any territory.")
-    texts = (title or _title(table, quantity), _subtitle(result, regions), legend, " ".join(notes))
-    classes = classify(values, is_change=against is not None)
+    texts = (title or _title(table, quantity), _subtitle(view), view.unit_words(legend), " ".join(notes))
+    classes = classify(values, is_change=view.against is not None)
     names = [printable(name) for name in table.names[drawn]]
     return draw(layout, _outlines(table, drawn, layout), names, classes, Captions(*map(printable, texts)))
 
@@ -79,7 +78,8 @@ def _title(table: RegionalTable, quantity: str) -> str:
     )
 
 
-def _subtitle(result: Result, regions: Sequence[str]) -> str:
+def _subtitle(view: View) -> str:
+    result, regions = view.result, view.regions
     geography = result.calculation.geography
     found = (geography.candidates(text, result.calculation.scope) for text in regions)
     names = (geography.names[each[0]] if each else text for each, text in zip(found, regions, strict=True))
@@ -97,7 +97,7 @@ def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
             summed, unit = readable_unit(summed, unit)
         mass = float(summed[0])
         digits = max(5, len(f"{abs(mass):.0f}"))  # as in the tables, which never round off whole units
-        return f"{rounded(mass, digits, signed=is_change)} {unit_words(unit)}"
+        return f"{rounded(mass, digits, signed=is_change)} {units.in_words(unit)}"
 
     known = " of the known values" if np.isnan(masses).any() else ""
     notes = [f"{'Net change' if is_change else 'Total'}{known}: {total(masses)}."]
@@ -108,14 +108,14 @@ def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
     return notes
 
 
-def _source_shares(table: RegionalTable, regions: Sequence[str]) -> Iterator[str]:
+def _source_shares(table: RegionalTable) -> Iterator[str]:
     """What a run with several sources adds up, and which of them have no factor for the pollutant."""
     result, code = table.runs[0], table.pollutants[0]
     sources = result.calculation.sources
     if len(sources) == 1:
         return
     if table.quantity == "emissions":
-        rows = emission_table(result, by=["source"], regions=regions, pollutants=[code])
+        rows = emission_table(table.view.grouped("source")).frame
         masses = rows.set_index("source")["emissions"].dropna().sort_values(ascending=False, kind="stable")
         if len(masses) > 1 and masses.sum() > 0:
             shares = (f"{name} {rounded(100 * mass / masses.sum(), 2)}%" for name, mass in masses.items())

@@ -1,18 +1,17 @@
 """A run's regions as SVG paths, for a map in a web page."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
+from inventory.engine.results.view import View
 from inventory.errors import InputError
 from inventory.exports.gis.shapes import as_array, dissolve, region_shapes, require_boundaries, simplified
 from inventory.exports.maps.layout import lay_out
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import NO_REGION
-from inventory.model.runs import Calculation
 
 LONGER_SIDE = 20_000
 # In the same units: a tenth of a pixel on a whole map, and hardly seen when it is zoomed.
@@ -23,12 +22,10 @@ _SLIVER_AREA = 200.0
 class Outlines:
     """Every level is drawn from the same leaves, so that all levels share one frame, with y downwards."""
 
-    def __init__(
-        self, calculation: Calculation, boundaries: Boundaries | None, regions: Sequence[str] = ()
-    ) -> None:
-        """`regions` limits the map to these codes or names, which then fill the frame."""
+    def __init__(self, view: View, boundaries: Boundaries | None) -> None:
+        """The regions in view fill the frame."""
+        calculation, chosen = view.calculation, view.chosen
         self._geography = calculation.geography
-        chosen = calculation.select_regions(tuple(regions))
         leaves = self._geography.codes[calculation.regions]
         shapes = region_shapes(self._geography, require_boundaries(boundaries), leaves[chosen])
         if not shapes:

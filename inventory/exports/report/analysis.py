@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 from matplotlib.figure import Figure
 
+from inventory import units
 from inventory.digits import number
 from inventory.engine.analysis.causes import Causes, split_change
 from inventory.engine.analysis.climate import HORIZON
@@ -30,9 +31,7 @@ def causes_of_change(report: ReportData) -> Causes | None:
     if report.against is None or report.totals["status"].get(report.lead) not in (WHOLE, UNLIKE):
         return None
     try:
-        causes = split_change(
-            report.against, report.result, regions=report.regions, pollutants=[report.lead], unit=report.unit
-        )
+        causes = split_change(report.view.only([report.lead]))
     except InputError as error:
         notify(f"The change cannot be split among its causes: {error}.", code="causes-unknown")
         return None
@@ -47,19 +46,19 @@ def waterfall(report: ReportData, causes: Causes) -> Figure:
 
 def causes_table(report: ReportData, causes: Causes) -> Table:
     changes = causes.parts.set_index("driver")["change"].sort_values(key=abs, ascending=False)
-    baseline = causes.totals["baseline"].sum()
+    baseline = causes.totals.frame["baseline"].sum()
 
     def cells(change: float) -> tuple[str, str]:
         percent = wording.percent_change(100 * change / baseline) if baseline else ""
         return number(change, signed=True), percent
 
     rows = [row(str(driver), *cells(change)) for driver, change in changes.items()]
-    caption = f"Change in {report.short_name(report.lead)} by cause, in {wording.mass_unit(report.unit)}"
+    caption = f"Change in {report.short_name(report.lead)} by cause, in {report.unit}"
     remark = "Each part is the mean over every order in which the causes could change (its Shapley value)."
     return Table(
         caption,
         [Column("Cause"), *numbers("Change", "% of the baseline")],
-        [*rows, row("Total", *cells(float(causes.totals["change"].sum())), kind="total")],
+        [*rows, row("Total", *cells(float(causes.totals.frame["change"].sum())), kind="total")],
         remark if len(rows) > 1 else "",
     )
 
@@ -74,7 +73,7 @@ def climate_table(report: ReportData, terms: pd.DataFrame) -> Table:
         )
         for term in terms.to_dict("records")
     ]
-    caption = f"Change in greenhouse gases, in {wording.mass_unit(report.unit)} of CO2e ({POTENTIALS})"
+    caption = f"Change in greenhouse gases, in {_co2e_unit(report)} ({POTENTIALS})"
     columns = [Column("Term"), *numbers("Change"), Column("Note", "prose")]
     return Table(caption, columns, rows).without_blank_columns()
 
@@ -84,5 +83,12 @@ def climate_sentence(report: ReportData, terms: pd.DataFrame) -> str:
     start = "With landfill gas and trucks counted,"
     if math.isnan(net):
         return f"{start} the net effect on greenhouse gases is unknown."
-    size = f"{number(abs(net))} {wording.mass_unit(report.unit)} of CO2e"
+    size = f"{number(abs(net))} {_co2e_unit(report)}"
     return f"{start} greenhouse gases {'rise' if net > 0 else 'fall'} by {size}."
+
+
+def _co2e_unit(report: ReportData) -> str:
+    """Landfill gas has no season, so the climate terms are always for the whole year."""
+    return f"{units.in_words(report.view.mass_unit)} of CO2e" + (
+        " for the year" if report.view.season else ""
+    )

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from inventory.exports.charts import style
 from inventory.exports.report import wording
-from inventory.exports.report.data import WHOLE, ReportData
+from inventory.exports.report.data import WHOLE, ReportData, emissions_of
 from inventory.exports.report.results import place_names, ranked
 from inventory.model import months
 
@@ -23,20 +23,23 @@ def by_month(report: ReportData) -> Figure | None:
     table = report.figures("month", [report.lead])
     if table.empty or (table["status"] != WHOLE).any():
         return None
+    shown = [months.NAMES[month - 1][:3] for month in report.view.months]
     figure, (axes,) = style.new_chart([2.5])
     if report.against:
         for (side, colour), offset in zip(_SIDES.items(), (-1, 1), strict=True):
-            places = table["month"].astype(int) + offset * _GROUP_WIDTH / 4
+            places = np.arange(len(table)) + offset * _GROUP_WIDTH / 4
             axes.bar(places, table[side], _GROUP_WIDTH / 2, color=colour, label=side.capitalize())
     else:
-        below = np.zeros(12)
+        below = np.zeros(len(shown))
         for (name, values), colour in zip(_sources(report, table).items(), style.SERIES, strict=False):
-            axes.bar(range(1, 13), values, _GROUP_WIDTH, bottom=below, color=colour, label=name)
+            axes.bar(range(len(shown)), values, _GROUP_WIDTH, bottom=below, color=colour, label=name)
             below += values
-    axes.set_xticks(range(1, 13), [name[:3] for name in months.NAMES])
-    axes.set_xlim(0.4, 12.6)
+    axes.set_xticks(range(len(shown)), shown)
+    axes.set_xlim(-0.6, len(shown) - 0.4)
     axes.set_ylim(bottom=0)
-    style.value_axis(axes.yaxis, _quantity(report))
+    style.value_axis(
+        axes.yaxis, f"{report.short_name(report.lead)}, {report.view.grouped('month').unit_words()}"
+    )
     return _with_legend(figure)
 
 
@@ -49,10 +52,10 @@ def month_remark(report: ReportData) -> str:
 
 
 def _sources(report: ReportData, totals: pd.DataFrame) -> Mapping[str, Sequence[float]]:
-    """Each source's twelve months, or their total if there are more sources than colours."""
+    """Each source's months, or their total if there are more sources than colours."""
     if not 1 < len(report.calculation.sources) <= len(style.SERIES):
         return {"": totals["emissions"].tolist()}
-    table = report.emissions(report.result, ["source", "month"], [report.lead])
+    table = emissions_of(report.view.only([report.lead]).grouped("source", "month"))
     return {wording.label(str(name)): own["emissions"].tolist() for name, own in table.groupby("source")}
 
 
@@ -73,13 +76,9 @@ def by_region(report: ReportData) -> tuple[Figure, str] | None:
         range(len(codes)), [style.wrapped(name, 34, 1) for name in names.values()], color=style.INK
     )
     axes.set_ylim(len(codes) - 0.45, -0.55)
-    style.value_axis(axes.xaxis, _quantity(report))
+    style.value_axis(axes.xaxis, f"{report.short_name(report.lead)}, {report.unit}")
     where = f"in the {len(codes)} regions that change most" if len(table) > len(codes) else "where it changes"
     return _with_legend(figure), f"{report.short_name(report.lead)} {where}"
-
-
-def _quantity(report: ReportData) -> str:
-    return f"{report.short_name(report.lead)}, {wording.mass_unit(report.unit)}"
 
 
 def _with_legend(figure: Figure) -> Figure:

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from inventory.engine.results.comparison import compare_results
+from inventory.engine.results.comparison import comparison_table
 from inventory.engine.results.totals import emission_table
+from inventory.engine.results.view import REPORTED_GASES, View
 from inventory.engine.uncertainty.intervals import Uncertainty, simulate
 from inventory.errors import InputError
+from inventory.exports.provenance import by_role
 from inventory.exports.report.wording import spaced
-from inventory.exports.selection import REPORTED_GASES, Selection
-from inventory.model.runs import Result
 from inventory.notices import collect_notices
 
 DRAWS, SEED = 2000, 0  # as `inventory uncertainty`, which then gives the same intervals
@@ -23,8 +23,13 @@ _FEATURED = 4
 WHOLE, PARTIAL, UNKNOWN, UNLIKE = "whole", "partial", "unknown", "unlike"
 
 
-class ReportData(Selection):
+class ReportData:
     """The engine's figures for a report, each worked out once."""
+
+    def __init__(self, view: View) -> None:
+        self.view, self.against, self.calculation = view, view.against, view.calculation
+        self.runs = by_role(view)
+        self.unit = view.unit_words()
 
     @property
     def value(self) -> str:
@@ -33,15 +38,15 @@ class ReportData(Selection):
 
     @cached_property
     def totals(self) -> pd.DataFrame:
-        if not (self.chosen & self.result.worked_out).any():
+        if not (self.view.chosen & self.view.result.worked_out).any():
             raise InputError("there is nothing to report: every one of these regions was skipped in this run")
-        return self.figures(None, self.pollutants).set_index("pollutant", drop=False)
+        return self.figures(None).set_index("pollutant", drop=False)
 
     @cached_property
     def featured(self) -> list[str]:
         """The pollutants of the summary and of the tables by region."""
-        codes = self.main_pollutants
-        if not self.pollutants and REPORTED_GASES[0] in codes:
+        codes = self.view.main_pollutants
+        if not self.view.named and REPORTED_GASES[0] in codes:
             codes = (codes[0], *(code for code in REPORTED_GASES if code in codes[1:]))
         first = list(codes[:_FEATURED])
         return first if self.lead in first else [*first[: _FEATURED - 1], self.lead]
@@ -49,7 +54,7 @@ class ReportData(Selection):
     @cached_property
     def lead(self) -> str:
         """The first pollutant asked for, or else the first whose figure is known in full."""
-        codes = self.pollutants[:1] or self.calculation.pollutant_codes
+        codes = self.view.named[:1] or self.calculation.pollutant_codes
         if not codes:
             raise InputError("there is nothing to report: no pollutant was detected in what this run burns")
         return next((code for code in codes if self.totals["status"].get(code) == WHOLE), codes[0])
@@ -65,15 +70,7 @@ class ReportData(Selection):
         if not codes:
             return None
         with collect_notices():  # the page says itself what the intervals leave out
-            return simulate(
-                self.result,
-                self.against,
-                regions=self.regions,
-                pollutants=codes,
-                unit=self.unit,
-                draws=DRAWS,
-                seed=SEED,
-            )
+            return simulate(self.view.only(codes), DRAWS, SEED)
 
     @cached_property
     def intervals(self) -> dict[str, tuple[float, float]]:
@@ -89,7 +86,7 @@ class ReportData(Selection):
         """The regions that only one of the two runs worked out, for any source that both have."""
         if self.against is None:
             return set()
-        ours, theirs = (self._worked_out(run) for run in (self.result, self.against))
+        ours, theirs = (self._worked_out(run) for run in self.view.sides)
         differences = [ours[name] ^ theirs[name] for name in ours.keys() & theirs.keys()]
         return set().union(*differences)
 
@@ -111,7 +108,7 @@ class ReportData(Selection):
         return bool((status == WHOLE).any() and not (status == PARTIAL).any())
 
     def name(self, code: str) -> str:
-        return self.pollutant(code).name
+        return self.view.pollutant(code).name
 
     def short_name(self, code: str) -> str:
         """`PM2.5`, `CO` or `Benzene`."""
@@ -131,22 +128,21 @@ class ReportData(Selection):
         )
         return words.replace(" * ", " × ").replace(" / ", " ÷ ")
 
-    def figures(self, group: str | None, pollutants: Sequence[str]) -> pd.DataFrame:
+    def figures(self, group: str | None, pollutants: Sequence[str] = ()) -> pd.DataFrame:
         """The engine's table of emissions or changes, with each side's coverage and a `status`."""
         by = [group] if group else []
-        if self.against is None:
-            table = self.emissions(self.result, by, pollutants)
+        view = (self.view.only(pollutants) if pollutants else self.view).grouped(*by)
+        if view.against is None:
+            table = emissions_of(view)
             table["status"] = np.select(
                 [table["emissions"].isna(), table["coverage"] < 1], [UNKNOWN, PARTIAL], WHOLE
             )
             return table
-        table = compare_results(
-            self.against, self.result, by=by, regions=self.regions, pollutants=pollutants, unit=self.unit
-        )
+        table = comparison_table(view).frame
         keys = [*by, "pollutant"]
         table = table.astype(dict.fromkeys(keys, "str"))
-        for side, run in (("baseline", self.against), ("scenario", self.result)):
-            coverage = self.emissions(run, by, pollutants)[[*keys, "coverage"]]
+        for side, run in (("baseline", view.against), ("scenario", view)):
+            coverage = emissions_of(run)[[*keys, "coverage"]]
             table = table.merge(coverage.rename(columns={"coverage": f"{side}_coverage"}), how="left")
         is_unlike = np.full(len(table), bool(self.unshared))
         if group not in (None, "source", "month"):
@@ -157,19 +153,9 @@ class ReportData(Selection):
         )
         return table
 
-    def emissions(self, run: Result, by: Sequence[str], pollutants: Sequence[str]) -> pd.DataFrame:
-        """One run's emissions, for those of the chosen regions and pollutants that it has."""
-        regions = run.calculation.held_regions(self.regions)
-        codes = [code for code in pollutants if code in run.calculation.pollutant_codes]
-        table = emission_table(run, by=by, regions=regions, pollutants=codes, unit=self.unit)
-        table = table.astype(dict.fromkeys([*by, "pollutant"], "str"))
-        table["coverage"] = table.get("coverage", 1.0)
-        return table.iloc[:0] if (self.regions and not regions) or (pollutants and not codes) else table
-
-    def _worked_out(self, run: Result) -> dict[str | None, set[str]]:
+    def _worked_out(self, view: View) -> dict[str | None, set[str]]:
         """The chosen regions that have a figure: by source, and under None for any source."""
-        calculation = run.calculation
-        chosen = self.regions_in(run)
+        run, calculation, chosen = view.result, view.calculation, view.chosen
         codes = calculation.geography.codes[calculation.regions]
         return {None: set(codes[chosen & run.worked_out])} | {
             source.name: set(codes[chosen & ~np.isnan(burning.mass_kg[:, 0])])
@@ -185,3 +171,11 @@ class ReportData(Selection):
                 geography.with_ancestors(pd.Index(geography.codes).isin(self.unshared))
             ]
         }
+
+
+def emissions_of(view: View) -> pd.DataFrame:
+    """One run's emissions, always with a `coverage`."""
+    table = emission_table(view)
+    return table.frame.astype(dict.fromkeys(table.groups, "str")).assign(
+        coverage=table.frame.get("coverage", 1.0)
+    )

@@ -1,5 +1,6 @@
 """The worked example: one region's figure, step by step."""
 
+from dataclasses import replace
 from itertools import groupby
 
 from inventory.digits import number
@@ -23,19 +24,20 @@ _COLUMNS = (
 def worked_example(report: ReportData) -> Table:
     """For the region that emits most, or changes most."""
     calculation, geography = report.calculation, report.calculation.geography
-    own = set(geography.codes[calculation.regions[report.chosen & report.result.worked_out]])
+    own = set(geography.codes[calculation.regions[report.view.chosen & report.view.result.worked_out]])
     table = report.by_region
     region = next((code for code in ranked(report, table, "region") if code in own), min(own))
     found = table[(table["region"] == region) & (table["pollutant"] == report.lead)].to_dict("records")
     figures = found[0] if found else None
 
-    steps = explain(report.result, region, report.lead, report.unit).steps
+    here = calculation.select_regions([region])
+    steps = explain(replace(report.view.only([report.lead]), chosen=here, regions=(region,))).steps
     rows = []
     for section, within in groupby(steps, lambda step: step.section):
         rows += [row(report.readable(section), kind="heading"), *(_row(report, step) for step in within)]
     *_, result = steps
     if result.value is not None and any(
-        (step.section, step.name) == (result.section, "coverage") for step in steps
+        (step.section, step.name) == ("Result", "coverage") for step in steps
     ):
         least = Cell(f"at least {_value(result.value)}", is_gap=True)
         rows[-1] = row(_name(report, result), "what has a factor", least, wording.plain_unit(result.unit), "")
@@ -43,12 +45,12 @@ def worked_example(report: ReportData) -> Table:
         baseline, _, change, _ = value_cells(report, figures)
         if not change.is_gap:  # to as many figures as the steps above
             baseline, change = Cell(_value(figures["baseline"])), Cell(_value(figures["change"], signed=True))
-        unit = wording.plain_unit(report.unit)
+        unit = wording.plain_unit(report.view.unit)
         has_unit = not baseline.is_gap or figures["status"] == PARTIAL
         rows += [
             row(
                 "Baseline",
-                f"the same region in {report.against.label}",
+                f"the same region in {report.against.result.label}",
                 baseline,
                 unit if has_unit else "",
                 "",

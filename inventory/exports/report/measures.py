@@ -32,14 +32,14 @@ _COLUMNS = (
 
 def measure_tables(report: ReportData) -> Iterator[Table]:
     for role, run in report.runs.items():
-        measures = run.calculation.measures_in_view(report.regions_in(run))
-        if rows := _rows(run.calculation.geography, measures, report.unit):
+        measures = run.calculation.measures_in_view(run.chosen)
+        if rows := _rows(run.calculation.geography, measures, report.view.mass_unit):
             yield Table(f"Measures in the {role.lower()}", _COLUMNS, *capped(rows))
 
 
 def people_sentence(report: ReportData) -> str:
     """Blank if the run counts no people, or has no measures that its baseline lacks."""
-    people = people_affected(report.result, report.against, report.regions)
+    people = people_affected(report.view)
     if not people.regions:
         return ""
     covered = f"{counted(people.regions, 'region')} that the measures cover"
@@ -85,7 +85,7 @@ def _terms(measure: Measure, unit: str) -> str:
         if amount is None or (key == "shifted" and not (amount.value or amount.is_uncertain)):
             continue
         if key == "mass":
-            text = wording.estimate(amount, wording.mass_unit(unit), 1 / units.kilograms_in(unit))
+            text = wording.estimate(amount, units.in_words(unit), 1 / units.kilograms_in(unit))
         else:
             text = wording.estimate(amount, "%", 100) if key in SHARES else wording.estimate(amount, "1")
         terms.append(pattern.format(text) + (f" to {measure.to}" if key == "share" and measure.to else ""))

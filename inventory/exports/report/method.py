@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
+from inventory.engine.results.view import View
 from inventory.errors import counted
 from inventory.exports.provenance import RECIPE, Provenance, compositions, inputs_in_view, provenances
 from inventory.exports.report import wording
@@ -17,7 +18,7 @@ from inventory.model.arrays import Floats
 from inventory.model.factors import MIXED
 from inventory.model.pollutants import display_order
 from inventory.model.regions import Geography
-from inventory.model.runs import DEFAULT, AppliedFactor, Calculation, Input, Result
+from inventory.model.runs import DEFAULT, AppliedFactor, Calculation, Input
 
 _SOURCE = Column("Source", "source")
 _NO_SOURCE = Cell("none given", is_gap=True)
@@ -27,7 +28,7 @@ _FINGERPRINT = 12  # hexadecimal digits
 
 def method_tables(report: ReportData) -> Iterator[Table]:
     """The run's tables, each followed by whatever the baseline has instead."""
-    builders: tuple[Callable[[ReportData, Result], Table], ...] = (
+    builders: tuple[Callable[[ReportData, View], Table], ...] = (
         _sources,
         _inputs,
         _materials,
@@ -35,7 +36,7 @@ def method_tables(report: ReportData) -> Iterator[Table]:
         _datasets,
     )
     for build in builders:
-        ours = build(report, report.result)
+        ours = build(report, next(iter(report.runs.values())))
         tables = [ours]
         if report.against:
             theirs, same = build(report, report.against), set(ours.rows)
@@ -44,7 +45,7 @@ def method_tables(report: ReportData) -> Iterator[Table]:
         yield from (table.without_blank_columns() for table in tables if table.rows)
 
 
-def _sources(report: ReportData, run: Result) -> Table:
+def _sources(report: ReportData, run: View) -> Table:
     rows = [
         row(
             source_cell(source),
@@ -67,10 +68,10 @@ def _monthly(shares: tuple[float, ...]) -> str:
     return ", ".join(f"{name[:3]} {wording.share(s)}" for name, s in zip(months.NAMES, shares, strict=True))
 
 
-def _inputs(report: ReportData, run: Result) -> Table:
+def _inputs(report: ReportData, run: View) -> Table:
     rows: list[Row] = []
     for item in inputs_in_view(run.calculation):
-        name, found = Cell(wording.label(item.name)), provenances(item, report.regions_in(run))
+        name, found = Cell(wording.label(item.name)), provenances(item, run.chosen)
         for each in found:
             own = replace(name, inferred=each.inferred)
             if len(found) > 1 or each.is_override:
@@ -127,14 +128,14 @@ def _spread(item: Input, values: Floats) -> str:
     return f"{text} in each of {known.size:,} regions{total}"
 
 
-def _materials(report: ReportData, run: Result) -> Table:
+def _materials(report: ReportData, run: View) -> Table:
     sources, geography = run.calculation.sources, run.calculation.geography
     rows = []
     for source in sources:
         is_damp = any(material.dry != 1 for material in source.materials)
         if not (source.composition or is_damp):
             continue
-        for code, fractions in compositions(source, report.regions_in(run)):
+        for code, fractions in compositions(source, run.chosen):
             place = geography.names[geography.position[code]] if code in geography.position else code
             rows += [
                 row(
@@ -164,10 +165,10 @@ def _materials(report: ReportData, run: Result) -> Table:
     return Table("Materials", columns, listed, remark)
 
 
-def _factors(report: ReportData, run: Result) -> Table:
+def _factors(report: ReportData, run: View) -> Table:
     sources = run.calculation.sources
     applied = [(source, factor) for source in sources for factor in source.factors]
-    wanted = set(report.pollutants or (factor.pollutant for _, factor in applied))
+    wanted = set(report.view.named or (factor.pollutant for _, factor in applied))
     while parents := {f.relative_to for _, f in applied if f.pollutant in wanted} - {""} - wanted:
         wanted |= parents
     has_fuels = len({factor.factor_material for _, factor in applied}) > 1
@@ -203,7 +204,7 @@ def _fuel(factor: AppliedFactor, *, is_named: bool) -> str:
     return ", ".join(filter(None, [factor.factor_material if is_named else "", phase]))
 
 
-def _datasets(report: ReportData, run: Result) -> Table:
+def _datasets(report: ReportData, run: View) -> Table:
     rows = [
         row(
             Cell(f"{each.name}@{each.version}" if each.version else each.name),
@@ -211,6 +212,6 @@ def _datasets(report: ReportData, run: Result) -> Table:
             each.digest[:_FINGERPRINT],
             each.citation or _NO_SOURCE,
         )
-        for each in run.datasets
+        for each in run.result.datasets
     ]
     return Table("Datasets", [Column("Dataset"), Column("Kind"), Column("SHA-256", "code"), _SOURCE], rows)

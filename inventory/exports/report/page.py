@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 
 from inventory.exports.files import written_whole
 from inventory.exports.pictures import save_figure
-from inventory.exports.report import analysis, charts, quality, results, summary, wording
+from inventory.exports.provenance import notices_with_roles
+from inventory.exports.report import analysis, charts, quality, results, summary
 from inventory.exports.report.data import DRAWS, SEED, ReportData
 from inventory.exports.report.example import worked_example
 from inventory.exports.report.measures import measure_tables, people_sentence
@@ -68,12 +69,12 @@ def write_report(
         "findings": quality.findings(checks),
         "checked": len(checks),
         "unchecked": unchecked,
-        "unit": wording.mass_unit(report.unit),
+        "unit": report.unit,
         "draws": f"{DRAWS:,}",
         "seed": SEED,
         "product": _product(),
     }
-    notices = report.notices(raised)
+    notices = notices_with_roles(report.view, raised)
     caveats = {notice: whose for notice, whose in notices.items() if as_notice(notice).is_caveat}
     warnings = {notice: whose for notice, whose in notices.items() if notice not in caveats}
     environment = jinja2.Environment(

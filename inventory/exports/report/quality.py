@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from inventory.errors import counted
+from inventory.exports.provenance import owners
 from inventory.exports.report import wording
 from inventory.exports.report.data import ReportData
 from inventory.exports.report.tables import Cell, Column, Table, numbers, row
-from inventory.exports.selection import owners
 
 _MOST_DRIVERS = 8
 _MOST_OF_A_KIND = 15

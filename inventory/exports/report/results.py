@@ -41,7 +41,7 @@ def pollutant_cell(report: ReportData, code: str) -> Cell:
 
 
 def _with_whole(report: ReportData, code: str) -> Cell:
-    cell, whole = pollutant_cell(report, code), report.pollutant(code).part_of
+    cell, whole = pollutant_cell(report, code), report.view.pollutant(code).part_of
     if whole not in report.totals.index:
         return cell
     return replace(cell, aside=", ".join(filter(None, [cell.aside, f"part of {report.short_name(whole)}"])))
@@ -67,7 +67,7 @@ def by_source(report: ReportData) -> Iterator[Table]:
 def by_region(report: ReportData) -> Iterator[Table]:
     """A table for each level that has more than one place, from the top down."""
     geography = report.calculation.geography
-    leaves = report.calculation.regions[report.chosen]
+    leaves = report.calculation.regions[report.view.chosen]
     leaf_levels = set(geography.levels[leaves])
     upper_levels = set(geography.levels[report.calculation.scope & ~geography.is_leaf])
     shared = [set(run.calculation.geography.level_names) for run in report.runs.values()]
@@ -158,7 +158,7 @@ def _table(report: ReportData, title: str, rows: list[Row], remark: str) -> Tabl
 
 
 def _caption(report: ReportData, group: str) -> str:
-    return f"{'Change' if report.against else 'Emissions'} by {group}, in {wording.mass_unit(report.unit)}"
+    return f"{'Change' if report.against else 'Emissions'} by {group}, in {report.unit}"
 
 
 def _interval(report: ReportData, figures: Figures) -> Cell:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.digits import number
+from inventory.engine.results.view import View
 from inventory.errors import counted, listing
 from inventory.exports.provenance import inputs_in_view
 from inventory.exports.report import wording
 from inventory.exports.report.cells import Figures, value_cell
 from inventory.exports.report.data import PARTIAL, UNKNOWN, UNLIKE, WHOLE, ReportData
 from inventory.exports.report.tables import Cell
-from inventory.model.runs import Result
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class KeyFigure:
 def place(report: ReportData) -> str:
     """`Georgia`, or the number of regions where they have no short name."""
     calculation, geography = report.calculation, report.calculation.geography
-    leaves = calculation.regions[report.chosen]
+    leaves = calculation.regions[report.view.chosen]
     chosen = geography.with_descendants(leaves)
     topmost = geography.topmost(chosen)
     if len(topmost) <= 3:
@@ -42,7 +42,7 @@ def place(report: ReportData) -> str:
 
 def headline(report: ReportData) -> str:
     figures = _figures(report, report.lead)
-    name, unit = wording.in_sentence(report.name(report.lead)), wording.mass_unit(report.unit)
+    name, unit = wording.in_sentence(report.name(report.lead)), report.unit
     year = report.calculation.year
     if report.against is None:
         about = f"Emissions of {name} in {year}"
@@ -67,7 +67,7 @@ def key_figures(report: ReportData) -> Iterator[KeyFigure]:
     for code in report.featured:
         figures = _figures(report, code)
         cell = value_cell(report, figures)
-        unit = wording.mass_unit(report.unit)
+        unit = report.unit
         if report.against is None:
             detail = "" if figures["status"] == UNKNOWN else unit
         elif figures["status"] == WHOLE and figures["change"] and figures["baseline"]:
@@ -85,7 +85,7 @@ def interval_sentence(report: ReportData) -> str:
         return "Nothing behind this figure states an uncertainty, so it has no interval. It is not exact."
     low, high = (number(end, signed=bool(report.against)) for end in report.intervals[report.lead])
     of = "of the change " if report.against else ""
-    return f"The 95% interval {of}is {low} to {high} {wording.mass_unit(report.unit)}."
+    return f"The 95% interval {of}is {low} to {high} {report.unit}."
 
 
 def cautions(report: ReportData, errors: int) -> Iterator[str]:
@@ -96,7 +96,7 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
         regions = counted(len(report.unshared), "region")
         yield f"Only one of the two runs has a full figure for {regions}, so their totals cannot be compared."
     for role, run in report.runs.items():
-        if count := _skipped(report, run):
+        if count := _skipped(run):
             regions = counted(count, "region")
             yield f"The {role.lower()} leaves out burning in {regions}, for lack of data."
         for item in inputs_in_view(run.calculation):
@@ -122,13 +122,13 @@ def _partial_lead(report: ReportData, figures: Figures) -> str:
     text = f"{about} {before} of the burnable mass in the baseline, and {after} in the scenario."
     if not report.has_same_factors:
         return text
-    change = f"{number(figures['change'], signed=True)} {wording.mass_unit(report.unit)}"
+    change = f"{number(figures['change'], signed=True)} {report.unit}"
     return f"{text} In the materials that have a factor, and those alone, the change is {change}."
 
 
-def _skipped(report: ReportData, run: Result) -> int:
-    skipped = np.any([np.isnan(burning.mass_kg[:, 0]) for burning in run.burning], axis=0)
-    return int((skipped & report.regions_in(run)).sum())
+def _skipped(run: View) -> int:
+    skipped = np.any([np.isnan(burning.mass_kg[:, 0]) for burning in run.result.burning], axis=0)
+    return int((skipped & run.chosen).sum())
 
 
 def _figures(report: ReportData, code: str) -> Figures:

@@ -6,8 +6,6 @@ import re
 from inventory.digits import number
 from inventory.model.estimates import Estimate
 
-_UNIT_WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons", "t": "tonnes"}
-
 
 def as_given(value: float) -> str:
     return number(value, 7, trimmed=True)
@@ -43,10 +41,6 @@ def with_unit(text: str, unit: str) -> str:
 
 def plain_unit(unit: str) -> str:
     return "" if unit == "1" else unit.replace("_", " ")
-
-
-def mass_unit(unit: str) -> str:
-    return _UNIT_WORDS.get(unit, unit)
 
 
 def spaced(name: str) -> str:

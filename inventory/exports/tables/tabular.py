@@ -12,9 +12,10 @@ from urllib.parse import quote
 import pandas as pd
 import pyarrow as pa
 
-from inventory.engine.results.comparison import compare_results
+from inventory.engine.grouping import level_name
+from inventory.engine.results.comparison import comparison_table
 from inventory.engine.results.totals import emission_blocks
-from inventory.errors import InputError, unknown
+from inventory.errors import InputError
 from inventory.exports.files import description_of, written_whole
 from inventory.exports.request import ExportRequest
 from inventory.exports.tables.csv_text import csv_bytes
@@ -34,7 +35,8 @@ _COLUMNS = {
     "scenario": ("double", "The scenario's emissions"),
     "change": ("double", "The scenario minus the baseline, or blank where it is unknown"),
     "change_percent": ("double", "The change as a percentage of the baseline"),
-    "unit": ("string", "The unit of mass"),
+    "unit": ("string", "The unit of mass, or of a rate"),
+    "months": ("string", "The months that a mass is summed over, or that a rate is the mean of"),
     "coverage": ("double", "The share of the burnable mass that has a factor"),
     "note": ("string", "Why the change is blank or partial"),
 }
@@ -76,34 +78,22 @@ def write_emissions(request: ExportRequest) -> None:
 
 def emission_frames(request: ExportRequest) -> Iterator[pd.DataFrame]:
     """Blocks of `region, region_name, scc, pollutant, year, emissions, unit`, or a comparison's columns."""
-    results, level, against = request.results, request.level, request.against
-    selection: dict[str, Any] = {
-        name: getattr(request, name) for name in ("regions", "pollutants", "unit", "co2e", "biogenic")
-    }
-    levels = ("region", *results[0].calculation.geography.level_names)
-    if level and level.casefold() not in map(str.casefold, levels):
-        raise InputError(unknown("level", level, levels))
-    by = [level or "region", "scc", *(["month"] if request.monthly else [])]
-    if against is None:
-        tables = [(result, emission_blocks(result, by=by, **selection)) for result in results]
-    else:
-        tables = [
-            (result, iter([compare_results(against, result, by=by, **selection)])) for result in results
-        ]
+    by = [level_name(request.view.calculation, request.level), "scc", *(["month"] if request.monthly else [])]
+    views = [view.grouped(*by) for view in request.views]
+    tables = [(v, iter([comparison_table(v).frame]) if v.against else emission_blocks(v)) for v in views]
     # Each run's first block is made now, so that a bad filter is refused before anything is written.
-    started = [(result, next(blocks), blocks) for result, blocks in tables]
+    started = [(view, next(blocks), blocks) for view, blocks in tables]
     filled = {
         name: value for name, value in _OPTIONAL.items() if any(name in first for _, first, _ in started)
     }
     return (
-        _arranged(block, result.calculation.year, filled)
-        for result, first, rest in started
+        _arranged(block, by[0], view.calculation.year, filled)
+        for view, first, rest in started
         for block in chain([first], rest)
     )
 
 
-def _arranged(block: pd.DataFrame, year: int, filled: Mapping[str, Any]) -> pd.DataFrame:
-    place = block.columns[0]
+def _arranged(block: pd.DataFrame, place: str, year: int, filled: Mapping[str, Any]) -> pd.DataFrame:
     table = block.rename(columns={place: "region", f"{place}_name": "region_name"})
     table = table.assign(year=year, **{name: value for name, value in filled.items() if name not in table})
     first = ["region", "region_name", "scc", "pollutant", "year"]
@@ -134,10 +124,10 @@ def _record(request: ExportRequest) -> Mapping[str, Any]:
             "notices": result.notices,
         }
 
-    baseline = {"baseline": described(request.against)} if request.against else {}
-    unit = request.unit or (request.against or request.result).calculation.unit
-    co2e = {"co2e": request.co2e, "biogenic": request.biogenic} if request.co2e else {}
-    return {"runs": [described(result) for result in request.results], **baseline, "unit": unit, **co2e}
+    view, asked = request.view, request.view.selection
+    baseline = {"baseline": described(view.against.result)} if view.against else {}
+    co2e = {"co2e": asked.co2e, "biogenic": asked.biogenic} if asked.co2e else {}
+    return {"runs": [described(each.result) for each in request.views], **baseline, "unit": view.unit, **co2e}
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:

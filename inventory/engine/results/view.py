@@ -1,0 +1,265 @@
+"""A run with a user's selection resolved. Every table, map and file is made from a view."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from inventory import units
+from inventory.engine.emissions import pollutant_code
+from inventory.engine.factors.warming import CO2E, warming_potentials
+from inventory.engine.grouping import Grouping
+from inventory.engine.results.common_regions import CommonRegions
+from inventory.errors import InputError, listing, unknown
+from inventory.model.arrays import Mask
+from inventory.model.months import ALL, DAYS, describe_months, parse_months
+from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
+from inventory.model.recipes import parse_scc
+from inventory.model.runs import Calculation, Result
+from inventory.model.selection import EVERYTHING, Selection
+
+REPORTED_GASES = ("co2-fossil", "CH4", "N2O")  # what a national greenhouse gas inventory counts
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """In a comparison, each run's view holds as much of the selection as that run has."""
+
+    result: Result  # with only the chosen sources
+    selection: Selection
+    chosen: Mask  # over the run's regions
+    regions: tuple[str, ...]  # the names that were asked for, for titles; none means all
+    pollutants: tuple[str, ...]  # the codes to show
+    named: tuple[str, ...]  # the codes that were asked for, of any of the runs; none means all
+    potentials: dict[str, float] | None  # each gas's weight in CO2e, if that is shown
+    months: tuple[int, ...]
+    by: tuple[str, ...]
+    unit: str
+    against: "View | None" = None  # the baseline
+    common: CommonRegions | None = None  # with it, counties whose codes changed between the runs are one row
+
+    @property
+    def calculation(self) -> Calculation:
+        return self.result.calculation
+
+    @property
+    def sides(self) -> tuple["View", ...]:
+        """This view, and then any baseline's."""
+        return (self, self.against) if self.against else (self,)
+
+    @property
+    def baseline(self) -> "View":
+        """For what has no meaning without one."""
+        if self.against is None:
+            raise InputError("give the baseline that the scenario is set against (--against)")
+        return self.against
+
+    def changed(self, **fields: Any) -> "View":
+        """The view and its baseline with other groups, months or unit."""
+        return replace(self, against=self.against and self.against.changed(**fields), **fields)
+
+    def grouped(self, *by: str) -> "View":
+        return self.changed(by=by)
+
+    def only(self, codes: Iterable[str]) -> "View":
+        """The view and its baseline with these pollutants instead."""
+        named = tuple(codes)
+        held = tuple(code for code in named if code in (*self.calculation.pollutant_codes, CO2E))
+        return replace(self, pollutants=held, named=named, against=self.against and self.against.only(named))
+
+    def grouping(self) -> Grouping:
+        return Grouping(self.calculation, self.by, self.chosen, self.months)
+
+    @property
+    def main_pollutants(self) -> tuple[str, ...]:
+        """Those that were asked for, or else the run's criteria pollutants and greenhouse gases."""
+        codes = self.calculation.pollutant_codes
+        wanted = {*MAIN_POLLUTANTS, *(REPORTED_GASES if REPORTED_GASES[0] in codes else ())}
+        return self.named or tuple(code for code in codes if code in wanted) or codes[: len(MAIN_POLLUTANTS)]
+
+    def pollutant(self, code: str) -> Pollutant:
+        known = (side.calculation.pollutants for side in self.sides)
+        return next((own[code] for own in known if code in own), None) or Pollutant(code, code)
+
+    @property
+    def is_rate(self) -> bool:
+        return units.kilograms_a_day(self.unit) is not None
+
+    @property
+    def mass_unit(self) -> str:
+        """The unit, or the mass of a rate."""
+        return units.describe(units.parse_unit(self.unit)).partition("/")[0] if self.is_rate else self.unit
+
+    def kg_per_unit(self, month: Any = None) -> Any:
+        """What to divide kilograms by. A rate is the mean over the months in view, or over each `month`."""
+        if (daily := units.kilograms_a_day(self.unit)) is None:
+            return units.kilograms_in(self.unit)
+        if month is None:
+            return daily * DAYS[np.array(self.months) - 1].sum()
+        return daily * DAYS[np.asarray(month, np.int64) - 1]
+
+    @property
+    def season(self) -> str:
+        """The months that each figure is for. It is blank for a year's mass, and in a table by month."""
+        if "month" in map(str.casefold, self.by):
+            return ""
+        return describe_months(self.months) or ("January to December" if self.is_rate else "")
+
+    def unit_words(self, unit: str = "") -> str:
+        """`short tons per day from May to September`, for headings."""
+        words, season = unit or units.in_words(self.unit), self.season
+        return f"{words} {'from' if ' to ' in season else 'in'} {season}" if season else words
+
+    def whole_year(self) -> "View":
+        return self.changed(months=ALL, unit=self.mass_unit)
+
+    def require_whole_year(self, what: str) -> None:
+        if len(self.months) < 12 or self.is_rate:
+            raise InputError(
+                f"{what} holds the mass of a whole year, so it takes neither --months nor a rate"
+            )
+
+
+def view_of(result: Result, selection: Selection = EVERYTHING, against: Result | None = None) -> View:
+    if against is None:
+        return views_of([result], selection)[0]
+    baseline, view = views_of([against, result], selection)
+    return replace(view, against=baseline)
+
+
+def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = True) -> list[View]:
+    """The unit is the first run's, unless one is asked for. If `strict`, some run must have each name."""
+    if not (selection.co2e or selection.biogenic):
+        raise InputError("--no-biogenic changes only CO2e; add --co2e AR5 or AR6")
+    unit = units.spelt_out(selection.unit or results[0].calculation.unit)
+    units.kilograms_a_day(unit)
+    months = tuple(m for m in ALL if all(m in parse_months(names) for names in selection.filters("months")))
+    if not months:
+        raise InputError("none of these months is among those that the run is narrowed to")
+
+    sources = _sources([result.calculation for result in results], selection, strict)
+    results = [result.only_sources(own) for result, own in zip(results, sources, strict=True)]
+    calculations = [result.calculation for result in results]
+    chosen, regions = _regions(calculations, selection, strict)
+    named = _pollutants(calculations, selection, strict)
+    views = []
+    for result, own, has_sources in zip(results, chosen, map(bool, sources), strict=True):
+        held, report = result.calculation.pollutant_codes, selection.co2e
+        codes = tuple(code for code in named if code in held) if named else held
+        potentials = warming_potentials(result.calculation, report, selection.biogenic) if report else None
+        codes += (CO2E,) if report else ()
+        views.append(
+            View(
+                result,
+                selection,
+                own & has_sources,
+                regions,
+                codes,
+                named,
+                potentials,
+                months,
+                selection.by,
+                unit,
+            )
+        )
+    return views
+
+
+def joined(views: Sequence[View]) -> list[View]:
+    """The views of several years, each widened to cover the same ground where counties' codes changed."""
+    common = CommonRegions([view.calculation for view in views])
+    chosen = common.widened([(view.calculation, view.chosen) for view in views])
+    return [replace(view, chosen=own, common=common) for view, own in zip(views, chosen, strict=True)]
+
+
+def joined_pair(view: View) -> View:
+    baseline, scenario = joined([view.baseline, view])
+    return replace(scenario, against=baseline)
+
+
+def _found(
+    calculations: Sequence[Calculation],
+    names: Sequence[str],
+    find: Callable[[Calculation, str], Iterable[Item]],
+    strict: bool,
+) -> list[list[Item]]:
+    """What the names mean in each run. A name that no run has raises the first run's error."""
+    found: list[list[Item]] = [[] for _ in calculations]
+    for name in names:
+        errors = []
+        for own, calculation in zip(found, calculations, strict=True):
+            try:
+                own += find(calculation, name)
+            except InputError as error:
+                errors.append(error)
+        if strict and len(errors) == len(calculations):
+            raise errors[0]
+    return found
+
+
+def _sources(calculations: Sequence[Calculation], selection: Selection, strict: bool) -> list[set[str]]:
+    """The names of each run's sources that pass the filters by name and by SCC."""
+
+    def having(calculation: Calculation, key: str, value: str) -> list[str]:
+        if found := [source.name for source in calculation.sources if getattr(source, key) == value]:
+            return found
+        held = dict.fromkeys(filter(None, (getattr(source, key) for source in calculation.sources)))
+        if key == "scc":
+            raise InputError(f"no source has the SCC {value}; the run has {listing(held) or 'no SCC'}")
+        raise InputError(unknown("source", value, held))
+
+    kept = [{source.name for source in calculation.sources} for calculation in calculations]
+    for found in (
+        *(
+            _found(calculations, n, lambda c, name: having(c, "name", name), strict)
+            for n in selection.filters("sources")
+        ),
+        *(
+            _found(calculations, n, lambda c, scc: having(c, "scc", parse_scc(scc)), strict)
+            for n in selection.filters("sccs")
+        ),
+    ):
+        kept = [own.intersection(names) for own, names in zip(kept, found, strict=True)]
+    if strict and not any(kept):
+        raise InputError("no source is among all of the sources and SCCs that were chosen")
+    return kept
+
+
+def _regions(
+    calculations: Sequence[Calculation], selection: Selection, strict: bool
+) -> tuple[list[Mask], tuple[str, ...]]:
+    """Each run's chosen regions, and the names by which to call them."""
+    chosen = [calculation.select_regions(()) for calculation in calculations]
+    filters = selection.filters("regions")
+    for names in filters:
+        found = _found(calculations, names, Calculation.find_regions, strict)
+        for own, calculation, places in zip(chosen, calculations, found, strict=True):
+            own &= calculation.geography.with_descendants(places)[calculation.regions]
+    if len(filters) < 2:
+        return chosen, filters[0] if filters else ()
+    if strict and not any(own.any() for own in chosen):
+        raise InputError(f"{listing(filters[-1])} is outside the regions that the run is narrowed to")
+    geography = calculations[-1].geography
+    topmost = geography.topmost(geography.with_descendants(calculations[-1].regions[chosen[-1]]))
+    return chosen, tuple(geography.codes[topmost]) or filters[-1]
+
+
+def _pollutants(calculations: Sequence[Calculation], selection: Selection, strict: bool) -> tuple[str, ...]:
+    """The codes that were asked for, in the order given."""
+
+    def code(name: str) -> str:
+        if selection.co2e and name.casefold() == CO2E.casefold():
+            return CO2E
+        found = _found(calculations, [name], lambda c, name: [pollutant_code(c, name)], strict)
+        return next((own[0] for own in found if own), name)
+
+    named: tuple[str, ...] = ()
+    for names in selection.filters("pollutants"):
+        codes = tuple(dict.fromkeys(map(code, names)))
+        if strict and named and (outside := [each for each in codes if each not in (*named, CO2E)]):
+            raise InputError(f"the run is narrowed to {listing(named)}, so it has no {listing(outside)}")
+        named = codes
+    return named
