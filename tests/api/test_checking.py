@@ -1,28 +1,27 @@
 import pytest
 
-from inventory.api.outputs.checking import check
 from inventory.errors import InputError
 from inventory.notices import collect_notices
 from tests.small_runs import POUNDS_PER_TON, ban, carbon_run, half_covered_run, small_run
 
 
 def found(run, name, *columns, **options):
-    table = check(run._result, **options)
+    table = run.check(**options)
     return [tuple(row) for row in table.loc[table["check"] == name, list(columns)].to_numpy()]
 
 
 def errors(run, **options):
-    table = check(run._result, **options)
+    table = run.check(**options)
     return table[table["severity"] == "error"]
 
 
 def test_a_sound_run_has_no_findings(project):
-    assert check(small_run(project)._result).empty
+    assert small_run(project).check().empty
 
 
 def test_the_national_run_has_no_errors_even_by_epas_lists(national, shared):
     lists = [shared / "formats" / name for name in ("eis-pollutant-codes.csv", "scc-burning-2017.csv")]
-    table = check(national._result, codes=lists)
+    table = national.check(codes=lists)
     assert set(zip(table["severity"], table["check"], strict=True)) == {("warning", "missing-region")}
     assert table["region"].tolist() == ["60", "66", "69", "78"]  # not in the 2010 Census table
 
@@ -83,7 +82,7 @@ class TestPartsAndWholes:
         ],
     )
     def test_equal_rounded_unrelated_and_absent_values_pass(self, project, factors):
-        assert check(small_run(project, factors=factors)._result).empty
+        assert small_run(project, factors=factors).check().empty
 
     def test_primary_should_be_filterable_plus_condensable(self, project):
         run = small_run(project, factors={"PM25-FIL": 20, "PM-CON": 4, "PM25-PRI": 30})
@@ -120,7 +119,7 @@ class TestCarbon:
         assert found(run, "carbon-above-fuel", "value") == [(pytest.approx(432, rel=2e-3),)]
 
     def test_co2_from_carbon_and_its_parts_count_once(self, project):
-        assert check(carbon_run(project)._result).empty
+        assert carbon_run(project).check().empty
 
     def test_the_factors_of_two_sets_are_added(self, project):
         run = small_run(
@@ -243,16 +242,16 @@ class TestOutliers:
         run = small_run(
             project, people=self.PEOPLE, measures=[ban(*list(self.PEOPLE)[1:], compliance="95 %")]
         )
-        assert check(run._result).empty
+        assert run.check().empty
 
     def test_a_notice_says_when_the_check_cannot_be_made(self, project):
         run = small_run(project)
         with collect_notices() as notices:
-            check(run._result)
+            run.check()
         assert any("outliers were not checked" in notice for notice in notices)
 
     def test_large_changes_from_another_run(self, project):
-        base = small_run(project, factors={"CO": 80}, name="base")._result
+        base = small_run(project, factors={"CO": 80}, name="base")
         measures = [ban("01001", compliance="20 %"), ban("13001")]
         run = small_run(project, factors={"CO": 80}, measures=measures)
         assert found(run, "large-change", "region", "value", "limit", against=base) == [
@@ -260,17 +259,17 @@ class TestOutliers:
         ]
         assert len(found(run, "large-change", "region", against=base, threshold="10 %")) == 2
         with pytest.raises(InputError, match="threshold: `-1` is not between"):
-            check(run._result, against=base, threshold=-1)
+            run.check(against=base, threshold=-1)
 
     def test_pollutants_that_change_alike_are_one_finding(self, project):
-        base = small_run(project, name="base")._result
+        base = small_run(project, name="base")
         run = small_run(project, factors=POUNDS_PER_TON | {"CO": 8}, measures=[ban("13001")])
         changes = found(run, "large-change", "region", "pollutant", "message", against=base)
         assert [row[:2] for row in changes] == [("01001", "CO"), ("13001", "PM25-PRI"), ("13001", "CO")]
         assert [row[2].endswith("in 2 other pollutants.") for row in changes] == [False, True, False]
 
     def test_a_county_that_only_the_other_run_has_is_a_change(self, project):
-        base = small_run(project, factors={"CO": 80}, name="base")._result
+        base = small_run(project, factors={"CO": 80}, name="base")
         run = small_run(project, factors={"CO": 80}, people={"01001": 1000})
         assert found(run, "large-change", "region", "message", against=base) == [
             ("13001", "CO has no value, and is 60 short_ton in base@1.")
@@ -296,9 +295,7 @@ class TestCodes:
     def test_epas_pollutant_list_flags_retired_and_absent_codes(self, project, shared):
         # Tetraethyl lead ended in 2005 and chromium trioxide in 2022. EIS lists the dioxin, but not water.
         factors = dict.fromkeys(["CO", "EC", "78002", "1333820", "1746016", "7732185"], 1)
-        table = check(
-            small_run(project, factors=factors)._result, codes=shared / "formats/eis-pollutant-codes.csv"
-        )
+        table = small_run(project, factors=factors).check(codes=shared / "formats/eis-pollutant-codes.csv")
         assert [tuple(row) for row in table[["severity", "check", "pollutant"]].to_numpy()] == [
             ("error", "retired-code", "78002"),
             ("error", "unknown-code", "7732185"),
@@ -307,7 +304,7 @@ class TestCodes:
 
     def test_epas_scc_list_names_the_replacement(self, project, shared):
         run = small_run(project, sources={"pits": {"scc": "2104008070"}, "ash": {"scc": "2610000110"}})
-        assert check(run._result, codes=shared / "formats/scc-burning-2017.csv")["message"].tolist() == [
+        assert run.check(codes=shared / "formats/scc-burning-2017.csv")["message"].tolist() == [
             "The SCC 2104008070 is retired; its last inventory year is 2005. EPA maps it to 2104008700."
         ]
 
@@ -321,7 +318,7 @@ class TestCodes:
     )
     def test_a_faulty_list_is_refused(self, project, write, text, reason):
         with pytest.raises(InputError, match=reason):
-            check(small_run(project)._result, codes=write("codes.csv", text))
+            small_run(project).check(codes=write("codes.csv", text))
 
 
 def test_a_missing_population_makes_no_outlier(project, write):
@@ -334,7 +331,7 @@ def test_a_missing_population_makes_no_outlier(project, write):
 
 def test_messages_name_a_cas_number(project, write):
     run = half_covered_run(project)
-    options = {"against": small_run(project, name="whole")._result, "pollutants": ["benzene"]}
-    table = check(run._result, codes=write("codes.csv", "pollutant code\nCO\n"), **options)
+    options = {"against": small_run(project, name="whole"), "pollutants": ["benzene"]}
+    table = run.check(codes=write("codes.csv", "pollutant code\nCO\n"), **options)
     assert set(table["check"]) == {"partial-coverage", "large-change", "unknown-code"}
     assert table["message"].str.contains("Benzene (71432)", regex=False).all()

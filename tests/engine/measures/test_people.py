@@ -2,6 +2,7 @@
 
 import pytest
 
+from inventory.api.explorer import people_of
 from inventory.api.run import state_of
 from inventory.engine.measures.people import People, people_affected
 
@@ -19,7 +20,7 @@ COUNTED = """
 
 
 def affected(base, *measures, regions=()):
-    return people_affected(state_of(base.with_measures(measures)).result, state_of(base).result, regions)
+    return people_of(base.with_measures(measures), base, regions)
 
 
 def test_overlapping_bans_count_each_person_once(scenario):

@@ -1,18 +1,20 @@
 import pytest
 
-from inventory.api.outputs.checking import check, compare_with_file
+from inventory.api.arguments import selected
+from inventory.api.outputs.checking import compare_with_file
+from inventory.api.run import state_of
 from inventory.errors import InputError
-from inventory.exports.epa.ff10 import write_ff10
-from inventory.exports.request import ExportRequest
 from inventory.notices import collect_notices
 from tests.small_runs import small_run
 
 NEI = "fips code,scc,pollutant code,total emissions,emissions uom\n"
 
 
-def compared(run, path, *columns, **options):
+def compared(run, path, *columns, file_is_baseline=True, **options):
     with collect_notices() as notices:
-        table = compare_with_file(run._result, path, **{"file_is_baseline": True, **options})
+        table = compare_with_file(
+            state_of(run).view(selected(**options)), path, file_is_baseline=file_is_baseline
+        ).frame
     return [tuple(row) for row in table[list(columns)].to_numpy()], " ".join(notices)
 
 
@@ -77,14 +79,14 @@ def test_another_countrys_rows_are_not_us_counties(project, write):
 @pytest.mark.parametrize(("people", "country"), [({"1001": 1000}, None), ({"7": 1000}, "ZAF")])
 def test_a_run_equals_its_own_ff10_file(project, tmp_path, people, country):
     run = small_run(project, people=people, factors={"CO": 80}, unit="lb")
-    write_ff10(ExportRequest((run._result,), tmp_path / "out.csv", country=country))
+    run.export(tmp_path / "out.csv", format="ff10", country=country)
     rows, _ = compared(run, tmp_path / "out.csv", "region", "baseline", "change", by=["region"])
     assert rows == [(*people, pytest.approx(40_000), 0)]
 
 
 def test_check_flags_large_changes_from_a_file(project, write):
     path = write("nei.csv", NEI + "01001,2610030000,CO,10,TON\n13001,2610030000,CO,59,TON\n")
-    table = check(small_run(project)._result, against=path)
+    table = small_run(project).check(against=path)
     assert table["message"].tolist() == ["CO is 20 short_ton, against 10 in nei.csv (+100%)."]
 
 
@@ -104,13 +106,13 @@ def test_what_cannot_be_compared_is_refused(project, write, row, source, by, rea
 
 def test_a_run_does_not_differ_from_its_own_ff10_file(project, tmp_path):
     run = small_run(project, inputs={"rate": "1 t/person/year"}, factors={"CO": 1 / 9, "71432": 1 / 99})
-    write_ff10(ExportRequest((run._result,), tmp_path / "own.ff10"))
+    run.export(tmp_path / "own.ff10")
     rows, notices = compared(run, tmp_path / "own.ff10", "change", by=["region"])
     assert (rows, notices) == ([(0,)] * 4, "")
 
 
 def test_an_ff10_file_of_another_year_is_noticed(project, tmp_path):
-    write_ff10(ExportRequest((small_run(project, year=2014)._result,), tmp_path / "old.ff10"))
+    small_run(project, year=2014).export(tmp_path / "old.ff10")
     _, notices = compared(small_run(project), tmp_path / "old.ff10", "change")
     assert "is for 2014 and the run for 2017" in notices
 
@@ -125,5 +127,5 @@ def test_an_ff10_file_of_another_year_is_noticed(project, tmp_path):
 def test_a_file_of_tribal_rows_is_refused_in_whole_sentences(project, write, text):
     run = small_run(project)
     with collect_notices() as notices, pytest.raises(InputError, match=r"tribal lands .* no emissions$"):
-        check(run._result, against=write("nei.csv", text))
+        run.check(against=write("nei.csv", text))
     assert any(notice.endswith("does not separate them from counties.") for notice in notices)

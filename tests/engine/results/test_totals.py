@@ -24,6 +24,6 @@ def test_blocks_join_up_to_the_table(scenario, write, monkeypatch, by, count):
         'sources.stoves = { burned = "people * rate", material = "pellets", factors = "factors.csv" }'
     )
     monkeypatch.setattr(totals, "_BLOCK_ROWS", 2)
-    blocks = list(totals.emission_blocks(state_of(run).result, by=by.split(",")))
+    blocks = list(totals.emission_blocks(state_of(run).view().grouped(*by.split(","))))
     assert len(blocks) == count
     assert pd.concat(blocks).to_csv(index=False) == run.emissions(by.split(",")).to_csv(index=False)

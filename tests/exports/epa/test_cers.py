@@ -2,8 +2,6 @@ import pytest
 from lxml import etree
 
 from inventory.errors import InputError
-from inventory.exports.epa.cers import write_cers
-from inventory.exports.request import ExportRequest
 from inventory.notices import collect_notices
 from tests.small_runs import AWKWARD_NAMES, ban, half_covered_run, small_run
 
@@ -45,7 +43,7 @@ def validate(shared):
 @pytest.fixture
 def export(tmp_path):
     def export(run, **options):
-        write_cers(ExportRequest((run._result,), tmp_path / "out.xml", **options))
+        run.export(tmp_path / "out.xml", **options)
         return etree.parse(tmp_path / "out.xml").getroot()
 
     return export

@@ -7,8 +7,6 @@ import pandas as pd
 import pytest
 
 from inventory.errors import InputError
-from inventory.exports.epa.ff10 import write_ff10
-from inventory.exports.request import ExportRequest
 from inventory.notices import collect_notices
 from tests.small_runs import AWKWARD_NAMES, ban, half_covered_run, small_run
 
@@ -32,7 +30,7 @@ class Written:
 def export(tmp_path):
     def export(run, **options):
         with collect_notices() as notices:
-            write_ff10(ExportRequest((getattr(run, "_result", run),), tmp_path / "out.csv", **options))
+            run.export(tmp_path / "out.csv", format="ff10", **options)
         return Written(tmp_path / "out.csv", notices)
 
     return export

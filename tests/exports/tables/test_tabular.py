@@ -6,8 +6,6 @@ import pyarrow.parquet as pq
 import pytest
 
 from inventory.engine.results import totals
-from inventory.exports.request import ExportRequest
-from inventory.exports.tables.tabular import write_emissions
 from tests.small_runs import carbon_run, small_run
 
 NAMES = ["=1+1", "<b>&", 'a,"b"!', "Doña Ana"]
@@ -92,16 +90,8 @@ def test_a_comparison_records_the_unit_that_it_is_in(project, tmp_path):
 
 
 def test_co2e_without_biogenic_co2_says_so_in_the_metadata(project, tmp_path):
-    request = ExportRequest(
-        (carbon_run(project)._result,),
-        tmp_path / "out.csv",
-        "csv",
-        pollutants=("CO2e",),
-        co2e="AR5",
-        biogenic=False,
-    )
-    write_emissions(request)
+    carbon_run(project).export(tmp_path / "out.csv", pollutants="CO2e", co2e="AR5", biogenic=False)
     # 550 tons of fossil CO2 in 01001, and 0.5 and 1.5 tons of methane at 28.
-    assert pd.read_csv(request.path)["emissions"].tolist() == pytest.approx([564, 42])
+    assert pd.read_csv(tmp_path / "out.csv")["emissions"].tolist() == pytest.approx([564, 42])
     record = json.loads((tmp_path / "out.csv-metadata.json").read_text("utf-8"))["notes"][0]
     assert (record["co2e"], record["biogenic"]) == ("AR5", False)

@@ -3,8 +3,6 @@ import pandas as pd
 import pytest
 
 from inventory.errors import InputError
-from inventory.exports.request import ExportRequest
-from inventory.exports.tables import workbook
 from inventory.exports.tables.excel import write_frames
 from inventory.notices import Notice
 from tests.small_runs import AWKWARD_NAMES, ban, carbon_run, half_covered_run, small_run, surveyed_run
@@ -13,7 +11,7 @@ from tests.small_runs import AWKWARD_NAMES, ban, carbon_run, half_covered_run, s
 @pytest.fixture
 def export(tmp_path):
     def export(run, **options):
-        workbook.write_workbook(ExportRequest((run._result,), tmp_path / "out.xlsx", **options))
+        run.export(tmp_path / "out.xlsx", **options)
         return openpyxl.load_workbook(tmp_path / "out.xlsx")
 
     return export
@@ -128,7 +126,7 @@ def test_the_sheet_of_regions_says_which_figures_are_blank_or_partial(project, e
 
 def test_against_a_baseline_each_table_has_baseline_scenario_and_change(project, export):
     base = small_run(project, factors={"CO": 80})
-    book = export(base.with_measures([ban("13001")]), against=base._result)
+    book = export(base.with_measures([ban("13001")]), against=base)
     summary = {row[0]: row[1:] for row in book["Summary"].values}
     assert summary["CO"][1:5] == pytest.approx((80, 35, -45, -56.25))
     assert [summary[key][0] for key in ("burned", "baseline burned")] == pytest.approx([875, 2000])
@@ -139,7 +137,7 @@ def test_against_a_baseline_each_table_has_baseline_scenario_and_change(project,
 
 def test_a_baseline_with_other_inputs_and_regions_has_its_own_sheet_and_a_warning(project, export):
     base = small_run(project, inputs={"rate": "1 short_ton/person/year"}, regions=["01001"], name="base")
-    book = export(small_run(project), against=base._result)
+    book = export(small_run(project), against=base)
     assert [row["value"] for row in records(book["Baseline inputs"]) if row["input"] == "rate"] == [1]
     assert records(book["By region"])[1]["note"].startswith("PM25-PRI: scenario only.")
     assert any("Only the scenario has" in row["notice"] for row in records(book["Notices"]))
@@ -153,7 +151,7 @@ def test_monthly_gives_twelve_rows_for_each_and_a_sheet_by_month(project, export
     assert [row["month"] for row in records(book["Emissions"])] == [*range(1, 13)] * 2
     (row,) = records(book["By month"])
     assert [row["January"], row["February"]] == pytest.approx([6.2, 2.8])
-    rows = records(export(banned, monthly=True, against=base._result)["By month"])
+    rows = records(export(banned, monthly=True, against=base)["By month"])
     assert {row["quantity"]: row["February"] for row in rows} == pytest.approx(
         {"baseline": 5.6, "scenario": 2.8, "change": -2.8}
     )
