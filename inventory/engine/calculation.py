@@ -13,6 +13,7 @@ from inventory.engine.recipes.cautions import check_combusted, note_coverage, re
 from inventory.engine.recipes.narrowing import narrowed
 from inventory.engine.recipes.resolution import Datasets, resolve
 from inventory.errors import located
+from inventory.model.factors import material_key
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
 
@@ -39,8 +40,16 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[s
 
     patterns = find_patterns(calculation)
     optional = [entry for entry, spec in enumerate(recipe.measures, 1) if spec.optional]
-    check_targets(calculation, patterns, masses, optional)
+    check_targets(calculation, patterns, masses, optional, _materials_named(recipe, datasets))
     result = Result(calculation, burn(calculation, patterns=patterns, masses=masses))
     refuse_empty(result)
     note_coverage(result)
     return result
+
+
+def _materials_named(recipe: Recipe, datasets: Datasets) -> dict[str, list[str]]:
+    """Each source's materials in any region, and the new fuels of the switches."""
+    named = {name: [material_key(spec.to) for spec in recipe.measures if spec.to] for name in recipe.sources}
+    for name, composition in datasets.compositions.items():
+        named[name] += dict.fromkeys(component.material for component in composition.content.components)
+    return named

@@ -60,13 +60,16 @@ def allocate(
     basis = np.ones(len(geography)) if weights is None else weights
     basis = np.where(counts[origins] == 1, 1.0, basis)
     basis_sums = per_origin(basis)
+    is_exceeded = remainders < -ROUNDING * given
+    lacks_weights = (weights is None) & ((counts > 1) | (remainders != given))
+    has_zero_weights = (basis_sums <= 0) & (remainders > 0)
     for origin in np.unique(origins[takers & scope]):
         under = takers & (origins == origin)
         whose = "the total" if origin == DEFAULT else f"the total for {geography.label(origin)}"
-        if remainders[origin] < -ROUNDING * given[origin]:
+        if is_exceeded[origin]:
             parts = given[origin] - remainders[origin]
             raise InputError(f"{whose} is {given[origin]:,.6g}, but regions within it hold {parts:,.6g}")
-        if weights is None and (counts[origin] > 1 or remainders[origin] != given[origin]):
+        if lacks_weights[origin]:
             raise InputError(
                 f"{whose} must be shared among "
                 f"{listing(map(geography.label, np.flatnonzero(under).tolist()), 3)}; "
@@ -75,14 +78,30 @@ def allocate(
         if np.isnan(basis_sums[origin]):
             lacking = geography.summarise(under & np.isnan(basis))
             raise InputError(f"{whose} cannot be shared out, as {weights_name} has no value for {lacking}")
-        if basis_sums[origin] <= 0 < remainders[origin]:
+        if has_zero_weights[origin]:
             raise InputError(f"{whose} cannot be shared out, as {weights_name} is zero in all of its regions")
     _note_unequal_subtotals(geography, given, remainders, counts, geography.with_ancestors(scope))
 
     shares = np.divide(basis, basis_sums[origins], out=np.zeros(len(basis)), where=basis_sums[origins] > 0)
+    # A total that fails outside the run gives no values there, since they may be the weights of another.
+    fails = is_exceeded | lacks_weights | has_zero_weights | np.isnan(basis_sums)
+    shared = np.where(fails, np.nan, np.maximum(remainders, 0))
     own = np.where(geography.is_leaf, given[:-1], np.nan)
-    values = np.where(takers, np.maximum(remainders[origins], 0) * shares, own)
+    values = np.where(takers, shared[origins] * shares, own)
+    if (takers & scope & (origins == DEFAULT)).any():
+        _refuse_overlap(geography, has_value, values, default_over)
     return RegionalValues(values, origins, np.where(takers, shares, 1.0))
+
+
+def _refuse_overlap(geography: Geography, has_value: Mask, values: Floats, default_over: Mask) -> None:
+    """A region's total is taken from the default, so it must lie within the default's regions."""
+    beyond = geography.with_ancestors(geography.is_leaf & ~default_over & (values > 0))
+    if (overlaps := has_value & beyond & geography.with_ancestors(default_over)).any():
+        names = listing(map(geography.label, np.flatnonzero(overlaps).tolist()))
+        raise InputError(
+            f"the total is for only a part of {names}, which has a total of its own; give values for the "
+            "regions in that part instead"
+        )
 
 
 def _remainders(geography: Geography, given: Floats, default_over: Mask) -> Floats:

@@ -18,13 +18,13 @@ OXIDATION = "oxidation"  # stands in place of a factor set's name, for CO2 that 
 
 
 def build_materials(
-    components: Sequence[Component], spec: SourceSpec, fuels: Sequence[Fuel]
+    components: Sequence[Component], spec: SourceSpec, fuels: Sequence[Fuel], switch_targets: Sequence[str]
 ) -> tuple[Material, ...]:
     """A composition's own figures come first, then those of the factor sets, then the IPCC's defaults."""
     carbon = {fuel.material: fuel.carbon for fuel in reversed(fuels) if fuel.carbon is not None}
     given = [replace(c, carbon=carbon.get(c.material)) if c.carbon is None else c for c in components]
     filled = [_with_defaults(component, spec) for component in given]
-    _note_defaults(given, filled, spec)
+    _note_defaults(given, filled, spec, switch_targets)
     with located("moisture"):
         moistures = _moistures(filled, spec)
     total = sum(component.fraction for component in filled)
@@ -107,7 +107,9 @@ def _with_defaults(component: Component, spec: SourceSpec) -> Component:
     return replace(component, ipcc_material=name, **blank)  # type: ignore[arg-type]
 
 
-def _note_defaults(given: Sequence[Component], filled: Sequence[Component], spec: SourceSpec) -> None:
+def _note_defaults(
+    given: Sequence[Component], filled: Sequence[Component], spec: SourceSpec, switch_targets: Sequence[str]
+) -> None:
     """A mapping in the composition's `ipcc_material` column is a caveat, and one by name is a warning."""
     used = ("moisture", "carbon", "fossil") if spec.oxidation else ("moisture",)
     for is_mapped in (True, False):
@@ -116,7 +118,7 @@ def _note_defaults(given: Sequence[Component], filled: Sequence[Component], spec
             for before, after in zip(given, filled, strict=True)
             for field in used
             if getattr(before, field) != getattr(after, field)
-            and _burns(before)
+            and (_burns(before) or before.material in switch_targets)
             and bool(before.ipcc_material) == is_mapped
         ]
         if taken:

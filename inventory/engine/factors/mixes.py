@@ -52,7 +52,8 @@ def mixes_in_run(
     mixes = [by_label[label_of.get(origin, "")] for origin in origins.tolist()]
     if len(mixes) == 1:
         place = "" if origins[0] == NO_REGION else f"for {geography.label(origins[0])}"
-        return [replace(c, citation=", ".join(filter(None, [c.citation, place]))) for c in mixes[0]], None
+        mix = [with_contents(component, composition.content) for component in mixes[0]]
+        return [replace(c, citation=", ".join(filter(None, [c.citation, place]))) for c in mix], None
 
     names = list(dict.fromkeys(component.material for mix in mixes for component in mix))
     given = [{component.material: component.fraction for component in mix} for mix in mixes]
@@ -62,8 +63,16 @@ def mixes_in_run(
         _merged([component for mix in mixes for component in mix if component.material == name], mean)
         for name, mean in zip(names, fractions[of_region].mean(axis=0).tolist(), strict=True)
     ]
+    components = [with_contents(component, composition.content) for component in components]
     codes = tuple("" if origin == NO_REGION else str(geography.codes[origin]) for origin in origins)
     return components, RegionalMixes(of_region.astype(np.int64), fractions, codes)
+
+
+def with_contents(component: Component, composition: Composition) -> Component:
+    """The component with its blanks filled from the material's other rows, in whatever region they are."""
+    blanks = [field for field in _CONTENTS if getattr(component, field) in (None, "")]
+    rows = [row for row in composition.components if row.material == component.material]
+    return replace(component, **_contents(rows, blanks))
 
 
 def weighted_by_mass(source: Source, mass_kg: Floats) -> Source:
@@ -97,10 +106,10 @@ def _labels_by_region(labels: Sequence[str], geography: Geography, scope: Mask) 
     return label_of
 
 
-def _merged(rows: Sequence[Component], fraction: float) -> Component:
-    """One material's rows from several regions as one. Its contents need be given only once."""
+def _contents(rows: Sequence[Component], fields: Sequence[str]) -> dict[str, Any]:
+    """What one material's rows give for these fields. Each need be given only once."""
     contents: dict[str, Any] = {}
-    for field in _CONTENTS:
+    for field in fields:
         given = list(dict.fromkeys(value for row in rows if (value := getattr(row, field)) not in (None, "")))
         if len(given) > 1:
             raise InputError(
@@ -109,6 +118,11 @@ def _merged(rows: Sequence[Component], fraction: float) -> Component:
             )
         if given:
             contents[field] = given[0]
+    return contents
+
+
+def _merged(rows: Sequence[Component], fraction: float) -> Component:
+    """One material's rows from several regions as one."""
     inferred = [row.inferred for row in rows]
     citations = list(dict.fromkeys(row.citation for row in rows if row.citation))
     if any(inferred) and not all(inferred):
@@ -119,5 +133,5 @@ def _merged(rows: Sequence[Component], fraction: float) -> Component:
         region="",
         inferred=all(inferred),
         citation="; ".join(citations),
-        **contents,
+        **_contents(rows, _CONTENTS),
     )

@@ -9,7 +9,7 @@ from inventory import units
 from inventory.engine.factors.applied import apply_sets
 from inventory.engine.factors.cautions import check_bases, note_factors
 from inventory.engine.factors.materials import build_materials, oxidation_factors
-from inventory.engine.factors.mixes import mixes_in_run
+from inventory.engine.factors.mixes import mixes_in_run, with_contents
 from inventory.engine.factors.selection import Selection, check_regions, select_rows
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model import months
@@ -50,11 +50,13 @@ def build_source(
         listed = components or [Component(material_key(spec.material or selections[0].mix or MIXED), 1.0)]
         names = [component.material for component in listed]
         added = [Component(target, 0.0) for target in dict.fromkeys(switch_targets) if target not in names]
+        if composition:
+            added = [with_contents(component, composition.content) for component in added]
         _check_sets_serve(selections, names, switch_targets)
         if mixes and added:
             mixes = replace(mixes, fractions=np.pad(mixes.fractions, ((0, 0), (0, len(added)))))
         fuels = [fuel for dataset in factor_sets for fuel in dataset.content.fuels]
-        materials = build_materials([*listed, *added], spec, fuels)
+        materials = build_materials([*listed, *added], spec, fuels, switch_targets)
 
         with located("oxidation"):
             oxidation = None if spec.oxidation is None else units.parse_share(spec.oxidation)

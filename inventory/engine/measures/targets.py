@@ -1,6 +1,6 @@
 """What each measure applies to: its regions, and each source's materials and months."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -113,9 +113,16 @@ def _among(item: object, chosen: Sequence[object]) -> bool:
 
 
 def check_targets(
-    calculation: Calculation, patterns: Patterns, masses_kg: Sequence[Floats], optional: Collection[int]
+    calculation: Calculation,
+    patterns: Patterns,
+    masses_kg: Sequence[Floats],
+    optional: Collection[int],
+    materials: Mapping[str, Collection[str]],
 ) -> None:
-    """Refuse an entry that names nothing that is burned, unless it is among the `optional` entries."""
+    """Refuse an entry that names nothing that is burned, unless it is among the `optional` entries.
+
+    `materials` are those that a measure may name for each source, though the run's regions may not burn them.
+    """
     usual = [
         (patterns.total(mass) * patterns.fractions(source))[:, :, None] * source.monthly
         for source, mass in zip(calculation.sources, masses_kg, strict=True)
@@ -124,7 +131,7 @@ def check_targets(
     active = set(optional)
     for measure, where in zip(calculation.measures, patterns.of_measure, strict=True):
         with located(measure.label):
-            _check_names(measure, calculation)
+            _check_names(measure, calculation, materials)
         affected = [
             source
             for source, kg in zip(calculation.sources, usual, strict=True)
@@ -150,7 +157,9 @@ def check_targets(
     _note_landfill_gas(calculation)
 
 
-def _check_names(measure: Measure, calculation: Calculation) -> None:
+def _check_names(
+    measure: Measure, calculation: Calculation, materials: Mapping[str, Collection[str]]
+) -> None:
     sources = {source.name: source for source in calculation.sources}
     if measure.citation in sources and not measure.sources and len(sources) > 1:
         raise InputError(
@@ -159,10 +168,12 @@ def _check_names(measure: Measure, calculation: Calculation) -> None:
     for name in measure.sources:
         if name not in sources:
             raise InputError(unknown("source", name, sources))
-    held = [m for name in measure.sources or sources for m in sources[name].material_names]
+    held = [
+        m for name in measure.sources or sources for m in (*sources[name].material_names, *materials[name])
+    ]
     for name in measure.materials:
         if name not in held:
-            raise InputError(unknown("material", name, held))
+            raise InputError(unknown("material", name, dict.fromkeys(held)))
 
 
 def _note_factors(measure: Measure, calculation: Calculation, source: Source) -> None:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from inventory import InputError
+
 SHARED_OUT = """
     inputs.waste = { from = "waste.csv", allocate_by = "people" }
     sources.homes.burned = "waste"
@@ -29,3 +31,24 @@ def test_a_split_countys_total_goes_by_its_successors_populations(scenario, writ
     write("people.csv", "region,people\n02261,9719")
     run = scenario('geography = "us-counties"\nregions = ["02063", "02066"]')
     assert burned(run) == pytest.approx({"02063": 7102, "02066": 2617}, rel=1e-4)
+
+
+@pytest.mark.parametrize("rows", ["N1,100\nS1,600\nX,500", "N1,100\nS1,600\nX,1000"])
+def test_a_total_that_cannot_be_shared_outside_the_run_gives_no_weights(scenario, write, rows):
+    """Birch's people are unknown: the parts exceed the total, or the total has no `allocate_by`."""
+    write("people.csv", f"region,people\n{rows}")
+    with pytest.raises(InputError, match="no value for Birch"):
+        scenario("""
+            regions = ["N1"]
+            inputs.waste = { value = "70 t/year", allocate_by = "people", allocate_over = [] }
+            sources.homes.burned = "waste"
+        """)
+
+
+def test_a_total_for_a_part_of_a_province_cannot_hold_the_provinces_own(scenario):
+    with pytest.raises(InputError, match="only a part of North"):
+        scenario("""
+            regions = ["N1", "S1"]
+            inputs.waste = { value = "1000 t/year", allocate_by = "people", by_region = { N = "200 t/year" } }
+            sources.homes.burned = "waste"
+        """)

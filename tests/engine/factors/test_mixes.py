@@ -71,3 +71,48 @@ def test_refusals(scenario, write, rows, cause):
     write("mix.csv", f"region,material,fraction,moisture\n{rows}")
     with pytest.raises(InputError, match=cause):
         scenario("")
+
+
+# Only the default rows say that glass does not burn, and that paper holds 25% water.
+ONCE = (
+    "region,material,fraction,combustible,moisture\n,paper,0.8,1,0.25\n,glass,0.1,0,\n,plastic,0.1,1,0.6\n"
+    "North,paper,0.5,,\nNorth,glass,0.5,,"
+)
+DRY = (
+    "material,pollutant,value,unit,basis\npaper,CO,40,g/kg,dry\nplastic,CO,100,g/kg,dry\nglass,CO,0,g/kg,dry"
+)
+
+
+def test_contents_that_are_given_once_hold_in_a_narrowed_run(scenario, write):
+    write("mix.csv", ONCE)
+    run = scenario('regions = ["N1"]')
+    assert run.burned()["combustible"].item() == pytest.approx(50)
+
+
+def test_a_switch_finds_its_new_fuel_in_the_rows_of_other_regions(scenario, write):
+    write("mix.csv", ONCE)
+    write("factors.csv", DRY)
+    run = scenario("""
+        regions = ["N1"]
+        sources.homes.moisture = "composition"
+        measures = [{ kind = "switch", to = "plastic", share = 1 }]
+    """)
+    assert by_town(run) == pytest.approx([50 / 1.6 * 0.1])
+
+
+def test_a_ban_on_what_only_other_regions_burn_does_not_stop_a_narrowed_run(world, write, project):
+    write("mix.csv", ONCE)
+    recipe = write(
+        "ban.toml", 'extends = "base.toml"\nmeasures = [{ kind = "ban", materials = ["plastic"] }]'
+    )
+    assert by_town(project.run(recipe, regions="N1")) == pytest.approx([50 * 0.04])
+
+
+def test_defaults_for_the_new_fuel_of_a_switch_are_said_to_be_inferred(scenario, write):
+    write("mix.csv", "material,fraction,carbon,fossil\npaper,1,0.4,0")
+    write("factors.csv", "material,pollutant,value,unit\npaper,CO,40,g/kg\nwood,CO,10,g/kg")
+    run = scenario("""
+        sources.homes.oxidation = "60 %"
+        measures = [{ kind = "switch", to = "wood", share = 1 }]
+    """)
+    assert any("are inferred" in notice and "wood" in notice for notice in run.warnings())
