@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import shutil
 import textwrap
 from pathlib import Path
 from typing import NamedTuple
@@ -78,9 +79,20 @@ def write(tmp_path):
     return write_file
 
 
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """Copying a database is much quicker than migrating a new one."""
+    path = tmp_path_factory.mktemp("empty") / "inventory.db"
+    inventory.open(path).close()
+    return path
+
+
 @pytest.fixture
-def project(tmp_path):
-    with inventory.open(tmp_path / "inventory.db") as opened:
+def project(tmp_path, empty_database):
+    path = tmp_path / "inventory.db"
+    if not path.exists():
+        shutil.copy(empty_database, path)
+    with inventory.open(path) as opened:
         yield opened
 
 
