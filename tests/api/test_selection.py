@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from lxml import html
 
@@ -198,6 +198,7 @@ filters = st.fixed_dictionaries(
 )
 quick = settings(
     max_examples=8,
+    phases=[Phase.generate],
     deadline=None,
     derandomize=True,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
@@ -321,7 +322,7 @@ class TestColumns:
         assert dict(zip(heading, row, strict=True))["leaf"] == pytest.approx(-0.8 * 25 * 0.04)
 
     def test_a_total_that_lacks_a_source_is_marked(self, project, capsys, database):
-        files = {"few": [("pollutant", "value", "unit"), ("CO", 80, "lb/ton")]}
+        files = {"few": [("material", "pollutant", "value", "unit"), ("mixed", "CO", 80, "lb/ton")]}
         sources = {
             "household": {},
             "leaf": {"scc": LEAF, "burned": "people * rate / 5", "factors": "few.csv"},

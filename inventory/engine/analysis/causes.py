@@ -20,7 +20,7 @@ from inventory.engine.results.totals import cell_labels
 from inventory.engine.results.view import View, joined_pair
 from inventory.errors import listing, located
 from inventory.model.arrays import Floats, Indices
-from inventory.model.runs import BurnedMass, Calculation, Source
+from inventory.model.runs import BurnedMass, Calculation, Result, Source
 from inventory.notices import collect_notices, notify
 from inventory.progress import track
 
@@ -40,7 +40,7 @@ class Causes:
 def split_change(view: View) -> Causes:
     """Each driver's Shapley value. What only one run has is not mixed, and is a part of its own."""
     pairing = Pairing(view)
-    comparison = comparison_table(pairing.views[1], explained=True)
+    comparison = comparison_table(pairing.view, explained=True)
     totals, drivers = comparison.frame, pairing.drivers
     if len(drivers) > MOST_EXACT:
         notify(
@@ -72,9 +72,13 @@ class Pairing:
     """What two runs have in common, and the drivers in which they may differ."""
 
     def __init__(self, view: View) -> None:
-        self.views = joined_pair(view).sides[::-1]  # the baseline first
+        self.view = joined_pair(view)
+        self.views = [self.view.baseline, self.view]
+        self.shown = [len(side.calculation.sources) for side in self.views]  # any other sources follow these
+        if any("mass" in measure.amounts for side in self.views for measure in side.calculation.measures):
+            self.views = list(map(_with_hidden_sources, self.views))
         self.results = [side.result for side in self.views]
-        self.calculations = before, after = view.baseline.calculation, view.calculation
+        self.calculations = before, after = [side.calculation for side in self.views]
         self.common = self.views[0].common or CommonRegions(self.calculations)
         self.areas = Areas(self.calculations, self.common)
         # A source whose code changed stands in two rows of a table by that code.
@@ -93,6 +97,13 @@ class Pairing:
             *(driver for driver in (COMPOSITION, FACTORS, MONTHS) if driver in differing),
             *([MEASURES] if before.measures or after.measures else []),
         ]
+
+
+def _with_hidden_sources(view: View) -> View:
+    """They share a collected mass with the sources in view, so a change in them is a cause too."""
+    own = view.calculation
+    whole = replace(own, sources=(*own.sources, *own.hidden_sources), hidden_sources=())
+    return replace(view, result=Result(whole, burn(whole))) if own.hidden_sources else view
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,8 +192,10 @@ class _Mixer:
         for pair, where in zip(pairing.pairs, pairing.masses.shared, strict=True):
             in_both[pair[side], :, 0] = where[area]
         return [
-            replace(burned, mass_kg=np.where(where == shared, burned.mass_kg, 0.0))
-            for burned, where in zip(burning, in_both, strict=True)
+            replace(
+                burned, mass_kg=np.where((where == shared) & (at < pairing.shown[side]), burned.mass_kg, 0.0)
+            )
+            for at, (burned, where) in enumerate(zip(burning, in_both, strict=True))
         ]
 
     def _find_rows(self, grouping: Grouping) -> Indices:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.engine.results.comparison import result_table
-from inventory.engine.results.table import NOTES
+from inventory.engine.results.table import NOTES, ResultTable, Status
 from inventory.engine.results.totals import burned_table
 from inventory.engine.results.view import View
 from inventory.errors import counted
@@ -17,6 +17,7 @@ from inventory.exports.tables import method_sheets
 from inventory.exports.tables.excel import Rows, Sheet, frame_rows, notice_rows, require_room, write_sheets
 from inventory.exports.tables.tabular import emission_frames
 from inventory.model import months
+from inventory.model.arrays import Texts
 from inventory.notices import as_notice, collect_notices, pass_on
 
 _COMPARED = ("baseline", "scenario", "change")
@@ -96,7 +97,7 @@ def _with_names(view: View, table: pd.DataFrame) -> pd.DataFrame:
 def _by_region(view: View) -> pd.DataFrame:
     """A row for each region, with a column for each main pollutant, or three in a comparison."""
     found = result_table(view.grouped("region").only(view.main_pollutants))
-    table = found.frame.assign(note=NOTES[found.status]).astype({"region": "str", "pollutant": "str"})
+    table = found.frame.assign(note=_reasons(found)).astype({"region": "str", "pollutant": "str"})
     wide = table.drop_duplicates("region").set_index("region")[["region_name"]]
     notes = pd.Series("", wide.index)
     for code in view.main_pollutants:
@@ -113,10 +114,16 @@ def _by_region(view: View) -> pd.DataFrame:
     return (wide.assign(note=notes.str.strip()) if (notes != "").any() else wide).reset_index()
 
 
+def _reasons(table: ResultTable) -> Texts:
+    """Why each row's figure is blank or partial."""
+    notes = NOTES[table.status]
+    return notes if table.value == "change" else np.where(table.status == Status.UNKNOWN, "no factor", notes)
+
+
 def _by_month(view: View) -> pd.DataFrame:
     """A row for each pollutant, or three in a comparison, with a column for each month."""
     found, names = result_table(view.grouped("month")), [months.NAMES[month - 1] for month in view.months]
-    table = found.frame.assign(note=NOTES[found.status])
+    table = found.frame.assign(note=_reasons(found))
     rows = [
         {
             "pollutant": code,

@@ -176,7 +176,7 @@ def test_the_changed_cells(base, scenario, write):
     assert table.loc["measures", "scenario"].tolist() == pytest.approx([60, 100, 0])
     assert len(table) == 6
     assert set(run.why(base, cells=True, regions="Ash")["driver"]) == {"composition"}
-    with pytest.raises(InputError, match="only regions and pollutants"):
+    with pytest.raises(InputError, match="only regions, sources and pollutants"):
         run.why(base, "region", cells=True)
 
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from inventory import Run
+from inventory.api.repository import Repository, RunState
 from inventory.errors import InputError
 from inventory.notices import collect_notices
 from tests.small_runs import AWKWARD_NAMES, ban, half_covered_run, small_run
@@ -30,6 +32,7 @@ class Written:
 def export(tmp_path):
     def export(run, **options):
         with collect_notices() as notices:
+            run = run if isinstance(run, Run) else Run(RunState(Repository(), run))
             run.export(tmp_path / "out.csv", format="ff10", **options)
         return Written(tmp_path / "out.csv", notices)
 
