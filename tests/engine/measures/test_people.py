@@ -3,8 +3,7 @@
 import pytest
 
 from inventory.api.explorer import people_of
-from inventory.api.run import state_of
-from inventory.engine.measures.people import People, people_affected
+from inventory.engine.measures.people import People
 
 COUNTED = """
     [inputs]
@@ -68,7 +67,7 @@ NORTH = {"kind": "ban", "regions": ["N"], "months": [5, 6], "materials": ["paper
 def test_a_ban_that_is_only_written_differently_is_the_same_ban(scenario, again):
     plain = scenario(COUNTED)
     base, other = plain.with_measures([NORTH]), plain.with_measures([NORTH | again])
-    assert people_affected(state_of(other).result, state_of(base).result) == People(0, 0, None)
+    assert people_of(other, base, ()) == People(0, 0, None)
     assert other.climate(base)["co2e"].tolist() == [0, 0, 0, 0]
 
 
