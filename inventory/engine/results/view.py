@@ -136,7 +136,8 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
         raise InputError("--no-biogenic changes only CO2e; add --co2e AR5 or AR6")
     unit = units.spelt_out(selection.unit or results[0].calculation.unit)
     units.kilograms_a_day(unit)
-    months = tuple(m for m in ALL if all(m in parse_months(names) for names in selection.filters("months")))
+    seasons = [parse_months(names) for names in selection.filters("months")]
+    months = tuple(month for month in ALL if all(month in season for season in seasons))
     if not months:
         raise InputError("none of these months is among those that the run is narrowed to")
 

@@ -22,7 +22,7 @@ def html_table(frame: pd.DataFrame, caption: str, scc_names: Mapping[str, str]) 
     ]
     columns = list(frame.columns)
     names = {f"{name}_name": name for name in columns if f"{name}_name" in columns}
-    order = sorted(columns, key=lambda name: (columns.index(names.get(name, name)), name in names))
+    order = sorted(columns, key=lambda name: (columns.index(names.get(name) or name), name in names))
     order = [name for name in order if name not in stated]
     texts, is_number = _texts(frame), {name: frame[name].dtype.kind == "f" for name in order}
 
