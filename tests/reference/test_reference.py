@@ -1,0 +1,54 @@
+"""The product against the reference calculator, and the calculator against sums done by hand."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+from tests.reference.calculator import calculate
+from tests.reference.comparison import CALCULATED, compare_seed
+
+BATCH = 50
+
+
+@pytest.mark.parametrize("first", range(0, 150, BATCH))
+def test_the_product_agrees_on_random_recipes(project, tmp_path, first):
+    verdicts = [compare_seed(project, seed, tmp_path / str(seed)) for seed in range(first, first + BATCH)]
+    assert [verdict.fault for verdict in verdicts if verdict.fault] == []
+    # Agreeing only on refusals would show little.
+    assert sum(verdict.outcome == CALCULATED for verdict in verdicts) > BATCH / 2
+
+
+def test_the_calculator_gives_a_sum_done_by_hand(write):
+    """Ash keeps 365 t of the 1,095 t, so it burns 1 t a day, and Birch 2 t.
+
+    In January Ash burns 31 t less a ban of half, and a fifth of what is left is collected: 12.4 t.
+    A tenth of the 15.5 t that the ban prevents moves to the other 334 days.
+    """
+    write("regions.csv", "region,parent\nland,\nash,land\nbirch,land")
+    write("people.csv", "region,people (person)\nash,1\nbirch,7")
+    write("factors.csv", "material,pollutant,value,unit,basis\nmixed,CO,50,g/kg,dry")
+    recipe = """
+        year = 2024
+        geography = "regions.csv"
+        inputs.people = { from = "people.csv" }
+        inputs.waste = { value = "1095 t/year", allocate_by = "people", by_region = { ash = "1 t/day" } }
+        sources.home = { burned = "waste", factors = "factors.csv", moisture = "25 %" }
+        measures = [
+            { kind = "collection", share = "20 %", months = [1] },
+            { kind = "ban", regions = ["ash"], compliance = "50 %", months = [1], shifted = "10 %" },
+        ]
+    """
+    figures = calculate(write("recipe.toml", recipe))
+    assert figures["ash", "home", 1, "CO"] == pytest.approx(12.4 / 1.25 * 0.05)
+    assert figures["ash", "home", 2, "burned"] == pytest.approx(28 + 1.55 * 28 / 334)
+    assert figures["birch", "home", 1, "burned"] == pytest.approx(62 * 0.8)
+
+
+def test_only_the_comparison_imports_the_product():
+    importers = set()
+    for path in Path(__file__).parent.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom) and "inventory" in ast.unparse(node):
+                importers.add(path.name)
+    assert importers == {"comparison.py", "__main__.py"}
