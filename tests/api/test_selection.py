@@ -14,6 +14,7 @@ from lxml import html
 import inventory
 from inventory import InputError
 from inventory.cli import main
+from inventory.notices import collect_notices
 from tests.small_runs import small_run
 
 HOUSEHOLD, LEAF = "2610030000", "2610000100"
@@ -72,6 +73,12 @@ class TestASeason:
         )
         assert table["emissions"].item() == pytest.approx((500 * 153 / 365 + 25) * 0.04 / 153)
         assert table[["unit", "months"]].to_numpy().tolist() == [["short_ton/day", "May to September"]]
+
+    def test_a_source_with_no_seasons_is_named(self, plan):
+        with collect_notices() as notices:
+            plan.get("base-2017").select(months="5-9")
+            plan.get("base-2017").select(months="5-9", sources="leaf")
+        assert [(notice.code, notice.sources) for notice in notices] == [("no-seasons", ("household",))]
 
     def test_a_season_may_cross_the_new_year(self, plan):
         table = plan.get("base-2017").select(sccs=LEAF, months="Nov-Feb").burned(unit="short_ton/day")

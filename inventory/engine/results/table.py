@@ -78,21 +78,23 @@ def across(tabulate: Callable[[Sequence[str]], ResultTable], by: Sequence[str], 
         frame = cells.frame.astype(dict.fromkeys([*labels, group, "unit"], object))
         rows = frame.drop_duplicates([*keys, "unit"])
         index = pd.MultiIndex.from_frame(rows[[*keys, "unit"]])
-        wide, notes = rows[labels].reset_index(drop=True), np.full(len(rows), "", object)
+        wide = rows[labels].reset_index(drop=True)
         parts = [
             (heading, cells, (frame[group] == member).to_numpy()) for member, heading in headings.items()
         ]
         if totals:
             parts.append((_total_label(totals, [group]), totals, np.ones(len(totals.frame), bool)))
-        columns = {}
-        for heading, table, kept in parts:
+        columns, marks = {}, np.zeros((len(rows), len(parts)), np.int64)
+        for column, (heading, table, kept) in enumerate(parts):
             at = index.get_indexer(pd.MultiIndex.from_frame(table.frame[kept][index.names].astype(object)))
             columns[heading] = np.full(len(rows), np.nan)
             columns[heading][at] = table.frame[table.value][kept]
-            marked = table.status[kept] != Status.WHOLE
-            notes[at[marked]] += [f"{heading}: {note}. " for note in NOTES[table.status[kept][marked]]]
+            marks[at, column] = table.status[kept]
         terms = {name: rows[name].to_numpy() for name in ("unit", "months") if name in rows}
-        return pd.concat([wide, pd.DataFrame(columns | terms | {"note": [n.strip() for n in notes]})], axis=1)
+        return pd.concat(
+            [wide, pd.DataFrame(columns | terms | {"note": [_note(own, list(columns)) for own in marks]})],
+            axis=1,
+        )
 
     cells = tabulate([*down, *extra])
     keys = [name for name in cells.groups if name != group]
@@ -108,6 +110,18 @@ def across(tabulate: Callable[[Sequence[str]], ResultTable], by: Sequence[str], 
             frame = frame.iloc[frame.groupby(apart, sort=False).ngroup().argsort(kind="stable")]
     frame = frame if (frame["note"] != "").any() else frame.drop(columns="note")
     return ResultTable(frame.reset_index(drop=True), keys, cells.value, np.zeros(len(frame), np.int64))
+
+
+def _note(marks: Indices, headings: Sequence[str]) -> str:
+    """Which of a row's figures are not known in full, and why."""
+    alike = {
+        mark: [h for h, own in zip(headings, marks, strict=True) if own == mark]
+        for mark in sorted({*marks} - {0})
+    }
+    return " ".join(
+        f"{'All' if len(own) == len(marks) else ', '.join(own)}: {NOTES[mark]}."
+        for mark, own in alike.items()
+    )
 
 
 def _total_label(totals: ResultTable, summed: Sequence[str]) -> str:

@@ -13,11 +13,12 @@ from inventory.engine.grouping import Grouping
 from inventory.engine.results.common_regions import CommonRegions
 from inventory.errors import InputError, listing, unknown
 from inventory.model.arrays import Mask
-from inventory.model.months import ALL, DAYS, describe_months, parse_months
+from inventory.model.months import ALL, DAYS, EVEN_SHARES, describe_months, parse_months
 from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
 from inventory.model.recipes import parse_scc
 from inventory.model.runs import Calculation, Result
 from inventory.model.selection import EVERYTHING, Selection
+from inventory.notices import notify
 
 REPORTED_GASES = ("co2-fossil", "CH4", "N2O")  # what a national greenhouse gas inventory counts
 
@@ -146,6 +147,8 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
     calculations = [result.calculation for result in results]
     chosen, regions = _regions(calculations, selection, strict)
     named = _pollutants(calculations, selection, strict)
+    if strict and len(months) < 12:
+        _note_even_months(calculations)
     views = []
     for result, own, has_sources in zip(results, chosen, map(bool, sources), strict=True):
         held, report = result.calculation.pollutant_codes, selection.co2e
@@ -264,3 +267,14 @@ def _pollutants(calculations: Sequence[Calculation], selection: Selection, stric
             raise InputError(f"the run is narrowed to {listing(named)}, so it has no {listing(outside)}")
         named = codes
     return named
+
+
+def _note_even_months(calculations: Sequence[Calculation]) -> None:
+    sources = [source for calculation in calculations for source in calculation.sources]
+    if even := dict.fromkeys(source.name for source in sources if np.allclose(source.monthly, EVEN_SHARES)):
+        notify(
+            f"The recipe gives no `monthly` for {listing(f'`{name}`' for name in even)}, so before any "
+            "measure a day of these months burns as much as any other day of the year.",
+            code="no-seasons",
+            sources=even,
+        )
