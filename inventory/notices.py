@@ -56,17 +56,21 @@ _collector: ContextVar[list[Notice] | None] = ContextVar("notices", default=None
 _defaults: ContextVar[Mapping[str, Any] | None] = ContextVar("subjects", default=None)
 
 
-def notify(*messages: str, code: str = "", caveat: bool = False, **subjects: Iterable[str]) -> None:
-    """Hand notices to the innermost collector. Without a collector they are logged, so that none is lost.
+def notify(text: str, *, code: str, caveat: bool = False, **subjects: Iterable[str]) -> None:
+    """Give a notice. `code` names its kind, in kebab-case. Recipes refer to it, so it must never change.
 
-    `code` names the kind of notice, in kebab-case. Recipes refer to it, so it must never change.
     `subjects` are any of `regions`, `pollutants`, `inputs` and `sources`.
     """
-    given = {**(_defaults.get() or {}), **{name: tuple(items) for name, items in subjects.items()}}
-    collected = _collector.get()
-    for message in map(as_notice, messages):
-        own = {name: items or given.get(name, ()) for name, items in message.subjects.items()}
-        notice = Notice(message, code=code or message.code, is_caveat=caveat or message.is_caveat, **own)
+    given = as_notice(text)  # a dataset's notice has subjects of its own
+    pass_on(Notice(text, code=code, is_caveat=caveat or given.is_caveat, **{**given.subjects, **subjects}))
+
+
+def pass_on(*notices: str) -> None:
+    """Hand notices to the innermost collector. Without a collector they are logged, so that none is lost."""
+    defaults, collected = _defaults.get() or {}, _collector.get()
+    for message in map(as_notice, notices):
+        own = {name: items or defaults.get(name, ()) for name, items in message.subjects.items()}
+        notice = Notice(message, code=message.code, is_caveat=message.is_caveat, **own)
         notice.kept_with = message.kept_with
         if collected is None:
             level = logging.INFO if notice.kept_with else logging.WARNING
@@ -76,11 +80,6 @@ def notify(*messages: str, code: str = "", caveat: bool = False, **subjects: Ite
             collected[at] = _merged(collected[at], notice)
         else:
             collected.append(notice)
-
-
-def pass_on(*notices: str) -> None:
-    """Give notices that were collected or stored earlier, with their own codes."""
-    notify(*notices)
 
 
 def _merged(first: Notice, again: Notice) -> Notice:

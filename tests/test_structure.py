@@ -1,10 +1,12 @@
 """What import-linter cannot hold: no cycles between files, and no use of another module's private names."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+KEBAB_CASE = r"[a-z0-9]+(-[a-z0-9]+)*"
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): list(
         ast.walk(ast.parse(path.read_text("utf-8")))
@@ -49,3 +51,14 @@ def test_no_module_uses_anothers_private_names():
             (module, name) for name in used | {name for _, name in imports(nodes)} if is_private(name)
         ]
     assert borrowed == []
+
+
+def test_every_notice_has_a_code_in_kebab_case():
+    faulty = []
+    for module, nodes in MODULES.items():
+        for call in (n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "notify"):
+            code = next((keyword.value for keyword in call.keywords if keyword.arg == "code"), None)
+            is_misspelt = isinstance(code, ast.Constant) and not re.fullmatch(KEBAB_CASE, code.value)
+            if code is None or is_misspelt or len(call.args) != 1 or isinstance(call.args[0], ast.Starred):
+                faulty.append((module, call.lineno))
+    assert faulty == []

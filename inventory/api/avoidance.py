@@ -19,7 +19,7 @@ from inventory.engine.results.totals import emission_table
 from inventory.engine.results.view import view_of, views_of
 from inventory.errors import InputError, listing, located
 from inventory.model.runs import Result
-from inventory.notices import collect_notices, notify, pass_on
+from inventory.notices import notify, pass_on
 from inventory.readers.catalogue import climate_constants
 from inventory.readers.datasets.collections import read_collections
 from inventory.readers.recipes.files import checked, is_path
@@ -92,8 +92,7 @@ def avoided(
     with located("would_burn"):
         share = units.parse_share(would_burn)
     finder = repository_of(project).finder if project else DatasetFinder(lambda: None)
-    with collect_notices():  # the calculation gives them again
-        fuels = finder.find("factors", os.fspath(factors), _ANY_YEAR).content
+    fuels = finder.find("factors", os.fspath(factors), _ANY_YEAR).content
     mix = next((fuel.material for fuel in fuels.fuels if fuel.is_measured_mix), None)
     only = fuels.materials[0] if len(fuels.materials) == 1 else None
     source = {

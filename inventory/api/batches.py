@@ -8,6 +8,7 @@ from inventory.api.outputs.exporting import export, format_of
 from inventory.api.project import Project, repository_of
 from inventory.api.run import Run, state_of
 from inventory.errors import InputError, listing, located
+from inventory.model.runs import series_name
 from inventory.model.selection import Selection
 from inventory.progress import track
 
@@ -33,7 +34,8 @@ def run_years(
         Run(repository_of(project).calculate(recipe, year, regions)) for year in track(years, "Calculating")
     ]
     runs = [
-        project.save(run, f"{name or run.name}-{run.year}" if len(years) > 1 else name) for run in previews
+        project.save(run, series_name(name or run.name, run.year) if len(years) > 1 else name)
+        for run in previews
     ]
     if out:
         with located(f"stored as {listing(run.label for run in runs)}, but not exported"):

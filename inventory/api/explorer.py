@@ -14,10 +14,8 @@ from inventory.api.project import Project, repository_of
 from inventory.api.recipes.datasets import read_dataset
 from inventory.api.run import Run, state_of
 from inventory.engine.activity.labels import match_rows
-from inventory.engine.activity.row_ranges import is_range_heading
 from inventory.engine.measures.people import People, people_affected
 from inventory.engine.results.notices import notices_that_apply
-from inventory.engine.uncertainty.intervals import STATED_ONLY
 from inventory.errors import InputError, Problems, counted, unknown
 from inventory.exports.maps.outlines import Outlines
 from inventory.model.activity import Activity
@@ -26,7 +24,6 @@ from inventory.model.regions import NO_REGION
 from inventory.notices import Notice, collect_notices, notify
 
 __all__ = [
-    "STATED_ONLY",
     "Area",
     "Outlines",
     "facts_of",
@@ -206,9 +203,6 @@ def with_survey(project: Project, run: Run, name: str, table: Dataset[Activity],
     inputs = state_of(run).result.calculation.inputs
     if name not in inputs:
         raise InputError(unknown("input", name, inputs))
-    values = [c.name for c in table.content.columns if c.numbers is not None]
-    values = [column for column in values if not is_range_heading(column)]
-    column = values[0] if len(values) == 1 and not table.content.find(name) else None
-    override = {"from": store_table(project, table), "column": column, "unit": unit}
+    override = {"from": store_table(project, table), "unit": unit}
     title = f"{run.title}, with local values of {name.replace('_', ' ')}"
     return run.with_measures([], inputs={name: {"override": override}}, title=title)

@@ -15,9 +15,9 @@ from inventory.engine.results.view import View, view_of, views_of
 from inventory.errors import InputError
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import PIN, Dataset
-from inventory.model.runs import Result
+from inventory.model.runs import Result, series_name
 from inventory.model.selection import EVERYTHING, FILTERS, Selection
-from inventory.notices import collect_notices
+from inventory.notices import collect_notices, pass_on
 from inventory.readers.recipes.files import is_path
 from inventory.readers.recipes.loading import added_measures, bundled_recipes, load_recipe
 from inventory.store import Store
@@ -71,7 +71,7 @@ class Repository:
     def _with_baseline(self, result: Result, extends: str) -> Result:
         """Record the stored run that a recipe extends, if the recipe only adds measures to that run."""
         store = self.existing_store() if extends else None
-        for name in (extends, f"{extends}-{result.calculation.year}"):
+        for name in (extends, series_name(extends, result.calculation.year)):
             if (
                 store
                 and (found := store.find_recipe(name))
@@ -136,12 +136,13 @@ class RunState:
         return self.unstored or tuple(self._dataset(d.kind, d.digest) for d in self.result.datasets)
 
     def boundaries(self) -> Boundaries | None:
-        """The recipe's own shapes, or else those that are bundled with its geography."""
+        """The recipe's own shapes, with their warnings, or else those that are bundled with its geography."""
         calculation = self.result.calculation
         for dataset in self.result.datasets:
             if dataset.kind == "boundaries":
-                shapes: Boundaries = self._dataset(dataset.kind, dataset.digest).content
-                return shapes
+                shapes: Dataset[Boundaries] = self._dataset(dataset.kind, dataset.digest)
+                pass_on(*shapes.notices)
+                return shapes.content
         if not calculation.geography.boundaries:
             return None
         from inventory.readers.gis.boundaries import bundled_boundaries

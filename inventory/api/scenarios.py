@@ -10,6 +10,7 @@ import tomli_w
 from inventory.api.recipes.running import run_recipe
 from inventory.api.repository import RunState
 from inventory.errors import InputError
+from inventory.model.runs import series_of
 from inventory.notices import collect_notices
 from inventory.readers.recipes.files import checked, is_path, parse_recipe, references
 from inventory.readers.recipes.loading import LoadedRecipe, amended_input, bundled_recipes, extend
@@ -71,7 +72,7 @@ def _bundled_name(run: RunState) -> str | None:
     """The bundled recipe that still gives this very run, since a recipe that extends it works anywhere."""
     name, year = run.result.name, run.result.calculation.year
     if name not in bundled_recipes():
-        name = name.removesuffix(f"-{year}")
+        name = series_of(name, year)
     if name not in bundled_recipes():
         return None
     try:

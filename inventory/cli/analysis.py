@@ -60,7 +60,8 @@ def why(
     from inventory.api.run import state_of
 
     project = open_project(ctx)
-    before, after = (state_of(get_run(project, name, selection)) for name in (base, other))
+    scenario = get_run(project, other, selection)
+    before, after = state_of(get_run(project, base, selection, scenario)), state_of(scenario)
     table = causes.why(
         after.view(selection, before), cells=cells, plot=plot, with_percent=output_format is Format.table
     )

@@ -18,12 +18,12 @@ def open_project(ctx: typer.Context) -> "Project":
     return ctx.with_resource(Project(ctx.obj))
 
 
-def get_run(project: "Project", name: str, selection: Selection) -> "Run":
+def get_run(project: "Project", name: str, selection: Selection, *beside: "Run") -> "Run":
     """A stored run, narrowed by the selection. Its warnings that touch the selection are shown."""
     from inventory.api.outputs.notices import announced
     from inventory.api.run import Run, state_of
 
-    return Run(announced(state_of(project.get(name)), selection))
+    return Run(announced(state_of(project.get(name)), selection, *map(state_of, beside)))
 
 
 def get_runs(
@@ -31,4 +31,5 @@ def get_runs(
 ) -> "tuple[Run, Run | None]":
     """A run, and its baseline if one is named."""
     project = open_project(ctx)
-    return get_run(project, name, selection), get_run(project, against, selection) if against else None
+    run = get_run(project, name, selection)
+    return run, get_run(project, against, selection, run) if against else None

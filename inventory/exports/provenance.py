@@ -91,7 +91,10 @@ def by_role(view: View) -> dict[str, View]:
 def notices_with_roles(view: View, raised: Iterable[str] = ()) -> dict[str, str]:
     """Each notice that applies, and its run. Those `raised` by the export itself belong to neither."""
     stored = owners(
-        {role: notices_that_apply(own.result.notices, own) for role, own in by_role(view).items()}
+        {
+            role: notices_that_apply(own.result.notices, own, [view.result])
+            for role, own in by_role(view).items()
+        }
     )
     return stored | {notice: "" for notice in raised if notice not in stored}
 

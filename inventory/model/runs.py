@@ -272,6 +272,11 @@ def series_name(name: str, year: int) -> str:
     return f"{name}-{year}"
 
 
+def series_of(name: str, year: int) -> str:
+    """A run's name without its year."""
+    return name.removesuffix(series_name("", year))
+
+
 def split_series_name(name: str) -> tuple[str, int | None]:
     """`town-2021` as `town` and 2021. A name that ends in no year comes back whole, with None."""
     found = re.fullmatch(r"(.+)-((?:1[89]|2[0-2])\d\d)", name)

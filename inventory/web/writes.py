@@ -6,6 +6,7 @@ from itertools import count
 from inventory import Project, Run
 from inventory.api.run import state_of
 from inventory.errors import InputError, listing, unknown
+from inventory.model.runs import series_name, series_of
 from inventory.web.bodies import RenameOrder, RunOrder, SaveOrder, Write, YearOrder
 from inventory.web.catalogue import StoredRun, bundled_recipes, stored_runs
 from inventory.web.workspace import Workspace
@@ -58,13 +59,15 @@ def run_bundled(project: Project, order: RunOrder) -> Run:
 def baseline_for_year(workspace: Workspace, order: YearOrder) -> Run:
     """The stored run NAME-YEAR or NAME for that year. If there is none, it is calculated where it can be."""
     run = workspace.run(order.baseline)
-    family = run.name.removesuffix(f"-{run.year}")
-    name = f"{family}-{order.year}"
+    family = series_of(run.name, run.year)
+    name = series_name(family, order.year)
     with workspace.project() as project:
         runs = stored_runs(project)
         is_scenario = any(other.baseline for other in runs if other.run == run.label)
         series = [
-            r for r in runs if r.name in (family, f"{family}-{r.year}") and bool(r.baseline) == is_scenario
+            r
+            for r in runs
+            if r.name in (family, series_name(family, r.year)) and bool(r.baseline) == is_scenario
         ]
         if stored := [other for other in series if other.year == order.year]:
             return workspace.run(stored[-1].run)

@@ -1,3 +1,6 @@
+import json
+import re
+
 import pytest
 
 from inventory import InputError
@@ -89,3 +92,38 @@ def test_a_source_with_a_factor_for_only_some_of_its_materials_gets_a_warning(pr
     )
     (warning,) = run.warnings()
     assert warning.endswith("too low. The share covered is Benzene (71432) 75.0%.")
+
+
+def test_a_comparison_with_a_ban_does_not_ask_for_bans(cli, write):
+    write("ban.toml", 'extends = "demo-georgia"\nmeasures = [{ kind = "ban" }]')
+    assert "Add yours" in cli("run", "demo-georgia").err
+    cli("run", "ban.toml")
+    for command in (
+        ["compare", "demo-georgia", "ban"],
+        ["why", "demo-georgia", "ban"],
+        ["uncertainty", "ban", "--against", "demo-georgia", "--pollutant", "CO"],
+    ):
+        said = cli(*command)
+        assert said.code == 0
+        assert "Add yours" not in said.err
+    assert "Add yours" in cli("compare", "demo-georgia", "demo-georgia").err
+
+
+def test_a_series_gives_a_warning_that_differs_only_by_year_once(cli, project):
+    rate = {"value": "0.5 short_ton/person/year", "growth": "1 %/year", "base_year": 2017}
+    for year in (2018, 2019, 2020):
+        small_run(project, name=f"town-{year}", year=year, inputs={"rate": rate})
+    said = cli("trend", "town").err
+    assert re.findall(r"`rate` is projected from 2017 to (\d+)", said) == ["2020"]
+
+
+def test_only_what_draws_warns_of_shapes(cli, project, write):
+    square = {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]]}
+    features = [
+        {"type": "Feature", "properties": {"region": code}, "geometry": square}
+        for code in ("01001", "13001", "99999")
+    ]
+    shapes = write("shapes.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+    small_run(project, boundaries=shapes.as_posix())
+    assert "99999" not in cli("show", "small").err + cli("export", "small", "out.csv").err
+    assert "99999" in cli("export", "small", "out.geojson").err

@@ -35,7 +35,7 @@ def compare_sides(
     base, *scenarios = resolved = [side if isinstance(side, Path) else next(in_turn) for side in found]
     for given, side in zip(sides, resolved, strict=True):
         if isinstance(side, View) and not isinstance(given, RunState):
-            announce(side)
+            announce(side, [run.result for run in runs])
     baseline, *labels = _labels(sides[:1]) + _labels(sides[1:])
 
     def tabulate(by: Sequence[str]) -> ResultTable:

@@ -1,6 +1,5 @@
 """The stored runs `NAME-YEAR` as a series: a table, a workbook and a chart."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,7 @@ from inventory.engine.results.notices import announce
 from inventory.engine.results.table import ResultTable
 from inventory.engine.results.view import joined, views_of
 from inventory.errors import InputError, listing, unknown
-from inventory.model.runs import Result
+from inventory.model.runs import Result, series_name, split_series_name
 from inventory.model.selection import Selection
 from inventory.notices import collect_notices, notify, pass_on
 
@@ -50,8 +49,9 @@ def trend(
             return build_trend([view.grouped(*by) for view in views], declared_breaks()).table
 
         table = laid_out(views[-1], tabulate, columns, years=found.years)
-        for view in (*every[len(series) :], *views):
-            announce(view)
+        for runs, own in ((baselines, every[len(series) :]), (series, views)):
+            for at, view in enumerate(own):
+                announce(view, series, later=runs[at + 1 :])
     pass_on(*notices)
     if plot:
         _plot(found, against, Path(plot))
@@ -78,11 +78,12 @@ def _load(repository: Repository, name: str, against: str | None) -> tuple[list[
 
 def _members(stored: dict[str, int], name: str) -> dict[int, str]:
     """The names of a series' runs, by year."""
-    parts = {run: found for run in stored if (found := re.fullmatch(r"(.+)-((?:1[89]|2[0-2])\d\d)", run))}
-    members = {int(found[2]): run for run, found in parts.items() if found[1] == name}
+    parts = {run: split_series_name(run) for run in stored}
+    members = {year: run for run, (own, year) in parts.items() if year and own == name}
     if not members:
+        known = {own for own, year in parts.values() if year}
         raise InputError(
-            f"{unknown('series', name, sorted({found[1] for found in parts.values()}))} (a series is the "
+            f"{unknown('series', name, sorted(known))} (a series is the "
             "runs named NAME-YEAR, which `inventory run RECIPE --year 2017-2024` makes)"
         )
     for year, run in members.items():
@@ -90,7 +91,8 @@ def _members(stored: dict[str, int], name: str) -> dict[int, str]:
             raise InputError(f"the run `{run}` is for {stored[run]}, and not {year}; rename or delete it")
     if name in stored and stored[name] not in members:
         notify(
-            f"The run `{name}` is not in the series. To add it, store it as `{name}-{stored[name]}`.",
+            f"The run `{name}` is not in the series. To add it, store it as "
+            f"`{series_name(name, stored[name])}`.",
             code="run-outside-series",
         )
     return members

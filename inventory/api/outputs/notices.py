@@ -10,9 +10,9 @@ from inventory.engine.results.view import View
 from inventory.model.selection import Selection
 
 
-def announced(run: RunState, selection: Selection) -> RunState:
+def announced(run: RunState, selection: Selection, *beside: RunState) -> RunState:
     """The run with the selection's filters, after giving its warnings that touch them."""
-    announce(run.part(selection))
+    announce(run.part(selection), [other.result for other in beside])
     return run.narrowed(replace(selection, by=(), unit=None, co2e=None, biogenic=True))
 
 

@@ -25,7 +25,7 @@ from inventory.exports.files import written_whole
 from inventory.model.datasets import PIN, Dataset
 from inventory.model.runs import Result
 from inventory.model.selection import Selection
-from inventory.notices import Notice, collect_notices
+from inventory.notices import Notice
 from inventory.readers.recipes.files import parse_recipe, references
 from inventory.readers.recipes.loading import LoadedRecipe
 from inventory.store import Store
@@ -89,8 +89,7 @@ def run_pack(path: Path, year: int | None, regions: Sequence[str]) -> tuple[Resu
         result, datasets = run_recipe(loaded, DatasetFinder(lambda: store), year, regions=regions)
     if regions:
         return result, datasets
-    with collect_notices():
-        now = _totals(result)
+    now = _totals(result)
     if changed := [
         code for code, kg in totals.items() if not math.isclose(kg, now.get(code, -1), rel_tol=1e-9)
     ]:

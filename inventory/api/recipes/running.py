@@ -45,11 +45,9 @@ def run_recipe(
         gathered = finder.gather(document, year)
         note_recipe(recipe, used, gathered, year, loaded.data_year or recipe.year)
         result = calculate(Recipe.model_validate(document), gathered.datasets, year, regions)
+        geography = result.calculation.geography
+        pinned = narrowed(gathered.pinned, geography, regions) if regions else gathered.pinned
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
-    pinned = gathered.pinned
-    if regions:
-        with collect_notices():  # the calculation has given them
-            pinned = narrowed(pinned, result.calculation.geography, regions)
     text = tomli_w.dumps(pinned)
     return replace(
         result,

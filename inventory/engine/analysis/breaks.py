@@ -130,7 +130,7 @@ def _used_inputs(calculation: Calculation) -> dict[str, Input]:
 
 
 def _tables(calculation: Calculation) -> set[str]:
-    return {item.table.partition(", column ")[0] for item in _used_inputs(calculation).values()}
+    return {item.dataset for item in _used_inputs(calculation).values()}
 
 
 def _covered(view: View, sources: set[str]) -> set[tuple[str, str]]:

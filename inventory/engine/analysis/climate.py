@@ -241,8 +241,12 @@ def _note_method(co2e: str, horizon: int, potentials: dict[str, float], loads: S
         f"CO2e ({co2e.upper()}, 100-year potentials) counts fossil CO2, CH4 × {potentials['CH4']:g} and "
         f"N2O × {potentials['N2O']:g}. The landfill term is the methane that one year's waste gives off over "
         f"{counted(horizon, 'year')}.",
-        "Black carbon is left out, and counting it could change the sign of the net effect.",
         code="co2e-method",
+        caveat=True,
+    )
+    notify(
+        "Black carbon is left out, and counting it could change the sign of the net effect.",
+        code="black-carbon-left-out",
         caveat=True,
     )
     landfilled = [load.material for load in loads if load.measure.site and load.material.degradable]

@@ -66,7 +66,7 @@ def build_trend(views: Sequence[View], declared: Sequence[DeclaredBreak] = ()) -
     )
     projected = tuple(sorted({c.year for c in calculations if is_projected(c, declared)}))
     for each in breaks:
-        notify(f"The series has a break of method in {each.year}. {each.text}")
+        notify(f"The series has a break of method in {each.year}. {each.text}", code="method-break")
     table = replace(table, frame=_with_notes(table.frame, years, breaks, projected))
     return Trend(table, views[-1], years, breaks, projected)
 

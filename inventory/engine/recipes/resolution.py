@@ -162,6 +162,7 @@ def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
             f"Not covered, as the inputs have no values there: {geography.summarise(uncovered)}.",
             code="regions-not-covered",
             caveat=True,
+            regions=geography.codes[uncovered],
         )
     for name, own in zip(recipe.sources, lacking, strict=True):
         if (own & ~uncovered).any():

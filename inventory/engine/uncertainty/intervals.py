@@ -26,7 +26,6 @@ from inventory.progress import track
 FEWEST_DRAWS = 40  # fewer leave no draw outside a 95% interval
 _SAMPLES_HELD = 30_000_000
 _NUMBERS_PER_STEP = 2_000_000
-STATED_ONLY = "The intervals reflect only the stated ranges and standard deviations, and nothing else."
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,7 @@ def simulate(view: View, draws: int, seed: int) -> Uncertainty:
 
     if len(known):
         notify(
-            STATED_ONLY
+            "The intervals reflect only the stated ranges and standard deviations, and nothing else."
             if generator.first_drawn
             else "No uncertainty is stated, so the intervals have no width. That is not certainty.",
             code="stated-uncertainty-only" if generator.first_drawn else "no-uncertainty",

@@ -164,7 +164,7 @@ def _notices(view: View) -> pd.DataFrame:
     rows = [
         (notice.is_caveat, side.result.label, str(notice))
         for side in view.sides
-        for notice in notices_that_apply(side.result.notices, side)
+        for notice in notices_that_apply(side.result.notices, side, [view.result])
     ]
     rows.sort(key=lambda row: row[0])
     table = pd.DataFrame(rows, columns=["kind", "run", "notice"])
