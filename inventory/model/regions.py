@@ -1,5 +1,6 @@
 """A geography: a tree of regions, and the ways in which users name them."""
 
+import difflib
 import re
 import unicodedata
 from collections import defaultdict
@@ -244,11 +245,11 @@ class Geography:
         """A name that fits several regions means the one inside `scope`, if there is just one."""
         found = self.candidates(text, scope)
         if len(found) != 1:
-            raise InputError(self.why_unmatched(text, found))
+            raise InputError(self.why_unmatched(text, found, scope))
         return found[0]
 
-    def why_unmatched(self, text: str, found: Sequence[int]) -> str:
-        """The message for a text that fits several regions, or none."""
+    def why_unmatched(self, text: str, found: Sequence[int], scope: Mask | None = None) -> str:
+        """The message for a text that fits several regions, or none. A name in `scope` is suggested first."""
         if found:
             return (
                 f"`{text}` fits {len(found)} regions: {listing(map(self.full_label, found))}; give its code"
@@ -263,6 +264,8 @@ class Geography:
         if re.search(r"\d", text) or len(self) > 20_000:
             hint = "; it is no code in force in this year" if self.successions else ""
             return f"unknown region `{text}`{hint}"
+        if scope is not None and (close := difflib.get_close_matches(text, self.names[scope], 1, 0.8)):
+            return unknown("region", text, close)
         message = unknown("region", text, [*self.names, *filter(None, "|".join(self.aliases).split("|"))])
         # The first few of thousands of names are no help.
         return message.partition("; choose from")[0] if len(self) > 100 else message

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from inventory.web.measures import Body, Measure, Name, Percent
+from inventory import Run
+from inventory.web.measures import Body, Measure, Month, Name, Percent
 
 MOST_MEASURES = 100
 MOST_COMPARED = 5
@@ -19,15 +20,20 @@ class Scenario(Body):
 
 
 class View(Scenario):
-    """A scenario, seen in one area and for some of its sources. Left out, each means all."""
+    """A scenario, seen in one area, for some of its sources and months. Left out, each means all."""
 
     area: Name | None = None
     sources: Annotated[list[Name], Field(min_length=1)] | None = None
-    unit: Name | None = None
+    months: Annotated[list[Month], Field(min_length=1, max_length=12)] | None = None
+    unit: Name | None = None  # a mass or a rate
 
     @property
     def regions(self) -> tuple[str, ...]:
         return () if self.area is None else (self.area,)
+
+    def of(self, run: Run) -> Run:
+        """The part of a run that is in view. Only that part is calculated."""
+        return run.select(regions=self.regions, sources=self.sources, months=self.months)
 
 
 class Question(View):

@@ -13,6 +13,7 @@ from inventory.api.explorer import Area, facts_of, people_of
 from inventory.errors import InputError, listing
 from inventory.model.map_classes import class_limits, round_limit
 from inventory.model.measures import CLIMATES, SITES
+from inventory.model.months import ALL
 from inventory.notices import collect_notices, notify, pass_on
 from inventory.web.bodies import ExplainQuestion, PreviewQuestion, Question, TargetQuestion, View
 from inventory.web.catalogue import check_level
@@ -27,7 +28,7 @@ def preview(base: Run, scenario: Run, question: PreviewQuestion) -> dict[str, An
     """Every pollutant's totals, and one pollutant by region."""
     check_level(base, question.level)
     with collect_notices() as raised:
-        totals = scenario.compare(base, regions=question.regions, unit=question.unit)
+        totals = scenario.compare(base, unit=question.unit)
         places = scenario.compare(base, by=[question.level], **_filters(question))
     notes = totals["note"].tolist() if "note" in totals else [""] * len(totals)
     columns = {"pollutant": totals["pollutant"].tolist(), **_figures(totals), "note": notes}
@@ -67,7 +68,9 @@ def side_by_side(base: Run, scenarios: list[Run], question: Question) -> dict[st
     filters = _filters(question)
 
     def months(run: Run) -> list[float]:
-        return run.emissions("month", **filters)["emissions"].tolist()
+        """All twelve, with NaN for one that is out of view."""
+        table = run.emissions("month", **filters)
+        return table.set_index("month")["emissions"].reindex(ALL).tolist()
 
     def column(scenario: Run) -> dict[str, Any]:
         with collect_notices() as raised:
@@ -99,7 +102,6 @@ def target(base: Run, scenario: Run, question: TargetQuestion) -> dict[str, Any]
         rank=question.rank,
         level=question.level,
         against=base,
-        regions=question.regions,
         unit=question.unit,
     )
     return {
@@ -111,7 +113,7 @@ def target(base: Run, scenario: Run, question: TargetQuestion) -> dict[str, Any]
 
 def climate(base: Run, scenario: Run, view: View) -> dict[str, Any]:
     """The change in greenhouse gases from burning, landfill and trucks, and their net."""
-    terms = scenario.climate(against=base, co2e=WARMING_POTENTIALS, regions=view.regions, unit=view.unit)
+    terms = scenario.climate(against=base, co2e=WARMING_POTENTIALS, unit=view.unit)
     if "note" in terms:
         terms["note"] = terms["note"].map(for_page)
     return {"terms": terms.to_dict("records"), "potentials": WARMING_POTENTIALS}
@@ -144,7 +146,7 @@ def class_breaks(values: ArrayLike) -> list[float]:
 
 
 def _filters(question: Question) -> dict[str, Any]:
-    return {"regions": question.regions, "pollutants": [question.pollutant], "unit": question.unit}
+    return {"pollutants": [question.pollutant], "unit": question.unit}
 
 
 def _only(values: "pd.Series[float] | list[float]") -> float:

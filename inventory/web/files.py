@@ -36,18 +36,17 @@ def download(workspace: Workspace, order: DownloadOrder) -> bytes:
     if order.name and scenario is not base:
         state = state_of(scenario)
         scenario = Run(replace(state, result=replace(state.result, name=order.name)))
-    options: dict[str, Any] = {"regions": order.regions, "sources": order.sources, "unit": order.unit}
+    options: dict[str, Any] = {"unit": order.unit}
     if order.format in _WITH_BASELINE and scenario is not base:
         options["against"] = base
     with TemporaryDirectory() as folder:
         path = Path(folder, f"scenario.{order.format}")
         if order.format == "html":
             in_view = scenario.only_sources(order.sources).pollutants
-            is_hidden = order.pollutant in set(scenario.pollutants) - set(in_view)
-            leading = in_view[0] if is_hidden else order.pollutant or in_view[0]
-            scenario.report(path, pollutants=list(dict.fromkeys([leading, *in_view])), **options)
+            leading = dict.fromkeys([order.pollutant or in_view[0], *in_view])
+            order.of(scenario).report(path, pollutants=list(leading), **options)
         else:
-            scenario.export(path, **options)
+            order.of(scenario).export(path, **options)
         return path.read_bytes()
 
 

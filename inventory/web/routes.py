@@ -106,7 +106,7 @@ def _add_figures(router: APIRouter, workspace: Workspace) -> None:
     @router.post("/compare")
     def compare(question: bodies.CompareQuestion) -> Response:
         base, unsaved = workspace.runs_in(question)
-        chosen = [workspace.run(name).only_sources(question.sources) for name in question.runs]
+        chosen = [question.of(workspace.run(name)) for name in question.runs]
         chosen += [unsaved] if question.measures else []
         if len(chosen) > bodies.MOST_COMPARED:
             raise InputError(f"at most {bodies.MOST_COMPARED} scenarios can be shown side by side")

@@ -67,9 +67,9 @@ class Workspace:
         return base, base.with_measures(entries, title=scenario.title) if entries else base
 
     def runs_in(self, view: View) -> tuple[Run, Run]:
-        """The baseline and the scenario for the figures on the page, with only the sources in view."""
+        """The baseline and the scenario for the figures on the page, narrowed to what is in view."""
         base, scenario = self.whole_runs(view)
-        return base.only_sources(view.sources), scenario.only_sources(view.sources)
+        return view.of(base), view.of(scenario)
 
     def outlines(self, run: Run, area: str | None, level: str) -> tuple[Outlines, dict[str, str]]:
         """The frame of an area's map, and the path of each region of a level."""

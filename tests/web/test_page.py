@@ -10,7 +10,7 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.web.steps import avoided, button, download, paste, save, tab_to
+from tests.web.steps import add, avoided, button, download, paste, save, tab_to
 from tests.web.valley import MARKUP, NOTICE, write_recipe, write_recipe_with_a_gap
 
 
@@ -155,6 +155,39 @@ def test_several_measures_are_edited_removed_and_kept_over_a_reload(explorer):
     page.locator("#pollutant").select_option("CO")
     page.locator("#unit").select_option("kg")
     expect(avoided(page)).to_have_text("21,800")  # 5.45 t × 4
+
+
+def test_a_season_is_shown_and_downloaded_as_a_rate_that_names_its_months(explorer, tmp_path):
+    page = explorer
+    add(page, "ban")
+    page.get_by_role("button", name="Clear months").click()
+    page.get_by_role("checkbox", name="Jan").check()
+    page.locator("#unit").select_option("kg/day")
+    expect(page.locator("#regions-title")).to_contain_text("kilograms per day, Jan to Dec")
+    page.get_by_label("First month in view").select_option(label="Dec")
+    page.get_by_label("Last month in view").select_option(label="Feb")
+    page.goto(f"{page.url}&tab=map")  # the address alone holds the season, but not the ban
+    expect(page.locator("#total-baseline")).to_have_text("27.40")  # 10,000 kg / 365
+    page.go_back()
+    expect(avoided(page)).to_have_text("7.078")  # 27.40 × 75% × 31 / 90
+    for heading in ("#map-title", "#pollutants-title", "#baseline-note"):
+        expect(page.locator(heading)).to_contain_text("Dec to Feb")
+    expect(page.locator("#interval")).to_have_text(re.compile(r"4\.\d+ to 1[23]\.\d+"))  # × 0.64 to × 1.8
+
+    button(page, "Birch, North").click()
+    expect(page.get_by_role("row", name="the mean over 90 days")).to_contain_text("6.09589")  # 0.3 × 20.32
+    page.keyboard.press("Escape")
+    button(page, "Download").click()
+    rows = csv.DictReader(io.StringIO(download(page, "Table (CSV)", tmp_path).read_text("utf-8-sig")))
+    changes = [float(row["change"]) for row in rows if row["pollutant"] == "PM25-PRI"]
+    assert sum(changes) == pytest.approx(-10_000 / 365 * 0.75 * 31 / 90)
+    assert "December to February" in download(page, "Report (HTML)", tmp_path).read_text("utf-8")
+    page.keyboard.press("Escape")
+
+    page.get_by_role("radio", name="Side by side").check()
+    page.get_by_text("Show the figures").click()
+    months = page.locator("#month-table tbody tr")
+    expect(months).to_have_text(["Jan27.406.85", "Feb27.4027.40", "Dec27.4027.40"])
 
 
 def test_a_pasted_list_adds_what_it_can_and_keeps_the_rest(explorer):

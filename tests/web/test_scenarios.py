@@ -79,6 +79,18 @@ def test_only_the_chosen_sources_are_counted(client, served, tmp_path):
     assert [totals["baseline"], totals["avoided"]] == pytest.approx([1, 0.15])
 
 
+def test_the_months_narrow_every_answer(client, valley):
+    january = {"kind": "ban", "regions": ["021"], "compliance": 100, "months": [1]}
+    season = {"months": [1, 2], "unit": "kg/day"}
+    totals = ask(client, "preview", january, **season)["totals"][0]
+    assert [totals["baseline"], totals["avoided"]] == pytest.approx([10_000 / 365, 6000 / 365 * 31 / 59])
+    target = ask(client, "target", january, cut=50, compliance=100, **season)
+    assert target["existing_percent"] == pytest.approx(60 * 31 / 59)
+    for format in ("xlsx", "gpkg"):
+        order = {"baseline": "valley", "measures": [january], "format": format, **season}
+        assert client.post("/api/download", json=order).status_code == 200
+
+
 def test_warnings_follow_the_area_and_caveats_are_marked(client, served, tmp_path):
     notices = '{ text = "South was flooded.", regions = ["02"] }, { text = "It is rough.", caveat = true }, '
     served.project.run(

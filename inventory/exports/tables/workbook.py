@@ -67,8 +67,10 @@ def _summary(view: View, totals: pd.DataFrame, notices: Collection[str]) -> Rows
     yield ("unit", view.unit)
     if view.season:
         yield ("months", view.season)
-    yield ("regions", "; ".join(view.regions) or "all")
-    yield ("pollutants", "; ".join(view.named) or "all")
+    geography = result.calculation.geography
+    places = (geography.label(geography.position[r]) if r in geography.position else r for r in view.regions)
+    yield ("regions", "; ".join(places) or "all")
+    yield ("pollutants", "; ".join(map(result.calculation.catalogue.label, view.named)) or "all")
     yield ("burned", _burned(view))
     if against:
         yield ("baseline", against.result.label)

@@ -16,8 +16,18 @@ const POLLUTANT_NAMES = new Map([
 ]);
 const SMALLEST_PLAIN = 1e-4;
 
-export const COMMON_UNITS = [...UNIT_NAMES.keys()];
-export const unitName = (unit) => UNIT_NAMES.get(unit) ?? unit;
+export const COMMON_UNITS = [...UNIT_NAMES.keys(), "short_ton/day", "t/day", "kg/day", "lb/day"];
+export const massOf = (unit) => unit.replace("/day", "");
+export const unitName = (unit) => (UNIT_NAMES.get(massOf(unit)) ?? massOf(unit)) + (unit === massOf(unit) ? "" : " per day");
+
+/** `May to Sep`, for a question's months. A rate always names them, and a whole year's mass does not. */
+export function seasonName({ months, unit }) {
+  const [first, last] = [MONTHS[(months?.[0] ?? 1) - 1], MONTHS[(months?.at(-1) ?? 12) - 1]];
+  return months || unit !== massOf(unit) ? [...new Set([first, last])].join(" to ") : "";
+}
+
+/** `short tons per day, May to Sep`, for a heading. */
+export const unitWords = (question) => [unitName(question.unit), seasonName(question)].filter(Boolean).join(", ");
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const plural = (noun) => `${noun.replace(/([^aeiou])y$/, "$1ie")}s`;
 export const whole = (count) => Math.round(count).toLocaleString("en-US");

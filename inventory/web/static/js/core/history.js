@@ -5,7 +5,7 @@ import { byId } from "./dom.js";
 import { withdrawUndo } from "./messages.js";
 import { BLANK_WORK, inCatalogue, state, update } from "./state.js";
 
-const VIEW_KEYS = ["area", "sources", "pollutant", "unit", "level", "tab", "compared", "mapView"];
+const VIEW_KEYS = ["area", "sources", "season", "pollutant", "unit", "level", "tab", "compared", "mapView"];
 const LIST_KEYS = ["sources", "compared"];
 const KEPT_STEPS = 100; // more than browsers keep
 

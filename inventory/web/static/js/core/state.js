@@ -9,6 +9,7 @@ export const BLANK_WORK = {
   saved: null, // the stored scenario that the measures came from: its run, mark, base, title and measures
   area: "", // a region's code, or blank for the whole baseline
   sources: null, // the names of those in view, or null for all
+  season: "", // the first and last month in view, as in `11-2`, or blank for the whole year
   pollutant: "",
   unit: "",
   level: "region",
@@ -32,7 +33,7 @@ export const state = {
 };
 
 /** The keys that a question about the scenario's figures depends on. */
-export const QUESTION_KEYS = ["baseline", "area", "sources", "pollutant", "unit", "measures"];
+export const QUESTION_KEYS = ["baseline", "area", "sources", "season", "pollutant", "unit", "measures"];
 
 const watchers = [];
 

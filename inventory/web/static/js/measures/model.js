@@ -160,8 +160,14 @@ export function fromServer({ kind, covered, compliance, landfill, ...settings })
 
 export const scenario = () => ({ baseline: state.baseline.run, measures: toServer(state.measures) });
 
-/** The scenario as it is seen: in the area, for the chosen sources, in the chosen unit. */
-export const view = () => ({ ...scenario(), area: state.area || undefined, sources: state.sources ?? undefined, unit: state.unit });
+/** The scenario as it is seen: in the area, for the chosen sources and months, in the chosen unit. */
+export const view = () => ({ ...scenario(), area: state.area || undefined, sources: state.sources ?? undefined, months: monthsInView(), unit: state.unit });
+
+/** In the season's own order, which may cross New Year. */
+function monthsInView() {
+  const [first, last] = state.season.split("-").map(Number);
+  return state.season ? Array.from({ length: ((last - first + 12) % 12) + 1 }, (_, step) => ((first - 1 + step) % 12) + 1) : undefined;
+}
 
 export const question = () => ({ ...view(), pollutant: state.pollutant });
 

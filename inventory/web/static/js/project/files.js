@@ -1,7 +1,7 @@
 // Downloading the scenario, and uploading survey values for its baseline.
 
 import { byId, element, fill, fillSelect } from "../core/dom.js";
-import { readable } from "../core/format.js";
+import { readable, unitWords } from "../core/format.js";
 import { edit } from "../core/history.js";
 import { choice, onSubmit, openDialog, setErrorIn } from "../core/messages.js";
 import { postForFile, upload } from "../core/server.js";
@@ -22,7 +22,7 @@ function offerDownloads() {
   const hasMeasures = scenario().measures.length > 0;
   const figures = hasMeasures ? "Baseline, scenario and change" : "The baseline’s emissions";
   const sources = state.sources ? `, and only ${state.sources.map(readable).join(", ").toLowerCase()}` : "";
-  byId("download-scope").textContent = `The figures cover ${state.area ? state.regions.label(state.area) : "all regions"}${sources}.`;
+  byId("download-scope").textContent = `The figures cover ${state.area ? state.regions.label(state.area) : "all regions"}${sources}, in ${unitWords(question())}.`;
   byId("download-name").value = state.title;
   byId("download-name").closest(".field").hidden = !hasMeasures;
   fill(

@@ -1,7 +1,7 @@
-// The choice of area, sources, pollutant, unit, level and tab.
+// The choice of area, sources, months, pollutant, unit, level and tab.
 
 import { byId, fill, fillSegments, fillSelect, tickList } from "../core/dom.js";
-import { COMMON_UNITS, capitalised, prose, shortName, unitName } from "../core/format.js";
+import { COMMON_UNITS, MONTHS, capitalised, prose, shortName, unitName } from "../core/format.js";
 import { edit } from "../core/history.js";
 import { confirmDone, showError } from "../core/messages.js";
 import { regionSearch } from "../core/region-search.js";
@@ -10,6 +10,8 @@ import { state, watch } from "../core/state.js";
 
 const TABS = [["map", "Map and tables"], ["compare", "Side by side"], ["target", "Reach a target"]];
 
+const WHOLE_YEAR = "1-12";
+const seasonEnds = [byId("first-month"), byId("last-month")];
 let sourceList;
 
 export const pollutantName = (pollutant) => shortName(state.baseline.pollutants.find(({ code }) => code === pollutant));
@@ -39,6 +41,7 @@ export function usableView(wanted, { baseline, regions }) {
   const view = {
     area,
     sources,
+    season: /^([1-9]|1[0-2])-([1-9]|1[0-2])$/.test(wanted.season) && wanted.season !== WHOLE_YEAR ? wanted.season : "",
     pollutant: among(pollutants, wanted.pollutant, pollutants.find((code) => baseline.known.includes(code)) ?? pollutants[0]),
     unit: among([baseline.unit, ...COMMON_UNITS], wanted.unit),
     level: among(levelsInArea({ baseline, regions, area }).map(({ key }) => key), wanted.level, "region"),
@@ -63,9 +66,10 @@ function changeView(changes) {
 export function startSettings() {
   byId("pollutant").onchange = ({ target }) => edit({ pollutant: target.value });
   byId("unit").onchange = ({ target }) => edit({ unit: target.value });
+  for (const end of seasonEnds) end.onchange = () => changeView({ season: seasonEnds.map(({ value }) => value).join("-") });
   startArea();
   watch(["baseline"], offerSources);
-  watch(["baseline", "sources", "pollutant", "unit"], showChoices);
+  watch(["baseline", "sources", "season", "pollutant", "unit"], showChoices);
   watch(["baseline", "area", "level"], offerLevels);
   watch(["baseline", "tab"], showTab);
 }
@@ -115,6 +119,8 @@ function showChoices() {
   const inView = pollutantsIn(state.baseline, state.sources);
   fillSelect(byId("pollutant"), pollutants.map((each) => [each.code, shortName(each), !inView.includes(each.code)]), state.pollutant);
   fillSelect(byId("unit"), [...new Set([unit, ...COMMON_UNITS])].map((each) => [each, unitName(each)]), state.unit);
+  const months = MONTHS.map((name, index) => [String(index + 1), name]);
+  (state.season || WHOLE_YEAR).split("-").forEach((month, end) => fillSelect(seasonEnds[end], months, month));
   sourceList.show(state.sources);
 }
 

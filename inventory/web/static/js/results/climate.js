@@ -1,7 +1,7 @@
 // The net greenhouse effect of a scenario that collects waste.
 
 import { byId, element, fill } from "../core/dom.js";
-import { aligned, prose, readable, unitName } from "../core/format.js";
+import { aligned, massOf, prose, readable, unitName } from "../core/format.js";
 import { follow } from "../core/server.js";
 import { QUESTION_KEYS, state, update } from "../core/state.js";
 import { kindOf, view } from "../measures/model.js";
@@ -26,7 +26,7 @@ export function startClimate() {
   });
   follow([...QUESTION_KEYS, "climateGaps"], {
     route: "climate",
-    question: () => (state.climateGaps && view().measures.some(isCollection) ? view() : null),
+    question: () => (state.climateGaps && view().measures.some(isCollection) ? { ...view(), months: undefined, unit: massOf(state.unit) } : null),
     settle: SETTLE_MILLISECONDS,
     pending(asked) {
       card.hidden = !asked;
@@ -44,7 +44,7 @@ export function startClimate() {
       };
       const outcome = net ? `Warming ${net > 0 ? "rises" : "falls"}, by ${format(Math.abs(net))} ${unitName(asked.unit)} of CO2e.` : "Warming neither rises nor falls.";
       const unsaid = notices.filter((notice) => !terms.some(({ note }) => note && notice.includes(note)));
-      const scale = `Change in ${unitName(asked.unit)} of CO2e (${potentials}, 100 years). A cut is negative.`;
+      const scale = `Change in ${unitName(asked.unit)} of CO2e (${potentials}, 100 years), from the whole year’s waste. A cut is negative.`;
       finish(net === null ? "It is not known whether warming rises or falls. The terms below say what is missing." : outcome, scale, terms.map(term), unsaid);
     },
     failed: (error) => finish(`It is unknown. ${error.message}`),

@@ -1,7 +1,7 @@
 // The scenario's figures: asks for them at each change, and shows the headline, its interval and the notices.
 
 import { byId, element, fill } from "../core/dom.js";
-import { amount, counted, percent, prose, range, readable, roughly, unitName, whole } from "../core/format.js";
+import { amount, counted, percent, prose, range, readable, roughly, seasonName, unitName, whole } from "../core/format.js";
 import { clearError, showError, startWaiting, stopWaiting } from "../core/messages.js";
 import { Refusal, follow } from "../core/server.js";
 import { QUESTION_KEYS, state, update, watch } from "../core/state.js";
@@ -65,6 +65,7 @@ function showTitle() {
   const facts = [
     area && title,
     `Year ${year}`,
+    state.preview && seasonName(state.preview.question),
     `${name}, version ${version}`,
     sources && `only ${sources.map(readable).join(", ").toLowerCase()}`,
     measures && `already includes ${counted(measures, "measure")}`,
@@ -88,9 +89,10 @@ function figures() {
   const skipped = { baseline: null, scenario: null, avoided: null, avoided_percent: null };
   const total = totals.find(({ pollutant }) => pollutant === asked.pollutant) ?? skipped;
   const pollutant = shownPollutant();
-  const outcome = hasMeasures ? `${amount(total.avoided)} ${unitName(asked.unit)} of ${pollutant} avoided` : "";
+  const season = seasonName(asked);
+  const outcome = hasMeasures ? `${amount(total.avoided)} ${unitName(asked.unit)} of ${pollutant} avoided${season && `, ${season}`}` : "";
   const uncounted = state.measures.filter(missingFrom).length;
-  const emitted = total === skipped ? `The baseline has no estimate of ${pollutant} here` : `${pollutant} emitted in ${state.baseline.year}`;
+  const emitted = total === skipped ? `The baseline has no estimate of ${pollutant} here` : `${pollutant} emitted in ${season && `${season} of `}${state.baseline.year}`;
   return {
     "total-baseline": amount(total.baseline),
     "total-scenario": amount(total.scenario),

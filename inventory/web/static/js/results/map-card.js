@@ -1,7 +1,7 @@
 // The map's card: fetches the outlines, hands them and the figures to the map, and says what a click does.
 
 import { byId, element, fillSegments } from "../core/dom.js";
-import { amount, unitName } from "../core/format.js";
+import { amount, unitWords } from "../core/format.js";
 import { edit } from "../core/history.js";
 import { showError } from "../core/messages.js";
 import { get, latestOnly } from "../core/server.js";
@@ -68,8 +68,8 @@ function paint() {
   const view = preview.hasMeasures ? state.mapView : "baseline";
   const values = new Map(preview.regions.region.map((code, index) => [code, preview.regions[view][index]]));
   map.paint(values, preview.breaks, view === "avoided" ? "avoided" : "emitted");
-  const { unit, level } = preview.question;
-  byId("map-title").textContent = `${shownPollutant()} ${TITLES[view]}, ${unitName(unit)} by ${levelName(level)}`;
+  const { level } = preview.question;
+  byId("map-title").textContent = `${shownPollutant()} ${TITLES[view]} by ${levelName(level)}, ${unitWords(preview.question)}`;
   fillSegments(byId("map-view"), preview.hasMeasures ? VIEWS : [], view, (mapView) => edit({ mapView }));
 }
 

@@ -1,7 +1,7 @@
 // Up to five scenarios against the baseline: one table, a chart with their intervals, and emissions by month.
 
 import { byId, element, fill, heading } from "../core/dom.js";
-import { MONTHS, aligned, percent, range, roughly, unitName, whole } from "../core/format.js";
+import { MONTHS, aligned, percent, range, roughly, unitName, unitWords, whole } from "../core/format.js";
 import { edit } from "../core/history.js";
 import { setErrorIn } from "../core/messages.js";
 import { follow } from "../core/server.js";
@@ -83,20 +83,20 @@ function offer() {
 function show({ baseline, scenarios }, asked) {
   const names = [...asked.runs.map(nameOf), state.saved ? "With unsaved changes" : "Unsaved scenario"];
   const rows = scenarios.map((row, index) => ({ ...row, name: names[index], series: index + 1 }));
-  const subject = `${pollutantName(asked.pollutant)}, ${unitName(asked.unit)}`;
+  const subject = `${pollutantName(asked.pollutant)}, ${unitWords(asked)}`;
   byId("compare-title").textContent = `Scenarios side by side: ${subject}`;
   showTable(baseline, rows);
   drawBars(rows.length > 0 && barChart(rows.map((row) => ({ ...row, value: row.avoided })), "Avoided, with the 95% interval"));
   fill(byId("compare-warnings"), rows.flatMap(({ name, warnings }) => warnings.map((warning) => listed(`${name}: ${warning}`))));
 
   const columns = [{ name: "Baseline", series: 0, months: baseline.months }, ...rows].map((row) => ({ ...row, values: row.months }));
-  drawMonths(monthChart(columns, subject));
+  drawMonths(monthChart(columns, `${pollutantName(asked.pollutant)}, ${unitName(asked.unit)} in each month`));
   fill(byId("month-legend"), columns.map(({ name, series }) => element("li", {}, swatch(series), name)));
   const format = aligned(baseline.months);
   const table = byId("month-table");
   fill(table.tHead, element("tr", {}, heading("Month"), columns.map(({ name }) => heading(name, { class: "number" }))));
   const month = (name, index) => element("tr", {}, element("th", { scope: "row" }, name), columns.map(({ values }) => cell(format(values[index] ?? null))));
-  fill(table.tBodies[0], MONTHS.map(month));
+  fill(table.tBodies[0], MONTHS.map(month).filter((_, index) => asked.months?.includes(index + 1) ?? true));
 }
 
 const cell = (text) => element("td", { class: "number" }, text);

@@ -1,7 +1,7 @@
 // The tables of regions and of pollutants. The first does all that the map does, from the keyboard.
 
 import { button, byId, element, fill, heading } from "../core/dom.js";
-import { aligned, amount, capitalised, counted, percent, unitName } from "../core/format.js";
+import { aligned, amount, capitalised, counted, percent, unitWords } from "../core/format.js";
 import { state, watch } from "../core/state.js";
 import { isChosen, toggleRegion } from "../measures/model.js";
 import { levelName, shownPollutant } from "../project/settings.js";
@@ -51,7 +51,7 @@ function showRegions() {
   const format = aligned(rows.map(({ baseline }) => baseline));
   const focused = document.activeElement.dataset.control;
 
-  const subject = `${shownPollutant()} in ${unitName(question.unit)}`;
+  const subject = `${shownPollutant()} in ${unitWords(question)}`;
   const isOnePlace = state.baseline.region_count === 1;
   table.closest(".card").classList.toggle("one-place", isOnePlace);
   byId("regions-title").textContent = isOnePlace ? subject : `Where the most is ${hasMeasures ? "avoided" : "emitted"}: ${subject}`;
@@ -119,7 +119,7 @@ function showPollutants() {
     const name = element("th", { scope: "row" }, names.get(total.pollutant), code, total.note && element("span", { class: "remark" }, total.note));
     return element("tr", { class: total.pollutant === question.pollutant && "current" }, name, figureCells(total, hasMeasures, amount));
   };
-  byId("pollutants-title").textContent = `Totals by pollutant, in ${unitName(question.unit)}`;
+  byId("pollutants-title").textContent = `Totals by pollutant, in ${unitWords(question)}`;
   fill(table.tHead, element("tr", {}, heading("Pollutant"), figureHeadings(hasMeasures)));
   fill(table.tBodies[0], (showsAll ? totals : totals.slice(0, FIRST_POLLUTANTS)).map(row));
   byId("more-pollutants").hidden = totals.length <= FIRST_POLLUTANTS;

@@ -1,7 +1,7 @@
 // Reaching a target: the fewest regions whose ban gives a cut, and the curve of the cut against their number.
 
 import { byId, element, fill, fillSegments, heading, numberIn, showNumber } from "../core/dom.js";
-import { aligned, capitalised, counted, percent, plural, unitName } from "../core/format.js";
+import { aligned, capitalised, counted, percent, plural, seasonName, unitWords } from "../core/format.js";
 import { amend, edit } from "../core/history.js";
 import { setErrorIn } from "../core/messages.js";
 import { follow } from "../core/server.js";
@@ -57,13 +57,14 @@ function asked() {
   return tab === "target" && isPercent(target.cut) && isPercent(target.compliance) ? { ...question(), level, ...target } : null;
 }
 
-function show({ count, existing_percent: existing, curve }, { level, cut, compliance, pollutant, unit }) {
+function show({ count, existing_percent: existing, curve }, asked) {
+  const { level, cut, compliance, pollutant } = asked;
   const place = levelName(level);
   const cuts = [existing, ...curve.cumulative_percent];
   const outcome = `${pollutantName(pollutant)} by ${percent(cuts[count])}`;
   byId("target-answer").textContent = count ? `A ban in ${counted(count, place)} cuts ${outcome}` : `The measures already cut ${outcome}`;
   const counting = count > 0 && existing !== 0 && `That counts the ${percent(existing)} from the measures already there.`;
-  byId("target-note").textContent = [count > 0 && "The ban runs all year.", counting].filter(Boolean).join(" ");
+  byId("target-note").textContent = [count > 0 && "The ban runs all year.", asked.months && `The cut is of the emissions in ${seasonName(asked)}.`, counting].filter(Boolean).join(" ");
   drawCurve(curveChart(cuts, count, cut, `Number of ${plural(place)} with the ban`));
 
   const regions = curve.region.slice(0, count);
@@ -84,6 +85,6 @@ function show({ count, existing_percent: existing, curve }, { level, cut, compli
   };
   const rest = count > MOST_ROWS && element("tr", {}, element("td", { colspan: 4 }, `and ${counted(count - MOST_ROWS, `more ${place}`)}`));
   const table = byId("target-table");
-  fill(table.tHead, element("tr", {}, heading("Rank", { class: "tick" }), heading(capitalised(place)), heading(`Avoided, ${unitName(unit)}`, number), heading("Cut so far", number)));
+  fill(table.tHead, element("tr", {}, heading("Rank", { class: "tick" }), heading(capitalised(place)), heading(`Avoided, ${unitWords(asked)}`, number), heading("Cut so far", number)));
   fill(table.tBodies[0], regions.slice(0, MOST_ROWS).map(row), rest);
 }
