@@ -35,7 +35,12 @@ def test_the_emissions_are_numbers_and_the_codes_are_text(project, export):
 def test_the_summary_records_the_run_the_unit_and_the_filters(project, export):
     book = export(small_run(project), regions=("13001",), pollutants=("CO",), unit="lb")
     summary = {row[0]: row[1:3] for row in book["Summary"].values}
-    assert [summary[key][0] for key in ("run", "year", "unit", "regions")] == ["small@1", 2017, "lb", "13001"]
+    assert [summary[key][0] for key in ("run", "year", "unit", "regions")] == [
+        "small@1",
+        2017,
+        "lb",
+        "Place 13001 (13001)",
+    ]
     assert summary["burned"][0] == pytest.approx(3_000_000)
     assert summary["CO"] == ("Carbon monoxide", pytest.approx(120_000))
     assert [(row["region"], row["pollutant"]) for row in records(book["Emissions"])] == [("13001", "CO")]
