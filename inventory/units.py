@@ -27,6 +27,7 @@ _UNITS = {
     "short_ton": ("2000 lb", "TON us_ton"),
     "long_ton": ("2240 lb", ""),
     "year": ("[time]", "yr y a annum"),
+    "quarter": ("year / 4", ""),
     "month": ("year / 12", ""),
     "day": ("year / 365", "d"),
     "week": ("7 day", "wk"),

@@ -48,7 +48,7 @@ def provenances(item: Input, chosen: Mask) -> list[Provenance]:
     is_local = np.isin(origins, list(item.overridden))
     is_written = np.isin(origins, list(item.estimates.keys() - item.ranged_rows)) | (not item.table)
     found = [
-        of(item.table, ~is_local & ~is_written, item),
+        of(item.table_in_words, ~is_local & ~is_written, item),
         of(RECIPE, ~is_local & is_written, item),
         *(of(own.table, np.isin(origins, own.origins), own) for own in item.overrides),
     ]

@@ -79,6 +79,8 @@ class RegionTableSpec(TableSpec):
     year_column: Text | None = None
     layer: Text | None = None
     outside: Literal["error", "ignore"] = "error"
+    unit_column: Text | None = None
+    stated_unit: Literal["ignore"] | None = None
 
 
 class GeographySpec(TableSpec):
@@ -108,7 +110,7 @@ class ColumnSpec(RegionTableSpec):
     source: str = ""
 
 
-class GrowthSpec(Spec):
+class GrowthSpec(ColumnSpec):
     value: Text | None = None
     by_region: dict[str, Text] = {}
 
@@ -118,6 +120,7 @@ class InputSpec(ColumnSpec, RangeSpec):
     override: Annotated[list[Annotated[ColumnSpec, _under("from")]], BeforeValidator(_as_list)] | None = None
     growth: Annotated[GrowthSpec, _under("value")] | None = None
     base_year: Year | None = None
+    interpolate: StrictBool = False
     by_region: dict[str, Ranged] = {}
     kind: Literal["rate", "total"] | None = None
     allocate_by: Text | None = None

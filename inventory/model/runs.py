@@ -57,6 +57,11 @@ class Input:
     ranged_rows: tuple[int, ...] = ()  # the origins whose estimates are rows of the input's own table
     growth: str = ""  # the rate at which the input was projected, in words
     base_year: int | None = None  # the year that its own values were projected from, if they were
+    interpolated: str = ""  # the two years of its table that it lies between, in words
+
+    @property
+    def table_in_words(self) -> str:
+        return f"{self.table}, interpolated {self.interpolated}" if self.interpolated else self.table
 
     @cached_property
     def overridden(self) -> Mapping[int, Override]:

@@ -24,21 +24,23 @@ _SCALES = {
     1e2: r"\bhundreds?\b",
 }
 _POWER_OF_TEN = re.compile(r"(?:\b10 ?\^ ?|\b1e\+?0?)([3-9])\b|\b10([³⁶⁹])")
-_PER = r"(?:\b(?:per|por|pour|par|pro|je)\b|/) ?"
+_PER_WORD = r"\b(?:per|por|pour|par|pro|je)\b ?"
+_PER = rf"(?:{_PER_WORD}|/ ?)"
 # Numbers that pick out the rows or describe them, and names with a number in them.
 _NO_STATEMENT = re.compile(
     r"(?i)(?:\b(?:over|under|above|below|than|to|least|table|tabela)|[<>≤≥$€£]) ?[\d,. ]*\d\w*"
     r"(?: ?(?:%|acres?|ha|hectares|kg|tons|tonnes)\b)?"
+    r"|(?-i:\b[A-WYZ]\d{4,}\b)|\b\w+ly (?:collections?|pick-?ups?|services?|markets?|reports?|returns?)\b"
     r"|\d[\d,. ]*(?:\+|(?:\w+ )?(?:or more|or less|and over))|\bnearest \w+|\bthousand (?:oaks|islands)"
 )
 # What follows `per`, and a size such as that of `50 kg bags`.
 _NOT_MEASURED = rf"(?i){_PER}(?:[\d,]+ )?(?:sq\.? |square )?\w+|(?<![\w.,'])[1-9]\d?\d?[ -]?[^\W\d]+"
 _TONS = ("t", "short_ton")
 _MEASURES = {
-    r"(?:short|us) tons?": ("short_ton",),
+    r"(?:short|us) tons?|tpy": ("short_ton",),
     r"metric tons?|tonnes?|toneladas?|tonnen|tonnellate|megagrams?|(?-i:Mg)|тонн|吨": ("t",),
     r"kilo ?ton(?:ne)?s?|gigagrams?|kt|(?-i:Gg)": ("kt",),
-    r"tons?|tp[ady]": _TONS,
+    r"tons?|tp[ad]|(?<=in )(?-i:MT|mt)|(?-i:MT|mt)(?= ?/| per )": _TONS,
     r"kgs?|kilos|[kq]u?ilogramm?[eoa]?s?": ("kg",),
     r"gram(?:me)?s": ("g",),
     r"lbs|pounds": ("lb",),
@@ -51,15 +53,19 @@ _MEASURES = {
     r"lit(?:re|er)s": ("L",),
 }
 # These are as often abbreviations, or the subject of a table.
-_HINTS = {
+_HINTS: dict[str, tuple[str, ...]] = {
     r"(?-i:t)": ("t",),
     r"(?-i:g)": ("g",),
     r"lb": ("lb",),
+    r"(?-i:Mt)$": ("Tg",),
     r"(?-i:ha)": ("ha",),
     r"(?:^|(?<=\()|(?<=^number of )|(?<=thousands of ))households(?=$|\))": ("household",),
     r"(?:^|(?<=\()|(?<=^number of )|(?<=thousands of ))(?:persons|people)(?=$|\))": ("person",),
 }
 _PERCENT = re.compile(r"(?i)(?<!\d)(?<!\d )%|\b(?:per ?cent(?:age)?|pct|porcentaje|pourcentage|prozent)\b")
+_DIVIDEND = (
+    r"(?:\b(?:[km]?t|k?g|[MG]g|lbs?|ton(?:ne)?s?|m[3³]|capita|cap|person|hab|hh|household|ha|acres?)|%)"
+)
 _DIVISORS = {
     "person": r"capita|cap|persons?|people|head|inhabitants?|hab\w*|residents?|population|pessoa|einwohner",
     "household": r"households?|hh|homes?|dwellings?",
@@ -70,9 +76,11 @@ _DIVISORS = {
 }
 # Each period's name after `per`, and the words that say it alone.
 _PERIODS = {
+    "hour": (r"hour|hr|h|hora", r"hourly"),
     "day": (r"day|d|d[ií]a|jour|tag", r"daily|di[aá]ri[oa]s?|tpd"),
     "week": (r"week|wk|semana|semaine|woche", r"weekly|semanal(?:es)?"),
     "month": (r"month|mo|m[eê]s|mois|monat", r"monthly|mensua?l(?:es)?"),
+    "quarter": (r"quarter|qtr|trimestre", r"quarterly"),
     "year": (r"year|yr|y|a|annum|a[ñn]o|an|jahr", r"tp[ay]"),
 }
 _ANNUAL = re.compile(r"(?i)\b(?:ann?ual(?:ly)?|yearly)\b(?! (?:average|avg|mean))")
@@ -193,6 +201,11 @@ def period_of(unit: str) -> str:
     return _parts(unit).period
 
 
+def divisors_of(unit: str) -> tuple[str, ...]:
+    """What the unit is per, other than time."""
+    return _parts(unit).per
+
+
 def is_plain(unit: str) -> bool:
     """Whether the unit names nothing that is measured or counted, as `%` and `1/year` do."""
     return bool(_size(_parts(unit).measure, _parts(unit).per).dimensionless)
@@ -201,7 +214,7 @@ def is_plain(unit: str) -> bool:
 @lru_cache(maxsize=4096)
 def unit_in(text: str) -> Statement | None:
     """What a text states if the whole of it is a unit. A remark or a footnote's mark is none."""
-    text = re.sub(r"(?i)^(?:in|number of) | of(?= )", "", text)
+    text = re.sub(r"(?i)^(?:in|number of) | of(?= )|(?<=000) no\.?$", "", text)
     if re.fullmatch(r"[A-Z]+(_[A-Z]+)*", code := text.partition(":")[0]) and code != "TON":
         text = " ".join(_CODE_WORDS.get(word, word) for word in code.split("_"))
     if text in ("", "1", "a", "d"):
@@ -220,13 +233,18 @@ def unit_in(text: str) -> Statement | None:
 @lru_cache(maxsize=4096)
 def statement_in(text: str, *, is_heading: bool = True) -> Statement:
     """What stands among a text's words. `Annual` in a title is as often a report's period as the values'."""
+    if not is_heading:
+        text = re.sub(r"(?i)\b\w+ of (?:\w+ )?(?:dollars|euros?|pesos|rupees)", "", text)
     words = _words(text)
     per = tuple(name for name, said in _DIVISORS.items() if _follows_per(said, words))
-    period = next((name for name, (said, _) in _PERIODS.items() if _follows_per(said, words)), "")
+    period = next(
+        (name for name, (said, _) in _PERIODS.items() if _follows_per(said, words, is_period=True)), ""
+    )
     above = re.sub(_NOT_MEASURED, "", words)
     measures = ("percent",) if _PERCENT.search(words) else _named(_MEASURES, above)
+    is_telling = (is_heading or measures or " " not in words) and measures != ("percent",)
     period = period or next(
-        (name for name, (_, alone) in _PERIODS.items() if (is_heading or measures) and _has(alone, words)), ""
+        (name for name, (_, alone) in _PERIODS.items() if is_telling and _has(alone, words)), ""
     )
     hints = () if measures else _named(_HINTS, above if _named(_HINTS, words) else "")
     found = Statement(
@@ -293,22 +311,21 @@ def _words(text: str) -> str:
 
 
 def _has(pattern: str, words: str) -> bool:
-    return bool(re.search(rf"(?i)(?<![^\W\d])(?:{pattern})(?!\w)", words))
+    return bool(re.search(rf"(?i)(?<![^\W\d])(?:{pattern})(?![^\W\d])", words))
 
 
-def _follows_per(pattern: str, words: str) -> bool:
-    """A slash counts only after a unit, since `State/Year` divides nothing."""
-    slash = r"(?:\b(?:t|k?g|[kq]t|[MG]g|lbs?|ton\w*|m[3³]|capita|cap|person|hab|hh|household|ha|acre)|%) ?/ ?"
-    return bool(
-        re.search(rf"(?i)(?:{_PER.replace('|/', '')}|{slash})(?:[\d, ]+|thousand )?(?:{pattern})\b", words)
-    )
+def _follows_per(pattern: str, words: str, *, is_period: bool = False) -> bool:
+    """A slash counts only after a unit, since `State/Year` divides nothing. `kg_day` needs none."""
+    sign = r"(?: ?/ ?| (?:a |each )?(?=\w\w+\b(?! ?\d)))" if is_period else " ?/ ?"
+    divided = rf"{_PER_WORD}|{_DIVIDEND}{sign}"
+    return bool(re.search(rf"(?i)(?:{divided})(?:[\d, ]+|thousand )?(?:{pattern})\b", words))
 
 
 def _named(spellings: dict[str, tuple[str, ...]], words: str) -> tuple[str, ...]:
     """Each spelling is taken out once it is found, so that `short tons` are not also `tons`."""
     found: list[str] = []
     for pattern, readings in spellings.items():
-        words, count = re.subn(rf"(?i)(?<![^\W\d])(?:{pattern})(?!\w)", "", words)
+        words, count = re.subn(rf"(?i)(?<![^\W\d])(?:{pattern})(?![^\W\d])", "", words)
         found += readings if count else ()
     return tuple(dict.fromkeys(found))
 

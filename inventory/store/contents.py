@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from inventory.model.activity import Activity, ActivityColumn
+from inventory.model.activity import Activity, ActivityColumn, Caption, Place
 from inventory.model.boundaries import Boundaries
 from inventory.model.factors import Component, Composition, Factor, FactorTable, Fuel
 from inventory.store.geographies import read_geography, write_geography
@@ -36,6 +36,14 @@ def _write_activity(writer: Writer, dataset_id: int, activity: Activity) -> None
         has_texts=[column.texts is not None for column in activity.columns],
     )
     for position, column in enumerate(activity.columns):
+        places = [str(caption.place) for caption in column.captions]
+        writer.records(
+            tables.activity_captions,
+            column.captions,
+            dataset_id=dataset_id,
+            column_position=position,
+            place=places,
+        )
         writer.columns(
             tables.activity_values,
             count,
@@ -54,6 +62,7 @@ def _read_activity(reader: Reader, dataset_id: int) -> Activity:
         tables.activity_rows, {"file_row": np.int64, "region": object, "year": float}, dataset_id=dataset_id
     )
     columns = []
+    captions = reader.grouped(tables.activity_captions, "column_position", dataset_id=dataset_id)
     for column in reader.rows(tables.activity_columns, dataset_id=dataset_id):
         numbers, percent, texts = reader.arrays(
             tables.activity_values,
@@ -68,6 +77,10 @@ def _read_activity(reader: Reader, dataset_id: int) -> Activity:
                 numbers if column["has_numbers"] else None,
                 percent,
                 texts if column["has_texts"] else None,
+                captions=tuple(
+                    Caption(Place(own["place"]), own["text"]) for own in captions[column["position"]]
+                ),
+                is_one_of_several=column["is_one_of_several"],
             )
         )
     years_or_none = years if table["has_years"] else None

@@ -16,7 +16,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from inventory.errors import InputError
-from inventory.model.activity import Activity, ActivityColumn
+from inventory.model.activity import Activity, ActivityColumn, Caption, Place
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import Dataset
 from inventory.model.factors import Component, Composition, Factor, FactorTable, Fuel
@@ -168,6 +168,10 @@ def _write_activity(table: Activity) -> tuple[str, Entry]:
     columns.append(("original row", table.rows.tolist()))
     described = [
         {"name": c.name, "unit": c.unit, "numbers": c.numbers is not None, "texts": c.texts is not None}
+        | {
+            "captions": [[str(own.place), own.text] for own in c.captions],
+            "one_of_several": c.is_one_of_several,
+        }
         for c in table.columns
     ]
     details = {"years": table.years is not None, "region_heading": table.region_heading, "columns": described}
@@ -183,7 +187,9 @@ def _read_activity(text: str, entry: Entry) -> Activity:
         numbers = np.array(list(map(_number, cells))) if column["numbers"] else None
         texts = np.array(waiting.pop(0), object) if column["texts"] else None
         percent = np.array([cell.endswith("%") for cell in cells], bool)
-        columns.append(ActivityColumn(column["name"], column["unit"], numbers, percent, texts))
+        captions = tuple(Caption(Place(place), str(said)) for place, said in column.get("captions", ()))
+        plain = ActivityColumn(column["name"], column["unit"], numbers, percent, texts, captions=captions)
+        columns.append(replace(plain, is_one_of_several=bool(column.get("one_of_several"))))
     return Activity(
         np.array(rows, np.int64), np.array(regions, object), years, tuple(columns), entry["region_heading"]
     )

@@ -12,6 +12,7 @@ down_revision = "0002"
 def upgrade() -> None:
     _add_columns()
     _name_input_datasets()
+    _add_captions()
 
 
 def _name_input_datasets() -> None:
@@ -22,6 +23,23 @@ def _name_input_datasets() -> None:
         op.execute(inputs.update().where(inputs.c.read_from == label).values(dataset=name))
 
 
+def _add_captions() -> None:
+    key = ("dataset_id", "column_position", "position")
+    op.create_table(
+        "activity_captions",
+        *(sa.Column(name, sa.Integer(), nullable=False) for name in key),
+        *(sa.Column(name, sa.Text(), nullable=False) for name in ("place", "caption")),
+        sa.ForeignKeyConstraint(
+            key[:2],
+            ["activity_columns.dataset_id", "activity_columns.position"],
+            name="fk_activity_captions_dataset_id_column_position",
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint(*key, name="pk_activity_captions"),
+        sqlite_with_rowid=False,
+    )
+
+
 def _texts(*names: str, default: str = "") -> list[sa.Column[Any]]:
     return [sa.Column(name, sa.Text(), nullable=False, server_default=default) for name in names]
 
@@ -30,8 +48,11 @@ def _add_columns() -> None:
     """Each table's new columns, in the order in which `store/schema/` declares them."""
     added: dict[str, list[sa.Column[Any]]] = {
         "dataset_notices": _texts("code", default="general"),
-        "inputs": _texts("dataset"),
+        "inputs": _texts("dataset", "interpolated"),
         "run_notices": _texts("code", default="general"),
+        "activity_columns": [
+            sa.Column("is_one_of_several", sa.Boolean(), nullable=False, server_default=sa.false())
+        ],
         "input_origins": [*_texts("override", "override_citation"), sa.Column("base_year", sa.Integer())],
         "sources": [*_texts("combusted")],
     }

@@ -69,9 +69,10 @@ def test_eurostat_workbook(read_input):
         ["Available flags:"],
         ["e", "estimated"],
     )
-    found, said = read_input(table, 'column = "2020", unit = "kt/year", outside = "ignore"')
-    assert found == {"AA": 1, "BB": 2}
-    assert "Thousand tonnes" in said
+    keys = 'column = "2020", unit = "kt/year", outside = "ignore"'
+    assert read_input(table, keys).found == {"AA": 1, "BB": 2}
+    with pytest.raises(InputError, match="Thousand tonnes"):
+        read_input(table, keys.replace("kt/", "t/"))
 
 
 def test_eurostat_tab_separated(read_input):

@@ -203,14 +203,14 @@ def test_a_scale_that_only_the_recipe_has(read_input):
     assert read_input("region,v,unit\nAA,2,thousands\nBB,3000,persons\n", keys).found == {"AA": 2, "BB": 3}
 
 
-@pytest.mark.parametrize("cells", [("t", "t"), ("North office", "South office")])
-def test_a_unit_column_that_is_about_something_else_changes_nothing(read_input, cells):
-    found, said = read_input("region,rate,unit\nAA,2,{}\nBB,3,{}\n".format(*cells), RATE)
+def test_a_unit_column_that_is_about_something_else_changes_nothing(read_input):
+    found, said = read_input("region,rate,unit\nAA,2,North office\nBB,3,South office\n", RATE)
     assert (found, "though its rows say" in said) == ({"AA": 2, "BB": 3}, True)
 
 
 def test_units_that_cannot_be_converted(read_input):
-    assert "its rows say `m3`" in read_input("region,waste,unit\nAA,2,m3\nBB,3,m3\n", WASTE).said
+    with pytest.raises(InputError, match=r"`m3` cannot be converted.*stated_unit"):
+        read_input("region,waste,unit\nAA,2,m3\nBB,3,m3\n", WASTE)
     with pytest.raises(InputError, match="row 2: its unit `m3` cannot be converted"):
         read_input("region,waste,unit\nAA,2,m3\nBB,3,t\n", WASTE)
     with pytest.raises(InputError, match="`tons` is ambiguous"):

@@ -109,6 +109,7 @@ class DatasetFinder:
                 name: tuple(_under(found, {key: key for key in overrides(name, spec)}).values())
                 for name, spec in document.get("inputs", {}).items()
             },
+            growths=_under(found, {name: f"inputs.{name}.growth" for name in document.get("inputs", ())}),
             factors=factors,
             compositions=_under(found, {name: f"sources.{name}.composition" for name in document["sources"]}),
             measures=_under(found, measures),
@@ -226,8 +227,11 @@ def _columns_by_table(document: Document) -> dict[str, dict[str, Any]]:
     columns: dict[str, dict[str, Any]] = defaultdict(lambda: {"columns": [], "text_columns": []})
     whole: list[str] = []
     for name, own in document.get("inputs", {}).items():
-        for spec in (own, *own.get("override", ())):
-            if "from" in spec and (spec is own or "column" in spec):
+        for spec in (own, *own.get("override", ()), own.get("growth", {})):
+            if "from" in spec and "unit_column" in spec:
+                columns[_table_key(spec)]["text_columns"].append(spec["unit_column"])
+            # Rates of growth may be negative, which a column that is asked for by name may not.
+            if "from" in spec and (spec is own or ("column" in spec and spec is not own.get("growth"))):
                 kind = "text_columns" if "map" in spec else "columns"
                 columns[_table_key(spec)][kind].append(spec.get("column", name))
             elif "from" in spec:

@@ -16,6 +16,7 @@ from inventory.errors import listing
 from inventory.model.datasets import Dataset
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Calculation, Result
+from inventory.model.statements import statement_in
 from inventory.notices import Notice, as_notice, notify, pass_on
 from inventory.readers.library import bundled_names
 
@@ -62,6 +63,7 @@ def _note_other_year(recipe: Recipe, datasets: Datasets, year: int, written_for:
         for name, table in datasets.inputs.items()
         if name in needed
         and not (moves(name) or recipe.inputs[name].year or table.name in bundled_names("activity"))
+        and not statement_in(recipe.inputs[name].column or name).years  # its heading is held against the year
     }
     undated |= {
         table.name: "give each year a recipe of its own"

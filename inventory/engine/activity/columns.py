@@ -3,13 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.header_units import agreed_unit
-from inventory.engine.activity.row_units import converted, unit_column_of
+from inventory.engine.activity.stated import StatedColumn, note_stated_year
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Indices
@@ -46,10 +45,17 @@ def years_in(texts: Iterable[str]) -> set[int]:
 
 
 def warn_of_unused_columns(
-    table: Activity, column: ActivityColumn, rows: Indices, year: int, origin: str, where: Iterable[str] = ()
+    table: Activity, column: ActivityColumn, rows: Indices, year: int, origin: str, spec: ColumnSpec
 ) -> None:
-    """Say so where a column of years or of statuses suggests that some rows should not count."""
-    settled = [column, *map(table.find, where)]
+    """Say so where the file is for another year, or a status suggests that rows should not count."""
+    settled = [column, *map(table.find, spec.where or ())]
+    has_years = table.years is not None or any(
+        years_in(other.texts[rows])
+        for other in table.columns
+        if other.texts is not None and other not in settled
+    )
+    if not (has_years or spec.year):
+        note_stated_year(column, year, origin)
     for other in table.columns:
         if other.texts is None or other in settled or other.unit:
             continue
@@ -86,9 +92,10 @@ def column_in_unit(
         raise InputError(f"the column {column.name} holds text; turn it into numbers with `map`")
     values, percent = column.numbers[rows], column.percent[rows]
     all_percent = bool(percent.any() and not (np.nan_to_num(values) != 0)[~percent].any())
-    unit = agreed_unit(column, spec.unit, rescaled=rescaled) or ("%" if all_percent else "")
-    if not all_percent and unit_column_of(table, column):
-        values, unit = converted(table, column, rows, values, unit, problems, rescaled=rescaled)
+    unit = spec.unit or ("%" if all_percent and not column.unit else "")
+    if all_percent:  # the cells say what they are, whatever stands beside them
+        table, spec = replace(table, columns=(column,)), spec.model_copy(update={"unit_column": None})
+    values, unit = StatedColumn(table, column, rows, spec).in_unit(values, unit, problems, rescaled=rescaled)
     if not unit:
         raise InputError(
             f'the column {column.name} has no unit; add one such as unit = "person", or unit = "1" '

@@ -14,7 +14,7 @@ from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.activity.overrides import LocalValues
-from inventory.engine.activity.projection import Growth, has_year, no_rows, read_growth, year_to_read
+from inventory.engine.activity.projection import Growth, no_rows, read_growth, year_to_read, years_around
 from inventory.engine.activity.recipe_values import check_keys, read_estimate, with_unit, written_unit
 from inventory.engine.activity.table_values import TableColumn, TableValues
 from inventory.errors import InputError, counted, listing, located
@@ -51,13 +51,14 @@ class InputResolver:
         spec: InputSpec,
         table: Dataset[Activity] | None,
         overrides: Sequence[Dataset[Activity]],
+        rates: Dataset[Activity] | None,
     ) -> None:
         """Inputs come after those that their `formula` or `allocate_by` names."""
         check_keys(spec)
         item = Input(name, spec.unit or "", spec.formula or "", citation=spec.source, inferred=spec.inferred)
         with concerning(inputs=[name]):
             with located("growth"):
-                growth = read_growth(spec.growth, self.geography, self.scope)
+                growth = read_growth(spec.growth, rates, self.geography, self.scope)
             if spec.formula:
                 item = self._step(item, spec, overrides, growth)
             else:
@@ -137,7 +138,7 @@ class InputResolver:
 
         # Saying that a mass is a rate means that each region has that much of its own.
         one_each = not is_total and units.is_extensive(item.unit)
-        grows_by_region = spec.growth is not None and spec.growth.by_region
+        grows_by_region = spec.growth is not None and (spec.growth.by_region or spec.growth.from_)
         if not (table or overrides or spec.by_region or spec.allocate_by or grows_by_region):
             if one_each or is_total:
                 (self.totals.regional if one_each else self.totals.constant).add(item.name)
@@ -287,10 +288,13 @@ class InputResolver:
     ) -> tuple[Input, TableValues]:
         year = year_to_read(table.content, spec, self.year)
         with located(table.name):
-            if not has_year(table.content, year):
-                raise InputError(no_rows(table.content, year))
+            if spec.interpolate and table.content.years is None:
+                raise InputError("`interpolate` needs a column of years; name it with `year_column`")
+            if not (years := years_around(table.content, spec, year)):
+                raise InputError(no_rows(table.content, year, may_interpolate=True))
             found = table.content.column(spec.column or item.name)
-        column = TableColumn(table, found, spec, year, rescaled=item.name in self._rescaled)
+        rescaled = item.name in self._rescaled
+        column = TableColumn(table, found, spec, years[0], rescaled=rescaled, base_year=spec.base_year)
         item = replace(
             with_unit(item, column.unit),
             table=column.label,
@@ -299,6 +303,15 @@ class InputResolver:
         )
         is_total = _is_total(spec, item.unit) or _may_be_count(item, spec, column.values)
         read = column.by_region(item, self.geography, self.nearby, is_total=is_total, is_override=False)
+        if len(years) > 1:
+            later = TableColumn(
+                table, found, spec.model_copy(update={"unit": column.unit}), years[1], rescaled=rescaled
+            )
+            end = later.by_region(item, self.geography, self.nearby, is_total=is_total, is_override=False)
+            later.problems.raise_if_any()
+            read = read.towards(end, (year - years[0]) / (years[1] - years[0]))
+            item = replace(item, interpolated=f"between {years[0]} and {years[1]}")
+            notify(f"`{item.name}` is interpolated for {year}, {item.interpolated}.", code="interpolated")
         if spec.missing == "error" and not (spec.by_region or spec.override):
             for region in np.flatnonzero(self.scope & (read.row_of > 0) & np.isnan(read.given[:-1])).tolist():
                 if np.isnan(read.given[self.geography.lineage[:, region]]).all():

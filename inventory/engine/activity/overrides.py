@@ -7,9 +7,9 @@ import numpy as np
 from inventory import units
 from inventory.engine.activity.allocation import allocate, inherit
 from inventory.engine.activity.projection import Growth, has_year, no_rows
-from inventory.engine.activity.row_ranges import is_range_heading
-from inventory.engine.activity.table_values import TableColumn, TableValues
-from inventory.errors import InputError, listing
+from inventory.engine.activity.stated import StatedColumn
+from inventory.engine.activity.table_values import TableColumn, TableValues, value_column
+from inventory.errors import listing
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import Dataset
@@ -44,15 +44,22 @@ class LocalValues:
 
     def add(self, spec: ColumnSpec, table: Dataset[Activity], *, is_total: bool) -> None:
         item, geography, content = self._item, self._geography, table.content
-        found = _column(table, spec, item)
+        found = value_column(table, spec, item.name)
         if not (years := self._years_to_read(spec, table, found)):
             return
         if not (spec.unit or spec.map):
-            spec = spec.model_copy(update={"unit": _assumed_unit(table, found, item)})
+            spec = spec.model_copy(update={"unit": _assumed_unit(table, found, item, spec)})
         nearby = geography.with_ancestors(self._scope)
         listed, served = np.zeros((2, len(geography)), bool)
         for year in years:
-            column = TableColumn(table, found, spec, year, rescaled=False)
+            column = TableColumn(
+                table,
+                found,
+                spec,
+                year,
+                rescaled=False,
+                base_year=None if content.years is not None else item.base_year,
+            )
             read = column.by_region(item, geography, nearby, is_total=is_total, is_override=True)
             column.problems.raise_if_any()
             origins = tuple(np.flatnonzero(~np.isnan(read.given)).tolist())
@@ -189,31 +196,13 @@ class LocalValues:
         ]
 
 
-def _column(table: Dataset[Activity], spec: ColumnSpec, item: Input) -> ActivityColumn:
-    """The column that is named, or has the input's name, or is called `value`, or is the only one."""
-    content = table.content
-    if spec.column:
-        return content.column(spec.column)
-    if found := content.find(item.name) or content.find("value"):
-        return found
-    values = [c for c in content.columns if c.numbers is not None and not is_range_heading(c.name)]
-    if len(values) == 1:
-        notify(
-            f"`{item.name}` is overridden by the column `{values[0].name}` of {table.name}.",
-            code="override-column",
-            caveat=True,
-        )
-        return values[0]
-    raise InputError(
-        f"{table.name} has no column `{item.name}` or `value`; choose from "
-        f"{listing(column.name for column in content.columns)} with "
-        f'{{ from = "{table.name}", column = "..." }}'
-    )
-
-
-def _assumed_unit(table: Dataset[Activity], column: ActivityColumn, item: Input) -> str | None:
+def _assumed_unit(
+    table: Dataset[Activity], column: ActivityColumn, item: Input, spec: ColumnSpec
+) -> str | None:
     """The unit for a column that states none: the input's, except that 0.3 for a share is 30 %."""
-    if column.unit or column.percent.any() or column.numbers is None or table.content.find("unit"):
+    if column.unit or column.percent.any() or column.numbers is None:
+        return None
+    if StatedColumn(table.content, column, np.arange(len(column.numbers)), spec).unit_column:
         return None
     one = units.parse_unit(item.unit)
     if units.describe(one) == "percent" and np.nan_to_num(column.numbers).max() <= 1:

@@ -1,21 +1,28 @@
-"""Carries an input past the last year of its data: value × (1 + growth) ^ years."""
+"""Carries an input to a year that its data lack: between two years, or by value × (1 + growth) ^ years."""
 
 import re
+from bisect import bisect
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from inventory import units
 from inventory.engine.activity.allocation import inherit
+from inventory.engine.activity.columns import column_in_unit
+from inventory.engine.activity.matching import rows_of_year, values_by_region
 from inventory.engine.activity.recipe_values import ceiling
-from inventory.errors import InputError, listing, located
+from inventory.engine.activity.table_values import value_column
+from inventory.errors import InputError, Problems, listing, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Mask
+from inventory.model.datasets import Dataset
 from inventory.model.recipes import GrowthSpec, InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
+from inventory.model.statements import statement_in
 
 _LARGEST_PLAIN_RATE = 0.2  # a plain number beyond this has probably lost its percent sign
+_PER_YEAR = re.compile(r"(?i)\s*(/|\bper |\ba )\s*(year|yr|y|a|annum)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +54,9 @@ class Growth:
         return replace(item, estimates=estimates, growth=self.words)
 
 
-def read_growth(spec: GrowthSpec | None, geography: Geography, scope: Mask) -> Growth:
+def read_growth(
+    spec: GrowthSpec | None, table: Dataset[Activity] | None, geography: Geography, scope: Mask
+) -> Growth:
     if spec is None:
         return Growth(np.zeros(len(geography) + 1), "", scope)
     given = np.full(len(geography) + 1, np.nan)
@@ -61,12 +70,67 @@ def read_growth(spec: GrowthSpec | None, geography: Geography, scope: Mask) -> G
                     raise InputError(f"{geography.label(region)} is given twice")
                 given[region] = _yearly_rate(text)
                 words.append(f"{100 * given[region]:g} %/year in {geography.label(region)}")
+    default = [] if spec.value is None else [f"{100 * given[DEFAULT]:g} %/year"]
+    if table:
+        label, in_table = _rates_in(table, spec, geography, scope)
+        is_written = geography.with_descendants(np.flatnonzero(~np.isnan(given[:-1])))
+        given[:-1] = np.where(is_written, given[:-1], in_table[:-1])
+        cited = f" ({spec.source or table.citation})" if spec.source or table.citation else ""
+        default = [", or else ".join([f"the rates of {label}{cited}", *default])]
     rates = np.append(inherit(geography, given).values, given[DEFAULT])
     lacking = scope & np.isnan(rates[:-1]) & ~geography.with_descendants(np.flatnonzero(geography.optional))
     if lacking.any():
         raise InputError(f"give a `value` too, as there is no rate for {geography.summarise(lacking)}")
-    default = [] if spec.value is None else [f"{100 * given[DEFAULT]:g} %/year"]
     return Growth(np.nan_to_num(rates), ", but ".join(filter(None, [*default, listing(words, 5)])), scope)
+
+
+def _rates_in(
+    table: Dataset[Activity], spec: GrowthSpec, geography: Geography, scope: Mask
+) -> tuple[str, Floats]:
+    """The table and its column in words, and each region's yearly rate, which may be negative."""
+    content, column = table.content, value_column(table, spec, "growth")
+    problems = Problems(table.name)
+    with located(table.name):
+        years = _years_of(content)
+        if len(years) > 1 and not spec.year:
+            raise InputError(f"it has rates for {listing(years)}; choose one year's with `year =`")
+        rows = rows_of_year(content, spec.year or max(years, default=0))
+        if column.numbers is not None and column.percent.any():
+            numbers = np.where(column.percent, 100 * column.numbers, np.where(column.numbers == 0, 0, np.nan))
+            if (np.isnan(numbers) != np.isnan(column.numbers)).any():
+                raise InputError(f"only some rates in {column.name} have a percent sign")
+            column = replace(column, numbers=numbers, percent=np.zeros_like(column.percent), unit="%")
+        is_percent = statement_in(f"{column.name} ({column.unit})").measures == ("percent^1",)
+        unit = "%" if is_percent and (not spec.unit or column.unit == "%") else spec.unit or column.unit
+        if not (unit or spec.map):
+            raise InputError(
+                f'the column {column.name} has no unit; add unit = "%/year", or "1/year" for fractions'
+            )
+        yearly = f"{_PER_YEAR.sub('', unit) or '1'}/year"
+        values, _ = column_in_unit(content, column, rows, spec.model_copy(update={"unit": yearly}), problems)
+    rates = np.full(len(rows), np.nan)
+    for at in np.flatnonzero(~np.isnan(values)):
+        with problems.catching(row=int(content.rows[rows[at]])):
+            rates[at] = _yearly_rate(f"{float(values[at])!r} {yearly}")
+    nearby = geography.with_ancestors(scope)
+    given, _ = values_by_region(
+        content, rows, rates, geography, problems, scope=nearby, is_total=False, outside=spec.outside
+    )
+    problems.raise_if_any()
+    return f"{table.name}, column {column.name}", given
+
+
+def years_around(table: Activity, spec: InputSpec, year: int) -> tuple[int, ...]:
+    """The years of the rows that give the input for `year`: that year, the two around it, or none."""
+    if has_year(table, year):
+        return (year,)
+    held = _years_of(table)
+    at = bisect(held, year)
+    return (held[at - 1], held[at]) if spec.interpolate and 0 < at < len(held) else ()
+
+
+def _years_of(table: Activity) -> list[int]:
+    return [] if table.years is None else np.unique(table.years[~np.isnan(table.years)]).astype(int).tolist()
 
 
 def year_to_read(table: Activity, spec: InputSpec, year: int) -> int:
@@ -82,10 +146,12 @@ def has_year(table: Activity, year: int) -> bool:
     return table.years is None or bool((table.years == year).any())
 
 
-def no_rows(table: Activity, year: int) -> str:
+def no_rows(table: Activity, year: int, *, may_interpolate: bool = False) -> str:
     """Why the table cannot serve the year, with the cure."""
-    held = [] if table.years is None else np.unique(table.years[~np.isnan(table.years)]).tolist()
+    held = _years_of(table)
     cure = "choose with `year =`"
+    if may_interpolate and held and held[0] < year < held[-1]:
+        cure = f"add interpolate = true for a value between two of them, or {cure}"
     if held and year > held[-1]:
         return (
             f"the table has no rows for {year}, as its latest are for {held[-1]:g}; to project from "
@@ -95,7 +161,7 @@ def no_rows(table: Activity, year: int) -> str:
 
 
 def _yearly_rate(text: str) -> float:
-    number, unit = units.split_quantity(re.sub(r"(?i)\s*(/|\bper |\ba )\s*(year|yr|y|a|annum)$", "", text))
+    number, unit = units.split_quantity(_PER_YEAR.sub("", text).removesuffix(" 1"))
     if not units.parse_unit(unit).dimensionless:
         raise InputError(f'`{text}` is not a yearly rate; write one such as "1 %/year"')
     rate = float(units.magnitude_in(units.quantity(number, unit), "1"))

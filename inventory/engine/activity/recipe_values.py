@@ -16,7 +16,7 @@ _KEYS = {
     "formula": {"unit"},
     "from_": {
         *("column", "region_column", "year", "year_column", "map", "where", "outside"),
-        *("sheet", "encoding", "decimal"),
+        *("sheet", "encoding", "decimal", "unit_column", "stated_unit", "interpolate"),
     },
     "value": {"low", "high", "sd"},
 }
@@ -42,6 +42,12 @@ def check_keys(spec: InputSpec) -> None:
             f"`{min(extra)}` needs `value`; to make a column uncertain, give its table the columns `low` and "
             "`high`, or multiply it by an input of 1 with a range"
         )
+    if (
+        spec.growth
+        and not spec.growth.from_
+        and (extra := spec.growth.given().keys() - {"value", "by_region"})
+    ):
+        raise InputError(f"growth: `{min(extra)}` needs `from`")
     if spec.base_year and not spec.growth:
         raise InputError("`base_year` needs `growth`")
 

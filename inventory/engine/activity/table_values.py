@@ -1,6 +1,7 @@
 """One column of a table as a value for each region, with the range that each row gives."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from inventory.engine.activity.columns import column_in_unit, warn_of_unused_col
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.engine.activity.matching import rows_of_year, values_by_region
 from inventory.engine.activity.recipe_values import above_one, ceiling
-from inventory.engine.activity.row_ranges import names_its_column, range_columns
+from inventory.engine.activity.row_ranges import is_range_heading, names_its_column, range_columns
+from inventory.engine.activity.stated import StatedColumn
 from inventory.errors import InputError, Problems, listing, located
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Indices, Mask
@@ -27,19 +29,75 @@ class TableValues:
     row_of: Indices  # each region's row number, or 0
     ranges: dict[int, Estimate]  # for the regions whose rows give one
 
+    def towards(self, later: "TableValues", part: float) -> "TableValues":
+        """The values and ranges `part` of the way to those of a later year. A region needs both."""
+
+        def between(start: Any, end: Any) -> Any:
+            return start + part * (end - start)
+
+        given, ranges = between(self.given, later.given), {}
+        for region in (r for r in self.ranges.keys() | later.ranges.keys() if not np.isnan(given[r])):
+            a, b = (own.ranges.get(region) or Estimate(float(own.given[region])) for own in (self, later))
+            if a.low is None and b.low is None:
+                ranges[region] = Estimate(float(given[region]), sd=between(a.sd or 0, b.sd or 0))
+            elif a.sd or b.sd:
+                raise InputError(
+                    "a region's range cannot be an `sd` in one year, and `low` and `high` in the next"
+                )
+            else:
+                lows, highs = zip(
+                    *((e.value, e.value) if e.low is None else (e.low, e.high) for e in (a, b)), strict=True
+                )
+                ranges[region] = Estimate(float(given[region]), between(*lows), between(*highs))
+        row_of = np.where(
+            np.isnan(later.given[:-1]) & (later.row_of > 0) | (self.row_of == 0), later.row_of, self.row_of
+        )
+        return TableValues(given, row_of, dict(sorted(ranges.items())))
+
+
+def value_column(table: Dataset[Activity], spec: ColumnSpec, name: str) -> ActivityColumn:
+    """The column that is named, or is called `name` or `value`, or is the only one."""
+    content = table.content
+    if spec.column:
+        return content.column(spec.column)
+    if found := content.find(name) or content.find("value"):
+        return found
+    values = [c for c in content.columns if c.numbers is not None and not is_range_heading(c.name)]
+    if len(values) == 1:
+        notify(
+            f"`{name}` is taken from the column `{values[0].name}` of {table.name}.",
+            code="column-guessed",
+            caveat=True,
+        )
+        return values[0]
+    raise InputError(
+        f"{table.name} has no column `{name}` or `value`; choose from "
+        f"{listing(column.name for column in content.columns)} with "
+        f'{{ from = "{table.name}", column = "..." }}'
+    )
+
 
 class TableColumn:
     """The rows of one year, first in the column's own `unit`, and then `by_region` in an input's."""
 
     def __init__(
-        self, table: Dataset[Activity], column: ActivityColumn, spec: ColumnSpec, year: int, *, rescaled: bool
+        self,
+        table: Dataset[Activity],
+        column: ActivityColumn,
+        spec: ColumnSpec,
+        year: int,
+        *,
+        rescaled: bool,
+        base_year: int | None = None,
     ) -> None:
+        """`base_year` is the year that a table without years is taken to be for, if that is not `year`."""
         self.label = f"{table.name}, column {column.name}"
         self.problems = Problems(table.name)
+        self._rescaled = rescaled
         self._name, self._table, self._column, self._spec = table.name, table.content, column, spec
         with located(table.name):
             self._rows = rows_of_year(table.content, year)
-            warn_of_unused_columns(table.content, column, self._rows, year, table.name, spec.where or ())
+            warn_of_unused_columns(table.content, column, self._rows, base_year or year, table.name, spec)
             self.values, self.unit = column_in_unit(
                 table.content, column, self._rows, spec, self.problems, rescaled=rescaled
             )
@@ -129,14 +187,17 @@ class TableColumn:
         return {part: np.where(stated & ~np.isnan(own), own, blanks[part]) for part, own in parts.items()}
 
     def _range_values(self, part: str, column: ActivityColumn, problems: Problems) -> Floats:
+        column = replace(column, captions=(), is_one_of_several=self._column.is_one_of_several)
         if column.numbers is None:
             raise InputError(f"the column {column.name} holds text")
-        spec = self._spec.model_copy(update={"unit": self.unit})
+        # A range is in its value's unit, row by row.
+        beside = StatedColumn(self._table, self._column, self._rows, self._spec).unit_column
+        spec = self._spec.model_copy(update={"unit": self.unit, "unit_column": beside and beside.name})
         if part != "sd" or units.parse_unit(self.unit).dimensionless:
-            return column_in_unit(self._table, column, self._rows, spec, problems, rescaled=True)[0]
+            return column_in_unit(self._table, column, self._rows, spec, problems, rescaled=self._rescaled)[0]
         # As in a recipe, a standard deviation in % is a percentage of the value.
         if column.unit == "%":
             return np.where(column.percent, column.numbers, column.numbers / 100)[self._rows] * self.values
         plain = replace(column, percent=np.zeros_like(column.percent))
-        values = column_in_unit(self._table, plain, self._rows, spec, problems, rescaled=True)[0]
+        values = column_in_unit(self._table, plain, self._rows, spec, problems, rescaled=self._rescaled)[0]
         return np.where(column.percent[self._rows], column.numbers[self._rows] * self.values, values)

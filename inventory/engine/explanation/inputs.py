@@ -34,7 +34,7 @@ def given_in(item: Input, origin: int) -> str:
     if item.formula:
         return item.formula
     is_written = origin in item.estimates and origin not in item.ranged_rows
-    return _RECIPE if is_written or not item.table else item.table
+    return _RECIPE if is_written or not item.table else item.table_in_words
 
 
 def _provenance(calculation: Calculation, here: Mask, item: Input, origins: list[int]) -> str:

@@ -2,17 +2,19 @@
 
 import difflib
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from inventory.engine.activity.stated import StatedColumn
 from inventory.engine.measures.dates import Order, is_ambiguous, looks_like_date, order_shown_by, read_date
-from inventory.errors import InputError, listing, located, unknown
+from inventory.errors import InputError, Problems, listing, located, unknown
 from inventory.model import months
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.datasets import Dataset
 from inventory.model.measures import AMOUNTS, EVERY_AMOUNT, SHARES
-from inventory.model.recipes import MeasureSpec, RangeSpec
+from inventory.model.recipes import ColumnSpec, MeasureSpec, RangeSpec
 from inventory.notices import notify
 
 _LISTS = ("sources", "materials", "months")
@@ -59,6 +61,7 @@ class MeasureColumns:
         }
         self._order = self._date_order(dated, month_first)
         used = [*self._columns.values(), *dated, *map(table.content.find, spec.where or ())]
+        used.append(self._convert_mass(table, spec))
         self._note_unused([column for column in table.content.columns if column not in used], spec)
         for key in SHARES:
             if (column := self._columns.get(key)) and _seems_fractions(column):
@@ -66,6 +69,21 @@ class MeasureColumns:
                     f"{column.name} in {table.name} is read as percentages, yet none is above 1 %.",
                     code="percent-below-one",
                 )
+
+    def _convert_mass(self, table: Dataset[Activity], spec: MeasureSpec) -> ActivityColumn | None:
+        """Put the masses in one unit that the file agrees with, and return their column of units."""
+        if not (mass := self._columns.get("mass")) or mass.numbers is None:
+            if spec.unit_column:
+                raise InputError("`unit_column` needs a column `mass` of plain numbers")
+            return None
+        keys = ColumnSpec.model_validate(spec.model_dump(include={"unit_column", "stated_unit"}))
+        problems = Problems(table.name)
+        with located(table.name):
+            stated = StatedColumn(table.content, mass, np.arange(len(mass.numbers)), keys)
+            numbers, unit = stated.in_unit(mass.numbers, "", problems, rescaled=False)
+        problems.raise_if_any()
+        self._columns["mass"] = replace(mass, numbers=numbers, unit=unit)
+        return stated.unit_column
 
     def cells(self, row: int) -> dict[str, Any]:
         """A row's keys as a recipe would give them, with None for a blank."""

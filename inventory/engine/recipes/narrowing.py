@@ -44,7 +44,7 @@ def narrowed(document: Mapping[str, Any], geography: Geography, regions: Sequenc
         return str(geography.codes[clear[0]]) if clear and readings[0] != readings[1] else name
 
     for spec in recipe.get("inputs", {}).values():
-        if spec.keys() & {"from", "override", "by_region", "allocate_by"}:
+        if spec.keys() & {"from", "override", "by_region", "allocate_by"} or "from" in spec.get("growth", {}):
             spec.setdefault("allocate_over", before)
         for holder in (spec, spec.get("growth", {})):
             if "by_region" in holder:

@@ -12,7 +12,7 @@ from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.activity.inputs import InputResolver
-from inventory.engine.activity.projection import has_year, year_to_read
+from inventory.engine.activity.projection import year_to_read, years_around
 from inventory.engine.factors.sources import build_source
 from inventory.engine.mass_burned import collected_masses
 from inventory.engine.measures.entries import build_measures, target_of
@@ -41,6 +41,7 @@ class Datasets:
     catalogue: PollutantCatalogue
     inputs: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
     overrides: Mapping[str, Sequence[Dataset[Activity]]] = field(default_factory=dict)
+    growths: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
     factors: Mapping[str, Sequence[Dataset[FactorTable]]] = field(default_factory=dict)
     compositions: Mapping[str, Dataset[Composition]] = field(default_factory=dict)
     measures: Mapping[int, Dataset[Activity]] = field(default_factory=dict)
@@ -98,7 +99,7 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
 
 def _content_of(recipe: Recipe, datasets: Datasets) -> object:
     """All that the inputs and the sources depend on, other than the year and the switches."""
-    tables: list[Dataset[Any]] = [datasets.geography, *datasets.inputs.values()]
+    tables: list[Dataset[Any]] = [datasets.geography, *datasets.inputs.values(), *datasets.growths.values()]
     tables += [one for stack in datasets.overrides.values() for one in stack]
     tables += [*datasets.compositions.values(), *(one for sets in datasets.factors.values() for one in sets)]
     written = recipe.model_dump_json(exclude={"title", "notices", "measures"}, exclude_unset=True)
@@ -120,7 +121,7 @@ def _inputs(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Indices, dic
         spec, table = recipe.inputs[name], datasets.inputs.get(name)
         # An input that is only kept, for maps and checks, never stops a run for want of the year.
         if name not in needed and (
-            (table and not has_year(table.content, year_to_read(table.content, spec, year)))
+            (table and not years_around(table.content, spec, year_to_read(table.content, spec, year)))
             or any(other not in resolver.inputs for other in needs_of(spec))
         ):
             notify(
@@ -131,11 +132,11 @@ def _inputs(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Indices, dic
             )
             continue
         with located(f"inputs.{name}"):
-            table, *overrides = (
+            table, rates, *overrides = (
                 labelled_as_in_whole_run(own, spec.allocate_over, geography, resolver.nearby)
-                for own in (table, *datasets.overrides.get(name, ()))
+                for own in (table, datasets.growths.get(name), *datasets.overrides.get(name, ()))
             )
-            resolver.add(name, spec, table, list(filter(None, overrides)))
+            resolver.add(name, spec, table, list(filter(None, overrides)), rates)
     regions = np.flatnonzero(_without_uncovered(recipe, resolver))
     return regions, resolver.for_regions(regions), resolver.totals
 

@@ -1,9 +1,10 @@
 """Tables with a row for each region: activity data, and measures."""
 
 import difflib
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,10 @@ import numpy as np
 from inventory.engine.activity.columns import STATUS_HEADING, FaultyColumn, years_in
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.engine.activity.row_ranges import is_range_heading
-from inventory.engine.activity.row_units import describes_units
 from inventory.errors import InputError, Problems
+from inventory.model import statements
 from inventory.model.accounts import Reason
-from inventory.model.activity import Activity, ActivityColumn, rows_where
+from inventory.model.activity import Activity, ActivityColumn, Place, rows_where
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import EVERY_AMOUNT
 from inventory.model.regions import Geography
@@ -27,6 +28,8 @@ from inventory.readers.tables.numbers import is_withheld, readings, without_flag
 
 _FEW_VALUES = 30  # numbers this few may be classes, which a recipe's `map` needs as text
 _SAMPLE = 1_000
+_ANY_VALUE = re.compile(r"(?i)(obs_?)?val(ue|or|eur)|wert|amount|quantity|estimate|\D{0,3}\d{4}(\W.*)?")
+_NO_VALUES = re.compile(r"(?i)(\b|_)(code|id|fips|year|no)\b|(?-i:Code|ID)|fips|unit_?mult")
 
 
 def read_activity(
@@ -49,7 +52,7 @@ def read_activity(
     expect = [*(columns or ()), *text_columns, *_key_headings(region_column, year_column)]
     if geography and not (columns or region_column):
         options.setdefault("is_data", partial(_is_data, geography=geography))
-    table = read_table(path, expect=expect, **options)
+    table = read_table(path, expect=expect, checks_titles=True, **options)
     asked = {table.require(name): name for name in [*(columns or ()), *text_columns]}
     numeric = {table.require(name) for name in columns or ()}
     textual = {table.require(name) for name in text_columns}
@@ -90,8 +93,9 @@ def read_activity(
         if column in numeric | textual
     }
     if columns is not None and others:
-        kept |= _context(table, others, _first_repeat(regions.labels, years))
+        kept |= _context(table, others, _first_repeat(regions.labels, years), asked)
     problems.raise_if_any()
+    kept = _with_captions(table, kept, numeric, {*regions.columns, dated})
     activity = Activity(table.rows, regions.labels, years, tuple(kept.values()), regions.heading)
     # In a header of two rows, a column may have been asked for by a name that is not its first.
     renamed = (
@@ -126,13 +130,68 @@ def read_measure_table(
         numeric.remove(mass)
     problems = Problems(table.origin)
     years = _years(table, dated, regions.labels, problems)
-    kept = tuple(
-        _column(table, column, problems, numbers=column in numeric, texts=True)
+    kept = {
+        column: _column(table, column, problems, numbers=column in numeric, texts=True)
         for column in table.columns
         if column not in (*regions.columns, dated) or column in map(table.find, options.get("where") or ())
-    )
+    }
     problems.raise_if_any()
-    return Activity(table.rows, regions.labels, years, kept, regions.heading)
+    kept = _with_captions(table, kept, numeric & {mass}, {*regions.columns, dated})
+    return Activity(table.rows, regions.labels, years, tuple(kept.values()), regions.heading)
+
+
+def _with_captions(
+    table: Table, kept: dict[str, ActivityColumn], numeric: Collection[str], keys: Collection[str | None]
+) -> dict[str, ActivityColumn]:
+    """Each column of numbers, with the texts around it that state a unit, scale, period or year."""
+
+    @cache
+    def values() -> list[str]:
+        first = table.take(np.arange(len(table)) < _FEW_VALUES)
+        named = [name for name in filter(table.is_readable, table.columns) if name not in keys]
+        cells = {name: _texts(first, name) for name in named if not _NO_VALUES.search(name)}
+        return [
+            name
+            for name, own in cells.items()
+            if own and _mostly_numbers(own) and not (is_range_heading(name) or years_in(own))
+        ]
+
+    def captioned(name: str, column: ActivityColumn) -> ActivityColumn:
+        said = {
+            each: statements.statement_in(each.text, is_heading=each.place == Place.HEADING)
+            for each in table.captions(name)
+        }
+        captions = tuple(
+            each
+            for each, own in said.items()
+            if own.tells_unit or own.years or (each.place == Place.FORMAT and statements.unit_in(each.text))
+        )
+        may_share = has_labels or any(own.tells_unit for own in said.values())
+        is_one_of_several = may_share and not _ANY_VALUE.fullmatch(name) and bool({*values()} - {name})
+        return replace(column, captions=captions, is_one_of_several=is_one_of_several)
+
+    has_labels = any(
+        _describes_values(name, column.texts)
+        for name, column in kept.items()
+        if column.numbers is None and column.texts is not None
+    )
+    return {name: captioned(name, column) if name in numeric else column for name, column in kept.items()}
+
+
+def _texts(table: Table, column: str) -> list[str]:
+    try:
+        return list(filter(None, dict.fromkeys(table.text(column))))
+    except InputError:  # a column of shapes
+        return []
+
+
+def _describes_values(heading: str, texts: Texts) -> bool:
+    if statements.unit_heading_stem(heading) is not None or statements.is_multiplier_heading(heading):
+        return True
+    cells = list(filter(None, dict.fromkeys(texts)))
+    return len(cells) <= _FEW_VALUES and bool(
+        statements.holds_units(heading, cells) or statements.labels_in(heading, cells, len(texts))
+    )
 
 
 def _warn_of_lost_entry(heading: str, geography: Geography, origin: str) -> None:
@@ -251,10 +310,11 @@ def _first_repeat(regions: Texts, years: Floats | None) -> tuple[int, int] | Non
 
 
 def _context(
-    table: Table, others: Sequence[str], repeat: tuple[int, int] | None
+    table: Table, others: Sequence[str], repeat: tuple[int, int] | None, asked: Collection[str]
 ) -> dict[str, ActivityColumn]:
-    """The columns of ranges, units, years and statuses, and those that tell repeated rows apart."""
+    """The columns of ranges, units, labels, years and statuses, and those that tell repeated rows apart."""
     glance = table.take(np.isin(np.arange(len(table)), repeat or (0, len(table) - 1)))
+    start = table.take(np.arange(len(table)) < _SAMPLE)
     kept = {}
     for column in filter(table.is_readable, others):
         try:
@@ -263,7 +323,11 @@ def _context(
             continue
         tells_apart = repeat and first != last and _are_classes(table.text(column))
         holds_years = years_in([first]) and years_in(table.text(column))
-        if is_range_heading(column) or describes_units(column):
+        stem = statements.unit_heading_stem(column)
+        owners = {name for name in table.columns if stem and statements.heading_key(name).startswith(stem)}
+        if len(owners) > 1 and owners.isdisjoint(asked):
+            continue  # the units of a column that is not read
+        if is_range_heading(column) or _describes_values(column, start.text(column)):
             with collect_notices():  # it may never be used
                 parsed = table.numbers(column, Problems(table.origin))
             numbers = None if parsed.faults else parsed.values

@@ -73,6 +73,7 @@ def references(document: Document) -> Iterator[tuple[str, str, Document]]:
     for name, spec in document.get("inputs", {}).items():
         entries.append((f"inputs.{name}", "activity", spec))
         entries += [(key, "activity", own) for key, own in overrides(name, spec).items()]
+        entries.append((f"inputs.{name}.growth", "activity", spec.get("growth")))
     for name, source in document.get("sources", {}).items():
         if source is False:
             continue

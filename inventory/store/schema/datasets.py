@@ -121,6 +121,21 @@ activity_columns = table(
     text("unit"),
     flag("has_numbers"),
     flag("has_texts"),
+    flag("is_one_of_several", server_default=sqlalchemy.false()),
+)
+
+activity_captions = table(
+    "activity_captions",
+    integer("dataset_id", primary_key=True),
+    position("column_position"),
+    position(),
+    text("place"),
+    text("caption", key="text"),
+    ForeignKeyConstraint(
+        ["dataset_id", "column_position"],
+        ["activity_columns.dataset_id", "activity_columns.position"],
+        ondelete="CASCADE",
+    ),
 )
 
 activity_values = table(

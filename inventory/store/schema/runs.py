@@ -122,6 +122,7 @@ inputs = table(
     later_text("growth"),
     Column("base_year", Integer),
     later_text("dataset"),
+    later_text("interpolated"),
     UniqueConstraint("run_id", "name"),
 )
 

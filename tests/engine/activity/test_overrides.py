@@ -81,7 +81,7 @@ def test_surveyed_rows_move_together_and_apart_from_the_default(scenario, write)
         ("Ash,0.2\nBirch,", "read as fractions"),
         ("region,value,n\nN1,20,400", ""),
         ("region,share\nN1,0.2", "read as fractions"),
-        ("region,burn\nN1,20%", "by the column `burn`"),
+        ("region,burn\nN1,20%", "from the column `burn`"),
         ("region,share\nN1,20%\nN2,", "blank for Birch"),
         ("region,year,share\nN1,2019,90%\nN1,2020,20%", ""),
     ],

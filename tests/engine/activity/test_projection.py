@@ -91,3 +91,67 @@ def test_a_kept_input_never_blocks_a_projection(scenario, write):
 def test_a_bad_growth_is_refused(scenario, recipe, message):
     with pytest.raises(InputError, match=message):
         scenario(recipe)
+
+
+STEPS = """
+    region,year,people,low,high
+    N1,2015,100,50,150
+    N1,2025,200,,
+    N2,2015,400,,
+    N2,2025,400,,
+    S1,2015,600,,
+    S1,2025,700,,
+"""
+
+
+def test_a_year_between_two_is_on_the_line_between_them(scenario, write, project):
+    write("people.csv", STEPS)
+    scenario("year = 2017\ninputs.people.interpolate = true")
+    run = project.get("scenario")
+    assert burned(run) == pytest.approx([120, 400, 620])
+    assert "interpolated for 2017, between 2015 and 2025" in " ".join(run.warnings())
+    assert "interpolated between 2015 and 2025 (range 80 to 160)" in run.explain("N1", "CO").steps[0].formula
+    with pytest.raises(InputError, match="interpolate = true"):
+        scenario("")
+    with pytest.raises(InputError, match="latest are for 2025"):
+        scenario("year = 2030\ninputs.people.interpolate = true")
+
+
+def test_a_region_needs_both_years_to_be_interpolated(scenario, write):
+    write("people.csv", "region,year,people\nN1,2015,1\nN1,2025,1\nN2,2015,1\nS1,2015,1\nS1,2025,1")
+    with pytest.raises(InputError, match="Birch"):
+        scenario("inputs.people.interpolate = true")
+
+
+@pytest.mark.parametrize(
+    "rates",
+    [
+        "region,growth (%/year)\nN,10\nN2,-50",
+        "region,growth\nN,10%\nN2,-50%",
+        "region,Population growth (annual %)\nN,10\nN2,-50",
+    ],
+)
+def test_each_region_takes_its_rate_from_a_table(scenario, write, project, rates):
+    write("people.csv", YEARS)
+    write("rates.csv", rates)
+    scenario('inputs.people.growth = { from = "rates.csv", value = "0 %" }')
+    run = project.run("scenario", name="again")
+    assert burned(run) == pytest.approx([121, 75, 600])
+    assert "at the rates of rates.csv" in run.explain("N1", "CO").steps[0].formula
+
+
+@pytest.mark.parametrize(
+    ("rates", "message"),
+    [
+        ("region,growth\nX,0.1", "has no unit"),
+        ("region,growth (%)\nN,1", "no rate for South"),
+        ("region,growth (%)\nX,-100", "row 2.*leave nothing"),
+        ("region,growth (% per month)\nX,1", "month"),
+        ("region,year,growth (%)\nX,2019,1\nX,2020,2", "choose one year"),
+    ],
+)
+def test_a_bad_table_of_rates_is_refused(scenario, write, rates, message):
+    write("people.csv", YEARS)
+    write("rates.csv", rates)
+    with pytest.raises(InputError, match=message):
+        scenario('inputs.people.growth.from = "rates.csv"')
