@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 
 import inventory
+from inventory.api.run import state_of
 
 GEORGIA_PM25 = 2_382_036 * 0.24 * 188.22 * 0.6 / 318.86 * 34.8 / 2000  # short tons, by EPA's equations
 
@@ -94,6 +95,12 @@ def test_old_counties_keep_their_shapes_and_their_fips_codes(upgraded, tmp_path)
 
 
 @every_format
+def test_old_notices_get_the_general_code_and_old_inputs_their_dataset(upgraded):
+    run = upgraded.get("demo-georgia")
+    assert {notice.code for notice in run.notices} == {"general"}
+    assert state_of(run).result.calculation.inputs["population"].dataset == "georgia-1990"
+
+
 def test_old_version_numbers_are_not_used_again(upgraded):
     upgraded.delete("za-zamdela")
     assert upgraded.run("za-zamdela").label == "za-zamdela@3"
