@@ -37,5 +37,10 @@ class ExportRequest:
     def view(self) -> View:
         return self.views[0]
 
+    @property
+    def day(self) -> str:
+        """Formats that carry a date get the run's, so that a run always gives the same bytes."""
+        return self.view.result.created[:10] or "1980-01-01"
+
 
 Writer: TypeAlias = Callable[[ExportRequest], None]

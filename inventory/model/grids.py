@@ -21,19 +21,23 @@ class Projection(IntEnum):
 
 @dataclass(frozen=True)
 class Coordinates:
-    """A plane. What the three parameters mean depends on the projection; the centre is its origin."""
+    """A plane. What the three parameters mean depends on the projection; the centre is its origin.
 
-    projection: Projection = Projection.LATITUDE_LONGITUDE
+    With no projection, it is the plane of `crs`. If that is blank too, it is the regions' UTM zone.
+    """
+
+    projection: Projection | None = Projection.LATITUDE_LONGITUDE
     alpha: float = 0.0
     beta: float = 0.0
     gamma: float = 0.0
     x_centre: float = 0.0
     y_centre: float = 0.0
+    crs: str = ""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells counted from the south-west corner, in degrees or metres."""
+    """Cells counted from the south-west corner, in degrees, in metres, or in the unit of a named CRS."""
 
     name: str
     coordinates: Coordinates
@@ -52,6 +56,14 @@ class Grid:
             raise InputError(f"a grid's step must be between 0.000001 and 90 degrees, not {degrees:g}")
         columns, rows = (math.ceil(round(span / degrees, 6)) for span in (360, 180))
         return cls(f"{degrees:g} degree", Coordinates(), -180, -90, degrees, degrees, columns, rows, True)
+
+    @classmethod
+    def of_size(cls, metres: float, crs: str = "") -> "Grid":
+        """One square cell, from which a grid is fitted to the regions."""
+        if not 1 <= metres <= 1e6:
+            raise InputError(f"a grid's cells must be between 1 m and 1,000 km wide, not {metres:g} m")
+        name = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+        return cls(name, Coordinates(None, crs=crs), 0, 0, metres, metres, 1, 1, True)
 
     @property
     def in_degrees(self) -> bool:

@@ -48,13 +48,11 @@ def write_gis(request: ExportRequest) -> None:
     levels = _layer_levels(request)
     layers = {name: _layer(regional_table(request.view, levels[name]), boundaries) for name in levels}
     first = next(iter(layers.values()))
-    # Formats that carry a date get the run's, so that a run always gives the same bytes.
-    day = request.view.result.created[:10] or "1980-01-01"
     try:
         if request.format == "shapefile":
-            write_shapefile(first.features, first.fields, path, day)
+            write_shapefile(first.features, first.fields, path, request.day)
         elif request.format == "gpkg":
-            write_geopackage(layers, request, day)
+            write_geopackage(layers, request)
         else:
             with written_whole(path) as staged:
                 if request.format == "geoparquet":

@@ -27,7 +27,7 @@ from inventory.model.runs import Result
 _MOST_COLUMNS = 1_998  # SQLite's 2,000, less the key and the shape
 _JOURNALS = ("-wal", "-shm", "-journal")
 _TABLES = ("notices", "sources", "layer_styles")
-_ALIASES = {"region": "Region code", "region_name": "Region"}
+_ALIASES = {"region": "Region code", "region_name": "Region", "area_m2": "Area in m²"}
 _QUANTITIES = {
     "emissions": "",
     "coverage": ", share of the burnable mass with a factor",
@@ -47,8 +47,8 @@ class _Column(NamedTuple):
     values: Any
 
 
-def write_geopackage(layers: Mapping[str, Layer], request: ExportRequest, day: str) -> None:
-    path, title = request.path, printable(request.view.calculation.title)
+def write_geopackage(layers: Mapping[str, Layer], request: ExportRequest) -> None:
+    path, day, title = request.path, request.day, printable(request.view.calculation.title)
     names = unique_names(layers, reserved=_TABLES)
     # SQLite would replay the old file's journal into the new one.
     journals = [path.with_name(path.name + ending) for ending in _JOURNALS]
@@ -88,7 +88,7 @@ def _write_layer(path: Path, name: str, layer: Layer, title: str, result: Result
         driver="GPKG",
         geometry_name="geom",
         geometry_type="MultiPolygon",
-        crs="EPSG:4326",
+        crs=layer.features.crs.to_wkt(),
         dataset_options={"VERSION": "1.2"},  # older GDAL and QGIS warn about later versions
         layer_options={"DESCRIPTION": title},
     )
@@ -119,6 +119,8 @@ def _arrow(values: Any) -> pa.Array:
 def _columns(layer: Layer, result: Result) -> list[_Column]:
     """The columns of every GIS format, with the parents and the mass burned after the region's name."""
     own = [_Column(f.column, _alias(f, layer.table.view), layer.features[f.column]) for f in layer.fields]
+    if "region" not in layer.features:  # the cells of a grid
+        return own
     added = [*_parent_columns(layer.table, result), *_burned_columns(layer.table)]
     names = unique_names((c.name for c in added), reserved=["fid", "geom", *layer.features.columns])
     columns = [*own[:2], *(c._replace(name=name) for c, name in zip(added, names, strict=True)), *own[2:]]

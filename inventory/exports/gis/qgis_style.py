@@ -35,7 +35,8 @@ def qgis_style(field: Field, values: Floats, aliases: Mapping[str, str]) -> str:
     listed = SubElement(root, "aliases")
     for name, alias in aliases.items():
         SubElement(listed, "alias", field=printable(name), name=alias)
-    SubElement(root, "previewExpression").text = '"region_name"'
+    if "region_name" in aliases:
+        SubElement(root, "previewExpression").text = '"region_name"'
     SubElement(root, "layerGeometryType").text = "2"
     return tostring(root, encoding="unicode")
 

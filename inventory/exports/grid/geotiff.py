@@ -1,4 +1,4 @@
-"""Gridded emissions as GeoTIFF: a band for each pollutant, with the year's mass in each cell."""
+"""Gridded emissions as GeoTIFF: a band for each pollutant, with the mass or rate in each cell."""
 
 import rasterio
 

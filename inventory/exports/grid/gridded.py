@@ -1,4 +1,4 @@
-"""A run or a change spread over a grid, with an account of all of its mass. NetCDF and GeoTIFF share it."""
+"""A run or a change spread over a grid, with an account of all of its mass. Every format of grid uses it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +11,7 @@ from inventory.errors import InputError, listing
 from inventory.exports.gis.names import printable
 from inventory.exports.gis.regional import RegionalTable, regional_table
 from inventory.exports.gis.shapes import Shapes, require_boundaries
+from inventory.exports.grid.planes import fitted
 from inventory.exports.grid.surrogates import check_points, point_weights, raster_weights
 from inventory.exports.grid.weights import Weights, area_weights
 from inventory.exports.request import ExportRequest
@@ -102,7 +103,9 @@ def spread_over_grid(request: ExportRequest, margin_degrees: float = 0) -> Gridd
     shaped = ~shapely.is_missing(shapes)
     if not shaped.any():
         raise InputError(f"none of these regions has a shape: {table.labels(~shaped)}")
-    if grid.trimmed:
+    if grid.trimmed and not grid.in_degrees:
+        grid = fitted(grid, shapes[shaped])
+    elif grid.trimmed:
         box = tuple(shapely.total_bounds(shapes))
         padded = grid.covering(box, margin_degrees)
         grid = grid.covering(box) if padded.is_too_large else padded

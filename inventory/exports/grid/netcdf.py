@@ -39,6 +39,12 @@ def write_netcdf(request: ExportRequest) -> None:
     grid, table, year = gridded.grid, gridded.table, request.view.calculation.year
     if grid.in_degrees:
         _report_narrow_margin(gridded)
+        if (gridded.masses < 0).any():
+            notify(
+                "This grid of a change has negative fluxes. HEMCO needs `Negative values: 2` in its "
+                "settings to use them. Otherwise it stops, or sets them to zero.",
+                code="negative-fluxes",
+            )
         if calendar.isleap(year):
             _report_leap_day(year, monthly=request.monthly)
     days = months.DAYS if request.monthly else months.DAYS.sum(keepdims=True)
@@ -151,12 +157,17 @@ def _write_degrees(file: netCDF4.Dataset, grid: Grid) -> None:
 
 
 def _write_metres(file: netCDF4.Dataset, grid: Grid) -> None:
-    coordinates = grid.coordinates
+    coordinates, metres = grid.coordinates, crs_of(grid).axis_info[0].unit_conversion_factor
+    unit = "m" if metres == 1 else "ft" if metres == 0.3048 else f"{metres:.15g} m"
     for name, values in zip("xy", centres(grid), strict=True):
-        _axis(file, name, values, standard_name=f"projection_{name}_coordinate", units="m", axis=name.upper())
+        _axis(
+            file, name, values, standard_name=f"projection_{name}_coordinate", units=unit, axis=name.upper()
+        )
     longitudes, latitudes = centres_in_degrees(grid)
     _variable(file, "lat", ("y", "x"), latitudes, standard_name="latitude", units="degrees_north")
     _variable(file, "lon", ("y", "x"), longitudes, standard_name="longitude", units="degrees_east")
+    if coordinates.projection is None:
+        return
     # The names by which SMOKE and CMAQ users know a grid.
     counts = {"GDTYP": coordinates.projection, "NCOLS": grid.columns, "NROWS": grid.rows}
     measures = {

@@ -1,25 +1,96 @@
 """Where on the Earth a grid's cells lie, and how large they are."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from pyproj import CRS, Proj
+import shapely
+from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import ProjError
 
 from inventory.errors import InputError
+from inventory.exports.gis.shapes import Shapes, projected
 from inventory.model.arrays import Floats, Indices
 from inventory.model.grids import Coordinates, Grid, Projection
+from inventory.notices import notify
 
 # Air quality models put longitudes and latitudes on this sphere as they are, with no datum shift.
 MODEL_RADIUS_M = 6_370_000
 # A sphere of this radius has the area of the WGS 84 ellipsoid.
 EQUAL_AREA_RADIUS_M = 6_371_007.2
 _MARGIN_DEGREES = 5
+_UTM_REACH_DEGREES = 9  # from a zone's meridian; lengths there are about 1% too long
+_DISTORTED = 0.05  # of a cell's area
+# The first EPSG code less one of the UTM zones on WGS 84, by a GRIDDESC's XCENT and YCENT.
+_UTM_CODES = {(0.0, 0.0): 32600, (0.0, -10_000_000.0): 32700}
+
+
+def fitted(grid: Grid, shapes: Shapes) -> Grid:
+    """The cells of a size that hold the shapes. Their edges are whole multiples of that size."""
+    crs = CRS(grid.coordinates.crs) if grid.coordinates.crs else _utm_zone(shapes)
+    coordinates = Coordinates(None, crs=crs.to_wkt())
+    placed = projected(shapes, _transformer(coordinates).transform)
+    if not np.isfinite(shapely.get_coordinates(placed)).all():
+        raise InputError(f"{crs.name} cannot show all of these regions; choose a CRS that is meant for them")
+    size = grid.cell_width / crs.axis_info[0].unit_conversion_factor
+    corners = shapely.total_bounds(placed).reshape(2, 2) / size
+    first, last = np.floor(corners[0]), np.ceil(corners[1])
+    (west, south), (columns, rows) = (first * size).tolist(), (last - first).astype(int).tolist()
+    found = Grid(grid.name, coordinates, west, south, size, size, columns, rows)
+    _report_misfit(found, crs, shapes)
+    return replace(found, name=f"{grid.name}, {crs.name}")
+
+
+def _utm_zone(shapes: Shapes) -> CRS:
+    west, south, east, north = shapely.total_bounds(shapes)
+    zone = int((west + east + 360) // 12) + 1
+    if max(east - (6 * zone - 183), 6 * zone - 183 - west) > _UTM_REACH_DEGREES:
+        raise InputError("these regions are too wide for one UTM zone; name the grid's CRS with --crs")
+    crs = CRS.from_epsg((32600 if south + north >= 0 else 32700) + zone)
+    notify(f"No CRS was given, so the grid is in {crs.name} ({crs.srs}).", code="default-crs")
+    return crs
+
+
+def _report_misfit(grid: Grid, crs: CRS, shapes: Shapes) -> None:
+    """A wrong zone or hemisphere gives a valid grid whose coordinates are not those that a model expects."""
+    if use := crs.area_of_use:
+        west, south, east, north = shapely.bounds(shapes).T
+        if use.west <= use.east:
+            across = (west <= use.east) & (east >= use.west)
+        else:
+            across = (west <= use.east) | (east >= use.west)
+        if not (across & (south <= use.north) & (north >= use.south)).any():
+            notify(
+                f"These regions lie outside the area that {crs.name} is meant for. Check the CRS.",
+                code="grid-crs-doubtful",
+            )
+    points = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    ratios = 1 / _areal_scales(grid, *points.T)
+    if not (np.abs(ratios - 1) < _DISTORTED).all():
+        notify(
+            f"In {crs.name}, these cells cover {ratios.min():.0%} to {ratios.max():.0%} of a "
+            f"{grid.name} square on the ground. For cells of that size, choose a local CRS.",
+            code="grid-distorted",
+        )
+
+
+@cache
+def _transformer(coordinates: Coordinates) -> Transformer:
+    """From longitude and latitude to a projected grid's x and y."""
+    if coordinates.crs:
+        return Transformer.from_crs("EPSG:4326", coordinates.crs, always_xy=True)
+    return plane(coordinates)
+
+
+def _unprojected(grid: Grid, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    return _transformer(grid.coordinates).transform(x, y, direction="INVERSE")
 
 
 @cache
 def plane(coordinates: Coordinates) -> Proj:
-    """Turns degrees into a projected grid's metres."""
+    """The grid's projection, with no change of datum."""
+    if coordinates.projection is None:
+        return Proj(coordinates.crs)
     alpha, beta, gamma = coordinates.alpha, coordinates.beta, coordinates.gamma
     centre = (coordinates.x_centre, coordinates.y_centre)
     cone = {"lat_1": alpha, "lat_2": beta, "lat_0": coordinates.y_centre, "lon_0": gamma, "R": MODEL_RADIUS_M}
@@ -52,7 +123,13 @@ def _meridian(coordinates: Coordinates) -> float:
 
 
 def crs_of(grid: Grid) -> CRS:
-    return CRS("EPSG:4326") if grid.in_degrees else plane(grid.coordinates).crs
+    coordinates = grid.coordinates
+    if grid.in_degrees or coordinates.crs:
+        return CRS(coordinates.crs or "EPSG:4326")
+    code = _UTM_CODES.get((coordinates.x_centre, coordinates.y_centre))
+    if coordinates.projection is Projection.UTM and code and coordinates.alpha in range(1, 61):
+        return CRS.from_epsg(code + int(coordinates.alpha))
+    return plane(coordinates).crs
 
 
 def edges(grid: Grid) -> tuple[Floats, Floats]:
@@ -69,8 +146,24 @@ def centres(grid: Grid) -> tuple[Floats, Floats]:
 
 def centres_in_degrees(grid: Grid) -> tuple[Floats, Floats]:
     """[row, column] longitudes and latitudes of a projected grid."""
-    longitudes, latitudes = plane(grid.coordinates)(*np.meshgrid(*centres(grid)), inverse=True)
-    return longitudes, latitudes
+    x, y = np.meshgrid(*centres(grid))
+    return _unprojected(grid, x, y)
+
+
+def cell_places(grid: Grid, rows: Indices, columns: Indices) -> dict[str, Floats]:
+    """The centres of some cells, and their areas on the ground."""
+    xs, ys = centres(grid)
+    x, y = xs[columns], ys[rows]
+    if grid.in_degrees:
+        return {"longitude": x, "latitude": y, "area_m2": row_areas_m2(grid)[rows]}
+    longitudes, latitudes = _unprojected(grid, x, y)
+    nominal = grid.cell_width * grid.cell_height * crs_of(grid).axis_info[0].unit_conversion_factor ** 2
+    areas = nominal / _areal_scales(grid, longitudes, latitudes)
+    return {"x": x, "y": y, "longitude": longitudes, "latitude": latitudes, "area_m2": areas}
+
+
+def _areal_scales(grid: Grid, longitudes: Floats, latitudes: Floats) -> Floats:
+    return np.asarray(plane(grid.coordinates).get_factors(longitudes, latitudes).areal_scale)
 
 
 def row_areas_m2(grid: Grid) -> Floats:
@@ -85,8 +178,10 @@ def window(grid: Grid) -> tuple[float, float, float, float]:
     if grid.in_degrees:
         return west, max(south, -90), min(east, west + 360), min(north, 90)
     coordinates = grid.coordinates
-    samples = np.meshgrid(np.linspace(west, east, 101), np.linspace(south, north, 101))
-    longitudes, latitudes = plane(coordinates)(*samples, inverse=True)
+    if coordinates.crs:  # it was fitted to the regions, so nothing is cut off
+        return -180, -90, 180, 90
+    x, y = np.meshgrid(np.linspace(west, east, 101), np.linspace(south, north, 101))
+    longitudes, latitudes = _unprojected(grid, x, y)
     if not np.isfinite(longitudes + latitudes).all():
         raise InputError(f"the {grid.name} grid reaches beyond what its projection can show")
     meridian = _meridian(coordinates)
@@ -102,7 +197,7 @@ def window(grid: Grid) -> tuple[float, float, float, float]:
 def in_cells(grid: Grid, longitudes: Floats, latitudes: Floats) -> tuple[Floats, Floats]:
     """Points as columns and rows from the south-west corner."""
     if not grid.in_degrees:
-        x, y = plane(grid.coordinates)(longitudes, latitudes)
+        x, y = _transformer(grid.coordinates).transform(longitudes, latitudes)
         return (x - grid.west) / grid.cell_width, (y - grid.south) / grid.cell_height
     # Within a row, height goes by the sine of latitude, so that a share of a cell is a share of its area.
     sines = np.sin(np.radians(edges(grid)[1]))
@@ -116,8 +211,12 @@ def in_degrees(grid: Grid, columns: Floats, rows: Floats) -> tuple[Floats, Float
     if grid.in_degrees:
         sines = np.interp(rows, np.arange(grid.rows + 1.0), np.sin(np.radians(edges(grid)[1])))
         return x, np.degrees(np.arcsin(sines))
-    longitudes, latitudes = plane(grid.coordinates)(x, grid.south + rows * grid.cell_height, inverse=True)
-    start = _meridian(grid.coordinates) - 180
+    longitudes, latitudes = _unprojected(grid, x, grid.south + rows * grid.cell_height)
+    if grid.coordinates.crs:
+        west, south, east, north = np.array(grid.bounds)[:, None]
+        start = _unprojected(grid, (west + east) / 2, (south + north) / 2)[0][0] - 180
+    else:
+        start = _meridian(grid.coordinates) - 180
     return (longitudes - start) % 360 + start, latitudes
 
 

@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from urllib.parse import quote
 
 import pandas as pd
@@ -23,7 +23,9 @@ from inventory.model.runs import Result
 from inventory.notices import notify
 
 # Each column's datatype in CSV on the Web, and its meaning.
-_COLUMNS = {
+Columns: TypeAlias = Mapping[str, tuple[str, str]]
+
+_COLUMNS: Columns = {
     "region": ("string", "The region's code"),
     "region_name": ("string", "The region's name"),
     "scc": ("string", "EPA's source classification code, or blank where the source has none"),
@@ -58,22 +60,27 @@ def write_frame(frame: pd.DataFrame, path: Path) -> None:
 def write_emissions(request: ExportRequest) -> None:
     frames = emission_frames(request)
     first = next(frames)
-    record = _record(request)
-    with written_whole(request.path) as staged:
-        if request.format == "csv":
-            _write_csv(chain([first], frames), staged)
-            described = _csvw_description(request.path, list(first.columns), record)
-            description_of(staged).write_text(
-                json.dumps(described, indent=2, ensure_ascii=False) + "\n", "utf-8"
-            )
-        else:
-            _write_parquet(chain([first], frames), staged, json.dumps(record))
+    if request.format == "csv":
+        write_described_csv(request, chain([first], frames), {name: _COLUMNS[name] for name in first.columns})
+    else:
+        with written_whole(request.path) as staged:
+            _write_parquet(chain([first], frames), staged, json.dumps(_record(request)))
     if "coverage" in first:
         notify(
             f"In {request.path.name}, `coverage` is the share of the mass that has a factor, "
             "and a blank is unknown.",
             code="coverage-column",
         )
+
+
+def write_described_csv(
+    request: ExportRequest, frames: Iterable[pd.DataFrame], columns: Columns, **more: Any
+) -> None:
+    """The rows, and a file beside them that describes their columns and their run. `more` adds to it."""
+    described = _csvw_description(request.path, columns, {**_record(request), **more})
+    with written_whole(request.path) as staged:
+        _write_csv(frames, staged)
+        description_of(staged).write_text(json.dumps(described, indent=2, ensure_ascii=False) + "\n", "utf-8")
 
 
 def emission_frames(request: ExportRequest) -> Iterator[pd.DataFrame]:
@@ -100,10 +107,10 @@ def _arranged(block: pd.DataFrame, place: str, year: int, filled: Mapping[str, A
     return table[[*first, *(name for name in table if name not in first)]]
 
 
-def _csvw_description(path: Path, columns: Sequence[str], record: Mapping[str, Any]) -> Mapping[str, Any]:
+def _csvw_description(path: Path, columns: Columns, record: Mapping[str, Any]) -> Mapping[str, Any]:
     described = [
-        {"name": name, "titles": name, "datatype": _COLUMNS[name][0], "dc:description": _COLUMNS[name][1]}
-        for name in columns
+        {"name": quote(name), "titles": name, "datatype": datatype, "dc:description": meaning}
+        for name, (datatype, meaning) in columns.items()
     ]
     return {
         "@context": "http://www.w3.org/ns/csvw",

@@ -1,4 +1,4 @@
-"""Finds a model grid by its step, by its name, or in an I/O API GRIDDESC file."""
+"""Finds a model grid by the size of its cells, by its name, or in an I/O API GRIDDESC file."""
 
 import math
 import re
@@ -6,11 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
 from inventory import limits
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.grids import GRID_12US1, Coordinates, Grid, Projection
 
 _ITEM = re.compile(r"""'[^']*'|"[^"]*"|[!#].*|[^\s,'"!#]+""")
+
+_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+_SIZE = re.compile(rf"((?:[1-9]\d{{0,2}}(?:,\d{{3}})+|\d*\.?\d+))\s*({'|'.join(_METRES)})", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -20,9 +26,14 @@ class _Record:
     items: list[str]
 
 
-def find_grid(grid: str | float, griddesc: Path | None = None) -> Grid:
-    """`grid` is a step in degrees, `12US1`, or the name of a grid in `griddesc`."""
+def find_grid(grid: str | float, griddesc: Path | None = None, crs: str | int | None = None) -> Grid:
+    """`grid` is a step in degrees, a size such as `1km` in `crs`, `12US1`, or a name in `griddesc`."""
     name = str(grid).strip()
+    if griddesc is None and (size := _SIZE.fullmatch(name)):
+        metres = float(size[1].replace(",", "")) * _METRES[size[2].lower()]
+        return Grid.of_size(metres, "" if crs is None else _projected_crs(crs))
+    if crs is not None:
+        raise InputError("--crs is for a grid that is given by the size of its cells, as in --grid 1km")
     if griddesc is not None:
         with located(str(griddesc)):
             return _read_grid(griddesc, name)
@@ -32,10 +43,23 @@ def find_grid(grid: str | float, griddesc: Path | None = None) -> Grid:
         step = float(re.sub(r"\s*(°|deg(rees?)?)$", "", name).replace(",", "."))
     except ValueError:
         raise InputError(
-            f"unknown grid `{name}`; give a step in degrees such as 0.1, or 12US1, "
-            "or a GRIDDESC file that describes it"
+            f"unknown grid `{name}`; give a step in degrees such as 0.1, a size such as 1km or 500m, "
+            "12US1, or a GRIDDESC file that describes it"
         ) from None
     return Grid.of_step(step)
+
+
+def _projected_crs(given: str | int) -> str:
+    try:
+        crs = CRS.from_user_input(given).to_2d()
+    except CRSError:
+        raise InputError(f"unknown CRS `{given}`; give a code such as EPSG:32735") from None
+    if not crs.is_projected:
+        raise InputError(
+            f"{given} ({crs.name}) is not a projected CRS, so it has no cells in metres; "
+            "for latitude and longitude, give a step such as --grid 0.1 and no --crs"
+        )
+    return crs.to_wkt()
 
 
 def _read_grid(path: Path, name: str) -> Grid:

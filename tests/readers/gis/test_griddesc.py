@@ -74,3 +74,10 @@ def test_a_fault_is_named(tmp_path, name, old, new, message):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match="GRIDDESC: cannot be read"):
         find_grid("12US1", tmp_path / "GRIDDESC")
+
+
+@pytest.mark.parametrize(
+    ("size", "metres"), [("1km", 1000), ("2.5 KM", 2500), ("1,000 m", 1000), ("100ft", 30.48)]
+)
+def test_a_size_is_read_in_metres(size, metres):
+    assert find_grid(size).cell_width == pytest.approx(metres)
