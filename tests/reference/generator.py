@@ -158,6 +158,8 @@ class Generator:
             years, spec["growth"] = [self.year - 5, self.year - self.pick(0, 2, 3)], self.growth()
         elif years[0] and self.maybe(0.3):
             spec["year"] = self.year - 1
+        elif self.maybe(0.15):
+            years, spec["interpolate"] = [self.year - 7, self.year - self.pick(0, 2, 2), self.year + 3], True
         if self.maybe(0.15):
             regions = self.some(regions, len(regions) - 1, len(regions) - 1) or ["SA"]
             if self.maybe(0.9):
@@ -190,7 +192,9 @@ class Generator:
         rate = f"{self.pick(-3, 2, 10)} %/year"
         if self.maybe(0.5):
             return rate
-        return {
+        places = self.some([*SMALLEST, "SA", "SB"], 1, 3)
+        rows = [{"region": self.named(code), "growth (%/year)": self.pick(-4, 1, 6)} for code in places]
+        return ({"from": self.table(rows)} if self.maybe(0.4) else {}) | {
             "value": rate,
             "by_region": {
                 self.named(code): f"{self.pick(0, 5, 20)} %/year"
@@ -212,6 +216,8 @@ class Generator:
         header = f"{name} ({unit})"
         if self.maybe(0.3):
             header, spec = "figure", {"column": "figure", "unit": unit}
+            if name in ("waste", "rate") and self.maybe(0.5):
+                spec["unit_column"] = "measured"
         if self.maybe(0.15):
             spec["where"] = {"series": "main"}
         for code in dict.fromkeys(regions):
@@ -219,10 +225,13 @@ class Generator:
                 if rows and self.maybe(gaps):
                     continue
                 for series in ["main", "other"] if "where" in spec else [None]:
-                    figure = self.quantity(name, code, unit=unit).split()[0]
+                    figure, own = self.quantity(
+                        name, code, unit=None if "unit_column" in spec else unit
+                    ).split()
                     if rows and name != "homes" and self.maybe(0.008):
                         figure = None
                     rows.append({"region": self.named(code), "year": year, "series": series, header: figure})
+                    rows[-1]["measured"] = own if "unit_column" in spec else None
         return {"from": self.table(rows)} | spec
 
     # Sources

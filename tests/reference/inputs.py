@@ -84,10 +84,22 @@ class Inputs:
         years: dict[int, dict[str, Value]] = defaultdict(dict)
         for row in read_table(self.folder, table):
             if cell := row.get(table.get("column", name)):
-                cell = f"{table.get('map', {}).get(cell, cell)} {table.get('unit', '')}".strip()
+                unit = row.get(table.get("unit_column"), table.get("unit", ""))
+                cell = f"{table.get('map', {}).get(cell, cell)} {unit}".strip()
                 year, region = int(row.get("year", undated)), self.geography.codes[row["region"]]
                 years[year][region] = Value(number(cell), year, is_total(cell, self.specs[name]), is_override)
         return years
+
+    def interpolate(self, years: dict[int, dict[str, Value]], year: int) -> dict[str, Value]:
+        if not min(years) <= year <= max(years):
+            raise Refused("a table has no rows of the year")
+        before, after = max(y for y in years if y <= year), min(y for y in years if y >= year)
+        values = {}
+        for region in years[before].keys() & years[after].keys():
+            start, end = years[before][region], years[after][region]
+            slope = (end.amount - start.amount) / (after - before or 1)
+            values[region] = Value(start.amount + slope * (year - before), year, *start[2:])
+        return values
 
     def read(self, name: str, spec: dict) -> dict[str, Value]:
         year = self.base_year(spec)
@@ -96,6 +108,8 @@ class Inputs:
             values = {region: Value(step, year, True) for region, step in steps.items() if step is not None}
         elif "value" in spec:
             values = {EVERYWHERE: Value(number(spec["value"]), year, is_total(spec["value"], spec))}
+        elif spec.get("interpolate"):
+            values = self.interpolate(self.rows(name, spec, year, False), year)
         elif not (values := self.rows(name, spec, year, False).get(year)):
             raise Refused("a table has no rows of the year")
         by_region = {
@@ -213,5 +227,9 @@ class Inputs:
         """What a value comes to in another year."""
         growth = long_form(spec.get("growth", 0), "value")
         rates = {self.geography.codes[place]: rate for place, rate in growth.get("by_region", {}).items()}
+        if "from" in growth and not self.geography.nearest(region, rates):
+            rates = {
+                self.geography.codes[row["region"]]: row["growth"] for row in read_table(self.folder, growth)
+            }
         rate = rates.get(self.geography.nearest(region, rates), growth["value"])
         return value.amount * (1 + number(rate)) ** (year - value.year)
