@@ -12,11 +12,12 @@ import pandas as pd
 from inventory.api.arguments import FilePath, Months, Names, names, selected
 from inventory.api.outputs.tables import plain, region_table
 from inventory.api.repository import RunState
+from inventory.engine.results.accounts import account_table
 from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import burned_table, emission_table
 from inventory.engine.results.view import View, view_of
 from inventory.model.selection import Selection
-from inventory.notices import collect_notices
+from inventory.notices import collect_notices, notify
 from inventory.readers.catalogue import climate_constants
 
 if TYPE_CHECKING:
@@ -106,6 +107,24 @@ class Run:
         """
         view = self._state.part(selected(regions=regions, pollutants=pollutants))
         return [notice for notice in notices_that_apply(self.notices, view) if not notice.is_caveat]
+
+    def inputs(self) -> pd.DataFrame:
+        """Show how each table was read, with every row accounted for.
+
+        Returns:
+            A row for each table: `input, file, region_column, column, unit, year, rows, rows_used, total`.
+            `total` is the sum of the rows used, where they add up. `left_out` says in words why the other
+            rows were left out, and a column for each reason counts them.
+
+        Example:
+            >>> run.inputs()
+        """
+        if not self._result.calculation.accounts:
+            notify(
+                "This run was stored without an account of its tables. Run it again for one.",
+                code="no-account",
+            )
+        return account_table(self._result.calculation)
 
     def select(
         self,

@@ -35,6 +35,7 @@ _TASKS = {
     "Read and defend it": {
         "show": "results",
         "explain": "explain",
+        "inputs": "notices",
         "uncertainty": "results",
         "check": "check",
         "notices": "notices",

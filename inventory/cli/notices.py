@@ -1,4 +1,4 @@
-"""`inventory notices`, and the notices that end every other command."""
+"""`inventory notices` and `inventory inputs`, and the notices that end every other command."""
 
 import textwrap
 from collections.abc import Sequence
@@ -36,6 +36,19 @@ def notices(
         texts = table["notice"] + " [" + table["code"] + "]"
         kinds = texts.groupby(table["kind"], sort=False)
         say("\n\n".join("\n".join([_HEADINGS[str(kind)], *map(wrap, own)]) for kind, own in kinds))
+
+
+def inputs(ctx: typer.Context, run: RunArgument, output_format: FormatOption = Format.table) -> None:
+    """Show how each table was read, and why rows were left out."""
+    table = open_project(ctx).get(run).inputs()
+    if output_format is not Format.table:
+        print_frame(table, output_format)
+    elif len(table):
+        print_frame(table.loc[:, :"total"], output_format)
+        if reasons := [
+            f"  {key}: {why}" for key, why in zip(table["input"], table["left_out"], strict=True) if why
+        ]:
+            say("\n".join(["", "Rows left out:", *reasons]))
 
 
 def print_notices(collected: Sequence[Notice]) -> None:

@@ -48,6 +48,8 @@ def run(
     if len(runs) == 1 and output_format is Format.table:
         _summarise(last, unit, len(by_region), top)
     else:
+        for line in dict.fromkeys(line for each in runs for line in _own_tables(each)):
+            say(line, err=True)
         _print_years(runs, unit, output_format)
     if out:
         say(f"Wrote {out}.", err=True)
@@ -72,12 +74,21 @@ def _main_pollutants(run: "Run") -> list[str]:
     )
 
 
+def _own_tables(run: "Run") -> list[str]:
+    """How each of the user's own tables was read, so that a wrong guess shows at once."""
+    from inventory.api.run import state_of
+
+    return [str(own) for own in state_of(run).result.calculation.accounts if not own.is_bundled]
+
+
 def _summarise(run: "Run", unit: str | None, count: int, top: "pd.DataFrame") -> None:
     main = _main_pollutants(run)
     say(
         f"{run.title}\nStored as {run.label}: {run.year}, {counted(count, 'region')}, "
         f"{counted(len(run.pollutants), 'pollutant')}.\n"
     )
+    if lines := _own_tables(run):
+        say("\n".join([*lines, ""]))
     print_frame(run.emissions(pollutants=main, unit=unit), Format.table)
     if count > 1:
         say(f"\nMost {main[0]}:")

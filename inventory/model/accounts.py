@@ -70,6 +70,9 @@ class Reading:
     across: str = ""  # "material" or "pollutant", where the file has a column for each
 
 
+PLAIN_READING = Reading()
+
+
 @dataclass(frozen=True)
 class Account:
     """How a run used one table. The rows that it used and those that it left out add up to the file's."""

@@ -9,7 +9,7 @@ from enum import StrEnum
 import numpy as np
 
 from inventory.errors import InputError, listing, unknown
-from inventory.model.accounts import LeftOut, Reason, left_out
+from inventory.model.accounts import PLAIN_READING, LeftOut, Reading, Reason, left_out
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.notices import notify
 
@@ -48,6 +48,7 @@ class Activity:
     years: Floats | None
     columns: tuple[ActivityColumn, ...]
     region_heading: str = ""  # the heading of the column that the regions came from
+    reading: Reading = PLAIN_READING
 
     def find(self, name: str) -> ActivityColumn | None:
         for column in self.columns:

@@ -25,7 +25,7 @@ PIN = "sha256:"  # how a stored recipe names the exact content that it read
 # so that a file keeps the digest, and so the version, that it was first stored under.
 _FIRST_FIELDS = {
     **{"Activity": 4, "ActivityColumn": 5, "Component": 8, "Factor": 14, "FactorTable": 2},
-    **{"Fuel": 4, "Geography": 7, "Succession": 4},
+    **{"Composition": 1, "Fuel": 4, "Geography": 7, "Succession": 4},
 }
 
 Content = TypeVar("Content", covariant=True)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from inventory.model.accounts import PLAIN_READING, Reading
+
 MIXED = "mixed"
 BASES = ("total", "combustible", "dry")
 PHASES = ("whole", "flaming", "smouldering")
@@ -66,6 +68,7 @@ class Fuel:
 class FactorTable:
     factors: tuple[Factor, ...]
     fuels: tuple[Fuel, ...] = ()
+    reading: Reading = PLAIN_READING
 
     @property
     def materials(self) -> tuple[str, ...]:
@@ -91,6 +94,7 @@ class Component:
 @dataclass(frozen=True)
 class Composition:
     components: tuple[Component, ...]
+    reading: Reading = PLAIN_READING
 
 
 def material_key(name: str) -> str:

@@ -132,6 +132,11 @@ class InputSpec(ColumnSpec, RangeSpec):
 
 class FactorSetSpec(TableSpec):
     material: Text | None = None
+    column: Text | None = None
+    sd_column: Text | None = None
+    pollutant_column: Text | None = None
+    unit: Text | None = None
+    basis: Literal["total", "combustible", "dry"] | None = None
 
 
 class SourceSpec(Spec):

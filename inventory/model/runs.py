@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from inventory.errors import InputError, listing, unknown
+from inventory.model.accounts import Account
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import DatasetVersion
 from inventory.model.estimates import Estimate
@@ -170,6 +171,7 @@ class Calculation:
     pollutants: Mapping[str, Pollutant]
     # In a run that is narrowed to some of its sources, the others. They still share a collected mass.
     hidden_sources: tuple[Source, ...] = ()
+    accounts: tuple[Account, ...] = ()  # one for each table that it read
 
     @cached_property
     def scope(self) -> Mask:

@@ -8,6 +8,7 @@ import numpy as np
 from inventory.model.activity import Activity, ActivityColumn, Caption, Place
 from inventory.model.boundaries import Boundaries
 from inventory.model.factors import Component, Composition, Factor, FactorTable, Fuel
+from inventory.store.accounts import read_reading, write_reading
 from inventory.store.geographies import read_geography, write_geography
 from inventory.store.reader import Reader, build
 from inventory.store.schema import datasets as tables
@@ -16,6 +17,7 @@ from inventory.store.writer import Writer
 
 def _write_activity(writer: Writer, dataset_id: int, activity: Activity) -> None:
     count = len(activity.rows)
+    write_reading(writer, dataset_id, activity.reading)
     writer.records(
         tables.activity_tables, [activity], dataset_id=dataset_id, has_years=activity.years is not None
     )
@@ -84,27 +86,41 @@ def _read_activity(reader: Reader, dataset_id: int) -> Activity:
             )
         )
     years_or_none = years if table["has_years"] else None
-    return build(Activity, table, rows=rows, regions=regions, years=years_or_none, columns=tuple(columns))
+    return build(
+        Activity,
+        table,
+        rows=rows,
+        regions=regions,
+        years=years_or_none,
+        reading=read_reading(reader, dataset_id),
+        columns=tuple(columns),
+    )
 
 
 def _write_factors(writer: Writer, dataset_id: int, table: FactorTable) -> None:
     writer.records(tables.factors, table.factors, dataset_id=dataset_id)
     writer.records(tables.fuels, table.fuels, dataset_id=dataset_id)
+    write_reading(writer, dataset_id, table.reading)
 
 
 def _read_factors(reader: Reader, dataset_id: int) -> FactorTable:
     return FactorTable(
         reader.records(Factor, tables.factors, dataset_id=dataset_id),
         reader.records(Fuel, tables.fuels, dataset_id=dataset_id),
+        read_reading(reader, dataset_id),
     )
 
 
 def _write_composition(writer: Writer, dataset_id: int, composition: Composition) -> None:
     writer.records(tables.material_fractions, composition.components, dataset_id=dataset_id)
+    write_reading(writer, dataset_id, composition.reading)
 
 
 def _read_composition(reader: Reader, dataset_id: int) -> Composition:
-    return Composition(reader.records(Component, tables.material_fractions, dataset_id=dataset_id))
+    return Composition(
+        reader.records(Component, tables.material_fractions, dataset_id=dataset_id),
+        read_reading(reader, dataset_id),
+    )
 
 
 def _write_boundaries(writer: Writer, dataset_id: int, boundaries: Boundaries) -> None:

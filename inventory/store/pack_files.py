@@ -9,13 +9,14 @@ import io
 import json
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, asdict, fields, replace
 from decimal import Decimal
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from inventory.errors import InputError
+from inventory.model.accounts import PLAIN_READING, LeftOut, Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn, Caption, Place
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import Dataset
@@ -38,6 +39,8 @@ def to_file(dataset: Dataset[Any]) -> tuple[str, Entry]:
         {"text": str(notice), "code": notice.code, "is_caveat": notice.is_caveat, **notice.subjects}
         for notice in map(as_notice, dataset.notices)
     ]
+    if (reading := getattr(dataset.content, "reading", PLAIN_READING)) != PLAIN_READING:
+        details["reading"] = asdict(reading)
     return text, {
         "kind": dataset.kind,
         "name": dataset.name,
@@ -49,7 +52,14 @@ def to_file(dataset: Dataset[Any]) -> tuple[str, Entry]:
 
 def from_file(text: str, entry: Entry) -> Dataset[Any]:
     notices = tuple(Notice(**notice) for notice in entry["notices"])
-    return Dataset(entry["name"], _FORMS[entry["kind"]][1](text, entry), entry["source"], notices)
+    content = _FORMS[entry["kind"]][1](text, entry)
+    if reading := entry.get("reading"):
+        parts = tuple(
+            LeftOut(Reason(part["reason"]), int(part["rows"]), part["column"], tuple(part["labels"]))
+            for part in reading["left_out"]
+        )
+        content = replace(content, reading=Reading(**reading | {"left_out": parts}))
+    return Dataset(entry["name"], content, entry["source"], notices)
 
 
 def _cell(value: Any) -> str:

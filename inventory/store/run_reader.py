@@ -23,6 +23,7 @@ from inventory.model.runs import (
     Result,
     Source,
 )
+from inventory.store.accounts import read_accounts
 from inventory.store.datasets import StoredDataset, list_datasets
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import read_measures
@@ -59,6 +60,7 @@ def read_run(
         measures=read_measures(reader, run_id),
         pollutants=_read_pollutants(reader, run_id),
         hidden_sources=(),
+        accounts=read_accounts(reader, run_id),
     )
     return build(
         Result,

@@ -13,6 +13,7 @@ from inventory.model.arrays import Floats, Indices
 from inventory.model.datasets import Dataset
 from inventory.model.pollutants import Pollutant
 from inventory.model.runs import BurnedMass, Input, Override, Result, Source
+from inventory.store.accounts import write_accounts
 from inventory.store.datasets import StoredDataset, add_dataset, find_by_digest
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import write_measures
@@ -52,6 +53,7 @@ def write_run(writer: Writer, result: Result, datasets: Sequence[Dataset[Any]]) 
     write_notices(writer, tables.run_notices, result.notices, run_id=run_id)
     _write_pollutants(writer, run_id, list(calculation.pollutants.values()))
     write_measures(writer, run_id, calculation.measures)
+    write_accounts(writer, run_id, calculation.accounts)
 
     numbering = RegionIds.of(writer.connection, geography_id)
     region_ids = numbering.ids(calculation.regions)

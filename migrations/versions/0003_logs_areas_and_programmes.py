@@ -13,6 +13,7 @@ def upgrade() -> None:
     _add_columns()
     _name_input_datasets()
     _add_captions()
+    _add_accounts()
 
 
 def _name_input_datasets() -> None:
@@ -38,6 +39,39 @@ def _add_captions() -> None:
         sa.PrimaryKeyConstraint(*key, name="pk_activity_captions"),
         sqlite_with_rowid=False,
     )
+
+
+def _add_accounts() -> None:
+    def column(name: str, kind: Any = sa.Text, *, nullable: bool = False) -> sa.Column[Any]:
+        return sa.Column(name, kind(), nullable=nullable, autoincrement=False)
+
+    def create(name: str, key: list[str], owner: str, *items: Any) -> None:
+        link = f"{owner[:-1]}_id"
+        op.create_table(
+            name,
+            *(column(own, sa.Integer) for own in dict.fromkeys([*key, link])),
+            *items,
+            sa.ForeignKeyConstraint([link], [f"{owner}.id"], name=f"fk_{name}_{link}", ondelete="CASCADE"),
+            sa.PrimaryKeyConstraint(*key, name=f"pk_{name}"),
+            sqlite_with_rowid=key == ["id"],
+        )
+
+    create("dataset_readings", ["dataset_id"], "datasets", column("column_name"), column("across"))
+    create(
+        "accounts",
+        ["id"],
+        "runs",
+        *map(column, ("input", "file")),
+        column("rows_used", sa.Integer),
+        *map(column, ("region_column", "column_name", "unit")),
+        column("year", sa.Integer, nullable=True),
+        column("total", sa.Double, nullable=True),
+        column("is_bundled", sa.Boolean),
+        sa.UniqueConstraint("run_id", "input", name="uq_accounts_run_id_input"),
+    )
+    for owner in ("dataset", "account"):
+        parts = column("reason"), column("row_count", sa.Integer), column("column_name"), column("labels")
+        create(f"{owner}_rows_left_out", [f"{owner}_id", "position"], f"{owner}s", *parts)
 
 
 def _texts(*names: str, default: str = "") -> list[sa.Column[Any]]:

@@ -34,6 +34,7 @@ READERS: dict[str, Callable[..., Any]] = {
     "composition": read_composition,
 }
 _OPTIONS = ("sheet", "encoding", "decimal", "region_column", "crs", "layer", "levels", "name_column")
+_FACTOR_OPTIONS = ("column", "sd_column", "pollutant_column", "unit", "basis")
 _SELECTIONS = ("where", "year_column")  # these apply to a stored table of regions too
 _BY_REGION = ("activity", "measures")
 
@@ -78,7 +79,9 @@ class DatasetFinder:
             ("geography", _table_key(pinned["geography"])): geography
         }
         for key, kind, spec in references(pinned):
-            table = _table_key(spec)
+            table = _table_key(spec) + (
+                repr(_options(kind, spec)) if kind == "factors" and is_path(spec["from"]) else ""
+            )
             with located(key):
                 if (kind, table) not in read:
                     options = _options(kind, spec) | (columns[table] if kind == "activity" else {})
@@ -182,9 +185,14 @@ class DatasetFinder:
 def _options(kind: str, spec: Document) -> dict[str, Any]:
     """The keys that say how to read a file. A dataset that is read already cannot take them."""
     keys = (*_OPTIONS, *_SELECTIONS) if is_path(spec["from"]) or kind not in _BY_REGION else _OPTIONS
-    options = {key: spec[key] for key in keys if key in spec}
+    own = _FACTOR_OPTIONS if kind == "factors" else ()
+    options = {key: spec[key] for key in (*keys, *own) if key in spec}
     if options and not is_path(spec["from"]):
-        fix = "name the file instead" if min(options) == "where" else "give it to `inventory import`"
+        fix = (
+            "name the file instead"
+            if min(options) in ("where", *_FACTOR_OPTIONS)
+            else "give it to `inventory import`"
+        )
         raise InputError(
             f"`{min(options)}` says how to read a file, but `{spec['from']}` names "
             f"a dataset that is read already; {fix}"
@@ -194,7 +202,7 @@ def _options(kind: str, spec: Document) -> dict[str, Any]:
 
 def _pin(kind: str, spec: Document, dataset: Dataset[Any]) -> None:
     """Name the content by its digest, and drop the keys that reading it has used up."""
-    used_up = [*_OPTIONS, "within"]
+    used_up = [*_OPTIONS, "within", *(_FACTOR_OPTIONS if kind == "factors" else ())]
     if is_path(spec["from"]):
         used_up.append("year_column" if kind in _BY_REGION else "where")
     for key in used_up:

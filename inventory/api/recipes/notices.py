@@ -1,18 +1,22 @@
 """The notices that a recipe and its tables bring to a run, for as long as they are true."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from inventory.api.recipes.datasets import Gathered
+from inventory.engine.activity.columns import years_in
 from inventory.engine.activity.formula import parse_formula
+from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.engine.recipes.input_order import with_needs
 from inventory.engine.recipes.resolution import Datasets
 from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.view import view_of
 from inventory.errors import listing
+from inventory.model.accounts import Reason
 from inventory.model.datasets import Dataset
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Calculation, Result
@@ -29,8 +33,33 @@ def note_recipe(
     pass_on(
         *(notice for dataset in gathered.every if dataset.kind != "factors" for notice in dataset.notices)
     )
+    _note_unread_rows(recipe, gathered.datasets)
     if written_for and written_for != year:
         _note_other_year(recipe, gathered.datasets, year, written_for)
+
+
+def _note_unread_rows(recipe: Recipe, datasets: Datasets) -> None:
+    """Where inputs split one quantity of a file by a column, name the rows that none of them reads."""
+    splits: dict[tuple[str, str, str], dict[str, set[str]]] = defaultdict(dict)
+    for name, table in datasets.inputs.items():
+        spec = recipe.inputs[name]
+        for part in table.content.reading.left_out:
+            if part.reason is Reason.WHERE:
+                others = sorted((key, own) for key, own in (spec.where or {}).items() if key != part.column)
+                quantity = repr((table.content.reading.column or spec.column or name, spec.unit, others))
+                splits[table.name, part.column, quantity][name] = set(part.labels)
+    for (file, column, _), unread in splits.items():
+        is_split = len({repr(recipe.inputs[name].where) for name in unread}) > 1
+        labels = sorted(own for own in set.intersection(*unread.values()) if not TOTALS_LABEL.fullmatch(own))
+        if is_split and labels and not years_in(labels):
+            readers = listing(f"`{name}`" for name in unread)
+            values = listing(f"`{label}`" if label else "a blank" for label in labels)
+            notify(
+                f"{readers} split {file} by `{column}`, but no input reads its rows for {values}. If those "
+                "should count, add an input for them.",
+                code="rows-unread",
+                inputs=unread,
+            )
 
 
 def _note_other_year(recipe: Recipe, datasets: Datasets, year: int, written_for: int) -> None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
+from inventory.engine.accounts import Ledger
 from inventory.engine.activity.allocation import ROUNDING, allocate, inherit, leaves_of
 from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
@@ -41,6 +42,7 @@ class InputResolver:
         self.year = year
         self.inputs: dict[str, Input] = {}
         self.totals = Totals()
+        self.ledgers: list[Ledger] = []
         self._rescaled = rescaled
         self._taken_as_zero: dict[str, Mask] = {}
         self._evaluation = Evaluation(self.inputs, geography)
@@ -58,7 +60,12 @@ class InputResolver:
         item = Input(name, spec.unit or "", spec.formula or "", citation=spec.source, inferred=spec.inferred)
         with concerning(inputs=[name]):
             with located("growth"):
-                growth = read_growth(spec.growth, rates, self.geography, self.scope)
+                growth = read_growth(
+                    spec.growth,
+                    self._ledger(f"{name}.growth", rates) if rates else None,
+                    self.geography,
+                    self.scope,
+                )
             if spec.formula:
                 item = self._step(item, spec, overrides, growth)
             else:
@@ -71,6 +78,10 @@ class InputResolver:
                     code="projected",
                 )
         self.inputs[name] = item
+
+    def _ledger(self, key: str, table: Dataset[Activity]) -> Ledger:
+        self.ledgers.append(Ledger(key, table, self.geography))
+        return self.ledgers[-1]
 
     def for_regions(self, regions: Indices) -> dict[str, Input]:
         """The inputs as a run keeps them: for its own regions only."""
@@ -124,8 +135,8 @@ class InputResolver:
         growth: Growth,
     ) -> Input:
         geography = self.geography
-        if table:
-            item, read = self._from_table(item, spec, table)
+        if ledger := self._ledger(item.name, table) if table else None:
+            item, read = self._from_table(item, spec, ledger)
         else:
             item = with_unit(item, spec.unit or written_unit(spec))
             read = TableValues(np.full(len(geography) + 1, np.nan), np.zeros(len(geography), np.int64), {})
@@ -153,6 +164,8 @@ class InputResolver:
         assert item.regional
         regional = self._completed(item, item.regional, spec.missing, read.row_of)
         self._note_displaced(item, written, regional, read, is_total)
+        if ledger:
+            ledger.keep_only(set(regional.origins[self.scope].tolist()).difference(written, item.overridden))
         if is_total or one_each:
             self.totals.regional.add(item.name)
         else:
@@ -197,8 +210,9 @@ class InputResolver:
     ) -> LocalValues:
         local = LocalValues(item, self.geography, self.scope, self.year, growth)
         with located("override"):
-            for own, table in zip(spec.override or (), tables, strict=True):
-                local.add(own, table, is_total=is_total)
+            for number, (own, table) in enumerate(zip(spec.override or (), tables, strict=True), 1):
+                ledger = self._ledger(f"{item.name}.override" + f"[{number}]" * (len(tables) > 1), table)
+                local.add(own, table, ledger, is_total=is_total)
         return local
 
     def _overridden(self, item: Input, spec: InputSpec, given: Floats, local: LocalValues) -> Input:
@@ -283,9 +297,8 @@ class InputResolver:
             if abs(whole - 1) <= ROUNDING:
                 self.totals.splits.add(item.name)
 
-    def _from_table(
-        self, item: Input, spec: InputSpec, table: Dataset[Activity]
-    ) -> tuple[Input, TableValues]:
+    def _from_table(self, item: Input, spec: InputSpec, ledger: Ledger) -> tuple[Input, TableValues]:
+        table = ledger.table
         year = year_to_read(table.content, spec, self.year)
         with located(table.name):
             if spec.interpolate and table.content.years is None:
@@ -302,12 +315,16 @@ class InputResolver:
             citation=item.citation or table.citation,
         )
         is_total = _is_total(spec, item.unit) or _may_be_count(item, spec, column.values)
-        read = column.by_region(item, self.geography, self.nearby, is_total=is_total, is_override=False)
+        read = column.by_region(
+            item, self.geography, self.nearby, ledger, is_total=is_total, is_override=False
+        )
         if len(years) > 1:
             later = TableColumn(
                 table, found, spec.model_copy(update={"unit": column.unit}), years[1], rescaled=rescaled
             )
-            end = later.by_region(item, self.geography, self.nearby, is_total=is_total, is_override=False)
+            end = later.by_region(
+                item, self.geography, self.nearby, ledger, is_total=is_total, is_override=False
+            )
             later.problems.raise_if_any()
             read = read.towards(end, (year - years[0]) / (years[1] - years[0]))
             item = replace(item, interpolated=f"between {years[0]} and {years[1]}")

@@ -77,10 +77,14 @@ def match_rows(
 
 
 def regions_of_rows(
-    table: Activity, rows: Indices, geography: Geography, problems: Problems, *, scope: Mask, outside: str
+    table: Activity,
+    rows: Indices,
+    matched: MatchedRows,
+    geography: Geography,
+    problems: Problems,
+    scope: Mask,
 ) -> dict[int, list[int]]:
     """The regions of each row of a measure's table. Rows that are left out or faulty are absent."""
-    matched = match_rows(table, rows, geography, problems, scope=scope, outside=outside)
     totals = set(matched.totals)
     found = {}
     for at, (row, region) in enumerate(zip(rows.tolist(), matched.regions.tolist(), strict=True)):

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from inventory.engine.accounts import Ledger
 from inventory.engine.activity.columns import FaultyColumn
 from inventory.engine.activity.labels import TOTALS_LABEL, match_rows
 from inventory.errors import InputError, Problems, listing
@@ -42,6 +43,7 @@ def values_by_region(
     scope: Mask,
     is_total: bool,
     outside: str = "error",
+    ledger: Ledger | None = None,
 ) -> tuple[Floats, Indices]:
     """A value per region (NaN for none, and a last cell for the default), and the row that each came from."""
     for column in table.columns:
@@ -50,6 +52,8 @@ def values_by_region(
     labels, numbers = table.regions[rows], table.rows[rows]
     found = match_rows(table, rows, geography, problems, scope=scope, outside=outside)
     regions, totals_rows = found.regions, found.totals
+    if ledger:
+        ledger.enter(rows, found, scope, values)
 
     matched = np.flatnonzero(regions != NO_REGION)
     given = np.full(len(geography) + 1, np.nan)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
+from inventory.engine.accounts import Ledger
 from inventory.engine.activity.allocation import allocate, inherit
 from inventory.engine.activity.projection import Growth, has_year, no_rows
 from inventory.engine.activity.stated import StatedColumn
@@ -31,6 +32,7 @@ class LocalValues:
         self._years = np.full(len(geography) + 1, float(year))  # the year that each value is for
         self._ranges: dict[int, Estimate] = {}
         self._overrides: list[Override] = []
+        self._ledgers: list[tuple[Ledger, int]] = []  # each override's, and the year of its rows
 
     @property
     def covered(self) -> Mask:
@@ -42,7 +44,7 @@ class LocalValues:
         """[region]: the nearest region that has a local value, or DEFAULT."""
         return self._geography.nearest(~np.isnan(self._given[:-1]))
 
-    def add(self, spec: ColumnSpec, table: Dataset[Activity], *, is_total: bool) -> None:
+    def add(self, spec: ColumnSpec, table: Dataset[Activity], ledger: Ledger, *, is_total: bool) -> None:
         item, geography, content = self._item, self._geography, table.content
         found = value_column(table, spec, item.name)
         if not (years := self._years_to_read(spec, table, found)):
@@ -60,13 +62,14 @@ class LocalValues:
                 rescaled=False,
                 base_year=None if content.years is not None else item.base_year,
             )
-            read = column.by_region(item, geography, nearby, is_total=is_total, is_override=True)
+            read = column.by_region(item, geography, nearby, ledger, is_total=is_total, is_override=True)
             column.problems.raise_if_any()
             origins = tuple(np.flatnonzero(~np.isnan(read.given)).tolist())
             is_dated = content.years is not None or spec.year
             is_projected = self._growth.words and year != self._year
             base_year = (year if is_projected else None) if is_dated else item.base_year
             self._lay_over(Override(column.label, spec.source or table.citation, origins, base_year), read)
+            self._ledgers.append((ledger, year))
             listed |= geography.with_descendants(np.flatnonzero(read.row_of))
             served |= geography.with_descendants(origins)
         if (blank := self._scope & listed & ~served).any():
@@ -130,6 +133,9 @@ class LocalValues:
         """The input with the local values on top. Every other region keeps its value and its range."""
         below = item.regional
         assert below
+        serving = set(self.origins[self._scope].tolist())
+        for override, (ledger, year) in zip(self._overrides, self._ledgers, strict=True):
+            ledger.keep_only(serving.intersection(override.origins), year)
         covered = np.append(self.covered, False)
         kept = {origin: estimate for origin, estimate in item.estimates.items() if not covered[origin]}
         return replace(

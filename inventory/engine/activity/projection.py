@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from inventory import units
+from inventory.engine.accounts import Ledger
 from inventory.engine.activity.allocation import inherit
 from inventory.engine.activity.columns import column_in_unit
 from inventory.engine.activity.matching import rows_of_year, values_by_region
@@ -15,7 +16,6 @@ from inventory.engine.activity.table_values import value_column
 from inventory.errors import InputError, Problems, listing, located
 from inventory.model.activity import Activity
 from inventory.model.arrays import Floats, Mask
-from inventory.model.datasets import Dataset
 from inventory.model.recipes import GrowthSpec, InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
@@ -54,9 +54,8 @@ class Growth:
         return replace(item, estimates=estimates, growth=self.words)
 
 
-def read_growth(
-    spec: GrowthSpec | None, table: Dataset[Activity] | None, geography: Geography, scope: Mask
-) -> Growth:
+def read_growth(spec: GrowthSpec | None, ledger: Ledger | None, geography: Geography, scope: Mask) -> Growth:
+    """`ledger` is that of the table of rates, if there is one."""
     if spec is None:
         return Growth(np.zeros(len(geography) + 1), "", scope)
     given = np.full(len(geography) + 1, np.nan)
@@ -71,10 +70,13 @@ def read_growth(
                 given[region] = _yearly_rate(text)
                 words.append(f"{100 * given[region]:g} %/year in {geography.label(region)}")
     default = [] if spec.value is None else [f"{100 * given[DEFAULT]:g} %/year"]
-    if table:
-        label, in_table = _rates_in(table, spec, geography, scope)
+    if ledger:
+        table = ledger.table
+        label, in_table = _rates_in(ledger, spec, geography, scope)
         is_written = geography.with_descendants(np.flatnonzero(~np.isnan(given[:-1])))
         given[:-1] = np.where(is_written, given[:-1], in_table[:-1])
+        origins = geography.nearest(~np.isnan(given[:-1]))[scope]
+        ledger.keep_only(origins[~is_written[origins]])
         cited = f" ({spec.source or table.citation})" if spec.source or table.citation else ""
         default = [", or else ".join([f"the rates of {label}{cited}", *default])]
     rates = np.append(inherit(geography, given).values, given[DEFAULT])
@@ -84,10 +86,9 @@ def read_growth(
     return Growth(np.nan_to_num(rates), ", but ".join(filter(None, [*default, listing(words, 5)])), scope)
 
 
-def _rates_in(
-    table: Dataset[Activity], spec: GrowthSpec, geography: Geography, scope: Mask
-) -> tuple[str, Floats]:
+def _rates_in(ledger: Ledger, spec: GrowthSpec, geography: Geography, scope: Mask) -> tuple[str, Floats]:
     """The table and its column in words, and each region's yearly rate, which may be negative."""
+    table = ledger.table
     content, column = table.content, value_column(table, spec, "growth")
     problems = Problems(table.name)
     with located(table.name):
@@ -113,8 +114,17 @@ def _rates_in(
         with problems.catching(row=int(content.rows[rows[at]])):
             rates[at] = _yearly_rate(f"{float(values[at])!r} {yearly}")
     nearby = geography.with_ancestors(scope)
+    ledger.column, ledger.unit = column.name, yearly
     given, _ = values_by_region(
-        content, rows, rates, geography, problems, scope=nearby, is_total=False, outside=spec.outside
+        content,
+        rows,
+        rates,
+        geography,
+        problems,
+        scope=nearby,
+        is_total=False,
+        outside=spec.outside,
+        ledger=ledger,
     )
     problems.raise_if_any()
     return f"{table.name}, column {column.name}", given

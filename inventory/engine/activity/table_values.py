@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from inventory import units
+from inventory.engine.accounts import Ledger
 from inventory.engine.activity.columns import column_in_unit, warn_of_unused_columns
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.engine.activity.matching import rows_of_year, values_by_region
@@ -104,27 +105,39 @@ class TableColumn:
         self._numbers = table.content.rows[self._rows]
 
     def by_region(
-        self, item: Input, geography: Geography, scope: Mask, *, is_total: bool, is_override: bool
+        self,
+        item: Input,
+        geography: Geography,
+        scope: Mask,
+        ledger: Ledger,
+        *,
+        is_total: bool,
+        is_override: bool,
     ) -> TableValues:
         """Faults go to `problems`. `scope` is the run's regions and their ancestors."""
 
-        def placed(values: Floats, problems: Problems) -> tuple[Floats, Indices]:
-            return values_by_region(
+        def placed(
+            values: Floats, problems: Problems, ledger: Ledger | None = None
+        ) -> tuple[Floats, Indices]:
+            given, row_of = values_by_region(
                 self._table,
                 self._rows,
-                values * scale,
+                values,
                 geography,
                 problems,
                 scope=scope,
                 is_total=is_total,
                 outside=self._spec.outside,
+                ledger=ledger,
             )
+            return given * scale, row_of
 
         with located(self.label):
             scale = units.magnitude_in(units.parse_unit(self.unit), item.unit) if is_override else 1.0
         most = ceiling(item) / scale
         self._check_bounds(most)
-        given, row_of = placed(self.values, self.problems)
+        ledger.column, ledger.unit, ledger.adds_up = self._column.name, self.unit, is_total
+        given, row_of = placed(self.values, self.problems, ledger)
         parts = self._row_ranges(most, is_override)
         with collect_notices():  # matching has said all that it has to say
             spread = {part: placed(values, Problems(self._name))[0] for part, values in parts.items()}

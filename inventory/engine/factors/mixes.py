@@ -23,8 +23,11 @@ _WORLD_REGION = re.compile(r"UN\d{3}")
 
 def mixes_in_run(
     composition: Dataset[Composition], geography: Geography, regions: Indices
-) -> tuple[list[Component], RegionalMixes | None]:
-    """One component per material that the run's regions burn, and each region's fractions if they differ."""
+) -> tuple[list[Component], RegionalMixes | None, list[str]]:
+    """One component per material that the run's regions burn, and each region's fractions if they differ.
+
+    The last result is the regions, as written, whose rows serve.
+    """
     by_label: dict[str, list[Component]] = defaultdict(list)
     for component in composition.content.components:
         by_label[component.region].append(component)
@@ -32,13 +35,13 @@ def mixes_in_run(
     if len(by_label) == 1:
         ((label, components),) = by_label.items()
         if not label:
-            return components, None
+            return components, None, [label]
         if not scope[geography.candidates(label, scope)].any():
             notify(
                 f"{composition.name} is for `{label}`, which is no region of this run. It serves for all.",
                 code="composition-from-elsewhere",
             )
-            return components, None
+            return components, None, [label]
 
     label_of = _labels_by_region(list(by_label), geography, scope)
     nearest = geography.nearest(np.isin(np.arange(len(geography)), list(label_of)))[regions]
@@ -49,11 +52,12 @@ def mixes_in_run(
             "them, or rows with a blank region, which serve wherever no others do"
         )
     origins, of_region = np.unique(nearest, return_inverse=True)
-    mixes = [by_label[label_of.get(origin, "")] for origin in origins.tolist()]
+    labels = [label_of.get(origin, "") for origin in origins.tolist()]
+    mixes = [by_label[label] for label in labels]
     if len(mixes) == 1:
         place = "" if origins[0] == NO_REGION else f"for {geography.label(origins[0])}"
         mix = [with_contents(component, composition.content) for component in mixes[0]]
-        return [replace(c, citation=", ".join(filter(None, [c.citation, place]))) for c in mix], None
+        return [replace(c, citation=", ".join(filter(None, [c.citation, place]))) for c in mix], None, labels
 
     names = list(dict.fromkeys(component.material for mix in mixes for component in mix))
     given = [{component.material: component.fraction for component in mix} for mix in mixes]
@@ -65,7 +69,7 @@ def mixes_in_run(
     ]
     components = [with_contents(component, composition.content) for component in components]
     codes = tuple("" if origin == NO_REGION else str(geography.codes[origin]) for origin in origins)
-    return components, RegionalMixes(of_region.astype(np.int64), fractions, codes)
+    return components, RegionalMixes(of_region.astype(np.int64), fractions, codes), labels
 
 
 def with_contents(component: Component, composition: Composition) -> Component:

@@ -35,13 +35,15 @@ def select_rows(
     for dataset, own in zip(sets, own_materials, strict=True):
         held, named = dataset.content.materials, material_key(own or spec.material or "")
         stand_in = next((name for name in MIXED_WASTE if name in held), None) if len(sets) > 1 else None
+        if is_chosen := len(held) == 1 and dataset.content.reading.column and held[0] not in burning:
+            stand_in = held[0]  # the recipe chose its column
         if named in held:
             selection = Selection(dataset, named, by_material=False)
         elif own or (named and named not in held_by_any):
             raise InputError(
                 f"material: {unknown('material', own or spec.material or '', held)} (in {dataset.name})"
             )
-        elif named or (components is None and selections):
+        elif named or is_chosen or (components is None and selections):
             selection = Selection(dataset, stand_in, by_material=False)
         elif MIXED in held and (components or len(held) == 1):
             selection = Selection(dataset, MIXED, by_material=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
+from inventory.engine.accounts import source_accounts
 from inventory.engine.factors.applied import apply_sets
 from inventory.engine.factors.cautions import check_bases, note_factors
 from inventory.engine.factors.materials import build_materials, oxidation_factors
@@ -13,6 +14,7 @@ from inventory.engine.factors.mixes import mixes_in_run, with_contents
 from inventory.engine.factors.selection import Selection, check_regions, select_rows
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model import months
+from inventory.model.accounts import Account
 from inventory.model.arrays import Indices
 from inventory.model.datasets import Dataset
 from inventory.model.factors import MIXED, Component, Composition, Factor, FactorTable, material_key
@@ -37,13 +39,16 @@ def build_source(
     switch_targets: Sequence[str] = (),
     estimates: Sequence[Factor] = (),
     catalogue: PollutantCatalogue,
-) -> Source:
-    """`regions` are the run's. `switch_targets` are the materials that measures switch this source to."""
+) -> tuple[Source, list[Account]]:
+    """The source, and the accounts of its tables.
+
+    `regions` are the run's. `switch_targets` are the materials that measures switch this source to.
+    """
     with concerning(sources=[name]):
-        components, mixes = None, None
+        components, mixes, labels = None, None, list[str]()
         if composition:
             with located(f"composition {composition.name}"):
-                components, mixes = mixes_in_run(composition, geography, regions)
+                components, mixes, labels = mixes_in_run(composition, geography, regions)
         for dataset in factor_sets:
             check_regions(dataset, geography, regions)
         selections = select_rows(spec, factor_sets, components)
@@ -88,7 +93,7 @@ def build_source(
         _check_switches(source, switch_targets)
         check_bases(source, spec, listed)
         note_factors(source, selections, catalogue)
-    return source
+    return source, list(source_accounts(source, factor_sets, composition, labels))
 
 
 def _check_sets_serve(

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.labels import find_listed, regions_of_rows
+from inventory.engine.accounts import Ledger
+from inventory.engine.activity.labels import find_listed, match_rows, regions_of_rows
 from inventory.engine.activity.recipe_values import note_sd_reading
 from inventory.engine.measures.dates import order_shown_by, read_date
 from inventory.engine.measures.periods import check_period, describe_period, share_of_year
 from inventory.engine.measures.table_columns import MeasureColumns
 from inventory.errors import InputError, Problems, counted, listing, located, unknown
+from inventory.model.accounts import Reason
 from inventory.model.activity import Activity
 from inventory.model.arrays import Indices, Mask
 from inventory.model.datasets import Dataset
@@ -33,19 +35,19 @@ _KEYS_OF_ONE_KIND = {
 def build_measures(
     entry: int,
     spec: MeasureSpec,
-    table: Dataset[Activity] | None,
+    ledger: Ledger | None,
     geography: Geography,
     scope: Mask,
     year: int,
 ) -> list[Measure]:
     """An entry's measure, or one for each row of its table, less those that are not in force in the year.
 
-    `scope` is the run's regions and their ancestors.
+    `ledger` is that of its table. `scope` is the run's regions and their ancestors.
     """
-    if table is None:
+    if ledger is None:
         measures = _from_recipe(entry, spec, geography, scope)
     else:
-        measures = _from_table(entry, spec, table, geography, scope, year)
+        measures = _from_table(entry, spec, ledger, geography, scope, year)
     _note_partly_covered(measures, geography, scope)
     return _in_force(measures, year)
 
@@ -65,17 +67,19 @@ def _from_recipe(entry: int, spec: MeasureSpec, geography: Geography, scope: Mas
 
 
 def _from_table(
-    entry: int, spec: MeasureSpec, table: Dataset[Activity], geography: Geography, scope: Mask, year: int
+    entry: int, spec: MeasureSpec, ledger: Ledger, geography: Geography, scope: Mask, year: int
 ) -> list[Measure]:
     if spec.regions:
         raise InputError("a measure with `from` takes its regions from the table; leave out `regions`")
+    table = ledger.table
     columns = MeasureColumns(table, spec, month_first=geography.code_system == FIPS)
     problems, measures, outside = Problems(table.name), [], []
     blanks: dict[str, list[str]] = {}
     seen: dict[tuple[object, ...], int] = {}
     rows = _rows_of_year(table, spec.kind, year)
-    matched = regions_of_rows(table.content, rows, geography, problems, scope=scope, outside=spec.outside)
-    for row, found in matched.items():
+    matched = match_rows(table.content, rows, geography, problems, scope=scope, outside=spec.outside)
+    ledger.enter(rows, matched, scope)
+    for row, found in regions_of_rows(table.content, rows, matched, geography, problems, scope).items():
         label, number = table.content.regions[row], int(table.content.rows[row])
         with problems.catching(row=number):
             cells = columns.cells(row)
@@ -89,6 +93,8 @@ def _from_table(
             if (first := seen.setdefault(target_of(measure), number)) != number:
                 raise InputError(f"`{label}` is also in row {first}")
             measures.append(measure)
+            if not share_of_year(measure, year):
+                ledger.leave_out(row, Reason.OTHER_YEAR)
             for key in cells:
                 if getattr(own, key) is None and not (key in ("start", "end") and (own.start or own.end)):
                     blanks.setdefault(key, []).extend(measure.regions)

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from inventory.engine.accounts import Ledger
 from inventory.engine.activity.allocation import leaves_of
 from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import needed_inputs
@@ -19,6 +20,7 @@ from inventory.engine.measures.entries import build_measures, target_of
 from inventory.engine.recipes.input_order import input_order, needs_of, with_needs
 from inventory.engine.recipes.narrowing import labelled_as_in_whole_run
 from inventory.errors import InputError, listing, located
+from inventory.model.accounts import Account
 from inventory.model.activity import Activity
 from inventory.model.arrays import Indices, Mask
 from inventory.model.datasets import Dataset
@@ -63,25 +65,31 @@ class _Latest(Generic[Value]):
         return held[1]
 
 
-_latest_inputs: _Latest[tuple[Indices, dict[str, Input], Totals]] = _Latest()
-_latest_sources: _Latest[tuple[Source, ...]] = _Latest()
+_latest_inputs: _Latest[tuple[Indices, dict[str, Input], Totals, list[Account]]] = _Latest()
+_latest_sources: _Latest[list[tuple[Source, list[Account]]]] = _Latest()
 
 
 def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation, Totals]:
     """The calculation, and which of its inputs are totals."""
     geography, catalogue = datasets.geography.content, datasets.catalogue
     key = _content_of(recipe, datasets), year
-    regions, inputs, totals = _latest_inputs.get(key, lambda: _inputs(recipe, datasets, year))
+    regions, inputs, totals, accounts = _latest_inputs.get(key, lambda: _inputs(recipe, datasets, year))
     scope = geography.with_ancestors(regions)
     measures: list[Measure] = []
     for entry, spec in enumerate(recipe.measures, 1):
-        with located(f"measure {entry} ({spec.kind})"):
-            measures += _measures(entry, recipe, datasets, scope, year)
+        with located(place := f"measure {entry} ({spec.kind})"):
+            table = labelled_as_in_whole_run(
+                datasets.measures.get(entry), spec.allocate_over, geography, scope
+            )
+            ledger = Ledger(place, table, geography) if table else None
+            measures += _measures(entry, recipe, datasets, ledger, scope, year)
+        accounts = [*accounts, ledger.account()] if ledger else accounts
     switches = [measure for measure in measures if measure.kind == "switch"]
-    sources = _latest_sources.get(
+    built = _latest_sources.get(
         (key, {(switch.sources, switch.to) for switch in switches}),
-        lambda: tuple(_source(name, recipe, datasets, regions, switches, year) for name in recipe.sources),
+        lambda: [_source(name, recipe, datasets, regions, switches, year) for name in recipe.sources],
     )
+    sources = tuple(source for source, _ in built)
     codes = dict.fromkeys(factor.pollutant for source in sources for factor in source.factors)
     calculation = Calculation(
         title=recipe.title or "",
@@ -93,6 +101,7 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
         sources=sources,
         measures=tuple(measures),
         pollutants={code: catalogue.by_code.get(code) or catalogue.identify(code) for code in codes},
+        accounts=(*accounts, *(account for _, own in built for account in own)),
     )
     return calculation, totals
 
@@ -106,8 +115,10 @@ def _content_of(recipe: Recipe, datasets: Datasets) -> object:
     return written, [table.digest for table in tables]
 
 
-def _inputs(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Indices, dict[str, Input], Totals]:
-    """The run's regions, its inputs there, and which of those are totals."""
+def _inputs(
+    recipe: Recipe, datasets: Datasets, year: int
+) -> tuple[Indices, dict[str, Input], Totals, list[Account]]:
+    """The run's regions, its inputs there, which of those are totals, and the accounts of their tables."""
     geography = datasets.geography.content
     order = input_order(recipe)
     formulas = [source.burned or "" for source in recipe.sources.values()]
@@ -138,7 +149,12 @@ def _inputs(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Indices, dic
             )
             resolver.add(name, spec, table, list(filter(None, overrides)), rates)
     regions = np.flatnonzero(_without_uncovered(recipe, resolver))
-    return regions, resolver.for_regions(regions), resolver.totals
+    return (
+        regions,
+        resolver.for_regions(regions),
+        resolver.totals,
+        [own.account() for own in resolver.ledgers],
+    )
 
 
 def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
@@ -178,7 +194,7 @@ def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
 
 def _source(
     name: str, recipe: Recipe, datasets: Datasets, regions: Indices, switches: Sequence[Measure], year: int
-) -> Source:
+) -> tuple[Source, list[Account]]:
     with located(f"sources.{name}"):
         return build_source(
             name,
@@ -194,17 +210,18 @@ def _source(
         )
 
 
-def _measures(entry: int, recipe: Recipe, datasets: Datasets, scope: Mask, year: int) -> list[Measure]:
+def _measures(
+    entry: int, recipe: Recipe, datasets: Datasets, ledger: Ledger | None, scope: Mask, year: int
+) -> list[Measure]:
     """An entry's measures. A mass collected in more regions than the run's is cut to the run's part."""
     geography = datasets.geography.content
     spec = recipe.measures[entry - 1]
-    table = labelled_as_in_whole_run(datasets.measures.get(entry), spec.allocate_over, geography, scope)
     if spec.allocate_over is None or spec.kind != "collection":
-        return build_measures(entry, spec, table, geography, scope, year)
+        return build_measures(entry, spec, ledger, geography, scope, year)
     wide = geography.with_ancestors(leaves_of(spec.allocate_over, geography))
     if (scope & ~wide).any():
         raise InputError("`allocate_over` must hold all the regions of the run")
-    measures = build_measures(entry, spec, table, geography, wide, year)
+    measures = build_measures(entry, spec, ledger, geography, wide, year)
 
     reaches_beyond = geography.with_ancestors(wide & ~scope)
     kept, shares_inside = [], None

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
+from inventory.engine.results.accounts import accounts_in_view
 from inventory.engine.results.view import View
 from inventory.errors import counted
 from inventory.exports.provenance import RECIPE, Provenance, compositions, inputs_in_view, provenances
@@ -33,6 +34,7 @@ def method_tables(report: ReportData) -> Iterator[Table]:
         _inputs,
         _materials,
         _factors,
+        _accounts,
         _datasets,
     )
     for build in builders:
@@ -202,6 +204,27 @@ def _factors(report: ReportData, run: View) -> Table:
 def _fuel(factor: AppliedFactor, *, is_named: bool) -> str:
     phase = "" if factor.phase == "whole" else f"{wording.share(factor.weight)} {factor.phase}"
     return ", ".join(filter(None, [factor.factor_material if is_named else "", phase]))
+
+
+def _accounts(report: ReportData, run: View) -> Table:
+    rows = [
+        row(
+            report.readable(account.input),
+            Cell(account.file, aside=str(account.year or "")),
+            Cell(account.column, aside=account.region_column and f"by {account.region_column}"),
+            f"{account.rows:,}",
+            f"{account.rows_used:,}",
+            "" if account.total is None else wording.with_unit(wording.as_given(account.total), account.unit),
+            account.reasons,
+        )
+        for account in accounts_in_view(run.calculation)
+    ]
+    columns = [
+        *map(Column, ("Input", "Table", "Column")),
+        *numbers("Rows", "Used", "Total"),
+        Column("Left out", "prose"),
+    ]
+    return Table("How the tables were read, for the whole run", columns, rows)
 
 
 def _datasets(report: ReportData, run: View) -> Table:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.engine.results.accounts import account_table
 from inventory.engine.results.comparison import result_table
 from inventory.engine.results.table import NOTES, ResultTable, Status
 from inventory.engine.results.totals import burned_table
@@ -147,6 +148,7 @@ def _method(view: View, pollutants: set[str]) -> dict[str, Sheet]:
     builders: dict[str, Callable[[View], Rows]] = {
         "Inputs": lambda run: method_sheets.inputs(run.result, run.chosen),
         "Activity": lambda run: method_sheets.activity(run.result, run.chosen, view.mass_unit),
+        "Tables": lambda run: frame_rows(account_table(run.calculation).loc[:, :"left_out"]),
         "Materials": lambda run: method_sheets.materials(run.result, run.chosen),
         "Factors": lambda run: method_sheets.factors(run.result, pollutants),
         "Measures": lambda run: method_sheets.measures(run.result, run.chosen),
@@ -155,7 +157,7 @@ def _method(view: View, pollutants: set[str]) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
     for name, build in builders.items():
         ours = list(build(next(iter(by_role(view).values()))))
-        if name != "Measures" or len(ours) > 1:
+        if name not in ("Measures", "Tables") or len(ours) > 1:
             sheets[name] = ours
         theirs = list(build(view.against)) if view.against else ours
         if theirs != ours and len(theirs) > 1:

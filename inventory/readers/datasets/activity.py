@@ -15,7 +15,7 @@ from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.engine.activity.row_ranges import is_range_heading
 from inventory.errors import InputError, Problems
 from inventory.model import statements
-from inventory.model.accounts import Reason
+from inventory.model.accounts import Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn, Place, rows_where
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import EVERY_AMOUNT
@@ -96,7 +96,9 @@ def read_activity(
         kept |= _context(table, others, _first_repeat(regions.labels, years), asked)
     problems.raise_if_any()
     kept = _with_captions(table, kept, numeric, {*regions.columns, dated})
-    activity = Activity(table.rows, regions.labels, years, tuple(kept.values()), regions.heading)
+    activity = Activity(
+        table.rows, regions.labels, years, tuple(kept.values()), regions.heading, Reading(table.left_out)
+    )
     # In a header of two rows, a column may have been asked for by a name that is not its first.
     renamed = (
         replace(column, name=asked[name]) if name in asked and not activity.find(asked[name]) else column
@@ -137,7 +139,9 @@ def read_measure_table(
     }
     problems.raise_if_any()
     kept = _with_captions(table, kept, numeric & {mass}, {*regions.columns, dated})
-    return Activity(table.rows, regions.labels, years, tuple(kept.values()), regions.heading)
+    return Activity(
+        table.rows, regions.labels, years, tuple(kept.values()), regions.heading, Reading(table.left_out)
+    )
 
 
 def _with_captions(
@@ -218,7 +222,7 @@ def select_rows(
         table = replace(table, years=column.numbers, columns=columns)
     if not where:
         return table
-    kept, _ = rows_where({name: _written(table, name) for name in where}, where)
+    kept, others = rows_where({name: _written(table, name) for name in where}, where)
     columns = tuple(
         replace(
             column,
@@ -229,7 +233,15 @@ def select_rows(
         for column in table.columns
     )
     years = None if table.years is None else table.years[kept]
-    return replace(table, rows=table.rows[kept], regions=table.regions[kept], years=years, columns=columns)
+    reading = replace(table.reading, left_out=table.reading.left_out + others)
+    return replace(
+        table,
+        rows=table.rows[kept],
+        regions=table.regions[kept],
+        years=years,
+        columns=columns,
+        reading=reading,
+    )
 
 
 def _written(table: Activity, name: str) -> Texts:

@@ -10,6 +10,7 @@ import numpy as np
 
 from inventory.engine.activity.matching import TOTALS_LABEL
 from inventory.errors import InputError, Problems, listing, unknown
+from inventory.model.accounts import Reading, Reason, left_out
 from inventory.model.arrays import Floats
 from inventory.model.factors import MOST_MOISTURE, Component, Composition, material_key
 from inventory.model.waste_materials import IPCC_MATERIALS, ipcc_material_named
@@ -49,9 +50,10 @@ _LEAST_ROUNDING, _MOST_ROUNDING = 0.001, 0.02
 def read_composition(path: TableSource, **table_options: Any) -> Composition:
     """`table_options` are those of `read_table`."""
     table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
+    reading = Reading()
     is_wide = not any(table.find(field, *_SPELLINGS[field]) for field in ("material", "fraction"))
     if is_wide and (turned := composition_by_material(table, filter(None, map(table.find, _WHOLE_ROW)))):
-        table = turned.table
+        table, reading = turned.table, Reading(column=listing(turned.headings), across="material")
     columns = find_columns(table, _SPELLINGS, required=["material", "fraction"])
     if any(cell.isalpha() and not is_blank(cell) for cell in texts(table, columns.get("degradable"))):
         notify(
@@ -81,7 +83,8 @@ def read_composition(path: TableSource, **table_options: Any) -> Composition:
         for component in _mix(table.take(regions == region), columns, region, problems)
     ]
     problems.raise_if_any()
-    return Composition(tuple(components))
+    totals = left_out(Reason.TOTALS, len(table) - len(components))
+    return Composition(tuple(components), replace(reading, left_out=table.left_out + totals))
 
 
 def _is_one_mix(table: Table, columns: dict[str, str]) -> bool:

@@ -98,7 +98,7 @@ def read_factors(
     )
     columns = find_columns(table, spellings, required=[])
     columns |= {field: table.require(name) for field, name in named.items() if name}
-    table, columns, _ = _in_rows(table, columns, bool(column), unit)
+    table, columns, reading = _in_rows(table, columns, bool(column), unit)
     if not (unit or table.unit(columns["value"]) or "heading unit" in columns):
         table.require("unit", *_SPELLINGS["unit"])
     table = _measured_rows(_without_totals(table, columns), columns)
@@ -124,7 +124,7 @@ def read_factors(
     fuels = _fuels(table, columns, factors, problems)
     problems.raise_if_any()
     _note_pollutants(table.origin, factors)
-    return FactorTable(tuple(factors), fuels)
+    return FactorTable(tuple(factors), fuels, replace(reading, left_out=table.left_out))
 
 
 def _in_rows(
@@ -136,7 +136,7 @@ def _in_rows(
         return table, columns, Reading(column=columns["value"])
     if is_chosen and "pollutant" in columns:
         own = {field: name for field, name in columns.items() if field not in ("value", "sd")}
-        turned, across = factors_in_column(table, own, columns["value"], columns.get("sd"), unit), "material"
+        turned = factors_in_column(table, own, columns["value"], columns.get("sd"), unit)
     elif not columns.keys() & {"pollutant", "value"}:
         turned, across = factors_by_pollutant(table, columns, unit), "pollutant"
     elif not columns.keys() & {"material", "value"}:

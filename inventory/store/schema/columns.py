@@ -104,6 +104,19 @@ def notice_tables(prefix: str, parents: str) -> tuple[Table, Table]:
     return notices, subjects
 
 
+def rows_left_out(name: str, key: str, target: str) -> Table:
+    """Why rows of a file were left out, by its reader or by a run."""
+    return table(
+        name,
+        owner(key, target),
+        position(),
+        text("reason"),
+        integer("row_count", key="rows"),
+        text("column_name", key="column"),
+        text("labels"),
+    )
+
+
 def region(name: str = "region_id", *, nullable: bool = False, **options: Any) -> Column[int]:
     return Column(name, Integer, ForeignKey("regions.id"), nullable=nullable, **options)
 

@@ -19,6 +19,7 @@ from inventory.store.schema.columns import (
     owner,
     position,
     region,
+    rows_left_out,
     shares,
     table,
     term,
@@ -52,6 +53,12 @@ datasets = table(
 )
 
 dataset_notices = notice_tables("dataset", "datasets")
+
+dataset_readings = table(
+    "dataset_readings", owner("dataset_id", "datasets.id"), text("column_name", key="column"), text("across")
+)
+
+dataset_rows_left_out = rows_left_out("dataset_rows_left_out", "dataset_id", "datasets.id")
 
 geographies = table(
     "geographies",

@@ -27,6 +27,7 @@ from inventory.store.schema.columns import (
     owner,
     position,
     region,
+    rows_left_out,
     shares,
     table,
     term,
@@ -76,6 +77,24 @@ run_datasets = table(
 )
 
 run_notices = notice_tables("run", "runs")
+
+accounts = table(
+    "accounts",
+    identifier(),
+    owner("run_id", "runs.id", primary_key=False),
+    text("input"),
+    text("file"),
+    integer("rows_used"),
+    text("region_column"),
+    text("column_name", key="column"),
+    text("unit"),
+    Column("year", Integer),
+    number("total", nullable=True),
+    flag("is_bundled"),
+    UniqueConstraint("run_id", "input"),
+)
+
+account_rows_left_out = rows_left_out("account_rows_left_out", "account_id", "accounts.id")
 
 run_regions = table("run_regions", owner("run_id", "runs.id"), position(), region())
 

@@ -1,0 +1,30 @@
+"""A run's accounts of its tables, as one table."""
+
+import pandas as pd
+
+from inventory.model.accounts import Account, Reason
+from inventory.model.runs import Calculation
+
+FACTS = ("input", "file", "region_column", "column", "unit", "year", "rows", "rows_used", "total")
+
+
+def accounts_in_view(calculation: Calculation) -> list[Account]:
+    """Those of the whole run, less the factors and compositions of sources that it is narrowed from."""
+    hidden = tuple(
+        f"{source.name}.{key}" for source in calculation.hidden_sources for key in ("factors", "composition")
+    )
+    return [account for account in calculation.accounts if not account.input.startswith(hidden)]
+
+
+def account_table(calculation: Calculation) -> pd.DataFrame:
+    """The facts of each account, why rows were left out in words, and a count for each reason."""
+    rows = [
+        (
+            *(getattr(account, name) for name in FACTS),
+            account.reasons,
+            *(sum(part.rows for part in account.left_out if part.reason is reason) for reason in Reason),
+        )
+        for account in accounts_in_view(calculation)
+    ]
+    table = pd.DataFrame(rows, columns=[*FACTS, "left_out", *map(str, Reason)])
+    return table.astype({"year": "Int64", "total": float})
