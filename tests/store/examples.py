@@ -5,6 +5,7 @@ from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 
+from inventory.model.accounts import Account, LeftOut, Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import Dataset
@@ -34,6 +35,9 @@ HALF_AND_HALF = (0.5, *[0.0] * 10, 0.5)
 
 def texts(*cells):
     return np.array(cells, dtype=object)
+
+
+LEFT_OUT = (LeftOut(Reason.WHERE, 3, "kind", ("", "a, b")), LeftOut(Reason.TOTALS, 1))
 
 
 def geography():
@@ -74,7 +78,7 @@ def activity(first=0.1 + 0.2, years=(2017.0, np.nan, 2018.0)):
     content = Activity(
         np.array([2, 3, 7]), texts("001", "1.0", "001"), years and np.array(years), columns, "District"
     )
-    return Dataset("people", content)
+    return Dataset("people", replace(content, reading=Reading(LEFT_OUT, "people", "material")))
 
 
 def factors():
@@ -263,6 +267,10 @@ def run(name="base", scale=1.0):
         sources=(yard, barrel, tyres),
         measures=measures,
         pollutants={pollutant.code: pollutant for pollutant in pollutants},
+        accounts=(
+            Account("people", "people", 2, LEFT_OUT, "District", "share", "person", 2017, 0.1),
+            Account("yard.factors", "burns", 3, is_bundled=True),
+        ),
     )
     burned = (
         burning([1000.0 * scale, np.nan, 2000.0 * scale], [1, 0, 0], [[0.5, 0.25, 0.25], [0.0, 0.5, 0.0]]),
