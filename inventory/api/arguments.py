@@ -5,12 +5,15 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import TypeAlias
 
+import pandas as pd
+
 from inventory.errors import InputError
 from inventory.model.selection import Selection
 
 Names: TypeAlias = str | Iterable[str] | None
 Months: TypeAlias = Names | int | Iterable[str | int]
 FilePath: TypeAlias = str | os.PathLike[str]
+TableOrPath: TypeAlias = FilePath | pd.DataFrame
 
 
 def selected(

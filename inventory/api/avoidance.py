@@ -1,6 +1,5 @@
 """The emissions avoided by collecting waste: equation 3 of Wang et al. (2023)."""
 
-import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from inventory import units
-from inventory.api.arguments import FilePath, Names, groups, selected
+from inventory.api.arguments import Names, TableOrPath, groups, selected
 from inventory.api.project import Project, repository_of
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.running import run_recipe
@@ -24,6 +23,7 @@ from inventory.readers.catalogue import climate_constants
 from inventory.readers.datasets.collections import read_collections
 from inventory.readers.recipes.files import checked, is_path
 from inventory.readers.recipes.loading import LoadedRecipe
+from inventory.readers.tables import Frame, table_source
 
 _ANY_YEAR = 2000  # a recipe needs one, and nothing here depends on it
 _RECIPE_KEYS = re.compile(r"^avoided: (sources\.waste|measure 1( \(collection\))?)?[.: ]*")
@@ -32,11 +32,11 @@ _RECIPE_KEYS = re.compile(r"^avoided: (sources\.waste|measure 1( \(collection\))
 def avoided(
     mass: str | None = None,
     *,
-    records: FilePath | None = None,
+    records: TableOrPath | None = None,
     records_unit: str | None = None,
-    factors: FilePath = "wang-2023",
+    factors: TableOrPath = "wang-2023",
     material: str | None = None,
-    composition: FilePath | None = None,
+    composition: TableOrPath | None = None,
     moisture: str | float | None = None,
     oxidation: str | float | None = None,
     would_burn: str | float = 1.0,
@@ -58,9 +58,9 @@ def avoided(
         mass: The waste collected, such as "1000 t". A rate, such as "3 t/day", gives results for a year.
         records: A table of what was collected, with a column of months or dates and one of masses.
         records_unit: The unit of those masses, if the table gives none.
-        factors: A factor set's name, or the path of a table of factors.
+        factors: A factor set's name, or a table of factors as a path or DataFrame.
         material: One material of that set. The default is the mixed waste that the set measured.
-        composition: A composition's name or path, to sum over its materials instead.
+        composition: A composition's name, path or DataFrame, to sum over its materials instead.
         moisture: Water as a share of dry mass, such as "15 %", or "composition" for each material's own.
         oxidation: The share of the composition's carbon that becomes CO2, such as "58 %".
         would_burn: The share of the waste that would have been burned, such as "80 %".
@@ -92,13 +92,16 @@ def avoided(
     with located("would_burn"):
         share = units.parse_share(would_burn)
     finder = repository_of(project).finder if project else DatasetFinder(lambda: None)
-    fuels = finder.find("factors", os.fspath(factors), _ANY_YEAR).content
+    given = {"factors": factors, "composition": composition}
+    frames = {key: Frame(table, key) for key, table in given.items() if isinstance(table, pd.DataFrame)}
+    tables = {key: str(frames.get(key, table)) for key, table in given.items() if key in frames or table}
+    finder = finder.with_frames({frame.name: frame for frame in frames.values()})
+    fuels = finder.find("factors", tables.get("factors", ""), _ANY_YEAR).content
     mix = next((fuel.material for fuel in fuels.fuels if fuel.is_measured_mix), None)
     only = fuels.materials[0] if len(fuels.materials) == 1 else None
     source = {
-        "factors": os.fspath(factors),
-        "material": material or (None if composition else mix or only),
-        "composition": composition and os.fspath(composition),
+        **tables,
+        "material": material or (None if "composition" in tables else mix or only),
         "moisture": moisture,
         "oxidation": oxidation,
     }
@@ -127,7 +130,7 @@ def avoided(
     )
 
     wanted = groups(by)
-    if extra := set(wanted) - {"material", "pollutant", *(["month"] if records else [])}:
+    if extra := set(wanted) - {"material", "pollutant", *([] if records is None else ["month"])}:
         raise InputError(f"cannot group by {listing(sorted(extra))}; choose material or, with records, month")
     parts = [name for name in wanted if name == "material"]
     per_kg = emission_table(view_of(result, selected(parts, None, pollutants, unit, co2e, biogenic))).frame
@@ -135,7 +138,7 @@ def avoided(
         dict.fromkeys([*parts, "pollutant"], "str")
     )
     table["unit"] = unit + per_time
-    if composition and mix and not material and not parts:
+    if "composition" in tables and mix and not material and not parts:
         _compare_with_mix(table, result, source | {"material": mix, "oxidation": None}, finder)
     if "month" not in wanted:
         return table.assign(avoided=table["avoided"] * sum(collected.values()) * share)
@@ -154,15 +157,16 @@ def _for_mass(per_kg: pd.DataFrame, kilograms: float, unit: str) -> pd.DataFrame
 
 
 def _collected_kg(
-    mass: str | None, records: FilePath | None, unit: str | None
+    mass: str | None, records: TableOrPath | None, unit: str | None
 ) -> tuple[dict[str, float], str]:
     """The kilograms collected in each period, and the unit's suffix: `/year` if the mass is a rate."""
-    if records is None and isinstance(mass, str) and is_path(mass) and Path(mass).is_file():
+    is_file = isinstance(mass, str) and is_path(mass) and Path(mass).is_file()
+    if records is None and (is_file or isinstance(mass, pd.DataFrame)):
         mass, records = None, mass
     if (mass is None) == (records is None):
         raise InputError('give either a mass, such as "1000 t", or a file of records')
     if records is not None:
-        return read_collections(Path(records), unit), ""
+        return read_collections(table_source(records, "records"), unit), ""
     with located("mass"):
         quantity = units.parse_quantity(mass or "")
         per_time = "/year" if units.is_like(quantity, "kg/year") else ""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from inventory.api.arguments import TableOrPath
 from inventory.errors import InputError, Problems, listing
 from inventory.lab.arguments import shares
 from inventory.lab.burns import Burn
@@ -16,12 +17,13 @@ from inventory.lab.summary import factor_table
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.lab.measurements import Settings, read_measurements
+from inventory.readers.tables import table_source
 
 
 def derive(
-    path: str | PathLike[str],
+    path: TableOrPath,
     *,
-    carbon: float | str | PathLike[str] | None = None,
+    carbon: float | TableOrPath | None = None,
     ash_share: float | str | None = None,
     ash_carbon: float | str | None = None,
     particle_carbon: float | str | None = None,
@@ -42,8 +44,8 @@ def derive(
     """Derive emission factors per dry mass from burn measurements, by carbon mass balance.
 
     Args:
-        path: A table of measurements, in one of the layouts in docs/lab.md.
-        carbon: The dry fuel's carbon share, or a composition's name or path.
+        path: A file or DataFrame of measurements, in one of the layouts in docs/lab.md.
+        carbon: The dry fuel's carbon share, or a composition's name, path or DataFrame.
         ash_share: Ash as a share of the dry fuel.
         ash_carbon: Carbon as a share of the ash.
         particle_carbon: Carbon as a share of the particles' mass.
@@ -67,9 +69,9 @@ def derive(
     Example:
         >>> inventory.derive("burns.csv", carbon="50 %")
     """
-    source = Path(path)
+    source = table_source(path, "measurements")
     for target in (out, plot):
-        if target is not None and Path(target).resolve() == source.resolve():
+        if target is not None and isinstance(source, Path) and Path(target).resolve() == source.resolve():
             raise InputError(f"{target} holds the measurements; write the result to another file")
     given = {
         "carbon": _fuel_carbon(carbon),
@@ -109,15 +111,16 @@ def derive(
     return table
 
 
-def _fuel_carbon(carbon: float | str | PathLike[str] | None) -> float | str | None:
-    if not isinstance(carbon, str | PathLike):
+def _fuel_carbon(carbon: float | TableOrPath | None) -> float | str | None:
+    if not isinstance(carbon, str | PathLike | pd.DataFrame):
         return carbon
     if isinstance(carbon, str) and re.fullmatch(r"[-+\d.,eE\s]*(%|percent)?", carbon):
         return carbon
     from inventory.api.library import composition_carbon
 
-    share = composition_carbon(str(carbon))
-    notify(f"The composition {carbon} gives {100 * share:.1f} % carbon.", code="carbon-from-composition")
+    named = table_source(carbon, "carbon") if isinstance(carbon, pd.DataFrame) else str(carbon)
+    share = composition_carbon(named)
+    notify(f"The composition {named} gives {100 * share:.1f} % carbon.", code="carbon-from-composition")
     return share
 
 

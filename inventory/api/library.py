@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from inventory import units
+from inventory.api.arguments import TableOrPath
 from inventory.engine.factors.applied import converted
 from inventory.errors import InputError, listing, unknown
 from inventory.model.datasets import Dataset
@@ -19,6 +20,7 @@ from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
 from inventory.readers.library import bundled_dataset, bundled_names
+from inventory.readers.tables import Frame, table_source
 
 _COLUMNS = (
     *("material", "pollutant", "value", "unit", "sd", "basis", "phase", "rating", "detected", "expressed_as"),
@@ -28,7 +30,7 @@ _ANY_YEAR = 0
 
 
 def factors(
-    set: str | PathLike[str] | None = None,
+    set: TableOrPath | None = None,
     *,
     pollutants: str | Iterable[str] = (),
     materials: str | Iterable[str] = (),
@@ -38,7 +40,8 @@ def factors(
     """Look up emission factors, in one set or across all the bundled ones.
 
     Args:
-        set: A bundled set's name, a file, or a name stored in `database`. Without it, all bundled sets.
+        set: A bundled set's name, a file, a DataFrame, or a name stored in `database`. The default is all
+            the bundled sets.
         pollutants: Only these, each by its code, name, formula or CAS number.
         materials: Only these materials.
         unit: Convert the factors to this unit, such as "g/kg". Each is then the mass of the pollutant itself,
@@ -64,10 +67,12 @@ def factors(
     return _table(sets, pollutants, materials, unit) if pollutants or materials or unit else _overview(sets)
 
 
-def composition_carbon(name_or_path: str | PathLike[str]) -> float:
+def composition_carbon(name_or_path: str | PathLike[str] | Frame) -> float:
     """Carbon as a share of a composition's whole mass, what does not burn included."""
     if bundled := bundled_dataset("composition", str(name_or_path), _ANY_YEAR):
         components = bundled.content.components
+    elif isinstance(name_or_path, Frame):
+        components = read_composition(name_or_path).components
     elif _is_file(name_or_path):
         components = read_composition(Path(name_or_path)).components
     else:
@@ -79,14 +84,17 @@ def composition_carbon(name_or_path: str | PathLike[str]) -> float:
 
 
 def _as_list(names: str | Iterable[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(names or ())
+    return [names] if isinstance(names, str) else [] if names is None else list(names)
 
 
 def _is_file(reference: str | PathLike[str]) -> bool:
     return not isinstance(reference, str) or bool(Path(reference).suffix) or Path(reference).is_file()
 
 
-def _factor_set(reference: str | PathLike[str], database: str | PathLike[str] | None) -> Dataset[FactorTable]:
+def _factor_set(reference: TableOrPath, database: str | PathLike[str] | None) -> Dataset[FactorTable]:
+    if not isinstance(reference, str | PathLike):
+        frame = table_source(reference, "factors")
+        return Dataset(frame.name, read_factors(frame))
     name = str(reference)
     if bundled := bundled_dataset("factors", name, _ANY_YEAR):
         return bundled

@@ -2,13 +2,13 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
-from inventory.api.arguments import FilePath, Names, names, selected
+from inventory.api.arguments import FilePath, Names, TableOrPath, names, selected
 from inventory.api.outputs.tables import plain
 from inventory.api.recipes.importing import read_for_import
 from inventory.api.repository import Repository
@@ -19,6 +19,7 @@ from inventory.notices import pass_on
 from inventory.readers import library
 from inventory.readers.recipes.files import parse_recipe
 from inventory.readers.recipes.loading import bundled_recipes
+from inventory.readers.tables import Frame, table_source
 
 
 def open(database: str | os.PathLike[str] | None = None) -> "Project":
@@ -65,7 +66,7 @@ class Project:
 
     def run(
         self,
-        recipe: str | os.PathLike[str],
+        recipe: str | os.PathLike[str] | Mapping[str, Any],
         *,
         name: str | None = None,
         year: int | None = None,
@@ -75,7 +76,8 @@ class Project:
 
         Args:
             recipe: The path of a TOML file or of a packed run, a bundled recipe's name, or a stored run's.
-            name: The name to store it under. The default is the recipe's.
+                Or a dict with a recipe's keys, in which a DataFrame may stand for any file.
+            name: The name to store it under. The default is the recipe's, and "recipe" for a dict.
             year: The inventory's year, in place of the recipe's.
             regions: Calculate only these regions, by code or name.
 
@@ -85,7 +87,7 @@ class Project:
         Example:
             >>> project.run("demo-georgia", name="hall", regions="Hall")
         """
-        return self.save(Run(self._repository.calculate(recipe, year, names(regions))), name)
+        return self.save(Run(self._repository.calculate(recipe, year, names(regions), name)), name)
 
     def run_bundled(self, name: str, *, year: int | None = None, save_as: str | None = None) -> Run:
         """Calculate and store a bundled recipe. It never reads a path, so the name may be untrusted.
@@ -138,8 +140,8 @@ class Project:
 
     def compare(
         self,
-        baseline: Run | FilePath,
-        *scenarios: Run | FilePath,
+        baseline: Run | TableOrPath,
+        *scenarios: Run | TableOrPath,
         by: Names = None,
         regions: Names = None,
         pollutants: Names = None,
@@ -150,7 +152,7 @@ class Project:
         """Compare one or more scenarios with a baseline.
 
         Args:
-            baseline: A run, a stored run's name, or the path of a published NEI or FF10 file.
+            baseline: A run, a stored run's name, or an NEI, FF10 or exported file or DataFrame.
             scenarios: One or more of the same.
             by: Groups, as in `Run.emissions`.
             regions: Only these regions, by code or name, at any level.
@@ -266,7 +268,7 @@ class Project:
 
     def import_dataset(
         self,
-        path: str | os.PathLike[str],
+        path: TableOrPath,
         *,
         name: str | None = None,
         kind: str | None = None,
@@ -276,7 +278,7 @@ class Project:
         """Store a file under a name that recipes can use.
 
         Args:
-            path: A table, or a GIS file of boundaries.
+            path: A table, or a GIS file of boundaries. A DataFrame or GeoDataFrame needs a `name`.
             name: What recipes will call it. The default is the file's stem.
             kind: "activity", "geography", "factors", "composition", "measures" or "boundaries".
                 The default is guessed from the columns.
@@ -289,7 +291,10 @@ class Project:
         Example:
             >>> project.import_dataset("survey.csv", source="County survey, 2024")
         """
-        dataset = read_for_import(Path(path), _checked_name(name or Path(path).stem), kind, options)
+        table = table_source(path, name or "path")
+        if not (name := name or ("" if isinstance(table, Frame) else table.stem)):
+            raise InputError("give the table a `name`, by which recipes will call it")
+        dataset = read_for_import(table, _checked_name(name), kind, options)
         stored = self._repository.store.save_dataset(replace(dataset, citation=source))
         pass_on(*dataset.notices)
         return f"{stored.name}@{stored.version}"

@@ -1,7 +1,7 @@
 """The database behind a project, and a run's data within it. `Project` and `Run` are built on these."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +19,8 @@ from inventory.model.runs import Result, series_name
 from inventory.model.selection import EVERYTHING, FILTERS, Selection
 from inventory.notices import collect_notices, pass_on
 from inventory.readers.recipes.files import is_path
-from inventory.readers.recipes.loading import added_measures, bundled_recipes, load_recipe
+from inventory.readers.recipes.loading import added_measures, bundled_recipes, load_dict, load_recipe
+from inventory.readers.tables import TableSource, table_source
 from inventory.store import Store
 from inventory.store.location import locate
 
@@ -56,15 +57,27 @@ class Repository:
         return found[1] if found else None
 
     def calculate(
-        self, recipe: str | os.PathLike[str], year: int | None = None, regions: Sequence[str] = ()
+        self,
+        recipe: str | os.PathLike[str] | Mapping[str, Any],
+        year: int | None = None,
+        regions: Sequence[str] = (),
+        name: str | None = None,
     ) -> "RunState":
-        """Run a recipe's file, a pack, a bundled recipe or a stored run, without storing the result."""
-        if os.fspath(recipe).lower().endswith(".zip"):
+        """Run a recipe's file, a pack, a bundled recipe or a stored run, without storing the result.
+
+        The recipe may also be a dict, which messages call by `name`.
+        """
+        if not isinstance(recipe, str | os.PathLike | Mapping):
+            raise InputError(f"a recipe is a path, a name or a dict, not {type(recipe).__name__}")
+        if not isinstance(recipe, Mapping) and os.fspath(recipe).lower().endswith(".zip"):
             from inventory.api.recipes.packs import run_pack
 
             return RunState(self, *run_pack(Path(recipe), year, regions))
         with collect_notices() as notices:
-            loaded = load_recipe(os.fspath(recipe), self.stored_recipe)
+            if isinstance(recipe, Mapping):
+                loaded = load_dict(recipe, name or "recipe", self.stored_recipe)
+            else:
+                loaded = load_recipe(os.fspath(recipe), self.stored_recipe)
         result, datasets = run_recipe(loaded, self.finder, year, tuple(notices), regions)
         return RunState(self, self._with_baseline(result, loaded.extends), datasets)
 
@@ -90,13 +103,13 @@ class Repository:
             raise InputError(f"there is no run `{name}` yet; make it with `inventory run {name}`")
         return RunState(self, self.store.load_run(name))
 
-    def load_or_locate(self, reference: str | os.PathLike[str]) -> "RunState | Path":
-        """A stored run, or else the path of a published inventory."""
+    def load_or_locate(self, reference: object) -> "RunState | TableSource":
+        """A stored run, or else the file or DataFrame that holds an inventory."""
         if isinstance(reference, str) and (
             self.store.has_run(reference) or not (is_path(reference) or Path(reference).is_file())
         ):
             return self.load(reference)
-        return Path(reference)
+        return table_source(reference, "emissions")
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from inventory.api.arguments import FilePath, Months, Names, names, selected
+from inventory.api.arguments import FilePath, Months, Names, TableOrPath, names, selected
 from inventory.api.outputs.tables import plain, region_table
 from inventory.api.repository import RunState
 from inventory.engine.results.accounts import account_table
@@ -19,6 +19,7 @@ from inventory.engine.results.view import View, view_of
 from inventory.model.selection import Selection
 from inventory.notices import collect_notices, notify
 from inventory.readers.catalogue import climate_constants
+from inventory.readers.tables import table_source
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -236,7 +237,7 @@ class Run:
 
     def compare(
         self,
-        baseline: "Run | FilePath",
+        baseline: "Run | TableOrPath",
         by: Names = None,
         *,
         regions: Names = None,
@@ -248,7 +249,7 @@ class Run:
         """Subtract a baseline from this run.
 
         Args:
-            baseline: Another run, a stored run's name, or the path of a published NEI or FF10 file.
+            baseline: Another run, a stored run's name, or an NEI, FF10 or exported file or DataFrame.
             by: Groups: any of "region", a level such as "state", "scc", "source", "category", "material"
                 and "month".
             regions: Only these regions, by code or name, at any level.
@@ -463,16 +464,16 @@ class Run:
     def check(
         self,
         *,
-        against: "Run | FilePath | None" = None,
+        against: "Run | TableOrPath | None" = None,
         threshold: str | float = "20 %",
-        codes: FilePath | Iterable[FilePath] | None = None,
+        codes: TableOrPath | Iterable[TableOrPath] | None = None,
         regions: Names = None,
         pollutants: Names = None,
     ) -> pd.DataFrame:
         """Run the quality checks.
 
         Args:
-            against: Another run, or a published NEI or FF10 file, to look for large changes from.
+            against: Another run, or a file or DataFrame as in `compare`, to look for large changes from.
             threshold: The size of a change that counts as large.
             codes: Files with EPA's current lists of pollutant codes and SCCs.
             regions: Only these regions, by code or name, at any level.
@@ -486,13 +487,13 @@ class Run:
         """
         from inventory.api.outputs.checking import check
 
-        other = against._state if isinstance(against, Run) else against
-        if isinstance(other, str | os.PathLike):
-            other = self._state.repository.load_or_locate(other)
-        lists = [codes] if isinstance(codes, str | os.PathLike) else codes or ()
+        locate = self._state.repository.load_or_locate
+        other = against._state if isinstance(against, Run) else None if against is None else locate(against)
+        given = [codes] if isinstance(codes, str | os.PathLike | pd.DataFrame) else codes or ()
+        lists = [table_source(table, "codes") for table in given]
         selection = selected(None, regions, pollutants, self.unit)
         view = self._state.view(selection, other if isinstance(other, RunState) else None)
-        return check(view, other if isinstance(other, Path) else None, list(map(Path, lists)), threshold)
+        return check(view, None if isinstance(other, RunState) else other, lists, threshold)
 
     def export(
         self,

@@ -12,7 +12,8 @@ from inventory.api.repository import RunState
 from inventory.errors import InputError
 from inventory.model.runs import series_of
 from inventory.notices import collect_notices
-from inventory.readers.recipes.files import checked, is_path, parse_recipe, references
+from inventory.readers.recipes.dicts import as_toml, parse_dict
+from inventory.readers.recipes.files import is_path, parse_recipe, references
 from inventory.readers.recipes.loading import LoadedRecipe, amended_input, bundled_recipes, extend
 
 _NAME = "scenario"
@@ -27,23 +28,30 @@ def add_measures(
     measures = [measures] if isinstance(measures, Mapping) else list(measures)
     if not all(isinstance(measure, Mapping) for measure in measures):
         raise InputError('each measure is a dict, such as {"kind": "ban", "regions": ["13"]}')
-    written = _as_toml({"measures": measures, "inputs": inputs or None})
-    added = checked(written, _NAME)
+    added, frames = parse_dict({"measures": measures, "inputs": inputs or None}, _NAME)
     for key, _, spec in references(added):
-        if is_path(spec["from"]):
+        if is_path(spec["from"]) and spec["from"] not in frames:
             raise InputError(
                 f"{key}: `from` names a file, so it belongs in a recipe file; "
-                "or import the table, and give its name"
+                "or give a DataFrame, or the name of an imported table"
             )
     base = run.base or run
     document = extend(
         parse_recipe(run.result.recipe, run.result.label), {"title": title or _title(base), **added}
     )
-    loaded = LoadedRecipe(_NAME, _NAME, document, tuple(added.get("inputs", ())))
+    loaded = LoadedRecipe(_NAME, _NAME, document, tuple(added.get("inputs", ())), frames=frames)
     result, datasets = run_recipe(loaded, run.repository.finder)
+    # A DataFrame has no name to write down, so its entry is kept as the run has it, pinned by its digest.
+    pinned = tomllib.loads(result.recipe)
+    written = [
+        pinned["measures"][at - len(measures)] if spec.get("from") in frames else as_toml(measures[at])
+        for at, spec in enumerate(added["measures"])
+    ]
     changes = tomllib.loads(run.result.changes) if run.base else {}
-    changes["measures"] = [*changes.get("measures", ()), *written["measures"]]
+    changes["measures"] = [*changes.get("measures", ()), *written]
     for name, spec in added.get("inputs", {}).items():
+        if any(own["from"] in frames for *_, own in references({"inputs": {name: spec}})):
+            spec = pinned["inputs"][name]
         earlier = changes.setdefault("inputs", {}).get(name, {})
         changes["inputs"][name] = amended_input(earlier, spec)
     baseline = base.result.label if base.result.version else ""
@@ -92,14 +100,3 @@ def _keys_of(measure: Mapping[str, Any]) -> str:
         else:
             lines.append(tomli_w.dumps({key: value}))
     return "".join(lines)
-
-
-def _as_toml(value: Any) -> Any:
-    """Tuples, ranges, arrays and numpy's numbers as the lists and numbers of TOML."""
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _as_toml(item) for key, item in value.items() if item is not None}
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return [_as_toml(item) for item in value]
-    return value

@@ -24,7 +24,9 @@ def check(
     selection: Selection,
     against: Annotated[
         str | None,
-        typer.Option(metavar="RUN|FILE", help="Flag large changes from a run, an NEI table or an FF10 file."),
+        typer.Option(
+            metavar="RUN|FILE", help="Flag large changes from a run, an export, or an NEI or FF10 file."
+        ),
     ] = None,
     threshold: Annotated[str, typer.Option(help="The change past which --against flags a value.")] = "20%",
     codes: Annotated[
@@ -53,7 +55,8 @@ def _print_briefly(found: "pd.DataFrame") -> None:
     shown = found.groupby("check").head(_ROWS_PER_CHECK)
     where = (shown["region"] + " " + shown["region_name"]).str.strip()
     where = where.where(where != "", shown["source"])
-    print_frame(shown.assign(where=where)[["severity", "check", "where", "message"]], Format.table)
+    scc = ["scc"] if (shown["scc"] != "").any() else []
+    print_frame(shown.assign(where=where)[["severity", "check", "where", *scc, "message"]], Format.table)
     if len(shown) < len(found):
         say(
             f"Showing the first {_ROWS_PER_CHECK} rows of each check; --format csv gives all {len(found):,}.",

@@ -1,4 +1,4 @@
-"""An inventory that someone else published, such as EPA's NEI."""
+"""An inventory in a file: one that someone else published, such as EPA's NEI, or an export of ours."""
 
 from dataclasses import dataclass
 
@@ -10,3 +10,4 @@ class PublishedInventory:
     origin: str
     rows: pd.DataFrame  # country, region, tribal, scc, pollutant, kg
     year: int | None  # where the file states it
+    is_export: bool = False  # its regions then have the codes of any geography, and its rows a `coverage`

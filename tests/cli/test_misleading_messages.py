@@ -73,3 +73,67 @@ def test_a_state_may_have_the_code_of_its_country(project, write):
     (state, jalisco), warnings = burned("MEX")
     assert state == pytest.approx(3 * jalisco)  # both take the country's rates
     assert ([state, jalisco], warnings) == burned("EDOMEX")
+
+
+TWO_SOURCES = """
+    year = 2020
+    geography = "us-counties"
+    regions = ["01001", "01003"]
+    inputs.mass = { value = "100 t/year", kind = "rate" }
+    sources.brush = { scc = "2610000400", burned = "mass", factors = "factors.csv", material = "brush" }
+    sources.other = { burned = "mass * 2", factors = "factors.csv", material = "brush" }
+"""
+
+
+@pytest.fixture
+def halved(cli, write):
+    """`base` emits 10 t and 20 t of CO in each of two counties. `ban` halves those of the first."""
+    write("factors.csv", FACTORS)
+    write("base.toml", TWO_SOURCES)
+    write(
+        "ban.toml",
+        'extends = "base.toml"\nmeasures = [{ kind = "ban", regions = "01001", compliance = 0.5 }]',
+    )
+    assert cli("run", "base.toml").code == cli("run", "ban.toml").code == 0
+    return cli
+
+
+def test_check_tells_a_countys_rows_apart_by_scc(halved):
+    lines = [
+        line for line in halved("check", "ban", "--against", "base").out.splitlines() if "Autauga" in line
+    ]
+    assert sorted("2610000400" in line for line in lines) == [False, True]
+
+
+@pytest.mark.parametrize(
+    "export", ["base.csv", "base.parquet", "base.xlsx", "base.csv --monthly", "base.csv --unit lb"]
+)
+def test_our_own_export_is_a_baseline(halved, export):
+    assert halved("export", "base", *export.split()).code == 0
+    compared = halved("compare", export.split()[0], "ban", "--by", "region", "--format", "csv")
+    figures = [(row["region"], float(row["baseline"]), float(row["change"])) for row in compared.rows]
+    assert figures == [("01001", pytest.approx(30), pytest.approx(-15)), ("01003", pytest.approx(30), 0)]
+
+
+def test_an_export_that_a_spreadsheet_saved_again_is_still_a_baseline(halved, tmp_path):
+    halved("export", "base", "base.csv")
+    (tmp_path / "saved.csv").write_text((tmp_path / "base.csv").read_text("utf-8-sig").replace("\n0", "\n"))
+    [row] = halved("compare", "saved.csv", "ban", "--format", "csv").rows
+    assert float(row["change"]) == pytest.approx(-15)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--level state", "Alabama"),
+        ("--months 5-9", "months"),
+        ("--months 5-9 --monthly", "months"),
+        ("--unit t/day", "t/day"),
+        ("--against base", "neither an NEI table"),
+    ],
+)
+def test_an_export_of_something_else_is_refused_as_a_baseline(halved, options, cause):
+    assert halved("export", "base", "part.csv", *options.split()).code == 0
+    outcome = halved("compare", "part.csv", "ban")
+    assert outcome.code
+    assert cause in outcome.err

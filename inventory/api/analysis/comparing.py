@@ -1,12 +1,12 @@
 """Scenarios against one baseline. Any side may be a published file."""
 
-import os
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from pathlib import Path
 
-from inventory.api.arguments import FilePath
+import pandas as pd
+
+from inventory.api.arguments import TableOrPath
 from inventory.api.outputs.tables import laid_out
 from inventory.api.repository import Repository, RunState
 from inventory.engine.results.comparison import comparison_table
@@ -15,11 +15,12 @@ from inventory.engine.results.table import ResultTable, stacked
 from inventory.engine.results.view import View, joined, views_of
 from inventory.errors import InputError, located
 from inventory.model.selection import Selection
+from inventory.readers.tables import TableSource
 
 
 def compare_sides(
     repository: Repository,
-    sides: Sequence[RunState | FilePath],
+    sides: Sequence[RunState | TableOrPath],
     selection: Selection,
     columns: str | None = None,
 ) -> ResultTable:
@@ -32,7 +33,7 @@ def compare_sides(
         raise InputError(f"{found[0]} and {found[1]} are both files; one side must be a run")
     views = joined(views_of([run.result for run in runs], selection.inside(*(run.selection for run in runs))))
     in_turn = iter(views)
-    base, *scenarios = resolved = [side if isinstance(side, Path) else next(in_turn) for side in found]
+    base, *scenarios = resolved = [next(in_turn) if isinstance(side, RunState) else side for side in found]
     for given, side in zip(sides, resolved, strict=True):
         if isinstance(side, View) and not isinstance(given, RunState):
             announce(side, [run.result for run in runs])
@@ -48,21 +49,28 @@ def compare_sides(
     return laid_out(views[-1], tabulate, columns, f"Change from {baseline} in")
 
 
-def _compare_pair(base: View | Path, other: View | Path, by: Sequence[str]) -> ResultTable:
+def _compare_pair(base: View | TableSource, other: View | TableSource, by: Sequence[str]) -> ResultTable:
     if isinstance(base, View) and isinstance(other, View):
         return comparison_table(replace(other, against=base).grouped(*by))
     from inventory.api.outputs.checking import compare_with_file
 
-    if isinstance(base, Path) and isinstance(other, View):
+    if not isinstance(base, View) and isinstance(other, View):
         return compare_with_file(other.grouped(*by), base, file_is_baseline=True)
-    if isinstance(base, View) and isinstance(other, Path):
+    if isinstance(base, View) and not isinstance(other, View):
         return compare_with_file(base.grouped(*by), other, file_is_baseline=False)
     raise InputError(f"{base} and {other} are both files; one side must be a run")
 
 
-def _labels(scenarios: Sequence[RunState | FilePath]) -> list[str]:
+def _labels(scenarios: Sequence[RunState | TableOrPath]) -> list[str]:
     """Each scenario as it was named. Those that share a name are numbered."""
-    given = [side.result.name if isinstance(side, RunState) else os.fspath(side) for side in scenarios]
+    given = [
+        side.result.name
+        if isinstance(side, RunState)
+        else "DataFrame"
+        if isinstance(side, pd.DataFrame)
+        else str(side)
+        for side in scenarios
+    ]
     return [
         name if given.count(name) == 1 else f"{name} ({given[: at + 1].count(name)})"
         for at, name in enumerate(given)

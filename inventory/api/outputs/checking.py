@@ -1,7 +1,6 @@
 """Quality checks on a run, and its comparison with a published inventory."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
@@ -13,8 +12,9 @@ from inventory.engine.results.comparison import compare_tables, comparison_table
 from inventory.engine.results.published import paired_tables
 from inventory.engine.results.table import ResultTable
 from inventory.engine.results.view import View
-from inventory.errors import InputError, located
+from inventory.errors import located
 from inventory.readers.catalogue import pollutant_catalogue, scc_names
+from inventory.readers.tables import TableSource
 from inventory.readers.us.code_lists import read_code_lists
 from inventory.readers.us.counties import us_counties
 from inventory.readers.us.published import read_published
@@ -24,8 +24,8 @@ _LARGEST_THRESHOLD = 100.0
 
 def check(
     view: View,
-    published: Path | None = None,
-    codes: Sequence[Path] = (),
+    published: TableSource | None = None,
+    codes: Sequence[TableSource] = (),
     threshold: str | float = outliers.LARGE_CHANGE,
 ) -> pd.DataFrame:
     """The rows that fail, errors first. `codes` are EPA's lists.
@@ -58,13 +58,9 @@ def check(
     return gathered(found, view.named)
 
 
-def compare_with_file(view: View, path: Path, *, file_is_baseline: bool) -> ResultTable:
-    """Compare with an NEI table or an FF10 file, over the regions, SCCs and pollutants that both have."""
-    sccs = {source.scc for source in view.calculation.sources} - {""}
-    if not sccs:
-        raise InputError(
-            f"{path} is matched by SCC, and no source of the run has one; add `scc` in the recipe"
-        )
-    published = read_published(path, sccs)
+def compare_with_file(view: View, path: TableSource, *, file_is_baseline: bool) -> ResultTable:
+    """Compare with an NEI table, FF10 file or export, over the regions, SCCs and pollutants in both."""
+    sccs = {source.scc for source in view.calculation.sources}
+    published = read_published(path, sccs, view.calculation.year)
     ours, theirs = paired_tables(view, published, pollutant_catalogue())
     return compare_tables(theirs, ours) if file_is_baseline else compare_tables(ours, theirs)

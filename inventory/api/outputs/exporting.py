@@ -13,6 +13,7 @@ from inventory.model.grids import Grid
 from inventory.model.selection import Selection
 from inventory.model.surrogates import Points, Raster
 from inventory.notices import notify
+from inventory.readers.tables import TableSource, table_source
 
 
 class _Format(NamedTuple):
@@ -87,7 +88,7 @@ def export(
     if name == "geotiff":
         _require_rasterio()
     if "weights" in options:
-        options["weights"] = _weights(Path(options["weights"]), path)
+        options["weights"] = _weights(table_source(options["weights"], "weights"), path)
     if "grid" in FORMATS[name].options:
         options["grid"] = _grid(options.pop("grid", None), options.pop("griddesc", None))
     if FORMATS[name].needs_shapes:
@@ -109,12 +110,12 @@ def _grid(name: str | None, griddesc: str | Path | None) -> Grid:
     return find_grid("" if name is None else name, Path(griddesc) if griddesc else None)
 
 
-def _weights(file: Path, output: Path) -> Points | Raster:
+def _weights(file: TableSource, output: Path) -> Points | Raster:
     from inventory.readers.gis.surrogates import RASTER_SUFFIXES, read_surrogate
 
-    if file.resolve() == output.resolve():
+    if isinstance(file, Path) and file.resolve() == output.resolve():
         raise InputError(f"{output} holds the weights; give the export another name")
-    if file.suffix.lower() in RASTER_SUFFIXES:
+    if isinstance(file, Path) and file.suffix.lower() in RASTER_SUFFIXES:
         _require_rasterio()
     return read_surrogate(file)
 

@@ -22,6 +22,7 @@ from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
 from inventory.readers.datasets.geographies import read_geography
 from inventory.readers.recipes.files import Document, factor_sets, is_path, overrides, references
+from inventory.readers.tables import Frame, TableSource
 
 if TYPE_CHECKING:
     from inventory.store import Store
@@ -46,7 +47,7 @@ class Gathered:
     pinned: Document  # the recipe, naming each dataset by its digest
 
 
-def read_dataset(kind: str, path: Path, name: str, **options: Any) -> Dataset[Any]:
+def read_dataset(kind: str, path: TableSource, name: str, **options: Any) -> Dataset[Any]:
     """What the reader noticed stays with the dataset, so that every run which uses it says so."""
     with collect_notices() as notices:
         if kind == "boundaries":
@@ -67,11 +68,18 @@ class DatasetFinder:
         """`store` gives the database, or None where there is none to look in."""
         self._store = store
         self._pinned: dict[str, Dataset[Any]] = {}
+        self._frames: Mapping[str, Frame] = {}
+
+    def with_frames(self, frames: Mapping[str, Frame]) -> "DatasetFinder":
+        """A finder for one recipe, which knows that recipe's DataFrames by their names."""
+        finder = copy.copy(self)
+        finder._frames = {**self._frames, **frames}
+        return finder
 
     def gather(self, document: Document, year: int) -> Gathered:
         """Each input of `document` must be one that a source uses."""
         pinned = copy.deepcopy(document)
-        add_own_shapes(pinned)
+        add_own_shapes(pinned, self._frames)
         geography = self._geography(pinned["geography"], year)
         found: dict[str, Dataset[Any]] = {"geography": geography}
         columns = _columns_by_table(document)
@@ -123,12 +131,13 @@ class DatasetFinder:
         return Gathered(datasets, tuple({d.digest: d for d in read.values()}.values()), pinned)
 
     def find(self, kind: str, reference: str, year: int, within: str = "", **options: Any) -> Dataset[Any]:
-        """A file, else a bundled dataset, else a stored one.
+        """A file or a DataFrame, else a bundled dataset, else a stored one.
 
         `options` are for reading a file. `within` narrows a bundled table of the world to one country.
         """
         if is_path(reference):
-            return read_dataset(kind, Path(reference), Path(reference).name, **options)
+            source = self._frames.get(reference) or Path(reference)
+            return read_dataset(kind, source, source.name, **options)
         kind = "activity" if kind == "measures" else kind
         dataset = self._pinned.get(reference) or library.bundled_dataset(kind, reference, year, within)
         store = None if dataset else self._store()

@@ -1,5 +1,6 @@
 """What a `geography` gives beyond its regions: shapes from the same file, and a country around it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,13 +11,16 @@ from inventory.readers import library
 from inventory.readers.datasets.geographies import place_within
 from inventory.readers.gis.attributes import has_shapes
 from inventory.readers.recipes.files import Document, is_path
+from inventory.readers.tables import Frame
 
 
-def add_own_shapes(document: Document) -> None:
-    """A geography in a boundary file gives the recipe its `boundaries`, unless it names others."""
+def add_own_shapes(document: Document, frames: Mapping[str, Frame]) -> None:
+    """A geography that has shapes gives the recipe its `boundaries`, unless it names others."""
     spec = document["geography"]
     crs, file = spec.pop("crs", None), spec.get("from", "")
-    if "boundaries" not in document and is_path(file) and has_shapes(Path(file)):
+    if "boundaries" not in document and (
+        frames[file].has_shapes if file in frames else is_path(file) and has_shapes(Path(file))
+    ):
         code_column = [*spec["levels"].values()][-1] if spec.get("levels") else None
         keys = {"from": file, "region_column": code_column, "layer": spec.get("layer"), "crs": crs}
         document["boundaries"] = {key: value for key, value in keys.items() if value}

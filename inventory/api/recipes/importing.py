@@ -1,7 +1,6 @@
 """Reads a file that is to be stored under a name."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from inventory.api.recipes.datasets import READERS, read_dataset
@@ -12,7 +11,7 @@ from inventory.model.measures import EVERY_AMOUNT
 from inventory.notices import collect_notices, notify
 from inventory.readers import library
 from inventory.readers.recipes.files import is_path
-from inventory.readers.tables import read_table
+from inventory.readers.tables import Frame, TableSource, read_table
 from inventory.readers.tables.numbers import readings
 
 _KINDS = (*READERS, "boundaries")
@@ -34,7 +33,7 @@ _TELLTALES = (
 
 
 def read_for_import(
-    path: Path, name: str, kind: str | None, options: Mapping[str, str | None]
+    path: TableSource, name: str, kind: str | None, options: Mapping[str, str | None]
 ) -> Dataset[Any]:
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     if is_path(name):
@@ -45,7 +44,8 @@ def read_for_import(
         raise InputError(f"`{name}` is the name of a bundled dataset; choose another")
     if kind is not None:
         return _read_as(kind, path, name, given)
-    kind = "boundaries" if path.suffix.lower() in _SHAPE_SUFFIXES else _kind_of_table(path, given)
+    has_shapes = path.has_shapes if isinstance(path, Frame) else path.suffix.lower() in _SHAPE_SUFFIXES
+    kind = "boundaries" if has_shapes else _kind_of_table(path, given)
     try:
         dataset = _read_as(kind, path, name, given)
     except InputError as error:
@@ -57,7 +57,7 @@ def read_for_import(
     return dataset
 
 
-def _read_as(kind: str, path: Path, name: str, given: dict[str, Any]) -> Dataset[Any]:
+def _read_as(kind: str, path: TableSource, name: str, given: dict[str, Any]) -> Dataset[Any]:
     if kind not in _KINDS:
         raise InputError(unknown("kind", kind, _KINDS))
     if extra := given.keys() - set(_OPTIONS.get(kind, _TABLE_OPTIONS)):
@@ -69,7 +69,7 @@ def _read_as(kind: str, path: Path, name: str, given: dict[str, Any]) -> Dataset
     return read_dataset(kind, path, name, **given)
 
 
-def _kind_of_table(path: Path, options: Mapping[str, Any]) -> str:
+def _kind_of_table(path: TableSource, options: Mapping[str, Any]) -> str:
     expected = ["region", *(column for _, columns in _TELLTALES for column in columns), "level"]
     with collect_notices():  # the kind's own reader gives them again
         table = read_table(
@@ -84,7 +84,7 @@ def _kind_of_table(path: Path, options: Mapping[str, Any]) -> str:
     return "geography" if table.find("level") else "activity"
 
 
-def _lists_bans(path: Path, options: Mapping[str, Any]) -> bool:
+def _lists_bans(path: TableSource, options: Mapping[str, Any]) -> bool:
     """Whether the table has only regions, or regions with dates and no column of other numbers."""
     try:
         with collect_notices():

@@ -42,7 +42,7 @@ def run_recipe(
         document = (
             head | loaded.document | head | {"inputs": {name: recipe.inputs[name].given() for name in used}}
         )
-        gathered = finder.gather(document, year)
+        gathered = finder.with_frames(loaded.frames).gather(document, year)
         note_recipe(recipe, used, gathered, year, loaded.data_year or recipe.year)
         result = calculate(Recipe.model_validate(document), gathered.datasets, year, regions)
         geography = result.calculation.geography

@@ -32,7 +32,9 @@ def paired_tables(
     groups = _groups(calculation, view.by)
     ours = emission_table(view.grouped("region", "scc")).frame
     ours = ours[ours["emissions"].notna()]
-    theirs = _in_the_runs_codes(result, published)
+    theirs = (
+        _exported_rows(result, published) if published.is_export else _in_the_runs_codes(result, published)
+    )
     if theirs.empty:
         raise InputError(
             f"{published.origin} has nothing to compare with: each of its rows for the run's SCCs is for "
@@ -43,7 +45,13 @@ def paired_tables(
         theirs = theirs[theirs["region"].isin(calculation.geography.codes[chosen])]
     if view.named:
         theirs = theirs[theirs["pollutant"].isin(view.pollutants)]
-    theirs = theirs.groupby(_KEYS, as_index=False)[["kg"]].sum()
+    if published.is_export and len(partial := theirs["pollutant"][theirs["coverage"] < 1].unique()):
+        notify(
+            f"In {published.origin}, the factors for {listing(map(catalogue.label, partial), 6)} cover "
+            "only part of the mass, so its figures for them are too low.",
+            code="export-partial",
+        )
+    theirs = theirs[theirs["kg"].notna()].groupby(_KEYS, as_index=False)[["kg"]].sum()
 
     found = pd.MultiIndex.from_frame(theirs[_KEYS]).get_indexer(pd.MultiIndex.from_frame(ours[_KEYS]))
     both = ours[found >= 0].assign(
@@ -81,6 +89,24 @@ def _groups(calculation: Calculation, by: Sequence[str]) -> list[str]:
             "group by region, a level of the geography or scc"
         )
     return groups
+
+
+def _exported_rows(result: Result, published: PublishedInventory) -> pd.DataFrame:
+    """A spreadsheet may have taken the leading zeros from an export's codes."""
+    geography, rows = result.calculation.geography, published.rows
+    codes = {}
+    for label in rows["region"].unique():
+        found = geography.candidates(label) if label.isdigit() or label in geography.position else []
+        if len(found) == 1 and not geography.is_leaf[found[0]]:
+            raise InputError(
+                f"{published.origin} has a row for the whole of {geography.label(found[0])}; export it by "
+                "region, without a `level`"
+            )
+        changes = geography.successors(label)
+        codes[label] = (
+            changes[0].retired if changes else geography.codes[found[0]] if len(found) == 1 else label
+        )
+    return _with_successors(rows.assign(region=rows["region"].map(codes)), geography, published.origin)
 
 
 def _in_the_runs_codes(result: Result, published: PublishedInventory) -> pd.DataFrame:

@@ -115,7 +115,8 @@ def beside(folder: Path, reference: str) -> str:
     if not is_path(reference) or reference.endswith(FRAME_MARK):
         return reference
     path = folder / Path(reference).expanduser()
-    return str(path if path.exists() else folder / reference.replace("\\", "/"))
+    found = str(path if path.exists() else folder / reference.replace("\\", "/"))
+    return found if is_path(found) else f"./{found}"
 
 
 def _toml_hint(text: str, message: str) -> str:

@@ -1,19 +1,18 @@
-"""Inventories that others made: EPA's NEI tables in their 2014 and later layouts, and FF10 nonpoint files."""
+"""Inventories in files: EPA's NEI tables of 2014 and later, FF10 nonpoint files, and our own exports."""
 
 import re
 from collections.abc import Callable, Collection
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from inventory import units
-from inventory.errors import InputError, Problems, listing
+from inventory.errors import InputError, Problems, counted, listing
 from inventory.model.arrays import Floats, Texts
 from inventory.model.published import PublishedInventory
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
-from inventory.readers.tables import Table, column_key
+from inventory.readers.tables import Table, TableSource, column_key
 from inventory.readers.us.code_lists import plain_code, published_scc
 from inventory.readers.us.published_files import declared_year, read_published_table
 
@@ -23,34 +22,99 @@ _POLLUTANT = ("pollutant code", "pollutant_cd", "poll")
 _EMISSIONS = ("total emissions", "ann_value")
 _UNIT = ("emissions uom", "uom")
 _TRIBE = ("tribal name", "tribal_code")
-_NAMES = (*_REGION, *_POLLUTANT, *_EMISSIONS, *_UNIT, "scc")
+_EXPORTED = ("region", "pollutant", "emissions", "unit")
+_NAMES = (*_REGION, *_POLLUTANT, *_EMISSIONS, *_UNIT, "scc", *_EXPORTED)
 _EIS_UNITS = {"TON": "short_ton", "TONS": "short_ton", "LB": "lb", "LBS": "lb", "KG": "kg", "G": "g"}
 _TRIBAL_CODE = re.compile(r"88\d{3}")
 
 
-def read_published(path: Path, sccs: Collection[str]) -> PublishedInventory:
-    """The file's emissions from these SCCs. Notices tell of the rows that are left out."""
+def read_published(path: TableSource, sccs: Collection[str], year: int | None = None) -> PublishedInventory:
+    """The file's emissions from these SCCs. Notices tell of the rows that are left out.
+
+    A blank SCC stands for sources that have none. `year` chooses among the years of an export.
+    """
     table, passed_over = read_published_table(path, _NAMES, sccs)
-    if not table.find(*_REGION) and not table.find(*_EMISSIONS):
+    is_export = not table.find(*_REGION) and not table.find(*_EMISSIONS)
+    if is_export and not all(map(table.find, _EXPORTED)):
         raise InputError(
-            f"{table.origin}: this is neither an NEI table by county and SCC nor an FF10 nonpoint file; "
-            f"its columns are {listing(table.columns)}"
+            f"{table.origin}: this is neither an NEI table by county and SCC nor an FF10 nonpoint file, nor "
+            f"a run's export with the columns region, scc, pollutant, emissions and unit; its columns are "
+            f"{listing(table.columns)}"
+        )
+    if not is_export and not (sccs := set(sccs) - {""}):
+        raise InputError(
+            f"{path} is matched by SCC, and no source of the run has one; add `scc` in the recipe"
         )
     problems = Problems(table.origin)
-    held = _parsed(table, table.require("scc"), published_scc, problems)
+    if is_export and not any(sccs) and not table.find("scc"):
+        held = np.full(len(table), "", dtype=object)
+    else:
+        held = _parsed(table, table.require("scc"), _exported_scc if is_export else published_scc, problems)
     problems.raise_if_any()
     wanted = np.isin(held, list(sccs))
     others = sorted(set(held[~wanted]))
     if not wanted.any():
-        has = f"; it has {listing(others)}" if others else ""
-        raise InputError(f"{table.origin}: it has no rows for the run's SCCs, {listing(sorted(sccs))}{has}")
+        has = f"; it has {listing(code or 'rows with no SCC' for code in others)}" if others else ""
+        ours = listing(code or "blank" for code in sorted(sccs))
+        raise InputError(f"{table.origin}: it has no rows for the run's SCCs, {ours}{has}")
     if left_out := passed_over + int((~wanted).sum()):
         which = f": {listing(others, 6)}" if others and not passed_over else ""
         notify(
             f"{table.origin}: left out {left_out:,} of its rows, for SCCs that the run does not have{which}.",
             code="other-sccs",
         )
+    if is_export:
+        return _exported(table.take(wanted), held[wanted], year)
     return PublishedInventory(table.origin, _rows(table.take(wanted), held[wanted]), declared_year(path))
+
+
+def _exported_scc(text: str) -> str:
+    return text and published_scc(text)
+
+
+def _exported(table: Table, sccs: Texts, wanted_year: int | None) -> PublishedInventory:
+    """The rows of one year of an export. Those of its months, sources or materials add up."""
+    problems, year = Problems(table.origin), None
+    if column := table.find("year"):
+        years = table.numbers(column, problems).values
+        held = [int(year) for year in np.unique(years[~np.isnan(years)])]
+        if len(held) > 1 and wanted_year not in held:
+            raise InputError(
+                f"{table.origin}: it has the years {listing(held)}, and the run is for {wanted_year}; "
+                "export only the year to compare with"
+            )
+        if year := (held[0] if len(held) == 1 else wanted_year) if held else None:
+            table, sccs = table.take(years == year), sccs[years == year]
+    if (column := table.find("month")) and len(months := set(table.text(column))) != 12:
+        raise InputError(
+            f"{table.origin}: it has {counted(len(months), 'month')}, and a run is compared over all twelve"
+        )
+    if (column := table.find("months")) and (season := max(table.text(column))):
+        raise InputError(
+            f"{table.origin}: it is for the months {season}, in {table.text('unit')[0]}; "
+            "export a whole year's mass"
+        )
+    values = table.numbers("emissions", problems).values
+    for row in table.rows[values < 0].tolist():
+        problems.add("emissions cannot be negative", row=row)
+    coverage = table.numbers("coverage", problems).values if table.find("coverage") else 1.0
+    rows = pd.DataFrame(
+        {
+            "region": table.text("region"),
+            "scc": sccs,
+            "pollutant": _parsed(table, "pollutant", _pollutant, problems),
+            "kg": values * _parsed(table, "unit", units.kilograms_in, problems, np.nan).astype(float),
+            "coverage": coverage,
+        }
+    )
+    parts = [table.text(name) for name in ("month", "source", "category", "material") if table.find(name)]
+    keys = rows[["region", "scc", "pollutant"]].assign(
+        **{f"part {at}": part for at, part in enumerate(parts)}
+    )
+    for row in table.rows[keys.duplicated()].tolist():
+        problems.add("an earlier row has the same region, SCC and pollutant", row=row)
+    problems.raise_if_any()
+    return PublishedInventory(table.origin, rows, year, is_export=True)
 
 
 def _rows(table: Table, sccs: Texts) -> pd.DataFrame:

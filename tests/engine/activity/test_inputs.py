@@ -234,5 +234,5 @@ def test_codes_of_another_year_matter_only_inside_the_run(project, write):
     assert any(
         "left out: 09001" in notice for notice in project.run(write("a.toml", recipe + '["01001"]')).notices
     )
-    with pytest.raises(InputError, match="no code in force in this year"):
+    with pytest.raises(InputError, match="nine planning regions"):
         project.run(write("a.toml", recipe + '["09"]'))
