@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 
 from inventory.model.accounts import Account, LeftOut, Reading, Reason
-from inventory.model.activity import Activity, ActivityColumn
+from inventory.model.activity import Activity, ActivityColumn, Caption, Place
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import Dataset
 from inventory.model.estimates import Estimate
@@ -73,7 +73,14 @@ def activity(first=0.1 + 0.2, years=(2017.0, np.nan, 2018.0)):
             "share", "", np.array([5e-324, -2.0, 0.0]), np.array([True, False, True]), texts("a", "", "1")
         ),
         ActivityColumn("class", "", None, plain, texts("007", "NULL", AWKWARD)),
-        ActivityColumn("blank", "", np.full(3, np.nan), plain, texts("", "", "")),
+        ActivityColumn(
+            "blank",
+            "",
+            np.full(3, np.nan),
+            plain,
+            texts("", "", ""),
+            captions=(Caption(Place.TITLE, "In tonnes"),),
+        ),
     )
     content = Activity(
         np.array([2, 3, 7]), texts("001", "1.0", "001"), years and np.array(years), columns, "District"

@@ -103,9 +103,10 @@ def _mix(table: Table, columns: dict[str, str], region: str, problems: Problems)
     inferred = np.zeros(len(table), bool)
     if "inferred" in columns:
         inferred = table.flags(columns["inferred"], problems, default=False)
+    materials = _materials(table, columns["material"], problems)
     fields: dict[str, Sequence[Any]] = {
-        "material": _materials(table, columns["material"], problems),
-        "fraction": _fractions(table, columns["fraction"], region, problems).tolist(),
+        "material": materials,
+        "fraction": _fractions(table, columns["fraction"], materials, region, problems).tolist(),
         "combustible": _combustible(table, columns.get("combustible"), problems),
         "fossil": _shares_or_flags(table, columns.get("fossil"), problems),
         "moisture": _moisture(table, columns.get("moisture"), problems),
@@ -145,13 +146,19 @@ def _materials(table: Table, column: str, problems: Problems) -> list[str]:
     return materials
 
 
-def _fractions(table: Table, column: str, region: str, problems: Problems) -> Floats:
+def _fractions(
+    table: Table, column: str, materials: Sequence[str], region: str, problems: Problems
+) -> Floats:
     values = fractions(table, column, problems)
     if abs(np.nansum(values) - 100) < 50 and not any("%" in text for text in table.text(column)):
         values = from_percent(values)
-    for value, text, row in zip(values, table.text(column), table.rows.tolist(), strict=True):
+    for value, text, material, row in zip(
+        values, table.text(column), materials, table.rows.tolist(), strict=True
+    ):
         if is_blank(text):
-            problems.add(f"{column} is blank; write 0 for a material that is absent", row=row)
+            problems.add(
+                f"{column} is blank for `{material}`; write 0 for a material that is absent", row=row
+            )
         elif value < 0 or value > 1:
             problems.add(f"{column}: `{text}` is not between 0 and 1 (100 %)", row=row)
     if not np.isnan(values).any() and abs(values.sum() - 1) > _rounding(values) + 1e-9:

@@ -61,6 +61,7 @@ def factors_by_pollutant(table: Table, columns: Mapping[str, str], unit: str) ->
             f"as g/kg: {listing(others)}.",
             code="column-unread",
         )
+    table = _without_totals(table, columns.get("material"))
     return _turned(table, columns, "pollutant", named, sds, unit)
 
 
@@ -107,8 +108,15 @@ def _turned(
     long = table.stacked(kept, labels, {"value": list(named), "sd": [sds.get(column) for column in named]})
     fields = {**columns, **{name: name for name in (*labels, "value", "sd")}}
     blank = np.array([not cell or split_value(cell).form == "not measured" for cell in long.text("value")])
+    if blank.all():
+        raise InputError(f"{table.origin}: there is no factor in {listing(f'`{name}`' for name in named)}")
     long = long.without(blank, Reason.BLANK)
-    return Turned(long if across == "pollutant" else _single_masses(long, fields), fields, list(named))
+    long = long if across == "pollutant" else _single_masses(long, fields)
+    if not len(long):
+        raise InputError(
+            f"{table.origin}: no row has one pollutant's own mass; check `{columns['pollutant']}`"
+        )
+    return Turned(long, fields, list(named))
 
 
 def _single_masses(table: Table, columns: Mapping[str, str]) -> Table:
@@ -167,8 +175,19 @@ def composition_by_material(table: Table, others: Iterable[str]) -> Turned | Non
     kept = [name for name in table.columns if name in taken or not _holds_numbers(table, name)]
     heading = "fraction (%)" if len(marked) == len(shares) else "fraction"
     names = [_SHARE_WORDS.sub("", name) for name in shares]
+    table = _without_totals(table, next(iter(usual_columns(table)), None))
     long = table.stacked(kept, {"material": names}, {heading: list(shares)})
     return Turned(long, {}, shares)
+
+
+def _without_totals(table: Table, column: str | None) -> Table:
+    """`All` or `Sample total` may be a row of its own, so only the bare word counts."""
+    is_total = np.array([cell.casefold() in ("total", "sum") for cell in texts(table, column)], bool)
+    if is_total.all():
+        return table
+    for row in table.rows[is_total]:
+        notify(f"Row {row} of {table.origin} is a totals row, and is not counted.", code="totals-row")
+    return table.without(is_total, Reason.TOTALS)
 
 
 def _value_columns(table: Table, taken: Collection[str]) -> tuple[list[str], dict[str, str]]:

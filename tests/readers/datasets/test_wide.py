@@ -61,6 +61,7 @@ def test_a_serial_number_is_not_nitric_oxide(read):
 @pytest.mark.parametrize(
     ("text", "options", "fault"),
     [
+        ("pollutant,straw (g/kg)\n,60\n,7\n", {}, "no row has one pollutant's own mass"),
         ("material,CO\nstraw,60\n", {}, r"`CO` has no unit"),
         (
             "material,CO (lb/ton)\nstraw,60\n",
@@ -106,6 +107,13 @@ def test_a_composition_may_have_a_column_for_each_material(read, text):
     shares = [(part.region, part.material, part.fraction) for part in composition.components]
     assert shares == [("AA", "paper", 0.4), ("AA", "food", 0.6), ("BB", "paper", 0.25), ("BB", "food", 0.75)]
     assert said == ""
+
+
+def test_a_totals_row_is_left_out(read):
+    table, said = read("material,CO (g/kg)\nstraw,60\nleaves,90\nTotal,150\n")
+    assert (table.materials, "Row 4" in said) == (("straw", "leaves"), True)
+    composition, _ = read("region,paper,food\nAA,40,60\nBB,25,75\nTotal,65,135\n", read_composition)
+    assert len(composition.components) == 4
 
 
 def test_a_wide_composition_must_still_add_up(read):
