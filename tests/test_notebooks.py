@@ -95,6 +95,17 @@ def test_zamdela_avoids_the_published_factor_and_its_climate_effect_depends_on_t
     assert list(map(is_drawn, pictures)) == [True, True]
 
 
+def test_a_run_is_built_from_dataframes_alone(execute):
+    printed, pictures = execute("inventory-from-dataframes")
+    # By hand: the wards burn 240, 80, 200 and 450 t, and the bans end half of the first and 80% of the last.
+    assert re.findall(r"Burned.*: (\d+) t", printed) == ["970", "490", "970"]
+    assert "unknown region `Markt`; did you mean `Market`?" in printed
+    assert list(map(is_drawn, pictures)) == [True, True]
+    assert not re.search(
+        r"to_csv|write_text|to_file", (NOTEBOOKS / "inventory-from-dataframes.ipynb").read_text("utf-8")
+    )
+
+
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_ships_with_small_pictures_and_uses_only_the_public_api(path):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
