@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,13 @@ class RegionalValues:
     values: Floats  # NaN where the region is skipped
     origins: Indices  # the region for which the value was given, or DEFAULT
     weights: Floats  # the region's share of that value: 1, unless it was allocated
+    # Only an input that sums a log has these.
+    by_month: Floats | None = None  # [region, 12]: the shares of the value from January, which sum to 1
+    log_rows: Indices | None = None  # how many of the log's rows gave the origin its value
+
+    def of(self, regions: Indices) -> "RegionalValues":
+        arrays = (getattr(self, own.name) for own in fields(self))
+        return RegionalValues(*(array if array is None else array[regions] for array in arrays))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)

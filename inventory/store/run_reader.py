@@ -93,7 +93,10 @@ def _read_input(reader: Reader, row: dict[str, Any], numbering: RegionIds, order
     if row["is_regional"]:
         types = dict.fromkeys(["value", "origin_region_id", "origin_share"], float)
         values, origin_ids, weights = reader.arrays(tables.input_values, types, input_id=row["id"])
-        regional = RegionalValues(values[order], numbering.indices(origin_ids)[order], weights[order])
+        months = reader.arrays(tables.input_months, dict.fromkeys(_MONTH_COLUMNS, float), input_id=row["id"])
+        (log_rows,) = reader.arrays(tables.input_log_rows, {"row_count": np.int64}, input_id=row["id"])
+        of_log = (array if len(array) else None for array in (np.column_stack(months), log_rows))
+        regional = RegionalValues(values, numbering.indices(origin_ids), weights, *of_log).of(order)
     listed = reader.grouped(tables.input_origins, "role", input_id=row["id"])
     origins = defaultdict(list)
     for own in listed["overridden"]:

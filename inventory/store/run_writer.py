@@ -137,6 +137,11 @@ def _write_input(writer: Writer, run_id: int, item: Input, numbering: RegionIds,
             origin_region_id=numbering.ids(item.regional.origins),
             origin_share=item.regional.weights,
         )
+        key = {"input_id": input_id, "region_id": region_ids}
+        if item.regional.by_month is not None:
+            writer.columns(tables.input_months, len(region_ids), **key, **_by_month(item.regional.by_month))
+        if item.regional.log_rows is not None:
+            writer.columns(tables.input_log_rows, len(region_ids), **key, row_count=item.regional.log_rows)
 
 
 def _write_source(writer: Writer, run_id: int, source: Source) -> int:

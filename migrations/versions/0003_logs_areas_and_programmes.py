@@ -14,6 +14,7 @@ def upgrade() -> None:
     _name_input_datasets()
     _add_captions()
     _add_accounts()
+    _add_logs()
 
 
 def _name_input_datasets() -> None:
@@ -72,6 +73,30 @@ def _add_accounts() -> None:
     for owner in ("dataset", "account"):
         parts = column("reason"), column("row_count", sa.Integer), column("column_name"), column("labels")
         create(f"{owner}_rows_left_out", [f"{owner}_id", "position"], f"{owner}s", *parts)
+
+
+def _add_logs() -> None:
+    months = [f"{month}_share" for month in "jan feb mar apr may jun jul aug sep oct nov dec".split()]  # noqa: SIM905
+    condition = " AND ".join(f"{name} > -1e-9" for name in months)
+    added: dict[str, list[Any]] = {
+        "input_log_rows": [sa.Column("row_count", sa.Integer(), nullable=False)],
+        "input_months": [
+            *(sa.Column(name, sa.Double(), nullable=False) for name in months),
+            sa.CheckConstraint(condition, name=op.f("ck_input_months_months")),
+        ],
+    }
+    for name, items in added.items():
+        op.create_table(
+            name,
+            *(sa.Column(key, sa.Integer(), nullable=False) for key in ("input_id", "region_id")),
+            *items,
+            sa.ForeignKeyConstraint(
+                ["input_id"], ["inputs.id"], name=f"fk_{name}_input_id", ondelete="CASCADE"
+            ),
+            sa.ForeignKeyConstraint(["region_id"], ["regions.id"], name=f"fk_{name}_region_id"),
+            sa.PrimaryKeyConstraint("input_id", "region_id", name=f"pk_{name}"),
+            sqlite_with_rowid=False,
+        )
 
 
 def _texts(*names: str, default: str = "") -> list[sa.Column[Any]]:

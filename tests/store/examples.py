@@ -216,7 +216,11 @@ def run(name="base", scale=1.0):
             "people",
             "person",
             regional=RegionalValues(
-                np.array([500.0, np.nan, 0.1]), np.array([3, DEFAULT, 0]), np.array([1 / 3, 1.0, 1.0])
+                np.array([500.0, np.nan, 0.1]),
+                np.array([3, DEFAULT, 0]),
+                np.array([1 / 3, 1.0, 1.0]),
+                np.eye(12)[[4, 0, 11]],
+                np.array([7, 0, 2]),
             ),
             is_share=True,
             allocate_by="rate",

@@ -89,7 +89,7 @@ class InputResolver:
         def cut(item: Input) -> Input:
             if not (whole := item.regional):
                 return item
-            own = RegionalValues(whole.values[regions], whole.origins[regions], whole.weights[regions])
+            own = whole.of(regions)
             # A part of an allocated total bears on the rest of it, even from outside the run.
             rows = () if item.allocate_by else (*item.ranged_rows, *item.overridden)
             unused = set(rows).difference(own.origins.tolist())

@@ -172,6 +172,14 @@ input_values = table(
     *not_negative("value", "origin_share"),
 )
 
+input_log_rows = table(
+    "input_log_rows", owner("input_id", "inputs.id"), region(primary_key=True), integer("row_count")
+)
+
+input_months = table(
+    "input_months", owner("input_id", "inputs.id"), region(primary_key=True), *monthly_shares()
+)
+
 sources = table(
     "sources",
     identifier(),
