@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,69 @@ NAMES = (
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 ALL = tuple(range(1, 13))
 EVEN_SHARES = DAYS / DAYS.sum()
+
+
+class ReportingYear(NamedTuple):
+    """The twelve months that a run is for: a calendar year, or a financial year such as 2022/23."""
+
+    start: int  # the calendar year in which it starts
+    first_month: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.start}/{(self.start + 1) % 100:02}" if self.is_financial else str(self.start)
+
+    @property
+    def is_financial(self) -> bool:
+        return self.first_month != 1
+
+    @property
+    def cell(self) -> int | str:
+        """For a table's column `year`, where a calendar year stays a number."""
+        return str(self) if self.is_financial else self.start
+
+    @property
+    def months(self) -> tuple[int, ...]:
+        return ALL[self.first_month - 1 :] + ALL[: self.first_month - 1]
+
+    def calendar_year(self, month: Any) -> Any:
+        """The calendar year in which a month, or each of an array of them, falls."""
+        return self.start + (month < self.first_month)
+
+    def start_for(self, year: Any, month: Any) -> Any:
+        """The start of the year of this kind that holds a calendar month, or each of an array of them."""
+        return year - (month < self.first_month)
+
+    def holds(self, iso_date: str) -> bool:
+        return bool(self.start_for(int(iso_date[:4]), int(iso_date[5:7])) == self.start)
+
+
+def parse_year(given: object) -> int:
+    """2022, from `2022`, `2022/23` or `2022/2023`."""
+    found = re.fullmatch(r"(\d{4})(?: */ *(\d\d|\d{4}))?", str(given).strip())
+    if not found or not 1800 <= int(found[1]) <= 2200:
+        raise InputError(f"{given!r} is not a year between 1800 and 2200, such as 2022 or 2022/23")
+    if found[2] and not str(int(found[1]) + 1).endswith(found[2]):
+        raise InputError(f"`{given}` is not a financial year, which ends in the year after it starts")
+    return int(found[1])
+
+
+def parse_years(text: str) -> list[int | str]:
+    """Each year of `2021-2023`, or of `2021/22-2023/24`. Financial years keep that spelling."""
+    year = r"(\d{4}(?:/\d\d|/\d{4})?)"
+    found = re.fullmatch(rf"{year}(?:\s*(?:[-–:]|\.\.|to)\s*{year})?", text.strip())
+    if not found or (first := parse_year(found[1])) > (last := parse_year(found[2] or found[1])):
+        raise InputError(f"`{text}` is not a year, or a range of years such as 2010-2024")
+    return [f"{each}/{(each + 1) % 100:02}" if "/" in text else each for each in range(first, last + 1)]
+
+
+def parse_year_start(text: str | None) -> int:
+    """The first month of a year that starts on `07-01`, `1 July` or `July`."""
+    found = re.fullmatch(r"(?i)(\d\d?)-01|(?:0?1(?:st)? )?([a-z]+)(?: 0?1(?:st)?)?", text or "01-01")
+    if not found:
+        raise InputError(
+            f'`{text}` is not the first day of a month; write month and day, as "07-01" for 1 July'
+        )
+    return month_number(found[1] or found[2])
 
 
 def parse_months(items: Iterable[int | str]) -> tuple[int, ...]:
