@@ -1,4 +1,4 @@
-"""The installed package: its version, and where its `data/` and `migrations/` folders are."""
+"""The installed package: its version, and where its files other than code are."""
 
 from functools import cache
 from pathlib import Path
@@ -9,6 +9,8 @@ _ROOT = _PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 
 DATA = _ROOT / "data"
 MIGRATIONS = _ROOT / "migrations"
+# The explorer serves these, and a map in one HTML file is built from some of them.
+BROWSER_FILES = _PACKAGE / "web" / "static"
 
 
 @cache

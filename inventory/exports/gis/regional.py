@@ -74,6 +74,17 @@ class RegionalTable:
         unknown = np.isnan(np.atleast_3d(self.values[self.quantity])).all(axis=(1, 2))
         return np.asarray(unknown & self.skipped.any(axis=1) & (len(self.runs) == 1))
 
+    def of_pollutant(self, index: int) -> "RegionalTable":
+        codes = (self.pollutants[index],)
+        return replace(
+            self,
+            view=self.view.only(codes),
+            pollutants=codes,
+            pollutant_labels=self.pollutant_labels[[index]],
+            values={name: values[:, [index]] for name, values in self.values.items()},
+            skipped=self.skipped[:, [index]],
+        )
+
     def pollutant_name(self, code: str) -> str:
         return self.view.pollutant(code).name
 

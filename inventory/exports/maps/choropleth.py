@@ -1,7 +1,8 @@
 """Decides what a map shows and says."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -17,12 +18,22 @@ from inventory.exports.gis.names import capitalised, printable
 from inventory.exports.gis.regional import RegionalTable, regional_table
 from inventory.exports.gis.shapes import Shapes, as_array, dissolve, require_boundaries
 from inventory.exports.maps.drawing import Captions, draw
-from inventory.exports.maps.layout import Layout, lay_out
+from inventory.exports.maps.layout import Layout, close_up, lay_out
 from inventory.exports.maps.projections import EQUAL_EARTH
-from inventory.exports.maps.rates import rates
-from inventory.model.arrays import Floats, Mask
+from inventory.exports.maps.rates import Divisors, divided, divisors
+from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import ISO
+
+_MOST_NAMED = 45
+
+
+class Figures(NamedTuple):
+    """What a map says of one pollutant."""
+
+    values: dict[str, Floats]  # [drawn place], under the names that `divided` gives them
+    unit: str  # in words
+    notes: list[str]
 
 
 def draw_map(
@@ -40,32 +51,74 @@ def draw_map(
     """
     boundaries = require_boundaries(boundaries)
     table = regional_table(view, level)
+    shapes, drawn = drawn_shapes(table, boundaries)
+    by = divisors(table, boundaries, per)
+    figures = figures_of(table, drawn, by, keep_unit=keep_unit)
+    values, notes = figures.values[table.quantity], figures.notes
+
+    changed = changed_places(table, drawn, values)
+    layout, shown = close_up(shapes[drawn], changed)
+    if layout.frame:
+        notes.append("Only the area around the regions that change is shown.")
+    notes += credits_of(table, layout)
+    legend = ("Change in " if view.against else "") + figures.unit
+    quantity = "emissions" + (f" per {by.each.partition(' (')[0]}" if by else "")
+    texts = (title or _title(table, quantity), _subtitle(view), legend, " ".join(notes))
+    classes = classify(values[shown], is_change=view.against is not None)
+    named = shown if shown.sum() <= _MOST_NAMED else changed & (changed.sum() <= _MOST_NAMED)
+    names = np.where(named, short_names(table.names[drawn].tolist()), "")[shown].tolist()
+    borders = outlines(table, table.positions[drawn][shown], layout)
+    return draw(layout, borders, names, classes, Captions(*map(printable, texts)))
+
+
+def drawn_shapes(table: RegionalTable, boundaries: Boundaries) -> tuple[Shapes, Mask]:
+    """Each place's shape or None, and which places have one."""
     shapes = table.shapes(boundaries)
     drawn = ~shapely.is_missing(shapes)
     if not drawn.any():
         raise InputError(f"none of these regions has a shape: {table.labels(~drawn)}")
     table.report_shapeless(~drawn, "are not on the map")
+    return shapes, drawn
 
-    masses = table.values[table.quantity][:, 0]
-    values, each = (masses, "") if per is None else rates(table, boundaries, per)
-    values, shown_unit = (values[drawn], view.unit) if keep_unit else readable_unit(values[drawn], table.unit)
-    legend = ("" if view.against is None else "Change in ") + units.in_words(shown_unit)
-    quantity = "emissions"
+
+def figures_of(table: RegionalTable, drawn: Mask, by: Divisors | None, *, keep_unit: bool) -> Figures:
+    """For a table of one pollutant."""
+    values, unit = {name: own[drawn] for name, own in divided(table, by).items()}, table.unit
+    main = values[table.quantity]
+    if not keep_unit and (readable := readable_unit(main, unit)[1]) != unit:
+        scale, unit = units.kilograms_in(unit) / units.kilograms_in(readable), readable
+        values = {name: own * scale for name, own in values.items()}
     notes = [*_totals(table, drawn, keep_unit=keep_unit), *_source_shares(table), *_gaps(table)]
-    if per is not None:
-        quantity += f" per {each.partition(' (')[0]}"
-        legend += f" per {each}"
-        if (np.isnan(values) & ~np.isnan(masses[drawn])).any():
-            notes.append("“No data” includes regions with nothing to divide by.")
+    if (np.isnan(main) & ~np.isnan(table.values[table.quantity][drawn, 0])).any():
+        notes.append("A region with nothing to divide by has no value.")
+    return Figures(
+        values, table.view.unit_words(units.in_words(unit) + (f" per {by.each}" if by else "")), notes
+    )
 
-    layout = lay_out(shapes[drawn])
-    notes += [f"Run {table.run_label}.", f"{layout.projection} projection."]
+
+def changed_places(table: RegionalTable, drawn: Mask, values: Floats) -> Mask:
+    """Those drawn whose change is not zero. An unknown one counts, unless the place lacks data."""
+    if table.view.against is None:
+        return np.zeros(len(values), bool)
+    is_unknown = np.isnan(table.values["change"][drawn, 0]) & ~table.skipped[drawn, 0]
+    return np.asarray((np.nan_to_num(values) != 0) | is_unknown)
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    """Labels for the shapes. A word such as County, with which most of them would end, is left off."""
+    stems = [printable(name).rpartition(" ") for name in names]
+    ((ending, count),) = Counter(last for _, _, last in stems).most_common(1)
+    is_kind = count > max(len(names) / 2, 1)
+    return [
+        first if is_kind and first and last == ending else first + gap + last for first, gap, last in stems
+    ]
+
+
+def credits_of(table: RegionalTable, layout: Layout) -> list[str]:
+    notes = [f"Run {table.run_label}.", f"{layout.projection} projection."]
     if table.geography.code_system == ISO:
         notes.append("Borders imply no position on the status of any territory.")
-    texts = (title or _title(table, quantity), _subtitle(view), view.unit_words(legend), " ".join(notes))
-    classes = classify(values, is_change=view.against is not None)
-    names = [printable(name) for name in table.names[drawn]]
-    return draw(layout, _outlines(table, drawn, layout), names, classes, Captions(*map(printable, texts)))
+    return notes
 
 
 def _title(table: RegionalTable, quantity: str) -> str:
@@ -79,11 +132,17 @@ def _title(table: RegionalTable, quantity: str) -> str:
 
 
 def _subtitle(view: View) -> str:
-    result, regions = view.result, view.regions
-    geography = result.calculation.geography
-    found = (geography.candidates(text, result.calculation.scope) for text in regions)
-    names = (geography.names[each[0]] if each else text for each, text in zip(found, regions, strict=True))
-    return " · ".join(filter(None, [result.calculation.title, listing(names, 4)]))
+    return " · ".join(filter(None, [view.calculation.title, chosen_names(view)]))
+
+
+def chosen_names(view: View) -> str:
+    """The regions that were asked for, or blank for all."""
+    calculation, geography = view.calculation, view.calculation.geography
+    found = (geography.candidates(text, calculation.scope) for text in view.regions)
+    names = (
+        geography.names[each[0]] if each else text for each, text in zip(found, view.regions, strict=True)
+    )
+    return listing(names, 4)
 
 
 def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
@@ -140,11 +199,11 @@ def _gaps(table: RegionalTable) -> Iterator[str]:
         yield f"{note.capitalize()}: {counted(count, 'region')}."
 
 
-def _outlines(table: RegionalTable, drawn: Mask, layout: Layout) -> Shapes:
+def outlines(table: RegionalTable, places: Indices, layout: Layout) -> Shapes:
     """The places joined by their parents: states around counties."""
     if layout.projection == EQUAL_EARTH:  # the heavy lines would blot out coasts and islands
         return as_array([])
-    geography, places = table.geography, table.positions[drawn]
+    geography = table.geography
     parents = geography.parents[places]
     if geography.also_levels is not None and table.level in ("region", geography.level_names[-1]):
         parents = np.where(

@@ -10,6 +10,7 @@ import shapely
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
@@ -28,7 +29,14 @@ _LEGEND_WIDTH = 1.9
 _MARGIN = 0.3
 _FOOT = 0.4  # under the shapes, for the insets' labels
 _INK, _SOFT_INK = "#222222", "#5a5a5a"
-_MOST_NAMED = 12
+_NAME_SIZE = 7.5  # points
+_LETTER_WIDTH, _LINE_HEIGHT = 0.064, 0.125
+# Where a name may stand from the middle of its shape, nearest first.
+_NAME_OFFSETS = [
+    (reach * 1.5 * np.cos(angle), reach * np.sin(angle))
+    for reach in np.arange(0, 1, 0.05)
+    for angle in np.linspace(0, 2 * np.pi, 16 if reach else 1, endpoint=False)
+]
 
 
 @dataclass(frozen=True)
@@ -43,7 +51,8 @@ class Captions:
 def draw(
     layout: Layout, outlines: Shapes, names: Sequence[str], classes: Sequence[Class], captions: Captions
 ) -> Figure:
-    west, south, east, north = shapely.total_bounds(layout.shapes)
+    """A shape with a blank name has no label."""
+    west, south, east, north = layout.frame or shapely.total_bounds(layout.shapes)
     east = max([east, *(inset.box[2] for inset in layout.insets)])
     metres_per_inch = max((east - west) / _MAP_WIDTH, (north - south) / _MAP_HEIGHT)
     map_width = max((east - west) / metres_per_inch, 4.6) + 0.1
@@ -75,8 +84,12 @@ def draw(
     axes.set_aspect("equal")
     _draw_shapes(axes, layout.shapes, outlines, classes, metres_per_inch)
     _draw_insets(axes, layout.insets, metres_per_inch)
-    if len(names) <= _MOST_NAMED:
-        _draw_names(axes, names, layout.shapes, metres_per_inch)
+    if layout.frame:
+        frame = Rectangle((west, south), east - west, north - south, fill=False, edgecolor=_SOFT_INK, lw=0.6)
+        axes.add_patch(frame)
+        for collection in axes.collections:
+            collection.set_clip_path(frame)
+    _draw_names(axes, names, layout, classes, metres_per_inch)
     _draw_legend(axes, classes, captions.legend)
     if layout.projection != EQUAL_EARTH:  # whose scale differs too much from place to place
         _draw_scale_bar(axes, metres_per_inch, map_width, map_height)
@@ -96,7 +109,7 @@ def _draw_shapes(
         fills = PathCollection(
             _paths(shapes[each.members]),
             facecolor=each.colour,
-            edgecolor="#707070",
+            edgecolor="#707070" if len(shapes) > 100 else "#404040",
             linewidth=width,
             joinstyle="round",
             hatch=_hatch(each),
@@ -148,15 +161,52 @@ def _draw_insets(axes: Axes, insets: Sequence[Inset], metres_per_inch: float) ->
         )
 
 
-def _draw_names(axes: Axes, names: Sequence[str], shapes: Shapes, metres_per_inch: float) -> None:
-    backing = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
-    for name, shape in zip(names, shapes, strict=True):
-        radius = shapely.maximum_inscribed_circle(shape)
-        # On a smaller shape, a name would seem to belong to its neighbours.
-        if radius.length > 0.15 * metres_per_inch:
-            x, y = radius.coords[0]
-            label = textwrap.fill(name, 18, max_lines=3, placeholder="…")
-            axes.text(x, y, label, ha="center", va="center", size=7.5, color=_INK, bbox=backing)
+def _draw_names(
+    axes: Axes, names: Sequence[str], layout: Layout, classes: Sequence[Class], metres_per_inch: float
+) -> None:
+    """Each name goes in its shape, or else at the nearest free spot with a line to it. No two overlap."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    page = shapely.box(*(layout.frame or (west, south, east, north)))
+    named = np.flatnonzero([bool(name) for name in names])
+    shapes = shapely.make_valid(layout.shapes[named], method="structure") & page
+    circles = shapely.maximum_inscribed_circle(shapes, metres_per_inch / 50)
+    middles, radii = shapely.get_point(circles, 0), shapely.length(circles) / metres_per_inch
+    is_dark = np.any([each.members & (np.mean(to_rgb(each.colour)) < 0.52) for each in classes], axis=0)
+    is_hatched = np.any([each.members & bool(_hatch(each)) for each in classes], axis=0)
+    taken: list[shapely.Geometry] = []
+    for at in np.argsort(-radii, kind="stable"):
+        lines = textwrap.wrap(names[named[at]], 14, max_lines=3, placeholder="…", break_long_words=False)
+        half = np.array([_LETTER_WIDTH * max(map(len, lines), default=1), _LINE_HEIGHT * len(lines)]) / 2
+        middle = np.array(middles[at].coords[0])
+        spots = middle + np.array(_NAME_OFFSETS) * metres_per_inch
+        boxes = shapely.box(*(spots - half * metres_per_inch).T, *(spots + half * metres_per_inch).T)
+        held = (
+            shapely.area(boxes & shapely.simplify(shapes[at], metres_per_inch / 50).buffer(0)) / boxes[0].area
+        )
+        # A name that its shape does not hold stands clear of it, so that its line shows.
+        is_clear = ~shapely.dwithin(boxes, middles[at], 0.06 * metres_per_inch)
+        is_free = ~shapely.intersects(boxes, shapely.GeometryCollection([*taken, *np.delete(middles, at)]))
+        is_free &= shapely.covers(page, boxes)
+        is_cut = shapes[at].area < 0.9 * layout.shapes[named[at]].area
+        inside = np.flatnonzero(is_free & (held > (0.9 if is_cut else 0.55)))
+        outside = np.flatnonzero(is_free & is_clear & (not is_cut))
+        if not (inside.size or outside.size):
+            continue
+        spot = inside[np.round(held[inside], 2).argmax()] if inside.size else outside[0]
+        taken.append(boxes[spot].buffer(0.01 * metres_per_inch))
+        is_bare = held[spot] > 0.95 and not is_hatched[named[at]]
+        if not inside.size:
+            taken.append(line := shapely.shortest_line(middles[at], boxes[spot]))
+            axes.plot(*line.xy, color=_INK, linewidth=0.5, marker="o", markersize=1.2, markevery=[0])
+        axes.text(
+            *spots[spot],
+            "\n".join(lines),
+            ha="center",
+            va="center",
+            size=_NAME_SIZE,
+            color="white" if is_bare and is_dark[named[at]] else _INK,
+            bbox={"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0 if is_bare else 0.8},
+        )
 
 
 def _draw_legend(axes: Axes, classes: Sequence[Class], title: str) -> None:

@@ -1,14 +1,14 @@
 """Lays shapes out in one equal-area plane, with the outlying parts of the United States as insets."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from inventory.exports.gis.shapes import Shapes, as_array, region_shapes, require_boundaries
 from inventory.exports.maps.projections import fitting_projection
-from inventory.model.arrays import Indices
+from inventory.model.arrays import Indices, Mask
 from inventory.model.boundaries import Boundaries
 from inventory.model.regions import Geography
 
@@ -37,6 +37,7 @@ _NORTHWESTERN_HAWAII: Box = (181, 22.5, 199, 29)
 _SCALES = np.outer(10.0 ** np.arange(-3, 4), [1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8]).ravel()
 _GAP = 0.02
 _NARROWEST_INSET = 0.08  # leaves room for its label
+_CLOSE_UP = 0.6  # of the whole map's area; a larger part gains too little by filling the page
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Layout:
     shapes: Shapes  # in metres of the main map, with north up
     projection: str
     insets: tuple[Inset, ...]
+    frame: Box | None = None  # the part to show, if it is not the whole
 
 
 def projected_shapes(
@@ -93,6 +95,36 @@ def lay_out(shapes: Shapes) -> Layout:
             left, _, right, height = inset.box
             insets.append(Inset(inset.name, inset.scale, (left, floor, right, floor + height)))
     return Layout(shapely.multipolygons(polygons, indices=owners), projection.name, tuple(insets))
+
+
+def close_up(shapes: Shapes, wanted: Mask) -> tuple[Layout, Mask]:
+    """The wanted shapes with their surroundings, and which shapes that shows. It may be the whole map."""
+    whole = lay_out(shapes)
+    if wanted.any() and not wanted.all():
+        # Projected again, so that north is up here and a territory is no longer an inset.
+        near = shapely.intersects(shapes, _surroundings(shapes[wanted], 1.5))
+        part = lay_out(shapes[near])
+        if part.insets:
+            near &= ~np.isin(np.arange(len(shapes)), _in_insets(whole)) | wanted
+            part = lay_out(shapes[near])
+        frame = _surroundings(part.shapes[wanted[near]], 0.12) & _surroundings(part.shapes, 0.01)
+        if not part.insets and frame.area < _CLOSE_UP * _surroundings(whole.shapes, 0.01).area:
+            shown = near.copy()
+            shown[near] = shapely.intersects(part.shapes, frame)
+            return replace(part, shapes=part.shapes[shown[near]], frame=frame.bounds), shown
+    return whole, np.ones(len(shapes), bool)
+
+
+def _surroundings(shapes: Shapes, margin: float) -> shapely.Polygon:
+    """A box around the shapes. The margin is a share of its longer side."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    room = margin * max(east - west, north - south)
+    return shapely.box(west - room, south - room, east + room, north + room)
+
+
+def _in_insets(layout: Layout) -> Indices:
+    boxes = shapely.GeometryCollection([shapely.box(*inset.box) for inset in layout.insets])
+    return np.flatnonzero(shapely.intersects(layout.shapes, boxes))
 
 
 def _panels(polygons: Shapes) -> Indices:

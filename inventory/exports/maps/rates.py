@@ -1,5 +1,7 @@
 """What a map's emissions are divided by: a place's area, or its total of one of the run's inputs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from inventory import units
@@ -14,20 +16,33 @@ from inventory.model.runs import Calculation, Result
 _AREA = ("km2", "km²", "km^2", "area")
 
 
-def rates(table: RegionalTable, boundaries: Boundaries, per: str) -> tuple[Floats, str]:
-    """Each place's emissions per unit, NaN where it has none, and what one unit is called.
+class Divisors(NamedTuple):
+    of_runs: list[Floats]  # [place] for the run, and then for any baseline; NaN where a place has none
+    each: str  # what one unit is called
 
-    With a baseline, it is the change in that rate: each run has its own divisor.
+
+def divisors(table: RegionalTable, boundaries: Boundaries, per: str | None) -> Divisors | None:
+    if per is None:
+        return None
+    if per.casefold() in _AREA and per not in table.runs[0].calculation.inputs:
+        return Divisors([_areas(table, run, boundaries) for run in table.runs], "km²")
+    return Divisors(*_input_sums(table, per))
+
+
+def divided(table: RegionalTable, by: Divisors | None) -> dict[str, Floats]:
+    """The first pollutant's `emissions`, or its `baseline`, `scenario` and `change`, in each place.
+
+    The change is that of the rate: each run has its own divisor.
     """
-    runs = table.runs
-    if per.casefold() in _AREA and per not in runs[0].calculation.inputs:
-        divisors, each = [_areas(table, run, boundaries) for run in runs], "km²"
-    else:
-        divisors, each = _input_sums(table, per)
-    if len(runs) == 1:
-        return table.values["emissions"][:, 0] / divisors[0], each
-    after, before = table.values["scenario"][:, 0] / divisors[0], table.values["baseline"][:, 0] / divisors[1]
-    return np.where(np.isclose(after, before, rtol=1e-12, atol=0), 0.0, after - before), each
+    names = ("baseline", "scenario", "change") if table.view.against else ("emissions",)
+    values = {name: table.values[name][:, 0] for name in names}
+    if by is None:
+        return values
+    if not table.view.against:
+        return {"emissions": values["emissions"] / by.of_runs[0]}
+    after, before = values["scenario"] / by.of_runs[0], values["baseline"] / by.of_runs[1]
+    change = np.where(np.isclose(after, before, rtol=1e-12, atol=0), 0.0, after - before)
+    return {"baseline": before, "scenario": after, "change": change}
 
 
 def _areas(table: RegionalTable, run: Result, boundaries: Boundaries) -> Floats:

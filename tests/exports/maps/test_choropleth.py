@@ -287,3 +287,35 @@ def test_a_region_in_no_province_is_drawn_on_its_own(districts, project, write, 
         {"02": 2, "N": 1, "S": 3}
     )
     assert [shape.area for shape in frame.geometry] == [1, 1, 2]
+
+
+def labels(figure):
+    """Each name on the map, and the box that it takes up."""
+    texts = [text for text in figure.axes[0].texts if text.get_bbox_patch()]
+    return {text.get_text().replace("\n", " "): text.get_window_extent() for text in texts}
+
+
+def test_every_county_of_a_crowded_state_is_named_and_no_names_overlap(national):
+    found = labels(national.map(pollutant="CO", regions="Maryland"))
+    assert len(found) == 24
+    assert {"Baltimore", "Baltimore city", "Anne Arundel", "Garrett"} <= found.keys()
+    assert all(box.count_overlaps(found.values()) == 1 for box in found.values())
+
+
+def test_a_map_of_many_regions_has_no_names(georgia):
+    assert labels(georgia.map(pollutant="CO")) == {}
+
+
+def test_a_map_of_a_change_frames_and_names_the_regions_that_change(georgia):
+    rule = georgia.with_measures([{"kind": "ban", "regions": ["Hall", "Forsyth"]}])
+    figure = rule.map(pollutant="CO", against=georgia)
+    assert {"Hall", "Forsyth", "Gwinnett"} <= labels(figure).keys()
+    assert 60_000 < np.ptp(figure.axes[0].get_xlim()) < 120_000  # the two are 60 km wide, and Georgia 450 km
+    assert "Only the area around the regions that change is shown." in captions(figure)
+
+
+def test_changes_far_apart_keep_the_whole_map_and_have_the_only_names(georgia):
+    rule = georgia.with_measures([{"kind": "ban", "regions": ["Dade", "Camden"]}])
+    figure = rule.map(pollutant="CO", against=georgia)
+    assert labels(figure).keys() == {"Dade", "Camden"}
+    assert sum(len(fill.get_paths()) for fill in figure.axes[0].collections[:-1]) == 159
