@@ -24,6 +24,11 @@ def number(
     return sign + (digits.rstrip("0").rstrip(".") if trimmed and "." in digits else digits) + scale
 
 
+def covered(fraction: float) -> str:
+    """A share as a percentage. It is rounded down, so that a part never reads as the whole."""
+    return f"{int(100 * fraction + 1e-9)}%" if fraction >= 0.01 else "under 1%"
+
+
 def significant(value: float, figures: int) -> float:
     return float(f"{value:.{figures}g}")
 

@@ -12,6 +12,7 @@ from typing import Any, Self
 
 SUBJECTS = ("regions", "pollutants", "inputs", "sources")
 GENERAL = "general"  # the code of a notice that was stored before notices had codes
+REVIEW = " Reviewed: {}"  # follows a warning that a recipe has accepted, with its reason
 
 
 class Notice(str):

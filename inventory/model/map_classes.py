@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from inventory.digits import significant
 from inventory.model.arrays import Floats
 
 _ROUND_STEPS = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
+_SHARES_BELOW = (0.15, 0.35, 0.6, 0.8, 0.95)  # six classes, as map.css has six shades
 
 
 def class_limits(sizes: Floats, quantiles: Sequence[float]) -> list[float]:
@@ -28,6 +30,14 @@ def class_limits(sizes: Floats, quantiles: Sequence[float]) -> list[float]:
         options.append([limit for rank, limit in by_rank.items() if 0 < rank < len(distinct)])
     enough = max(map(len, options)) - (not few)
     return next((limits for limits in options if limits and len(limits) >= enough), [])
+
+
+def class_breaks(values: ArrayLike) -> list[float]:
+    """The limits of a map in a browser, for the positive values. The darkest class has the few largest."""
+    positive = np.asarray(values, dtype=float)
+    positive = positive[positive > 0]
+    # A single value still gets a limit, so that the legend shows a number.
+    return class_limits(positive, _SHARES_BELOW) or list(map(round_limit, positive[:1]))
 
 
 def round_limit(value: float) -> float:

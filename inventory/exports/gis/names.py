@@ -1,9 +1,11 @@
-"""Names and labels of columns and variables, made to fit a format's rules."""
+"""Names of columns, variables and places, made to fit a format's rules and to tell them apart."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+
+from inventory.model.regions import ISO, Geography
 
 # XML cannot hold these, and no font draws them.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
@@ -28,6 +30,19 @@ def printable(text: str) -> str:
 def capitalised(name: str) -> str:
     """`Benzene` for `benzene`, but `pH` and `o-xylene` as they are."""
     return name[0].upper() + name[1:] if name[:2].islower() and name[:2].isalpha() else name
+
+
+def place_names(geography: Geography, names: Mapping[str, str]) -> dict[str, str]:
+    """Names by code, with each one's state if they lie in several, since county names recur."""
+    parents = {
+        code: geography.parents[geography.position[code]] for code in names if code in geography.position
+    }
+    if len(set(parents.values())) < 2 or geography.code_system == ISO:
+        return dict(names)
+    return {
+        code: f"{name}, {geography.names[parents[code]]}" if parents.get(code, -1) >= 0 else name
+        for code, name in names.items()
+    }
 
 
 def identifier(text: str) -> str:

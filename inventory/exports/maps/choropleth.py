@@ -9,7 +9,7 @@ import shapely
 from matplotlib.figure import Figure
 
 from inventory import units
-from inventory.digits import rounded
+from inventory.digits import covered, rounded
 from inventory.engine.results.totals import emission_table
 from inventory.engine.results.view import View
 from inventory.errors import InputError, counted, listing
@@ -18,7 +18,7 @@ from inventory.exports.gis.names import capitalised, printable
 from inventory.exports.gis.regional import RegionalTable, regional_table
 from inventory.exports.gis.shapes import Shapes, as_array, dissolve, require_boundaries
 from inventory.exports.maps.drawing import Captions, draw
-from inventory.exports.maps.layout import Layout, close_up, lay_out
+from inventory.exports.maps.layout import Layout, close_up
 from inventory.exports.maps.projections import EQUAL_EARTH
 from inventory.exports.maps.rates import Divisors, divided, divisors
 from inventory.model.arrays import Floats, Indices, Mask
@@ -191,8 +191,7 @@ def _gaps(table: RegionalTable) -> Iterator[str]:
     if "coverage" in table.values:
         coverage = table.values["coverage"][~unknown, 0]
         if (partial := coverage[coverage < 1]).size:
-            # Rounded down, so that a part never reads as 100%.
-            ends = dict.fromkeys(f"{int(100 * share + 1e-9)}%" for share in (partial.min(), partial.max()))
+            ends = dict.fromkeys(map(covered, (partial.min(), partial.max())))
             where = counted(partial.size, "region")
             yield f"In {where} factors cover only {' to '.join(ends)} of the burnable mass."
     for note, count in Counter(filter(None, table.notes()[:, 0])).items():

@@ -8,9 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from inventory.exports.charts import style
+from inventory.exports.gis.names import place_names
 from inventory.exports.report import wording
 from inventory.exports.report.data import WHOLE, ReportData, emissions_of
-from inventory.exports.report.results import place_names, ranked
+from inventory.exports.report.results import ranked
 from inventory.model import months
 
 _MOST_REGIONS = 10
@@ -71,7 +72,7 @@ def by_region(report: ReportData) -> tuple[Figure, str] | None:
     for (side, colour), offset in zip(_SIDES.items(), (-1, 1), strict=True):
         places = np.arange(len(codes)) + offset * _GROUP_WIDTH / 4
         axes.barh(places, shown[side], _GROUP_WIDTH / 2, color=colour, label=side.capitalize())
-    names = place_names(report, dict(zip(codes, shown["region_name"], strict=True)))
+    names = place_names(report.calculation.geography, dict(zip(codes, shown["region_name"], strict=True)))
     axes.set_yticks(
         range(len(codes)), [style.wrapped(name, 34, 1) for name in names.values()], color=style.INK
     )

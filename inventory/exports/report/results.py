@@ -1,18 +1,18 @@
 """The tables of results: by pollutant, by source, and by each level of the geography."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from inventory.digits import number
+from inventory.digits import covered, number
 from inventory.errors import counted
+from inventory.exports.gis.names import place_names
 from inventory.exports.report import wording
 from inventory.exports.report.cells import Figures, value_cell, value_cells
 from inventory.exports.report.data import PARTIAL, WHOLE, ReportData
 from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, numbers, row
-from inventory.model.regions import ISO
 from inventory.model.runs import Source
 
 _LARGEST = 25  # listed when there are too many regions to list them all
@@ -110,23 +110,9 @@ def _places(report: ReportData, table: pd.DataFrame, group: str, title: str) -> 
     }
     rows = [
         _row(report, Cell(name, aside="" if name == code else code), figures[code])
-        for code, name in place_names(report, names).items()
+        for code, name in place_names(report.calculation.geography, names).items()
     ]
     return _table(report, title, rows, " ".join(remarks))
-
-
-def place_names(report: ReportData, names: Mapping[str, str]) -> dict[str, str]:
-    """Names by code, with each one's state if they lie in several, since county names recur."""
-    geography = report.calculation.geography
-    parents = {
-        code: geography.parents[geography.position[code]] for code in names if code in geography.position
-    }
-    if len(set(parents.values())) < 2 or geography.code_system == ISO:
-        return dict(names)
-    return {
-        code: f"{name}, {geography.names[parents[code]]}" if parents.get(code, -1) >= 0 else name
-        for code, name in names.items()
-    }
 
 
 def _grouped(table: pd.DataFrame, group: str) -> dict[str, dict[str, Figures]]:
@@ -172,4 +158,4 @@ def _coverage(report: ReportData, figures: Figures) -> Cell:
     if figures["status"] != PARTIAL:
         return Cell()
     sides = ("baseline_coverage", "scenario_coverage") if report.against else ("coverage",)
-    return Cell(", then ".join(dict.fromkeys(wording.covered(figures[side]) for side in sides)))
+    return Cell(", then ".join(dict.fromkeys(covered(figures[side]) for side in sides)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.digits import number
+from inventory.digits import covered, number
 from inventory.engine.results.view import View
 from inventory.errors import counted, listing
 from inventory.exports.provenance import inputs_in_view
@@ -117,8 +117,8 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
 def _partial_lead(report: ReportData, figures: Figures) -> str:
     about = f"Factors for {report.short_name(report.lead)} cover"
     if report.against is None:
-        return f"{about} {wording.covered(figures['coverage'])} of the burnable mass."
-    before, after = (wording.covered(figures[f"{side}_coverage"]) for side in ("baseline", "scenario"))
+        return f"{about} {covered(figures['coverage'])} of the burnable mass."
+    before, after = (covered(figures[f"{side}_coverage"]) for side in ("baseline", "scenario"))
     text = f"{about} {before} of the burnable mass in the baseline, and {after} in the scenario."
     if not report.has_same_factors:
         return text

@@ -1,6 +1,5 @@
 """Numbers, units and names as the report prints them."""
 
-import math
 import re
 
 from inventory.digits import number
@@ -20,11 +19,6 @@ def percent_change(value: float, *, signed: bool = True) -> str:
 
 def share(fraction: float) -> str:
     return number(100 * fraction, 4, trimmed=True) + "%"
-
-
-def covered(fraction: float) -> str:
-    """Rounded down, so that a part never reads as the whole."""
-    return f"{math.floor(100 * fraction + 1e-9)}%" if fraction >= 0.01 else "under 1%"
 
 
 def estimate(given: Estimate, unit: str, scale: float = 1.0) -> str:

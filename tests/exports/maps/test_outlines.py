@@ -18,8 +18,8 @@ def test_each_inset_is_named_and_frames_its_state(national):
 
 
 def test_chosen_regions_fill_the_frame(districts):
-    state = state_of(districts({"03": None}))
-    outlines = Outlines(state.result.calculation, state.boundaries(), ["North"])
+    state = state_of(districts({"03": None}).select(regions="North"))
+    outlines = Outlines(state.view(), state.boundaries())
     assert list(outlines.paths()) == ["01", "02"]
     assert outlines.width / outlines.height == pytest.approx(2, rel=0.01)
     assert (outlines.insets, outlines.without_shape.any()) == ([], False)

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from inventory.digits import covered
 from inventory.exports.report import wording
 from tests.small_runs import ban, small_run
 
@@ -145,4 +146,4 @@ def test_numbers_keep_three_figures(value, text):
 
 def test_nearly_all_does_not_round_to_all():
     assert wording.percent_change(-99.99) == "−99.9%"
-    assert wording.covered(0.9999) == "99%"
+    assert covered(0.9999) == "99%"

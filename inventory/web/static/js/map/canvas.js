@@ -4,6 +4,7 @@ import { element } from "../core/dom.js";
 
 const HATCHES = { unknown: "M0 0 6 6", skipped: "M0 6 6 0" };
 const NARROW_PIXELS = 600;
+const NAME_ROOM = 2.3; // in radii of the largest circle in a region, which is seldom round
 
 /** `lines` is the SVG above the canvas, whose view decides where a shape lies. */
 export function createCanvas(lines) {
@@ -13,20 +14,38 @@ export function createCanvas(lines) {
   let shapes = new Map();
   let shades = new Map();
   let insets = [];
+  let names = [];
 
   function repaint() {
     const frame = node.getBoundingClientRect();
     if (!frame.width) return;
-    node.width = Math.round(frame.width * devicePixelRatio);
-    node.height = Math.round(frame.height * devicePixelRatio);
+    const [width, height] = [frame.width, frame.height].map((side) => Math.round(side * devicePixelRatio));
+    if (node.width !== width || node.height !== height) Object.assign(node, { width, height });
+    context.resetTransform();
+    context.clearRect(0, 0, width, height);
     const { a: scale, e: left, f: top } = lines.getScreenCTM();
     context.scale(node.width / frame.width, node.height / frame.height);
     context.transform(scale, 0, 0, scale, left - frame.left, top - frame.top);
-    for (const [shade, codes] of Map.groupBy(shapes.keys(), (code) => shades.get(code) ?? "zero")) {
+    const byShade = {};
+    for (const [code, shape] of shapes) (byShade[shades.get(code) ?? "zero"] ??= []).push(shape);
+    for (const [shade, own] of Object.entries(byShade)) {
       context.fillStyle = shade in HATCHES ? hatching(HATCHES[shade], scale) : colourOf(shade);
-      for (const code of codes) context.fill(shapes.get(code), "evenodd");
+      for (const shape of own) context.fill(shape, "evenodd");
     }
     labelInsets(scale, frame.width < NARROW_PIXELS);
+    labelRegions(scale, frame.width < NARROW_PIXELS);
+  }
+
+  /** A name shows once its region is wide enough to hold it, so zooming brings more of them. */
+  function labelRegions(scale, isNarrow) {
+    const size = (isNarrow ? 10 : 12) / scale;
+    const style = { textBaseline: "middle", lineJoin: "round", lineWidth: size / 5, fillStyle: colourOf("ink"), strokeStyle: colourOf("paper") };
+    Object.assign(context, style, { font: `${size}px ${getComputedStyle(node).fontFamily}` });
+    for (const [name, x, y, radius] of names) {
+      if (radius < 0.7 * size || context.measureText(name).width > NAME_ROOM * radius) continue;
+      context.strokeText(name, x, y);
+      context.fillText(name, x, y);
+    }
   }
 
   function labelInsets(scale, isNarrow) {
@@ -55,9 +74,9 @@ export function createCanvas(lines) {
     node,
     repaint,
 
-    /** `outlines` are SVG paths by region code. */
-    setShapes(outlines, itsInsets) {
-      insets = itsInsets;
+    /** `outlines` are SVG paths by region code. Each of `itsNames` is `[name, x, y, radius]`. */
+    setShapes(outlines, itsInsets, itsNames = []) {
+      [insets, names] = [itsInsets, itsNames];
       shapes = new Map(Object.entries(outlines).map(([code, outline]) => [code, new Path2D(outline)]));
       this.setShades(new Map());
     },

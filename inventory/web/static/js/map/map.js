@@ -19,6 +19,7 @@ export function createMap(frame, legend, { describe, onClick = () => {} }) {
   const zoom = createZoom(frame, canvas, layers);
   const tooltip = createTooltip(frame, canvas, describe, (code) => hover.setAttribute("d", shapes[code] ?? ""));
   let shapes = {};
+  let legendKey = "";
 
   fill(frame, canvas.node, layers, zoom.buttons, tooltip.node);
   canvas.node.onclick = (event) => {
@@ -27,12 +28,12 @@ export function createMap(frame, legend, { describe, onClick = () => {} }) {
   };
 
   return {
-    /** `outlines` has `shapes` (SVG paths by region code), `width`, `height` and `insets`. Null clears the map. */
+    /** `outlines` has `shapes` (SVG paths by region code), `width`, `height`, `insets` and any `names`. Null clears the map. */
     draw(outlines, { keepZoom = false } = {}) {
       shapes = outlines?.shapes ?? {};
       const insets = outlines?.insets ?? [];
       tooltip.hide();
-      canvas.setShapes(shapes, insets);
+      canvas.setShapes(shapes, insets, outlines?.names);
       if (outlines) zoom.fit(outlines, keepZoom);
       const named = insets.length ? ` Insets: ${insets.map(({ name }) => name).join(", ")}.` : "";
       canvas.node.ariaLabel = `Map. The table below it holds the same figures.${named}`;
@@ -40,13 +41,19 @@ export function createMap(frame, legend, { describe, onClick = () => {} }) {
       edges.classList.toggle("dense", Object.keys(shapes).length >= DENSE_FROM);
     },
 
-    /** `values` maps a code to a number, or to null for unknown. `ramp` is "emitted" or "avoided". */
+    /** `values` maps a code to a number, or to null for unknown. `ramp` is "emitted", "avoided" or "change". */
     paint(values, breaks, ramp) {
       const shades = new Map(Object.keys(shapes).map((code) => [code, shadeOf(values.get(code), ramp, breaks)]));
       canvas.setShades(shades);
-      fill(legend, legendOf(ramp, breaks, new Set(shades.values())));
+      const used = new Set(shades.values());
+      const key = JSON.stringify([ramp, breaks, [...used].sort()]);
+      if (key !== legendKey) fill(legend, legendOf(ramp, breaks, used));
+      legendKey = key;
       tooltip.refresh();
     },
+
+    /** Zooms to a box with `x`, `y`, `width` and `height`, in the units of the outlines. */
+    zoomTo: zoom.show,
 
     /** Each of these two takes one SVG path. */
     drawBorders: (path) => borders.setAttribute("d", path),
@@ -58,17 +65,20 @@ function shadeOf(value, ramp, breaks) {
   if (value === undefined) return "skipped";
   if (value === null) return "unknown";
   if (value === 0) return "zero";
-  if (value < 0) return "increase";
-  return rampShade(ramp, breaks.findLastIndex((limit) => value >= limit) + 1, breaks.length);
+  if (value < 0 && ramp !== "change") return "increase";
+  const own = ramp === "change" ? (value < 0 ? "avoided" : "emitted") : ramp;
+  return rampShade(own, breaks.filter((limit) => Math.abs(value) >= limit).length, breaks.length);
 }
 
 function legendOf(ramp, breaks, used) {
   const tick = (value) => element("span", {}, value >= 10_000 ? compact.format(value) : plain(value));
-  const steps = [null, ...breaks].map((limit, step) => element("span", {}, swatch(rampShade(ramp, step, breaks.length)), limit && tick(limit)));
+  const step = (name, limit, at) => element("span", {}, swatch(rampShade(name, at, breaks.length)), limit && tick(limit));
+  const steps = (name, label) => element("div", { class: "ramp" }, label && element("b", {}, label), [null, ...breaks].map((limit, at) => step(name, limit, at)));
+  const ifUsed = (name, label) => [...used].some((shade) => shade.startsWith(name)) && steps(name, label);
   const key = (shade, label) => used.has(shade) && element("span", {}, swatch(shade), label);
   return [
-    key("zero", ramp === "avoided" ? "No change" : "None"),
-    element("div", { class: "ramp" }, steps),
+    key("zero", ramp === "emitted" ? "None" : "No change"),
+    ...(ramp === "change" ? [ifUsed("avoided", "Fall"), ifUsed("emitted", "Rise")] : [steps(ramp)]),
     key("increase", "Increase"),
     key("unknown", "Unknown"),
     key("skipped", "Not estimated"),

@@ -4,6 +4,7 @@ import { button, element, fill, svgElement } from "../core/dom.js";
 
 const MOST_ZOOM = 32;
 const MARGIN = 1.03;
+const SHOWN_SHARE = 0.8; // of the frame, for a part that the map is zoomed to
 const DRAG_PIXELS = 4;
 const TOOLTIP_GAP = 14;
 const LABEL_ROOM = 1.04; // for the names under the insets
@@ -45,15 +46,31 @@ export function createZoom(frame, canvas, layers) {
     moveTo({ x: view.x + across * step, y: view.y + down * step });
   };
 
-  // Only with Ctrl, which a pinch also sends: the plain wheel goes on scrolling the page.
+  // Only with Ctrl, which a pinch on a touchpad also sends: the plain wheel goes on scrolling the page.
   map.addEventListener("wheel", zoomAtPointer, { passive: false });
   function zoomAtPointer(event) {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
-    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(layers[0].getScreenCTM().inverse());
-    const zoom = clamp(view.zoom * 2 ** clamp(-event.deltaY / 60, -0.5, 0.5), 1, MOST_ZOOM);
+    zoomAt(event.clientX, event.clientY, 2 ** clamp(-event.deltaY / 60, -0.5, 0.5));
+  }
+
+  function zoomAt(clientX, clientY, factor) {
+    const point = new DOMPoint(clientX, clientY).matrixTransform(layers[0].getScreenCTM().inverse());
+    const zoom = clamp(view.zoom * factor, 1, MOST_ZOOM);
     const kept = view.zoom / zoom;
     moveTo({ x: point.x + (view.x - point.x) * kept, y: point.y + (view.y - point.y) * kept, zoom });
+  }
+
+  let spread = 0; // between two fingers
+  for (const type of ["touchstart", "touchmove"]) map.addEventListener(type, pinch, { passive: false });
+  function pinch(event) {
+    if (event.touches.length !== 2) return;
+    event.preventDefault();
+    const [one, other] = event.touches;
+    const before = event.type === "touchmove" && spread;
+    spread = Math.hypot(one.clientX - other.clientX, one.clientY - other.clientY);
+    drag = null;
+    if (before) zoomAt((one.clientX + other.clientX) / 2, (one.clientY + other.clientY) / 2, spread / before);
   }
 
   map.onpointerdown = ({ clientX, clientY }) => (drag = { clientX, clientY, from: view, moved: false });
@@ -70,6 +87,11 @@ export function createZoom(frame, canvas, layers) {
     fit({ width, height, insets }, keepZoom) {
       whole = { width, height: height * (insets.length ? LABEL_ROOM : 1) };
       moveTo({ zoom: keepZoom ? view.zoom : 1 });
+    },
+    show({ x, y, width, height }) {
+      const room = map.getBoundingClientRect();
+      const fitting = (box) => Math.min(room.width / box.width, room.height / box.height);
+      moveTo({ x: x + width / 2, y: y + height / 2, zoom: (SHOWN_SHARE * fitting({ width, height })) / fitting(whole) });
     },
   };
 }
@@ -98,10 +120,14 @@ export function createTooltip(frame, canvas, describe, onHover) {
     node.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;
   }
 
-  canvas.node.addEventListener("pointermove", (event) => {
+  function follow(event) {
     hover(event.buttons ? null : canvas.regionAt(event));
     if (hovered) place(event);
-  });
+  }
+
+  // A finger cannot hover, so what it taps stays described after it lifts.
+  for (const type of ["pointermove", "click"]) canvas.node.addEventListener(type, follow);
   canvas.node.addEventListener("pointerleave", () => hover(null));
+  frame.addEventListener("click", (event) => event.target === canvas.node || hover(null));
   return { node, refresh, hide: () => hover(null) };
 }
