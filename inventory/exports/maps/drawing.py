@@ -199,7 +199,8 @@ def _draw_names(
             taken.append(line := shapely.shortest_line(middles[at], boxes[spot]))
             axes.plot(*line.xy, color=_INK, linewidth=0.5, marker="o", markersize=1.2, markevery=[0])
         axes.text(
-            *spots[spot],
+            spots[spot, 0],
+            spots[spot, 1],
             "\n".join(lines),
             ha="center",
             va="center",

@@ -122,8 +122,9 @@ def _region_names(table: RegionalTable, drawn: Mask) -> list[str]:
 def _pollutant(table: RegionalTable, drawn: Mask, by: Divisors | None, *, keep_unit: bool) -> dict[str, Any]:
     """The figures and the legends of one pollutant."""
     figures = choropleth.figures_of(table, drawn, by, keep_unit=keep_unit)
+    values = {name: _rounded(own) for name, own in figures.values.items()}
     # The baseline and the scenario share their limits, so that a colour means the same on both.
-    sides = np.concatenate([own for name, own in figures.values.items() if name != "change"])
+    sides = [np.array(own, float) for name, own in values.items() if name != "change"]
     remarks = np.where(table.is_skipped, "skipped for lack of data", table.notes()[:, 0])[drawn]
     if "coverage" in table.values:
         for at, share in enumerate(table.values["coverage"][drawn, 0]):
@@ -132,10 +133,10 @@ def _pollutant(table: RegionalTable, drawn: Mask, by: Divisors | None, *, keep_u
     return {
         "name": capitalised(table.pollutant_name(table.pollutants[0])),
         "unit": figures.unit,
-        "values": {name: _rounded(own) for name, own in figures.values.items()},
+        "values": values,
         "breaks": {
-            name: class_breaks(np.abs(own) if name == "change" else sides)
-            for name, own in figures.values.items()
+            name: class_breaks(np.abs(np.array(own, float)) if name == "change" else sides)
+            for name, own in values.items()
         },
         "remarks": {text: np.flatnonzero(remarks == text).tolist() for text in sorted(set(remarks) - {""})},
         "notes": " ".join(figures.notes),

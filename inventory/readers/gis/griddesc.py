@@ -121,11 +121,11 @@ def _named(what: str, name: str, records: list[_Record]) -> _Record:
 
 def _coordinates(record: _Record) -> Coordinates:
     with located(f"line {record.line}, coordinate system {record.name}"):
-        kind, *parameters = _numbers(record.items, "COORDTYPE P_ALP P_BET P_GAM XCENT YCENT")
+        kind, alpha, beta, gamma, x, y = _numbers(record.items, "COORDTYPE P_ALP P_BET P_GAM XCENT YCENT")
         if kind not in list(Projection):
             known = (f"{known.value} ({known.name.lower().replace('_', ' ')})" for known in Projection)
             raise InputError(f"the coordinate type {kind:g} is not supported; these are: {listing(known)}")
-        return Coordinates(Projection(int(kind)), *parameters)
+        return Coordinates(Projection(int(kind)), alpha, beta, gamma, x, y)
 
 
 def _numbers(items: list[str], fields: str) -> list[float]:
