@@ -20,16 +20,13 @@ _NAMED = (Reason.OUTSIDE_GEOGRAPHY, Reason.TOTALS, Reason.BLANK)  # the account 
 class Ledger:
     """What becomes of each row of a table of regions. A row that is never entered is of another year."""
 
-    def __init__(
-        self, key: str, table: Dataset[Activity], geography: Geography, counts: Floats | None = None
-    ) -> None:
-        """`counts` says how many rows of the file each row stands for."""
+    def __init__(self, key: str, table: Dataset[Activity], geography: Geography) -> None:
         size = len(table.content.rows)
         self._key, self.table, self._geography = key, table, geography
         self._reasons = np.full(size, Reason.OTHER_YEAR.value, object)
         self._regions = np.full(size, NO_REGION)
         self._values = np.full(size, np.nan)
-        self._counts = np.ones(size) if counts is None else counts
+        self.counts: Floats = np.ones(size)  # how many rows of the file each stands for
         self.column = self.unit = ""
         self.adds_up = False
 
@@ -64,7 +61,7 @@ class Ledger:
         for reason in Reason:
             if (own := self._reasons == reason.value).any():
                 labels = content.regions[own] if reason in _NAMED else ()
-                parts += left_out(reason, int(self._counts[own].sum()), labels=labels)
+                parts += left_out(reason, int(self.counts[own].sum()), labels=labels)
         years = set() if content.years is None else set(content.years[is_used].tolist())
         # A total for a larger region includes those of the regions within it.
         is_within = np.isin(geography.lineage[1:, self._regions[is_used]], self._regions[is_used]).any(axis=0)
@@ -72,7 +69,7 @@ class Ledger:
         return Account(
             self._key,
             self.table.name,
-            int(self._counts[is_used].sum()),
+            int(self.counts[is_used].sum()),
             parts,
             content.region_heading,
             self.column,

@@ -68,6 +68,7 @@ class Reading:
     left_out: tuple[LeftOut, ...] = ()
     column: str = ""  # the columns of values in a wide table, or a log's formula
     across: str = ""  # "material" or "pollutant", where the file has a column for each
+    log_keys: str = ""  # the keys by which a log was summed
 
 
 PLAIN_READING = Reading()

@@ -1,12 +1,14 @@
 """The keys of a recipe. docs/recipes.md describes each."""
 
 import datetime
+import json
 import re
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
 from inventory.errors import InputError
+from inventory.model.dates import Order
 from inventory.notices import SUBJECTS, Notice
 
 
@@ -115,7 +117,26 @@ class GrowthSpec(ColumnSpec):
     by_region: dict[str, Text] = {}
 
 
+class LogColumnSpec(Spec):
+    """A name in a log's `sum`: a column of the file, or a constant."""
+
+    value: Text | None = None
+    column: Text | None = None
+    unit: Text | None = None
+    map: dict[str, float] | None = None
+    missing: Literal["error", "zero"] = "error"
+
+
+LOG_KEYS = ("sum", "columns", "date_column", "date_order", "id_column", "incomplete")
+
+
 class InputSpec(ColumnSpec, RangeSpec):
+    sum: Text | None = None
+    columns: dict[str, Annotated[LogColumnSpec, _under("value")]] = {}
+    date_column: Text | None = None
+    date_order: Order | None = None
+    id_column: TextList | None = None
+    incomplete: Literal["error", "ignore"] = "error"
     formula: Text | None = None
     override: Annotated[list[Annotated[ColumnSpec, _under("from")]], BeforeValidator(_as_list)] | None = None
     growth: Annotated[GrowthSpec, _under("value")] | None = None
@@ -128,6 +149,11 @@ class InputSpec(ColumnSpec, RangeSpec):
     missing: Literal["error", "zero", "skip"] = "error"
     inferred: StrictBool = False
     keep: StrictBool = False
+
+    def log_keys(self) -> str:
+        """All that decides a log's sums, as text that is the same for the same keys."""
+        keys = {*LOG_KEYS, "where", "unit", "unit_column", "stated_unit"}
+        return json.dumps(self.model_dump(include=keys, exclude_defaults=True), sort_keys=True)
 
 
 class FactorSetSpec(TableSpec):
@@ -176,6 +202,7 @@ class MeasureSpec(RegionTableSpec):
     months: TextList | None = None
     start: Day | None = None
     end: Day | None = None
+    date_order: Order | None = None
     compliance: Ranged | None = None
     coverage: Ranged | None = None
     shifted: Ranged | None = None

@@ -57,7 +57,9 @@ def _add_accounts() -> None:
             sqlite_with_rowid=key == ["id"],
         )
 
-    create("dataset_readings", ["dataset_id"], "datasets", column("column_name"), column("across"))
+    create(
+        "dataset_readings", ["dataset_id"], "datasets", *map(column, ("column_name", "across", "log_keys"))
+    )
     create(
         "accounts",
         ["id"],

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from inventory.api.recipes.geographies import add_own_shapes, within_country
+from inventory.engine.activity.recipe_values import check_keys
 from inventory.engine.recipes.resolution import Datasets
 from inventory.errors import InputError, located, unknown
 from inventory.model.activity import Activity
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import PIN, Dataset
+from inventory.model.recipes import InputSpec
 from inventory.model.regions import Geography
 from inventory.notices import collect_notices
 from inventory.readers import library
@@ -54,6 +56,10 @@ def read_dataset(kind: str, path: TableSource, name: str, **options: Any) -> Dat
             from inventory.readers.gis.boundaries import read_boundaries
 
             content: Any = read_boundaries(path, **options)
+        elif kind == "log":
+            from inventory.readers.datasets.logs import read_log
+
+            content = read_log(path, **options)
         else:
             content = READERS[kind](path, **options)
     return Dataset(
@@ -87,6 +93,11 @@ class DatasetFinder:
             ("geography", _table_key(pinned["geography"])): geography
         }
         for key, kind, spec in references(pinned):
+            if "sum" in spec:
+                with located(key):
+                    found[key] = read["log", key] = self._log(spec, year, geography.content)
+                self._pinned[spec["from"]] = found[key]
+                continue
             table = _table_key(spec) + (
                 repr(_options(kind, spec)) if kind == "factors" and is_path(spec["from"]) else ""
             )
@@ -129,6 +140,30 @@ class DatasetFinder:
             else (),
         )
         return Gathered(datasets, tuple({d.digest: d for d in read.values()}.values()), pinned)
+
+    def _log(self, spec: Document, year: int, geography: Geography) -> Dataset[Activity]:
+        """A log's sums. Its pinned keys still say how they were made, and must stay as they are."""
+        keys = InputSpec.model_validate(spec)
+        check_keys(keys)
+        if is_path(spec["from"]):
+            options = {key: spec[key] for key in _OPTIONS if key in spec and key != "region_column"}
+            source = self._frames.get(spec["from"]) or Path(spec["from"])
+            log = read_dataset(
+                "log", source, source.name, spec=keys, year=year, geography=geography, **options
+            )
+        else:
+            log = self.find("activity", spec["from"], year, **_options("activity", spec))
+            if not log.content.reading.log_keys:
+                raise InputError(
+                    f"`sum` adds up the rows of a file, but `{log.name}` is read already; name the file"
+                )
+            if log.content.reading.log_keys != keys.log_keys() or "year_column" in spec:
+                raise InputError(
+                    f"the stored run holds only the sums of {log.name}, so they cannot be made another way; "
+                    "start from that run's recipe instead"
+                )
+        _pin("activity", spec, log)
+        return log
 
     def find(self, kind: str, reference: str, year: int, within: str = "", **options: Any) -> Dataset[Any]:
         """A file or a DataFrame, else a bundled dataset, else a stored one.
@@ -245,6 +280,8 @@ def _columns_by_table(document: Document) -> dict[str, dict[str, Any]]:
     whole: list[str] = []
     for name, own in document.get("inputs", {}).items():
         for spec in (own, *own.get("override", ()), own.get("growth", {})):
+            if "sum" in spec:
+                continue
             if "from" in spec and "unit_column" in spec:
                 columns[_table_key(spec)]["text_columns"].append(spec["unit_column"])
             # Rates of growth may be negative, which a column that is asked for by name may not.

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from inventory.api.recipes.datasets import READERS, read_dataset
-from inventory.engine.measures.dates import looks_like_date
 from inventory.errors import InputError, listing, unknown
 from inventory.model.datasets import Dataset
+from inventory.model.dates import looks_like_date
 from inventory.model.measures import EVERY_AMOUNT
 from inventory.notices import collect_notices, notify
 from inventory.readers import library

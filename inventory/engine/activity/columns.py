@@ -16,7 +16,7 @@ from inventory.model.recipes import ColumnSpec
 from inventory.notices import notify
 
 STATUS_HEADING = re.compile(r"(?i)(.*[ _])?(status|flags?|estatus|statut)")
-_ORDINARY_STATUS = {"", "a", "active", "final", "normal", "normal value", "official", "ok"}
+ORDINARY_STATUS = {"", "a", "active", "final", "normal", "normal value", "official", "ok"}
 _YEAR = r"(?:19[5-9]|20\d)\d"
 _DATED = re.compile(
     rf"(?:[A-Z]{{2}} ?|\d\d?[-/.]\d\d?[-/.]|[^\W\d]{{3,9}}\.? )?({_YEAR})"
@@ -67,7 +67,7 @@ def warn_of_unused_columns(
                 code="year-column-unread",
             )
         elif STATUS_HEADING.fullmatch(other.name) and (
-            unusual := sorted({text for text in texts if text.casefold() not in _ORDINARY_STATUS})
+            unusual := sorted({text for text in texts if text.casefold() not in ORDINARY_STATUS})
         ):
             notify(
                 f"Every row of {origin} counts, whatever its `{other.name}` ({listing(unusual, 5)}). "

@@ -30,7 +30,7 @@ class Evaluation:
         parsed = parse_formula(text)
         for name in needed_inputs(self._inputs, parsed.names, known=self._values):
             self._values[name] = self._input(self._inputs[name])
-        return self._arithmetic(text)
+        return arithmetic(text, self._values)
 
     def shown(self, name: str) -> tuple[Floats, str]:
         """An input's [region] values and their unit: its own, or for a step without one, the simplest."""
@@ -55,25 +55,14 @@ class Evaluation:
                 absent = absent | np.isnan(regional.values)
         return absent
 
-    def _arithmetic(self, text: str) -> Quantity:
-        try:
-            # A division by zero is reported later, with the regions that it happens in.
-            with np.errstate(all="ignore"):
-                return parse_formula(text).evaluate(self._values.__getitem__, _plain_number)
-        except pint.DimensionalityError as error:
-            left, right = (
-                units.describe(units.registry.Quantity(1, u)) for u in (error.units1, error.units2)
-            )
-            raise InputError(f"`{text}` adds or subtracts unlike units: {left} and {right}") from None
-
     def _input(self, item: Input) -> Quantity:
         if item.regional is None and item.formula:
-            return self._arithmetic(item.formula)
+            return arithmetic(item.formula, self._values)
         if item.regional is None:
             return units.quantity(self._drawn(item)[DEFAULT][None, :], item.unit)
         values = self._regional(item, item.regional)
         if item.formula:
-            default = units.magnitude_in(self._arithmetic(item.formula), item.unit)
+            default = units.magnitude_in(arithmetic(item.formula, self._values), item.unit)
             values = np.where(item.regional.origins[:, None] == DEFAULT, default, values)
         return units.quantity(values, item.unit)
 
@@ -105,6 +94,17 @@ class Evaluation:
         most = _whole(item)
         names = draw_names(item, self._geography)
         return {origin: self._draw(name, item.estimates[origin], most) for origin, name in names.items()}
+
+
+def arithmetic(text: str, values: Mapping[str, Quantity]) -> Quantity:
+    """A formula's result, with its units checked."""
+    try:
+        # A division by zero is reported later, with the regions or rows that it happens in.
+        with np.errstate(all="ignore"):
+            return parse_formula(text).evaluate(values.__getitem__, _plain_number)
+    except pint.DimensionalityError as error:
+        left, right = (units.describe(units.registry.Quantity(1, u)) for u in (error.units1, error.units2))
+        raise InputError(f"`{text}` adds or subtracts unlike units: {left} and {right}") from None
 
 
 def draw_names(item: Input, geography: Geography) -> dict[int, str]:

@@ -14,6 +14,7 @@ from inventory.engine.activity.allocation import ROUNDING, allocate, inherit, le
 from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
+from inventory.engine.activity.logs import LogValues, note_empty_regions, read_log_values
 from inventory.engine.activity.overrides import LocalValues
 from inventory.engine.activity.projection import Growth, no_rows, read_growth, year_to_read, years_around
 from inventory.engine.activity.recipe_values import check_keys, read_estimate, with_unit, written_unit
@@ -57,6 +58,10 @@ class InputResolver:
     ) -> None:
         """Inputs come after those that their `formula` or `allocate_by` names."""
         check_keys(spec)
+        if spec.sum:
+            # With dates, a region that has no row burned nothing.
+            is_zero = spec.date_column and "missing" not in spec.model_fields_set
+            spec = spec.model_copy(update={"kind": "total", "missing": "zero" if is_zero else spec.missing})
         item = Input(name, spec.unit or "", spec.formula or "", citation=spec.source, inferred=spec.inferred)
         with concerning(inputs=[name]):
             with located("growth"):
@@ -162,7 +167,9 @@ class InputResolver:
             item = replace(item, regional=self._spread(given, spec, is_total, self.scope))
         item = growth.applied(item, self.year)
         assert item.regional
-        regional = self._completed(item, item.regional, spec.missing, read.row_of)
+        regional = self._completed(item, item.regional, spec, read.row_of)
+        if isinstance(read, LogValues):
+            regional = read.described(regional)
         self._note_displaced(item, written, regional, read, is_total)
         if ledger:
             ledger.keep_only(set(regional.origins[self.scope].tolist()).difference(written, item.overridden))
@@ -305,7 +312,11 @@ class InputResolver:
                 raise InputError("`interpolate` needs a column of years; name it with `year_column`")
             if not (years := years_around(table.content, spec, year)):
                 raise InputError(no_rows(table.content, year, may_interpolate=True))
-            found = table.content.column(spec.column or item.name)
+            found = table.content.columns[0] if spec.sum else table.content.column(spec.column or item.name)
+        if spec.sum:
+            label, citation = f"{table.name}, sum of {spec.sum}", item.citation or table.citation
+            item = replace(item, unit=found.unit, table=label, dataset=table.name, citation=citation)
+            return item, read_log_values(ledger, spec, self.geography, self.nearby)
         rescaled = item.name in self._rescaled
         column = TableColumn(table, found, spec, years[0], rescaled=rescaled, base_year=spec.base_year)
         item = replace(
@@ -387,13 +398,15 @@ class InputResolver:
         return shared
 
     def _completed(
-        self, item: Input, regional: RegionalValues, missing: str, row_of: Indices
+        self, item: Input, regional: RegionalValues, spec: InputSpec, row_of: Indices
     ) -> RegionalValues:
-        geography = self.geography
+        geography, missing = self.geography, spec.missing
         lacking = np.isnan(regional.values) & geography.is_leaf
         has_any = geography.with_ancestors(geography.is_leaf & (~lacking | (row_of > 0)))
         lacking &= ~geography.with_descendants(np.flatnonzero(geography.optional & ~has_any))
-        if (lacking & self.scope).any():
+        if spec.date_column and missing == "zero" and (lacking & self.scope).any():
+            note_empty_regions(item.name, lacking & self.scope, self.scope, geography)
+        elif (lacking & self.scope).any():
             which = counted(int((lacking & self.scope).sum()), "region")
             which += f": {geography.summarise(lacking & self.scope, 20)}"
             if missing == "error":

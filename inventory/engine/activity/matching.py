@@ -6,7 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from inventory.engine.accounts import Ledger
-from inventory.engine.activity.columns import FaultyColumn
+from inventory.engine.activity.columns import FaultyColumn, years_in
+from inventory.engine.activity.formula import NAME
 from inventory.engine.activity.labels import TOTALS_LABEL, match_rows
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity
@@ -22,6 +23,7 @@ _AGGREGATE_NAME = re.compile(
 )
 _LEAST_TELLING_SUM = 1_000
 _LONGEST_BLOCK = 300
+_MOST_REPEATS = 20
 
 
 def rows_of_year(table: Activity, year: int) -> Indices:
@@ -63,6 +65,10 @@ def values_by_region(
     repeats = matched[row_of[regions[matched]] != numbers[matched]]
     for at in repeats:
         advice = _how_to_choose(table, rows[regions == regions[at]]) if at == repeats[0] else ""
+        if len(repeats) > _MOST_REPEATS:  # it is a log, and one line says all that there is to say
+            raise InputError(
+                f"{problems.origin}: {len(repeats):,} rows repeat the region of an earlier row{advice}"
+            )
         first = row_of[regions[at]]
         problems.add(f"{geography.label(regions[at])} is also in row {first}{advice}", row=numbers[at])
     retired = list(found.retired.items())
@@ -91,18 +97,25 @@ def values_by_region(
 
 
 def _how_to_choose(table: Activity, rows: Indices) -> str:
-    """Advice on one region's several rows, if a column of text tells them apart."""
-    differing = [
-        (column.name, column.texts[rows[0]])
+    """Advice on one region's several rows: add them up, or choose by a column that tells them apart."""
+    values = next((column.name for column in table.columns if column.numbers is not None), "")
+    formula = re.sub(r"\W+", "_", values).strip("_")
+    formula = formula if re.fullmatch(NAME, formula) else "amount"
+    add_up = f'to add up the rows of a log, give the input sum = "{formula}" in place of `column`'
+    differing = {
+        column.name: column.texts[rows]
         for column in table.columns
         if column.numbers is None and column.texts is not None and len(set(column.texts[rows])) > 1
-    ]
+    }
+    if dated := next((name for name, texts in differing.items() if years_in(texts)), None):
+        return f'; {add_up}, with date_column = "{dated}"'
     if not differing:
-        return ""
-    name, text = differing[0]
+        return f"; {add_up}"
+    name, texts = next(iter(differing.items()))
     key = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else f'"{name}"'
-    names = listing((f"`{name}`" for name, _ in differing), 4)
-    return f'; its rows differ in {names}, so choose among them, as in where = {{ {key} = "{text}" }}'
+    names = listing((f"`{name}`" for name in differing), 4)
+    where = f'where = {{ {key} = "{texts[0]}" }}'
+    return f"; its rows differ in {names}, so choose among them, as in {where}; or, {add_up}"
 
 
 def _warn_of_aggregates(regions: Indices, values: Floats, geography: Geography, origin: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from inventory import units
 from inventory.errors import InputError, listing, located
 from inventory.model.estimates import Estimate
-from inventory.model.recipes import InputSpec, RangeSpec
+from inventory.model.recipes import LOG_KEYS, InputSpec, RangeSpec
 from inventory.model.runs import Input
 from inventory.notices import notify
 
@@ -16,7 +16,7 @@ _KEYS = {
     "formula": {"unit"},
     "from_": {
         *("column", "region_column", "year", "year_column", "map", "where", "outside"),
-        *("sheet", "encoding", "decimal", "unit_column", "stated_unit", "interpolate"),
+        *("sheet", "encoding", "decimal", "unit_column", "stated_unit", "interpolate", *LOG_KEYS),
     },
     "value": {"low", "high", "sd"},
 }
@@ -37,7 +37,12 @@ def check_keys(spec: InputSpec) -> None:
     if "from_" not in given and (extra := given & _KEYS["from_"]):
         fix = '; for an override, put it inside override = { from = "..." }' if spec.override else ""
         raise InputError(f"`{min(extra)}` needs `from`{fix}")
-    if "value" not in given and (extra := given & _KEYS["value"]):
+    if not spec.sum and (extra := given & {*LOG_KEYS}):
+        raise InputError(f'`{min(extra)}` needs `sum`, which adds up the rows of a log, as in sum = "tonnes"')
+    if spec.sum and (extra := given & {"column", "map", "interpolate", "kind", "low", "high"}):
+        fix = "; describe the file's columns under `columns`" if extra & {"column", "map"} else ""
+        raise InputError(f"`{min(extra)}` does not go with `sum`{fix}")
+    if "value" not in given and not spec.sum and (extra := given & _KEYS["value"]):
         raise InputError(
             f"`{min(extra)}` needs `value`; to make a column uncertain, give its table the columns `low` and "
             "`high`, or multiply it by an input of 1 with a range"

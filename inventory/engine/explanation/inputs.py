@@ -5,7 +5,7 @@ import numpy as np
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.explanation.steps import Step, cited
-from inventory.errors import listing
+from inventory.errors import counted, listing
 from inventory.model.arrays import Mask
 from inventory.model.runs import DEFAULT, Calculation, Input
 
@@ -41,6 +41,15 @@ def _provenance(calculation: Calculation, here: Mask, item: Input, origins: list
     origin = origins[0]
     words = [", and ".join(dict.fromkeys(given_in(item, each) for each in origins))]
     given = item.estimates.get(origin) if len(origins) == 1 else None
+    if item.regional is not None and item.regional.log_rows is not None:
+        of_log = [each for each in origins if each != DEFAULT and given_in(item, each) == item.table]
+        rows = dict(
+            zip(item.regional.origins[here].tolist(), item.regional.log_rows[here].tolist(), strict=True)
+        )
+        if origins == [DEFAULT] and not np.isnan(item.regional.values[here]).all():
+            return f"no row in {item.dataset}, so zero"
+        if of_log:
+            words[0] += f", over {counted(sum(map(rows.__getitem__, of_log)), 'row')}"
     if item.regional is not None and here.sum() == 1:
         if origin == DEFAULT and given is None and not item.formula:
             return "no value here, so taken as zero"

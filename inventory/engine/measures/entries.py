@@ -9,7 +9,6 @@ from inventory import units
 from inventory.engine.accounts import Ledger
 from inventory.engine.activity.labels import find_listed, match_rows, regions_of_rows
 from inventory.engine.activity.recipe_values import note_sd_reading
-from inventory.engine.measures.dates import order_shown_by, read_date
 from inventory.engine.measures.periods import check_period, describe_period, share_of_year
 from inventory.engine.measures.table_columns import MeasureColumns
 from inventory.errors import InputError, Problems, counted, listing, located, unknown
@@ -17,6 +16,7 @@ from inventory.model.accounts import Reason
 from inventory.model.activity import Activity
 from inventory.model.arrays import Indices, Mask
 from inventory.model.datasets import Dataset
+from inventory.model.dates import order_shown_by, read_date
 from inventory.model.estimates import Estimate
 from inventory.model.factors import material_key
 from inventory.model.measures import AMOUNTS, CLIMATES, EVERY_AMOUNT, SHARES, SITES, Measure
@@ -242,7 +242,7 @@ def _measure(entry: int, spec: MeasureSpec, regions: tuple[str, ...]) -> Measure
 
 
 def _dates(spec: MeasureSpec) -> tuple[str, str]:
-    order = order_shown_by([spec.start or "", spec.end or ""])
+    order = spec.date_order or order_shown_by([spec.start or "", spec.end or ""])
     with located("start"):
         start = read_date(spec.start, is_end=False, order=order) if spec.start else ""
     with located("end"):

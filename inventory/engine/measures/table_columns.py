@@ -8,11 +8,18 @@ from typing import Any
 import numpy as np
 
 from inventory.engine.activity.stated import StatedColumn
-from inventory.engine.measures.dates import Order, is_ambiguous, looks_like_date, order_shown_by, read_date
 from inventory.errors import InputError, Problems, listing, located, unknown
 from inventory.model import months
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.datasets import Dataset
+from inventory.model.dates import (
+    Order,
+    is_ambiguous,
+    looks_like_date,
+    order_in_heading,
+    order_shown_by,
+    read_date,
+)
 from inventory.model.measures import AMOUNTS, EVERY_AMOUNT, SHARES
 from inventory.model.recipes import ColumnSpec, MeasureSpec, RangeSpec
 from inventory.notices import notify
@@ -59,7 +66,7 @@ class MeasureColumns:
             for key in _KEYS
             if (column := _key_column(table.content, key)) and column not in dated
         }
-        self._order = self._date_order(dated, month_first)
+        self._order = spec.date_order or self._date_order(dated, month_first)
         used = [*self._columns.values(), *dated, *map(table.content.find, spec.where or ())]
         used.append(self._convert_mass(table, spec))
         self._note_unused([column for column in table.content.columns if column not in used], spec)
@@ -99,8 +106,8 @@ class MeasureColumns:
 
     def _date_order(self, columns: list[ActivityColumn], month_first: bool) -> Order | None:
         for column in columns:
-            if stated := re.match(r"(?i)(d+\W+m)|m+\W+d", column.unit):
-                return "day first" if stated[1] else "month first"
+            if stated := order_in_heading(column.unit):
+                return stated
         texts = [text for column in columns for text in _texts(column)]
         with located(self._name):
             order = order_shown_by(texts)
@@ -110,7 +117,7 @@ class MeasureColumns:
                 "To leave no doubt, write them as 2024-07-31.",
                 code="month-first-dates",
             )
-            return "month first"
+            return "month-first"
         return order
 
     def _note_unused(self, columns: list[ActivityColumn], spec: MeasureSpec) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from inventory import limits
+from inventory import digits, limits
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.factors.sampling import factor_name, uncertain_factors
@@ -19,7 +19,7 @@ from inventory.engine.uncertainty.sampling import Sampler
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Estimate
-from inventory.model.runs import Input, Result
+from inventory.model.runs import DEFAULT, Input, Result
 from inventory.notices import notify
 from inventory.progress import track
 
@@ -68,6 +68,8 @@ def simulate(view: View, draws: int, seed: int) -> Uncertainty:
             else "No uncertainty is stated, so the intervals have no width. That is not certainty.",
             code="stated-uncertainty-only" if generator.first_drawn else "no-uncertainty",
         )
+    if generator.first_drawn and len(known) and not view.against:
+        _note_unstated_share(view, str(known["pollutant"].iloc[0]))
     # The pollutants whose factors go into each total.
     made_of = {
         code: {g for side in view.sides for g in side.potentials or ()} if code == CO2E else {code}
@@ -145,6 +147,36 @@ def _ranking(
     return pd.DataFrame(rows, columns=["pollutant", "input", "variance_share"])
 
 
+def _note_unstated_share(view: View, pollutant: str) -> None:
+    """Say how much of a total has no uncertainty in its mass burned, where only a part of it has some."""
+    calculation = view.calculation
+    if pollutant not in calculation.pollutant_codes:
+        return
+    codes = calculation.geography.codes[calculation.regions]
+    is_stated = {}
+    for source in calculation.sources:
+        is_stated[source.name] = np.zeros(len(codes), bool)
+        for name in needed_inputs(calculation.inputs, parse_formula(source.formula).names):
+            item = calculation.inputs[name]
+            uncertain = [origin for origin, estimate in item.estimates.items() if estimate.is_uncertain]
+            is_stated[source.name] |= np.isin(item.regional.origins if item.regional else DEFAULT, uncertain)
+    if all(own.all() for own in is_stated.values()) or not any(own.any() for own in is_stated.values()):
+        return
+    table = result_table(view.grouped("region", "source").only([pollutant])).frame
+    shares = {
+        name: table["emissions"][(table["source"] == name) & table["region"].isin(codes[~own])].sum()
+        for name, own in is_stated.items()
+    }
+    if sources := [f"`{name}`" for name, share in shares.items() if share > 0]:
+        share = sum(shares.values()) / table["emissions"].sum()
+        notify(
+            f"{digits.number(100 * share, 2)}% of the {pollutant} comes from a mass burned that states no "
+            f"uncertainty, in {listing(sources)}. So the interval is too narrow. To widen it, give those "
+            "inputs an `sd` or a range.",
+            code="uncertainty-unstated",
+        )
+
+
 def _fixed(result: Result, pollutants: Collection[str]) -> Iterator[str]:
     calculation = result.calculation
     names = [name for source in calculation.sources for name in parse_formula(source.formula).names]
@@ -172,6 +204,8 @@ def _fixed_parts(item: Input) -> Iterator[str]:
     if item.growth:
         yield f"the growth of {item.name}"
     used = set(item.regional.origins.tolist() if item.regional else item.estimates)
+    if item.regional and item.regional.log_rows is not None:
+        used = set(item.regional.origins[item.regional.values > 0].tolist())
     certain = used - {origin for origin, estimate in item.estimates.items() if estimate.is_uncertain}
     if item.formula:
         certain &= set(item.overridden)

@@ -17,7 +17,7 @@ from inventory.errors import InputError, Problems
 from inventory.model import statements
 from inventory.model.accounts import Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn, Place, rows_where
-from inventory.model.arrays import Floats, Mask, Texts
+from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.measures import EVERY_AMOUNT
 from inventory.model.regions import Geography
 from inventory.notices import collect_notices, notify
@@ -141,6 +141,41 @@ def read_measure_table(
     kept = _with_captions(table, kept, numeric & {mass}, {*regions.columns, dated})
     return Activity(
         table.rows, regions.labels, years, tuple(kept.values()), regions.heading, Reading(table.left_out)
+    )
+
+
+def log_column(
+    table: Table, column: str, unit_column: str | None, problems: Problems
+) -> tuple[Activity, Indices]:
+    """A log's column of numbers with all that states its unit, in one row for each kind of row.
+
+    The second result says which of those each row of the log is like.
+    """
+    start = table.take(np.arange(len(table)) < _SAMPLE)
+    beside = [
+        name
+        for name in filter(table.is_readable, table.columns)
+        if name not in (column, unit_column) and _states_units(name, _texts(start, name), len(start))
+    ]
+    beside += filter(None, [unit_column])
+    parsed = table.numbers(column, problems, statistics=True)
+    kinds, kind_of = table.distinct([column, *beside])
+    firsts = np.isin(table.rows, kinds.rows, kind="table")
+    # A cell that has just been refused is not also reported as blank.
+    values = np.where(np.isin(kinds.rows, [row for row, _ in parsed.faults]), 1.0, parsed.values[firsts])
+    kept = {column: ActivityColumn(column, table.unit(column) or "", values, parsed.percent[firsts], None)}
+    kept |= {name: _column(kinds, name, problems, numbers=False, texts=True) for name in beside}
+    columns = tuple(_with_captions(table, kept, {column}, ()).values())
+    return Activity(kinds.rows, np.full(len(kinds), "", object), None, columns), kind_of
+
+
+def _states_units(heading: str, cells: list[str], rows: int) -> bool:
+    """In a log, `Unit` is as often a fire station or a truck, so the cells must show it."""
+    return len(cells) <= _FEW_VALUES and bool(
+        statements.holds_units(heading, cells)
+        or statements.labels_in(heading, cells, rows)
+        or statements.is_multiplier_heading(heading)
+        or (statements.unit_heading_stem(heading) is not None and any(map(statements.unit_in, cells)))
     )
 
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.errors import InputError, counted, listing
-from inventory.model.arrays import Texts
+from inventory.model.arrays import Indices, Texts
 from inventory.model.regions import Geography
 from inventory.notices import notify
 from inventory.readers.datasets.region_columns import (
+    CODE_COLUMNS,
     DIGITS,
     SAMPLE,
     label_totals,
@@ -55,15 +56,52 @@ def region_labels(
     table: Table, named: str | Sequence[str] | None, values: Collection[str], geography: Geography | None
 ) -> RegionLabels:
     """From the `named` columns, or those that match the geography best. Those in `values` are not tried."""
-    if isinstance(named, str):
-        columns = _with_parent(table, table.require(named), values, geography)
-    else:
-        columns = tuple(map(table.require, named)) if named else _likeliest(table, values, geography)
+    columns = _chosen(table, named, values, geography)
     labels = labels_in(table, columns, geography)
     label_totals(table, labels)
     if geography:
         _warn_of_disagreement(table, RegionLabels(labels, columns), values, geography)
     return RegionLabels(labels, columns)
+
+
+def log_regions(
+    table: Table, named: str | Sequence[str] | None, values: Collection[str], geography: Geography
+) -> tuple[RegionLabels, Indices]:
+    """A log's distinct regions, and which of them each row has. A row that lacks its region has a blank.
+
+    Surnames and towns often match some region, so a heading that names a level comes before any content.
+    """
+    sample = _sample(table)
+    cells = _cells_by_column(sample, values)
+    headed = [
+        name for name in cells if geography.level_in(name) or name in usual_columns(table, CODE_COLUMNS)
+    ]
+    matching = [
+        name
+        for name in cells
+        if sum(bool(geography.readings(cell)) for cell in cells[name]) * 2 > len(sample)
+        or (name in headed and _are_whole_numbers(cells[name]))
+    ]
+    tried = [name for name in headed if name in matching] or matching or list(cells)
+    columns = _chosen(sample, named, {*values, *cells} - {*tried}, geography)
+    others = [name for name in headed if name in matching and name not in columns]
+    kinds, kind_of = table.distinct([*columns, *others])
+    labels = labels_in(kinds, columns, geography)
+    # Among rows that have a county, one with only its state is incomplete.
+    is_blank = kinds.text(columns[-1]) == ""
+    if not is_blank.all():
+        labels[is_blank] = [label if TOTALS_LABEL.fullmatch(label) else "" for label in labels[is_blank]]
+    regions = RegionLabels(labels, columns)
+    _warn_of_disagreement(kinds, regions, {*values, *cells} - {*others}, geography)
+    return regions, kind_of
+
+
+def _chosen(
+    table: Table, named: str | Sequence[str] | None, values: Collection[str], geography: Geography | None
+) -> tuple[str, ...]:
+    if isinstance(named, str):
+        return _with_parent(table, table.require(named), values, geography)
+    return tuple(map(table.require, named)) if named else _likeliest(table, values, geography)
 
 
 def _with_parent(

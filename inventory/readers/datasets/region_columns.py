@@ -12,13 +12,13 @@ from inventory.model.regions import WHOLE_OF, Geography
 from inventory.readers.tables import Table
 
 _FIPS = ("fips", "fips_code", "geoid", "geoid20", "geoid10", "stcofips", "state_county_fips")
-_CODES = ("region", "regions", "region_code", "region_cd", "region_id", *_FIPS, "geo_code", "code")
+CODE_COLUMNS = ("region", "regions", "region_code", "region_cd", "region_id", *_FIPS, "geo_code", "code")
 _COUNTIES = ("county_fips", "county_fips_code", "county_code", "countyfp", "county", "county_name", "ctyname")
 _STATES = ("state_fips", "state_fips_code", "state_code", "statefp", "state", "state_name", "stname", "st")
 _PLACES = ("id", "iso3", "iso2", "iso", "ward", "township", "municipality", "district", "city", "place")
 _NAMES = ("region_name", "name")
 _LARGE_PLACES = ("province", "country_code", "country")
-REGION_COLUMNS = (*_CODES, *_COUNTIES, *_PLACES, *_NAMES, *_STATES, *_LARGE_PLACES)
+REGION_COLUMNS = (*CODE_COLUMNS, *_COUNTIES, *_PLACES, *_NAMES, *_STATES, *_LARGE_PLACES)
 DIGITS = re.compile(r"(\d+)(?:[.,]0+)?", re.ASCII)
 SAMPLE = 500  # rows are enough to judge how well a column matches
 _MOST_ZEROS = 4  # that one part of a code may have lost

@@ -231,11 +231,10 @@ class Table:
         # Kinds are numbered as they first appear, so a first row is one that raises the highest number.
         return self.take(np.diff(np.maximum.accumulate(kind_of), prepend=-1) > 0), kind_of
 
-    def kinds(self, columns: Sequence[str] | None = None) -> NDArray[np.int64]:
-        """The same number for rows that are alike in these columns, or in all, counted from 0."""
-        headers = self._headers if columns is None else map(self._header, columns)
+    def kinds(self, columns: Sequence[str]) -> NDArray[np.int64]:
+        """The same number for rows that are alike in these columns, counted from 0."""
         kind_of = np.zeros(len(self), np.int64)
-        for at, header in enumerate(headers):
+        for at, header in enumerate(map(self._header, columns)):
             codes = cell_codes(self._cells_at(header.position))
             kind_of = renumbered(kind_of * (codes.max(initial=0) + 1) + codes) if at else codes
             if kind_of.max(initial=0) + 1 == len(self):

@@ -55,7 +55,11 @@ datasets = table(
 dataset_notices = notice_tables("dataset", "datasets")
 
 dataset_readings = table(
-    "dataset_readings", owner("dataset_id", "datasets.id"), text("column_name", key="column"), text("across")
+    "dataset_readings",
+    owner("dataset_id", "datasets.id"),
+    text("column_name", key="column"),
+    text("across"),
+    text("log_keys"),
 )
 
 dataset_rows_left_out = rows_left_out("dataset_rows_left_out", "dataset_id", "datasets.id")

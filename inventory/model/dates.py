@@ -1,6 +1,7 @@
-"""Reads a ban's `start` and `end` as people write them, into `2024`, `2024-07-01` or `07-01`."""
+"""Reads dates as people write them, into `2024`, `2024-07-01` or `07-01`."""
 
 import calendar
+import datetime
 import re
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
@@ -8,10 +9,12 @@ from typing import Literal, TypeAlias
 from inventory.errors import InputError
 from inventory.model.months import month_number
 
-Order: TypeAlias = Literal["day first", "month first"]
+Order: TypeAlias = Literal["day-first", "month-first"]
 
 _YEARS = range(1800, 10000)
 _LEAP_YEAR = 2000
+_SERIAL_ZERO = datetime.date(1899, 12, 30)  # from which spreadsheets count days
+_SERIALS = range(20_000, 73_051)  # 1954 to 2099
 _TIME = re.compile(
     r"(?i)(?:T|,? +(?:at )?)\d{1,2}:\d\d(?::[\d.]+)? *(?:[ap]\.?m\.?)? *(?:[a-z]{1,4}|[-+][\d:]+)?$"
 )
@@ -26,6 +29,8 @@ def read_date(text: str, *, is_end: bool, order: Order | None = None) -> str:
     if found := re.fullmatch(r"(\d{4})(?:[.,]0+)?", plain):
         if int(found[1]) in _YEARS:
             return found[1]
+    elif (found := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", plain)) and int(found[1]) in _SERIALS:
+        return (_SERIAL_ZERO + datetime.timedelta(int(found[1]))).isoformat()
     elif fields := _from_numbers(plain, order) or _from_words(plain):
         year, month, day = fields
         if 1 <= month <= 12 and (year is None or year in _YEARS):
@@ -42,12 +47,18 @@ def order_shown_by(texts: Iterable[str]) -> Order | None:
     proofs: dict[Order, str] = {}
     for text in texts:
         if (found := _needs_order(_plain(text))) and max(int(found[1]), int(found[3])) > 12:
-            proofs.setdefault("day first" if int(found[1]) > 12 else "month first", text)
+            proofs.setdefault("day-first" if int(found[1]) > 12 else "month-first", text)
     if len(proofs) > 1:
         raise InputError(
-            f"`{proofs['day first']}` has the day first and `{proofs['month first']}` the month; {_ADVICE}"
+            f"`{proofs['day-first']}` has the day first and `{proofs['month-first']}` the month; {_ADVICE}"
         )
     return next(iter(proofs), None)
+
+
+def order_in_heading(text: str) -> Order | None:
+    """The order that a pattern such as `dd/mm/yyyy` states."""
+    stated = re.match(r"(?i)([dj]+\W+m)|m+\W+d", text)
+    return ("day-first" if stated[1] else "month-first") if stated else None
 
 
 def is_ambiguous(text: str) -> bool:
@@ -58,14 +69,15 @@ def is_ambiguous(text: str) -> bool:
 
 def looks_like_date(text: str) -> bool:
     try:
-        read_date(text, is_end=False, order=order_shown_by([text]) or "day first")
+        read_date(text, is_end=False, order=order_shown_by([text]) or "day-first")
     except InputError:
         return False
     return True
 
 
 def _plain(text: str) -> str:
-    return _WEEKDAY.sub("", _TIME.sub("", " ".join(text.replace("–", "-").split())))
+    plain = _WEEKDAY.sub("", _TIME.sub("", " ".join(text.replace("–", "-").split())))
+    return re.sub(r"(?<=\d) ?([-/]) ?(?=\d)", r"\1", re.sub(r"(?<=^\d{4}) ?M(?=\d\d?$)", "-", plain))
 
 
 def _needs_order(text: str) -> re.Match[str] | None:
@@ -85,10 +97,10 @@ def _from_numbers(text: str, order: Order | None) -> tuple[int | None, int, int 
         return None
     first, second = int(found[1]), int(found[3])
     if not _needs_order(text):
-        order = "day first" if found[2] == "." else "month first"
+        order = ((found[4] and order) or "day-first") if found[2] == "." else "month-first"
     elif not order and is_ambiguous(text):
         raise InputError(f"`{text}` could have its day or its month first; {_ADVICE}")
-    month, day = (second, first) if (order or order_shown_by([text])) == "day first" else (first, second)
+    month, day = (second, first) if (order or order_shown_by([text])) == "day-first" else (first, second)
     return _full_year(found[4]), month, day
 
 

@@ -1,0 +1,330 @@
+"""A log has any number of rows for a region. It is read into a sum for each region and month."""
+
+import re
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from inventory.engine.activity.columns import ORDINARY_STATUS, STATUS_HEADING
+from inventory.engine.activity.labels import TOTALS_LABEL
+from inventory.errors import InputError, Problems, counted, listing
+from inventory.model import months
+from inventory.model.accounts import Reading, Reason
+from inventory.model.activity import Activity, ActivityColumn
+from inventory.model.arrays import Floats, Indices, Mask, Texts
+from inventory.model.dates import looks_like_date
+from inventory.model.recipes import InputSpec
+from inventory.model.regions import Geography
+from inventory.notices import notify
+from inventory.readers.datasets.log_formula import LogFormula
+from inventory.readers.datasets.region_choice import log_regions
+from inventory.readers.datasets.region_columns import REGION_COLUMNS
+from inventory.readers.tables import Table, read_table
+from inventory.readers.tables.dates import Dates, read_dates
+from inventory.readers.tables.frames import TableSource
+
+_TOTAL_OR_VOID = r"(?i)^\s*(?:(?:grand |sub-?|daily |monthly )?totals?:?|void(?:ed)?|cancell?ed)\s*$"
+# Stricter than TOTALS_LABEL, since `Total Landscaping` may hold a permit.
+_TOTALS_WORD = (
+    r"(?i)^\s*(?:(?:grand |sub-?)?totals?|sum|summe|suma|gesamt|totaal|totale)"
+    r"(?:\s*:|\s+(?:for|of)\b.*|\s+\S*\d.*)?\s*$|\stotals?:?\s*$"
+)
+_SHOWN_FAULTS = 2_000  # of one kind; a wrong recipe can make every row of a million faulty
+_MOST_CLASSES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """The rows that still count, with what has been read of each."""
+
+    table: Table
+    labels: Texts  # the distinct regions, as written
+    label_of: Indices
+    dates: Dates | None
+
+    def without(self, mask: Mask, reason: Reason, column: str = "", labels: Collection[str] = ()) -> "_Rows":
+        return self.narrowed(self.table.without(mask, reason, column, labels))
+
+    def narrowed(self, table: Table) -> "_Rows":
+        if len(table) == len(self.table):
+            return self
+        kept = np.isin(self.table.rows, table.rows, kind="table")
+        return _Rows(table, self.labels, self.label_of[kept], self.dates and self.dates.taken(kept))
+
+
+def read_log(
+    path: TableSource, *, spec: InputSpec, year: int, geography: Geography, **options: Any
+) -> Activity:
+    """The sums of `year`, and the account of the rows. The rest may name people, and is not kept.
+
+    `options` are those of `read_table`.
+    """
+    formula, where = LogFormula(spec), spec.where or {}
+    named = [spec.region_column] if isinstance(spec.region_column, str) else spec.region_column
+    keys = [*(spec.id_column or ()), *filter(None, [spec.date_column, spec.year_column])]
+    table = read_table(
+        path,
+        expect=[*formula.columns, *keys, *where, *(named or REGION_COLUMNS)],
+        is_long=True,
+        checks_titles=True,
+        **options,
+    )
+    used = {table.require(name) for name in (*keys, *formula.columns)}
+    ids = [table.require(name) for name in spec.id_column or ()]
+    dated = table.find(spec.date_column or spec.year_column or "year")
+    regions, label_of = log_regions(table, spec.region_column, {*used, *filter(None, [dated])}, geography)
+    rows = _Rows(
+        table, regions.labels, label_of, read_dates(table, dated, spec.date_order) if dated else None
+    )
+    rows = _without_totals(rows, ids, geography)
+    if dated:
+        rows, year = _of_year(rows, dated, spec, year)
+    of_year = rows.table
+    if where:
+        rows = rows.narrowed(_without_names(of_year.where(where), of_year))
+    _warn_of_unused_columns(rows.table, {*used, *regions.columns, *map(table.require, where)}, spec)
+    rows = _without_repeats(rows, ids, of_year)
+
+    problems = Problems(table.origin)
+    values, unit, lacking = formula.evaluate(
+        rows.table, bool(rows.dates and rows.dates.months.any()), problems
+    )
+    lacking = {regions.heading: (rows.labels == "")[rows.label_of], **lacking}
+    if dated and rows.dates:
+        lacking[dated] = rows.dates.is_blank
+        _refuse_faulty_dates(rows, dated, problems)
+    for column, blank in lacking.items() if spec.incomplete == "error" else ():
+        fix = '; fill it, or set incomplete = "ignore" to leave such rows out'
+        for at, row in enumerate(rows.table.rows[blank][:_SHOWN_FAULTS].tolist()):
+            problems.add(f"{column} is blank" + ("" if at else fix), row=row)
+    is_incomplete = np.any(list(lacking.values()), axis=0)
+    for at in np.flatnonzero(~is_incomplete & ~((values >= 0) & np.isfinite(values)))[:_SHOWN_FAULTS]:
+        fault = f"is negative ({values[at]:g})" if values[at] < 0 else "divides by zero"
+        problems.add(f"`{spec.sum}` {fault}", row=rows.table.rows[at])
+    problems.raise_if_any()
+    blank_in = listing(column for column, blank in lacking.items() if blank.any())
+    rows = rows.without(is_incomplete, Reason.INCOMPLETE, blank_in)
+    if not len(rows.table):
+        raise InputError(f"{table.origin}: every row lacks a cell that it needs, in {blank_in}")
+    sums = _sums(rows, values[~is_incomplete], unit, has_months=bool(spec.date_column))
+    reading = Reading(rows.table.left_out, spec.sum or "", log_keys=spec.log_keys())
+    years = np.full(len(sums.rows), float(year)) if dated else None
+    return replace(sums, years=years, region_heading=regions.heading, reading=reading)
+
+
+def _without_totals(rows: _Rows, ids: Sequence[str], geography: Geography) -> _Rows:
+    """A totals row has its word in place of its region, its id or its date, or has none of these."""
+    table = rows.table
+    is_word = [
+        bool(TOTALS_LABEL.fullmatch(label)) and not geography.candidates(label) for label in rows.labels
+    ]
+    is_total = np.array(is_word, bool)[rows.label_of]
+    lacks_key = (rows.labels == "")[rows.label_of] | (rows.dates.years == 0 if rows.dates else False)
+    for column in ids:
+        lacks_key |= table.matching(column, r"^\D*$")
+        is_total |= table.matching(column, r"(?i)^\s*(?:grand |sub-?)?totals?\b|\btotals?\s*$")
+    suspects = table.take(lacks_key)
+    for column in [*table.unnamed, *_readable(table)]:
+        is_total[lacks_key] |= suspects.matching(column, _TOTALS_WORD)
+    if is_total.any():
+        notify(
+            f"{table.origin}: left out {counted(int(is_total.sum()), 'totals row')} "
+            f"({_rows(table, is_total)}).",
+            code="totals-row",
+            caveat=True,
+        )
+    return rows.without(is_total, Reason.TOTALS)
+
+
+def _of_year(rows: _Rows, column: str, spec: InputSpec, year: int) -> tuple[_Rows, int]:
+    """The rows of the year that the input reads, which is the log's last if it has to be projected."""
+    assert rows.dates
+    years, origin = rows.dates.years, rows.table.origin
+    held = np.flatnonzero(np.bincount(years)[1:]) + 1
+    if not len(held):
+        fault = next(iter(rows.dates.faults.values()), f"{column} is blank")
+        raise InputError(f"{origin}: no row has a date: {fault}")
+    year = spec.year or (min(year, spec.base_year or int(held[-1])) if spec.growth else year)
+    if year not in held:
+        raise InputError(
+            f"{origin}: the log has no rows for {year}, only for {listing(held)}; to use another year's "
+            "rows, set the input's `year`"
+        )
+    stamps = (years * 12 + rows.dates.months - 1)[rows.dates.months > 0]
+    if spec.date_column and len(stamps):
+        first, last = (int(stamp) - year * 12 for stamp in (stamps.min(), stamps.max()))
+        gaps = [f"starts in {months.NAMES[first]}"] if 0 < first < 12 else []
+        gaps += [f"ends in {months.NAMES[last]}"] if 0 <= last < 11 else []
+        if gaps:
+            notify(
+                f"{origin} {' and '.join(gaps)} {year}, so the other months count as zero. If the log "
+                "covers only a part of the year, the total is too low.",
+                code="log-part-of-year",
+            )
+    others = [str(other) for other in held if other != year]
+    return rows.without((years != year) & (years > 0), Reason.OTHER_YEAR, column, others), year
+
+
+def _without_names(chosen: Table, whole: Table) -> Table:
+    """The account may quote a class such as `Cancelled`, but not a column that tells rows apart."""
+    chosen.left_out = tuple(
+        replace(part, labels=())
+        if part.reason is Reason.WHERE and not _holds_classes(whole, part.column)
+        else part
+        for part in chosen.left_out
+    )
+    return chosen
+
+
+def _holds_classes(table: Table, column: str) -> bool:
+    return (
+        bool(STATUS_HEADING.fullmatch(column))
+        or (table.kinds([column]).max(initial=0) + 1) * 3 <= len(table) * 2
+    )
+
+
+def _warn_of_unused_columns(table: Table, used: Collection[str], spec: InputSpec) -> None:
+    glance = table.take(np.arange(len(table)) < 50)
+    for column in (name for name in _readable(table) if name not in used):
+        cells = list(filter(None, glance.text(column)))
+        if STATUS_HEADING.fullmatch(column):
+            states = sorted(set(table.distinct([column])[0].text(column)))
+            if unusual := [state for state in states if state.casefold() not in ORDINARY_STATUS]:
+                shown = f" ({listing(unusual, 5)})" if len(states) <= _MOST_CLASSES else ""
+                notify(
+                    f"Every row of {table.origin} counts, whatever its `{column}`{shown}. To choose rows by "
+                    "it, use `where`.",
+                    code="status-column-unread",
+                )
+        elif (marked := table.matching(column, _TOTAL_OR_VOID)).any():
+            notify(
+                f"{table.origin}: rows that say `{table.take(marked).text(column)[0]}` in `{column}` count "
+                f"like any other ({_rows(table, marked)}). To leave them out, use `where`.",
+                code="status-column-unread",
+            )
+        elif not spec.date_column and cells and all(_is_date(cell, column) for cell in cells):
+            notify(
+                f"Every row of {table.origin} is added up, whatever its `{column}`. To take the rows of the "
+                f'run\'s year, and their months, set date_column = "{column}".',
+                code="dates-unused",
+            )
+
+
+def _is_date(cell: str, heading: str) -> bool:
+    """A bare number is a date only under a heading that says so."""
+    is_number = re.fullmatch(r"[\d.,]+|[^\W\d]+", cell) and cell.count(".") < 2
+    return looks_like_date(cell) and (
+        not is_number or bool(re.search(r"(?i)date|fecha|datum|month|day", heading))
+    )
+
+
+def _without_repeats(rows: _Rows, ids: Sequence[str], of_year: Table) -> _Rows:
+    """Rows with the same id count once, and must be identical. Without an id, all rows count."""
+    table = rows.table
+    has_id = (
+        np.any([table.matching(column, r"\S") for column in ids], axis=0)
+        if ids
+        else np.zeros(len(table), bool)
+    )
+    unnumbered = table.take(~has_id)
+    if len(
+        twins := np.flatnonzero(
+            (first := _first_alike(unnumbered.kinds(_readable(table)))) != np.arange(len(first))
+        )
+    ):
+        fix = "give them an id" if ids else "name an `id_column`"
+        notify(
+            f"{table.origin} has {counted(len(twins), 'row')} identical to an earlier one, as row "
+            f"{unnumbered.rows[twins[0]]} is to row {unnumbered.rows[first[twins[0]]]}. All of them count. "
+            f"If they are copies, delete them or {fix}.",
+            code="identical-rows",
+        )
+    if not ids:
+        return rows
+    id_of = of_year.kinds(ids)
+    is_chosen = np.isin(of_year.rows, table.rows, kind="table")
+    is_withdrawn = has_id & np.isin(id_of[is_chosen], id_of[~is_chosen], kind="table")
+    if is_withdrawn.any():
+        notify(
+            f"{table.origin}: `where` leaves out rows that have the same {listing(ids)} as rows that count "
+            f"({_rows(table, is_withdrawn)}). If those were cancelled, delete them.",
+            code="id-also-left-out",
+        )
+    first = _first_alike(id_of[is_chosen])
+    is_repeat = has_id & (first != np.arange(len(table)))
+    if is_repeat.any():
+        _refuse_unlike(table, is_repeat, first, ids)
+    return rows.without(is_repeat, Reason.REPEATED, listing(ids))
+
+
+def _first_alike(kind_of: Indices) -> Indices:
+    """For each row, the place of the first row of its kind."""
+    first = np.zeros(kind_of.max(initial=0) + 1, np.int64)
+    first[kind_of[::-1]] = np.arange(len(kind_of))[::-1]
+    return first[kind_of]
+
+
+def _refuse_unlike(table: Table, is_repeat: Mask, first: Indices, ids: Sequence[str]) -> None:
+    is_involved = is_repeat.copy()
+    is_involved[first[is_repeat]] = True
+    kind_of = np.zeros(len(table), np.int64)
+    kind_of[is_involved] = table.take(is_involved).kinds(_readable(table))
+    unlike = np.flatnonzero(is_repeat & (kind_of != kind_of[first]))
+    problems = Problems(table.origin)
+    for at in unlike[:_SHOWN_FAULTS]:
+        fault = f"its {listing(ids)} is also in row {table.rows[first[at]]}"
+        if at == unlike[0]:
+            pair = table.take(np.isin(np.arange(len(table)), [first[at], at]))
+            differing = [name for name in _readable(table) if pair.kinds([name])[1]]
+            fault += (
+                f", which differs in {listing(f'`{name}`' for name in differing)}; keep the right one, or "
+                "give `id_column` a list of columns that together tell rows apart"
+            )
+        problems.add(fault, row=table.rows[at])
+    problems.raise_if_any()
+
+
+def _refuse_faulty_dates(rows: _Rows, column: str, problems: Problems) -> None:
+    assert rows.dates
+    dates = rows.dates
+    is_faulty = (dates.years == 0) & ~dates.is_blank
+    for row in rows.table.rows[is_faulty][:_SHOWN_FAULTS].tolist():
+        problems.add(dates.faults.get(row, f"{column} cannot be read as a date"), row=row)
+    if dates.months.any():
+        for row in rows.table.rows[(dates.years > 0) & (dates.months == 0)][:_SHOWN_FAULTS].tolist():
+            problems.add(f"{column} has a year but no month, as the other rows have", row=row)
+
+
+def _readable(table: Table) -> list[str]:
+    """The columns, less any of shapes and any whose name is shared."""
+    first, columns = table.take(np.arange(len(table)) < 1), []
+    for column in filter(table.is_readable, table.columns):
+        with suppress(InputError):
+            first.text(column)
+            columns.append(column)
+    return columns
+
+
+def _rows(table: Table, mask: Mask) -> str:
+    """Messages are stored, so they give the numbers of rows and never their cells."""
+    return f"row {listing(table.rows[mask].tolist(), 5)}"
+
+
+def _sums(rows: _Rows, values: Floats, unit: str, *, has_months: bool) -> Activity:
+    """A row for each region as written, and each month. Month 0 stands for a log without months."""
+    month = rows.dates.months if rows.dates and has_months else 0
+    labels, same = np.unique(rows.labels.astype(str), return_inverse=True)
+    cell = same[rows.label_of] * 13 + month
+    counts = np.bincount(cell)
+    cells = np.flatnonzero(counts)
+    first_row = np.zeros(len(counts), np.int64)
+    first_row[cell[::-1]] = rows.table.rows[::-1]
+    numbers = (np.bincount(cell, values)[cells], cells % 13, counts[cells])
+    columns = tuple(
+        ActivityColumn(name, own_unit, own.astype(float), np.zeros(len(cells), bool), None)
+        for name, own_unit, own in zip(("sum", "month", "rows"), (unit, "", ""), numbers, strict=True)
+    )
+    return Activity(first_row[cells], labels[cells // 13].astype(object), None, columns)

@@ -1,0 +1,81 @@
+"""A column of dates, as years and months."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from inventory.errors import InputError, located
+from inventory.model.arrays import Indices, Mask
+from inventory.model.dates import Order, is_ambiguous, order_in_heading, order_shown_by, read_date
+from inventory.notices import notify
+from inventory.readers.tables.numbers import is_blank
+from inventory.readers.tables.table import Table
+
+# Without its time of day, a long column holds few distinct dates.
+_TIME_OF_DAY = r"^(\d{5})[.,]\d+$|(?:T|,? +(?:at )?)\d{1,2}:\d\d[^/]*$"
+_MANY = 5_000
+_FEWEST_SWAPPED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """Each row's date. The year is 0 for a blank or a fault, and the month is 0 for a bare year."""
+
+    years: Indices
+    months: Indices
+    is_blank: Mask
+    faults: dict[int, str]  # by row number, for the first row with each faulty text
+
+    def taken(self, mask: Mask) -> "Dates":
+        return Dates(self.years[mask], self.months[mask], self.is_blank[mask], self.faults)
+
+
+def read_dates(table: Table, column: str, order: Order | None) -> Dates:
+    """Without an `order`, the heading or the whole column must show whether the day or the month is first."""
+    if len(set(table.take(np.arange(len(table)) < 2 * _MANY).text(column))) > _MANY:
+        table = table.with_replaced(column, _TIME_OF_DAY, r"\1")
+    kinds, kind_of = table.distinct([column])
+    texts = kinds.text(column).tolist()
+    with located(f"{table.origin}: {column}"):
+        order = order or order_in_heading(table.unit(column) or "") or order_shown_by(texts)
+        if not order and (doubtful := next(filter(is_ambiguous, texts), None)):
+            raise InputError(
+                f"no date shows whether `{doubtful}` has its day or its month first; set "
+                'date_order = "day-first" or "month-first"'
+            )
+    fields, faults = np.zeros((len(texts), 3), np.int64), {}
+    for at, text in enumerate(texts):
+        try:
+            if not is_blank(text):
+                parts = _fields(text, order)
+                fields[at, : len(parts)] = parts
+        except InputError as error:
+            faults[int(kinds.rows[at])] = f"{column}: {error}"
+    _warn_of_swapped(texts, fields[:, 2], f"{table.origin}: {column}")
+    blank = np.array(list(map(is_blank, texts)), bool)
+    return Dates(fields[kind_of, 0], fields[kind_of, 1], blank[kind_of], faults)
+
+
+def _fields(text: str, order: Order | None) -> list[int]:
+    try:
+        date = read_date(text, is_end=False, order=order)
+    except InputError:
+        ordered = f" with the {order.replace('-', ' ')}" if order else ""
+        raise InputError(f"`{text[:60]}` cannot be read as a date{ordered}; write it as 2024-07-31") from None
+    if not date[:4].isdigit():
+        raise InputError(f"`{text}` has no year; write it as 2024-07-31")
+    return list(map(int, date.split("-")))
+
+
+def _warn_of_swapped(texts: list[str], days: Indices, where: str) -> None:
+    """A spreadsheet that expects the other order converts what it can, and leaves the rest as text."""
+    converted = days[[bool(re.match(r"\d{4}-\d\d-\d\d", text)) for text in texts]]
+    left = days[[bool(re.match(r"\d\d?[-/]\d\d?[-/]\d\d", text)) for text in texts]]
+    if min(len(converted), len(left)) >= _FEWEST_SWAPPED and converted.max() <= 12 < left.min():
+        notify(
+            f"{where} holds real dates up to the 12th of each month, and text for the later days. A "
+            "spreadsheet has probably swapped the day and the month of the real ones. Check them against the "
+            "original.",
+            code="dates-swapped",
+        )
