@@ -115,9 +115,12 @@ def _suggest(run: "Run", example: str, database: str | None) -> None:
     # A URL may hold a password, so it is never printed.
     where = "" if not database else " --db URL" if "://" in database else f" --db {quoted(database)}"
     name, pollutant = quoted(run.name), _main_pollutants(run)[0]
+    # A recipe is often named after its table, which the export would replace.
+    taken = set(run.inputs()["file"])
+    export = run.name + ("-emissions.csv" if f"{run.name}.csv" in taken else ".csv")
     commands = [
         f"show {name} --by region --pollutant {quoted(pollutant)}",
         f"explain {name} --region {quoted(example)} --pollutant {quoted(pollutant)}",
-        f"export {name} {quoted(run.name + '.csv')}",
+        f"export {name} {quoted(export)}",
     ]
     say("\nTry next:\n" + "".join(f"  inventory{where} {command}\n" for command in commands))

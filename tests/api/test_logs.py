@@ -101,6 +101,35 @@ def test_a_column_per_month_gives_that_months_mass(run):
     assert months(summed, 0)[2] == round(2 / 78, 9)
 
 
+def test_monthly_returns_with_a_column_of_years_and_one_of_months(run):
+    log = "Año,Mes,county,Est. Tonnes\n2022,12,AA,50\n2023,1,AA,1\n2023,Dec,AA,3\n"
+    keys = 'sum = "Est. Tonnes", unit = "t/month", year_column = "Año", missing = "zero"'
+    summed = run(log, keys + ', date_column = "Mes"')
+    assert (burned(summed), months(summed, 0)) == ([4, 0, 0], {1: 0.25, 12: 0.75})
+    assert 'date_column = "Mes"' in warnings(run(log, keys))
+    with pytest.raises(InputError, match="only months; name their years with `year_column`"):
+        run(log, 'sum = "Est. Tonnes", unit = "t", date_column = "Mes"')
+
+
+def test_an_undated_log_of_another_year_gets_a_warning(run):
+    log = "Waste by town in 2015\n\ntown,county,waste (t/yr)\nAsh,North,1\nBay,North,2\n"
+    assert "2015" in warnings(run(log, 'sum = "waste", missing = "zero"'))
+
+
+def test_the_suggested_export_does_not_replace_the_log(cli, recipe):
+    assert "export r r-emissions.csv" in cli("run", recipe(name="r.csv")).out
+
+
+def test_date_order_settles_a_bans_dates(run, write):
+    write("bans.csv", "region,start,end\nAA,01/07/2023,01/08/2023\n")
+    ban = '[[measures]]\nkind = "ban"\nfrom = "bans.csv"\ndate_order = "{}"'
+    starts = [
+        state_of(run(more=ban.format(order))).result.calculation.measures[0].start
+        for order in ("day-first", "month-first")
+    ]
+    assert starts == ["2023-07-01", "2023-01-07"]
+
+
 @pytest.mark.parametrize("unit", ["t/day", "t/year"])
 def test_another_rate_is_refused_for_want_of_its_duration(run, unit):
     with pytest.raises(InputError, match="is a rate"):
@@ -321,6 +350,7 @@ def test_a_stored_run_cannot_sum_its_log_another_way(project, run, write):
         (KEYS + ', column = "tonnes"', "`column` does not go with `sum`"),
         (KEYS + ', columns.area = { unit = "ha" }', "columns.area: `sum` does not use it"),
         ('sum = "tonnes * 2", date_column = "date"', r"tonnes has no unit"),
+        ('sum = "tonnes +", unit = "t"', "ends where a name or number should follow. Nor is it a column"),
         (KEYS + ', sd = "5 t/year"', "percentage"),
     ],
 )

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import engine, explorer, follow_up, gridding, weighted_grid, world
+from tests.benchmarks import engine, explorer, follow_up, gridding, logs, weighted_grid, world
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -25,6 +25,7 @@ BENCHMARKS = {
         follow_up.target,
         follow_up.steps,
         follow_up.streaming,
+        logs.log,
         explorer.explorer,
         gridding.gridding,
         weighted_grid.weighted_grid,

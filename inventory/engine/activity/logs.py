@@ -104,10 +104,10 @@ def _matched(
 
 def _names_several(label: str, heading: str, geography: Geography) -> bool:
     parts = [part.strip() for part in _BETWEEN_NAMES.split(label)]
-    if len(parts) < 2 or geography.candidates(label) or geography.successors(label):
-        return False
     if " + " in heading and not geography.is_leaf[geography.readings(parts[-1])].all():
         parts.pop()  # the state, from its own column
+    if len(parts) < 2 or geography.candidates(label) or geography.successors(label):
+        return False
     return sum(bool(geography.is_leaf[geography.readings(part)].any()) for part in parts) > 1
 
 

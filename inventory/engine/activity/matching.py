@@ -7,7 +7,6 @@ import numpy as np
 
 from inventory.engine.accounts import Ledger
 from inventory.engine.activity.columns import FaultyColumn, years_in
-from inventory.engine.activity.formula import NAME
 from inventory.engine.activity.labels import TOTALS_LABEL, match_rows
 from inventory.errors import InputError, Problems, listing
 from inventory.model.activity import Activity
@@ -98,9 +97,7 @@ def values_by_region(
 
 def _how_to_choose(table: Activity, rows: Indices) -> str:
     """Advice on one region's several rows: add them up, or choose by a column that tells them apart."""
-    values = next((column.name for column in table.columns if column.numbers is not None), "")
-    formula = re.sub(r"\W+", "_", values).strip("_")
-    formula = formula if re.fullmatch(NAME, formula) else "amount"
+    formula = next((column.name for column in table.columns if column.numbers is not None), "amount")
     add_up = f'to add up the rows of a log, give the input sum = "{formula}" in place of `column`'
     differing = {
         column.name: column.texts[rows]

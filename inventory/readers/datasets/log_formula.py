@@ -8,6 +8,7 @@ from inventory import units
 from inventory.engine.activity.columns import column_in_unit
 from inventory.engine.activity.evaluation import arithmetic
 from inventory.engine.activity.formula import parse_formula
+from inventory.engine.activity.stated import note_stated_year
 from inventory.errors import InputError, Problems, located, unknown
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Mask
@@ -23,12 +24,20 @@ _PER_YEAR = re.compile(r"(?i)\s*(/|\bper )\s*(year|yr|y|a|annum)$")
 class LogFormula:
     def __init__(self, spec: InputSpec) -> None:
         self._spec, self._text = spec, spec.sum or ""
-        with located("sum"):
+        self.year: int | None = None  # the year that an undated log is read for
+        self._heading = ""  # where `sum` is no formula, but a heading such as `Est. Tons`
+        try:
             names = parse_formula(self._text).names
+        except InputError as error:
+            if spec.columns:
+                raise InputError(f"sum: {error}") from None
+            self._heading, self._fault, self._text, names = self._text, f"sum: {error}", "amount", ("amount",)
         for name in spec.columns:
             if name not in names:
                 raise InputError(f"columns.{name}: `sum` does not use it: {unknown('name', name, names)}")
-        self._terms = {name: spec.columns.get(name) or LogColumnSpec() for name in names}
+        self._terms = {
+            name: spec.columns.get(name) or LogColumnSpec(column=self._heading or None) for name in names
+        }
         for name, term in self._terms.items():
             if term.value is not None and (others := term.given().keys() - {"value"}):
                 raise InputError(f"columns.{name}: a constant cannot have `{min(others)}`")
@@ -38,6 +47,10 @@ class LogFormula:
         """The file's columns that it reads."""
         named = [term.column or name for name, term in self._terms.items() if term.value is None]
         return [*named, *filter(None, [self._spec.unit_column])]
+
+    def check_heading(self, table: Table) -> None:
+        if self._heading and not table.find(self._heading):
+            raise InputError(f"{self._fault}. Nor is it a column of {table.origin}")
 
     def evaluate(
         self, table: Table, has_months: bool, problems: Problems
@@ -64,7 +77,9 @@ class LogFormula:
                 lacking[table.require(self._terms[name].column or name)] = blank & np.ravel(other != result)
             amounts, unit = self._in_unit(result, has_months)
             if not (units.is_extensive(unit) or is_plain(unit)) or unit == "%":
-                raise InputError(f"`{self._text}` is in {unit}, and such rates or shares cannot be added up")
+                raise InputError(
+                    f"`{self._spec.sum}` is in {unit}, and such rates or shares cannot be added up"
+                )
         return np.broadcast_to(np.ravel(amounts), len(table)), unit, lacking
 
     def _read(self, name: str, column: str, table: Table, problems: Problems) -> tuple[Floats, str]:
@@ -78,12 +93,15 @@ class LogFormula:
         else:
             content, kind_of = log_column(table, column, unit_column, problems)
             cells = content.columns[0]
+            if self.year:
+                note_stated_year(cells, self.year, table.origin)
         if not (unit or cells.unit) and self._text.strip() == name and spec.unit:
             # The recipe may say that the sum is per year, which one row of a dated log is not.
             unit = _PER_YEAR.sub("", spec.unit) if spec.date_column else spec.unit
         elif not (unit or cells.unit or term.map or cells.percent.any() or len(content.columns) > 1):
+            key = "" if self._text.strip() == name else f"columns.{name}."
             raise InputError(
-                f'the column {column} has no unit; add one as in columns.{name} = {{ unit = "t" }}, or '
+                f'the column {column} has no unit; add one as in {key}unit = "t", or '
                 'unit = "1" for a plain number'
             )
         # Among several columns, the column of units is for those that have no unit in their heading.
@@ -103,7 +121,7 @@ class LogFormula:
             period = "month" if has_months else "year"
             if period_of(units.describe(result)) != period:
                 raise InputError(
-                    f"`{self._text}` is a rate, in {units.describe(result)}, but a row does not say how "
+                    f"`{self._spec.sum}` is a rate, in {units.describe(result)}, but a row does not say how "
                     "long it lasted. Give each row's own amount, in a unit such as t, or multiply by a "
                     "column of days"
                 )

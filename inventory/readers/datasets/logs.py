@@ -23,7 +23,7 @@ from inventory.readers.datasets.log_formula import LogFormula
 from inventory.readers.datasets.region_choice import log_regions
 from inventory.readers.datasets.region_columns import REGION_COLUMNS
 from inventory.readers.tables import Table, read_table
-from inventory.readers.tables.dates import Dates, read_dates
+from inventory.readers.tables.dates import Dates, month_in, read_dates
 from inventory.readers.tables.frames import TableSource
 
 _TOTAL_OR_VOID = r"(?i)^\s*(?:(?:grand |sub-?|daily |monthly )?totals?:?|void(?:ed)?|cancell?ed)\s*$"
@@ -31,6 +31,9 @@ _TOTAL_OR_VOID = r"(?i)^\s*(?:(?:grand |sub-?|daily |monthly )?totals?:?|void(?:
 _TOTALS_WORD = (
     r"(?i)^\s*(?:(?:grand |sub-?)?totals?|sum|summe|suma|gesamt|totaal|totale)"
     r"(?:\s*:|\s+(?:for|of)\b.*|\s+\S*\d.*)?\s*$|\stotals?:?\s*$"
+)
+_DATE_HEADING = re.compile(
+    r"(?i)date|fecha|datum|month|year|period|^(m[eê]s|mois|monat|a[ñn]o|ann[ée]e|jahr|yr)$"
 )
 _SHOWN_FAULTS = 2_000  # of one kind; a wrong recipe can make every row of a million faulty
 _MOST_CLASSES = 12
@@ -72,23 +75,27 @@ def read_log(
         checks_titles=True,
         **options,
     )
+    formula.check_heading(table)
     used = {table.require(name) for name in (*keys, *formula.columns)}
     ids = [table.require(name) for name in spec.id_column or ()]
-    dated = table.find(spec.date_column or spec.year_column or "year")
-    regions, label_of = log_regions(table, spec.region_column, {*used, *filter(None, [dated])}, geography)
-    rows = _Rows(
-        table, regions.labels, label_of, read_dates(table, dated, spec.date_order) if dated else None
-    )
+    years = table.find(spec.year_column or "year")
+    dated = table.require(spec.date_column) if spec.date_column else years
+    regions, label_of = log_regions(table, spec.region_column, {*used, *filter(None, [years])}, geography)
+    dates = read_dates(table, dated, spec.date_order, years if spec.date_column else None) if dated else None
+    rows = _Rows(table, regions.labels, label_of, dates)
     rows = _without_totals(rows, ids, geography)
     if dated:
         rows, year = _of_year(rows, dated, spec, year)
     of_year = rows.table
     if where:
         rows = rows.narrowed(_without_names(of_year.where(where), of_year))
-    _warn_of_unused_columns(rows.table, {*used, *regions.columns, *map(table.require, where)}, spec)
+    _warn_of_unused_columns(
+        rows.table, {*used, years or "", *regions.columns, *map(table.require, where)}, spec
+    )
     rows = _without_repeats(rows, ids, of_year)
 
     problems = Problems(table.origin)
+    formula.year = None if dated or spec.year else spec.base_year or year
     values, unit, lacking = formula.evaluate(
         rows.table, bool(rows.dates and rows.dates.months.any()), problems
     )
@@ -111,8 +118,8 @@ def read_log(
         raise InputError(f"{table.origin}: every row lacks a cell that it needs, in {blank_in}")
     sums = _sums(rows, values[~is_incomplete], unit, has_months=bool(spec.date_column))
     reading = Reading(rows.table.left_out, spec.sum or "", log_keys=spec.log_keys())
-    years = np.full(len(sums.rows), float(year)) if dated else None
-    return replace(sums, years=years, region_heading=regions.heading, reading=reading)
+    of_rows = np.full(len(sums.rows), float(year)) if dated else None
+    return replace(sums, years=of_rows, region_heading=regions.heading, reading=reading)
 
 
 def _without_totals(rows: _Rows, ids: Sequence[str], geography: Geography) -> _Rows:
@@ -216,9 +223,9 @@ def _warn_of_unused_columns(table: Table, used: Collection[str], spec: InputSpec
 def _is_date(cell: str, heading: str) -> bool:
     """A bare number is a date only under a heading that says so."""
     is_number = re.fullmatch(r"[\d.,]+|[^\W\d]+", cell) and cell.count(".") < 2
-    return looks_like_date(cell) and (
-        not is_number or bool(re.search(r"(?i)date|fecha|datum|month|day", heading))
-    )
+    if is_number:
+        return bool(_DATE_HEADING.search(heading)) and (looks_like_date(cell) or bool(month_in(cell)))
+    return looks_like_date(cell)
 
 
 def _without_repeats(rows: _Rows, ids: Sequence[str], of_year: Table) -> _Rows:

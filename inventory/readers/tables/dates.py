@@ -8,6 +8,7 @@ import numpy as np
 from inventory.errors import InputError, located
 from inventory.model.arrays import Indices, Mask
 from inventory.model.dates import Order, is_ambiguous, order_in_heading, order_shown_by, read_date
+from inventory.model.months import month_number
 from inventory.notices import notify
 from inventory.readers.tables.numbers import is_blank
 from inventory.readers.tables.table import Table
@@ -31,12 +32,28 @@ class Dates:
         return Dates(self.years[mask], self.months[mask], self.is_blank[mask], self.faults)
 
 
-def read_dates(table: Table, column: str, order: Order | None) -> Dates:
-    """Without an `order`, the heading or the whole column must show whether the day or the month is first."""
+def read_dates(table: Table, column: str, order: Order | None, year_column: str | None = None) -> Dates:
+    """Without an `order`, the heading or the whole column must show whether the day or the month is first.
+
+    A column of bare months takes its years from `year_column`.
+    """
     if len(set(table.take(np.arange(len(table)) < 2 * _MANY).text(column))) > _MANY:
         table = table.with_replaced(column, _TIME_OF_DAY, r"\1")
     kinds, kind_of = table.distinct([column])
     texts = kinds.text(column).tolist()
+    if any(months := list(map(month_in, texts))) and sum(map(bool, months)) * 2 >= len(texts):
+        if not year_column:
+            raise InputError(
+                f"{table.origin}: {column} holds only months; name their years with `year_column`"
+            )
+        years, month = read_dates(table, year_column, order), np.array(months)[kind_of]
+        is_blank_month = np.array(list(map(is_blank, texts)))[kind_of]
+        faults = {
+            int(row): f"{column}: `{text[:60]}` is not a month"
+            for row, text, own in zip(kinds.rows, texts, months, strict=True)
+            if not own
+        }
+        return Dates(years.years * (month > 0), month, years.is_blank | is_blank_month, years.faults | faults)
     with located(f"{table.origin}: {column}"):
         order = order or order_in_heading(table.unit(column) or "") or order_shown_by(texts)
         if not order and (doubtful := next(filter(is_ambiguous, texts), None)):
@@ -55,6 +72,14 @@ def read_dates(table: Table, column: str, order: Order | None) -> Dates:
     _warn_of_swapped(texts, fields[:, 2], f"{table.origin}: {column}")
     blank = np.array(list(map(is_blank, texts)), bool)
     return Dates(fields[kind_of, 0], fields[kind_of, 1], blank[kind_of], faults)
+
+
+def month_in(text: str) -> int:
+    """7 for `7`, `07` or `July`, and 0 for what is no bare month."""
+    try:
+        return month_number(text.removesuffix("."))
+    except InputError:
+        return 0
 
 
 def _fields(text: str, order: Order | None) -> list[int]:

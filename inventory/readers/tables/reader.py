@@ -33,6 +33,7 @@ from inventory.readers.tables.ragged import check_fields
 from inventory.readers.tables.table import Table
 from inventory.readers.tables.workbooks import is_workbook, read_sheet
 
+_MOST_WITNESSES = 20_000
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
@@ -152,11 +153,10 @@ def _pairings(line: list[str]) -> list[str]:
     return [", ".join(line), ", ".join(reversed(line))] if len(line) == 2 else []
 
 
-def _like_numbers(cells: PackedCells) -> PackedCells:
-    """The distinct cells that could show a decimal mark."""
-    return cells.taken(
-        np.flatnonzero(cells.matching(r"^[^\pL]*[.,]\d[^\pL]*(?:[eE].{1,5}| ?\(?[a-z]{1,3}\)?)?$"))
-    ).coded()[0]
+def _like_numbers(cells: PackedCells) -> Sequence[str]:
+    """The first distinct cells that could show a decimal mark."""
+    marked = cells.matching(r"^[^\pL]*[.,]\d[^\pL]*(?:[eE].{1,5}| ?\(?[a-z]{1,3}\)?)?$")
+    return cells.taken(np.flatnonzero(marked)).coded()[0][:_MOST_WITNESSES]
 
 
 def _table_in(grid: Grid, span: range, origin: str, decimal: str | None) -> Table:

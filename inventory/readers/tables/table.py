@@ -60,6 +60,8 @@ class Table:
         self._headers = headers
         self._cells_at = cells_at
         self._decimal = decimal
+        # The whole table's cells and these rows' places in it, so that a few rows of a part cost little.
+        self._taken_from: tuple[Callable[[int], Sequence[str]], NDArray[np.int64]] | None = None
         named = {header.position for header in headers}
         gaps = [at for at in range(max(named, default=0)) if at not in named]
         self.unnamed = [f"column {at + 1}" for at in gaps]  # those without a heading, known by their place
@@ -196,10 +198,11 @@ class Table:
 
     def take(self, mask: NDArray[np.bool_]) -> "Table":
         """The rows where `mask` is true. The decimal mark is still judged on the whole file."""
-        kept = np.flatnonzero(mask)
+        whole, places = self._taken_from or (self._cells_at, None)
+        kept = np.flatnonzero(mask) if places is None else places[mask]
         taken = copy.copy(self)
-        taken.rows = self.rows[kept]
-        taken._cells_at = lambda position: cells_taken(self._cells_at(position), kept)
+        taken.rows, taken._taken_from = self.rows[mask], (whole, kept)
+        taken._cells_at = lambda position: cells_taken(whole(position), kept)
         return taken
 
     def without(
