@@ -27,7 +27,7 @@ _TERMS = {
 
 
 def causes_of_change(report: ReportData) -> Causes | None:
-    """For the lead pollutant. There are none without a baseline, or if the change is not known in full."""
+    """For the lead pollutant. There is no split of a change that has one cause, or is not known in full."""
     if report.against is None or report.totals["status"].get(report.lead) not in (WHOLE, UNLIKE):
         return None
     try:
@@ -35,7 +35,7 @@ def causes_of_change(report: ReportData) -> Causes | None:
     except InputError as error:
         notify(f"The change cannot be split among its causes: {error}.", code="causes-unknown")
         return None
-    if causes.parts.empty:
+    if causes.parts["driver"].nunique() < 2:  # the one cause is the whole change
         return None
     return replace(causes, parts=causes.parts.assign(driver=causes.parts["driver"].map(wording.label)))
 
@@ -59,7 +59,7 @@ def causes_table(report: ReportData, causes: Causes) -> Table:
         caption,
         [Column("Cause"), *numbers("Change", "% of the baseline")],
         [*rows, row("Total", *cells(float(causes.totals.frame["change"].sum())), kind="total")],
-        remark if len(rows) > 1 else "",
+        remark,
     )
 
 

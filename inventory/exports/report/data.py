@@ -1,8 +1,9 @@
 """The figures of a report, and how well each one is known."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from inventory.notices import collect_notices
 
 DRAWS, SEED = 2000, 0  # as `inventory uncertainty`, which then gives the same intervals
 _FEATURED = 4
+_FOREMOST = ("PM25-PRI", "NOX", "VOC", "CO")  # what plans for particles and ozone regulate
 
 # How well a figure is known. Only a WHOLE one is printed as a plain number.
 WHOLE, PARTIAL, UNKNOWN, UNLIKE = "whole", "partial", "unknown", "unlike"
@@ -40,16 +42,21 @@ class ReportData:
     def totals(self) -> pd.DataFrame:
         if not (self.view.chosen & self.view.result.worked_out).any():
             raise InputError("there is nothing to report: every one of these regions was skipped in this run")
-        return self.figures(None).set_index("pollutant", drop=False)
+        return self.figures(()).set_index("pollutant", drop=False)
 
     @cached_property
     def featured(self) -> list[str]:
-        """The pollutants of the summary and of the tables by region."""
-        codes = self.view.main_pollutants
-        if not self.view.named and REPORTED_GASES[0] in codes:
-            codes = (codes[0], *(code for code in REPORTED_GASES if code in codes[1:]))
-        first = list(codes[:_FEATURED])
-        return first if self.lead in first else [*first[: _FEATURED - 1], self.lead]
+        """The few pollutants of the tables by region."""
+        codes = self.main
+        if not self.view.named:
+            foremost = REPORTED_GASES if REPORTED_GASES[0] in codes else _FOREMOST
+            codes = sorted(codes, key=lambda code: (code != self.lead, code not in foremost))
+        return [code for code in self.main if code in codes[:_FEATURED]]
+
+    @cached_property
+    def main(self) -> list[str]:
+        """The pollutants of the first page: those asked for, or else the criteria and greenhouse gases."""
+        return list(dict.fromkeys([*self.view.main_pollutants, self.lead]))
 
     @cached_property
     def lead(self) -> str:
@@ -61,7 +68,7 @@ class ReportData:
 
     @cached_property
     def by_region(self) -> pd.DataFrame:
-        return self.figures("region", self.featured)
+        return self.figures(["region"], self.featured)
 
     @cached_property
     def uncertainty(self) -> Uncertainty | None:
@@ -107,6 +114,12 @@ class ReportData:
             return bool((status != UNKNOWN).any())
         return bool((status == WHOLE).any() and not (status == PARTIAL).any())
 
+    def total(self, code: str) -> dict[Hashable, Any]:
+        """The pollutant's row of `totals`."""
+        if code not in self.totals.index:  # its only source was skipped in these regions
+            return {"status": UNKNOWN, **dict.fromkeys(self.totals.select_dtypes("number").columns, np.nan)}
+        return self.totals.loc[[code]].to_dict("records")[0]
+
     def name(self, code: str) -> str:
         return self.view.pollutant(code).name
 
@@ -128,9 +141,8 @@ class ReportData:
         )
         return words.replace(" * ", " × ").replace(" / ", " ÷ ")
 
-    def figures(self, group: str | None, pollutants: Sequence[str] = ()) -> pd.DataFrame:
+    def figures(self, by: Sequence[str], pollutants: Sequence[str] = ()) -> pd.DataFrame:
         """The engine's table of emissions or changes, with each side's coverage and a `status`."""
-        by = [group] if group else []
         view = (self.view.only(pollutants) if pollutants else self.view).grouped(*by)
         if view.against is None:
             table = emissions_of(view)
@@ -145,8 +157,8 @@ class ReportData:
             coverage = emissions_of(run)[[*keys, "coverage"]]
             table = table.merge(coverage.rename(columns={"coverage": f"{side}_coverage"}), how="left")
         is_unlike = np.full(len(table), bool(self.unshared))
-        if group not in (None, "source", "month"):
-            is_unlike = table[group].isin(self._unshared_with_ancestors()).to_numpy()
+        if by and by[0] not in ("source", "scc", "month"):
+            is_unlike = table[by[0]].isin(self._unshared_with_ancestors()).to_numpy()
         is_partial = (table[["baseline_coverage", "scenario_coverage"]] < 1).any(axis=1)
         table["status"] = np.select(
             [table["change"].isna(), is_unlike, is_partial], [UNKNOWN, UNLIKE, PARTIAL], WHOLE

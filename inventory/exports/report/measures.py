@@ -1,15 +1,19 @@
 """The measures of a run and of its baseline, and the people whom they concern, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 from inventory import units
 from inventory.digits import rounded
+from inventory.engine.measures.changes import added_measures
 from inventory.engine.measures.people import people_affected
 from inventory.engine.measures.periods import describe_period
+from inventory.engine.results.view import View
 from inventory.errors import counted, listing
+from inventory.exports.gis.names import place_names
 from inventory.exports.report import wording
 from inventory.exports.report.data import ReportData
-from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, capped, row
+from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Table, capped, row
 from inventory.model.measures import SHARES, Measure
 from inventory.model.regions import Geography
 
@@ -21,6 +25,7 @@ _AMOUNTS = {
     "would_burn": "{} of it would have been burned",
     "fuel_ratio": "{} times as much fuel",
 }
+_MOST_IN_FRONT = 8
 _COLUMNS = (
     Column("Measure", "label"),
     Column("Where"),
@@ -30,11 +35,23 @@ _COLUMNS = (
 )
 
 
-def measure_tables(report: ReportData) -> Iterator[Table]:
-    for role, run in report.runs.items():
-        measures = run.calculation.measures_in_view(run.chosen)
-        if rows := _rows(run.calculation.geography, measures, report.view.mass_unit):
-            yield Table(f"Measures in the {role.lower()}", _COLUMNS, *capped(rows))
+def measure_tables(report: ReportData) -> tuple[list[Table], list[Table]]:
+    """The rule, which is what only one of the runs has; and for the appendix, whatever that leaves out."""
+    front, appendix, runs = [], [], list(report.runs.values())
+    for (role, run), other in zip(report.runs.items(), (report.against, runs[0]), strict=False):
+        added = added_measures(run.calculation, other.calculation if other else None)
+        own = [measure for measure, regions in added if run.chosen[regions].any()]
+        every, caption = run.calculation.measures_in_view(run.chosen), f"easures in the {role.lower()}"
+        table = _table(f"M{caption}", run, own)
+        if is_long := len(table.rows) > _MOST_IN_FRONT:
+            remark = f"These are the first {_MOST_IN_FRONT}. The appendix lists the rest."
+            table = replace(table, rows=table.rows[:_MOST_IN_FRONT], remark=remark)
+        elif len(own) < len(every):
+            table = replace(table, remark="The appendix also lists the measures that both runs have.")
+        front += [table] * bool(own)
+        if is_long or len(own) < len(every):
+            appendix.append(_table(f"All m{caption}", run, every))
+    return front, appendix
 
 
 def people_sentence(report: ReportData) -> str:
@@ -53,29 +70,45 @@ def people_sentence(report: ReportData) -> str:
     return " ".join(sentences)
 
 
-def _rows(geography: Geography, measures: Sequence[Measure], unit: str) -> list[Row]:
-    """The rows of a table of measures that have the same terms are printed as one."""
-    alike: dict[tuple[str, str, str, str, int], list[Measure]] = {}
+def _table(caption: str, run: View, measures: Sequence[Measure]) -> Table:
+    """Measures on the same terms share a row, and what every row has is stated once, above them."""
+    alike: dict[tuple[str, str, tuple[str, ...], str, int], list[Measure]] = {}
     for index, measure in enumerate(measures):
         apart = index if "mass" in measure.amounts else -1  # each row collects its own mass
         title = f"{measure.entry}.\N{NO-BREAK SPACE}{measure.kind.capitalize()}"
-        key = (title, describe_period(measure), _terms(measure, unit), measure.citation, apart)
+        key = (title, describe_period(measure), _terms(measure, run.mass_unit), measure.citation, apart)
         alike.setdefault(key, []).append(measure)
-    return [
-        row(title, _where(geography, own), when, terms, source or Cell("none given", is_gap=True))
-        for (title, when, terms, source, _), own in alike.items()
+    held = [
+        (f"in force: {when}", *terms, f"source: {source or 'none given'}")
+        for _, when, terms, source, _ in alike
     ]
+    shared = [term for term in held[0] if all(term in own for own in held)] if len(held) > 1 else []
+    rows = [
+        row(
+            title,
+            _where(run.calculation.geography, own),
+            "" if told[0] in shared else when,
+            wording.capitalised("; ".join(term for term in terms if term not in shared)),
+            "" if told[-1] in shared else source or Cell("none given", is_gap=True),
+        )
+        for ((title, when, terms, source, _), own), told in zip(alike.items(), held, strict=True)
+    ]
+    preface = f"Terms of each measure below: {'; '.join(shared)}." if shared else ""
+    return Table(caption, _COLUMNS, *capped(rows), preface).without_blank_columns()
 
 
 def _where(geography: Geography, measures: list[Measure]) -> str:
     if not all(measure.regions for measure in measures):
         return "Everywhere"
     codes = (code for measure in measures for code in measure.regions)
-    labels = (geography.label(geography.position[c]) if c in geography.position else c for c in codes)
-    return listing(labels, MOST_ROWS)
+    names = {
+        code: geography.names[geography.position[code]] if code in geography.position else code
+        for code in codes
+    }
+    return listing(sorted(place_names(geography, names).values()), MOST_ROWS)
 
 
-def _terms(measure: Measure, unit: str) -> str:
+def _terms(measure: Measure, unit: str) -> tuple[str, ...]:
     terms = []
     for key, pattern in {
         "share": "{} switched" if measure.to else "{} of the waste collected",
@@ -100,4 +133,4 @@ def _terms(measure: Measure, unit: str) -> str:
         )
     if measure.diesel_l_per_t is not None:
         terms.append(f"{wording.as_given(measure.diesel_l_per_t)} L of diesel per tonne")
-    return wording.capitalised("; ".join(terms))
+    return tuple(terms)

@@ -2,8 +2,7 @@
 
 import base64
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from importlib.metadata import PackageNotFoundError, version
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,15 +10,15 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
+from inventory.bundled import software_version
 from inventory.exports.files import written_whole
 from inventory.exports.pictures import save_figure
-from inventory.exports.provenance import notices_with_roles
+from inventory.exports.reader_notices import reader_notices
 from inventory.exports.report import analysis, charts, quality, results, summary
 from inventory.exports.report.data import DRAWS, SEED, ReportData
 from inventory.exports.report.example import worked_example
 from inventory.exports.report.measures import measure_tables, people_sentence
 from inventory.exports.report.method import method_tables
-from inventory.notices import as_notice
 
 _DISTRIBUTION = "open-burning-inventory"
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
@@ -46,23 +45,31 @@ def write_report(
     `raised` is the open collector of notices, so it also gains those of the work done here.
     """
     errors = {text for table in checks.values() for text in table["message"][table["severity"] == "error"]}
+    rule, other_measures = measure_tables(report)
+    answer = results.by_region_and_scc(report)
+    details = [
+        results.by_pollutant(report, is_main=False),
+        *results.by_source(report),
+        *results.by_region(report),
+    ]
     content = {
         "report": report,
         "place": summary.place(report),
         "headline": summary.headline(report),
         "interval": summary.interval_sentence(report),
-        "key_figures": list(summary.key_figures(report)),
+        "main_pollutants": results.by_pollutant(report, is_main=True),
         "people": people_sentence(report),
         "cautions": list(summary.cautions(report, len(errors))),
         "map": None if isinstance(figure, str) else _embedded(figure, "png"),
         "why_no_map": figure if isinstance(figure, str) else "",
-        "measures": list(measure_tables(report)),
-        "charts": list(_charts(report)),
+        "rule": rule,
+        "other_measures": other_measures,
+        "answer": answer,
+        "months": _months(report),
         **_causes(report),
         "climate": None if climate is None else analysis.climate_table(report, climate),
         "climate_sentence": "" if climate is None else analysis.climate_sentence(report, climate),
-        "by_pollutant": [*results.by_source(report), results.by_pollutant(report)],
-        "by_region": list(results.by_region(report)),
+        "details": [each for each in details if each.rows and not (answer and each.rows == answer.rows)],
         "drivers": quality.drivers(report),
         "example": worked_example(report),
         "method": list(method_tables(report)),
@@ -72,11 +79,11 @@ def write_report(
         "unit": report.unit,
         "draws": f"{DRAWS:,}",
         "seed": SEED,
-        "product": _product(),
     }
-    notices = notices_with_roles(report.view, raised)
-    caveats = {notice: whose for notice, whose in notices.items() if as_notice(notice).is_caveat}
-    warnings = {notice: whose for notice, whose in notices.items() if notice not in caveats}
+    write_page("report.html", path, content | {"notices": reader_notices(report.view, raised)})
+
+
+def write_page(template: str, path: Path, content: Mapping[str, Any]) -> None:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -84,18 +91,14 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template("report.html").render(content, warnings=warnings, caveats=caveats)
+    page = environment.get_template(template).render(content, product=f"{_DISTRIBUTION} {software_version()}")
     with written_whole(path) as staged:
         staged.write_text(page, encoding="utf-8")
 
 
-def _charts(report: ReportData) -> Iterator[_Chart]:
-    if monthly := charts.by_month(report):
-        yield _Chart(
-            _embedded(monthly), f"{report.short_name(report.lead)} by month", charts.month_remark(report)
-        )
-    if regional := charts.by_region(report):
-        yield _Chart(_embedded(regional[0]), regional[1])
+def _months(report: ReportData) -> _Chart | None:
+    caption, figure = f"{report.short_name(report.lead)} by month", charts.by_month(report)
+    return _Chart(_embedded(figure), caption, charts.month_remark(report)) if figure else None
 
 
 def _causes(report: ReportData) -> dict[str, Any]:
@@ -106,13 +109,6 @@ def _causes(report: ReportData) -> dict[str, Any]:
         "causes": analysis.causes_table(report, causes),
         "waterfall": _Chart(_embedded(analysis.waterfall(report, causes)), caption),
     }
-
-
-def _product() -> str:
-    try:
-        return f"{_DISTRIBUTION} {version(_DISTRIBUTION)}"
-    except PackageNotFoundError:  # run from a checkout
-        return _DISTRIBUTION
 
 
 def _embedded(figure: Figure, kind: str = "svg") -> str:

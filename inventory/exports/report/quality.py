@@ -46,6 +46,6 @@ def findings(checks: Mapping[str, pd.DataFrame]) -> Table | None:
         label = Cell(severity.capitalize(), aside=check)
         rows += [row(label, message, whose, kind=severity) for message, whose in own[:_MOST_OF_A_KIND]]
         if (rest := len(own) - _MOST_OF_A_KIND) > 0:
-            rows.append(row(label, f"And {rest:,} more, which `inventory check` lists.", "", kind=severity))
+            rows.append(row(label, f"And {rest:,} more of this kind.", "", kind=severity))
     columns = [Column("Check", "label"), Column("Finding", "prose"), Column("Run", "label")]
     return Table("Findings", columns, rows).without_blank_columns() if rows else None

@@ -1,6 +1,6 @@
-"""The tables of results: by pollutant, by source, and by each level of the geography."""
+"""The tables of results: by pollutant, by source, by county and SCC, and by each level of the geography."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +16,13 @@ from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table,
 from inventory.model.runs import Source
 
 _LARGEST = 25  # listed when there are too many regions to list them all
+_MOST_IN_FRONT = 70  # rows, which is little more than a page
+_MOST_SCCS = 6  # across a page
+_NO_FIGURE = Cell("no figure", note="This source has no factor or no data here.", is_gap=True)
 
 
-def by_pollutant(report: ReportData) -> Table:
+def by_pollutant(report: ReportData, *, is_main: bool) -> Table:
+    """The pollutants of the first page, or the others."""
     rows = [
         row(
             _with_whole(report, figures["pollutant"]),
@@ -26,12 +30,13 @@ def by_pollutant(report: ReportData) -> Table:
             _interval(report, figures),
             _coverage(report, figures),
         )
-        for figures in report.totals.to_dict("records")
+        for figures in report.totals[report.totals.index.isin(report.main) == is_main].to_dict("records")
     ]
     titles = ("Baseline", "Scenario", "Change", "%") if report.against else ("Emissions",)
     columns = [Column("Pollutant"), *numbers(*titles, "95% interval", "Mass with a factor")]
     remark = "Pollutants are not to be added together: some are part of others." if len(rows) > 1 else ""
-    return Table(_caption(report, "pollutant"), columns, rows, remark).without_blank_columns()
+    caption = _caption(report, "by pollutant" if is_main else "of other pollutants")
+    return Table(caption, columns, rows, remark).without_blank_columns()
 
 
 def pollutant_cell(report: ReportData, code: str) -> Cell:
@@ -55,7 +60,7 @@ def source_cell(source: Source) -> Cell:
 def by_source(report: ReportData) -> Iterator[Table]:
     sources = {s.name: s for run in reversed(report.runs.values()) for s in run.calculation.sources}
     if len(sources) > 1:
-        table = report.figures("source", report.featured)
+        table = report.figures(["source"], report.featured)
         figures = _grouped(table, "source")
         rows = [
             _row(report, source_cell(sources[name]), figures[name])
@@ -64,20 +69,68 @@ def by_source(report: ReportData) -> Iterator[Table]:
         yield _table(report, "source", rows, "")
 
 
+def by_region_and_scc(report: ReportData) -> Table | None:
+    """The lead pollutant in each of the smallest regions, with a column for each SCC, or else each source."""
+    if report.by_region["region"].nunique() < 2:
+        return next(by_source(report), None)
+    sources = [source for run in report.runs.values() for source in run.calculation.sources]
+    across = "scc" if all(source.scc for source in sources) else "source"
+    parts: dict[str, dict[str, None]] = {}
+    for source in sources:
+        parts.setdefault(source.scc if across == "scc" else source.name, {})[wording.label(source.name)] = (
+            None
+        )
+    title = _leaf_level(report)
+    if not 1 < len(parts) <= _MOST_SCCS:
+        table = _places(report, report.by_region, "region", title, _MOST_IN_FRONT)
+        return replace(
+            table, preface=f"All of it is under SCC {min(parts)}." * (len(parts) == 1 and across == "scc")
+        )
+
+    cells = report.figures(["region", across], [report.lead]).to_dict("records")
+    found = {(figures["region"], figures[across]): figures for figures in cells}
+    found |= {("", own[across]): own for own in report.figures([across], [report.lead]).to_dict("records")}
+    lead = report.by_region[report.by_region["pollutant"] == report.lead]
+    totals = {own["region"]: own for own in lead.to_dict("records")} | {"": report.total(report.lead)}
+    moves = [own["region"] for own in cells if own["status"] != WHOLE or own.get("change")]
+    labels, remark = _listed(report, lead, "region", title, _MOST_IN_FRONT, moves)
+
+    def line(code: str, label: Cell, kind: str = "") -> Row:
+        own = (
+            value_cell(report, found[code, part]) if (code, part) in found else _NO_FIGURE for part in parts
+        )
+        total = value_cells(report, totals[code])
+        return row(label, *own, *((total[2], total[3], total[0]) if report.against else total), kind=kind)
+
+    columns = [
+        Column(wording.capitalised(title)),
+        *(Column(", ".join(names), "number", part * (across == "scc")) for part, names in parts.items()),
+        *numbers(*(("Total", "%", "Baseline") if report.against else ("Total",))),
+    ]
+    rows = [*(line(*each) for each in labels.items()), line("", Cell("Total"), "total")]
+    what = f"{'in' if report.against else 'of'} {report.short_name(report.lead)} by {title}"
+    return Table(
+        _caption(report, f"{what} and {'SCC' if across == 'scc' else across}"), columns, rows, remark
+    )
+
+
 def by_region(report: ReportData) -> Iterator[Table]:
     """A table for each level that has more than one place, from the top down."""
     geography = report.calculation.geography
     leaves = report.calculation.regions[report.view.chosen]
-    leaf_levels = set(geography.levels[leaves])
     upper_levels = set(geography.levels[report.calculation.scope & ~geography.is_leaf])
     shared = [set(run.calculation.geography.level_names) for run in report.runs.values()]
     for level in geography.level_names:
         is_upper = level and level in upper_levels and all(level in levels for levels in shared)
         if is_upper and len(np.unique(geography.at_level(level)[leaves])) > 1:
-            yield _places(report, report.figures(level, report.featured), level, level)
+            yield _places(report, report.figures([level], report.featured), level, level)
     if report.by_region["region"].nunique() > 1:
-        title = (leaf_levels.pop() if len(leaf_levels) == 1 else "") or "region"
-        yield _places(report, report.by_region, "region", title)
+        yield _places(report, report.by_region, "region", _leaf_level(report))
+
+
+def _leaf_level(report: ReportData) -> str:
+    levels = set(report.calculation.geography.levels[report.calculation.regions[report.view.chosen]])
+    return (levels.pop() if len(levels) == 1 else "") or "region"
 
 
 def ranked(report: ReportData, table: pd.DataFrame, group: str) -> list[str]:
@@ -88,31 +141,38 @@ def ranked(report: ReportData, table: pd.DataFrame, group: str) -> list[str]:
     return list(dict.fromkeys([*lead[group][sizes.index], *table[group]]))
 
 
-def _places(report: ReportData, table: pd.DataFrame, group: str, title: str) -> Table:
+def _places(report: ReportData, table: pd.DataFrame, group: str, title: str, most: int = MOST_ROWS) -> Table:
+    labels, remark = _listed(report, table, group, title, most)
+    figures = _grouped(table[table[group].isin(labels)], group)
+    return _table(
+        report, title, [_row(report, label, figures[code]) for code, label in labels.items()], remark
+    )
+
+
+def _listed(
+    report: ReportData, table: pd.DataFrame, group: str, title: str, most: int, also: Sequence[str] = ()
+) -> tuple[dict[str, Cell], str]:
+    """The label of each place to list, largest first, and a remark on the rest.
+
+    A comparison lists the places that change, and `also` those that change only in their parts.
+    """
     remarks = []
     if report.against:
-        is_listed = (table["status"] != WHOLE) | (table["change"] != 0)
-        listed = table[group].isin(table[group][is_listed])
+        listed = table[group].isin(
+            [*table[group][(table["status"] != WHOLE) | (table["change"] != 0)], *also]
+        )
         if same := table[group][~listed].nunique():
-            remarks.append(f"Not listed, as these pollutants do not change there: {counted(same, 'region')}.")
+            remarks.append(f"The total includes {counted(same, 'other region')} with no change.")
         table = table[listed]
     codes = ranked(report, table, group)
-    if len(codes) > MOST_ROWS:
-        remarks.append(
-            f"These are the {_LARGEST} largest of {len(codes):,}; the total is of them all. "
-            "A report on a smaller area (`--region`) lists every one."
-        )
+    if len(codes) > most:
+        rest = " The appendix lists every one." * (len(codes) <= MOST_ROWS)
+        remarks.append(f"These are the {_LARGEST} largest of {len(codes):,}; the total is of them all.{rest}")
         codes = codes[:_LARGEST]
-    figures = _grouped(table[table[group].isin(codes)], group)
-    names = {
-        code: next(iter(figures[code].values()))[f"{group}_name"] or code or f"In no {title}"
-        for code in codes
-    }
-    rows = [
-        _row(report, Cell(name, aside="" if name == code else code), figures[code])
-        for code, name in place_names(report.calculation.geography, names).items()
-    ]
-    return _table(report, title, rows, " ".join(remarks))
+    held = dict(zip(table[group], table[f"{group}_name"], strict=True))
+    names = {code: held[code] or code or f"In no {title}" for code in codes}
+    named = place_names(report.calculation.geography, names)
+    return {code: Cell(name, aside=code * (name != code)) for code, name in named.items()}, " ".join(remarks)
 
 
 def _grouped(table: pd.DataFrame, group: str) -> dict[str, dict[str, Figures]]:
@@ -135,16 +195,14 @@ def _table(report: ReportData, title: str, rows: list[Row], remark: str) -> Tabl
         titles = [*own, *(f"{name} change" for name in titles)]
     else:
         titles = [lead, *titles]
-    totals: dict[str, Figures] = {
-        figures["pollutant"]: figures for figures in report.totals.to_dict("records")
-    }
+    totals = {code: report.total(code) for code in report.featured if code in report.totals.index}
     rows = [*rows, _row(report, Cell("Total"), totals, "total")]
     columns = [Column(wording.capitalised(title)), *numbers(*titles)]
-    return Table(_caption(report, title), columns, rows, remark).without_blank_columns()
+    return Table(_caption(report, f"by {title}"), columns, rows, remark).without_blank_columns()
 
 
-def _caption(report: ReportData, group: str) -> str:
-    return f"{'Change' if report.against else 'Emissions'} by {group}, in {report.unit}"
+def _caption(report: ReportData, what: str) -> str:
+    return f"{'Change' if report.against else 'Emissions'} {what}, in {report.unit}"
 
 
 def _interval(report: ReportData, figures: Figures) -> Cell:

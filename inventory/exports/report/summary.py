@@ -1,7 +1,6 @@
-"""The top of the page: the result in a sentence, the main figures, and what qualifies them."""
+"""The top of the page: the result in a sentence, its interval, and what qualifies them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,16 +9,8 @@ from inventory.engine.results.view import View
 from inventory.errors import counted, listing
 from inventory.exports.provenance import inputs_in_view
 from inventory.exports.report import wording
-from inventory.exports.report.cells import Figures, value_cell
+from inventory.exports.report.cells import Figures
 from inventory.exports.report.data import PARTIAL, UNKNOWN, UNLIKE, WHOLE, ReportData
-from inventory.exports.report.tables import Cell
-
-
-@dataclass(frozen=True)
-class KeyFigure:
-    pollutant: str
-    value: Cell
-    detail: str
 
 
 def place(report: ReportData) -> str:
@@ -41,7 +32,7 @@ def place(report: ReportData) -> str:
 
 
 def headline(report: ReportData) -> str:
-    figures = _figures(report, report.lead)
+    figures = report.total(report.lead)
     name, unit = wording.in_sentence(report.name(report.lead)), report.unit
     year = report.calculation.year
     if report.against is None:
@@ -63,22 +54,8 @@ def headline(report: ReportData) -> str:
     return f"Emissions of {name} {'fall' if change < 0 else 'rise'} by {size} {when}."
 
 
-def key_figures(report: ReportData) -> Iterator[KeyFigure]:
-    for code in report.featured:
-        figures = _figures(report, code)
-        cell = value_cell(report, figures)
-        unit = report.unit
-        if report.against is None:
-            detail = "" if figures["status"] == UNKNOWN else unit
-        elif figures["status"] == WHOLE and figures["change"] and figures["baseline"]:
-            detail = f"{unit}, {wording.percent_change(figures['change_percent'])}"
-        else:
-            detail = unit if figures["status"] == WHOLE and figures["change"] else ""
-        yield KeyFigure(wording.capitalised(report.name(code)), cell, detail)
-
-
 def interval_sentence(report: ReportData) -> str:
-    figures = _figures(report, report.lead)
+    figures = report.total(report.lead)
     if figures["status"] != WHOLE or figures[report.value] == 0:
         return ""
     if report.lead not in report.intervals:
@@ -91,7 +68,7 @@ def interval_sentence(report: ReportData) -> str:
 def cautions(report: ReportData, errors: int) -> Iterator[str]:
     """What someone who reads only the first page must know."""
     if errors:
-        yield f"The quality checks found {counted(errors, 'error')}; see Checks."
+        yield f"The quality checks found {counted(errors, 'error')}; see the appendix."
     if report.unshared:
         regions = counted(len(report.unshared), "region")
         yield f"Only one of the two runs has a full figure for {regions}, so their totals cannot be compared."
@@ -105,12 +82,12 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
                     f"{wording.spaced(item.name)} grows from {listing(item.base_years())} at {item.growth}"
                 )
                 yield f"The {role.lower()} is a projection: {growth}."
-    totals = report.totals
+    totals = report.totals[report.totals.index.isin(report.main)]
     about = "The change is" if report.against else "Emissions are"
     for status, state in ((UNKNOWN, "unknown, for lack of a factor,"), (PARTIAL, "only partly known")):
         if codes := totals.index[totals["status"] == status].tolist():
             yield f"{about} {state} for {listing(map(report.short_name, codes), 4)}."
-    if (figures := _figures(report, report.lead))["status"] == PARTIAL:
+    if (figures := report.total(report.lead))["status"] == PARTIAL:
         yield _partial_lead(report, figures)
 
 
@@ -129,9 +106,3 @@ def _partial_lead(report: ReportData, figures: Figures) -> str:
 def _skipped(run: View) -> int:
     skipped = np.any([np.isnan(burning.mass_kg[:, 0]) for burning in run.result.burning], axis=0)
     return int((skipped & run.chosen).sum())
-
-
-def _figures(report: ReportData, code: str) -> Figures:
-    if code not in report.totals.index:  # its only source was skipped in these regions
-        return {"status": UNKNOWN, **dict.fromkeys(report.totals.select_dtypes("number").columns, np.nan)}
-    return report.totals.loc[[code]].to_dict("records")[0]

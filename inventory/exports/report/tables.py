@@ -23,6 +23,7 @@ class Cell:
 class Column:
     title: str
     kind: str = "text"  # a class of report.css: number, label, code, prose or source
+    aside: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class Table:
     caption: str
     columns: Sequence[Column]
     rows: Sequence[Row]
-    remark: str = ""
+    remark: str = ""  # under the table
+    preface: str = ""  # above it
 
     @cached_property
     def notes(self) -> dict[str, int]:
@@ -60,5 +62,5 @@ def numbers(*titles: str) -> list[Column]:
 
 def capped(rows: Sequence[Item], most: int = MOST_ROWS) -> tuple[Sequence[Item], str]:
     """The rows to print, and a remark on any that are left out."""
-    remark = f"{len(rows) - most:,} more rows are in the run's workbook (`inventory export RUN FILE.xlsx`)."
+    remark = f"{len(rows) - most:,} more rows are in the run's workbook."
     return rows[:most], remark if len(rows) > most else ""
