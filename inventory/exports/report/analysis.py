@@ -27,7 +27,7 @@ _TERMS = {
 
 
 def causes_of_change(report: ReportData) -> Causes | None:
-    """For the lead pollutant. There is no split of a change that has one cause, or is not known in full."""
+    """For the lead pollutant. There is no split of a change that the measures alone cause, or that is not known in full."""
     if report.against is None or report.totals["status"].get(report.lead) not in (WHOLE, UNLIKE):
         return None
     try:
@@ -35,7 +35,7 @@ def causes_of_change(report: ReportData) -> Causes | None:
     except InputError as error:
         notify(f"The change cannot be split among its causes: {error}.", code="causes-unknown")
         return None
-    if causes.parts["driver"].nunique() < 2:  # the one cause is the whole change
+    if set(causes.parts["driver"]) <= {"measures"}:
         return None
     return replace(causes, parts=causes.parts.assign(driver=causes.parts["driver"].map(wording.label)))
 

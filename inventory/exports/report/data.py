@@ -18,7 +18,7 @@ from inventory.exports.report.wording import spaced
 from inventory.notices import collect_notices
 
 DRAWS, SEED = 2000, 0  # as `inventory uncertainty`, which then gives the same intervals
-_FEATURED = 4
+_FEATURED, _MOST_MAIN = 4, 8
 _FOREMOST = ("PM25-PRI", "NOX", "VOC", "CO")  # what plans for particles and ozone regulate
 
 # How well a figure is known. Only a WHOLE one is printed as a plain number.
@@ -47,16 +47,17 @@ class ReportData:
     @cached_property
     def featured(self) -> list[str]:
         """The few pollutants of the tables by region."""
-        codes = self.main
+        codes = main = list(dict.fromkeys([*self.view.main_pollutants, self.lead]))
         if not self.view.named:
             foremost = REPORTED_GASES if REPORTED_GASES[0] in codes else _FOREMOST
             codes = sorted(codes, key=lambda code: (code != self.lead, code not in foremost))
-        return [code for code in self.main if code in codes[:_FEATURED]]
+        return [code for code in main if code in codes[:_FEATURED]]
 
     @cached_property
     def main(self) -> list[str]:
-        """The pollutants of the first page: those asked for, or else the criteria and greenhouse gases."""
-        return list(dict.fromkeys([*self.view.main_pollutants, self.lead]))
+        """The pollutants of the first page. Of many, only the criteria pollutants and greenhouse gases."""
+        is_few = len(self.totals) <= _MOST_MAIN
+        return [*self.view.main_pollutants, self.lead, *(self.totals.index if is_few else ())]
 
     @cached_property
     def lead(self) -> str:

@@ -19,6 +19,7 @@ from inventory.exports.report.data import DRAWS, SEED, ReportData
 from inventory.exports.report.example import worked_example
 from inventory.exports.report.measures import measure_tables, people_sentence
 from inventory.exports.report.method import method_tables
+from inventory.exports.report.tables import MOST_ROWS
 
 _DISTRIBUTION = "open-burning-inventory"
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
@@ -50,8 +51,10 @@ def write_report(
     details = [
         results.by_pollutant(report, is_main=False),
         *results.by_source(report),
+        results.by_region_and_scc(report, MOST_ROWS),
         *results.by_region(report),
     ]
+    distinct = {tuple(each.rows): each for each in (answer, *details) if each and each.rows}
     content = {
         "report": report,
         "place": summary.place(report),
@@ -69,7 +72,7 @@ def write_report(
         **_causes(report),
         "climate": None if climate is None else analysis.climate_table(report, climate),
         "climate_sentence": "" if climate is None else analysis.climate_sentence(report, climate),
-        "details": [each for each in details if each.rows and not (answer and each.rows == answer.rows)],
+        "details": list(distinct.values())[bool(answer) :],
         "drivers": quality.drivers(report),
         "example": worked_example(report),
         "method": list(method_tables(report)),
@@ -107,7 +110,7 @@ def _causes(report: ReportData) -> dict[str, Any]:
     caption = f"{report.short_name(report.lead)} from the baseline to the scenario"
     return {
         "causes": analysis.causes_table(report, causes),
-        "waterfall": _Chart(_embedded(analysis.waterfall(report, causes)), caption),
+        "waterfall": len(causes.parts) > 1 and _Chart(_embedded(analysis.waterfall(report, causes)), caption),
     }
 
 

@@ -69,7 +69,7 @@ def by_source(report: ReportData) -> Iterator[Table]:
         yield _table(report, "source", rows, "")
 
 
-def by_region_and_scc(report: ReportData) -> Table | None:
+def by_region_and_scc(report: ReportData, most: int = _MOST_IN_FRONT) -> Table | None:
     """The lead pollutant in each of the smallest regions, with a column for each SCC, or else each source."""
     if report.by_region["region"].nunique() < 2:
         return next(by_source(report), None)
@@ -82,7 +82,7 @@ def by_region_and_scc(report: ReportData) -> Table | None:
         )
     title = _leaf_level(report)
     if not 1 < len(parts) <= _MOST_SCCS:
-        table = _places(report, report.by_region, "region", title, _MOST_IN_FRONT)
+        table = _places(report, report.by_region, "region", title, most)
         return replace(
             table, preface=f"All of it is under SCC {min(parts)}." * (len(parts) == 1 and across == "scc")
         )
@@ -93,7 +93,7 @@ def by_region_and_scc(report: ReportData) -> Table | None:
     lead = report.by_region[report.by_region["pollutant"] == report.lead]
     totals = {own["region"]: own for own in lead.to_dict("records")} | {"": report.total(report.lead)}
     moves = [own["region"] for own in cells if own["status"] != WHOLE or own.get("change")]
-    labels, remark = _listed(report, lead, "region", title, _MOST_IN_FRONT, moves)
+    labels, remark = _listed(report, lead, "region", title, most, moves)
 
     def line(code: str, label: Cell, kind: str = "") -> Row:
         own = (

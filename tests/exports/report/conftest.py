@@ -44,10 +44,10 @@ class Page:
                 return [text.text for text in svg.iter("{*}text")]
         return None
 
-    def rows(self, caption):
-        """Of the first table whose caption starts so."""
-        table = next(each for each in self.root.iter("table") if words(each[0]).startswith(caption))
-        return [[words(cell) for cell in row] for row in table.find("tbody")]
+    def rows(self, caption, index=0, part="tbody"):
+        """Of the first table whose caption starts so, or of a later one."""
+        table = [each for each in self.root.iter("table") if words(each[0]).startswith(caption)][index]
+        return [[words(cell) for cell in row] for row in table.find(part)]
 
     def row(self, caption, start):
         (found,) = [cells[1:] for cells in self.rows(caption) if cells[0].startswith(start)]

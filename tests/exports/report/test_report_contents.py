@@ -39,9 +39,9 @@ def test_a_ban_is_told_as_a_change_with_its_terms(project, report):
     assert re.search(r"fall by 5\.6[23] short tons \(18\.[78]%\) in 2017", page.headline)
     assert page.row("Change by pollutant", "Carbon monoxide")[:3] == ["80.0", "65.0", "−15.0"]
     assert [cells[0] for cells in page.rows("Change by region")] == ["Place 01001 01001", "Total"]
-    assert "do not change there: 1 region" in page.text("regions")
+    assert "includes 1 other region with no change" in page.text("regions")
     assert page.rows("Measures in the scenario") == [
-        ["1. Ban", "Place 01001 (01001)", "All year", "Compliance 75%; covers 100% of burning", "Rule 7"]
+        ["1. Ban", "Place 01001", "All year", "Compliance 75%; covers 100% of burning", "Rule 7"]
     ]
     assert page.row("Fine particles (PM2.5) in Place 01001", "Change from bans")[1] == "−375"
 
@@ -83,7 +83,7 @@ def test_the_interval_is_that_of_the_stated_triangle(project, report):
 def test_no_stated_uncertainty_is_not_an_interval_of_no_width(project, report):
     page = report(small_run(project))
     assert "it has no interval" in page.text("summary")
-    assert "95%" not in page.text("pollutants")
+    assert "95%" not in page.text("summary")
 
 
 def test_inputs_show_tables_regional_values_and_what_the_baseline_has_instead(project, report):
@@ -100,7 +100,7 @@ def test_inputs_show_tables_regional_values_and_what_the_baseline_has_instead(pr
 def test_checks_and_notices_are_those_of_both_runs(project, report):
     base = small_run(project, factors={"PM25-PRI": 50, "PM10-PRI": 40}, notices=["Old.", "Shared."])
     page = report(small_run(project, name="new", notices=["New.", "Shared."]), against=base)
-    for notice in ("Old. Baseline", "New. Scenario", "Shared. Both runs"):
+    for notice in ("Old. Baseline only", "New. Scenario only Shared. Old."):
         assert notice in page.text("notices")
     first = page.rows("Findings")[0]
     assert (first[0], first[-1]) == ("Error pm25-above-pm10", "Baseline")
@@ -111,7 +111,12 @@ def test_checks_and_notices_are_those_of_both_runs(project, report):
 def test_georgia_lists_every_county_and_factor_and_marks_what_is_inferred(georgia, report):
     page = report(georgia)
     assert page.has_map
-    assert len(page.rows("Emissions by county")) == 159 + 1
+    assert [len(page.rows("Emissions by county", index)) for index in (0, 1)] == [25 + 1, 159 + 1]
+    assert [cells[0].split()[-1] for cells in page.rows("Emissions by pollutant")] == [
+        *("PM25-PRI", "PM10-PRI", "CO", "NOX", "SO2", "VOC")
+    ]
+    assert "Benzene" not in page.text("summary")
+    assert page.row("Emissions of other pollutants", "Benzene")
     assert len(page.rows("Emission factors")) == len(georgia.pollutants)
     # Table 3 of the 2017 NEI method.
     assert page.row("Emission factors", "Fine") == [

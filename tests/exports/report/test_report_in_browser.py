@@ -38,7 +38,7 @@ def test_markup_in_names_shows_as_text_and_nothing_is_loaded(project, report, ta
     assert "counted in <b>winter</b>" in tab.inner_text("#notices")
     assert "fall by 4.50 tonnes (45.0%)" in tab.inner_text(".headline")  # 75% of 6 t, out of 10 t
     assert tab.locator("script, b, [onerror]").count() == 0
-    assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 4
+    assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True]
     assert [url for url in requests if not url.startswith("data:")] == [address]
     assert faults == []
 

@@ -17,8 +17,63 @@ def test_a_rule_has_its_title_dates_people_and_charts(project, report):
         "3,000 people live in the 1 region that the measures cover. About 600 "
     )
     assert {"Jan", "Dec", "Baseline", "Scenario", "PM2.5, short tons"} <= set(page.chart("PM2.5 by month"))
-    names = [text for text in page.chart("PM2.5 where it changes") if text.startswith("Place")]
-    assert names == ["Place 13001"]
+    assert page.chart("PM2.5 from the baseline") is None  # its one bar would repeat the headline
+
+
+def test_months_that_are_all_alike_are_not_charted(project, report):
+    base = small_run(project)
+    for unit in ("t", "kg/day"):
+        assert (
+            report(base.with_measures([ban("13001")]), against=base, unit=unit).chart("PM2.5 by month")
+            is None
+        )
+
+
+def test_the_change_is_given_by_county_and_scc(project, report):
+    # The house emits 7.5 and 22.5 tons, and the yard half as much. A ban leaves a quarter.
+    base = small_run(project, sources=TWO_SOURCES, inputs=YARD_RATE)
+    rule = base.with_measures([ban("13001", sources=["house"]), ban("01001")])
+    page, caption = report(rule, against=base, unit="lb"), "Change in PM2.5 by region and SCC, in lb"
+    assert page.rows(caption, part="thead") == [
+        ["Region", "House 2610030000", "Yard waste 2610000100", "Total", "%", "Baseline"]
+    ]
+    assert page.rows(caption) == [
+        ["Place 13001 13001", "−33,750", "no change", "−33,750", "−50.0%", "67,500"],
+        ["Place 01001 01001", "−11,250", "−5,625", "−16,875", "−75.0%", "22,500"],
+        ["Total", "−45,000", "−5,625", "−50,625", "−56.2%", "90,000"],
+    ]
+    assert caption in page.text("regions")
+
+
+def test_a_source_with_no_factor_is_no_zero_in_the_table_by_scc(project, report):
+    rows = [("material", "pollutant", "value", "unit"), ("mixed", "CO", 80, "lb/ton")]
+    sources = {"house": {}, "yard": {"scc": "2610000100", "factors": "yard.csv"}}
+    page = report(small_run(project, sources=sources, files={"yard": rows}), pollutants="PM2.5")
+    assert page.row("Emissions of PM2.5 by region and SCC", "Place 13001") == [
+        "22.5",
+        "no figure",
+        "at least 22.5",
+    ]
+
+
+def test_terms_that_measures_share_are_stated_once_and_inherited_ones_go_to_the_appendix(project, report):
+    base = small_run(project, measures=[ban("13001", months=[1], compliance="10 %")])
+    added = [ban("01001", months=[5], source="Rule 7"), ban("13001", months=[6], source="Rule 7")]
+    page = report(base.with_measures(added), against=base)
+    assert page.rows("Measures in the scenario") == [
+        ["2. Ban", "Place 01001", "May"],
+        ["3. Ban", "Place 13001", "June"],
+    ]
+    assert [page.text("measures").count(term) for term in ("75%", "Rule 7", "10%")] == [1, 1, 0]
+    assert "Compliance 10%" in page.row("All measures in the scenario", "1. Ban")
+
+
+def test_a_warning_is_worded_for_the_reader(project, report):
+    base = small_run(project, sources={"house": {}, "copy": {}})
+    assert any("delete one of them" in warning for warning in base.warnings())
+    page = report(base)
+    assert "so it may be counted twice. This concerns house, copy." in page.text("notices")
+    assert "delete" not in page.root.text_content()
 
 
 def test_a_partly_known_figure_is_not_charted(project, report):
@@ -95,20 +150,24 @@ def test_warnings_stand_apart_from_caveats_and_other_places_are_left_out(project
         "Act on it.",
     ]
     page = report(small_run(project, notices=notices, measures=[ban("01001")]), regions="13001")
-    warnings, caveats = page.text("notices").split("Limits of the method")
-    assert ("Act on it." in warnings, "A limit." in caveats, "Elsewhere." in warnings) == (True, True, False)
-    assert "No ban, collection or switch" in page.text("measures")
+    warnings, limits = page.text("notices"), page.text("limits")
+    assert ("Act on it." in warnings, "A limit." in limits, "Elsewhere." in warnings + limits) == (
+        True,
+        True,
+        False,
+    )
+    assert "No ban, collection or switch" in warnings
 
 
 def test_a_report_on_one_source_leaves_out_the_inputs_and_measures_of_the_others(project, report):
     run = small_run(
-        project, sources=TWO_SOURCES, inputs=YARD_RATE, measures=[ban("13001", sources=["house"])]
+        project, sources=TWO_SOURCES, inputs=YARD_RATE, measures=[ban("13001", sources=["house"], months=[5])]
     )
     assert {"House", "Yard waste"} <= set(report(run).chart("PM2.5 by month"))
     page = report(run, sources="yard_waste")
     assert "come to 15.0 short tons" in page.headline
     assert {cells[0] for cells in page.rows("Inputs")} == {"People", "Yard rate"}
-    assert "No ban, collection or switch" in page.text("measures")
+    assert "No ban, collection or switch" in page.text("notices")
 
 
 def test_co2_from_carbon_shows_its_parts_its_category_and_each_regions_composition(project, report):
@@ -116,7 +175,6 @@ def test_co2_from_carbon_shows_its_parts_its_category_and_each_regions_compositi
     page = report(run)
     assert page.row("Emissions by pollutant", "Carbon dioxide") == ["2,200"]
     assert page.row("Emissions by pollutant", "Fossil carbon dioxide part of CO2") == ["550"]
-    assert "Fossil carbon dioxide 550" in page.all("key-figures")[0]
     assert page.rows("What is burned")[0][0] == "Household category 4.C.2"
     assert [cells[:3] for cells in page.rows("Materials")] == [
         ["Place 01001", "Plastics", "100%"],
