@@ -1,6 +1,6 @@
 """Every input, material, factor and dataset of a run, each with its source."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -41,10 +41,28 @@ def method_tables(report: ReportData) -> Iterator[Table]:
         ours = build(report, next(iter(report.runs.values())))
         tables = [ours]
         if report.against:
-            theirs, same = build(report, report.against), set(ours.rows)
-            rows = [each for each in theirs.rows if each not in same]
+            theirs, same = build(report, report.against), set(_headed(ours.rows))
+            differing = [pair for pair in _headed(theirs.rows) if pair not in same]
+            rows = _under_headings(differing)
             tables.append(replace(theirs, caption=f"{ours.caption}: where the baseline differs", rows=rows))
         yield from (table.without_blank_columns() for table in tables if table.rows)
+
+
+def _headed(rows: Iterable[Row]) -> Iterator[tuple[str, Row]]:
+    """Each row of values, with the heading that it stands under."""
+    heading = ""
+    for each in rows:
+        if each.kind == "heading":
+            heading = each.cells[0].text
+        else:
+            yield heading, each
+
+
+def _under_headings(headed: Iterable[tuple[str, Row]]) -> list[Row]:
+    groups: dict[str, dict[Row, None]] = {}
+    for heading, each in headed:
+        groups.setdefault(heading, {row(heading, kind="heading"): None} if heading else {})[each] = None
+    return [each for own in groups.values() for each in own]
 
 
 def _sources(report: ReportData, run: View) -> Table:
@@ -66,7 +84,7 @@ def _sources(report: ReportData, run: View) -> Table:
 
 def _monthly(shares: tuple[float, ...]) -> str:
     if not shares or np.allclose(shares, months.EVEN_SHARES):
-        return "Evenly through the year"
+        return "All year"
     return ", ".join(f"{name[:3]} {wording.share(s)}" for name, s in zip(months.NAMES, shares, strict=True))
 
 
@@ -174,31 +192,27 @@ def _factors(report: ReportData, run: View) -> Table:
     while parents := {f.relative_to for _, f in applied if f.pollutant in wanted} - {""} - wanted:
         wanted |= parents
     has_fuels = len({factor.factor_material for _, factor in applied}) > 1
-    has_sets = len({factor.factor_set for _, factor in applied}) > 1
     # A whole mix's factor is applied to each of its materials, and printed once.
-    rows = dict.fromkeys(
-        row(
-            wording.label(source.name) if len(sources) > 1 else "",
-            replace(pollutant_cell(report, factor.pollutant), inferred=factor.inferred),
-            _fuel(factor, is_named=has_fuels or factor.factor_material != MIXED),
-            Cell("not detected", is_gap=True) if factor.value is None else wording.as_given(factor.value),
-            wording.as_given(factor.sd) if factor.sd else "",
-            factor.unit,
-            "" if factor.relative_to else f"{factor.basis} mass",
-            factor.rating,
-            factor.factor_set if has_sets else "",
-            factor.citation or _NO_SOURCE,
+    rows = _under_headings(
+        (
+            f"{wording.label(source.name)}, from {factor.factor_set}: {factor.citation or 'no source given'}",
+            row(
+                replace(pollutant_cell(report, factor.pollutant), inferred=factor.inferred),
+                _fuel(factor, is_named=has_fuels or factor.factor_material != MIXED),
+                Cell("not detected", is_gap=True) if factor.value is None else wording.as_given(factor.value),
+                wording.as_given(factor.sd) if factor.sd else "",
+                factor.unit,
+                "" if factor.relative_to else f"{factor.basis} mass",
+                factor.rating,
+            ),
         )
         for source, factor in sorted(applied, key=lambda pair: display_order(pair[1].pollutant))
         if factor.pollutant in wanted
     )
-    columns = [
-        *map(Column, ("Burned in", "Pollutant", "Material")),
-        *numbers("Factor", "SD"),
-        *(Column(title, "label") for title in ("Unit", "Per", "Rating", "Factor set")),
-        _SOURCE,
-    ]
-    return Table("Emission factors", columns, list(rows))
+    labels = (Column(title, "label") for title in ("Unit", "Per", "Rating"))
+    return Table(
+        "Emission factors", [*map(Column, ("Pollutant", "Material")), *numbers("Factor", "SD"), *labels], rows
+    )
 
 
 def _fuel(factor: AppliedFactor, *, is_named: bool) -> str:

@@ -82,11 +82,6 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
                     f"{wording.spaced(item.name)} grows from {listing(item.base_years())} at {item.growth}"
                 )
                 yield f"The {role.lower()} is a projection: {growth}."
-    totals = report.totals[report.totals.index.isin(report.main)]
-    about = "The change is" if report.against else "Emissions are"
-    for status, state in ((UNKNOWN, "unknown, for lack of a factor,"), (PARTIAL, "only partly known")):
-        if codes := totals.index[totals["status"] == status].tolist():
-            yield f"{about} {state} for {listing(map(report.short_name, codes), 4)}."
     if (figures := report.total(report.lead))["status"] == PARTIAL:
         yield _partial_lead(report, figures)
 

@@ -47,8 +47,10 @@ class Table:
         return {note: index for index, note in enumerate(found, 1)}
 
     def without_blank_columns(self) -> "Table":
-        kept = [at for at in range(len(self.columns)) if any(row.cells[at] != Cell() for row in self.rows)]
-        rows = [replace(row, cells=tuple(row.cells[at] for at in kept)) for row in self.rows]
+        kept = sorted({at for row in self.rows for at, cell in enumerate(row.cells) if cell != Cell()})
+        rows = [
+            replace(row, cells=tuple(row.cells[at] for at in kept[: len(row.cells)])) for row in self.rows
+        ]
         return replace(self, columns=[self.columns[at] for at in kept], rows=rows)
 
 

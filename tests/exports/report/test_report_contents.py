@@ -62,7 +62,7 @@ def test_filters_and_unit_apply_throughout(project, report):
         ["Carbon monoxide CO", "40,000"],
     ]
     assert "13001" not in page.text("example")
-    assert len(page.rows("Emission factors")) == 2
+    assert len(page.rows("Emission factors")) == 1 + 2
 
 
 def test_each_source_has_a_row(project, report):
@@ -95,6 +95,15 @@ def test_inputs_show_tables_regional_values_and_what_the_baseline_has_instead(pr
         ["Rate", "0.5 short ton/person/year", "none given"]
     ]
     assert "Emission factors: where the baseline differs" not in page.captions
+    page = report(
+        small_run(project, name="new", factors={"CO": 70, "PM25-PRI": 30}),
+        against=small_run(project),
+        pollutants=["CO", "PM2.5"],
+    )
+    assert [cells[:2] for cells in page.rows("Emission factors: where the baseline differs")] == [
+        ["Household, from factors: no source given"],
+        ["Carbon monoxide CO", "80"],
+    ]
 
 
 def test_checks_and_notices_are_those_of_both_runs(project, report):
@@ -117,12 +126,10 @@ def test_georgia_lists_every_county_and_factor_and_marks_what_is_inferred(georgi
     ]
     assert "Benzene" not in page.text("summary")
     assert page.row("Emissions of other pollutants", "Benzene")
-    assert len(page.rows("Emission factors")) == len(georgia.pollutants)
-    # Table 3 of the 2017 NEI method.
-    assert page.row("Emission factors", "Fine") == [
-        *("34.8", "lb/ton", "combustible mass"),
-        "EPA 2017 NEI method, Table 3",
-    ]
+    heading, *factors = page.rows("Emission factors")
+    assert len(factors) == len(georgia.pollutants)
+    assert heading == ["Household, from nei-2017-household: EPA 2017 NEI method, Table 3"]
+    assert page.row("Emission factors", "Fine") == ["34.8", "lb/ton", "combustible mass"]
     marked = [cells[0] for cells in page.rows("Inputs") if cells[0].endswith("inferred")]
     assert marked == ["National population inferred"]
 

@@ -24,7 +24,7 @@ def test_a_stove_with_no_particle_factor_does_not_cut_particles(project, report)
     # Christian et al. 2010, Table 3: 68 Tg × 30% × (58.4 − 0.5 × 35.2) g/kg, and 68 Tg × 6.73 g/kg.
     assert "carbon monoxide fall by 0.832 Tg" in page.headline
     assert page.row("Change by pollutant", "Fine") == ["0.458", "unknown", "unknown", "", ""]
-    assert "unknown, for lack of a factor, for PM2.5" in page.all("cautions")[0]
+    assert "A fuel has no factor for this pollutant" in page.text("summary")
     asked = report(stoves, against=base, pollutants="PM2.5")
     assert asked.headline == "The change in emissions of fine particles (PM2.5) is unknown."
     assert asked.row("Fine particles (PM2.5) in Mexico", "Fine particles")[1].startswith("at least")

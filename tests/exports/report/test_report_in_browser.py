@@ -50,7 +50,19 @@ def test_the_page_fits_paper_and_a_phone(georgia, report, tab):
         tab.emulate_media(media=media)
         tab.set_viewport_size({"width": width, "height": 800})
         assert tab.evaluate("document.documentElement.scrollWidth") <= width
-    assert 2 <= len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) <= 10
+    assert 2 <= len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) <= 8
+
+
+def test_a_ban_in_every_county_of_pennsylvania_is_answered_in_three_pages(project, shared, report, tab):
+    base = project.run("us-open-burning", regions="Pennsylvania")
+    page = report(base.with_measures([ban("Pennsylvania", months=[5, 6, 7, 8, 9])]), against=base)
+    # Philadelphia has no rural people, so nothing changes there.
+    assert len(page.rows("Change in PM2.5 by county and SCC")) == 66 + 1
+    assert page.has_map
+    assert "inventory new" not in page.root.text_content()
+    tab.goto(page.path.as_uri())
+    tab.evaluate("document.getElementById('appendix').remove()")
+    assert len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) == 3
 
 
 def test_a_very_long_name_pushes_nothing_off_the_paper(project, report, tab):
