@@ -27,7 +27,7 @@ _TERMS = {
 
 
 def causes_of_change(report: ReportData) -> Causes | None:
-    """For the lead pollutant. There is no split of a change that the measures alone cause, or that is not known in full."""
+    """For the lead pollutant, unless the measures are the only cause or the change is not known in full."""
     if report.against is None or report.totals["status"].get(report.lead) not in (WHOLE, UNLIKE):
         return None
     try:

@@ -101,7 +101,7 @@ def test_inputs_show_tables_regional_values_and_what_the_baseline_has_instead(pr
         pollutants=["CO", "PM2.5"],
     )
     assert [cells[:2] for cells in page.rows("Emission factors: where the baseline differs")] == [
-        ["Household, from factors: no source given"],
+        ["Household, from factors.csv: no source given"],
         ["Carbon monoxide CO", "80"],
     ]
 
