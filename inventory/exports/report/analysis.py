@@ -4,14 +4,12 @@ import math
 from dataclasses import replace
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from inventory import units
 from inventory.digits import number
 from inventory.engine.analysis.causes import Causes, split_change
 from inventory.engine.analysis.climate import HORIZON
 from inventory.errors import InputError
-from inventory.exports.charts.waterfall import draw_waterfall
 from inventory.exports.report import wording
 from inventory.exports.report.data import UNLIKE, WHOLE, ReportData
 from inventory.exports.report.tables import Cell, Column, Table, numbers, row
@@ -40,10 +38,6 @@ def causes_of_change(report: ReportData) -> Causes | None:
     return replace(causes, parts=causes.parts.assign(driver=causes.parts["driver"].map(wording.label)))
 
 
-def waterfall(report: ReportData, causes: Causes) -> Figure:
-    return draw_waterfall(causes, {report.lead: report.short_name(report.lead)}, ["Baseline", "Scenario"])
-
-
 def causes_table(report: ReportData, causes: Causes) -> Table:
     changes = causes.parts.set_index("driver")["change"].sort_values(key=abs, ascending=False)
     baseline = causes.totals.frame["baseline"].sum()
@@ -55,12 +49,8 @@ def causes_table(report: ReportData, causes: Causes) -> Table:
     rows = [row(str(driver), *cells(change)) for driver, change in changes.items()]
     caption = f"Change in {report.short_name(report.lead)} by cause, in {report.unit}"
     remark = "Each part is the mean over every order in which the causes could change (its Shapley value)."
-    return Table(
-        caption,
-        [Column("Cause"), *numbers("Change", "% of the baseline")],
-        [*rows, row("Total", *cells(float(causes.totals.frame["change"].sum())), kind="total")],
-        remark,
-    )
+    rows.append(row("Total", *cells(float(causes.totals.frame["change"].sum())), kind="total"))
+    return Table(caption, [Column("Cause"), *numbers("Change", "% of the baseline")], rows, remark)
 
 
 def climate_table(report: ReportData, terms: pd.DataFrame) -> Table:
@@ -89,6 +79,4 @@ def climate_sentence(report: ReportData, terms: pd.DataFrame) -> str:
 
 def _co2e_unit(report: ReportData) -> str:
     """Landfill gas has no season, so the climate terms are always for the whole year."""
-    return f"{units.in_words(report.view.mass_unit)} of CO2e" + (
-        " for the year" if report.view.season else ""
-    )
+    return f"{units.in_words(report.view.mass_unit)} of CO2e" + " for the year" * bool(report.view.season)

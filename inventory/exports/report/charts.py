@@ -1,7 +1,6 @@
 """The report's bar chart of its lead pollutant by month."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,10 +41,13 @@ def by_month(report: ReportData) -> Figure | None:
     axes.set_xticks(range(len(shown)), shown)
     axes.set_xlim(-0.6, len(shown) - 0.4)
     axes.set_ylim(bottom=0)
-    style.value_axis(
-        axes.yaxis, f"{report.short_name(report.lead)}, {report.view.grouped('month').unit_words()}"
-    )
-    return _with_legend(figure)
+    unit = report.view.grouped("month").unit_words()
+    style.value_axis(axes.yaxis, f"{report.short_name(report.lead)}, {unit}")
+    if (count := len(axes.containers)) > 1:
+        labels = [style.wrapped(str(bars.get_label()), 18, 1) for bars in axes.containers]
+        look = {"frameon": False, "fontsize": style.TEXT_SIZE, "handlelength": 1, "borderpad": 0}
+        axes.legend(axes.containers, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=count, **look)
+    return style.finished(figure)
 
 
 def month_remark(report: ReportData) -> str:
@@ -62,24 +64,3 @@ def _sources(report: ReportData, totals: pd.DataFrame) -> Mapping[str, Sequence[
         return {"": totals["emissions"].tolist()}
     table = emissions_of(report.view.only([report.lead]).grouped("source", "month"))
     return {wording.label(str(name)): own["emissions"].tolist() for name, own in table.groupby("source")}
-
-
-def _with_legend(figure: Figure) -> Figure:
-    (axes,) = figure.axes
-    if len(axes.containers) > 1:
-        labels = [style.wrapped(str(bars.get_label()), 18, 1) for bars in axes.containers]
-        place: dict[str, Any] = {
-            "loc": "lower left",
-            "bbox_to_anchor": (0, 1),
-            "borderpad": 0,
-            "ncols": len(labels),
-        }
-        axes.legend(
-            [bars[0] for bars in axes.containers],
-            labels,
-            frameon=False,
-            fontsize=style.TEXT_SIZE,
-            handlelength=1,
-            **place,
-        )
-    return style.finished(figure)

@@ -32,11 +32,7 @@ class ReportData:
         self.view, self.against, self.calculation = view, view.against, view.calculation
         self.runs = by_role(view)
         self.unit = view.unit_words()
-
-    @property
-    def value(self) -> str:
-        """The column that the report is about."""
-        return "change" if self.against else "emissions"
+        self.value = "change" if self.against else "emissions"  # the column that the report is about
 
     @cached_property
     def totals(self) -> pd.DataFrame:
@@ -147,10 +143,8 @@ class ReportData:
         view = (self.view.only(pollutants) if pollutants else self.view).grouped(*by)
         if view.against is None:
             table = emissions_of(view)
-            table["status"] = np.select(
-                [table["emissions"].isna(), table["coverage"] < 1], [UNKNOWN, PARTIAL], WHOLE
-            )
-            return table
+            gaps = [table["emissions"].isna(), table["coverage"] < 1]
+            return table.assign(status=np.select(gaps, [UNKNOWN, PARTIAL], WHOLE))
         table = comparison_table(view).frame
         keys = [*by, "pollutant"]
         table = table.astype(dict.fromkeys(keys, "str"))
@@ -161,10 +155,8 @@ class ReportData:
         if by and by[0] not in ("source", "scc", "month"):
             is_unlike = table[by[0]].isin(self._unshared_with_ancestors()).to_numpy()
         is_partial = (table[["baseline_coverage", "scenario_coverage"]] < 1).any(axis=1)
-        table["status"] = np.select(
-            [table["change"].isna(), is_unlike, is_partial], [UNKNOWN, UNLIKE, PARTIAL], WHOLE
-        )
-        return table
+        gaps = [table["change"].isna(), pd.Series(is_unlike), is_partial]
+        return table.assign(status=np.select(gaps, [UNKNOWN, UNLIKE, PARTIAL], WHOLE))
 
     def _worked_out(self, view: View) -> dict[str | None, set[str]]:
         """The chosen regions that have a figure: by source, and under None for any source."""
@@ -176,19 +168,12 @@ class ReportData:
         }
 
     def _unshared_with_ancestors(self) -> set[str]:
-        geographies = (run.calculation.geography for run in self.runs.values())
-        return {
-            code
-            for geography in geographies
-            for code in geography.codes[
-                geography.with_ancestors(pd.Index(geography.codes).isin(self.unshared))
-            ]
-        }
+        trees = [run.calculation.geography for run in self.runs.values()]
+        return {c for g in trees for c in g.codes[g.with_ancestors(pd.Index(g.codes).isin(self.unshared))]}
 
 
 def emissions_of(view: View) -> pd.DataFrame:
     """One run's emissions, always with a `coverage`."""
     table = emission_table(view)
-    return table.frame.astype(dict.fromkeys(table.groups, "str")).assign(
-        coverage=table.frame.get("coverage", 1.0)
-    )
+    frame = table.frame.astype(dict.fromkeys(table.groups, "str"))
+    return frame.assign(coverage=frame.get("coverage", 1.0))

@@ -4,13 +4,14 @@ import base64
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
 from inventory.bundled import software_version
+from inventory.exports.charts.waterfall import draw_waterfall
 from inventory.exports.files import written_whole
 from inventory.exports.pictures import save_figure
 from inventory.exports.reader_notices import reader_notices
@@ -22,13 +23,8 @@ from inventory.exports.report.method import method_tables
 from inventory.exports.report.tables import MOST_ROWS
 
 _DISTRIBUTION = "open-burning-inventory"
+_SIDES = ("Baseline", "Scenario")
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
-
-
-class _Chart(NamedTuple):
-    source: str  # a data URL
-    caption: str
-    remark: str = ""
 
 
 def write_report(
@@ -46,6 +42,7 @@ def write_report(
     `raised` is the open collector of notices, so it also gains those of the work done here.
     """
     errors = {text for table in checks.values() for text in table["message"][table["severity"] == "error"]}
+    causes, lead = analysis.causes_of_change(report), {report.lead: report.short_name(report.lead)}
     rule, other_measures = measure_tables(report)
     answer = results.by_region_and_scc(report)
     details = [
@@ -68,8 +65,10 @@ def write_report(
         "rule": rule,
         "other_measures": other_measures,
         "answer": answer,
-        "months": _months(report),
-        **_causes(report),
+        "months": (monthly := charts.by_month(report)) and _embedded(monthly),
+        "month_remark": charts.month_remark(report),
+        "causes": causes and analysis.causes_table(report, causes),
+        "waterfall": causes and len(causes.parts) > 1 and _embedded(draw_waterfall(causes, lead, _SIDES)),
         "climate": None if climate is None else analysis.climate_table(report, climate),
         "climate_sentence": "" if climate is None else analysis.climate_sentence(report, climate),
         "details": list(distinct.values())[bool(answer) :],
@@ -79,7 +78,6 @@ def write_report(
         "findings": quality.findings(checks),
         "checked": len(checks),
         "unchecked": unchecked,
-        "unit": report.unit,
         "draws": f"{DRAWS:,}",
         "seed": SEED,
     }
@@ -97,21 +95,6 @@ def write_page(template: str, path: Path, content: Mapping[str, Any]) -> None:
     page = environment.get_template(template).render(content, product=f"{_DISTRIBUTION} {software_version()}")
     with written_whole(path) as staged:
         staged.write_text(page, encoding="utf-8")
-
-
-def _months(report: ReportData) -> _Chart | None:
-    caption, figure = f"{report.short_name(report.lead)} by month", charts.by_month(report)
-    return _Chart(_embedded(figure), caption, charts.month_remark(report)) if figure else None
-
-
-def _causes(report: ReportData) -> dict[str, Any]:
-    if (causes := analysis.causes_of_change(report)) is None:
-        return {"causes": None}
-    caption = f"{report.short_name(report.lead)} from the baseline to the scenario"
-    return {
-        "causes": analysis.causes_table(report, causes),
-        "waterfall": len(causes.parts) > 1 and _Chart(_embedded(analysis.waterfall(report, causes)), caption),
-    }
 
 
 def _embedded(figure: Figure, kind: str = "svg") -> str:

@@ -1,6 +1,6 @@
 """The tables of results: by pollutant, by source, by county and SCC, and by each level of the geography."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -62,10 +62,8 @@ def by_source(report: ReportData) -> Iterator[Table]:
     if len(sources) > 1:
         table = report.figures(["source"], report.featured)
         figures = _grouped(table, "source")
-        rows = [
-            _row(report, source_cell(sources[name]), figures[name])
-            for name in ranked(report, table, "source")
-        ]
+        names = ranked(report, table, "source")
+        rows = [_row(report, source_cell(sources[name]), figures[name]) for name in names]
         yield _table(report, "source", rows, "")
 
 
@@ -75,43 +73,33 @@ def by_region_and_scc(report: ReportData, most: int = _MOST_IN_FRONT) -> Table |
         return next(by_source(report), None)
     sources = [source for run in report.runs.values() for source in run.calculation.sources]
     across = "scc" if all(source.scc for source in sources) else "source"
-    parts: dict[str, dict[str, None]] = {}
-    for source in sources:
-        parts.setdefault(source.scc if across == "scc" else source.name, {})[wording.label(source.name)] = (
-            None
-        )
+    named = dict.fromkeys((s.scc if across == "scc" else s.name, wording.label(s.name)) for s in sources)
+    parts = {part: ", ".join(name for own, name in named if own == part) for part, _ in named}
     title = _leaf_level(report)
     if not 1 < len(parts) <= _MOST_SCCS:
-        table = _places(report, report.by_region, "region", title, most)
-        return replace(
-            table, preface=f"All of it is under SCC {min(parts)}." * (len(parts) == 1 and across == "scc")
-        )
+        table, is_one = _places(report, report.by_region, "region", title, most), len(parts) == 1
+        return replace(table, preface=f"All of it is under SCC {min(parts)}." * (is_one and across == "scc"))
 
     cells = report.figures(["region", across], [report.lead]).to_dict("records")
     found = {(figures["region"], figures[across]): figures for figures in cells}
     found |= {("", own[across]): own for own in report.figures([across], [report.lead]).to_dict("records")}
     lead = report.by_region[report.by_region["pollutant"] == report.lead]
     totals = {own["region"]: own for own in lead.to_dict("records")} | {"": report.total(report.lead)}
-    moves = [own["region"] for own in cells if own["status"] != WHOLE or own.get("change")]
-    labels, remark = _listed(report, lead, "region", title, most, moves)
+    labels, remark = _listed(report, lead, "region", title, most)
 
     def line(code: str, label: Cell, kind: str = "") -> Row:
-        own = (
-            value_cell(report, found[code, part]) if (code, part) in found else _NO_FIGURE for part in parts
-        )
+        own = (value_cell(report, found[code, p]) if (code, p) in found else _NO_FIGURE for p in parts)
         total = value_cells(report, totals[code])
         return row(label, *own, *((total[2], total[3], total[0]) if report.against else total), kind=kind)
 
     columns = [
         Column(wording.capitalised(title)),
-        *(Column(", ".join(names), "number", part * (across == "scc")) for part, names in parts.items()),
+        *(Column(names, "number", part * (across == "scc")) for part, names in parts.items()),
         *numbers(*(("Total", "%", "Baseline") if report.against else ("Total",))),
     ]
     rows = [*(line(*each) for each in labels.items()), line("", Cell("Total"), "total")]
-    what = f"{'in' if report.against else 'of'} {report.short_name(report.lead)} by {title}"
-    return Table(
-        _caption(report, f"{what} and {'SCC' if across == 'scc' else across}"), columns, rows, remark
-    )
+    what = f"{'in' if report.against else 'of'} {report.short_name(report.lead)} by {title} and {across}"
+    return Table(_caption(report, what.replace(" and scc", " and SCC")), columns, rows, remark)
 
 
 def by_region(report: ReportData) -> Iterator[Table]:
@@ -144,23 +132,17 @@ def ranked(report: ReportData, table: pd.DataFrame, group: str) -> list[str]:
 def _places(report: ReportData, table: pd.DataFrame, group: str, title: str, most: int = MOST_ROWS) -> Table:
     labels, remark = _listed(report, table, group, title, most)
     figures = _grouped(table[table[group].isin(labels)], group)
-    return _table(
-        report, title, [_row(report, label, figures[code]) for code, label in labels.items()], remark
-    )
+    rows = [_row(report, label, figures[code]) for code, label in labels.items()]
+    return _table(report, title, rows, remark)
 
 
 def _listed(
-    report: ReportData, table: pd.DataFrame, group: str, title: str, most: int, also: Sequence[str] = ()
+    report: ReportData, table: pd.DataFrame, group: str, title: str, most: int
 ) -> tuple[dict[str, Cell], str]:
-    """The label of each place to list, largest first, and a remark on the rest.
-
-    A comparison lists the places that change, and `also` those that change only in their parts.
-    """
+    """The places to list, largest first, and a remark on the rest. A comparison lists those that change."""
     remarks = []
     if report.against:
-        listed = table[group].isin(
-            [*table[group][(table["status"] != WHOLE) | (table["change"] != 0)], *also]
-        )
+        listed = table[group].isin(table[group][(table["status"] != WHOLE) | (table["change"] != 0)])
         if same := table[group][~listed].nunique():
             remarks.append(f"The total includes {counted(same, 'other region')} with no change.")
         table = table[listed]
@@ -182,7 +164,7 @@ def _grouped(table: pd.DataFrame, group: str) -> dict[str, dict[str, Figures]]:
     return found
 
 
-def _row(report: ReportData, label: Cell, figures: dict[str, Figures], kind: str = "") -> Row:
+def _row(report: ReportData, label: Cell, figures: Mapping[str, Figures], kind: str = "") -> Row:
     others = (value_cell(report, figures.get(code)) for code in report.featured if code != report.lead)
     return row(label, *value_cells(report, figures.get(report.lead)), *others, kind=kind)
 

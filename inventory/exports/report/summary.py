@@ -74,14 +74,11 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
         yield f"Only one of the two runs has a full figure for {regions}, so their totals cannot be compared."
     for role, run in report.runs.items():
         if count := _skipped(run):
-            regions = counted(count, "region")
-            yield f"The {role.lower()} leaves out burning in {regions}, for lack of data."
+            yield f"The {role.lower()} leaves out burning in {counted(count, 'region')}, for lack of data."
         for item in inputs_in_view(run.calculation):
             if item.growth:
-                growth = (
-                    f"{wording.spaced(item.name)} grows from {listing(item.base_years())} at {item.growth}"
-                )
-                yield f"The {role.lower()} is a projection: {growth}."
+                growth = f"grows from {listing(item.base_years())} at {item.growth}"
+                yield f"The {role.lower()} is a projection: {wording.spaced(item.name)} {growth}."
     if (figures := report.total(report.lead))["status"] == PARTIAL:
         yield _partial_lead(report, figures)
 
