@@ -280,7 +280,7 @@ class Project:
         Args:
             path: A table, or a GIS file of boundaries. A DataFrame or GeoDataFrame needs a `name`.
             name: What recipes will call it. The default is the file's stem.
-            kind: "activity", "geography", "factors", "composition", "measures" or "boundaries".
+            kind: "activity", "geography", "factors", "composition", "measures", "months" or "boundaries".
                 The default is guessed from the columns.
             source: Where its figures come from.
             options: How to read it: `sheet`, `encoding`, `decimal`, `region_column`, `crs` and `layer`.

@@ -449,7 +449,8 @@ class Run:
 
         Returns:
             An object with `intervals` (the groups and `emissions, mean, low, high, unit`), `ranking` (each
-            input's share of the variance) and `fixed` (what states no uncertainty).
+            input's share of the variance), `fixed` (what states no uncertainty) and `unstated` (by pollutant,
+            the share of the total that states none for its mass or its factor).
 
         Example:
             >>> run.uncertainty(pollutants="PM2.5").intervals

@@ -51,7 +51,8 @@ def import_(
     kind: Annotated[
         str | None,
         typer.Option(
-            help="activity, geography, factors, composition, measures or boundaries. [default: guessed]"
+            help="activity, geography, factors, composition, measures, months or boundaries. "
+            "[default: guessed]"
         ),
     ] = None,
     source: Annotated[str, typer.Option(help="Where its figures come from.")] = "",

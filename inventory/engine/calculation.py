@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from inventory import units
 from inventory.engine.activity.allocation import leaves_of
 from inventory.engine.activity.double_counting import note_repeated_sources, refuse_copied_total
@@ -13,9 +15,10 @@ from inventory.engine.recipes.cautions import check_combusted, note_coverage, re
 from inventory.engine.recipes.narrowing import narrowed
 from inventory.engine.recipes.resolution import Datasets, resolve
 from inventory.errors import located
+from inventory.model.arrays import Floats
 from inventory.model.factors import material_key
 from inventory.model.recipes import Recipe
-from inventory.model.runs import Result
+from inventory.model.runs import Result, Source
 
 
 def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[str] = ()) -> Result:
@@ -36,7 +39,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[s
             refuse_copied_total(source, calculation.inputs, totals)
     check_combusted(calculation)
     note_repeated_sources(calculation.sources, masses)
-    calculation = replace(calculation, sources=tuple(map(weighted_by_mass, calculation.sources, masses)))
+    calculation = replace(calculation, sources=tuple(map(_with_means, calculation.sources, masses)))
 
     patterns = find_patterns(calculation)
     optional = [entry for entry, spec in enumerate(recipe.measures, 1) if spec.optional]
@@ -45,6 +48,15 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[s
     refuse_empty(result)
     note_coverage(result)
     return result
+
+
+def _with_means(source: Source, mass_kg: Floats) -> Source:
+    """Where the composition or the months differ by region, the source's own are their means by mass."""
+    if source.profiles:
+        source = replace(
+            source, monthly=tuple(source.mean_months(mass_kg, np.ones(len(mass_kg), bool)).tolist())
+        )
+    return weighted_by_mass(source, mass_kg)
 
 
 def _materials_named(recipe: Recipe, datasets: Datasets) -> dict[str, list[str]]:

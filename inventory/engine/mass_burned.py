@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from inventory import units
-from inventory.engine.activity.evaluation import Evaluation
+from inventory.engine.activity.evaluation import Evaluation, logs_in
+from inventory.engine.activity.months import masses_by_month
 from inventory.engine.measures.stages import ALL, Collected, Measures
 from inventory.engine.measures.targets import Patterns, find_patterns
 from inventory.errors import InputError, located
@@ -28,7 +29,11 @@ def burn(
     patterns = patterns or find_patterns(calculation)
     masses = burned_masses(calculation, draw) if masses is None else masses
     shares = apply_measures(calculation, patterns, masses, draw).shares_left()
-    return tuple(BurnedMass(mass, patterns.of_region, shares[at]) for at, mass in enumerate(masses))
+    burning = []
+    for source, mass, own in zip(calculation.sources, masses, shares, strict=False):
+        of_region, kept = patterns.distinct_for(source)
+        burning.append(BurnedMass(mass, of_region, own if len(kept) == len(own) else own[kept]))
+    return tuple(burning)
 
 
 def collected_masses(calculation: Calculation) -> list[Collected]:
@@ -79,6 +84,8 @@ def burned_masses(calculation: Calculation, draw: Draw = central) -> list[Floats
             if draw is central:
                 rounding = 1e-12 * np.abs(np.nan_to_num(mass)).max()
                 _refuse(calculation, source, "is negative", mass[:, 0] < -rounding)
+            if source.follows_logs and len(logs_in(calculation.inputs, source.formula)) > 1:
+                mass = masses_by_month(calculation, source, draw).sum(axis=1)
         masses.append(np.maximum(mass, 0.0) + 0.0)  # the sum turns -0 into 0
     return masses
 

@@ -99,6 +99,20 @@ def month_number(text: str) -> int:
     raise InputError(f"`{text}` is not a month; write a number from 1 to 12, or a name")
 
 
+def period_in(text: str) -> tuple[int | None, int] | None:
+    """Any year, and the month, of a heading or cell: `7`, `M07`, `2024-07`, `Jul 2024` or `jul_share`."""
+    if found := re.fullmatch(
+        r"(?i)(?:(\d{4}) ?[-/.]? ?)?(?:m|month)?[ _]?(0?[1-9]|1[0-2])(?:\.0|-01)?", text
+    ):
+        return int(found[1]) if found[1] else None, int(found[2])
+    words = re.findall(r"[^\W\d_]{3,}|\d+", text.lower())
+    named = [at for at, name in enumerate(NAMES, 1) for word in words if name.lower().startswith(word)]
+    years = [int(word) for word in words if word.isdigit()]
+    if len(named) != 1 or len(years) > 1:
+        return None
+    return years[0] if years and years[0] > 999 else None, named[0]
+
+
 def describe_months(chosen: Collection[int]) -> str:
     """`May to September`, or `March, November to January`. It is blank for none or all of them."""
     spans = []
@@ -108,3 +122,9 @@ def describe_months(chosen: Collection[int]) -> str:
             last = last % 12 + 1
         spans.append(" to ".join(NAMES[month - 1] for month in dict.fromkeys((first, last))))
     return ", ".join(spans)
+
+
+def describe_shares(shares: Iterable[float]) -> str:
+    """`Jan 60%, Feb 12.5%`, without the months that have none."""
+    named = zip(NAMES, shares, strict=True)
+    return ", ".join(f"{name[:3]} {100 * share:.3g}%" for name, share in named if share)

@@ -165,6 +165,24 @@ class FactorSetSpec(TableSpec):
     basis: Literal["total", "combustible", "dry"] | None = None
 
 
+class MonthlySpec(RegionTableSpec):
+    shares: TextList | None = None
+    weights: TextList | None = None
+    column: Text | None = None
+    year: StrictInt | None = None
+    allocate_over: list[Text] | None = None
+    source: str = ""
+
+
+def _as_monthly(value: Any) -> Any:
+    """A bare list is of shares, and bare text names a table."""
+    return (
+        value
+        if isinstance(value, dict | BaseModel)
+        else {"from" if isinstance(value, str) else "shares": value}
+    )
+
+
 class SourceSpec(Spec):
     scc: Text | None = None
     burned: Text | None = None
@@ -180,7 +198,7 @@ class SourceSpec(Spec):
     ) = None
     oxidation: Text | None = None
     date: datetime.date | None = None
-    monthly: TextList | None = None
+    monthly: Annotated[MonthlySpec, BeforeValidator(_as_monthly)] | None = None
     moisture: Text | None = None
     flaming_share: Text | None = None
     fill_pm_from_co: StrictBool = False

@@ -13,6 +13,7 @@ from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import DatasetVersion
 from inventory.model.estimates import Estimate
 from inventory.model.measures import Measure
+from inventory.model.months import EVEN_SHARES
 from inventory.model.pollutants import Pollutant, PollutantCatalogue, display_order
 from inventory.model.regions import Geography
 
@@ -117,6 +118,15 @@ class RegionalMixes:
     origins: tuple[str, ...]  # [mix]: the code of the region that it was given for, or blank for the default
 
 
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """Monthly shares that differ by region. Regions with the same months share one profile."""
+
+    of_region: Indices  # [region]
+    shares: Floats  # [profile, month]
+    origins: tuple[str, ...]  # [profile]: the code of the region that a table gave it for, or blank
+
+
 @dataclass(frozen=True)
 class AppliedFactor:
     """One published factor at work on one material. Two phases of a pollutant add up."""
@@ -154,6 +164,28 @@ class Source:
     oxidation: float | None = None  # the share of the carbon that becomes CO2, where CO2 is derived from it
     mixes: RegionalMixes | None = None  # where present, these replace the materials' own fractions
     combusted: str = ""  # the input that says how much of the waste set alight really burns
+    profiles: Profiles | None = None  # where present, these replace `monthly`, which is then their mean
+    months_table: str = ""  # the table or the logs that gave the profiles
+    months_citation: str = ""
+    follows_logs: bool = False  # its formula is worked out month by month
+
+    def months_in(self, regions: Indices) -> Floats:
+        """[region, month]: each month's share of the mass before measures, in these of the run's regions."""
+        if self.profiles:
+            return self.profiles.shares[self.profiles.of_region[regions]]
+        return np.tile(self.monthly, (len(regions), 1))
+
+    def mean_months(self, mass_kg: Floats, chosen: Mask) -> Floats:
+        """[month]: each month's share of what the chosen regions burn together, before measures."""
+        mass = np.nan_to_num(mass_kg[chosen, 0])
+        if not self.profiles or not chosen.any():
+            return np.array(self.monthly)
+        return np.asarray(np.average(self.months_in(np.flatnonzero(chosen)), 0, mass if mass.any() else None))
+
+    @property
+    def is_even(self) -> bool:
+        """Whether it burns the same on every day, everywhere."""
+        return bool(np.allclose(self.profiles.shares if self.profiles else self.monthly, EVEN_SHARES))
 
     @cached_property
     def pollutants(self) -> frozenset[str]:

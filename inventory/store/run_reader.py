@@ -18,6 +18,7 @@ from inventory.model.runs import (
     Input,
     Material,
     Override,
+    Profiles,
     RegionalMixes,
     RegionalValues,
     Result,
@@ -121,6 +122,7 @@ def _read_source(reader: Reader, row: dict[str, Any], order: Indices) -> Source:
         monthly=tuple(row[column] for column in _MONTH_COLUMNS),
         materials=materials,
         mixes=_read_mixes(reader, row["id"], materials, order),
+        profiles=_read_profiles(reader, row["id"], order) if row["months_table"] else None,
         factors=reader.records(AppliedFactor, tables.applied_factors, source_id=row["id"]),
     )
 
@@ -134,6 +136,13 @@ def _read_mixes(
     by_name = [{row["material"]: row["fraction"] for row in rows} for rows in mixes]
     fractions = np.array([[mix[material.name] for material in materials] for mix in by_name])
     return RegionalMixes(of_region[order], fractions, tuple(rows[0]["origin_region"] for rows in mixes))
+
+
+def _read_profiles(reader: Reader, source_id: int, order: Indices) -> Profiles:
+    types = {"origin_region": object} | dict.fromkeys(_MONTH_COLUMNS, float)
+    origins, *months = reader.arrays(tables.source_profiles, types, source_id=source_id)
+    (of_region,) = reader.arrays(tables.burned_masses, {"profile": np.int64}, source_id=source_id)
+    return Profiles(of_region[order], np.column_stack(months), tuple(origins))
 
 
 def _read_burning(reader: Reader, source_id: int, source: Source, order: Indices) -> BurnedMass:

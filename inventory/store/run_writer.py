@@ -162,6 +162,16 @@ def _write_source(writer: Writer, run_id: int, source: Source) -> int:
             origin_region=np.repeat(np.array(mixes.origins, object), materials),
             fraction=mixes.fractions.ravel(),
         )
+    if profiles := source.profiles:
+        count = len(profiles.shares)
+        writer.columns(
+            tables.source_profiles,
+            count,
+            source_id=source_id,
+            profile=range(count),
+            origin_region=profiles.origins,
+            **_by_month(profiles.shares),
+        )
     return source_id
 
 
@@ -178,6 +188,7 @@ def _write_burning(
         before_measures_kg=mass_kg,
         pattern=burning.pattern,
         **({"mix": source.mixes.of_region} if source.mixes else {}),
+        **({"profile": source.profiles.of_region} if source.profiles else {}),
     )
     patterns, materials = len(shares), len(source.materials)
     writer.columns(

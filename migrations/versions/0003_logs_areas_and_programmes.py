@@ -14,6 +14,7 @@ def upgrade() -> None:
     _name_input_datasets()
     _add_captions()
     _add_accounts()
+    _add_profiles()
     _add_logs()
 
 
@@ -101,6 +102,25 @@ def _add_logs() -> None:
         )
 
 
+def _add_profiles() -> None:
+    months = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+    key, shares = ("source_id", "profile"), [f"{month}_share" for month in months]
+    op.create_table(
+        "source_profiles",
+        *(sa.Column(name, sa.Integer(), nullable=False, autoincrement=False) for name in key),
+        sa.Column("origin_region", sa.Text(), nullable=False),
+        *(sa.Column(name, sa.Double(), nullable=False) for name in shares),
+        sa.CheckConstraint(
+            " AND ".join(f"{name} > -1e-9" for name in shares), name=op.f("ck_source_profiles_months")
+        ),
+        sa.ForeignKeyConstraint(
+            ["source_id"], ["sources.id"], name="fk_source_profiles_source_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint(*key, name="pk_source_profiles"),
+        sqlite_with_rowid=False,
+    )
+
+
 def _texts(*names: str, default: str = "") -> list[sa.Column[Any]]:
     return [sa.Column(name, sa.Text(), nullable=False, server_default=default) for name in names]
 
@@ -115,7 +135,11 @@ def _add_columns() -> None:
             sa.Column("is_one_of_several", sa.Boolean(), nullable=False, server_default=sa.false())
         ],
         "input_origins": [*_texts("override", "override_citation"), sa.Column("base_year", sa.Integer())],
-        "sources": [*_texts("combusted")],
+        "sources": [
+            *_texts("combusted", "months_table", "months_citation"),
+            sa.Column("follows_logs", sa.Boolean(), nullable=False, server_default=sa.false()),
+        ],
+        "burned_masses": [sa.Column("profile", sa.Integer())],
     }
     for name, columns in added.items():
         for column in columns:

@@ -313,12 +313,9 @@ def test_the_interval_says_what_share_states_no_uncertainty(cli, recipe):
     more += 'sources.homes = { burned = "w", factors = "factors.csv" }'
     cli("run", recipe(keys=KEYS + ', sd = "20 %"', more=more))
     # Three counties burn 100 t each at homes, beside the log's 100 t.
-    assert (
-        "75% of the CO comes from a mass burned that states no uncertainty, in `homes`"
-        in cli("uncertainty", "r").err
-    )
+    assert "for the mass or the factor behind 75% of CO" in cli("uncertainty", "r").err
     cli("run", recipe(keys=KEYS + ', sd = "20 %"'))
-    assert "states no uncertainty, in" not in cli("uncertainty", "r").err
+    assert "or the factor behind" not in cli("uncertainty", "r").err
 
 
 def test_a_stored_log_keeps_only_its_sums(project, run, tmp_path):

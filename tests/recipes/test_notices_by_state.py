@@ -12,7 +12,7 @@ with (DATA / "geographies" / "us-counties.csv").open(encoding="utf-8") as file:
 STATES = {row["region"]: row["name"] for row in ROWS if row["level"] == "state"}
 # These say that a value in use was inferred from Oregon's figures, which matters in every state.
 EVIDENCE = ("Oregon's", "for Oregon", "in Oregon", "Oregon counties")
-RECIPES = ["us-nei-2017", "us-nei-2020", "us-open-burning", "us-annual"]
+RECIPES = ["us-nei-2017", "us-nei-2020", "us-open-burning", "us-annual", "us-sector-annual"]
 
 
 def other_places(text, state):

@@ -125,3 +125,30 @@ def test_the_starters_measures_work_when_uncommented(cli, project, write, tmp_pa
 def test_a_scenario_is_not_told_of_inputs_that_its_baseline_left_unused(shared, project, write):
     run = project.run(write("mine.toml", 'extends = "us-open-burning"\nregions = ["Delaware"]'))
     assert [notice for notice in run.notices if "national_waste" in notice] == []
+
+
+@pytest.mark.parametrize("year", [2012, 2023])
+def test_the_annual_sector_has_leaves_and_brush_on_the_years_own_population(shared, project, year):
+    def burned(recipe, **options):
+        table = project.run(recipe, regions="01001", **options).burned("source")
+        return dict(zip(table["source"], table["burned"], strict=True))
+
+    table = bundled_dataset("activity", "us-population", year).content
+    burners = 0.24 * table.column("rural_population").numbers[table.regions == "01001"].item()
+    # Autauga County is over half forest, so its adjustment is 1.
+    expected = {"household": burners * 0.414487, "leaves": burners * 0.0157997, "brush": burners * 0.0157997}
+    assert burned("us-sector-annual", year=year) == pytest.approx(expected)
+    assert burned("us-open-burning") != pytest.approx(expected)
+
+
+def test_the_annual_starters_permit_log_works_when_uncommented(shared, cli, project, write, tmp_path):
+    assert cli("new", "mine.toml", "--from", "us-sector-annual").code == 0
+    text = (tmp_path / "mine.toml").read_text("utf-8").partition("# To test a rule")[0]
+    rows = [re.split(r" *\| *", row) for row in re.findall(r"(?m)^#   \| (.*?) *\|$", text)]
+    write("permits.csv", "\n".join(map(",".join, rows)))
+    run = project.run(write("mine.toml", re.sub(r"(?m)^# (?=\[|\w+ = )", "", text)))
+    table = run.select(sources="land_clearing").burned(["region", "month"]).query("burned > 0")
+    # 2 acres × 90 tons, 1.5 acres × 60 tons, and 5 piles × 2 tons. The cancelled permit does not count.
+    assert table[["region", "month"]].to_numpy().tolist() == [["10001", 1], ["10001", 12], ["10005", 3]]
+    assert table["burned"].tolist() == pytest.approx([180, 90, 10])
+    assert not any("is missing" in notice for notice in run.notices)

@@ -10,7 +10,7 @@ from pathlib import Path
 from tests.reference.factors import Fuel
 from tests.reference.inputs import Inputs
 from tests.reference.measures import Burning, Heap, apply_rules, check_effect, days_of, read_rules
-from tests.reference.recipes import Geography, Refused, read_recipe
+from tests.reference.recipes import Geography, Refused, read_recipe, read_table
 
 Figures = dict[tuple[str, str, int, str], float]  # tonnes by region, source, month and what is weighed
 
@@ -28,8 +28,10 @@ def calculate(path: Path, year: int | None = None, regions: list[str] | None = N
     burning: Burning = {}
     worked_out = set()
     for name, source in sources.items():
-        days = share_of_each_day(source, year)
         for region in whole:
+            days = share_of_each_day(
+                source, weights_of_months(folder, source, geography, region, shown), year
+            )
             mass = inputs.evaluate(source["burned"], region)
             if mass is not None:
                 worked_out.add(region)
@@ -76,9 +78,27 @@ def calculate(path: Path, year: int | None = None, regions: list[str] | None = N
     return figures
 
 
-def share_of_each_day(source: dict, year: int) -> dict:
+def weights_of_months(
+    folder: Path, source: dict, geography: Geography, region: str, shown: list
+) -> list[float]:
+    """From the source's own list, or from its table's row for the nearest region (recipes.md, "Months")."""
+    monthly = source.get("monthly", calendar.mdays[1:])
+    if "from" not in monthly:
+        return monthly if isinstance(monthly, list) else monthly["weights"]
+    by_region: dict[str | None, list[float]] = defaultdict(lambda: [0.0] * 12)
+    for row in read_table(folder, monthly):
+        weights = by_region[geography.codes.get(row.get("region", ""))]
+        for month, name in enumerate(calendar.month_abbr[1:]):
+            if name in row or row.get("month") == name:
+                weights[month] = float(row.get(name) or row["weight"])
+    if sum(weights := by_region.get(geography.nearest(region, by_region), [])):
+        return weights
+    if region in shown:
+        raise Refused("a region has no months")
+    return calendar.mdays[1:]
+
+
+def share_of_each_day(source: dict, weights: list[float], year: int) -> dict:
     if "date" in source:
         return {source["date"]: 1.0}
-    lengths = calendar.mdays[1:]  # of a year of 365 days
-    monthly = source.get("monthly", [length / 365 for length in lengths])
-    return {day: monthly[day.month - 1] / lengths[day.month - 1] for day in days_of(year)}
+    return {day: weights[day.month - 1] / sum(weights) / calendar.mdays[day.month] for day in days_of(year)}

@@ -4,6 +4,7 @@ A key is added by one more `self.maybe(...)` in the method that writes its part 
 are wrong on purpose, or by chance, and the calculator must then predict the refusal.
 """
 
+import calendar
 import csv
 import datetime as dt
 import random
@@ -98,7 +99,7 @@ class Generator:
             recipe["sources"][name] = self.fuel()
             self.sources[name] |= {"material": None, "composition": None} | recipe["sources"][name]
         elif self.maybe(0.15) and "date" not in self.sources[name]:
-            recipe["sources"][name] = {"monthly": self.shares(12, zeros=True)}
+            recipe["sources"][name] = {"monthly": self.monthly()}
         elif self.maybe(0.3) and len(self.sources) > 1:
             recipe["sources"][name] = False
             del self.sources[name]
@@ -244,7 +245,7 @@ class Generator:
             for used in FORMULAS[source["burned"]]:
                 self.need(used)
             if self.maybe(0.4):
-                source["monthly"] = self.shares(12, zeros=True)
+                source["monthly"] = self.monthly()
             if "share" in FORMULAS[source["burned"]] and self.maybe(0.2):
                 source["combusted"] = (
                     "share"  # it bears on the landfill alone, and must change no figure here
@@ -252,6 +253,30 @@ class Generator:
         source |= self.fuel()
         self.sources[name] = dict(source)
         return source
+
+    def monthly(self):
+        """Shares, weights, or a long or wide table of weights by region."""
+        if self.maybe(0.3):
+            return self.shares(12, zeros=True)
+        profiles = [
+            [round(share * self.pick(100, 300)) for share in self.shares(12, zeros=True)] for _ in range(3)
+        ]
+        if self.maybe(0.2):
+            return {"weights": profiles[0]}
+        regions = self.pick([""], ["NN"], STATES, ["", "SA"], STATES[: self.pick(2, 3, 3)])
+        rows = [
+            {"region": code and self.named(code)}
+            | dict(zip(calendar.month_abbr[1:], self.pick(*profiles), strict=True))
+            for code in [*regions, *self.some(SMALLEST[:5], 0, 3)]
+        ]
+        if self.maybe(0.5):
+            rows = [
+                {"region": row["region"], "month": name, "weight": row[name]}
+                for row in rows
+                for name in calendar.month_abbr[1:]
+                if row[name] or self.maybe(0.7)
+            ]
+        return {"from": self.table(rows)}
 
     def fire(self) -> dict:
         day = self.pick(*DAYS, *["02-29"] * (6 if self.year % 4 == 0 else 0))

@@ -22,6 +22,7 @@ from inventory.model.runs import (
     Input,
     Material,
     Override,
+    Profiles,
     RegionalMixes,
     RegionalValues,
     Result,
@@ -187,6 +188,10 @@ def run(name="base", scale=1.0):
         category="4.C.2",
         oxidation=0.58,
         mixes=RegionalMixes(np.array([1, 0, 0]), np.array([[0.5, 0.25, 0.25], [0.0, 1.0, 0.0]]), ("", "002")),
+        profiles=Profiles(np.array([1, 1, 0]), np.eye(12)[[6, 2]], ("", "002")),
+        months_table="months.csv",
+        months_citation=AWKWARD,
+        follows_logs=True,
     )
     barrel = Source(
         "barrel",

@@ -38,8 +38,8 @@ class _SqlView:
     rows: Callable[[View], Iterable[pd.DataFrame]]
 
 
-def _emissions(view: View) -> Iterator[pd.DataFrame]:
-    for block in emission_blocks(view.grouped("region", "scc")):
+def _emissions(view: View, by: tuple[str, ...] = ()) -> Iterator[pd.DataFrame]:
+    for block in emission_blocks(view.grouped("region", "scc", *by)):
         yield block if "coverage" in block else block.assign(coverage=1.0)
 
 
@@ -49,6 +49,13 @@ _VIEWS = {
         "round(coverage, 9) AS coverage",
         _PLACE | {"pollutant": _TEXT, "emissions": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
         _emissions,
+    ),
+    "emissions_by_month": _SqlView(
+        "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, month, emissions, "
+        "unit, round(coverage, 9) AS coverage",
+        _PLACE
+        | {"pollutant": _TEXT, "month": _WHOLE, "emissions": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
+        partial(_emissions, by=("month",)),
     ),
     "emission_gaps": _SqlView(
         "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, without_factor, "

@@ -23,6 +23,7 @@ from inventory.readers.datasets.activity import read_activity, read_measure_tabl
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
 from inventory.readers.datasets.geographies import read_geography
+from inventory.readers.datasets.months import read_months
 from inventory.readers.recipes.files import Document, factor_sets, is_path, overrides, references
 from inventory.readers.tables import Frame, TableSource
 
@@ -33,11 +34,15 @@ READERS: dict[str, Callable[..., Any]] = {
     "geography": read_geography,
     "activity": read_activity,
     "measures": read_measure_table,
+    "months": read_months,
     "factors": read_factors,
     "composition": read_composition,
 }
 _OPTIONS = ("sheet", "encoding", "decimal", "region_column", "crs", "layer", "levels", "name_column")
-_FACTOR_OPTIONS = ("column", "sd_column", "pollutant_column", "unit", "basis")
+_OWN_OPTIONS = {
+    "factors": ("column", "sd_column", "pollutant_column", "unit", "basis"),
+    "months": ("column", "year_column"),
+}
 _SELECTIONS = ("where", "year_column")  # these apply to a stored table of regions too
 _BY_REGION = ("activity", "measures")
 
@@ -99,7 +104,7 @@ class DatasetFinder:
                 self._pinned[spec["from"]] = found[key]
                 continue
             table = _table_key(spec) + (
-                repr(_options(kind, spec)) if kind == "factors" and is_path(spec["from"]) else ""
+                repr(_options(kind, spec)) if kind in _OWN_OPTIONS and is_path(spec["from"]) else ""
             )
             with located(key):
                 if (kind, table) not in read:
@@ -134,6 +139,7 @@ class DatasetFinder:
             growths=_under(found, {name: f"inputs.{name}.growth" for name in document.get("inputs", ())}),
             factors=factors,
             compositions=_under(found, {name: f"sources.{name}.composition" for name in document["sources"]}),
+            months=_under(found, {name: f"sources.{name}.monthly" for name in document["sources"]}),
             measures=_under(found, measures),
             estimates=library.pm_from_co()
             if any(s.get("fill_pm_from_co") for s in document["sources"].values())
@@ -173,7 +179,7 @@ class DatasetFinder:
         if is_path(reference):
             source = self._frames.get(reference) or Path(reference)
             return read_dataset(kind, source, source.name, **options)
-        kind = "activity" if kind == "measures" else kind
+        kind = "activity" if kind in ("measures", "months") else kind
         dataset = self._pinned.get(reference) or library.bundled_dataset(kind, reference, year, within)
         store = None if dataset else self._store()
         dataset = dataset or (store.find_dataset(kind, reference) if store else None)
@@ -200,7 +206,7 @@ class DatasetFinder:
     ) -> Dataset[Any]:
         if kind == "boundaries":
             return self._boundaries(reference, year, geography, options)
-        if kind in _BY_REGION:
+        if kind in (*_BY_REGION, "months"):
             options["geography"] = geography
         library.check_geography(kind, reference, geography)
         return self.find(kind, reference, year, geography.within, **options)
@@ -229,14 +235,10 @@ class DatasetFinder:
 def _options(kind: str, spec: Document) -> dict[str, Any]:
     """The keys that say how to read a file. A dataset that is read already cannot take them."""
     keys = (*_OPTIONS, *_SELECTIONS) if is_path(spec["from"]) or kind not in _BY_REGION else _OPTIONS
-    own = _FACTOR_OPTIONS if kind == "factors" else ()
+    own = _OWN_OPTIONS.get(kind, ())
     options = {key: spec[key] for key in (*keys, *own) if key in spec}
     if options and not is_path(spec["from"]):
-        fix = (
-            "name the file instead"
-            if min(options) in ("where", *_FACTOR_OPTIONS)
-            else "give it to `inventory import`"
-        )
+        fix = "name the file instead" if min(options) in ("where", *own) else "give it to `inventory import`"
         raise InputError(
             f"`{min(options)}` says how to read a file, but `{spec['from']}` names "
             f"a dataset that is read already; {fix}"
@@ -246,7 +248,7 @@ def _options(kind: str, spec: Document) -> dict[str, Any]:
 
 def _pin(kind: str, spec: Document, dataset: Dataset[Any]) -> None:
     """Name the content by its digest, and drop the keys that reading it has used up."""
-    used_up = [*_OPTIONS, "within", *(_FACTOR_OPTIONS if kind == "factors" else ())]
+    used_up = [*_OPTIONS, "within", *_OWN_OPTIONS.get(kind, ())]
     if is_path(spec["from"]):
         used_up.append("year_column" if kind in _BY_REGION else "where")
     for key in used_up:

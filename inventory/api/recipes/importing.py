@@ -21,6 +21,7 @@ _OPTIONS = {
     "boundaries": ("region_column", "crs", "layer"),
     "activity": (*_TABLE_OPTIONS, "region_column"),
     "measures": (*_TABLE_OPTIONS, "region_column"),
+    "months": (*_TABLE_OPTIONS, "region_column"),
 }
 # A table with one of these columns is of that kind. The first that fits wins.
 _TELLTALES = (

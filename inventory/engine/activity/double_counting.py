@@ -97,7 +97,8 @@ def note_repeated_sources(sources: Sequence[Source], masses_kg: Sequence[Floats]
         if (
             is_alike
             and (same_fuel or one.factor_set != other.factor_set)
-            and (one.date, one.monthly) == (other.date, other.monthly)
+            and one.date == other.date
+            and np.allclose(one.months_in(np.arange(len(mass))), other.months_in(np.arange(len(mass))))
             and (shared := one.pollutants & other.pollutants)
             and (mass > 0).any()
             and np.allclose(mass, other_mass, rtol=1e-9, atol=0, equal_nan=True)

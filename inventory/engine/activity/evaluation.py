@@ -14,13 +14,22 @@ from inventory.engine.activity.formula import parse_formula
 from inventory.errors import InputError
 from inventory.model.arrays import Floats, Mask
 from inventory.model.estimates import Draw, central
+from inventory.model.months import EVEN_SHARES
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
 from inventory.units import Quantity
 
 
 class Evaluation:
-    def __init__(self, inputs: Mapping[str, Input], geography: Geography, draw: Draw = central) -> None:
+    def __init__(
+        self,
+        inputs: Mapping[str, Input],
+        geography: Geography,
+        draw: Draw = central,
+        month: int | None = None,
+    ) -> None:
+        """With `month`, counted from 0, each log has its rate in that month, not that of the year."""
+        self._month = month
         self._inputs = inputs
         self._geography = geography
         self._draw = draw
@@ -61,6 +70,8 @@ class Evaluation:
         if item.regional is None:
             return units.quantity(self._drawn(item)[DEFAULT][None, :], item.unit)
         values = self._regional(item, item.regional)
+        if self._month is not None and item.regional.by_month is not None:
+            values = values * item.regional.by_month[:, self._month, None] / EVEN_SHARES[self._month]
         if item.formula:
             default = units.magnitude_in(arithmetic(item.formula, self._values), item.unit)
             values = np.where(item.regional.origins[:, None] == DEFAULT, default, values)
@@ -136,6 +147,12 @@ def needed_inputs(inputs: Mapping[str, Input], names: Iterable[str], known: Cont
         else:
             ordered[waiting.pop()] = None
     return list(ordered)
+
+
+def logs_in(inputs: Mapping[str, Input], formula: str) -> list[str]:
+    """The inputs of a formula, through any steps, that have months of their own."""
+    names = needed_inputs(inputs, parse_formula(formula).names)
+    return [name for name in names if (own := inputs[name].regional) and own.by_month is not None]
 
 
 def _whole(item: Input) -> float:

@@ -169,10 +169,8 @@ class _Mixer:
     def _setting(self, changed: frozenset[str], side: int) -> _Setting:
         pairing = self._pairing
         own, areas = pairing.calculations[side], pairing.areas
-        composed = int(COMPOSITION in changed)
-        regions = (
-            np.arange(len(own.regions)) if composed == side else areas.first[composed][areas.of_region[side]]
-        )
+        regions = [first[areas.of_region[side]] for first in areas.first]
+        regions[side] = np.arange(len(own.regions))
         sources = list(own.sources)
         for pair, both in zip(pairing.pairs, pairing.sources, strict=True):
             sources[pair[side]] = mixed_source(both, changed, side, regions)

@@ -25,7 +25,7 @@ def changed_cells(view: View) -> pd.DataFrame:
     """A row for each value. A blank region means all, and a blank value one that the run does not have."""
     pairing = Pairing(view)
     selected = [side.chosen for side in pairing.views]
-    rows = [*_input_rows(pairing, selected), *_formula_rows(pairing)]
+    rows = [*_input_rows(pairing, selected), *_formula_rows(pairing), *_month_rows(pairing)]
     before, after = (
         dict(_values(own, [pair[side] for pair in pairing.sources])) for side, own in enumerate(pairing.views)
     )
@@ -76,8 +76,20 @@ def _formula_rows(pairing: Pairing) -> Iterator[_Row]:
             yield FORMULA, f"{name}: from `{before}` to `{after}`", "", math.nan, math.nan, ""
 
 
+def _month_rows(pairing: Pairing) -> Iterator[_Row]:
+    areas = pairing.areas
+    wanted = np.flatnonzero(areas.in_both & (areas.total(0, pairing.views[0].chosen) > 0))
+    for pair in pairing.sources:
+        is_regional = any(source.profiles for source in pair)
+        shown = wanted if is_regional else wanted[:1]
+        before, after = (100 * s.months_in(first[shown]) for s, first in zip(pair, areas.first, strict=True))
+        for at, month in np.argwhere(~np.isclose(before, after, rtol=1e-12, atol=0)).tolist():
+            code = str(areas.codes[shown[at]]) if is_regional else ""
+            yield MONTHS, f"{pair[0].name}: month {month + 1}", code, before[at, month], after[at, month], "%"
+
+
 def _values(view: View, sources: Sequence[Source]) -> Iterator[tuple[_Key, float]]:
-    """One run's compositions, factors, months and measures."""
+    """One run's compositions, factors and measures."""
     calculation, selected, codes = view.calculation, view.chosen, view.pollutants
     geography = calculation.geography
     in_view = geography.with_ancestors(calculation.regions[selected])
@@ -89,8 +101,6 @@ def _values(view: View, sources: Sequence[Source]) -> Iterator[tuple[_Key, float
                 label = calculation.catalogue.label(factor.pollutant)
                 item = f"{source.name}: {label} of {factor.factor_material}{phase}"
                 yield (FACTORS, item, "", f"{factor.unit}, {factor.basis} mass"), factor.value
-        for month, share in enumerate(source.monthly, 1):
-            yield (MONTHS, f"{source.name}: month {month}", "", "%"), 100 * share
     for measure in calculation.measures:
         scope = [*measure.sources, *measure.materials, *([f"to {measure.to}"] if measure.to else [])]
         about = listing([measure.kind, *scope, describe_period(measure)])

@@ -189,6 +189,10 @@ class MixedMasses:
         given = np.where(item.has_one_value[area], item.given[taken_from][counterpart], item.given[side])
         # A step follows its formula where the origin is DEFAULT. Which other origin it has does not matter.
         regional = RegionalValues(values, np.where(given, 0, DEFAULT), np.ones(len(values)))
+        if (log := self._calculations[taken_from].inputs[name].regional) and log.by_month is not None:
+            regional = replace(
+                regional, by_month=log.by_month if taken_from == side else log.by_month[counterpart]
+            )
         formula = self._calculations[side].inputs[name].formula if self._is_step(name) else ""
         return Input(name, item.unit, formula, regional=regional)
 

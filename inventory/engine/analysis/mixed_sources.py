@@ -25,14 +25,16 @@ def source_drivers(before: Source, after: Source) -> Iterator[str]:
     factors = [[f for f in source.factors if f.material in compared] for source in (before, after)]
     if factors[0] != factors[1]:
         yield FACTORS
-    if before.monthly != after.monthly:
+    if before.monthly != after.monthly or before.profiles or after.profiles:
         yield MONTHS
 
 
-def mixed_source(pair: Sequence[Source], changed: frozenset[str], side: int, regions: Indices) -> Source:
+def mixed_source(
+    pair: Sequence[Source], changed: frozenset[str], side: int, regions: Sequence[Indices]
+) -> Source:
     """The source for the regions of `side`, with the pollutants that both runs have.
 
-    `regions` gives the position of each of those regions in the run that the composition comes from.
+    `regions` gives the position of each of those regions in each of the two runs.
     """
     composed, rated, timed = (pair[driver in changed] for driver in (COMPOSITION, FACTORS, MONTHS))
     # Every mixture lists the materials of both runs in one order, so that all give the same rows.
@@ -47,8 +49,20 @@ def mixed_source(pair: Sequence[Source], changed: frozenset[str], side: int, reg
         for factor in _factors(material, source, rated)
         if factor.pollutant in shared
     )
-    mixes = composed.mixes and _mixes(composed.mixes, composed.material_names, list(owners), regions)
-    return replace(pair[side], monthly=timed.monthly, materials=materials, factors=factors, mixes=mixes)
+    mixes = composed.mixes and _mixes(
+        composed.mixes, composed.material_names, list(owners), regions[COMPOSITION in changed]
+    )
+    profiles = timed.profiles and replace(
+        timed.profiles, of_region=timed.profiles.of_region[regions[MONTHS in changed]]
+    )
+    return replace(
+        pair[side],
+        monthly=timed.monthly,
+        profiles=profiles,
+        materials=materials,
+        factors=factors,
+        mixes=mixes,
+    )
 
 
 def _mixes(mixes: RegionalMixes, own: Sequence[str], every: list[str], regions: Indices) -> RegionalMixes:

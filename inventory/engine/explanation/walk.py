@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from inventory import units
-from inventory.engine.activity.evaluation import Evaluation, needed_inputs
+from inventory.engine.activity.evaluation import Evaluation, logs_in, needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.explanation.factors import combustible_steps, factor_steps
 from inventory.engine.explanation.inputs import input_step
@@ -20,7 +20,7 @@ from inventory.engine.results.view import View
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats
 from inventory.model.measures import AMOUNTS, SHARES, Measure
-from inventory.model.months import DAYS
+from inventory.model.months import DAYS, describe_shares
 from inventory.model.runs import Source
 
 _MOST_MEASURES = 12
@@ -100,8 +100,20 @@ class _Explainer:
             yield Step(section, "burned", "skipped: an input has no value here", None, self.unit)
             return
         when = f" on {source.date}" if source.date else " in the year"
+        if source.follows_logs and len(logs_in(self.calculation.inputs, source.formula)) > 1:
+            when = " month by month, summed over the year"
         masses = self._masses(index, self.stages["before"][index])
         yield Step(section, "burned", source.formula + "," + when, masses.sum(), self.unit, source.citation)
+        if source.profiles:
+            shares = source.mean_months(self.result.burning[index].mass_kg, self.here)
+            yield Step(
+                section,
+                "months",
+                f"from {source.months_table}: {describe_shares(shares)}",
+                None,
+                "",
+                source.months_citation,
+            )
         for kind in AMOUNTS:
             if measures := list(self._measures(kind, source)):
                 yield from (self._measure(section, measure) for measure in measures[:_MOST_MEASURES])

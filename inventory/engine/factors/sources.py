@@ -7,13 +7,13 @@ import numpy as np
 
 from inventory import units
 from inventory.engine.accounts import source_accounts
+from inventory.engine.activity.months import own_months
 from inventory.engine.factors.applied import apply_sets
 from inventory.engine.factors.cautions import check_bases, note_factors
 from inventory.engine.factors.materials import build_materials, oxidation_factors
 from inventory.engine.factors.mixes import mixes_in_run, with_contents
 from inventory.engine.factors.selection import Selection, check_regions, select_rows
 from inventory.errors import InputError, listing, located, unknown
-from inventory.model import months
 from inventory.model.accounts import Account
 from inventory.model.arrays import Indices
 from inventory.model.datasets import Dataset
@@ -23,8 +23,6 @@ from inventory.model.recipes import SourceSpec, parse_scc
 from inventory.model.regions import Geography
 from inventory.model.runs import Source
 from inventory.notices import concerning
-
-SHARES_ROUNDING = 0.006
 
 
 def build_source(
@@ -79,7 +77,8 @@ def build_source(
             scc=parse_scc(spec.scc) if spec.scc else "",
             formula=spec.burned or "",
             date=spec.date.isoformat() if spec.date else "",
-            monthly=_monthly(spec, year),
+            monthly=own_months(spec, year),
+            months_citation=spec.monthly.source if spec.monthly else "",
             materials=materials,
             factor_set=", ".join(dataset.name for dataset in factor_sets),
             factors=tuple(sorted(factors, key=lambda factor: display_order(factor.pollutant))),
@@ -124,19 +123,3 @@ def _check_switches(source: Source, switch_targets: Sequence[str]) -> None:
                 f"`{rows[0]}` stand for the whole mix, that material included; "
                 "sum over the composition's materials instead"
             )
-
-
-def _monthly(spec: SourceSpec, year: int) -> tuple[float, ...]:
-    if spec.date:
-        if spec.monthly:
-            raise InputError("a fire with a `date` cannot have `monthly` shares")
-        if spec.date.year != year:
-            raise InputError(f"date: {spec.date} is not in the run's year, {year}")
-        return tuple(float(month == spec.date.month) for month in range(1, 13))
-    if not spec.monthly:
-        return tuple(months.EVEN_SHARES.tolist())
-    with located("monthly"):
-        shares = np.array([units.parse_share(share) for share in spec.monthly])
-        if len(shares) != 12 or abs(shares.sum() - 1) > SHARES_ROUNDING:
-            raise InputError(f"give 12 shares that sum to 1; these {len(shares)} sum to {shares.sum():.4g}")
-    return tuple((shares / shares.sum()).tolist())

@@ -55,10 +55,7 @@ class Measures:
             "collection": self._collect,
             "switch": lambda shares: list(map(self.switch, self._sources, shares)),
         }
-        shares = [
-            (self._patterns.fractions(source)[:, :, None] * source.monthly)[..., None]
-            for source in self._sources
-        ]
+        shares = list(map(self._patterns.before_measures, self._sources))
         yield "before", shares
         for kind in AMOUNTS:
             if any(self._of_kind(kind)):
@@ -132,9 +129,9 @@ class Measures:
         moved = (shares * (of_month[..., None] * (prevented - ended)).sum(axis=3)).sum(axis=2, keepdims=True)
         if not moved.any():
             return np.asarray(left)
-        usual = (of_month * ~closed).sum(axis=3) * source.monthly
+        usual = (of_month * ~closed).sum(axis=3)[..., None] * patterns.months(source)
         even = (patterns.spell_shares(EVERY_DAY) * ~closed).sum(axis=3) * months.EVEN_SHARES
-        openings = np.where(usual.any(axis=2, keepdims=True), usual, even)[..., None]
+        openings = np.where(usual.any(axis=2, keepdims=True), usual, even[..., None])
         room = openings.sum(axis=2, keepdims=True)
         if ((moved > 0) & (room == 0)).any():
             raise InputError("the bans together leave no open day for `shifted` burning to move to")

@@ -1,7 +1,7 @@
 """What each measure applies to: its regions, and each source's materials and months."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 
 import numpy as np
@@ -19,7 +19,7 @@ _MONTH = np.arange(12)[:, None]
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Regions with the same measures and composition share a pattern, which is calculated once.
+    """Regions with the same measures, composition and months share a pattern, which is calculated once.
 
     A pattern's months are cut into spells wherever one of its bans starts or ends.
     """
@@ -28,6 +28,9 @@ class Patterns:
     of_measure: tuple[Indices, ...]  # the patterns that each measure applies to
     first_region: Indices  # [pattern]
     spell_edges: Indices  # [pattern, month, spell + 1]: days from 0 to 31; spare spells are empty
+    kinds: Indices  # [pattern]: patterns of one kind differ only in some source's months
+    # In a Monte Carlo, the [region, month, trial] shares of the sources whose months differ between trials.
+    drawn_months: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -38,6 +41,27 @@ class Patterns:
         if source.mixes:
             return source.mixes.fractions[source.mixes.of_region[self.first_region]]
         return np.tile([material.fraction for material in source.materials], (self.count, 1))
+
+    def months(self, source: Source) -> Floats:
+        """[pattern, 1, month, trial]: each month's share of what the source burns there."""
+        if source.name in self.drawn_months:
+            return self.drawn_months[source.name][self.first_region, None]
+        return source.months_in(self.first_region)[:, None, :, None]
+
+    def before_measures(self, source: Source) -> Floats:
+        """[pattern, material, month, trial]: the share of the source's mass."""
+        return self.fractions(source)[:, :, None, None] * self.months(source)
+
+    def distinct_for(self, source: Source) -> tuple[Indices, Indices]:
+        """Each region's place among the patterns that differ for this source, and those patterns.
+
+        So one source's months by region do not multiply what a run keeps for the others.
+        """
+        if source.name in self.drawn_months:
+            return self.of_region, np.arange(self.count)
+        own = source.profiles.of_region[self.first_region] if source.profiles else 0
+        place, kept = _numbered(own * (self.kinds.max() + 1) + self.kinds)
+        return place[self.of_region], kept
 
     def spell_shares(self, days: Mask) -> Floats:
         """[pattern, 1, month, spell]: each spell's share of these days of its month."""
@@ -56,7 +80,8 @@ class Patterns:
         return np.add.reduceat(np.nan_to_num(mass_kg)[order], starts)
 
 
-def find_patterns(calculation: Calculation) -> Patterns:
+def find_patterns(calculation: Calculation, *, each_region: bool = False) -> Patterns:
+    """With `each_region`, no two regions share a pattern."""
     reached = list(regions_of_measures(calculation))
     pattern = np.zeros(len(calculation.regions), np.int64)
     unused = 1
@@ -67,11 +92,24 @@ def find_patterns(calculation: Calculation) -> Patterns:
     for source in (*calculation.sources, *calculation.hidden_sources):
         if mixes := source.mixes:
             _, pattern = np.unique(pattern * len(mixes.fractions) + mixes.of_region, return_inverse=True)
-    # Numbered by first region, so that the order of the measures leaves no trace.
-    _, first, pattern = np.unique(pattern, return_index=True, return_inverse=True)
-    pattern = np.argsort(np.argsort(first))[pattern]
+    kinds = pattern
+    for source in (*calculation.sources, *calculation.hidden_sources):
+        if profiles := source.profiles:
+            _, pattern = np.unique(pattern * len(profiles.shares) + profiles.of_region, return_inverse=True)
+    pattern, first = _numbered(np.arange(len(pattern)) if each_region else pattern)
     of_measure = tuple(np.unique(pattern[regions]) for regions in reached)
-    return Patterns(pattern, of_measure, np.sort(first), _spell_edges(calculation, of_measure, len(first)))
+    return Patterns(
+        pattern, of_measure, first, _spell_edges(calculation, of_measure, len(first)), kinds[first]
+    )
+
+
+def _numbered(keys: Indices) -> tuple[Indices, Indices]:
+    """A number for each key, and where each number first stands.
+
+    Keys are numbered as they first appear, so that the order of the measures leaves no trace.
+    """
+    _, first, number = np.unique(keys, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[number], np.sort(first)
 
 
 def regions_of_measures(calculation: Calculation) -> Iterator[Indices]:
@@ -124,7 +162,7 @@ def check_targets(
     `materials` are those that a measure may name for each source, though the run's regions may not burn them.
     """
     usual = [
-        (patterns.total(mass) * patterns.fractions(source))[:, :, None] * source.monthly
+        patterns.total(mass)[:, :, None] * patterns.before_measures(source)[..., 0]
         for source, mass in zip(calculation.sources, masses_kg, strict=True)
     ]
     idle: dict[int, list[Measure]] = {}

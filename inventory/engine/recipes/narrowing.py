@@ -49,6 +49,9 @@ def narrowed(document: Mapping[str, Any], geography: Geography, regions: Sequenc
         for holder in (spec, spec.get("growth", {})):
             if "by_region" in holder:
                 holder["by_region"] = {pinned(name): value for name, value in holder["by_region"].items()}
+    for spec in recipe.get("sources", {}).values():
+        if "from" in spec.get("monthly", {}):
+            spec["monthly"].setdefault("allocate_over", before)
     for spec in recipe.get("measures", []):
         spec["optional"] = True
         if "regions" in spec:

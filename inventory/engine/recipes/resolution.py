@@ -10,12 +10,13 @@ import numpy as np
 from inventory.engine.accounts import Ledger
 from inventory.engine.activity.allocation import leaves_of
 from inventory.engine.activity.double_counting import Totals
-from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.evaluation import logs_in, needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.activity.inputs import InputResolver
+from inventory.engine.activity.months import with_logs, with_table
 from inventory.engine.activity.projection import year_to_read, years_around
 from inventory.engine.factors.sources import build_source
-from inventory.engine.mass_burned import collected_masses
+from inventory.engine.mass_burned import burned_masses, collected_masses
 from inventory.engine.measures.entries import build_measures, target_of
 from inventory.engine.recipes.input_order import input_order, needs_of, with_needs
 from inventory.engine.recipes.narrowing import labelled_as_in_whole_run
@@ -30,7 +31,7 @@ from inventory.model.pollutants import PollutantCatalogue
 from inventory.model.recipes import Recipe
 from inventory.model.regions import Geography
 from inventory.model.runs import Calculation, Input, Source
-from inventory.notices import Notice, collect_notices, notify, pass_on
+from inventory.notices import Notice, collect_notices, concerning, notify, pass_on
 
 Value = TypeVar("Value")
 
@@ -46,6 +47,7 @@ class Datasets:
     growths: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
     factors: Mapping[str, Sequence[Dataset[FactorTable]]] = field(default_factory=dict)
     compositions: Mapping[str, Dataset[Composition]] = field(default_factory=dict)
+    months: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
     measures: Mapping[int, Dataset[Activity]] = field(default_factory=dict)
     estimates: Sequence[Factor] = ()  # factors that a source may opt in to
 
@@ -103,13 +105,27 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
         pollutants={code: catalogue.by_code.get(code) or catalogue.identify(code) for code in codes},
         accounts=(*accounts, *(account for _, own in built for account in own)),
     )
-    return calculation, totals
+    return _following_logs(calculation, recipe), totals
+
+
+def _following_logs(calculation: Calculation, recipe: Recipe) -> Calculation:
+    """A source with no months of its own takes those of the logs in its formula."""
+    sources = list(calculation.sources)
+    for at, source in enumerate(sources):
+        if not (source.date or recipe.sources[source.name].monthly) and logs_in(
+            calculation.inputs, source.formula
+        ):
+            burned_masses(replace(calculation, sources=(source,)))  # a fault of the whole year comes first
+            with located(f"sources.{source.name}.burned"):
+                sources[at] = replace(with_logs(calculation, source), follows_logs=True)
+    return replace(calculation, sources=tuple(sources))
 
 
 def _content_of(recipe: Recipe, datasets: Datasets) -> object:
     """All that the inputs and the sources depend on, other than the year and the switches."""
     tables: list[Dataset[Any]] = [datasets.geography, *datasets.inputs.values(), *datasets.growths.values()]
     tables += [one for stack in datasets.overrides.values() for one in stack]
+    tables += datasets.months.values()
     tables += [*datasets.compositions.values(), *(one for sets in datasets.factors.values() for one in sets)]
     written = recipe.model_dump_json(exclude={"title", "notices", "measures"}, exclude_unset=True)
     return written, [table.digest for table in tables]
@@ -195,19 +211,27 @@ def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
 def _source(
     name: str, recipe: Recipe, datasets: Datasets, regions: Indices, switches: Sequence[Measure], year: int
 ) -> tuple[Source, list[Account]]:
+    geography, monthly = datasets.geography.content, recipe.sources[name].monthly
     with located(f"sources.{name}"):
-        return build_source(
+        source, accounts = build_source(
             name,
             recipe.sources[name],
             datasets.factors[name],
             datasets.compositions.get(name),
-            geography=datasets.geography.content,
+            geography=geography,
             regions=regions,
             year=year,
             switch_targets=sorted({m.to for m in switches if m.reaches_source(name)}),
             estimates=datasets.estimates,
             catalogue=datasets.catalogue,
         )
+    with located(f"sources.{name}.monthly"), concerning(sources=[name]):
+        whole, scope = monthly.allocate_over if monthly else None, geography.with_ancestors(regions)
+        table = labelled_as_in_whole_run(datasets.months.get(name), whole, geography, scope)
+        if monthly and table:
+            source, account = with_table(source, monthly, table, geography, regions, year)
+            accounts = [*accounts, account]
+    return source, accounts
 
 
 def _measures(

@@ -71,7 +71,7 @@ def _alike_before_measures(base: Result, other: Result) -> bool:
     def make_up(source: Source) -> tuple[object, ...]:
         burned = {material.name: material.fraction for material in source.materials if material.fraction}
         factors = [(f.material, f.pollutant, f.kg_per_kg) for f in source.factors if f.material in burned]
-        return source.name, source.monthly, burned, factors
+        return source.name, burned, factors
 
     left, right = base.calculation, other.calculation
     if list(map(make_up, left.sources)) != list(map(make_up, right.sources)):
@@ -79,7 +79,11 @@ def _alike_before_measures(base: Result, other: Result) -> bool:
     codes, other_codes = (each.geography.codes[each.regions] for each in (left, right))
     is_same = np.array_equal(codes, other_codes)
     rows = np.arange(len(codes)) if is_same else pd.Index(other_codes).get_indexer(pd.Index(codes))
+    shared = np.flatnonzero(rows >= 0)
     return all(
+        np.allclose(ours.months_in(shared), theirs.months_in(rows[shared]), rtol=1e-9, atol=0)
+        for ours, theirs in zip(left.sources, right.sources, strict=True)
+    ) and all(
         np.allclose(ours.mass_kg[rows >= 0], theirs.mass_kg[rows[rows >= 0]], rtol=1e-9, equal_nan=True)
         for ours, theirs in zip(base.burning, other.burning, strict=True)
     )

@@ -13,7 +13,7 @@ from inventory.engine.grouping import Grouping
 from inventory.engine.results.common_regions import CommonRegions
 from inventory.errors import InputError, listing, unknown
 from inventory.model.arrays import Mask
-from inventory.model.months import ALL, DAYS, EVEN_SHARES, describe_months, parse_months
+from inventory.model.months import ALL, DAYS, describe_months, parse_months
 from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
 from inventory.model.recipes import parse_scc
 from inventory.model.runs import Calculation, Result
@@ -271,7 +271,7 @@ def _pollutants(calculations: Sequence[Calculation], selection: Selection, stric
 
 def _note_even_months(calculations: Sequence[Calculation]) -> None:
     sources = [source for calculation in calculations for source in calculation.sources]
-    if even := dict.fromkeys(source.name for source in sources if np.allclose(source.monthly, EVEN_SHARES)):
+    if even := dict.fromkeys(source.name for source in sources if source.is_even):
         notify(
             f"The recipe gives no `monthly` for {listing(f'`{name}`' for name in even)}, so before any "
             "measure a day of these months burns as much as any other day of the year.",

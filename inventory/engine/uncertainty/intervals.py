@@ -1,12 +1,12 @@
 """95% intervals by Monte Carlo, and the inputs that make them wide."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from inventory import digits, limits
+from inventory import limits
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.factors.sampling import factor_name, uncertain_factors
@@ -15,11 +15,11 @@ from inventory.engine.results.comparison import result_table
 from inventory.engine.results.view import View
 from inventory.engine.uncertainty.draws import Draws
 from inventory.engine.uncertainty.quantities import identify_quantities
-from inventory.engine.uncertainty.sampling import Sampler
+from inventory.engine.uncertainty.sampling import Sampler, unstated_shares
 from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Estimate
-from inventory.model.runs import DEFAULT, Input, Result
+from inventory.model.runs import Input, Result
 from inventory.notices import notify
 from inventory.progress import track
 
@@ -33,6 +33,8 @@ class Uncertainty:
     intervals: pd.DataFrame  # the groups, `emissions, mean, low, high, unit`
     ranking: pd.DataFrame  # `pollutant, input, variance_share`, for the total over the groups
     fixed: tuple[str, ...]  # what states no uncertainty, and so was held at its value
+    # By pollutant, the share of the total that states none for its mass or its factor. A change has no entry.
+    unstated: Mapping[str, float] = field(default_factory=dict)
 
 
 def simulate(view: View, draws: int, seed: int) -> Uncertainty:
@@ -68,8 +70,16 @@ def simulate(view: View, draws: int, seed: int) -> Uncertainty:
             else "No uncertainty is stated, so the intervals have no width. That is not certainty.",
             code="stated-uncertainty-only" if generator.first_drawn else "no-uncertainty",
         )
-    if generator.first_drawn and len(known) and not view.against:
-        _note_unstated_share(view, str(known["pollutant"].iloc[0]))
+    unstated = {} if view.against or not totals else unstated_shares(view, list(totals))
+    if generator.first_drawn and (
+        large := {code: share for code, share in unstated.items() if share >= 0.005}
+    ):
+        shares = (f"{share:.0%} of {view.calculation.catalogue.label(code)}" for code, share in large.items())
+        notify(
+            f"No uncertainty is stated for the mass or the factor behind {listing(shares, 6)}. That part "
+            "adds nothing to the interval, which is too narrow.",
+            code="uncertainty-unstated",
+        )
     # The pollutants whose factors go into each total.
     made_of = {
         code: {g for side in view.sides for g in side.potentials or ()} if code == CO2E else {code}
@@ -78,7 +88,7 @@ def simulate(view: View, draws: int, seed: int) -> Uncertainty:
     fixed = dict.fromkeys(name for run in runs for name in _fixed(run, set().union(*made_of.values())))
     if CO2E in totals:
         fixed["the warming potentials"] = None
-    return Uncertainty(table, _ranking(runs, totals, made_of, generator), tuple(fixed))
+    return Uncertainty(table, _ranking(runs, totals, made_of, generator), tuple(fixed), unstated)
 
 
 def _samples(
@@ -145,36 +155,6 @@ def _ranking(
             order = np.argsort(-squares, kind="stable")
             rows += [(code, varied[at][0], squares[at] / squares.sum()) for at in order]
     return pd.DataFrame(rows, columns=["pollutant", "input", "variance_share"])
-
-
-def _note_unstated_share(view: View, pollutant: str) -> None:
-    """Say how much of a total has no uncertainty in its mass burned, where only a part of it has some."""
-    calculation = view.calculation
-    if pollutant not in calculation.pollutant_codes:
-        return
-    codes = calculation.geography.codes[calculation.regions]
-    is_stated = {}
-    for source in calculation.sources:
-        is_stated[source.name] = np.zeros(len(codes), bool)
-        for name in needed_inputs(calculation.inputs, parse_formula(source.formula).names):
-            item = calculation.inputs[name]
-            uncertain = [origin for origin, estimate in item.estimates.items() if estimate.is_uncertain]
-            is_stated[source.name] |= np.isin(item.regional.origins if item.regional else DEFAULT, uncertain)
-    if all(own.all() for own in is_stated.values()) or not any(own.any() for own in is_stated.values()):
-        return
-    table = result_table(view.grouped("region", "source").only([pollutant])).frame
-    shares = {
-        name: table["emissions"][(table["source"] == name) & table["region"].isin(codes[~own])].sum()
-        for name, own in is_stated.items()
-    }
-    if sources := [f"`{name}`" for name, share in shares.items() if share > 0]:
-        share = sum(shares.values()) / table["emissions"].sum()
-        notify(
-            f"{digits.number(100 * share, 2)}% of the {pollutant} comes from a mass burned that states no "
-            f"uncertainty, in {listing(sources)}. So the interval is too narrow. To widen it, give those "
-            "inputs an `sd` or a range.",
-            code="uncertainty-unstated",
-        )
 
 
 def _fixed(result: Result, pollutants: Collection[str]) -> Iterator[str]:

@@ -1,19 +1,21 @@
 """One run's emissions in each trial of a Monte Carlo."""
 
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from inventory.engine.activity.months import shares_from_logs
 from inventory.engine.emissions import factor_matrix, total_emissions
 from inventory.engine.mass_burned import burn, burned_masses
 from inventory.engine.measures.targets import find_patterns
 from inventory.engine.results.totals import cell_labels
 from inventory.engine.results.view import View
 from inventory.model.arrays import Floats, Indices
-from inventory.model.estimates import Draw
+from inventory.model.estimates import Draw, Estimate, central
 from inventory.model.runs import Calculation
 
 
@@ -25,7 +27,16 @@ class Sampler:
         self._grouping = view.grouped(
             *(name for name in view.by if name.casefold() != "pollutant")
         ).grouping()
-        self._patterns = find_patterns(calculation) if _measures_vary(calculation) else None
+        # Where a formula adds logs that are not equally sure, each trial has months of its own.
+        self._with_drawn_months = [
+            source
+            for source in (*calculation.sources, *calculation.hidden_sources)
+            if source.follows_logs
+            and np.ptp(shares_from_logs(calculation, source, _nudged), axis=2).max() > 1e-12
+        ]
+        self._patterns = None
+        if self._with_drawn_months or _measures_vary(calculation):
+            self._patterns = find_patterns(calculation, each_region=bool(self._with_drawn_months))
         self.cells = math.prod(self._grouping.shape)
         # The most numbers that one trial holds at a time, other than its emissions.
         self.width = len(calculation.regions)
@@ -46,7 +57,8 @@ class Sampler:
         """[cell, pollutant, trial]"""
         calculation = self._result.calculation
         if self._patterns:
-            burning = burn(calculation, draw, self._patterns)
+            drawn = {s.name: shares_from_logs(calculation, s, draw) for s in self._with_drawn_months}
+            burning = burn(calculation, draw, replace(self._patterns, drawn_months=drawn))
         else:
             masses = zip(self._result.burning, burned_masses(calculation, draw), strict=True)
             burning = tuple(replace(burned, mass_kg=mass) for burned, mass in masses)
@@ -54,6 +66,39 @@ class Sampler:
             factor_matrix(source, pollutants, self._potentials, draw) for source in calculation.sources
         ]
         return total_emissions(self._grouping, burning, factors).reshape(self.cells, len(pollutants), -1)
+
+
+def unstated_shares(view: View, pollutants: Sequence[str]) -> dict[str, float]:
+    """The share of each pollutant's total for which neither the mass nor the factor states an uncertainty."""
+    calculation, grouping = view.calculation, view.grouped().grouping()
+    sure = [
+        replace(
+            burned, mass_kg=np.where(np.ptp(mass, axis=1)[:, None] > 1e-12 * mass[:, :1], 0, burned.mass_kg)
+        )
+        for burned, mass in zip(view.result.burning, burned_masses(calculation, _nudged), strict=True)
+    ]
+    whole, part = (
+        total_emissions(
+            grouping,
+            burning,
+            [factor_matrix(s, pollutants, view.potentials, draw) for s in calculation.sources],
+        ).sum(axis=(0, 1, 2, 4))
+        for burning, draw in ((view.result.burning, central), (sure, _if_sure))
+    )
+    return {code: float(own / kg) for code, own, kg in zip(pollutants, part, whole, strict=True) if kg > 0}
+
+
+def _nudged(name: str, estimate: Estimate, _at_most: float) -> Floats:
+    """Two trials, which show what an uncertainty reaches: the value, and one moved by a step of its own."""
+    if not estimate.is_uncertain:
+        return np.array([estimate.value])
+    ends = [end for end in (estimate.low, estimate.high) if end is not None and end != estimate.value]
+    step = 0.1 + zlib.crc32(name.encode()) / 2**34
+    return np.array([estimate.value, estimate.value + step * (max(ends, default=0) - estimate.value)])
+
+
+def _if_sure(_name: str, estimate: Estimate, _at_most: float) -> Floats:
+    return np.array([0.0 if estimate.is_uncertain else estimate.value])
 
 
 def _measures_vary(calculation: Calculation) -> bool:

@@ -78,6 +78,7 @@ def references(document: Document) -> Iterator[tuple[str, str, Document]]:
         if source is False:
             continue
         entries.append((f"sources.{name}.composition", "composition", source.get("composition")))
+        entries.append((f"sources.{name}.monthly", "months", source.get("monthly")))
         entries += [(key, "factors", spec) for key, spec in factor_sets(name, source).items()]
     for entry, spec in enumerate(document.get("measures", []), 1):
         entries.append((f"measure {entry} ({spec['kind']})", "measures", spec))

@@ -1,6 +1,7 @@
 """Runs: their inputs, their sources, the masses burned and the factors applied."""
 
 from sqlalchemy import (
+    Boolean,
     CheckConstraint,
     Column,
     ForeignKey,
@@ -8,6 +9,7 @@ from sqlalchemy import (
     Index,
     Integer,
     UniqueConstraint,
+    false,
 )
 
 from inventory.model.factors import BASES, PHASES
@@ -195,6 +197,9 @@ sources = table(
     later_text("category"),
     later_share("oxidation"),
     later_text("combusted"),
+    later_text("months_table"),
+    later_text("months_citation"),
+    Column("follows_logs", Boolean, nullable=False, server_default=false()),
     UniqueConstraint("run_id", "name"),
 )
 
@@ -225,6 +230,14 @@ source_mixes = table(
     number("fraction"),
     _material_of_its_source(),
     *shares("fraction"),
+)
+
+source_profiles = table(
+    "source_profiles",
+    owner("source_id", "sources.id"),
+    integer("profile", primary_key=True),
+    text("origin_region"),
+    *monthly_shares(),
 )
 
 applied_factors = table(
@@ -261,6 +274,7 @@ burned_masses = table(
     number("before_measures_kg", nullable=True),
     integer("pattern"),
     Column("mix", Integer),
+    Column("profile", Integer),
     *not_negative("before_measures_kg", "pattern"),
 )
 
