@@ -31,9 +31,9 @@ class Class:
 
 
 def readable_unit(values: Floats, unit: str) -> tuple[Floats, str]:
-    """The values in the unit of mass nearest to `unit` in which a typical one has few zeros."""
+    """The values in the unit of mass nearest to `unit` in which a typical one has few zeros. A rate stays."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if not sizes.size or _READABLE[0] <= np.median(sizes) < _READABLE[1]:
+    if not sizes.size or units.kilograms_a_day(unit) or _READABLE[0] <= np.median(sizes) < _READABLE[1]:
         return values, unit
     kilograms = units.kilograms_in(unit)
     is_us = any(np.isclose(kilograms, units.kilograms_in(name), atol=0) for name in _US_UNITS[:2])

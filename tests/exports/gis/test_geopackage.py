@@ -3,6 +3,7 @@ import subprocess
 from contextlib import closing
 from xml.etree import ElementTree
 
+import pyogrio
 import pytest
 
 from inventory.errors import InputError
@@ -107,3 +108,9 @@ def test_gdals_validator_passes_it(gappy, tmp_path, level):
     gappy.export(tmp_path / "out.gpkg", level=level)
     done = subprocess.run([*command, "--extra", tmp_path / "out.gpkg"], capture_output=True, text=True)
     assert (done.returncode, done.stdout + done.stderr) == (0, "")
+
+
+def test_a_small_rate_keeps_its_unit_in_the_style(districts, tmp_path):
+    districts().export(tmp_path / "rate.gpkg", unit="g/s", pollutants="CO")
+    styles = pyogrio.read_dataframe(tmp_path / "rate.gpkg", layer="layer_styles")
+    assert 'label="0.0317 g/s of CO"' in styles["styleQML"][0]  # 1 t in 365 days
