@@ -12,6 +12,7 @@ from inventory.engine.results.comparison import comparison_table
 from inventory.engine.results.totals import emission_table
 from inventory.engine.results.view import REPORTED_GASES, View
 from inventory.engine.uncertainty.intervals import Uncertainty, simulate
+from inventory.engine.uncertainty.sampling import unstated_shares
 from inventory.errors import InputError
 from inventory.exports.provenance import by_role
 from inventory.exports.report.wording import spaced
@@ -84,6 +85,19 @@ class ReportData:
         table = self.uncertainty.intervals
         wide = table[~np.isclose(table["low"], table["high"], rtol=1e-9, atol=0)]
         return dict(zip(wide["pollutant"], zip(wide["low"], wide["high"], strict=True), strict=True))
+
+    @cached_property
+    def exact(self) -> dict[str, float]:
+        """The share of each figure with an interval whose mass and factor both state no uncertainty."""
+        if self.against is None:
+            return dict(self.uncertainty.unstated) if self.uncertainty else {}
+        rows = self.totals.loc[list(self.intervals)].query("change != 0")
+        after, before = (
+            rows.index.map(unstated_shares(s, list(rows.index))).fillna(0) for s in self.view.sides
+        )
+        shares = (rows["scenario"] * after - rows["baseline"] * before) / rows["change"]
+        # Where one part rises and another falls, the exact part may be larger than the net change.
+        return dict(zip(rows.index, shares.abs(), strict=True))
 
     @cached_property
     def unshared(self) -> set[str]:

@@ -189,7 +189,9 @@ def _caption(report: ReportData, what: str) -> str:
 
 def _interval(report: ReportData, figures: Figures) -> Cell:
     if ends := report.intervals.get(figures["pollutant"]):
-        return Cell(" to ".join(number(end, signed=bool(report.against)) for end in ends))
+        share = report.exact.get(figures["pollutant"], 0)
+        text = " to ".join(number(end, signed=bool(report.against)) for end in ends)
+        return Cell(text, aside=f"{share:.0%} taken as exact" * (share >= 0.005))
     is_due = report.intervals and figures["status"] == WHOLE and figures[report.value] != 0
     return Cell("none stated", is_gap=True) if is_due else Cell()
 

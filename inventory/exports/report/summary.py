@@ -62,7 +62,13 @@ def interval_sentence(report: ReportData) -> str:
         return "Nothing behind this figure states an uncertainty, so it has no interval. It is not exact."
     low, high = (number(end, signed=bool(report.against)) for end in report.intervals[report.lead])
     of = "of the change " if report.against else ""
-    return f"The 95% interval {of}is {low} to {high} {report.unit}."
+    text, whole = f"The 95% interval {of}is {low} to {high} {report.unit}.", "change" if of else "total"
+    if (share := report.exact.get(report.lead, 0)) >= 0.005:
+        why = "no uncertainty is stated for that part's mass or factor"
+        return f"{text} It is too narrow: it treats {share:.0%} of the {whole} as exact, since {why}."
+    is_fixed = bool(report.uncertainty and report.uncertainty.fixed)
+    fixed = ", but it holds fixed the values that state no uncertainty (see the appendix)" * is_fixed
+    return f"{text} It treats no part of the {whole} as exact{fixed}."
 
 
 def cautions(report: ReportData, errors: int) -> Iterator[str]:

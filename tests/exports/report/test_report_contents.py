@@ -80,6 +80,20 @@ def test_the_interval_is_that_of_the_stated_triangle(project, report):
     assert page.row("Inputs", "Rate") == ["0.5 short ton/person/year (range 0.25 to 0.75)", "A survey"]
 
 
+def test_an_interval_says_how_much_of_its_figure_it_treats_as_exact(project, report):
+    # The house emits 30 tons, with a range. Permits for 3,000 and 9,000 tons emit 180, with none.
+    sources = {"house": {}, "permits": {"burned": "people * permitted"}}
+    base = small_run(project, sources=sources, inputs={"rate": RATE, "permitted": "3 short_ton/person/year"})
+    page = report(base)
+    assert "it treats 86% of the total as exact" in page.all("interval")[0]
+    assert page.row("Emissions by pollutant", "Fine")[1].endswith("86% taken as exact")
+    # Bans cut 75% of the house's 30 tons, and 75% of the 45 tons of permits in one county.
+    rule = base.with_measures([ban("01001"), ban("13001", sources=["house"])])
+    assert "it treats 60% of the change as exact" in report(rule, against=base).all("interval")[0]
+    rule = base.with_measures([ban("13001", sources=["house"])])
+    assert "treats no part of the change as exact" in report(rule, against=base).all("interval")[0]
+
+
 def test_no_stated_uncertainty_is_not_an_interval_of_no_width(project, report):
     page = report(small_run(project))
     assert "it has no interval" in page.text("summary")
