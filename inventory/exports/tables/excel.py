@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -19,13 +20,35 @@ EXCEL_ROWS = 1_048_576
 _FIRST_ROWS = 200  # these set the widths of the columns
 _WIDEST_COLUMN = 60
 _NOTICE_WIDTH = 120
+_WIDEST_HEADING = 16  # a longer one wraps
+_PAGE_WIDTH = 230  # in characters; a wider sheet prints on several pages
+# The text format keeps a code's zeros, and a name like =1+1 as it is, even when it is edited.
+_TEXT = {"num_format": "@", "valign": "top"}
+_FIGURE = {"num_format": "[>=1000]#,##0.0;[>=0.001]0.000###;General", "valign": "top", "align": "right"}
 _STYLES: dict[str, dict[str, Any]] = {
-    "text": {},
-    "heading": {"bold": True, "bottom": 1},
-    "prose": {"text_wrap": True, "valign": "top"},
+    "text": _TEXT,
+    "heading": _TEXT | {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"},
+    "prose": _TEXT | {"text_wrap": True},
+    "plain": {"valign": "top"},
+    "label": {"align": "left"},
+    "given": {"valign": "top", "font_color": "#0000C0", "bg_color": "#FFF8DC"},
+    "fixed": {"valign": "top", "italic": True, "bg_color": "#E4E4E4"},
+    "formula": _FIGURE,
+    "total": _FIGURE | {"bold": True},
+    "verdict": {"bold": True, "valign": "top"},
 }
 
-Cell: TypeAlias = str | float | bool | None
+
+@dataclass(frozen=True, slots=True)
+class Marked:
+    """A value in one of the styles. With a formula, it is what a viewer that does not calculate shows."""
+
+    value: float | str
+    style: str
+    formula: str = ""
+
+
+Cell: TypeAlias = str | float | bool | Marked | None
 Rows: TypeAlias = Iterator[Sequence[Cell]]
 Sheet: TypeAlias = pd.DataFrame | Iterable[Sequence[Cell]]
 
@@ -53,15 +76,19 @@ def notice_rows(notices: Mapping[str, str]) -> Rows:
         yield (notice, "caveat" if notice.is_caveat else "warning", notices[notice])
 
 
-def write_sheets(path: Path, sheets: Mapping[str, Sheet], comment: str = "") -> None:
-    """Write each table, or each series of rows, as a sheet of that name."""
+def write_sheets(
+    path: Path, sheets: Mapping[str, Sheet], comment: str = "", names: Mapping[str, str] | None = None
+) -> None:
+    """Write each table, or each series of rows, as a sheet of that name.
+
+    A workbook of formulas gives `names`, which holds the address of each named cell.
+    """
     gaps, draft = {}, io.BytesIO()
     rows: Iterator[tuple[int, Sequence[Cell]]]
     with written_whole(path) as staged:
         with xlsxwriter.Workbook(draft, {"constant_memory": True}) as book:
             book.set_properties({"comments": comment})
-            # The text format keeps a code's zeros, and a name like =1+1 as it is, even when it is edited.
-            styles = {name: book.add_format({"num_format": "@", **own}) for name, own in _STYLES.items()}
+            styles = {name: book.add_format(own) for name, own in _STYLES.items()}
             for number, (name, sheet) in enumerate(sheets.items(), 1):
                 if not isinstance(sheet, pd.DataFrame):
                     rows = enumerate(sheet)
@@ -71,7 +98,9 @@ def write_sheets(path: Path, sheets: Mapping[str, Sheet], comment: str = "") -> 
                     rows = zip([*range(_FIRST_ROWS + 1), len(sheet)], ends, strict=True)
                 else:
                     rows = enumerate(frame_rows(sheet))
-                _write_sheet(book.add_worksheet(name), rows, styles)
+                _write_sheet(book.add_worksheet(name), rows, styles, has_formulas=names is not None)
+            for name, address in (names or {}).items():
+                book.define_name(name, f"={address}")
         excel_rows.insert_rows(draft, staged, gaps, styles["text"].xf_index or 0)
 
 
@@ -83,26 +112,55 @@ def require_room(sheet: str, rows_below_heading: int) -> None:
         )
 
 
-def _write_sheet(sheet: Any, rows: Iterator[tuple[int, Sequence[Cell]]], styles: Mapping[str, Any]) -> None:
+def _write_sheet(
+    sheet: Any, rows: Iterator[tuple[int, Sequence[Cell]]], styles: Mapping[str, Any], *, has_formulas: bool
+) -> None:
     """`rows` come with their numbers, from 0."""
     numbered = list(islice(rows, _FIRST_ROWS))
     first = [row for _, row in numbered]
-    is_prose = sheet.name == "Notices"
-    for column in range(max(map(len, first))):
-        longest = max(len(_shown(row[column])) for row in first if column < len(row))
-        sheet.set_column(column, column, min(longest + 4, _NOTICE_WIDTH if is_prose else _WIDEST_COLUMN))
+    is_table = isinstance(first[0], Heading)
+    is_prose = sheet.name == "Notices" or (has_formulas and is_table)
+    _lay_out(sheet, first)
     number = 0
     for number, row in chain(numbered, rows):
         require_room(sheet.name, number)
         style = styles["heading" if isinstance(row, Heading) else "prose" if is_prose else "text"]
         for column, cell in enumerate(row):
-            _write_cell(sheet, number, column, cell, style)
-    if isinstance(first[0], Heading):
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, number, len(first[0]) - 1)
+            if not isinstance(cell, Marked):
+                _write_cell(sheet, number, column, cell, style)
+            elif cell.formula:
+                sheet.write_formula(number, column, cell.formula, styles[cell.style], cell.value)
+            else:
+                sheet.write(number, column, cell.value, styles[cell.style])
+    if is_table:
+        keys = 3 if has_formulas and sheet.name in ("Calculation", "Mixes") else 0
+        sheet.freeze_panes(1, keys)
+        sheet.repeat_rows(0)
+        if keys:
+            sheet.repeat_columns(0, keys - 1)
+        if not has_formulas:  # sorting would move the cells that formulas refer to
+            sheet.autofilter(0, 0, number, len(first[0]) - 1)
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: Cell, text_style: Any) -> None:
+def _lay_out(sheet: Any, rows: Sequence[Sequence[Cell]]) -> None:
+    """Set the widths of the columns, and the printed page."""
+    widths = [0] * max(map(len, rows))
+    for row in rows:
+        # The last text of a short row runs on over the empty cells beside it.
+        for column, cell in enumerate(row if len(row) == len(widths) else row[:-1]):
+            length = len(_shown(cell))
+            if isinstance(row, Heading):
+                length = max(min(length, _WIDEST_HEADING), *map(len, str(cell).split(" ")))
+            widths[column] = max(widths[column], length + 3)
+    widths = [min(width, _NOTICE_WIDTH if sheet.name == "Notices" else _WIDEST_COLUMN) for width in widths]
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    sheet.set_landscape()
+    sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
+    sheet.set_header("&L&A&R&P")
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: str | float | None, text_style: Any) -> None:
     if isinstance(cell, str):
         if cell.startswith("<r>") and cell.endswith("</r>"):
             # XlsxWriter would take this for markup of its own, unless it comes in pieces.
@@ -116,4 +174,5 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Cell, text_style: Any) 
 
 
 def _shown(cell: Cell) -> str:
+    cell = cell.value if isinstance(cell, Marked) else cell
     return f"{cell:.9g}" if isinstance(cell, float) else str(cell)

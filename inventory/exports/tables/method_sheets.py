@@ -10,7 +10,13 @@ from inventory.engine.activity.evaluation import Evaluation
 from inventory.exports.provenance import RECIPE, compositions, inputs_in_view, provenances
 from inventory.exports.tables.excel import Cell, Heading, Rows, frame_rows
 from inventory.model.arrays import Floats, Mask, Texts
-from inventory.model.runs import DEFAULT, Result
+from inventory.model.measures import Measure
+from inventory.model.runs import DEFAULT, AppliedFactor, Result
+
+MEASURE_COLUMNS = (
+    *("measure", "kind", "regions", "sources", "materials", "months", "to"),
+    *("amount", "value", "unit", "low", "high", "sd", "source", "start", "end", "site", "climate"),
+)
 
 
 def inputs(result: Result, chosen: Mask) -> Rows:
@@ -78,60 +84,60 @@ def materials(result: Result, chosen: Mask) -> Rows:
 
 
 def factors(result: Result, pollutants: Collection[str]) -> Rows:
-    """Each factor as it was printed, and as it is applied to a kilogram of the material."""
-    printed = (
-        "material",
-        "pollutant",
-        "value",
-        "unit",
-        "sd",
-        "basis",
-        "phase",
-        "weight",
-        "rating",
-        "inferred",
-    )
+    """Each factor as it was printed, and as it is applied to a kilogram of its material or its whole mix."""
+    printed = ("pollutant", "value", "unit", "sd", "basis", "phase", "weight", "rating", "inferred")
     yield Heading(
-        ["source", *printed, "detected", "applied (g/kg)", "factor_set", "factor_material", "citation"]
+        [
+            "source",
+            "material",
+            *printed,
+            "detected",
+            "applied (g/kg)",
+            "factor_set",
+            "factor_material",
+            "citation",
+        ]
     )
     for source in result.calculation.sources:
-        for factor in source.factors:
-            if factor.pollutant in pollutants:
-                detected = factor.value is not None
-                yield (
-                    source.name,
-                    *_values(factor, printed),
-                    *(detected, factor.kg_per_kg * 1000 if detected else None),
-                    *(factor.factor_set or source.factor_set, factor.factor_material, factor.citation),
-                )
+        fractions = {material.name: material.fraction for material in source.materials}
+        uses: dict[tuple[str, ...], list[AppliedFactor]] = {}
+        for f in source.factors:
+            if f.pollutant in pollutants:
+                uses.setdefault(
+                    (f.factor_set, f.factor_material, f.pollutant, f.phase, f.relative_to), []
+                ).append(f)
+        for factor, *others in uses.values():
+            weights = [fractions[each.material] for each in (factor, *others)]
+            per_kg = [each.kg_per_kg for each in (factor, *others)]
+            applied = 1000 * float(np.average(per_kg, weights=weights if any(weights) else None))
+            detected = factor.value is not None
+            yield (
+                *(source.name, "whole mix" if others else factor.material, *_values(factor, printed)),
+                *(detected, applied if detected else None),
+                *(factor.factor_set or source.factor_set, factor.factor_material, factor.citation),
+            )
 
 
 def measures(result: Result, chosen: Mask) -> Rows:
     """A row for each amount of each measure."""
-    texts = ("start", "end", "site", "climate")
-    yield Heading(
-        [
-            *("measure", "kind", "regions", "sources", "materials", "months", "to"),
-            *("amount", "value", "unit", "low", "high", "sd", "source", *texts),
-        ]
-    )
+    yield Heading(MEASURE_COLUMNS)
     for measure in result.calculation.measures_in_view(chosen):
-        covered = (measure.regions, measure.sources, measure.materials, measure.months)
-        about: list[Cell] = [
-            measure.entry,
-            measure.kind,
-            *("; ".join(map(str, names)) or "all" for names in covered),
-        ]
-        amounts: dict[str, tuple[Cell, ...]] = {
-            name: (amount.value, "kg" if name == "mass" else "1", amount.low, amount.high, amount.sd)
-            for name, amount in measure.amounts.items()
-        }
-        if measure.site:
-            amounts |= {name: (getattr(measure, name), "1", *[None] * 3) for name in ("oxidised", "captured")}
-        if measure.diesel_l_per_t is not None:
-            amounts["diesel"] = (measure.diesel_l_per_t, "L/t", *[None] * 3)
-        for name, numbers in amounts.items():
-            yield (*about, measure.to, name, *numbers, measure.citation, *_values(measure, texts))
+        yield from measure_rows(measure)
+
+
+def measure_rows(measure: Measure) -> Rows:
+    covered = (measure.regions, measure.sources, measure.materials, measure.months)
+    about: list[Cell] = [measure.entry, measure.kind, *("; ".join(map(str, own)) or "all" for own in covered)]
+    amounts: dict[str, tuple[Cell, ...]] = {
+        name: (amount.value, "kg" if name == "mass" else "1", amount.low, amount.high, amount.sd)
+        for name, amount in measure.amounts.items()
+    }
+    if measure.site:
+        amounts |= {name: (getattr(measure, name), "1", *[None] * 3) for name in ("oxidised", "captured")}
+    if measure.diesel_l_per_t is not None:
+        amounts["diesel"] = (measure.diesel_l_per_t, "L/t", *[None] * 3)
+    for name, numbers in amounts.items():
+        yield (*about, measure.to, name, *numbers, measure.citation, *_values(measure, MEASURE_COLUMNS[-4:]))
 
 
 def sources(result: Result) -> Rows:

@@ -1,6 +1,6 @@
 """A run as an Excel workbook: its emissions, or their change, and all that they were worked out from."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,22 @@ import pandas as pd
 
 from inventory.engine.results.accounts import account_table
 from inventory.engine.results.comparison import result_table
-from inventory.engine.results.table import NOTES, ResultTable, Status
+from inventory.engine.results.table import NOTES, ResultTable, Status, across
 from inventory.engine.results.totals import burned_table
 from inventory.engine.results.view import View
 from inventory.errors import counted
 from inventory.exports.provenance import by_role, notices_with_roles
 from inventory.exports.request import ExportRequest
 from inventory.exports.tables import method_sheets
-from inventory.exports.tables.excel import Rows, Sheet, frame_rows, notice_rows, require_room, write_sheets
+from inventory.exports.tables.excel import (
+    Cell,
+    Rows,
+    Sheet,
+    frame_rows,
+    notice_rows,
+    require_room,
+    write_sheets,
+)
 from inventory.exports.tables.tabular import emission_frames
 from inventory.model import months
 from inventory.model.arrays import Texts
@@ -34,6 +42,7 @@ def write_workbook(request: ExportRequest) -> None:
         )
         results = {
             "By region": _by_region(view),
+            "By SCC": by_scc(view).frame,
             **({"By month": _by_month(view)} if request.monthly else {}),
             "Emissions": pd.concat(emission_frames(request)),
         }
@@ -41,7 +50,7 @@ def write_workbook(request: ExportRequest) -> None:
     sheets: dict[str, Sheet] = {
         "Summary": _summary(view, totals, notices),
         **results,
-        **_method(view, codes),
+        **method(view, codes),
         "Notices": notice_rows(notices),
     }
     write_sheets(request.path, sheets, f"Run {view.result.label}, in {view.unit_words(view.unit)}")
@@ -60,6 +69,13 @@ def _count_emission_rows(view: View, pollutants: set[str]) -> int:
 
 
 def _summary(view: View, totals: pd.DataFrame, notices: Collection[str]) -> Rows:
+    yield from about(view, notices, _burned(view))
+    yield ()
+    yield from frame_rows(with_names(view, totals))
+
+
+def about(view: View, notices: Collection[str], burned: Cell) -> Rows:
+    """The first rows of a Summary sheet."""
     result, against = view.result, view.against
     yield ("title", result.calculation.title)
     yield ("run", result.label)
@@ -72,22 +88,20 @@ def _summary(view: View, totals: pd.DataFrame, notices: Collection[str]) -> Rows
     places = (geography.label(geography.position[r]) if r in geography.position else r for r in view.regions)
     yield ("regions", "; ".join(places) or "all")
     yield ("pollutants", "; ".join(map(result.calculation.catalogue.label, view.named)) or "all")
-    yield ("burned", _burned(view))
+    yield ("burned", burned)
     if against:
         yield ("baseline", against.result.label)
         yield ("baseline year", against.calculation.year)
         yield ("baseline burned", _burned(against))
     if warnings := sum(not as_notice(notice).is_caveat for notice in notices):
         yield ("warnings", f"Read the {counted(warnings, 'warning')} on the Notices sheet.")
-    yield ()
-    yield from frame_rows(_with_names(view, totals))
 
 
 def _burned(view: View) -> float | None:
     return float(burned_table(view).frame["burned"].sum(min_count=1)) if view.chosen.any() else None
 
 
-def _with_names(view: View, table: pd.DataFrame) -> pd.DataFrame:
+def with_names(view: View, table: pd.DataFrame) -> pd.DataFrame:
     """Add each pollutant's name, and the pollutant that already includes it, if that is listed too."""
     pollutants = [view.pollutant(code) for code in table["pollutant"]]
     named = table.copy()
@@ -117,6 +131,12 @@ def _by_region(view: View) -> pd.DataFrame:
     return (wide.assign(note=notes.str.strip()) if (notes != "").any() else wide).reset_index()
 
 
+def by_scc(view: View) -> ResultTable:
+    """For each main pollutant, a row for each region and a column for each SCC, with totals."""
+    main = view.only(view.main_pollutants)
+    return across(lambda by: result_table(main.grouped(*by)), ["region"], "scc")
+
+
 def _reasons(table: ResultTable) -> Texts:
     """Why each row's figure is blank or partial."""
     notes = NOTES[table.status]
@@ -140,11 +160,11 @@ def _by_month(view: View) -> pd.DataFrame:
         for code, own in table.groupby("pollutant", observed=True, sort=False)
         for column in (_COMPARED if view.against else ["emissions"])
     ]
-    return _with_names(view, pd.DataFrame(rows, columns=["pollutant", "quantity", *names, "unit", "note"]))
+    return with_names(view, pd.DataFrame(rows, columns=["pollutant", "quantity", *names, "unit", "note"]))
 
 
-def _method(view: View, pollutants: set[str]) -> dict[str, Sheet]:
-    """The run's sheets, each followed by the baseline's if that differs."""
+def method(view: View, pollutants: set[str], names: Sequence[str] = ()) -> dict[str, Sheet]:
+    """The run's sheets, each followed by the baseline's if that differs. No `names` means all."""
     builders: dict[str, Callable[[View], Rows]] = {
         "Inputs": lambda run: method_sheets.inputs(run.result, run.chosen),
         "Activity": lambda run: method_sheets.activity(run.result, run.chosen, view.mass_unit),
@@ -155,7 +175,8 @@ def _method(view: View, pollutants: set[str]) -> dict[str, Sheet]:
         "Sources": lambda run: method_sheets.sources(run.result),
     }
     sheets: dict[str, Sheet] = {}
-    for name, build in builders.items():
+    for name in names or builders:
+        build = builders[name]
         ours = list(build(next(iter(by_role(view).values()))))
         if name not in ("Measures", "Tables") or len(ours) > 1:
             sheets[name] = ours

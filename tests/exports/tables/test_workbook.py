@@ -121,6 +121,23 @@ def test_a_sheet_has_a_row_for_each_region_and_a_column_for_each_main_pollutant(
     ]
 
 
+def test_a_sheet_has_a_row_for_each_region_and_a_column_for_each_scc(project, export):
+    brush = {"scc": "2610000400", "burned": "people * rate / 5"}
+    run = small_run(project, factors={"CO": 80}, sources={"household": {}, "brush": brush})
+    rows = records(export(run)["By SCC"])
+    assert [row["region"] for row in rows] == ["01001", "13001", "Total"]
+    assert [row[key] for row in rows for key in ("2610000400", "2610030000", "Total")] == pytest.approx(
+        [4, 20, 24, 12, 60, 72, 16, 80, 96]
+    )
+
+
+def test_the_factor_of_a_whole_mix_is_stated_once(georgia, export):
+    rows = records(export(georgia, regions=("13001",))["Factors"])
+    assert len(rows) == len({(row["pollutant"], row["factor_material"]) for row in rows})
+    (row,) = [row for row in rows if row["pollutant"] == "PM25-PRI"]
+    assert (row["material"], row["value"], row["unit"]) == ("whole mix", 34.8, "lb/ton")
+
+
 def test_the_sheet_of_regions_says_which_figures_are_blank_or_partial(project, export):
     rows = records(export(half_covered_run(project), pollutants=("CO", "benzene"))["By region"])
     assert [(row["71432"], row["note"]) for row in rows] == [

@@ -1,0 +1,421 @@
+"""The workbook that calculates. LibreOffice works out every formula, and the engine or a hand sum is the judge."""
+
+import csv
+import shutil
+import subprocess
+import tomllib
+from contextlib import suppress
+from typing import NamedTuple
+
+import openpyxl
+import pandas as pd
+import pytest
+import tomli_w
+
+import inventory
+from inventory.api.run import state_of
+from inventory.bundled import DATA
+from inventory.errors import InputError
+from inventory.exports.request import ExportRequest
+from inventory.exports.tables.formulas.workbook import write_formulas
+from inventory.model.selection import Selection
+from tests.reference.generator import Generator
+from tests.small_runs import AWKWARD_NAMES, ban, carbon_run, half_covered_run, small_run
+
+AGREES = "The workbook agrees with the engine."
+STALE = "MAY BE OUT OF DATE"
+SEEDS = range(24)
+
+
+def export(run, path, against=None, monthly=False, **options):
+    view = state_of(run).view(Selection(**options), against and state_of(against))
+    write_formulas(ExportRequest((view,), path, monthly=monthly))
+    return path
+
+
+def close_to(value):
+    return pytest.approx(value, rel=1e-9, abs=0) if isinstance(value, int | float) else value
+
+
+def records(sheet):
+    header, *rows = sheet.values
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def cell(book, sheet, column, **where):
+    """The first cell of a column whose row holds these values."""
+    rows = records(book[sheet])
+    number = next(at for at, row in enumerate(rows) if where.items() <= row.items())
+    return book[sheet].cell(number + 2, list(rows[0]).index(column) + 1)
+
+
+def summary(book, label):
+    return next(row[1] for row in book["Summary"].values if row[0] == label)
+
+
+def is_stale(book):
+    return "Fixed" in book and STALE in summary(book, "fixed values")
+
+
+def totals(book):
+    rows = list(book["Summary"].values)
+    return {row[0]: row[2] for row in rows[[row[0] for row in rows].index("pollutant") + 1 :]}
+
+
+class Calc:
+    """Gathers workbooks, since LibreOffice is slow to start."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        (folder / "in").mkdir()
+
+    def add(self, name, path, *changes):
+        """Each change is a sheet, a column, the row's values and the new value. Saving drops cached values."""
+        book = openpyxl.load_workbook(path)
+        for sheet, column, where, value in changes:
+            changed = cell(book, sheet, column, **where)
+            assert changed.data_type == "n"
+            changed.value = value
+        book.save(self.folder / "in" / f"{name}.xlsx")
+
+    def recalculate(self):
+        if not shutil.which("soffice"):
+            pytest.skip("needs LibreOffice Calc")
+        profile = f"-env:UserInstallation={(self.folder / 'profile').as_uri()}"
+        files = sorted((self.folder / "in").iterdir())
+        command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", self.folder / "out"]
+        subprocess.run([*command, *files], check=True, capture_output=True, timeout=600)
+        return self
+
+    def __getitem__(self, name):
+        return openpyxl.load_workbook(self.folder / "out" / f"{name}.xlsx", data_only=True)
+
+    def assert_as_cached(self, name):
+        """Every cell of the export shows what LibreOffice makes of it."""
+        cached, worked = openpyxl.load_workbook(self.folder / f"{name}.xlsx", data_only=True), self[name]
+        for sheet in cached:
+            for ours, theirs in zip(sheet.values, worked[sheet.title].values, strict=True):
+                assert list(ours) == list(map(close_to, theirs)), (name, sheet.title)
+        assert summary(worked, "check") == AGREES
+
+
+def assert_as_engine(book, run):
+    """Each pollutant's total, and its figure for each region and source."""
+    assert totals(book) == {code: close_to(each) for code, each in figures(run, "pollutant").items()}
+    found = {
+        (row["region"], row["source"], heading.rpartition(" (")[0]): value
+        for row in records(book["Calculation"])
+        for heading, value in list(row.items())[list(row).index("factors of") + 1 :]
+        if value is not None
+    }
+    assert found == {
+        key: close_to(each) for key, each in figures(run, "region", "source", "pollutant").items()
+    }
+
+
+def figures(run, *by):
+    table = run.emissions(list(by)).set_index(list(by))
+    return (
+        table["avoided" if "avoided" in table else "emissions"].astype(object).fillna("no factor").to_dict()
+    )
+
+
+class Case(NamedTuple):
+    """What is changed in a recipe and in its workbook: an input, and the CO factor of a material."""
+
+    regions: list[str] | None
+    input: str
+    value: float
+    unit: str
+    factor_set: str
+    material: str
+
+
+US = ("burn_fraction", 31, "%", "nei-2017-household", "mixed")
+COOKING = (None, "fuel_use", 51, "Tg/year", "christian-2010")
+ZAMDELA = Case(None, "waste_burned", 1700, "t/year", "wang-2023", "combined")
+RECIPES = {
+    "demo-georgia": Case(None, *US),
+    "ipcc-2006": Case(["ZAF"], "combusted_fraction", 45, "%", "wiedinmyer-2014", "mixed"),
+    "mexico-cookfires": Case(*COOKING, "open-cooking"),
+    "mexico-patsari": Case(*COOKING, "patsari-chimney"),
+    "za-zamdela": ZAMDELA,
+    "za-zamdela-wci": ZAMDELA,
+}
+US_RECIPES = dict.fromkeys(["us-annual", "us-nei-2017", "us-nei-2020", "us-open-burning"], Case(["DE"], *US))
+NEW_FACTOR = 47.5
+
+
+def changed_run(project, recipe, case, folder):
+    with (DATA / "factors" / f"{case.factor_set}.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        if (row["material"], row["pollutant"], row["phase"]) == (case.material, "CO", "whole"):
+            row["value"] = NEW_FACTOR
+    pd.DataFrame(rows).to_csv(folder / "changed.csv", index=False)
+    sets = ["ipcc-2006"] * (recipe == "ipcc-2006") + [str(folder / "changed.csv")]
+    changes = {
+        "extends": recipe,
+        "inputs": {case.input: f"{case.value} {case.unit}"},
+        "sources": {"cooking" if recipe.startswith("mexico") else "household": {"factors": sets}},
+    }
+    return project.run(changes, name="changed", regions=case.regions)
+
+
+def assert_follows(project, folder, cases):
+    """Each recipe's workbook gives the engine's figures, before and after the same changes to both."""
+    calc, runs = Calc(folder), {}
+    for number, (recipe, case) in enumerate(cases.items()):
+        run = project.run(recipe, regions=case.regions, name="as-given")
+        path = export(run, folder / f"{number}.xlsx")
+        calc.add(number, path)
+        factor = {"factor set": case.factor_set, "material": case.material, "pollutant": "CO"}
+        changes = [
+            ("Inputs", "value", {"input": case.input}, case.value),
+            ("Factors", "value", factor, NEW_FACTOR),
+        ]
+        calc.add(f"{number}-changed", path, *changes)
+        runs[recipe] = run, changed_run(project, recipe, case, folder)
+    calc.recalculate()
+    for number, (recipe, (run, changed)) in enumerate(runs.items()):
+        calc.assert_as_cached(number)
+        assert_as_engine(calc[number], run)
+        book = calc[f"{number}-changed"]
+        assert figures(changed, "pollutant")["CO"] != figures(run, "pollutant")["CO"]
+        if recipe == "za-zamdela-wci":  # a fixed mass is collected, so the share that it leaves moves
+            assert STALE in summary(book, "fixed values")
+        else:
+            assert_as_engine(book, changed)
+            assert "DIFFERS" in summary(book, "check")
+            assert not is_stale(book)
+
+
+def test_the_bundled_recipes_follow_a_changed_input_and_factor(project, tmp_path):
+    assert_follows(project, tmp_path, RECIPES)
+
+
+def test_the_us_recipes_follow_a_changed_input_and_factor(project, tmp_path, shared):
+    assert_follows(project, tmp_path, US_RECIPES)
+
+
+def test_every_bundled_recipe_is_tried():
+    assert {path.stem for path in (DATA / "recipes").glob("*.toml")} <= {*RECIPES, *US_RECIPES}
+
+
+def test_after_a_change_a_random_recipe_is_right_or_says_that_it_is_out_of_date(project, tmp_path):
+    calc, runs = Calc(tmp_path), {}
+    for seed in SEEDS:
+        (folder := tmp_path / str(seed)).mkdir()
+        recipe, options = Generator(seed, folder).write()
+        try:
+            run = project.run(recipe, name="random", **options)
+        except InputError:
+            continue
+        path = export(run, tmp_path / f"{seed}.xlsx")
+        calc.add(seed, path)
+        runs[seed] = run, None
+        content = tomllib.loads(recipe.read_text("utf-8"))
+        for row in records(openpyxl.load_workbook(path)["Inputs"]):
+            if isinstance(content["inputs"].get(row["input"]), str) and isinstance(row["value"], int | float):
+                content["inputs"][row["input"]] = f"{row['value'] * 0.9} {row['unit']}".removesuffix(" 1")
+                recipe.write_text(tomli_w.dumps(content), "utf-8")
+                with suppress(InputError):
+                    runs[seed] = run, project.run(recipe, name="random", **options)
+                    calc.add(
+                        f"{seed}-changed",
+                        path,
+                        ("Inputs", "value", {"input": row["input"]}, row["value"] * 0.9),
+                    )
+                break
+    calc.recalculate()
+    followed = 0
+    for seed, (run, changed) in runs.items():
+        calc.assert_as_cached(seed)
+        assert_as_engine(calc[seed], run)
+        if changed and not is_stale(book := calc[f"{seed}-changed"]):
+            assert_as_engine(book, changed)
+            followed += 1
+    assert followed >= 5
+
+
+def change(sheet, column, value, **where):
+    return sheet, column, where, value
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    """Two counties of 1,000 and 3,000 people burn half a short ton each, at 80 lb of CO a ton: 20 and 60 tons."""
+    folder = tmp_path_factory.mktemp("formulas")
+    calc = Calc(folder)
+    with inventory.open(folder / "inventory.db") as project:
+
+        def add(name, *changes, run=None, options=None, **recipe):
+            run = run or small_run(project, **{"factors": {"CO": 80}} | recipe)
+            calc.add(name, path := export(run, folder / f"{name}.xlsx", **options or {}))
+            calc.add(f"{name}-changed", path, *changes)
+
+        more_people = change("Activity", "people (person)", 2000, region="01001")
+        add("plain", more_people, names=AWKWARD_NAMES[:2], title="=2+2")
+        add("ban", change("Measures", "value", 0.5, amount="compliance"), measures=[ban("13001")])
+        add(
+            "season",
+            change("Measures", "value", 0.5, amount="compliance"),
+            measures=[ban("13001", start="06-21", end="08-31")],
+            options={"months": ("6",), "unit": "lb/day"},
+        )
+        overlapping = [ban("13001", end="06-30"), ban("13001", compliance="50 %", start="06-01")]
+        add("overlap", change("Measures", "value", 0.1, amount="compliance"), measures=overlapping)
+        waste = {"value": "4000 short_ton/year", "allocate_by": "people"}
+        shared_out = {"inputs": {"waste": waste}, "source": {"burned": "waste + people * rate"}}
+        add("total", change("Inputs", "value", 8000, input="waste"), **shared_out)
+        add("weights", more_people, **shared_out)
+        sums = {"extra": "100 lb/person/month", "lost": "20 %"}
+        add("units", inputs=sums, source={"burned": "people * (rate + extra) * (1 - lost) / (4 / -(1 - 3))"})
+        add("skipped", people={"01001": "", "13001": 3000})
+        add(
+            "gaps",
+            change("Composition", "fraction", 1.5, material="paper"),
+            run=half_covered_run(project),
+        )
+        add(
+            "carbon",
+            change("Materials", "carbon share of dry mass", 0.25, material="paper"),
+            run=carbon_run(project),
+        )
+        shares = [
+            ("material", "pollutant", "value", "unit", "phase"),
+            *(
+                ("mixed", "CO", value, "g/kg", phase)
+                for value, phase in ((20, "flaming"), (100, "smouldering"))
+            ),
+            *(("mixed", "VOC", 10, "% of CO", phase) for phase in ("flaming", "smouldering")),
+            *(("mixed", "nitric-oxide", 3, "g/kg", phase) for phase in ("flaming", "smouldering")),
+        ]
+        add(
+            "derived",
+            change("Factors", "value", 40, pollutant="CO", phase="flaming"),
+            change("Factors", "value", 6, pollutant="nitric-oxide", phase="flaming"),
+            change("Inputs", "value", 0.5, input="household: flaming share"),
+            files={"factors": shares},
+            source={"flaming_share": "75 %"},
+        )
+        log = [("region", "date", "tons"), ("01001", "2017-01-05", 30), ("01001", "2017-12-09", 10)]
+        fires = {
+            "from": "log.csv",
+            "sum": "tons",
+            "date_column": "date",
+            "columns": {"tons": {"unit": "short_ton"}},
+        }
+        add(
+            "log",
+            change("Inputs", "value", 1, input="rate"),
+            files={"log": log},
+            inputs={"fires": fires},
+            source={"burned": "fires + people * rate"},
+            options={"months": ("1",)},
+        )
+    return calc.recalculate()
+
+
+def test_a_viewer_that_does_not_calculate_shows_the_same(small):
+    for path in small.folder.glob("*.xlsx"):
+        small.assert_as_cached(path.stem)
+
+
+def test_a_regions_value_moves_every_total(small):
+    book = small["plain-changed"]
+    assert (summary(book, "burned"), totals(book)["CO"]) == pytest.approx((2500, 100))
+    assert [row["2610030000"] for row in records(book["By SCC"])] == pytest.approx([40, 60, 100])
+    assert "DIFFERS" in summary(book, "check")
+
+
+def test_users_text_stays_text(small):
+    book = small["plain"]
+    assert summary(book, "title") == "=2+2"
+    for sheet, column in (("Calculation", "name"), ("Activity", "name"), ("By SCC", "region name")):
+        assert [row[column] for row in records(book[sheet])][:2] == AWKWARD_NAMES[:2]
+        assert book[sheet]["A2"].value == "01001"
+
+
+def test_a_ban_that_meets_no_other_is_a_formula(small):
+    assert [totals(small[name])["CO"] for name in ("ban", "ban-changed")] == pytest.approx([35, 50])
+    assert not is_stale(small["ban-changed"])
+
+
+def test_a_season_is_a_mean_rate_and_a_dated_ban_reaches_a_part_of_it(small):
+    # The ban holds for a third of June.
+    rates = [(40_000 + 120_000 * (1 - compliance / 3)) / 365 for compliance in (0.75, 0.5)]
+    assert [totals(small[name])["CO"] for name in ("season", "season-changed")] == pytest.approx(rates)
+
+
+def test_overlapping_bans_are_a_fixed_value_and_a_change_to_them_is_flagged(small):
+    left = (181 * 0.25 + 184 * 0.5) / 365
+    assert totals(small["overlap"])["CO"] == pytest.approx(20 + 60 * left)
+    assert cell(small["overlap"], "Calculation", "share that measures leave", region="13001").font.italic
+    assert (is_stale(small["overlap"]), is_stale(small["overlap-changed"])) == (False, True)
+
+
+def test_a_total_is_shared_out_and_a_change_to_its_weights_is_flagged(small):
+    assert [row["burned (short_ton)"] for row in records(small["total-changed"]["Calculation"])] == [
+        2500,
+        7500,
+    ]
+    assert (is_stale(small["total-changed"]), is_stale(small["weights-changed"])) == (False, True)
+
+
+def test_a_sum_of_unlike_units_is_converted_by_a_named_cell(small):
+    # 100 lb a month are 0.6 tons a year.
+    assert summary(small["units"], "burned") == pytest.approx(4000 * 1.1 * 0.8 / 2)
+    book = openpyxl.load_workbook(small.folder / "units.xlsx")
+    formula = cell(book, "Calculation", "mass in the year, before measures (short_ton)").value
+    assert "lb_per_person_per_month_to_short_ton_per_person_per_year" in formula
+    assert {row["name"] for row in records(book["Units"])} == set(book.defined_names)
+
+
+def test_what_is_unknown_is_never_a_zero(small):
+    assert [row["burned (short_ton)"] for row in records(small["skipped"]["Calculation"])] == [
+        "no data",
+        1500,
+    ]
+    assert [row["71432 (short_ton)"] for row in records(small["gaps"]["Calculation"])] == ["no factor", 0.75]
+    assert "factors cover part of the mass" in list(small["gaps"]["Summary"].values)[-1]
+
+
+def test_a_composition_is_scaled_to_a_whole_and_follows_under_a_ban_on_one_material(small):
+    # It is now three quarters paper, at 80 lb a ton, and a quarter rubber, at 40. 01001 burns no paper.
+    rows = records(small["gaps-changed"]["Calculation"])
+    assert [row["CO (short_ton)"] for row in rows] == pytest.approx([125 * 40 / 2000, 1500 * 70 / 2000])
+
+
+def test_co2_follows_the_carbon(small):
+    found = totals(small["carbon-changed"])
+    assert [found["CO2"], found["co2-fossil"]] == pytest.approx([550 + 825, 550])
+
+
+def test_phases_and_derived_factors_follow_what_they_come_from(small):
+    # 2,000 tons burn, half in flames: 70 g/kg of CO, and 4.5 of NO.
+    found = totals(small["derived-changed"])
+    assert [found["CO"], found["VOC"], found["NOX"]] == pytest.approx([140, 14, 9 * 46 / 30])
+
+
+def test_a_logs_sum_is_a_fixed_value_and_its_months_do_not_follow_a_sum(small):
+    assert summary(small["log"], "burned") == pytest.approx(30 + 2000 * 31 / 365)
+    assert cell(small["log"], "Activity", "fires (short_ton/year)").font.italic
+    assert "log.csv" in records(small["log"]["Fixed"])[0]["origin"]
+    assert is_stale(small["log-changed"])
+
+
+def test_what_it_cannot_hold_is_refused_with_the_cause(project, tmp_path):
+    run, path = small_run(project), tmp_path / "out.xlsx"
+    for options in ({"against": run}, {"monthly": True}):
+        with pytest.raises(InputError, match="holds one run and one period"):
+            export(run, path, **options)
+    with pytest.raises(InputError, match="a step divides by zero"):
+        export(small_run(project, source={"burned": "people * rate * (1 + 1 / (1 / 0))"}), path)
+    long = small_run(project, inputs={"a": 1}, source={"burned": f"people * rate{'*a' * 900}"})
+    with pytest.raises(InputError, match="Excel's limit of 8,192 characters"):
+        export(long, path)
+    many = {"people": {f"r{n}": 1 for n in range(4000)}, "factors": {f"P{n}": 1 for n in range(251)}}
+    with pytest.raises(InputError, match=r"1,004,000 formulas .* choose fewer with --region"):
+        export(small_run(project, **many), path)
+    assert not path.exists()
