@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from textwrap import wrap
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -21,18 +22,22 @@ _FIRST_ROWS = 200  # these set the widths of the columns
 _WIDEST_COLUMN = 60
 _NOTICE_WIDTH = 120
 _WIDEST_HEADING = 16  # a longer one wraps
-_PAGE_WIDTH = 230  # in characters; a wider sheet prints on several pages
+_LINE_HEIGHT = 15  # in points
+_PAGE_WIDTH = 200  # in characters; a wider sheet prints on several pages
 # The text format keeps a code's zeros, and a name like =1+1 as it is, even when it is edited.
 _TEXT = {"num_format": "@", "valign": "top"}
-_FIGURE = {"num_format": "[>=1000]#,##0.0;[>=0.001]0.000###;General", "valign": "top", "align": "right"}
+_NUMBER = {"valign": "top", "align": "right", "indent": 1}
+_FIGURE = _NUMBER | {"num_format": "[>=0.01]#,##0.0000;[=0]0;0.000E+00"}
+_HEADING = _TEXT | {"bold": True, "bottom": 1, "text_wrap": True}
 _STYLES: dict[str, dict[str, Any]] = {
     "text": _TEXT,
-    "heading": _TEXT | {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"},
+    "heading": _HEADING,
+    "heading of figures": _HEADING | _NUMBER,
     "prose": _TEXT | {"text_wrap": True},
-    "plain": {"valign": "top"},
-    "label": {"align": "left"},
-    "given": {"valign": "top", "font_color": "#0000C0", "bg_color": "#FFF8DC"},
-    "fixed": {"valign": "top", "italic": True, "bg_color": "#E4E4E4"},
+    "plain": _NUMBER,
+    "beside a label": {"align": "left", "num_format": _FIGURE["num_format"]},
+    "given": _NUMBER | {"font_color": "#0000C0", "bg_color": "#FFF8DC"},
+    "fixed": _FIGURE | {"italic": True, "bg_color": "#E4E4E4"},
     "formula": _FIGURE,
     "total": _FIGURE | {"bold": True},
     "verdict": {"bold": True, "valign": "top"},
@@ -120,13 +125,24 @@ def _write_sheet(
     first = [row for _, row in numbered]
     is_table = isinstance(first[0], Heading)
     is_prose = sheet.name == "Notices" or (has_formulas and is_table)
-    _lay_out(sheet, first)
+    widths = _lay_out(sheet, first)
+    figures = {at for row in first for at, cell in enumerate(row) if _is_figure(cell)}
     number = 0
     for number, row in chain(numbered, rows):
         require_room(sheet.name, number)
         style = styles["heading" if isinstance(row, Heading) else "prose" if is_prose else "text"]
+        if is_prose or isinstance(row, Heading):  # LibreOffice does not fit a row to text that wraps
+            texts = ((cell, width) for cell, width in zip(row, widths, strict=False) if isinstance(cell, str))
+            if (
+                lines := max(
+                    (len(wrap(text, width - 2)) for text, width in texts if len(text) > width - 2), default=1
+                )
+            ) > 1:
+                sheet.set_row(number, min(_LINE_HEIGHT * lines, 400))
         for column, cell in enumerate(row):
-            if not isinstance(cell, Marked):
+            if isinstance(row, Heading) and column in figures and has_formulas:
+                _write_cell(sheet, number, column, str(cell), styles["heading of figures"])
+            elif not isinstance(cell, Marked):
                 _write_cell(sheet, number, column, cell, style)
             elif cell.formula:
                 sheet.write_formula(number, column, cell.formula, styles[cell.style], cell.value)
@@ -142,8 +158,8 @@ def _write_sheet(
             sheet.autofilter(0, 0, number, len(first[0]) - 1)
 
 
-def _lay_out(sheet: Any, rows: Sequence[Sequence[Cell]]) -> None:
-    """Set the widths of the columns, and the printed page."""
+def _lay_out(sheet: Any, rows: Sequence[Sequence[Cell]]) -> list[int]:
+    """Set the printed page and the widths of the columns, and return those."""
     widths = [0] * max(map(len, rows))
     for row in rows:
         # The last text of a short row runs on over the empty cells beside it.
@@ -158,6 +174,11 @@ def _lay_out(sheet: Any, rows: Sequence[Sequence[Cell]]) -> None:
     sheet.set_landscape()
     sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
     sheet.set_header("&L&A&R&P")
+    return widths
+
+
+def _is_figure(cell: Cell) -> bool:
+    return isinstance(cell, Marked) and not isinstance(cell.value, str)
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: str | float | None, text_style: Any) -> None:
@@ -174,5 +195,6 @@ def _write_cell(sheet: Any, row: int, column: int, cell: str | float | None, tex
 
 
 def _shown(cell: Cell) -> str:
-    cell = cell.value if isinstance(cell, Marked) else cell
+    if isinstance(cell, Marked):
+        return cell.value if isinstance(cell.value, str) else f"{cell.value:12,.4f}"
     return f"{cell:.9g}" if isinstance(cell, float) else str(cell)

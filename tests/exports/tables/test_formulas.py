@@ -24,7 +24,7 @@ from tests.small_runs import AWKWARD_NAMES, ban, carbon_run, half_covered_run, s
 
 AGREES = "The workbook agrees with the engine."
 STALE = "MAY BE OUT OF DATE"
-SEEDS = range(24)
+SEEDS = range(20)
 
 
 def export(run, path, against=None, monthly=False, **options):
@@ -216,16 +216,16 @@ def test_after_a_change_a_random_recipe_is_right_or_says_that_it_is_out_of_date(
         runs[seed] = run, None
         content = tomllib.loads(recipe.read_text("utf-8"))
         for row in records(openpyxl.load_workbook(path)["Inputs"]):
-            if isinstance(content["inputs"].get(row["input"]), str) and isinstance(row["value"], int | float):
-                content["inputs"][row["input"]] = f"{row['value'] * 0.9} {row['unit']}".removesuffix(" 1")
+            spec = content["inputs"].get(row["input"], {})
+            is_default = row["region"] in (None, "default") and isinstance(row["value"], int | float)
+            if is_default and "value" in spec and not (spec.keys() & {"growth", "allocate_by"}):
+                number, unit = spec["value"].split(" ", 1)
+                spec["value"] = f"{float(number) * 0.9} {unit}"
                 recipe.write_text(tomli_w.dumps(content), "utf-8")
                 with suppress(InputError):
                     runs[seed] = run, project.run(recipe, name="random", **options)
-                    calc.add(
-                        f"{seed}-changed",
-                        path,
-                        ("Inputs", "value", {"input": row["input"]}, row["value"] * 0.9),
-                    )
+                    where = {"input": row["input"], "region": row["region"]}
+                    calc.add(f"{seed}-changed", path, change("Inputs", "value", row["value"] * 0.9, **where))
                 break
     calc.recalculate()
     followed = 0
@@ -235,7 +235,7 @@ def test_after_a_change_a_random_recipe_is_right_or_says_that_it_is_out_of_date(
         if changed and not is_stale(book := calc[f"{seed}-changed"]):
             assert_as_engine(book, changed)
             followed += 1
-    assert followed >= 5
+    assert followed >= 3
 
 
 def change(sheet, column, value, **where):

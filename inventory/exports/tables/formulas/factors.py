@@ -54,7 +54,9 @@ class FactorCells:
         self.materials = Page(
             "Materials", ["composition", "material", *_CONTENTS, "note", "source"], _CONTENTS
         )
-        self.compositions = Page("Composition", ["composition", "region", "material", "fraction"])
+        self.compositions = Page(
+            "Composition", ["composition", "region", "material", "fraction", "note", "source"]
+        )
         headings = {"left": "share that measures leave", "burned": "share burned"}
         headings |= {f"of {code}": f"{code} (kg/kg burned)" for code in view.pollutants}
         self.mixes = Page("Mixes", ["mix", "source", "material", "fraction", *headings], headings)
@@ -106,10 +108,7 @@ class FactorCells:
         name = source.composition or f"source {source.name}"
         key = (name, place, *source.material_names, *values)
         if key not in self._fractions:
-            rows = [
-                self.compositions.add(composition=name, region=place, material=m)
-                for m in source.material_names
-            ]
+            rows = [self.compositions.add(region=place, **_about(name, m)) for m in source.materials]
             self._fractions[key] = [
                 row.put("fraction", given(v)) for row, v in zip(rows, values, strict=True)
             ]
@@ -120,10 +119,7 @@ class FactorCells:
         name = source.composition or f"source {source.name}"
         key = (name, material.name, *(getattr(material, each) for each in _CONTENTS))
         if key not in self._rows:
-            note = "Inferred." if material.inferred else ""
-            self._rows[key] = self.materials.add(
-                composition=name, material=material.name, note=note, source=material.citation
-            )
+            self._rows[key] = self.materials.add(**_about(name, material))
         return self._rows[key].put(field, given(getattr(material, field) or 0.0))
 
     def _setting(self, source: Source, name: str, value: float) -> Term:
@@ -219,6 +215,11 @@ class FactorCells:
             note=f"Serves only as the base of {factor.pollutant}.",
         )
         return row.write(basis=factor.basis, phase=factor.phase).put("per_kg", given(per_kg))
+
+
+def _about(composition: str, material: Material) -> dict[str, str]:
+    note = "Inferred." * material.inferred
+    return {"composition": composition, "material": material.name, "note": note, "source": material.citation}
 
 
 def _is_beside(one: AppliedFactor, other: AppliedFactor) -> bool:

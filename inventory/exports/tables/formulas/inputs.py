@@ -108,7 +108,9 @@ class InputCells:
                 return self._cells[name][DEFAULT]
             if name not in written:
                 content = self._cells[name].get(region) or self._steps[name](cell)
-                written[name] = row.put(f"input {name}", content)
+                written[name] = row.put(
+                    f"input {name}", content, "plain" if self._items[name].regional else "formula"
+                )
             return written[name]
 
         return cell

@@ -227,7 +227,7 @@ class _Workbook:
     def summary(self, notices: Mapping[str, str]) -> Rows:
         view = self._view
         burned = total([span(self._burned)])
-        head = list(about(view, notices, Marked(burned.value, "label", burned.text)))
+        head = list(about(view, notices, Marked(burned.value, "beside a label", burned.text)))
         table = emission_table(view.grouped())
         frame = with_names(view, table.frame).assign(note=NOTES[table.status])
         texts = [name for name in ("unit", "part_of", "note") if name in frame and any(frame[name])]
