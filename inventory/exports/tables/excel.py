@@ -23,7 +23,7 @@ _WIDEST_COLUMN = 60
 _NOTICE_WIDTH = 120
 _WIDEST_HEADING = 16  # a longer one wraps
 _LINE_HEIGHT = 15  # in points
-_PAGE_WIDTH = 200  # in characters; a wider sheet prints on several pages
+_PAGE_WIDTH = 230  # in characters; a wider sheet prints on several pages
 # The text format keeps a code's zeros, and a name like =1+1 as it is, even when it is edited.
 _TEXT = {"num_format": "@", "valign": "top"}
 _NUMBER = {"valign": "top", "align": "right", "indent": 1}
@@ -126,7 +126,9 @@ def _write_sheet(
     is_table = isinstance(first[0], Heading)
     is_prose = sheet.name == "Notices" or (has_formulas and is_table)
     widths = _lay_out(sheet, first)
-    figures = {at for row in first for at, cell in enumerate(row) if _is_figure(cell)}
+    figures = {
+        at for row in first if len(row) == len(widths) for at, cell in enumerate(row) if _is_figure(cell)
+    }
     number = 0
     for number, row in chain(numbered, rows):
         require_room(sheet.name, number)

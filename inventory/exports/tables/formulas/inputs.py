@@ -65,8 +65,14 @@ class InputCells:
         self._view, self._conversions, self._fixed = view, conversions, fixed_values
         calculation = view.calculation
         self._items = calculation.inputs
-        names = self.needed(*(source.formula for source in calculation.sources))
-        self._names = self.needed(*names, *(self._items[name].allocate_by or "1" for name in names))
+        self._names = self.needed(*(source.formula for source in calculation.sources))
+        while more := [
+            n
+            for name in self._names
+            for n in self.needed(self._items[name].allocate_by or "1")
+            if n not in self._names
+        ]:
+            self._names = self.needed(*self._names, *more)
         evaluation = Evaluation(self._items, calculation.geography)
         self._shown = {name: evaluation.shown(name) for name in self._names}
         self._cells: dict[str, dict[int, Term]] = {}  # by region, or under DEFAULT for a constant
@@ -189,7 +195,7 @@ class InputCells:
         stated = item.estimates[origin].value if origin in item.estimates else np.nan
         is_stated = np.isclose(stated, wholes[0], rtol=1e-12, atol=0)
         row = self._add(item, each).write(region=place)
-        if item.allocate_by and not is_stated:
+        if item.allocate_by and (not is_stated or np.ptp(item.regional.origins)):
             origin_words = "The total as given, less the values of any regions within it that have their own."
             self._fixed.note(f"The total of `{item.name}`", "Inputs", origin_words, "those regions' values")
             return row.put("value", fixed(float(wholes[0])))

@@ -49,6 +49,7 @@ _KEY: list[tuple[Cell, ...]] = [
         "any other figure",
         "A formula. Its unit conversions are named cells on the Units sheet. Do not sort the rows.",
     ),
+    ("records", "No formula reads the Tables, Sources and Notices sheets, or a range, a place or a date."),
 ]
 
 
@@ -143,6 +144,12 @@ class _Workbook:
         to_unit = units.kilograms_in(view.mass_unit) / view.kg_per_unit()
         days = sum(DAYS[month - 1] for month in view.months)
         to_rate = self.conversions.named(f"{view.mass_unit} in {days:g} days", view.unit, to_unit)
+        self._inputs.page.add(
+            input=f"{source.name}: mass",
+            value="see Calculation",
+            formula=source.formula,
+            source=source.citation,
+        )
         masses, mixes = [], {}
         for at in np.flatnonzero(view.chosen).tolist():
             place = view.calculation.regions[at]
@@ -198,8 +205,9 @@ class _Workbook:
         expected = 0.0 if math.isnan(engine) else engine
         if not math.isclose(emitted.value, expected, rel_tol=_TOLERANCE, abs_tol=self._rounding[pollutant]):
             raise InputError(
-                f"the formulas give {emitted.value:.10g} for the {pollutant} of `{source}` in {region}, "
-                f"but the run has {expected:.10g}, so they cannot stand for this run; export without --formulas"
+                f"the formulas give {emitted.value:.10g} for the {pollutant} of `{source}` in "
+                f"{region}, but the run has {expected:.10g}, so they cannot stand for this run; "
+                "export without --formulas"
             )
         return emitted.unless_zero(NO_FACTOR) if math.isnan(engine) else emitted
 
