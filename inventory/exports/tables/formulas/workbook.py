@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from inventory import limits, units
+from inventory.engine.activity.evaluation import logs_in
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.results.table import NOTES, TOTAL
 from inventory.engine.results.totals import emission_table
@@ -124,12 +125,15 @@ class _Workbook:
             self._fixed.note(
                 "The share in the chosen area", "Calculation", "The recipe's `areas`.", "that table"
             )
+        if any(map(self._has_several_logs, view.calculation.sources)):
+            headings["monthwise"] = "correction for logs that meet month by month"
+            origin = "The sum of the formula's twelve months, as a ratio to the formula on the year's sums."
+            self._fixed.note("The correction for logs", "Calculation", origin, "the logs' rows")
         if len(view.months) < 12:
             headings["months"] = f"share in {view.season}"
-            origin = "Each source's `monthly`, or the dates in its log, or else the number of days."
-            self._fixed.note(
-                "The share in the chosen months", "Calculation", origin, "those months and dates"
-            )
+            for source in view.calculation.sources:
+                origin = source.months_table or ("The number of days." if source.is_even else "The recipe.")
+                self._fixed.note(f"The months' share of `{source.name}`", "Calculation", origin, "its origin")
         if self._measures.effects:
             headings["reach"] = "share that the measure reaches"
         if len(self._measures.page.rows) > 1:
@@ -150,7 +154,7 @@ class _Workbook:
             formula=source.formula,
             source=source.citation,
         )
-        masses, mixes = [], {}
+        masses, mixes, has_several_logs = [], {}, self._has_several_logs(source)
         for at in np.flatnonzero(view.chosen).tolist():
             place = view.calculation.regions[at]
             code = str(geography.codes[place])
@@ -162,6 +166,9 @@ class _Workbook:
                 self._burned.append(row.put("burned", "no data"))
                 continue
             masses.append(mass := row.put("mass", formula(self._inputs.lookup(row, at))))
+            if has_several_logs and mass.value:
+                ratio = mass_kg[at] / units.kilograms_in(view.mass_unit) / mass.value
+                mass *= row.put("monthwise", fixed(float(ratio)))
             for key, share in (("area", shares.area[at]), ("months", shares.months[at])):
                 if key in self._sheet.columns:
                     mass *= row.put(key, fixed(float(share)))
@@ -176,6 +183,9 @@ class _Workbook:
                 self._emitted[pollutant, code].append((source.scc, row.put(f"of {pollutant}", emitted)))
         self._measures.note_dependence(source, masses, list(mixes.values()))
         self._note_months(source, masses)
+
+    def _has_several_logs(self, source: Source) -> bool:
+        return source.follows_logs and len(logs_in(self._view.calculation.inputs, source.formula)) > 1
 
     def _left(self, row: Row, source: Source, region: int, left: float) -> Term | Marked:
         if not (effect := self._measures.effects.get((source.name, region))):
@@ -193,8 +203,7 @@ class _Workbook:
         items = [self._view.calculation.inputs[name] for name in self._inputs.needed(source.formula)]
         formulas = [parse_formula(text) for text in (source.formula, *(i.formula for i in items)) if text]
         has_sum = any(sign in formula.postfix for formula in formulas for sign in "+-")
-        has_log = any(item.regional and item.regional.by_month is not None for item in items)
-        if has_sum and has_log and {"months", "left"} & self._sheet.columns.keys():
+        if has_sum and source.follows_logs and {"monthwise", "months", "left"} & self._sheet.columns.keys():
             origin = "The engine worked out the formula month by month, from the dates in its logs."
             self._fixed.note(
                 "Shares that depend on months", "Calculation", origin, f"the mass of `{source.name}`", masses
