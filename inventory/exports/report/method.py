@@ -19,7 +19,7 @@ from inventory.model.arrays import Floats
 from inventory.model.factors import MIXED
 from inventory.model.pollutants import display_order
 from inventory.model.regions import Geography
-from inventory.model.runs import DEFAULT, AppliedFactor, Calculation, Input
+from inventory.model.runs import DEFAULT, AppliedFactor, Calculation, Input, Source
 
 _SOURCE = Column("Source", "source")
 _NO_SOURCE = Cell("none given", is_gap=True)
@@ -70,22 +70,25 @@ def _sources(report: ReportData, run: View) -> Table:
         row(
             source_cell(source),
             report.readable(source.formula),
-            source.date or _monthly(source.monthly),
+            source.date or _monthly(source, source.mean_months(burned.mass_kg, run.chosen)),
             source.composition,
             source.factor_set,
             "" if source.oxidation is None else wording.share(source.oxidation),
             source.citation,
         )
-        for source in run.calculation.sources
+        for source, burned in zip(run.calculation.sources, run.result.burning, strict=True)
     ]
     titles = ("Name", "Mass burned", "When", "Composition", "Factors", "Carbon oxidised")
     return Table("What is burned", [*map(Column, titles), _SOURCE], rows)
 
 
-def _monthly(shares: tuple[float, ...]) -> str:
-    if not shares or np.allclose(shares, months.EVEN_SHARES):
+def _monthly(source: Source, shares: Floats) -> str:
+    if source.is_even:
         return "All year"
-    return ", ".join(f"{name[:3]} {wording.share(s)}" for name, s in zip(months.NAMES, shares, strict=True))
+    text = ", ".join(f"{name[:3]} {wording.share(s)}" for name, s in zip(months.NAMES, shares, strict=True))
+    if source.profiles:
+        text = f"By region, from {source.months_table}. Together: {text}"
+    return f"{text} ({source.months_citation})" if source.months_citation else text
 
 
 def _inputs(report: ReportData, run: View) -> Table:

@@ -257,6 +257,11 @@ def test_files_and_sql_follow_each_countys_months(project, tmp_path):
         burns = (grid["CO"].sel(lat=38.5, lon=[-76.5, -75.5]) > 0).to_numpy()
     assert [np.flatnonzero(cell).tolist() for cell in burns.T] == [[0, 1], [9]]
 
+    run.select(regions=KENT).report(tmp_path / "own.html")
+    assert "By region, from brush monthly (DataFrame). Together: Jan 60%" in (
+        tmp_path / "own.html"
+    ).read_text("utf-8")
+
     months = project.query(
         "SELECT region, month, emissions FROM emissions_by_month WHERE emissions > 0 ORDER BY ALL"
     )
