@@ -3,17 +3,18 @@
 import os
 from collections.abc import Iterable
 from numbers import Integral
-from typing import TypeAlias
-
-import pandas as pd
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from inventory.errors import InputError
 from inventory.model.selection import Selection
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Names: TypeAlias = str | Iterable[str] | None
 Months: TypeAlias = Names | int | Iterable[str | int]
 FilePath: TypeAlias = str | os.PathLike[str]
-TableOrPath: TypeAlias = FilePath | pd.DataFrame
+TableOrPath: TypeAlias = Union[FilePath, "pd.DataFrame"]  # quoted, so that --help need not import pandas
 
 
 def selected(

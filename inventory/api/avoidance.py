@@ -1,7 +1,7 @@
 """The emissions avoided by collecting waste: equation 3 of Wang et al. (2023)."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,24 +9,27 @@ import pandas as pd
 
 from inventory import units
 from inventory.api.arguments import Names, TableOrPath, groups, selected
+from inventory.api.outputs.tables import plain
 from inventory.api.project import Project, repository_of
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.running import run_recipe
 from inventory.engine.analysis.climate import HORIZON, net_climate
 from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.totals import emission_table
-from inventory.engine.results.view import view_of, views_of
+from inventory.engine.results.view import View, views_of
+from inventory.engine.results.years import summed
 from inventory.errors import InputError, listing, located
 from inventory.model.runs import Result
-from inventory.notices import notify, pass_on
+from inventory.notices import collect_notices, notify, pass_on
 from inventory.readers.catalogue import climate_constants
-from inventory.readers.datasets.collections import read_collections
-from inventory.readers.recipes.files import checked, is_path
-from inventory.readers.recipes.loading import LoadedRecipe
+from inventory.readers.datasets.records import ANY_YEAR, guess_log, month_label
+from inventory.readers.recipes.files import is_path
+from inventory.readers.recipes.loading import load_dict
 from inventory.readers.tables import Frame, table_source
 
-_ANY_YEAR = 2000  # a recipe needs one, and nothing here depends on it
-_RECIPE_KEYS = re.compile(r"^avoided: (sources\.waste|measure 1( \(collection\))?)?[.: ]*")
+_RECIPE_KEYS = re.compile(r"^avoided: (sources\.waste|inputs\.records)?[.: ]*")
+# `guess_log` has dealt with these, for the records as a whole.
+_OWN_WORDS = ("log-part-of-year", "log-in-one-place", "status-unused")
 
 
 def avoided(
@@ -56,7 +59,8 @@ def avoided(
 
     Args:
         mass: The waste collected, such as "1000 t". A rate, such as "3 t/day", gives results for a year.
-        records: A table of what was collected, with a column of months or dates and one of masses.
+        records: A table of what was collected, with a column of months or dates and one of masses, or
+            of gross and tare. Repeated and void tickets and totals rows are left out.
         records_unit: The unit of those masses, if the table gives none.
         factors: A factor set's name, or a table of factors as a path or DataFrame.
         material: One material of that set. The default is the mixed waste that the set measured.
@@ -87,41 +91,40 @@ def avoided(
         >>> site = {"site": "shallow-dump", "climate": "temperate-dry"}
         >>> inventory.avoided("1000 t", composition="zamdela", landfill=site, diesel="5 L/t")
     """
-    collected, per_time = _collected_kg(mass, records, records_unit)
+    wanted, is_net = groups(by), landfill is not None or diesel is not None
+    collected, months, per_time = _collected(mass, records, records_unit)
     units.kilograms_in(unit)
     with located("would_burn"):
         share = units.parse_share(would_burn)
     finder = repository_of(project).finder if project else DatasetFinder(lambda: None)
-    given = {"factors": factors, "composition": composition}
-    frames = {key: Frame(table, key) for key, table in given.items() if isinstance(table, pd.DataFrame)}
-    tables = {key: str(frames.get(key, table)) for key, table in given.items() if key in frames or table}
-    finder = finder.with_frames({frame.name: frame for frame in frames.values()})
-    fuels = finder.find("factors", tables.get("factors", ""), _ANY_YEAR).content
-    mix = next((fuel.material for fuel in fuels.fuels if fuel.is_measured_mix), None)
-    only = fuels.materials[0] if len(fuels.materials) == 1 else None
-    source = {
-        **tables,
-        "material": material or (None if "composition" in tables else mix or only),
-        "moisture": moisture,
-        "oxidation": oxidation,
-    }
-    result = _one_kilogram(source, finder)
+    fuel, mix = _fuel(finder, factors, composition, material)
+    source = fuel | {"moisture": moisture, "oxidation": oxidation, "would_burn": share}
+    source |= {"landfill": landfill, "diesel": diesel}
+    selection = selected(None, None, pollutants, unit, *(() if is_net else (co2e, biogenic)))
+    years = sorted({year or ANY_YEAR for year, _ in months}) or [ANY_YEAR]
+
+    def views(source: Mapping[str, Any], *, strict: bool = True) -> list[View]:
+        results = [_programme(collected, source, year, finder) for year in years]
+        return views_of(results, selection, strict=strict)
+
+    found = views(source)
     pass_on(
-        *notices_that_apply(
-            result.notices, views_of([result], selected(pollutants=pollutants), strict=False)[0]
+        *dict.fromkeys(
+            n
+            for view in found
+            for n in notices_that_apply(view.result.notices, view)
+            if n.code not in _OWN_WORDS
         )
     )
-    if landfill is not None or diesel is not None:
+    if is_net:
         if pollutants:
             raise InputError("a landfill or diesel gives the net CO2e, so it takes no pollutant")
-        disposal = {"landfill": landfill if landfill is None else dict(landfill), "diesel": diesel}
-        trucked = _one_kilogram(
-            source, finder, {"kind": "collection", "share": 1, "would_burn": share, **disposal}
-        )
         terms = net_climate(
-            view_of(trucked, selected(by, unit=unit), result), climate_constants(), co2e or "AR5", horizon
+            [view.grouped(*wanted) for view in found], climate_constants(), co2e or "AR5", horizon
         )
-        return _for_mass(terms, sum(collected.values()), unit + per_time)
+        if "year" in terms:  # counted from the first year of collection
+            terms["year"] -= years[0]
+        return terms.drop(columns=["low", "high"], errors="ignore").assign(unit=unit + per_time)
     if horizon != HORIZON:
         raise InputError("a horizon counts landfill gas, so it needs a landfill")
     notify(
@@ -129,78 +132,76 @@ def avoided(
         code="landfill-not-netted",
     )
 
-    wanted = groups(by)
-    if extra := set(wanted) - {"material", "pollutant", *([] if records is None else ["month"])}:
+    if extra := set(wanted) - {"material", "pollutant", *(["month"] if months else [])}:
         raise InputError(f"cannot group by {listing(sorted(extra))}; choose material or, with records, month")
     parts = [name for name in wanted if name == "material"]
-    per_kg = emission_table(view_of(result, selected(parts, None, pollutants, unit, co2e, biogenic))).frame
-    table = per_kg.rename(columns={"emissions": "avoided"}).astype(
-        dict.fromkeys([*parts, "pollutant"], "str")
-    )
-    table["unit"] = unit + per_time
-    if "composition" in tables and mix and not material and not parts:
-        _compare_with_mix(table, result, source | {"material": mix, "oxidation": None}, finder)
-    if "month" not in wanted:
-        return table.assign(avoided=table["avoided"] * sum(collected.values()) * share)
-    months = [
-        table.assign(avoided=table["avoided"] * kg * share, month=month) for month, kg in collected.items()
-    ]
-    return pd.concat(months, ignore_index=True)[["month", *table.columns]]
+    table = _total(found, parts) if "month" not in wanted else _by_month(found, parts, months)
+    if composition is not None and mix and not material and not parts:
+        with collect_notices():
+            whole = _total(views(source | {"material": mix, "oxidation": None}, strict=False), [])
+        ours, measured = (own.set_index("pollutant")["avoided"] for own in (_total(found, []), whole))
+        table["times_measured_mix"] = table["pollutant"].map((ours / measured.where(measured > 0)).dropna())
+    return table.assign(unit=unit + per_time)
 
 
-def _for_mass(per_kg: pd.DataFrame, kilograms: float, unit: str) -> pd.DataFrame:
-    """A table of `climate` for the mass collected. Its years count from the collection, which has no date."""
-    table = per_kg.assign(
-        **{name: per_kg[name] * kilograms for name in ("methane", "co2e") if name in per_kg}
-    )
-    return table.assign(unit=unit, **({"year": table["year"] - _ANY_YEAR} if "year" in table else {}))
-
-
-def _collected_kg(
+def _collected(
     mass: str | None, records: TableOrPath | None, unit: str | None
-) -> tuple[dict[str, float], str]:
-    """The kilograms collected in each period, and the unit's suffix: `/year` if the mass is a rate."""
+) -> tuple[dict[str, Any], list[tuple[int, int]], str]:
+    """The input of the mass collected, the years and months of any records, and `/year` for a rate."""
     is_file = isinstance(mass, str) and is_path(mass) and Path(mass).is_file()
     if records is None and (is_file or isinstance(mass, pd.DataFrame)):
         mass, records = None, mass
     if (mass is None) == (records is None):
         raise InputError('give either a mass, such as "1000 t", or a file of records')
     if records is not None:
-        return read_collections(table_source(records, "records"), unit), ""
+        keys, months = guess_log(source := table_source(records, "records"), unit)
+        return {"from": source.data if isinstance(source, Frame) else source, **keys}, months, ""
     with located("mass"):
         quantity = units.parse_quantity(mass or "")
         per_time = "/year" if units.is_like(quantity, "kg/year") else ""
         if not units.is_like(quantity, "kg" + per_time) or quantity.magnitude < 0:
             raise InputError(f'`{mass}` is not a mass collected, such as "1000 t"')
-    return {"": float(units.magnitude_in(quantity, "kg" + per_time))}, per_time
+    return {"value": f"{float(units.magnitude_in(quantity, 'kg' + per_time)):.15g} kg/year"}, [], per_time
 
 
-def _one_kilogram(source: dict[str, Any], finder: DatasetFinder, *measures: dict[str, Any]) -> Result:
-    """A run that burns one kilogram of the waste, before any measures."""
+def _fuel(
+    finder: DatasetFinder, factors: TableOrPath, composition: TableOrPath | None, material: str | None
+) -> tuple[dict[str, Any], str | None]:
+    """The keys that say what would have burned, and the mixed waste that the factor set measured, if any."""
+    frames = [Frame(factors, "factors")] if isinstance(factors, pd.DataFrame) else []
+    with collect_notices():  # the calculation gives them again
+        finder = finder.with_frames({frame.name: frame for frame in frames})
+        table = finder.find("factors", str(frames[0] if frames else factors), ANY_YEAR).content
+    mix = next((fuel.material for fuel in table.fuels if fuel.is_measured_mix), None)
+    only = table.materials[0] if len(table.materials) == 1 else None
+    material = material or ((mix or only) if composition is None else None)
+    return {"factors": factors, "composition": composition, "material": material}, mix
 
-    def given(keys: dict[str, Any]) -> dict[str, Any]:
-        return {key: value for key, value in keys.items() if value is not None}
 
+def _programme(
+    collected: Mapping[str, Any], source: Mapping[str, Any], year: int, finder: DatasetFinder
+) -> Result:
     recipe = {
-        "year": _ANY_YEAR,
-        "geography": {"region": "programme"},
-        "inputs": {"collected": "1 kg/year"},
-        "sources": {"waste": {"burned": "collected", **given(source)}},
-        "measures": list(map(given, measures)),
+        "year": year,
+        "geography": {"region": "(all records)"},
+        "inputs": {"records": collected},
+        "sources": {"waste": {"collected": "records", **source}},
     }
     try:
-        return run_recipe(LoadedRecipe("avoided", "avoided", checked(recipe, "avoided")), finder)[0]
+        return run_recipe(load_dict(recipe, "avoided", lambda _: None), finder)[0]
     except InputError as error:  # the user wrote no recipe, so its keys would mean nothing
         raise InputError(_RECIPE_KEYS.sub("", str(error))) from None
 
 
-def _compare_with_mix(
-    table: pd.DataFrame, summed: Result, source: dict[str, Any], finder: DatasetFinder
-) -> None:
-    """Add the ratio of the sum over materials to the emissions of the mix that was burned whole."""
-    ours, measured = (
-        emission_table(view_of(result)).frame.astype({"pollutant": "str"}).set_index("pollutant")["emissions"]
-        for result in (summed, _one_kilogram(source, finder))
-    )
-    ratios = (ours / measured.where(measured > 0)).dropna()
-    table["times_measured_mix"] = table["pollutant"].map(ratios)
+def _total(views: Sequence[View], parts: Sequence[str]) -> pd.DataFrame:
+    return plain(summed([view.grouped(*parts) for view in views], emission_table).frame)
+
+
+def _by_month(views: Sequence[View], parts: Sequence[str], months: Sequence[tuple[int, int]]) -> pd.DataFrame:
+    """Only the months that have records, each with its year if the records give one."""
+    by_year = {view.calculation.year: _total([view], ["month", *parts]) for view in views}
+    tables = []
+    for year, month in months:
+        table = by_year[year or ANY_YEAR]
+        tables.append(table[table["month"] == month].assign(month=month_label(year, month)))
+    return pd.concat(tables, ignore_index=True)

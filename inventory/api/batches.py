@@ -16,7 +16,7 @@ from inventory.progress import track
 def run_years(
     project: Project,
     recipe: str,
-    years: Sequence[int | None],
+    years: Sequence[int | str | None],
     *,
     name: str | None,
     out: Path | None,

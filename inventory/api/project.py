@@ -15,6 +15,7 @@ from inventory.api.repository import Repository
 from inventory.api.run import Run, state_of
 from inventory.engine.results.notices import announce
 from inventory.errors import InputError, unknown
+from inventory.model.months import ReportingYear
 from inventory.notices import pass_on
 from inventory.readers import library
 from inventory.readers.recipes.files import parse_recipe
@@ -69,7 +70,7 @@ class Project:
         recipe: str | os.PathLike[str] | Mapping[str, Any],
         *,
         name: str | None = None,
-        year: int | None = None,
+        year: int | str | None = None,
         regions: Names = None,
     ) -> Run:
         """Calculate a recipe, and store the result as a new version.
@@ -78,7 +79,7 @@ class Project:
             recipe: The path of a TOML file or of a packed run, a bundled recipe's name, or a stored run's.
                 Or a dict with a recipe's keys, in which a DataFrame may stand for any file.
             name: The name to store it under. The default is the recipe's, and "recipe" for a dict.
-            year: The inventory's year, in place of the recipe's.
+            year: The inventory's year, in place of the recipe's. A financial year may be written "2022/23".
             regions: Calculate only these regions, by code or name.
 
         Returns:
@@ -89,7 +90,7 @@ class Project:
         """
         return self.save(Run(self._repository.calculate(recipe, year, names(regions), name)), name)
 
-    def run_bundled(self, name: str, *, year: int | None = None, save_as: str | None = None) -> Run:
+    def run_bundled(self, name: str, *, year: int | str | None = None, save_as: str | None = None) -> Run:
         """Calculate and store a bundled recipe. It never reads a path, so the name may be untrusted.
 
         Args:
@@ -314,7 +315,7 @@ class Project:
                 r.name,
                 r.version,
                 r.title,
-                r.year,
+                ReportingYear(r.year, r.first_month).cell,
                 r.created,
                 ", ".join(f"{d.name}@{d.version}" for d in r.datasets),
                 r.baseline,

@@ -59,7 +59,7 @@ class Repository:
     def calculate(
         self,
         recipe: str | os.PathLike[str] | Mapping[str, Any],
-        year: int | None = None,
+        year: int | str | None = None,
         regions: Sequence[str] = (),
         name: str | None = None,
     ) -> "RunState":

@@ -38,7 +38,7 @@ class Run:
         version: Its number among the runs of that name, or 0 while it is not stored.
         label: `name@version`.
         title: What reports and maps call it.
-        year: The inventory's year.
+        year: The inventory's year. For a financial year, it is the calendar year in which that starts.
         unit: The unit of mass in which results are given by default.
         pollutants: The codes of the pollutants that it has.
         notices: Every warning and caveat that applies to it, as text.
@@ -66,7 +66,7 @@ class Run:
             self.notices = tuple(notices_that_apply(result.notices, view))
 
     def __repr__(self) -> str:
-        return f"<Run {self.label}: {self.title}, {self.year}>"
+        return f"<Run {self.label}: {self.title}, {self._result.calculation.reporting_year}>"
 
     @property
     def levels(self) -> tuple[str, ...]:
@@ -209,7 +209,8 @@ class Run:
 
         Returns:
             A table with the groups and `pollutant, emissions, unit`. A `coverage` column is added where
-            the factors cover only part of the mass. An unknown figure is NaN.
+            the factors cover only part of the mass. An unknown figure is NaN. In a programme, the column
+            `emissions` is called `avoided`.
 
         Example:
             >>> run.emissions("county", pollutants="PM2.5", unit="t")
@@ -228,7 +229,8 @@ class Run:
             unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
 
         Returns:
-            A table with the groups and `burned, combustible, unit`.
+            A table with the groups and `burned, combustible, unit`. A programme has `collected` too, and
+            its `burned` is the part of that which would have burned.
 
         Example:
             >>> run.burned("material")
@@ -321,6 +323,7 @@ class Run:
 
         Args:
             against: The baseline, as a run or a stored run's name. The default is the scenario's own.
+                A programme takes none.
             by: "year" gives the landfill's methane in each year instead, as `year, methane, co2e, unit`.
             co2e: The IPCC report, "AR5" or "AR6", whose 100-year potentials weigh the gases.
             horizon: The years over which landfill gas is counted.
@@ -329,7 +332,8 @@ class Run:
 
         Returns:
             A table with `term, co2e, unit` for burning, landfill, trucks and the net. A cut is negative. A
-            term that cannot be calculated is NaN, as is the net then, and a column `note` says why.
+            term that cannot be calculated is NaN, as is the net then, and a column `note` says why. A
+            programme's terms have a 95% interval, from `low` to `high`.
 
         Example:
             >>> town = project.run("za-zamdela")
@@ -338,7 +342,7 @@ class Run:
         from inventory.engine.analysis.climate import net_climate
 
         view = self._view(selected(by, regions, unit=unit), against or self.baseline)
-        return net_climate(view, climate_constants(), co2e, horizon)
+        return net_climate([view], climate_constants(), co2e, horizon)
 
     def with_measures(
         self,
@@ -400,6 +404,7 @@ class Run:
         from inventory.engine.measures.target_search import find_target
 
         view = self._view(selected(None, regions, str(pollutant), unit or self.unit), against)
+        view.require("a target")
         return find_target(view, cut, compliance=compliance, rank=rank, level=level)
 
     def explain(self, region: str, pollutant: str, *, unit: str | None = None) -> "Explanation":
@@ -458,7 +463,7 @@ class Run:
         from inventory.engine.uncertainty.intervals import simulate
 
         found = simulate(
-            self._view(selected(by, regions, pollutants, unit, co2e, biogenic), against), draws, seed
+            [self._view(selected(by, regions, pollutants, unit, co2e, biogenic), against)], draws, seed
         )
         return replace(found, intervals=plain(found.intervals))
 
@@ -624,7 +629,7 @@ class Run:
         unit: str | None = None,
         sources: Names = None,
     ) -> None:
-        """Write a report as one self-contained HTML page.
+        """Write a report, or a programme's statement, as one self-contained HTML page.
 
         Args:
             path: The file to write. Its name ends in .html.
@@ -640,7 +645,7 @@ class Run:
         from inventory.api.outputs.reporting import report
 
         view = self._view(selected(None, regions, pollutants, unit, sources=sources), against)
-        report(view, self._state.boundaries(), Path(path))
+        report([view], self._state.boundaries(), Path(path))
 
     def _view(self, selection: Selection, against: "Run | str | None" = None) -> View:
         return self._state.view(selection, self._loaded(against))

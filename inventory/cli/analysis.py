@@ -1,21 +1,26 @@
 """`inventory trend`, `why` and `climate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from inventory.cli.database import get_run, get_runs, open_project
+from inventory.api.arguments import groups
+from inventory.cli.database import get_run, get_views, open_project
 from inventory.cli.options import (
     AgainstOption,
     ColumnsOption,
     Format,
     FormatOption,
     OutOption,
+    YearsOption,
     selecting,
 )
 from inventory.cli.output import print_frame, say
 from inventory.model.selection import Selection
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 HorizonOption = Annotated[int, typer.Option(metavar="YEARS", help="Count landfill gas for this many years.")]
 _PlotOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")]
@@ -76,9 +81,12 @@ def why(
 @selecting(without="by pollutants months co2e")
 def climate(
     ctx: typer.Context,
-    scenario: Annotated[str, typer.Argument(help="A run with a collection or another measure.")],
+    scenario: Annotated[
+        str, typer.Argument(help="A programme, or a run with a collection or another measure.")
+    ],
     selection: Selection,
     against: AgainstOption = None,
+    years: YearsOption = None,
     co2e: Annotated[
         str, typer.Option(metavar="AR5|AR6", help="The IPCC report that weighs the gases.")
     ] = "AR5",
@@ -89,5 +97,18 @@ def climate(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Net landfill gas and trucks off the burning avoided."""
-    run, base = get_runs(ctx, scenario, against, selection)
-    print_frame(run.climate(base, by, co2e=co2e, horizon=horizon, unit=selection.unit), output_format)
+    from inventory.api.analysis.sums import climate_terms
+
+    if not (against or years) and (baseline := open_project(ctx).get(scenario).baseline):
+        against = baseline.label
+    views = get_views(ctx, scenario, against, selection, years)
+    print_terms(climate_terms(views, groups(by), co2e, horizon), output_format)
+
+
+def print_terms(table: "pd.DataFrame", output_format: Format) -> None:
+    """The table, and then in words whether warming rises or falls."""
+    from inventory.api.analysis.sums import net_in_words
+
+    print_frame(table, output_format)
+    if "term" in table:
+        say(f"\n{net_in_words(table)}", err=output_format is not Format.table)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli.analysis import HorizonOption
+from inventory.cli.analysis import HorizonOption, print_terms
 from inventory.cli.database import open_project
 from inventory.cli.options import (
     Co2eOption,
@@ -15,7 +15,6 @@ from inventory.cli.options import (
     PollutantOption,
     UnitOption,
 )
-from inventory.cli.output import print_frame
 
 
 def avoided(
@@ -23,7 +22,7 @@ def avoided(
     mass: Annotated[str | None, typer.Option(help='The waste collected, such as "1000 t".')] = None,
     records: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Instead, a table with the columns `month` and `mass (t)`."),
+        typer.Option(metavar="FILE", help="Instead, a table of months or dates, and masses."),
     ] = None,
     records_unit: Annotated[
         str | None, typer.Option(help="The records' unit, if the table gives none.")
@@ -95,4 +94,4 @@ def avoided(
         biogenic=not no_biogenic,
         project=open_project(ctx),
     )
-    print_frame(table, output_format)
+    print_terms(table, output_format)

@@ -7,6 +7,7 @@ import typer
 from inventory.model.selection import Selection
 
 if TYPE_CHECKING:
+    from inventory.api.analysis.sums import View
     from inventory.api.project import Project
     from inventory.api.run import Run
 
@@ -33,3 +34,17 @@ def get_runs(
     project = open_project(ctx)
     run = get_run(project, name, selection)
     return run, get_run(project, against, selection, run) if against else None
+
+
+def get_views(
+    ctx: typer.Context, name: str, against: str | None, selection: Selection, years: str | None
+) -> "list[View]":
+    """The view of one run, or with `years` of each run `NAME-YEAR`. A baseline is named in the same way."""
+    from inventory.api.analysis.sums import year_views
+    from inventory.api.project import repository_of
+    from inventory.api.run import state_of
+
+    if years:
+        return year_views(repository_of(open_project(ctx)), name, years, against, selection)
+    run, base = get_runs(ctx, name, against, selection)
+    return [state_of(run).view(selection, state_of(base) if base else None)]

@@ -13,7 +13,10 @@ def new(
     ctx: typer.Context,
     file: Annotated[Path, typer.Argument(help="The recipe to write, such as my.toml.")],
     from_: Annotated[
-        str | None, typer.Option("--from", metavar="RECIPE", help="Start from this recipe or stored run.")
+        str | None,
+        typer.Option(
+            "--from", metavar="RECIPE", help="Start from this recipe or stored run, or from `programme`."
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:

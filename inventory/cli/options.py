@@ -56,6 +56,10 @@ NoBiogenicOption = Annotated[
 ]
 
 
+YearsOption = Annotated[
+    str | None,
+    typer.Option("--years", metavar="2021-2023", help="Add up the runs NAME-YEAR of these years."),
+]
 ColumnsOption = Annotated[
     str | None,
     typer.Option("--columns", metavar="GROUP", help="Put this group across the table, with totals."),

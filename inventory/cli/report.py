@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli.database import get_runs
+from inventory.cli.database import get_runs, get_views
 from inventory.cli.options import (
     AgainstOption,
     RunArgument,
+    YearsOption,
     selecting,
 )
 from inventory.model.selection import Selection
@@ -21,7 +22,13 @@ def report(
     file: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
     selection: Selection,
     against: AgainstOption = None,
+    years: YearsOption = None,
 ) -> None:
-    """Write a report as one self-contained HTML page."""
-    found, base = get_runs(ctx, run, against, selection)
-    found.report(file, against=base, unit=selection.unit)
+    """Write a report, or a programme's statement, as one HTML page."""
+    if years:
+        from inventory.api.outputs import reporting
+
+        reporting.report(get_views(ctx, run, against, selection, years), None, file)
+    else:
+        found, base = get_runs(ctx, run, against, selection)
+        found.report(file, against=base, unit=selection.unit)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from inventory.cli.database import get_run, get_runs, open_project
+from inventory.cli.database import get_views, open_project
 from inventory.cli.options import (
     AgainstOption,
     ColumnsOption,
@@ -14,6 +14,7 @@ from inventory.cli.options import (
     FormatOption,
     OutOption,
     RunArgument,
+    YearsOption,
     selecting,
 )
 from inventory.cli.output import aligned, print_csv, print_frame, say
@@ -33,24 +34,26 @@ def show(
     ctx: typer.Context,
     run: RunArgument,
     selection: Selection,
-    burned: Annotated[bool, typer.Option("--burned", help="Show the mass burned instead.")] = False,
+    burned: Annotated[
+        bool, typer.Option("--burned", help="Show the mass burned, or collected, instead.")
+    ] = False,
+    years: YearsOption = None,
     columns: ColumnsOption = None,
     out: OutOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show a run's totals."""
     from inventory.api.outputs.tables import emission_blocks, shown
-    from inventory.api.run import state_of
 
     if burned and (selection.pollutants or selection.co2e or not selection.biogenic):
         raise InputError("the mass burned has no pollutant; leave out --burned, or --pollutant and --co2e")
     with collect_notices() as notices:
-        view = state_of(get_run(open_project(ctx), run, selection)).view(selection)
-    if output_format is Format.csv and not (burned or columns or out):
+        views = get_views(ctx, run, None, selection, years)
+    if output_format is Format.csv and not (burned or columns or out or years):
         pass_on(*notices)
-        print_csv(emission_blocks(view))
+        print_csv(emission_blocks(views[0]))
     else:
-        table = _saved(lambda: shown(view, columns, burned=burned), out, notices)
+        table = _saved(lambda: shown(views, columns, burned=burned), out, notices)
         print_frame(table.frame, output_format, table.caption)
 
 
@@ -114,6 +117,7 @@ def uncertainty(
     run: RunArgument,
     selection: Selection,
     against: AgainstOption = None,
+    years: YearsOption = None,
     draws: Annotated[int, typer.Option(help="How many trials to draw.")] = 2000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same digits.")] = 0,
     ranking: Annotated[
@@ -122,16 +126,9 @@ def uncertainty(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Give 95% intervals for a run or a change."""
-    scenario, base = get_runs(ctx, run, against, selection)
-    found = scenario.uncertainty(
-        selection.by,
-        against=base,
-        unit=selection.unit,
-        co2e=selection.co2e,
-        biogenic=selection.biogenic,
-        draws=draws,
-        seed=seed,
-    )
+    from inventory.api.analysis.sums import simulate
+
+    found = simulate(get_views(ctx, run, against, selection, years), draws, seed)
     print_frame(found.ranking if ranking else found.intervals, output_format)
     aside = output_format is not Format.table
     if not ranking and len(found.ranking):

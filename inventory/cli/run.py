@@ -1,6 +1,5 @@
 """`inventory run`."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +8,7 @@ import typer
 from inventory.cli.database import open_project
 from inventory.cli.options import Format, FormatOption, RegionOption, UnitOption
 from inventory.cli.output import print_frame, quoted, say
-from inventory.errors import InputError, counted
+from inventory.errors import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,17 +33,22 @@ def run(
 ) -> None:
     """Calculate a recipe, and store the result."""
     from inventory.api.batches import run_years
+    from inventory.api.run import state_of
+    from inventory.model.months import parse_years
 
     runs = run_years(
-        open_project(ctx), recipe, _years(year), name=name, out=out, unit=unit, regions=region or ()
+        open_project(ctx),
+        recipe,
+        [*parse_years(year)] if year is not None else [None],
+        name=name,
+        out=out,
+        unit=unit,
+        regions=region or (),
     )
     last = runs[-1]
+    value = state_of(last).view().quantity
     by_region = last.emissions("region", pollutants=_main_pollutants(last)[0], unit=unit)
-    top = (
-        by_region.nlargest(_TOP_REGIONS, "emissions")
-        if by_region["emissions"].notna().any()
-        else by_region[:1]
-    )
+    top = by_region.nlargest(_TOP_REGIONS, value) if by_region[value].notna().any() else by_region[:1]
     if len(runs) == 1 and output_format is Format.table:
         _summarise(last, unit, len(by_region), top)
     else:
@@ -54,16 +58,13 @@ def run(
     if out:
         say(f"Wrote {out}.", err=True)
     if output_format is Format.table:
-        _suggest(last, top["region"].iloc[0], ctx.obj)
+        _suggest(runs, top["region"].iloc[0], ctx.obj)
 
 
-def _years(text: str | None) -> list[int | None]:
-    if text is None:
-        return [None]
-    found = re.fullmatch(r"(\d{4})(?:\s*(?:[-–:]|\.\.)\s*(\d{4}))?", text.strip())
-    if not found or int(found[2] or found[1]) < int(found[1]):
-        raise InputError(f"`{text}` is not a year, or a range of years such as 2010-2024")
-    return list(range(int(found[1]), int(found[2] or found[1]) + 1))
+def _year(run: "Run") -> int | str:
+    from inventory.api.run import state_of
+
+    return state_of(run).result.calculation.reporting_year.cell
 
 
 def _main_pollutants(run: "Run") -> list[str]:
@@ -84,7 +85,7 @@ def _own_tables(run: "Run") -> list[str]:
 def _summarise(run: "Run", unit: str | None, count: int, top: "pd.DataFrame") -> None:
     main = _main_pollutants(run)
     say(
-        f"{run.title}\nStored as {run.label}: {run.year}, {counted(count, 'region')}, "
+        f"{run.title}\nStored as {run.label}: {_year(run)}, {counted(count, 'region')}, "
         f"{counted(len(run.pollutants), 'pollutant')}.\n"
     )
     if lines := _own_tables(run):
@@ -104,14 +105,17 @@ def _print_years(runs: list["Run"], unit: str | None, output_format: Format) -> 
             pollutants=_main_pollutants(run) if output_format is Format.table else None, unit=unit
         )
         tables.append(
-            table.assign(run=run.label, year=run.year)[
-                ["pollutant", "emissions", "unit", "run", "year", *table.columns[3:]]
+            table.assign(run=run.label, year=_year(run))[
+                [*table.columns[:3], "run", "year", *table.columns[3:]]
             ]
         )
     print_frame(pd.concat(tables, ignore_index=True), output_format)
 
 
-def _suggest(run: "Run", example: str, database: str | None) -> None:
+def _suggest(runs: list["Run"], example: str, database: str | None) -> None:
+    from inventory.api.run import state_of
+
+    run = runs[-1]
     # A URL may hold a password, so it is never printed.
     where = "" if not database else " --db URL" if "://" in database else f" --db {quoted(database)}"
     name, pollutant = quoted(run.name), _main_pollutants(run)[0]
@@ -123,4 +127,13 @@ def _suggest(run: "Run", example: str, database: str | None) -> None:
         f"explain {name} --region {quoted(example)} --pollutant {quoted(pollutant)}",
         f"export {name} {quoted(export)}",
     ]
+    if state_of(run).result.calculation.is_programme:
+        series = (
+            f"{quoted(run.name.rpartition('-')[0])} --years {runs[0].year}-{run.year}" if runs[1:] else name
+        )
+        commands = [
+            f"show {series} --burned --by region --columns month",
+            f"climate {series}",
+            f"report {series} statement.html",
+        ]
     say("\nTry next:\n" + "".join(f"  inventory{where} {command}\n" for command in commands))

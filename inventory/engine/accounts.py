@@ -119,6 +119,8 @@ def _account(
     unit: str,
 ) -> Account:
     """`rows` says which row of the file each entry came from, since a wide table's row gives several."""
+    if reading.pooled_rows:
+        return Account(key, table.name, reading.pooled_rows, reading.left_out, column=reading.column)
     used = {row for row, own in zip(rows, is_used, strict=True) if own}
     parts = reading.left_out + left_out(Reason.NOT_NEEDED, len(set(rows) - used))
     return Account(

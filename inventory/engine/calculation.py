@@ -13,6 +13,7 @@ from inventory.engine.mass_burned import burn, burned_masses
 from inventory.engine.measures.targets import check_targets, find_patterns
 from inventory.engine.recipes.cautions import check_combusted, note_coverage, refuse_empty
 from inventory.engine.recipes.narrowing import narrowed
+from inventory.engine.recipes.programmes import as_burning
 from inventory.engine.recipes.resolution import Datasets, resolve
 from inventory.errors import located
 from inventory.model.arrays import Floats
@@ -31,7 +32,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[s
         with located("regions"):
             is_part = bool(leaves_of(recipe.regions, geography).sum() > 1)
             recipe = Recipe.model_validate(narrowed(recipe.given(), geography, regions))
-    calculation, totals = resolve(recipe, datasets, year)
+    calculation, totals = resolve(as_burning(recipe), datasets, year)
 
     masses = burned_masses(calculation)
     if is_part or len(calculation.regions) > 1:

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from inventory.engine.factors.sampling import drawn_factor
-from inventory.engine.factors.warming import CO2E, carbon_dioxide_of, with_fossil_co2
+from inventory.engine.factors.warming import CO2E, carbon_dioxide_of, fossil_scale, with_fossil_co2
 from inventory.engine.grouping import Grouping
 from inventory.errors import InputError, unknown
 from inventory.model.arrays import Floats, Mask
 from inventory.model.estimates import Draw, central
+from inventory.model.pollutants import FOSSIL_CO2
 from inventory.model.runs import BurnedMass, Calculation, Source
 
 _WHOLE = 1 - 1e-9
@@ -75,6 +76,28 @@ def factor_matrix(
     return matrix
 
 
+def with_regional_fossil(
+    kg: Floats,
+    grouping: Grouping,
+    burning: Sequence[BurnedMass],
+    pollutants: Sequence[str],
+    potentials: Mapping[str, float] | None,
+    draw: Draw = central,
+) -> Floats:
+    """`total_emissions` with a measured mix's fossil CO2 on each region's composition, and not the mean."""
+    sources = grouping.calculation.sources
+    scales = [fossil_scale(source, potentials) for source in sources] if CO2E in pollutants else []
+    if all(scale is None for scale in scales):
+        return kg
+    extra = [
+        replace(burned, mass_kg=burned.mass_kg * (0.0 if scale is None else scale[:, None] - 1))
+        for burned, scale in zip(burning, scales, strict=True)
+    ]
+    is_co2e = (np.array(pollutants) == CO2E)[:, None]
+    factors = [factor_matrix(source, [CO2E], {FOSSIL_CO2: 1.0}, draw) * is_co2e for source in sources]
+    return kg + total_emissions(grouping, extra, factors)
+
+
 def compute_emissions(
     grouping: Grouping,
     burning: Sequence[BurnedMass],
@@ -85,7 +108,8 @@ def compute_emissions(
     sources = [with_fossil_co2(source, potentials) for source in grouping.calculation.sources]
     weights = tuple((potentials or {}).items())
     factors = [_published_matrix(source, tuple(pollutants), weights) for source in sources]
-    kg = total_emissions(grouping, burning, factors)[..., 0]
+    kg = total_emissions(grouping, burning, factors)
+    kg = with_regional_fossil(kg, grouping, burning, pollutants, potentials)[..., 0]
     gases = [_gases(code, potentials) for code in pollutants]
     present = grouping.present(
         burning, [np.array([not s.pollutants.isdisjoint(own) for own in gases], bool) for s in sources]

@@ -13,7 +13,7 @@ from inventory.engine.measures.targets import Patterns, find_patterns
 from inventory.errors import InputError, located
 from inventory.model.arrays import Floats, Mask
 from inventory.model.estimates import Draw, central
-from inventory.model.runs import BurnedMass, Calculation, Source
+from inventory.model.runs import BurnedMass, Calculation, Result, Source
 
 
 def burn(
@@ -40,6 +40,16 @@ def collected_masses(calculation: Calculation) -> list[Collected]:
     """What each collection takes from each source, by region and material."""
     measures = apply_measures(calculation, find_patterns(calculation), burned_masses(calculation))
     return list(measures.collected(combusted_shares(calculation)))
+
+
+def collected_waste(result: Result, draw: Draw = central) -> list[BurnedMass]:
+    """All that each source of a programme collects, by material and month."""
+    sources = tuple(replace(source, formula=source.collected) for source in result.calculation.sources)
+    masses = burned_masses(replace(result.calculation, sources=sources), draw)
+    return [
+        replace(burned, mass_kg=np.where(np.isnan(burned.mass_kg), np.nan, kg))
+        for burned, kg in zip(result.burning, masses, strict=True)
+    ]
 
 
 def combusted_shares(calculation: Calculation) -> list[Floats]:
@@ -76,7 +86,7 @@ def burned_masses(calculation: Calculation, draw: Draw = central) -> list[Floats
     evaluation = Evaluation(calculation.inputs, calculation.geography, draw)
     masses = []
     for source in calculation.sources:
-        with located(f"sources.{source.name}.burned"):
+        with located(f"sources.{source.name}.{'collected' if source.collected else 'burned'}"):
             mass = evaluation.burned_kg(source.formula, single_fire=bool(source.date))
             mass = np.broadcast_to(mass, (len(calculation.regions), mass.shape[1]))
             skipped = np.broadcast_to(evaluation.skipped(source.formula), len(mass))

@@ -17,6 +17,7 @@ class ReaderNotice(NamedTuple):
     whose: str  # the role of its run in a comparison, if only one of the two has it
     review: str  # the recipe's reason why the warning is no fault
     is_caveat: bool
+    code: str
 
 
 def reader_notices(view: View, raised: Iterable[str] = ()) -> list[ReaderNotice]:
@@ -30,7 +31,7 @@ def reader_notices(view: View, raised: Iterable[str] = ()) -> list[ReaderNotice]
         if text := _for_reader(notice, reasons, view):
             is_shared = whose == "Both runs" or (text in found and found[text].whose != whose)
             is_caveat = bool(review) or (notice.is_caveat and (text not in found or found[text].is_caveat))
-            found[text] = ReaderNotice(text, "" if is_shared else whose, review, is_caveat)
+            found[text] = ReaderNotice(text, "" if is_shared else whose, review, is_caveat, notice.code)
     return list(found.values())
 
 

@@ -69,6 +69,7 @@ class Reading:
     column: str = ""  # the columns of values in a wide table, or a log's formula
     across: str = ""  # "material" or "pollutant", where the file has a column for each
     log_keys: str = ""  # the keys by which a log was summed
+    pooled_rows: int = 0  # of waste sorts, which become fewer rows of a composition
 
 
 PLAIN_READING = Reading()

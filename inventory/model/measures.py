@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from inventory.errors import InputError, listing, unknown
 from inventory.model.estimates import Estimate
 
 # Each kind's amounts, with their defaults. The kinds stand in the order in which they apply.
@@ -17,6 +18,19 @@ SHARES = ("compliance", "coverage", "shifted", "share", "would_burn")
 # The IPCC's kinds of disposal site, and its climate zones for the decay of waste.
 SITES = ("managed", "semi-aerobic", "deep-dump", "shallow-dump", "unknown")
 CLIMATES = ("temperate-dry", "temperate-wet", "tropical-dry", "tropical-wet")
+
+
+def landfill_kind(site: str | None, climate: str | None) -> tuple[str, str]:
+    """A landfill's site and climate, as `SITES` and `CLIMATES` spell them."""
+
+    def choice(key: str, text: str | None, choices: tuple[str, ...]) -> str:
+        if not text:
+            raise InputError(f"landfill: give its `{key}`, one of {listing(choices)}")
+        if (name := "-".join(text.casefold().replace("_", " ").split())) not in choices:
+            raise InputError(f"landfill: {unknown(key, text, choices)}")
+        return name
+
+    return choice("site", site, SITES), choice("climate", climate, CLIMATES)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from inventory.errors import InputError
 from inventory.model.dates import Order
+from inventory.model.months import parse_year, parse_year_start
 from inventory.notices import SUBJECTS, Notice
 
 
@@ -156,6 +157,13 @@ class InputSpec(ColumnSpec, RangeSpec):
         return json.dumps(self.model_dump(include=keys, exclude_defaults=True), sort_keys=True)
 
 
+class CompositionSpec(TableSpec):
+    column: Text | None = None
+    date_column: Text | None = None
+    date_order: Order | None = None
+    region_column: Text | None = None
+
+
 class FactorSetSpec(TableSpec):
     material: Text | None = None
     column: Text | None = None
@@ -183,12 +191,19 @@ def _as_monthly(value: Any) -> Any:
     )
 
 
+class ProgrammeLandfillSpec(Spec):
+    site: Text | None = None
+    climate: Text | None = None
+    oxidised: Ranged | None = None
+    captured: Ranged | None = None
+
+
 class SourceSpec(Spec):
     scc: Text | None = None
     burned: Text | None = None
     combusted: Text | None = None
     category: Text | None = None
-    composition: Annotated[TableSpec, _under("from")] | None = None
+    composition: Annotated[CompositionSpec, _under("from")] | None = None
     material: Text | None = None
     factors: (
         Annotated[
@@ -199,10 +214,29 @@ class SourceSpec(Spec):
     oxidation: Text | None = None
     date: datetime.date | None = None
     monthly: Annotated[MonthlySpec, BeforeValidator(_as_monthly)] | None = None
-    moisture: Text | None = None
+    moisture: Ranged | None = None
     flaming_share: Text | None = None
     fill_pm_from_co: StrictBool = False
+    collected: Text | None = None
+    would_burn: Ranged | None = None
+    landfill: ProgrammeLandfillSpec | None = None
+    diesel: Ranged | None = None
     source: str = ""
+
+    @property
+    def programme_amounts(self) -> dict[str, RangeSpec]:
+        """Those that are given. Each is a value with any range, or the name of an input."""
+        landfill = self.landfill or ProgrammeLandfillSpec()
+        amounts = {"would_burn": self.would_burn, "diesel": self.diesel}
+        amounts |= {"oxidised": landfill.oxidised, "captured": landfill.captured}
+        return {key: amount for key, amount in amounts.items() if amount}
+
+    @property
+    def named_inputs(self) -> dict[str, str]:
+        """The inputs that it names outside its formula, by key."""
+        named = {key: amount.value or "" for key, amount in self.programme_amounts.items()}
+        named = {key: name for key, name in named.items() if re.match(r"[^\W\d]", name)}
+        return named | ({"combusted": self.combusted} if self.combusted else {})
 
 
 class LandfillSpec(Spec):
@@ -258,10 +292,23 @@ class NoticeSpec(Spec):
         return Notice(self.text, code=self.code, is_caveat=self.caveat, **subjects)
 
 
+def _as_run_year(value: Any) -> int | str:
+    """`2022/23` keeps its spelling, since it needs a `year_starts`, which may be inherited."""
+    year = parse_year(int(value) if isinstance(value, float) and value % 1 == 0 else value)
+    return str(value) if "/" in str(value) else year
+
+
+def _checked_year_start(text: str) -> str:
+    return f"{parse_year_start(text):02}-01"
+
+
 class Recipe(Spec):
     extends: Text | None = None
     title: str | None = None
-    year: Year | None = None
+    year: Annotated[int | str, BeforeValidator(_as_run_year)] | None = None
+    year_starts: Annotated[Day, AfterValidator(_checked_year_start)] | None = None
+    prepared_by: str | None = None
+    prepared_for: str | None = None
     geography: Annotated[GeographySpec, _under("from")] | None = None
     boundaries: Annotated[BoundariesSpec, _under("from")] | None = None
     regions: TextList | None = None

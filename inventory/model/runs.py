@@ -13,7 +13,7 @@ from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import DatasetVersion
 from inventory.model.estimates import Estimate
 from inventory.model.measures import Measure
-from inventory.model.months import EVEN_SHARES
+from inventory.model.months import EVEN_SHARES, ReportingYear
 from inventory.model.pollutants import Pollutant, PollutantCatalogue, display_order
 from inventory.model.regions import Geography
 
@@ -164,6 +164,16 @@ class Source:
     oxidation: float | None = None  # the share of the carbon that becomes CO2, where CO2 is derived from it
     mixes: RegionalMixes | None = None  # where present, these replace the materials' own fractions
     combusted: str = ""  # the input that says how much of the waste set alight really burns
+    moisture: Estimate | None = None  # water as a share of dry mass, where one value serves for all materials
+    # In a programme, `formula` is `collected` times the input `would_burn`.
+    collected: str = ""
+    would_burn: str = ""
+    site: str = ""  # the kind of landfill that the waste goes to
+    climate: str = ""  # and its climate zone
+    # The inputs that give the shares of its methane that are oxidised and captured, and the trucks' fuel.
+    oxidised: str = ""
+    captured: str = ""
+    diesel: str = ""
     profiles: Profiles | None = None  # where present, these replace `monthly`, which is then their mean
     months_table: str = ""  # the table or the logs that gave the profiles
     months_citation: str = ""
@@ -210,6 +220,19 @@ class Calculation:
     pollutants: Mapping[str, Pollutant]
     # In a run that is narrowed to some of its sources, the others. They still share a collected mass.
     hidden_sources: tuple[Source, ...] = ()
+    first_month: int = 1  # of the run's year. Arrays by month always run from January
+    prepared_by: str = ""
+    prepared_for: str = ""
+
+    @property
+    def reporting_year(self) -> ReportingYear:
+        return ReportingYear(self.year, self.first_month)
+
+    @property
+    def is_programme(self) -> bool:
+        """Its masses are those that would have burned, and its results are the emissions avoided."""
+        return any(source.collected for source in self.sources)
+
     accounts: tuple[Account, ...] = ()  # one for each table that it read
 
     @cached_property

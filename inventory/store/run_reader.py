@@ -115,12 +115,14 @@ def _read_input(reader: Reader, row: dict[str, Any], numbering: RegionIds, order
 
 
 def _read_source(reader: Reader, row: dict[str, Any], order: Indices) -> Source:
+    moisture = {part: row[name] for part, name in tables.MOISTURE_COLUMNS.items()}
     materials = reader.records(Material, tables.source_materials, source_id=row["id"])
     return build(
         Source,
         row,
         monthly=tuple(row[column] for column in _MONTH_COLUMNS),
         materials=materials,
+        moisture=None if moisture["value"] is None else Estimate(**moisture),
         mixes=_read_mixes(reader, row["id"], materials, order),
         profiles=_read_profiles(reader, row["id"], order) if row["months_table"] else None,
         factors=reader.records(AppliedFactor, tables.applied_factors, source_id=row["id"]),

@@ -45,6 +45,9 @@ def write_run(writer: Writer, result: Result, datasets: Sequence[Dataset[Any]]) 
         id=run_id,
         title=calculation.title,
         year=[calculation.year],
+        first_month=calculation.first_month,
+        prepared_by=calculation.prepared_by,
+        prepared_for=calculation.prepared_for,
         unit=calculation.unit,
         kg_per_unit=kilograms_in(calculation.unit),
         geography_id=geography_id,
@@ -146,8 +149,14 @@ def _write_input(writer: Writer, run_id: int, item: Input, numbering: RegionIds,
 
 def _write_source(writer: Writer, run_id: int, source: Source) -> int:
     source_id = writer.next_id(tables.sources)
+    moisture = {name: getattr(source.moisture, part, None) for part, name in tables.MOISTURE_COLUMNS.items()}
     writer.records(
-        tables.sources, [source], id=source_id, run_id=run_id, **_by_month(np.array([source.monthly]))
+        tables.sources,
+        [source],
+        **moisture,
+        id=source_id,
+        run_id=run_id,
+        **_by_month(np.array([source.monthly])),
     )
     writer.records(tables.source_materials, source.materials, source_id=source_id)
     writer.records(tables.applied_factors, source.factors, source_id=source_id)

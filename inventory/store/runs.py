@@ -9,7 +9,7 @@ from inventory.errors import InputError, listing, unknown
 from inventory.model.datasets import DatasetVersion
 from inventory.store.datasets import list_datasets
 from inventory.store.names import split_version
-from inventory.store.schema.runs import run_datasets, run_names, runs
+from inventory.store.schema.runs import run_datasets, run_names, runs, sources
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class RunRecord:
     software: str
     baseline: str  # blank if it has none, or that run was deleted
     changes: str
+    first_month: int = 1
+    is_programme: bool = False
 
 
 def next_version(connection: Connection, name: str) -> int:
@@ -82,6 +84,7 @@ def list_runs(connection: Connection) -> list[RunRecord]:
     for link in connection.execute(select(run_datasets).order_by(*run_datasets.primary_key)):
         used[link.run_id].append(versions[link.dataset_id])
     rows = connection.execute(select(*(column for column in runs.c if column.key != "recipe"))).all()
+    programmes = set(connection.scalars(select(sources.c.run_id).where(sources.c.collected != "")))
     labels = {f"{row.name}@{row.version}" for row in rows}
     records = (
         RunRecord(
@@ -94,6 +97,8 @@ def list_runs(connection: Connection) -> list[RunRecord]:
             row.software,
             row.baseline if row.baseline in labels else "",
             row.changes,
+            row.first_month,
+            row.id in programmes,
         )
         for row in rows
     )

@@ -1,5 +1,7 @@
 """The share of a source's waste that combusts."""
 
+from pathlib import Path
+from runpy import run_path
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,6 +14,7 @@ down_revision = "0002"
 def upgrade() -> None:
     _add_columns()
     _name_input_datasets()
+    _separate_programmes()
     _add_captions()
     _add_accounts()
     _add_profiles()
@@ -59,7 +62,11 @@ def _add_accounts() -> None:
         )
 
     create(
-        "dataset_readings", ["dataset_id"], "datasets", *map(column, ("column_name", "across", "log_keys"))
+        "dataset_readings",
+        ["dataset_id"],
+        "datasets",
+        *map(column, ("column_name", "across", "log_keys")),
+        sa.Column("pooled_rows", sa.Integer(), nullable=False),
     )
     create(
         "accounts",
@@ -121,6 +128,27 @@ def _add_profiles() -> None:
     )
 
 
+def _separate_programmes() -> None:
+    """A programme's rows are in the view `avoided` and in no other, so that no sum mixes the two kinds."""
+    first = run_path(str(Path(__file__).with_name("0001_first_schema.py")))
+    second = run_path(str(Path(__file__).with_name("0002_rules_mixes_and_scenarios.py")))
+    is_sqlite = op.get_bind().dialect.name == "sqlite"
+    for name, query, kind in (
+        ("emissions", second["EMISSIONS"], " AND s.collected = ''"),
+        ("burned", first["BURNED"], " AND s.collected = ''"),
+        ("avoided", second["EMISSIONS"].replace("AS emissions", "AS avoided"), " AND s.collected <> ''"),
+    ):
+        for view, version, which in (
+            (name, "", second["ONLY_LATEST"]),
+            (f"{name}_all_versions", "r.version, ", ""),
+        ):
+            # Replacing keeps a user's grants and dependent views, but SQLite cannot do it.
+            if is_sqlite and name != "avoided":
+                op.execute(f"DROP VIEW {view}")
+            create = "CREATE" if is_sqlite or name == "avoided" else "CREATE OR REPLACE"
+            op.execute(f"{create} VIEW {view} AS {query.format(version=version, which=kind + which)}")
+
+
 def _texts(*names: str, default: str = "") -> list[sa.Column[Any]]:
     return [sa.Column(name, sa.Text(), nullable=False, server_default=default) for name in names]
 
@@ -130,6 +158,16 @@ def _add_columns() -> None:
     added: dict[str, list[sa.Column[Any]]] = {
         "dataset_notices": _texts("code", default="general"),
         "inputs": _texts("dataset", "interpolated"),
+        "runs": [
+            sa.Column(
+                "first_month",
+                sa.Integer(),
+                sa.CheckConstraint("first_month BETWEEN 1 AND 12", name="ck_runs_first_month"),
+                nullable=False,
+                server_default="1",
+            ),
+            *_texts("prepared_by", "prepared_for"),
+        ],
         "run_notices": _texts("code", default="general"),
         "activity_columns": [
             sa.Column("is_one_of_several", sa.Boolean(), nullable=False, server_default=sa.false())
@@ -138,6 +176,9 @@ def _add_columns() -> None:
         "sources": [
             *_texts("combusted", "months_table", "months_citation"),
             sa.Column("follows_logs", sa.Boolean(), nullable=False, server_default=sa.false()),
+            *(sa.Column(f"moisture{part}", sa.Double()) for part in ("", "_low", "_high", "_sd")),
+            *_texts("collected", "would_burn", "landfill_site", "landfill_climate"),
+            *_texts("oxidised", "captured", "diesel"),
         ],
         "burned_masses": [sa.Column("profile", sa.Integer())],
     }

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import inventory
@@ -64,15 +66,49 @@ def test_monthly_records(write, caplog, records):
     assert "2023-02" in caplog.text
 
 
+TICKETS = "Date,Ticket,Ward,Gross (t),Tare (t),Status\n2023-01-05,1,A,410,10,OK\n2023-02-20,2,B,610,10,OK\n"
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        TICKETS,
+        TICKETS + "2023-02-20,2,B,610,10,OK",
+        TICKETS + "2023-02-21,3,B,500,10,VOID",
+        TICKETS + "2023-02-28,,Total,1020,20,",
+        TICKETS + "2023-02-28,TOTAL,,1020,20,",
+        "date,site,mass (t)\n2023-01-05,A,400\n2023-02-20,B,600\n2023-12-31,Total,1000",
+        "date,mass (t),note\n2023-01-05,400,\n2023-02-20,600,\n2023-02-28,1000,Year total\n2023-03-01,9,void",
+        "Date,Weight (t),Tare (t),Net (t)\n2022-12-05,410,10,400\n2023-01-20,610,10,600",
+        "month,mass (t)\n1,400\nFebruary,600",
+    ],
+)
+def test_only_the_loads_count_and_each_once(write, records):
+    assert avoided(records=write("records.csv", records))["CO"] == pytest.approx(31.6)
+
+
+def test_each_years_waste_is_buried_in_its_own_year(write):
+    records = write("records.csv", "month,mass (t)\n2021-05,100\n2023-05,300")
+    food = write("food.csv", "material,fraction\nfood,1")
+    site = {"site": "managed", "climate": "temperate-dry"}
+    table = inventory.avoided(records=records, composition=food, landfill=site, by="year", horizon=1)
+    per_tonne = 0.15 * 0.5 * 0.5 * 16 / 12 * (1 - math.exp(-0.06))
+    assert table["year"].tolist() == [1, 2, 3]
+    assert table["methane"].tolist() == pytest.approx([100 * per_tonne, 0, 300 * per_tonne])
+
+
 @pytest.mark.parametrize(
     ("records", "message"),
     [
+        ("Date,Weight (t),Tare (t)\n2023-01-05,410,10", "loaded truck or of its load"),
+        (TICKETS + "2023-02-20,2,B,620,10,OK", "Ticket is also in row 3"),
+        (TICKETS + "2023-02-21,3,B,620,10,Disputed", "whose `Status` is Disputed"),
         ("month,mass\n1,5", "has no unit"),
         ("month,mass (tons)\n1,5", "ambiguous"),
         ("month,mass (t)\n1,5\n1,6", "row 3.*also in row 2"),
         ("month,mass (t)\n1,-5\n2,4", "row 2.*negative"),
         ("month,mass (kg),unit\n1,5,t", "its unit is t, but the column's is kg"),
-        ("date,mass (t)\n2024-02-45,5", "no date"),
+        ("date,mass (t)\n2024-02-45,5", "cannot be read as a date"),
         ("month,mass (t)\n01/02/2023,5", "write it like 2023-05"),
     ],
 )

@@ -46,7 +46,7 @@ material = "combined"
         ('"100 person"', '{ formula = "rural_population" }', "cycle"),
         ('"2610030000"', '"2.61E+09"', "rounded"),
         ("year = 2020", "", "give the `year`"),
-        ("year = 2020", 'year = "last"', "year: expected a whole number"),
+        ("year = 2020", 'year = "last"', "year: 'last' is not a year"),
         ('geography = { region = "a" }', "", "give a `geography`"),
         ('material = "combined"', 'material = "combined"\nregions = ["a"]', "move it above"),
         ('material = "combined"', 'material = "combined"\n[measures]\nkind = "ban"', "double brackets"),

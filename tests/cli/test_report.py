@@ -10,7 +10,7 @@ def test_report_writes_the_comparison_and_shows_both_runs_notices(cli, tmp_path)
     outcome = cli("report", "za-zamdela-wci", "wci.html", *options)
     assert (outcome.code, outcome.out) == (0, "")
     assert "the year are nominal" in outcome.err
-    assert "names no `landfill`" in outcome.err
+    assert "The landfill and the 5 L of diesel for each tonne are nominal" in outcome.err
     # Wang et al. 2023, Table 2: 31.6 g/kg, on 1,000 t.
     assert "carbon monoxide fall by 31,600 kg" in (tmp_path / "wci.html").read_text("utf-8")
 

@@ -37,7 +37,8 @@ def charted_pollutants(table: pd.DataFrame, view: View) -> dict[str, str]:
 
 def place_and_time(view: View, years: Sequence[int]) -> str:
     """`North Carolina, 2020 to 2023`. A place that the run's title names is not repeated."""
-    when = str(years[0]) if years[0] == years[-1] else f"{years[0]} to {years[-1]}"
+    ends = (view.calculation.reporting_year._replace(start=year) for year in (years[0], years[-1]))
+    when = " to ".join(dict.fromkeys(map(str, ends)))
     place = _place_of(view.calculation, view.regions)
     return when if place in view.calculation.title else f"{place}, {when}"
 

@@ -36,6 +36,7 @@ class _SqlView:
     select: str  # `{run}`, `{version}` and `{year}` stand for a branch's constants
     columns: dict[str, Any]
     rows: Callable[[View], Iterable[pd.DataFrame]]
+    of_programmes: bool | None = False  # it holds only programmes, or none of them; None means every run
 
 
 def _emissions(view: View, by: tuple[str, ...] = ()) -> Iterator[pd.DataFrame]:
@@ -57,6 +58,13 @@ _VIEWS = {
         | {"pollutant": _TEXT, "month": _WHOLE, "emissions": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
         partial(_emissions, by=("month",)),
     ),
+    "avoided": _SqlView(
+        "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, avoided, unit, "
+        "round(coverage, 9) AS coverage",
+        _PLACE | {"pollutant": _TEXT, "avoided": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
+        _emissions,
+        of_programmes=True,
+    ),
     "emission_gaps": _SqlView(
         "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, without_factor, "
         "unit, round(coverage, 9) AS coverage",
@@ -73,6 +81,7 @@ _VIEWS = {
         "{run}, {version} region, name, nullif(parent, '') AS parent, level",
         dict.fromkeys(("region", "name", "parent", "level"), _TEXT),
         lambda view: [region_table(view)],
+        of_programmes=None,
     ),
 }
 # These are small, and are read from the database's own views.
@@ -178,11 +187,14 @@ def _create_views(
     # An empty table gives the view its columns if there is no run.
     connection.register(f"_{name}", _LazyTable(view.columns, list, failures))
     every = {("", 0): branch(f"_{name}", "", 0, 0)}
+    newest = {record.name: record.version for record in records}
     for at, record in enumerate(records):
+        if view.of_programmes not in (None, record.is_programme):
+            continue
         frames = partial(rows, f"{record.name}@{record.version}")
         connection.register(f"_{name}_{at}", _LazyTable(view.columns, frames, failures))
         every[record.name, record.version] = branch(f"_{name}_{at}", record.name, record.version, record.year)
-    latest = {run: select for (run, _), select in every.items()}
+    latest = {run: select for (run, version), select in every.items() if newest.get(run, 0) == version}
     connection.execute(f"CREATE VIEW {name}_all_versions AS {_union(list(every.values()))}")
     connection.execute(
         f"CREATE VIEW {name} AS SELECT * EXCLUDE (version) FROM ({_union(list(latest.values()))})"

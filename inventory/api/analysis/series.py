@@ -45,8 +45,8 @@ def trend(
 
         def tabulate(by: Sequence[str]) -> ResultTable:
             if tuple(by) == selection.by:
-                return found.table
-            return build_trend([view.grouped(*by) for view in views], declared_breaks()).table
+                return found.labelled()
+            return build_trend([view.grouped(*by) for view in views], declared_breaks()).labelled()
 
         table = laid_out(views[-1], tabulate, columns, years=found.years)
         for runs, own in ((baselines, every[len(series) :]), (series, views)):
@@ -113,10 +113,10 @@ def _plot(found: Trend, against: str | None, path: Path) -> None:
 
 
 def _sheets(found: Trend, runs: list[Result]) -> dict[str, pd.DataFrame]:
-    table = plain(found.table.frame)
+    table = plain(found.labelled().frame)
     keys = [name for group in found.table.groups if group != "year" for name in (group, f"{group}_name")]
     keys = [name for name in (*keys, "unit", "months") if name in table]
-    wide = table.pivot(index=keys, columns="year", values="emissions")
+    wide = table.pivot(index=keys, columns="year", values=found.table.value)
     marks = [(each.year, "break of method", each.text) for each in found.breaks]
     marks += [(year, "projected", "") for year in found.projected]
     return {
@@ -124,7 +124,10 @@ def _sheets(found: Trend, runs: list[Result]) -> dict[str, pd.DataFrame]:
         "Trend": table,
         "Breaks": pd.DataFrame(sorted(marks), columns=["year", "kind", "note"]),
         "Runs": pd.DataFrame(
-            [(run.calculation.year, run.label, run.calculation.title, run.created) for run in runs],
+            [
+                (run.calculation.reporting_year.cell, run.label, run.calculation.title, run.created)
+                for run in runs
+            ],
             columns=["year", "run", "title", "created"],
         ),
     }

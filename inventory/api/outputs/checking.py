@@ -60,6 +60,7 @@ def check(
 
 def compare_with_file(view: View, path: TableSource, *, file_is_baseline: bool) -> ResultTable:
     """Compare with an NEI table, FF10 file or export, over the regions, SCCs and pollutants in both."""
+    view.require("a comparison with a published inventory", calendar_year=True)
     sccs = {source.scc for source in view.calculation.sources}
     published = read_published(path, sccs, view.calculation.year)
     ours, theirs = paired_tables(view, published, pollutant_catalogue())

@@ -40,6 +40,7 @@ FORMATS = {
     "ff10": _Format((".ff10",), "epa.ff10:write_ff10", ("country",)),
     "cers": _Format((".xml",), "epa.cers:write_cers", _AGENCY),
 }
+_FOR_AGENCIES_AND_MODELS = ("ff10", "cers", "netcdf", "geotiff")
 _OTHER_NAMES = {"shp": "shapefile", "nc": "netcdf", "geopackage": "gpkg", "excel": "xlsx", "tif": "geotiff"}
 _FLAGS = {"monthly": False, "biogenic": True}  # their defaults
 _DEFAULT_GRID = "0.1"
@@ -85,6 +86,8 @@ def export(
     )
     against = options.pop("against", None)
     views = tuple(run.view(selection, against) for run in runs)
+    if name in _FOR_AGENCIES_AND_MODELS:
+        views[0].require(f"the format {name}", calendar_year=True)
     if name == "geotiff":
         _require_rasterio()
     if "weights" in options:

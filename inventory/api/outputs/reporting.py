@@ -1,5 +1,6 @@
 """The report on a run: gathers its map, checks and climate terms for the page."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,17 +15,21 @@ from inventory.errors import InputError
 from inventory.exports.maps import draw_map
 from inventory.exports.report import ReportData, write_report
 from inventory.exports.report.analysis import POTENTIALS
+from inventory.exports.report.statement import write_statement
 from inventory.model.boundaries import Boundaries
 from inventory.notices import collect_notices, pass_on
 from inventory.readers.catalogue import climate_constants
 
 
-def report(view: View, boundaries: Boundaries | None, path: Path) -> None:
+def report(views: Sequence[View], boundaries: Boundaries | None, path: Path) -> None:
     """Write the page. The first pollutant that is named leads its headline, map and worked example."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(
             f"a report's name must end in .html, which {path.name} does not; a browser prints it as a PDF"
         )
+    if (view := views[-1]).calculation.is_programme or views[1:]:
+        _statement(views, path)
+        return
     with collect_notices() as raised:
         data = ReportData(view)
         checks = {}
@@ -45,6 +50,23 @@ def report(view: View, boundaries: Boundaries | None, path: Path) -> None:
     pass_on(*raised, *unchecked)
 
 
+def _statement(views: Sequence[View], path: Path) -> None:
+    """A programme, or the sum of several years."""
+    if views[0].against:
+        raise InputError(
+            "the statement of a programme, or of several years, has no baseline; leave out --against"
+        )
+    if views[0].is_rate:
+        raise InputError("a statement holds masses, so it takes no rate as its unit")
+    with collect_notices() as raised:
+        with collect_notices():  # the statement gives only the checks that fail
+            errors = [
+                check(view).query("severity == 'error'")["message"] for view in views if view.chosen.any()
+            ]
+        write_statement(views, path, climate_constants(), [text for own in errors for text in own], raised)
+    pass_on(*raised)
+
+
 def _climate(data: ReportData) -> pd.DataFrame | None:
     """The terms of the net effect, where the two runs differ in what they collect."""
     runs = list(data.runs.values())
@@ -52,7 +74,7 @@ def _climate(data: ReportData) -> pd.DataFrame | None:
         [run.calculation for run in runs], [run.chosen for run in runs], "collection"
     ):
         return None
-    return net_climate(data.view.whole_year(), climate_constants(), POTENTIALS)
+    return net_climate([data.view.whole_year()], climate_constants(), POTENTIALS)
 
 
 def _map(data: ReportData, boundaries: Boundaries | None) -> Figure | str:

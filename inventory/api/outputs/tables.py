@@ -11,6 +11,7 @@ from inventory.api.arguments import FilePath
 from inventory.engine.results.table import ResultTable, across
 from inventory.engine.results.totals import burned_table, emission_blocks, emission_table
 from inventory.engine.results.view import View
+from inventory.engine.results.years import summed
 from inventory.errors import InputError
 from inventory.notices import Notice
 from inventory.readers.catalogue import pollutant_catalogue, scc_names
@@ -40,10 +41,13 @@ def as_html(table: pd.DataFrame, caption: str = "") -> str:
     return html_table(with_pollutant_names(table), caption, scc_names())
 
 
-def shown(view: View, columns: str | None, *, burned: bool) -> ResultTable:
-    """The table of `inventory show`."""
+def shown(views: Sequence[View], columns: str | None, *, burned: bool) -> ResultTable:
+    """The table of `inventory show`, for the sum of these years."""
     table = burned_table if burned else emission_table
-    return laid_out(view, lambda by: table(view.grouped(*by)), columns)
+    years = [view.calculation.year for view in views]
+    return laid_out(
+        views[-1], lambda by: summed([view.grouped(*by) for view in views], table), columns, years=years
+    )
 
 
 def laid_out(
@@ -56,9 +60,12 @@ def laid_out(
     """The table by the view's groups, with one group across its `columns`, and a caption."""
     table = across(tabulate, view.by, columns) if columns else tabulate(view.by)
     codes = view.named or view.pollutants
-    what = f"{view.calculation.catalogue.label(codes[0])} emissions" if len(codes) == 1 else "emissions"
-    what = f"{change} {'mass burned' if table.value == 'burned' else what}".strip()
-    when = " to ".join(map(str, dict.fromkeys(years and (years[0], years[-1])))) or view.calculation.year
+    what = f"{view.calculation.catalogue.label(codes[0])} " * (len(codes) == 1) if codes else ""
+    what = f"mass {table.value}" if table.value in ("burned", "collected") else what + view.quantity_words
+    what, year = f"{change} {what}".strip(), view.calculation.reporting_year
+    when = (
+        " to ".join(dict.fromkeys(str(year._replace(start=end)) for end in [*years[:1], *years[-1:]])) or year
+    )
     caption = (
         f"{view.calculation.title}. {what[0].upper()}{what[1:]}, {when}, in {view.grouped().unit_words()}"
     )

@@ -14,6 +14,8 @@ from inventory.errors import InputError, located, unknown
 from inventory.model.activity import Activity
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import PIN, Dataset
+from inventory.model.factors import Composition
+from inventory.model.months import ReportingYear, parse_year_start
 from inventory.model.recipes import InputSpec
 from inventory.model.regions import Geography
 from inventory.notices import collect_notices
@@ -43,6 +45,7 @@ _OWN_OPTIONS = {
     "factors": ("column", "sd_column", "pollutant_column", "unit", "basis"),
     "months": ("column", "year_column"),
 }
+_SORTS_OPTIONS = ("column", "date_column", "date_order", "region_column")
 _SELECTIONS = ("where", "year_column")  # these apply to a stored table of regions too
 _BY_REGION = ("activity", "measures")
 
@@ -65,6 +68,10 @@ def read_dataset(kind: str, path: TableSource, name: str, **options: Any) -> Dat
             from inventory.readers.datasets.logs import read_log
 
             content = read_log(path, **options)
+        elif kind == "composition" and "column" in options:
+            from inventory.readers.datasets.sorts import read_sorts
+
+            content = read_sorts(path, **options)
         else:
             content = READERS[kind](path, **options)
     return Dataset(
@@ -94,13 +101,19 @@ class DatasetFinder:
         geography = self._geography(pinned["geography"], year)
         found: dict[str, Dataset[Any]] = {"geography": geography}
         columns = _columns_by_table(document)
+        period = ReportingYear(year, parse_year_start(document.get("year_starts")))
         read: dict[tuple[str, str], Dataset[Any]] = {
             ("geography", _table_key(pinned["geography"])): geography
         }
         for key, kind, spec in references(pinned):
             if "sum" in spec:
                 with located(key):
-                    found[key] = read["log", key] = self._log(spec, year, geography.content)
+                    found[key] = read["log", key] = self._log(spec, period, geography.content)
+                self._pinned[spec["from"]] = found[key]
+                continue
+            if kind == "composition" and not spec.keys().isdisjoint(_SORTS_OPTIONS):
+                with located(key):
+                    found[key] = read[kind, key] = self._sorts(spec, period, geography.content)
                 self._pinned[spec["from"]] = found[key]
                 continue
             table = _table_key(spec) + (
@@ -147,7 +160,21 @@ class DatasetFinder:
         )
         return Gathered(datasets, tuple({d.digest: d for d in read.values()}.values()), pinned)
 
-    def _log(self, spec: Document, year: int, geography: Geography) -> Dataset[Activity]:
+    def _sorts(self, spec: Document, year: ReportingYear, geography: Geography) -> Dataset[Composition]:
+        """Waste sorts, pooled. The stored recipe names the composition that they gave."""
+        if not is_path(spec["from"]):
+            raise InputError(f"waste sorts are read from a file, but `{spec['from']}` is read already")
+        if "column" not in spec:
+            raise InputError('name the column that holds the masses of the sorts, as in column = "Mass"')
+        options = {key: spec.pop(key) for key in _SORTS_OPTIONS if key in spec} | _options(
+            "composition", spec
+        )
+        source = self._frames.get(spec["from"]) or Path(spec["from"])
+        sorts = read_dataset("composition", source, source.name, year=year, geography=geography, **options)
+        _pin("composition", spec, sorts)
+        return sorts
+
+    def _log(self, spec: Document, year: ReportingYear, geography: Geography) -> Dataset[Activity]:
         """A log's sums. Its pinned keys still say how they were made, and must stay as they are."""
         keys = InputSpec.model_validate(spec)
         check_keys(keys)
@@ -158,7 +185,7 @@ class DatasetFinder:
                 "log", source, source.name, spec=keys, year=year, geography=geography, **options
             )
         else:
-            log = self.find("activity", spec["from"], year, **_options("activity", spec))
+            log = self.find("activity", spec["from"], year.start, **_options("activity", spec))
             if not log.content.reading.log_keys:
                 raise InputError(
                     f"`sum` adds up the rows of a file, but `{log.name}` is read already; name the file"

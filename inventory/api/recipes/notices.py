@@ -75,7 +75,11 @@ def _note_other_year(recipe: Recipe, datasets: Datasets, year: int, written_for:
             table and table.content.years is not None and not own.year for own, table in tables
         )
 
-    burned = [name for source in recipe.sources.values() for name in parse_formula(source.burned or "").names]
+    burned = [
+        name
+        for source in recipe.sources.values()
+        for name in parse_formula(source.burned or source.collected or "").names
+    ]
     needed = with_needs(burned, recipe)
     if not (moving := [f"`{name}`" for name in needed if moves(name)]):
         same = f"the figures for {year} are those of {written_for}"

@@ -69,11 +69,14 @@ def _member_name(dataset: Dataset[Any], taken: Sequence[str]) -> str:
 
 
 def _totals(result: Result) -> dict[str, float]:
-    table = emission_table(view_of(result, Selection(unit="kg"))).frame.dropna(subset="emissions")
-    return dict(zip(table["pollutant"], table["emissions"].tolist(), strict=True))
+    view = view_of(result, Selection(unit="kg"))
+    table = emission_table(view).frame.dropna(subset=view.quantity)
+    return dict(zip(table["pollutant"], table[view.quantity].tolist(), strict=True))
 
 
-def run_pack(path: Path, year: int | None, regions: Sequence[str]) -> tuple[Result, tuple[Dataset[Any], ...]]:
+def run_pack(
+    path: Path, year: int | str | None, regions: Sequence[str]
+) -> tuple[Result, tuple[Dataset[Any], ...]]:
     """Calculate a pack from its own files alone. Nothing in it is ever written to disk under its own name."""
     # The datasets pass through a database in memory, whose constraints check them.
     with closing(Store(":memory:")) as store:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import tomli_w
@@ -14,6 +13,7 @@ from inventory.engine.recipes.input_order import input_order
 from inventory.engine.recipes.narrowing import narrowed
 from inventory.errors import InputError, listing, located, unknown
 from inventory.model.datasets import Dataset, DatasetVersion
+from inventory.model.months import ReportingYear, parse_year, parse_year_start
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify, pass_on
@@ -23,7 +23,7 @@ from inventory.readers.recipes.loading import LoadedRecipe
 def run_recipe(
     loaded: LoadedRecipe,
     finder: DatasetFinder,
-    year: int | None = None,
+    year: int | str | None = None,
     notices: tuple[str, ...] = (),
     regions: Sequence[str] = (),
 ) -> tuple[Result, tuple[Dataset[Any], ...]]:
@@ -36,14 +36,15 @@ def run_recipe(
         recipe = Recipe.model_validate(loaded.document)
         if recipe.geography is None:
             raise InputError('give a `geography`: "us-counties", a file of regions, or { region = "code" }')
-        year = _year(recipe, loaded, year)
+        period = _year(recipe, loaded, year)
+        year = period.start
         used = _used_inputs(recipe, loaded)
         head = {"title": recipe.title or loaded.name, "year": year}
         document = (
             head | loaded.document | head | {"inputs": {name: recipe.inputs[name].given() for name in used}}
         )
         gathered = finder.with_frames(loaded.frames).gather(document, year)
-        note_recipe(recipe, used, gathered, year, loaded.data_year or recipe.year)
+        note_recipe(recipe, used, gathered, year, loaded.data_year or parse_year(recipe.year or year))
         result = calculate(Recipe.model_validate(document), gathered.datasets, year, regions)
         geography = result.calculation.geography
         pinned = narrowed(gathered.pinned, geography, regions) if regions else gathered.pinned
@@ -58,19 +59,24 @@ def run_recipe(
     ), gathered.every
 
 
-def _year(recipe: Recipe, loaded: LoadedRecipe, given: int | None) -> int:
-    dated = [source.date.year for source in recipe.sources.values() if source.date]
-    year = given if given is not None else recipe.year or min(dated, default=None)
-    if year is None:
+def _year(recipe: Recipe, loaded: LoadedRecipe, given: int | str | None) -> ReportingYear:
+    first_month = parse_year_start(recipe.year_starts)
+    days = [source.date for source in recipe.sources.values() if source.date]
+    dated = [ReportingYear(0, first_month).start_for(day.year, day.month) for day in days]
+    written = given if given is not None else recipe.year or min(dated, default=None)
+    if written is None:
         raise InputError("give the `year` in the recipe, or with --year")
-    if not isinstance(year, Integral) or not 1800 <= year <= 2200:
-        raise InputError(f"{year!r} is not a year between 1800 and 2200")
-    if loaded.frozen_year not in (None, year):
+    year = ReportingYear(parse_year(written), first_month)
+    if not year.is_financial and (spans := [each for each in (written, recipe.year) if "/" in str(each)]):
         raise InputError(
-            f"it rests on a stored run, whose data are for {loaded.frozen_year}; for {year}, "
-            "start from that run's recipe instead"
+            f'{spans[0]} is a financial year, so say when it starts, as in year_starts = "07-01" for 1 July'
         )
-    return int(year)
+    if loaded.frozen_year not in (None, year.start):
+        raise InputError(
+            f"it rests on a stored run, whose data are for {year._replace(start=loaded.frozen_year or 0)}; "
+            f"for {year}, start from that run's recipe instead"
+        )
+    return year
 
 
 def _used_inputs(recipe: Recipe, loaded: LoadedRecipe) -> list[str]:

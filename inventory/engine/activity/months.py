@@ -26,13 +26,13 @@ SHARES_ROUNDING = 0.006
 _PER_DAY = re.compile(r"(?i)(/ ?|\bper )(day|d)\b|\bdaily\b|\btpd\b")
 
 
-def own_months(spec: SourceSpec, year: int) -> tuple[float, ...]:
+def own_months(spec: SourceSpec, year: months.ReportingYear) -> tuple[float, ...]:
     """The twelve shares that the recipe entry gives by itself."""
     monthly = spec.monthly
     if spec.date:
         if monthly:
             raise InputError("a fire with a `date` cannot have `monthly` shares")
-        if spec.date.year != year:
+        if not year.holds(spec.date.isoformat()):
             raise InputError(f"date: {spec.date} is not in the run's year, {year}")
         return tuple(float(month == spec.date.month) for month in range(1, 13))
     with located("monthly"):
@@ -201,6 +201,7 @@ def with_logs(calculation: Calculation, source: Source) -> Source:
 
 def shares_from_logs(calculation: Calculation, source: Source, draw: Draw = central) -> Floats:
     """[region, month, trial]. A region that burns nothing has even months."""
+    source = replace(source, formula=source.collected or source.formula)  # even where none would burn
     kg = np.nan_to_num(masses_by_month(calculation, source, draw))
     year = kg.sum(axis=1, keepdims=True)
     return np.where(year > 0, kg / np.where(year > 0, year, 1), months.EVEN_SHARES[:, None])

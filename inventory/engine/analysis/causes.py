@@ -10,6 +10,7 @@ from inventory.engine.analysis.mixed_masses import Areas, MixedMasses, trial
 from inventory.engine.analysis.mixed_sources import COMPOSITION, FACTORS, MONTHS, mixed_source, source_drivers
 from inventory.engine.analysis.shapley import MOST_EXACT, SAMPLED_ORDERS, shapley_weights
 from inventory.engine.emissions import factor_matrix, total_emissions
+from inventory.engine.factors.warming import fossil_scale
 from inventory.engine.grouping import Grouping
 from inventory.engine.mass_burned import burn
 from inventory.engine.measures.targets import Patterns, find_patterns
@@ -18,7 +19,7 @@ from inventory.engine.results.comparison import both_sides, comparison_table
 from inventory.engine.results.table import ResultTable
 from inventory.engine.results.totals import cell_labels
 from inventory.engine.results.view import View, joined_pair
-from inventory.errors import listing, located
+from inventory.errors import InputError, listing, located
 from inventory.model.arrays import Floats, Indices
 from inventory.model.runs import BurnedMass, Calculation, Result, Source
 from inventory.notices import collect_notices, notify
@@ -180,6 +181,11 @@ class _Mixer:
         return _Setting(calculation, find_patterns(calculation), grouping, self._factors(sources))
 
     def _factors(self, sources: Sequence[Source]) -> list[Floats]:
+        if any(fossil_scale(source, self._potentials) is not None for source in sources):
+            raise InputError(
+                "the fossil CO2 of a measured mix cannot be split among causes where regions have their own "
+                "compositions; leave out --no-biogenic, or use `compare`"
+            )
         return [factor_matrix(source, self._codes, self._potentials) for source in sources]
 
     def _only(self, burning: Sequence[BurnedMass], side: int, *, shared: bool) -> list[BurnedMass]:

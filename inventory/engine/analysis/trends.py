@@ -16,7 +16,7 @@ from inventory.engine.analysis.breaks import (
 from inventory.engine.results.comparison import result_table
 from inventory.engine.results.table import ResultTable, stacked
 from inventory.engine.results.view import View
-from inventory.errors import listing, located
+from inventory.errors import InputError, listing, located
 from inventory.notices import notify
 from inventory.progress import track
 
@@ -31,9 +31,16 @@ class Trend:
     breaks: tuple[Break, ...]
     projected: tuple[int, ...]
 
+    def labelled(self) -> ResultTable:
+        """The table with each financial year written as 2022/23."""
+        years = {year: self.view.calculation.reporting_year._replace(start=year).cell for year in self.years}
+        return replace(self.table, frame=self.table.frame.assign(year=self.table.frame["year"].map(years)))
+
 
 def build_trend(views: Sequence[View], declared: Sequence[DeclaredBreak] = ()) -> Trend:
     """The views are in order of their years. Each may have a baseline for the same year."""
+    if len({view.calculation.first_month for view in views}) > 1:
+        raise InputError("these runs differ in `year_starts`, so they are not one series")
     tables = []
     for view in track(views, "Summing"):
         with located(view.result.label):
@@ -76,9 +83,9 @@ def _year(view: View) -> ResultTable:
     table = result_table(view)
     if not view.against:
         return table
-    frame = table.frame.rename(columns={"scenario": "emissions"})
-    first = [*table.groups, "emissions", "unit"]
-    return replace(table, frame=frame[[*first, *frame.columns.drop(first)]], value="emissions")
+    frame = table.frame.rename(columns={"scenario": view.quantity})
+    first = [*table.groups, view.quantity, "unit"]
+    return replace(table, frame=frame[[*first, *frame.columns.drop(first)]], value=view.quantity)
 
 
 def _with_notes(

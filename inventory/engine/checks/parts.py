@@ -33,7 +33,7 @@ class _Rule:
 
 def side_by_side(table: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
     """An emission table with a column per pollutant."""
-    return table.pivot(index=groups, columns="pollutant", values="emissions")
+    return table.pivot(index=groups, columns="pollutant", values=table.columns[list(table).index("unit") - 1])
 
 
 def exceeds(wide: pd.DataFrame, parts: Sequence[str], whole: str, tolerance: float = ARITHMETIC) -> Mask:

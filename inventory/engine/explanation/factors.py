@@ -43,11 +43,18 @@ def combustible_steps(
 
 
 def factor_steps(
-    section: str, source: Source, masses: Floats, unit: str, pollutant: str, *, here: Mask | None = None
+    section: str,
+    source: Source,
+    masses: Floats,
+    unit: str,
+    pollutant: str,
+    *,
+    here: Mask | None,
+    quantity: str,
 ) -> Iterator[Step]:
     """`masses` is what each material burns, in `unit`, in the run's regions that `here` marks."""
     burned = _Burned(
-        section, source, dict(zip(source.material_names, masses.tolist(), strict=True)), unit, here
+        section, source, dict(zip(source.material_names, masses.tolist(), strict=True)), unit, here, quantity
     )
     # A whole mix's factor works on each of its materials, and is shown once.
     uses: dict[tuple[str, ...], list[AppliedFactor]] = defaultdict(list)
@@ -75,6 +82,7 @@ class _Burned:
     mass_of: dict[str, float]
     unit: str
     here: Mask | None
+    quantity: str
 
     def published_factor_steps(self, applied: Sequence[AppliedFactor]) -> Iterator[Step]:
         section, source, factor = self.section, self.source, applied[0]
@@ -109,7 +117,9 @@ class _Burned:
         ):
             name, how = f"{label}: factor per combustible mass", "factor × burned ÷ combustible burned"
             yield Step(section, name, how, factor.value * mass / combustible, factor.unit)
-        yield Step(section, f"{label}: emissions", f"{factor.basis} mass burned × factor", emitted, self.unit)
+        yield Step(
+            section, f"{label}: {self.quantity}", f"{factor.basis} mass burned × factor", emitted, self.unit
+        )
 
     def oxidation_steps(self, factor: AppliedFactor) -> Iterator[Step]:
         material = self.source.materials[self.source.material_names.index(factor.material)]
@@ -131,7 +141,7 @@ class _Burned:
             name = f"{kind} carbon"
             yield step(name, f"carbon × {100 * share:.4g} % {kind}", carbon * share)
         how = f"{name} × {100 * (self.source.oxidation or 0):g} % oxidation × 44/12"
-        yield step("emissions", how, mass * factor.kg_per_kg, factor.citation)
+        yield step(self.quantity, how, mass * factor.kg_per_kg, factor.citation)
 
     def _share_steps(self, label: str, materials: Sequence[Material]) -> Iterator[Step]:
         """The mass of these materials, unless it is all that the source burns."""

@@ -12,7 +12,7 @@ from inventory.engine.activity.formula import parse_formula
 from inventory.engine.explanation.factors import combustible_steps, factor_steps
 from inventory.engine.explanation.inputs import input_step
 from inventory.engine.explanation.steps import Explanation, Step
-from inventory.engine.mass_burned import apply_measures, burned_masses
+from inventory.engine.mass_burned import apply_measures, burned_masses, collected_waste
 from inventory.engine.measures.periods import describe_period
 from inventory.engine.measures.targets import find_patterns
 from inventory.engine.results.totals import emission_table
@@ -31,9 +31,9 @@ def explain(view: View) -> Explanation:
     calculation, view = view.calculation, replace(view.only(view.pollutants[:1]), against=None, by=())
     places = (index for name in view.regions for index in calculation.find_regions(name))
     place = listing(map(calculation.geography.label, places))
-    label = calculation.catalogue.label(view.pollutants[0])
+    label = calculation.catalogue.label(view.pollutants[0]) + " avoided" * calculation.is_programme
     return Explanation(
-        f"{label} in {place}, {calculation.year}: {calculation.title}",
+        f"{label} in {place}, {calculation.reporting_year}: {calculation.title}",
         (*_Explainer(view.whole_year()).steps(), *_season_steps(view)),
     )
 
@@ -41,11 +41,9 @@ def explain(view: View) -> Explanation:
 def _season_steps(view: View) -> Iterator[Step]:
     """From the year's mass to that of the months in view, and to their mean rate."""
     table = emission_table(view.changed(unit=view.mass_unit)).frame if view.season else pd.DataFrame()
-    if len(table) and not np.isnan(mass := float(table["emissions"].iloc[0])):
+    if len(table) and not np.isnan(mass := float(table[view.quantity].iloc[0])):
         section, code = view.season, view.pollutants[0]
-        yield Step(
-            section, code, "the part of the result that is emitted in these months", mass, view.mass_unit
-        )
+        yield Step(section, code, "the part of the result that falls in these months", mass, view.mass_unit)
         if view.is_rate:
             days = DAYS[np.array(view.months) - 1].sum()
             rate = mass * units.kilograms_in(view.mass_unit) / view.kg_per_unit()
@@ -77,8 +75,8 @@ class _Explainer:
         for index, source in enumerate(sources):
             yield from self._source(index, source, given)
         table = emission_table(self.view).frame
-        total = float(table["emissions"].iloc[0]) if len(table) else np.nan
-        how = "sum of the emissions above" + (
+        total = float(table[self.view.quantity].iloc[0]) if len(table) else np.nan
+        how = f"sum of the {self.view.quantity_words} above" + (
             f", over {self.here.sum():,} regions" if self.here.sum() > 1 else ""
         )
         if np.isnan(total):
@@ -103,7 +101,11 @@ class _Explainer:
         if source.follows_logs and len(logs_in(self.calculation.inputs, source.formula)) > 1:
             when = " month by month, summed over the year"
         masses = self._masses(index, self.stages["before"][index])
-        yield Step(section, "burned", source.formula + "," + when, masses.sum(), self.unit, source.citation)
+        if source.collected:
+            collected = np.nansum(collected_waste(self.result)[index].mass_kg[self.here]) / self.kg_per_unit
+            yield Step(section, "collected", source.collected + "," + when, collected, self.unit)
+        name = "would have burned" if source.collected else "burned"
+        yield Step(section, name, source.formula + "," + when, masses.sum(), self.unit, source.citation)
         if source.profiles:
             shares = source.mean_months(self.result.burning[index].mass_kg, self.here)
             yield Step(
@@ -127,7 +129,9 @@ class _Explainer:
                 )
                 yield Step(section, f"burned after {kinds}", "", masses.sum(), self.unit)
         yield from combustible_steps(section, source, masses, self.unit, inputs, here=self.here)
-        yield from factor_steps(section, source, masses, self.unit, self.pollutant, here=self.here)
+        yield from factor_steps(
+            section, source, masses, self.unit, self.pollutant, here=self.here, quantity=self.view.quantity
+        )
 
     def _masses(self, index: int, shares: Floats) -> Floats:
         """[material] burned here, in the unit shown."""

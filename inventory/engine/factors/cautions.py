@@ -7,7 +7,7 @@ from inventory.engine.factors.applied import measured_factors, per_kg_burned
 from inventory.engine.factors.selection import MIXED_WASTE, Selection
 from inventory.errors import InputError, listing
 from inventory.model.factors import MIXED, Component, Factor
-from inventory.model.pollutants import MAIN_POLLUTANTS, PollutantCatalogue
+from inventory.model.pollutants import BIOGENIC_CO2, CO2, FOSSIL_CO2, MAIN_POLLUTANTS, PollutantCatalogue
 from inventory.model.recipes import SourceSpec
 from inventory.model.runs import AppliedFactor, Source
 from inventory.notices import Notice, as_notice, notify, pass_on
@@ -62,6 +62,14 @@ def note_factors(source: Source, selections: Sequence[Selection], catalogue: Pol
                 f"{selection.dataset.name} adds no pollutant to source `{source.name}`, so it has no effect.",
                 code="factor-set-unused",
             )
+    measured = [s.dataset.name for s in selections if CO2 in _codes(s.dataset.content.factors)]
+    if source.oxidation is not None and measured:
+        notify(
+            f"Source `{source.name}` has an `oxidation`, so its CO2 is derived from its carbon, and the "
+            f"CO2 of {listing(measured)} is not used. To use that, leave out `oxidation`.",
+            code="measured-co2-replaced",
+            pollutants=[CO2, FOSSIL_CO2, BIOGENIC_CO2],
+        )
     undetected = [factor for factor in source.factors if factor.value is None]
     never = [factor for factor in undetected if factor.pollutant not in source.pollutants]
     note(never, "not-detected", "not detected, which is not zero, and so not reported", caveat=True)

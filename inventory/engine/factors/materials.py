@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from inventory import units
+from inventory.engine.activity.recipe_values import note_sd_reading
 from inventory.errors import InputError, listing, located
 from inventory.model import waste_materials
+from inventory.model.estimates import Estimate
 from inventory.model.factors import MOST_MOISTURE, Component, Fuel
 from inventory.model.pollutants import BIOGENIC_CO2, CO2, FOSSIL_CO2
 from inventory.model.recipes import SourceSpec
@@ -22,6 +24,8 @@ def build_materials(
 ) -> tuple[Material, ...]:
     """A composition's own figures come first, then those of the factor sets, then the IPCC's defaults."""
     carbon = {fuel.material: fuel.carbon for fuel in reversed(fuels) if fuel.carbon is not None}
+    if spec.material and spec.composition and not spec.oxidation:
+        carbon = {}  # the factors are the whole mix's, so the study's other fuels play no part
     given = [replace(c, carbon=carbon.get(c.material)) if c.carbon is None else c for c in components]
     filled = [_with_defaults(component, spec) for component in given]
     _note_defaults(given, filled, spec, switch_targets)
@@ -46,7 +50,32 @@ def build_materials(
 
 
 def takes_moisture_from_composition(spec: SourceSpec) -> bool:
-    return (spec.moisture or "").lower() == "composition"
+    return bool(spec.moisture and (spec.moisture.value or "").lower() == "composition")
+
+
+def moisture_of(spec: SourceSpec) -> Estimate | None:
+    """The water of all the source's materials, as a share of dry mass, if it gives one value for them."""
+
+    def share(text: str | None) -> float | None:
+        if text is None:
+            return None
+        if (given := units.parse_share(text, at_most=MOST_MOISTURE)) > 1 and "%" not in text:
+            raise InputError(
+                f"`{text}` is more water than dry mass; write it with its sign, "
+                f'as "{given:g} %" or "{100 * given:g} %"'
+            )
+        return given
+
+    if not (stated := spec.moisture):
+        return None
+    if takes_moisture_from_composition(spec):
+        if stated.given().keys() != {"value"}:
+            raise InputError('"composition" takes no range; give one value, with `low` and `high`')
+        return None
+    if (value := share(stated.value)) is None:
+        raise InputError("give a `value`")
+    note_sd_reading("`moisture`", value, stated, is_share=True)
+    return Estimate(value, share(stated.low), share(stated.high), share(stated.sd))
 
 
 def oxidation_factors(materials: Sequence[Material], oxidation: float) -> list[AppliedFactor]:
@@ -98,10 +127,11 @@ def _with_defaults(component: Component, spec: SourceSpec) -> Component:
         return component
     default = IPCC_MATERIALS[name]
     defaults = {"fossil": default.fossil, "degradable": default.degradable}
-    # A name alone is too weak a ground for changing what a factor set's own factors give.
     if spec.oxidation:
         defaults["carbon"] = default.carbon
-    if takes_moisture_from_composition(spec) and (spec.oxidation or component.ipcc_material):
+    if takes_moisture_from_composition(spec) and (
+        spec.oxidation or component.ipcc_material or component.combustible != 0
+    ):
         defaults["moisture"] = 1 / default.dry - 1
     blank = {field: value for field, value in defaults.items() if getattr(component, field) is None}
     return replace(component, ipcc_material=name, **blank)  # type: ignore[arg-type]
@@ -148,10 +178,5 @@ def _moistures(components: Sequence[Component], spec: SourceSpec) -> list[float]
                     code="moisture-missing",
                 )
         return [component.moisture or 0 for component in components]
-    given = units.parse_share(spec.moisture, at_most=MOST_MOISTURE) if spec.moisture else 0
-    if given > 1 and "%" not in (spec.moisture or ""):
-        raise InputError(
-            f"`{spec.moisture}` is more water than dry mass; write it with its sign, "
-            f'as "{given:g} %" or "{100 * given:g} %"'
-        )
-    return [given] * len(components)
+    given = moisture_of(spec)
+    return [given.value if given else 0.0] * len(components)

@@ -51,6 +51,14 @@ def mixes_in_run(
             f"its `region` column gives no composition for {geography.summarise(lacking)}; add rows for "
             "them, or rows with a blank region, which serve wherever no others do"
         )
+    if all(row.inferred for row in by_label.get("") or [Component("", 0)]) and (nearest == NO_REGION).any():
+        lacking = np.isin(np.arange(len(geography)), regions[nearest == NO_REGION])
+        notify(
+            f"{composition.name} has no composition of its own for {geography.summarise(lacking)}, so an "
+            f"inferred one serves there: {by_label[''][0].citation or 'its default'}.",
+            code="composition-borrowed",
+            regions=geography.codes[lacking],
+        )
     origins, of_region = np.unique(nearest, return_inverse=True)
     labels = [label_of.get(origin, "") for origin in origins.tolist()]
     mixes = [by_label[label] for label in labels]

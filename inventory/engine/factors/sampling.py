@@ -16,7 +16,14 @@ def drawn_factor(source: Source, factor: AppliedFactor, draw: Draw) -> Floats:
     for link in uncertain_factors(source, factor):
         estimate = Estimate(link.value or 0, sd=link.sd)
         per_kg = per_kg * draw(factor_name(source, link), estimate, math.inf) / estimate.value
+    if factor.basis == "dry" and (water := source.moisture) and water.is_uncertain:
+        per_kg = per_kg * (1 + water.value) / (1 + draw(moisture_name(water), water, math.inf))
     return per_kg
+
+
+def moisture_name(moisture: Estimate) -> str:
+    """Sources that state the same range share a draw."""
+    return f"moisture of {moisture.value:g}, {moisture.spread}"
 
 
 def factor_name(source: Source, factor: AppliedFactor) -> str:

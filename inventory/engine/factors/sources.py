@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from inventory.engine.accounts import source_accounts
 from inventory.engine.activity.months import own_months
 from inventory.engine.factors.applied import apply_sets
 from inventory.engine.factors.cautions import check_bases, note_factors
-from inventory.engine.factors.materials import build_materials, oxidation_factors
+from inventory.engine.factors.materials import build_materials, moisture_of, oxidation_factors
 from inventory.engine.factors.mixes import mixes_in_run, with_contents
 from inventory.engine.factors.selection import Selection, check_regions, select_rows
 from inventory.errors import InputError, listing, located, unknown
@@ -18,6 +19,8 @@ from inventory.model.accounts import Account
 from inventory.model.arrays import Indices
 from inventory.model.datasets import Dataset
 from inventory.model.factors import MIXED, Component, Composition, Factor, FactorTable, material_key
+from inventory.model.measures import landfill_kind
+from inventory.model.months import ReportingYear
 from inventory.model.pollutants import PollutantCatalogue, display_order
 from inventory.model.recipes import SourceSpec, parse_scc
 from inventory.model.regions import Geography
@@ -33,7 +36,7 @@ def build_source(
     *,
     geography: Geography,
     regions: Indices,
-    year: int,
+    year: ReportingYear,
     switch_targets: Sequence[str] = (),
     estimates: Sequence[Factor] = (),
     catalogue: PollutantCatalogue,
@@ -72,6 +75,10 @@ def build_source(
             estimates=estimates if spec.fill_pm_from_co else (),
             has_own_co2=oxidation is not None,
         )
+        site, climate = (
+            landfill_kind(spec.landfill.site, spec.landfill.climate) if spec.landfill else ("", "")
+        )
+        named: dict[str, Any] = spec.named_inputs
         source = Source(
             name=name,
             scc=parse_scc(spec.scc) if spec.scc else "",
@@ -87,7 +94,11 @@ def build_source(
             category=spec.category or "",
             oxidation=oxidation,
             mixes=mixes,
-            combusted=spec.combusted or "",
+            moisture=moisture_of(spec),
+            collected=spec.collected or "",
+            site=site,
+            climate=climate,
+            **named,
         )
         _check_switches(source, switch_targets)
         check_bases(source, spec, listed)

@@ -15,20 +15,21 @@ from inventory.engine.measures.periods import days_in_force, misses_fire
 from inventory.engine.measures.targets import regions_of_measures
 from inventory.model.arrays import Indices, Mask
 from inventory.model.measures import Measure
+from inventory.model.months import ReportingYear
 from inventory.model.runs import Calculation, Source
 
 
 def added_measures(calculation: Calculation, other: Calculation | None) -> Iterator[tuple[Measure, Indices]]:
     """Each measure that `other` lacks somewhere, with the positions of those regions in `calculation`."""
-    if other and (other.measures, other.year) == (calculation.measures, calculation.year):
+    if other and (other.measures, other.reporting_year) == (calculation.measures, calculation.reporting_year):
         return
     sources = [s for each in (calculation, other) if each for s in (*each.sources, *each.hidden_sources)]
     held: dict[Hashable, Counter[int]] = defaultdict(Counter)
     if other:
         for measure, regions in _placed(other.measures, calculation):
-            held[_terms(measure, regions, other.year, sources)].update(regions.tolist())
+            held[_terms(measure, regions, other.reporting_year, sources)].update(regions.tolist())
     for measure, regions in _placed(calculation.measures, calculation):
-        if held and (counts := held.get(_terms(measure, regions, calculation.year, sources))):
+        if held and (counts := held.get(_terms(measure, regions, calculation.reporting_year, sources))):
             is_new = np.array([counts[region] < 1 for region in regions.tolist()], bool)
             # A second ban like the first adds nothing, but a second collection or switch does.
             if measure.kind != "ban":
@@ -58,13 +59,13 @@ def _placed(measures: Sequence[Measure], calculation: Calculation) -> Iterator[t
     return zip(kept, regions_of_measures(replace(calculation, measures=tuple(kept))), strict=True)
 
 
-def _terms(measure: Measure, regions: Indices, year: int, sources: Sequence[Source]) -> Hashable:
+def _terms(measure: Measure, regions: Indices, year: ReportingYear, sources: Sequence[Source]) -> Hashable:
     """What a measure does, among the sources of both runs."""
     reached = frozenset(
         (source.name, material)
         for source in sources
         if measure.reaches_source(source.name)
-        and not (source.date.startswith(str(year)) and misses_fire(measure, source))
+        and not (source.date and year.holds(source.date) and misses_fire(measure, source))
         for material in source.material_names
         if not measure.materials or material in measure.materials
     )

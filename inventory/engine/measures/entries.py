@@ -11,7 +11,7 @@ from inventory.engine.activity.labels import find_listed, match_rows, regions_of
 from inventory.engine.activity.recipe_values import note_sd_reading
 from inventory.engine.measures.periods import check_period, describe_period, share_of_year
 from inventory.engine.measures.table_columns import MeasureColumns
-from inventory.errors import InputError, Problems, counted, listing, located, unknown
+from inventory.errors import InputError, Problems, counted, listing, located
 from inventory.model.accounts import Reason
 from inventory.model.activity import Activity
 from inventory.model.arrays import Indices, Mask
@@ -19,8 +19,8 @@ from inventory.model.datasets import Dataset
 from inventory.model.dates import order_shown_by, read_date
 from inventory.model.estimates import Estimate
 from inventory.model.factors import material_key
-from inventory.model.measures import AMOUNTS, CLIMATES, EVERY_AMOUNT, SHARES, SITES, Measure
-from inventory.model.months import parse_months
+from inventory.model.measures import AMOUNTS, EVERY_AMOUNT, SHARES, Measure, landfill_kind
+from inventory.model.months import ReportingYear, parse_months
 from inventory.model.recipes import MeasureSpec, RangeSpec
 from inventory.model.regions import FIPS, Geography
 from inventory.notices import notify
@@ -38,7 +38,7 @@ def build_measures(
     ledger: Ledger | None,
     geography: Geography,
     scope: Mask,
-    year: int,
+    year: ReportingYear,
 ) -> list[Measure]:
     """An entry's measure, or one for each row of its table, less those that are not in force in the year.
 
@@ -67,7 +67,7 @@ def _from_recipe(entry: int, spec: MeasureSpec, geography: Geography, scope: Mas
 
 
 def _from_table(
-    entry: int, spec: MeasureSpec, ledger: Ledger, geography: Geography, scope: Mask, year: int
+    entry: int, spec: MeasureSpec, ledger: Ledger, geography: Geography, scope: Mask, year: ReportingYear
 ) -> list[Measure]:
     if spec.regions:
         raise InputError("a measure with `from` takes its regions from the table; leave out `regions`")
@@ -118,14 +118,14 @@ def target_of(measure: Measure) -> tuple[object, ...]:
     return measure.regions, measure.sources, measure.materials, measure.to, when
 
 
-def _rows_of_year(table: Dataset[Activity], kind: str, year: int) -> Indices:
+def _rows_of_year(table: Dataset[Activity], kind: str, year: ReportingYear) -> Indices:
     years = table.content.years
     if years is None:
         return np.arange(len(table.content.rows))
-    others = np.unique(years[(years != year) & ~np.isnan(years)])
+    others = np.unique(years[(years != year.start) & ~np.isnan(years)])
     which = listing(f"{other:g}" for other in others)
     cure = " If it is the year in which a rule began, head the column `start`." if kind == "ban" else ""
-    if not (years == year).any():
+    if not (years == year.start).any():
         raise InputError(
             f"{table.name} has no rows for {year} in its column of years, only for {which}.{cure}"
         )
@@ -136,10 +136,10 @@ def _rows_of_year(table: Dataset[Activity], kind: str, year: int) -> Indices:
             code="other-years-ignored",
             caveat=kind != "ban",
         )
-    return np.flatnonzero(years == year)
+    return np.flatnonzero(years == year.start)
 
 
-def _in_force(measures: list[Measure], year: int) -> list[Measure]:
+def _in_force(measures: list[Measure], year: ReportingYear) -> list[Measure]:
     shares = [share_of_year(measure, year) for measure in measures]
     for measure, share in zip(measures, shares, strict=True):
         if share == 1 and measure.amounts.get("shifted", Estimate(0)).value:
@@ -255,18 +255,11 @@ def _with_landfill(measure: Measure, spec: MeasureSpec) -> Measure:
     if (landfill := spec.landfill) is None:
         return measure
 
-    def choice(key: str, choices: Sequence[str]) -> str:
-        if not (text := getattr(landfill, key)):
-            raise InputError(f"landfill: give its `{key}`, one of {listing(choices)}")
-        if (name := "-".join(text.casefold().replace("_", " ").split())) not in choices:
-            raise InputError(f"landfill: {unknown(key, text, choices)}")
-        return name
-
     def share(key: str) -> float:
         with located(f"landfill.{key}"):
             return units.parse_share(getattr(landfill, key) or 0)
 
-    site, climate = choice("site", SITES), choice("climate", CLIMATES)
+    site, climate = landfill_kind(landfill.site, landfill.climate)
     return replace(
         measure, site=site, climate=climate, oxidised=share("oxidised"), captured=share("captured")
     )

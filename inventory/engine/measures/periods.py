@@ -18,9 +18,11 @@ EVERY_DAY: Mask = np.arange(31) < months.DAYS[:, None]
 _MMDD = 100 * np.arange(1, 13)[:, None] + np.arange(1, 32)
 
 
-def days_in_force(measure: Measure, year: int) -> Mask:
-    """[month, day] of the 365-day year."""
-    days = _dates_in_force(measure, year)
+def days_in_force(measure: Measure, year: months.ReportingYear) -> Mask:
+    """[month, day] of the 365-day year, from January."""
+    days = _dates_in_force(measure, year.start)
+    if year.is_financial:
+        days[: year.first_month - 1] = _dates_in_force(measure, year.start + 1)[: year.first_month - 1]
     days[1, 27] |= days[1, 28]
     return days & EVERY_DAY
 
@@ -49,7 +51,7 @@ def _dates_in_force(measure: Measure, year: int) -> Mask:
     return days
 
 
-def share_of_year(measure: Measure, year: int) -> float:
+def share_of_year(measure: Measure, year: months.ReportingYear) -> float:
     """The share of the year's days on which the measure is in force."""
     return float(days_in_force(measure, year).sum() / EVERY_DAY.sum())
 

@@ -117,7 +117,7 @@ class Measures:
         prevented, ended = np.zeros((2, *shape, self._trials))
         closed = np.zeros(shape, bool)
         for ban, where, amounts in self._of_kind("ban"):
-            days = days_in_force(ban, self._calculation.year)
+            days = days_in_force(ban, self._calculation.reporting_year)
             cells = patterns.closed_by(ban, where, source, days)
             if (days != EVERY_DAY).any():
                 closed[where] |= cells

@@ -130,7 +130,7 @@ def _spell_edges(calculation: Calculation, of_measure: Sequence[Indices], count:
     is_edge[:, :, [0, 31]] = True
     for measure, where in zip(calculation.measures, of_measure, strict=True):
         if measure.start or measure.end:
-            days = days_in_force(measure, calculation.year)
+            days = days_in_force(measure, calculation.reporting_year)
             is_edge[where, :, 1:31] |= (days[:, 1:] != days[:, :-1]) & EVERY_DAY[:, 1:]
     return np.sort(np.where(is_edge, np.arange(32), 31))[:, :, : is_edge.sum(axis=2).max()]
 
@@ -260,7 +260,8 @@ def _note_bans(
             if misses_fire(ban, source):
                 continue
             cells = (
-                patterns.closed_by(ban, where, source, days_in_force(ban, calculation.year)) & burns[where]
+                patterns.closed_by(ban, where, source, days_in_force(ban, calculation.reporting_year))
+                & burns[where]
             )
             has_effect[at] |= cells.any()
             compliance, coverage = ban.amounts["compliance"].value, ban.amounts["coverage"].value

@@ -20,16 +20,17 @@ def input_order(recipe: Recipe) -> list[str]:
             _check_names(needs_of(spec), recipe)
     wanted = [name for name, spec in recipe.inputs.items() if spec.keep]
     for name, source in recipe.sources.items():
-        if not source.burned:
-            raise InputError(f"sources.{name}: give `burned`, the formula for the mass burned")
-        with located(f"sources.{name}.burned"):
-            wanted += _check_names(parse_formula(source.burned).names, recipe)
-        with located(f"sources.{name}.combusted"):
-            if source.combusted and not re.fullmatch(NAME, source.combusted):
-                raise InputError(
-                    f"give the name of the input that holds this share, not `{source.combusted}`"
-                )
-            wanted += _check_names([source.combusted] if source.combusted else [], recipe)
+        if not (formula := source.burned or source.collected):
+            raise InputError(
+                f"sources.{name}: give `burned`, the formula for the mass burned, or else `collected`"
+            )
+        with located(f"sources.{name}.{'collected' if source.collected else 'burned'}"):
+            wanted += _check_names(parse_formula(formula).names, recipe)
+        for key, named in source.named_inputs.items():
+            with located(f"sources.{name}.{key}"):
+                if not re.fullmatch(NAME, named):
+                    raise InputError(f"give the name of the input that holds this value, not `{named}`")
+                wanted += _check_names([named], recipe)
     try:
         return list(TopologicalSorter(with_needs(wanted, recipe)).static_order())
     except CycleError as error:

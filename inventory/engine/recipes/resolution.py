@@ -20,6 +20,7 @@ from inventory.engine.mass_burned import burned_masses, collected_masses
 from inventory.engine.measures.entries import build_measures, target_of
 from inventory.engine.recipes.input_order import input_order, needs_of, with_needs
 from inventory.engine.recipes.narrowing import labelled_as_in_whole_run
+from inventory.engine.recipes.programmes import with_checked_amounts
 from inventory.errors import InputError, listing, located
 from inventory.model.accounts import Account
 from inventory.model.activity import Activity
@@ -27,6 +28,7 @@ from inventory.model.arrays import Indices, Mask
 from inventory.model.datasets import Dataset
 from inventory.model.factors import Composition, Factor, FactorTable
 from inventory.model.measures import Measure
+from inventory.model.months import ReportingYear, parse_year_start
 from inventory.model.pollutants import PollutantCatalogue
 from inventory.model.recipes import Recipe
 from inventory.model.regions import Geography
@@ -75,6 +77,7 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
     """The calculation, and which of its inputs are totals."""
     geography, catalogue = datasets.geography.content, datasets.catalogue
     key = _content_of(recipe, datasets), year
+    period = ReportingYear(year, parse_year_start(recipe.year_starts))
     regions, inputs, totals, accounts = _latest_inputs.get(key, lambda: _inputs(recipe, datasets, year))
     scope = geography.with_ancestors(regions)
     measures: list[Measure] = []
@@ -84,18 +87,21 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
                 datasets.measures.get(entry), spec.allocate_over, geography, scope
             )
             ledger = Ledger(place, table, geography) if table else None
-            measures += _measures(entry, recipe, datasets, ledger, scope, year)
+            measures += _measures(entry, recipe, datasets, ledger, scope, period)
         accounts = [*accounts, ledger.account()] if ledger else accounts
     switches = [measure for measure in measures if measure.kind == "switch"]
     built = _latest_sources.get(
         (key, {(switch.sources, switch.to) for switch in switches}),
-        lambda: [_source(name, recipe, datasets, regions, switches, year) for name in recipe.sources],
+        lambda: [_source(name, recipe, datasets, regions, switches, period) for name in recipe.sources],
     )
     sources = tuple(source for source, _ in built)
     codes = dict.fromkeys(factor.pollutant for source in sources for factor in source.factors)
     calculation = Calculation(
         title=recipe.title or "",
         year=year,
+        first_month=period.first_month,
+        prepared_by=recipe.prepared_by or "",
+        prepared_for=recipe.prepared_for or "",
         unit=recipe.unit,
         geography=geography,
         regions=regions,
@@ -105,7 +111,7 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
         pollutants={code: catalogue.by_code.get(code) or catalogue.identify(code) for code in codes},
         accounts=(*accounts, *(account for _, own in built for account in own)),
     )
-    return _following_logs(calculation, recipe), totals
+    return _following_logs(with_checked_amounts(calculation), recipe), totals
 
 
 def _following_logs(calculation: Calculation, recipe: Recipe) -> Calculation:
@@ -138,7 +144,7 @@ def _inputs(
     geography = datasets.geography.content
     order = input_order(recipe)
     formulas = [source.burned or "" for source in recipe.sources.values()]
-    formulas += filter(None, (source.combusted for source in recipe.sources.values()))
+    formulas += (name for source in recipe.sources.values() for name in source.named_inputs.values())
     needed = with_needs([name for text in formulas for name in parse_formula(text).names], recipe)
     formulas += filter(None, (recipe.inputs[name].formula for name in order))
     rescaled = {name for parsed in map(parse_formula, formulas) if parsed.rescales for name in parsed.names}
@@ -209,7 +215,12 @@ def _without_uncovered(recipe: Recipe, resolver: InputResolver) -> Mask:
 
 
 def _source(
-    name: str, recipe: Recipe, datasets: Datasets, regions: Indices, switches: Sequence[Measure], year: int
+    name: str,
+    recipe: Recipe,
+    datasets: Datasets,
+    regions: Indices,
+    switches: Sequence[Measure],
+    year: ReportingYear,
 ) -> tuple[Source, list[Account]]:
     geography, monthly = datasets.geography.content, recipe.sources[name].monthly
     with located(f"sources.{name}"):
@@ -229,13 +240,13 @@ def _source(
         whole, scope = monthly.allocate_over if monthly else None, geography.with_ancestors(regions)
         table = labelled_as_in_whole_run(datasets.months.get(name), whole, geography, scope)
         if monthly and table:
-            source, account = with_table(source, monthly, table, geography, regions, year)
+            source, account = with_table(source, monthly, table, geography, regions, year.start)
             accounts = [*accounts, account]
     return source, accounts
 
 
 def _measures(
-    entry: int, recipe: Recipe, datasets: Datasets, ledger: Ledger | None, scope: Mask, year: int
+    entry: int, recipe: Recipe, datasets: Datasets, ledger: Ledger | None, scope: Mask, year: ReportingYear
 ) -> list[Measure]:
     """An entry's measures. A mass collected in more regions than the run's is cut to the run's part."""
     geography = datasets.geography.content
@@ -255,7 +266,7 @@ def _measures(
             continue
         amounts = dict(measure.amounts)
         if "mass" in amounts and reaches_beyond[named or ...].any():
-            shares_inside = shares_inside or _shares_collected_in(scope, entry, recipe, datasets, year)
+            shares_inside = shares_inside or _shares_collected_in(scope, entry, recipe, datasets, year.start)
             amounts["mass"] = amounts["mass"].times(share := shares_inside.get(target_of(measure), 0.0))
             notify(
                 f"The mass of {measure.label} is shared with regions outside the run, by their burning. "

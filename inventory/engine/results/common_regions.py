@@ -61,7 +61,7 @@ class CommonRegions:
         self._note(code for name in places for code in table[name].unique() if code in self._name)
         repeated = table.duplicated(groups, keep=False)
         parts = table[repeated].groupby(groups, observed=True)
-        table.loc[repeated, "emissions"] = parts["emissions"].transform("sum", skipna=False)
+        table.loc[repeated, found.value] = parts[found.value].transform("sum", skipna=False)
         if "coverage" in table:
             table.loc[repeated, "coverage"] = parts["coverage"].transform("min")
         table = table.drop_duplicates(groups).sort_values(groups[0], kind="stable", ignore_index=True)

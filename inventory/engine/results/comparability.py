@@ -43,7 +43,7 @@ def note_uneven_coverage(view: View) -> None:
 
 def note_other_causes(base: Result, other: Result) -> None:
     """Warn where a change might be read as the effect of the measures alone."""
-    years = base.calculation.year, other.calculation.year
+    years = base.calculation.reporting_year, other.calculation.reporting_year
     if years[0] != years[1]:
         notify(
             f"The baseline is for {years[0]} and the scenario for {years[1]}, so the change spans "

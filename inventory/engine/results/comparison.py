@@ -50,7 +50,7 @@ def _with_targets(own: ResultTable, others: ResultTable, view: View, other: View
         return own
     ours, theirs, keys = own.frame, others.frame, [name for name in own.groups if name != "material"]
     known = pd.MultiIndex.from_frame(theirs[keys]).isin(pd.MultiIndex.from_frame(ours[keys]))
-    zeros = theirs[known & theirs["material"].isin(targets)].assign(emissions=0.0, coverage=1.0)
+    zeros = theirs[known & theirs["material"].isin(targets)].assign(**{own.value: 0.0}, coverage=1.0)
     return replace(own, frame=pd.concat([ours, zeros[ours.columns]], ignore_index=True))
 
 
@@ -71,7 +71,7 @@ def compare_tables(before: ResultTable, after: ResultTable) -> ResultTable:
 
     found, values, coverage = np.zeros((2, len(table)), bool), *np.full((2, 2, len(table)), np.nan)
     for side, (frame, rows) in enumerate(zip((baseline, scenario), positions, strict=True)):
-        found[side, rows], values[side, rows] = True, frame["emissions"]
+        found[side, rows], values[side, rows] = True, frame[before.value]
         coverage[side, rows] = frame.get("coverage", 1.0)
     change = values[1] - values[0]
     change[np.abs(change) <= 1e-12 * np.abs(values[0])] = 0  # rounding, from summing in another order
@@ -98,7 +98,7 @@ def _side(view: View, other: View) -> ResultTable:
             lost = np.stack([gaps[..., np.isin(every, blend)].any(axis=-1) for blend in blends], axis=-1)
             cells = cell_labels(grouping, view.pollutants).frame[table.groups][lost.ravel()]
             rows = pd.MultiIndex.from_frame(table.frame[table.groups]).isin(pd.MultiIndex.from_frame(cells))
-            table.frame.loc[rows, "emissions"] = np.nan
+            table.frame.loc[rows, table.value] = np.nan
     return view.common.joined(table) if view.common else table
 
 

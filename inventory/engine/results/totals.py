@@ -10,6 +10,7 @@ import pandas as pd
 
 from inventory.engine.emissions import compute_emissions, factor_gaps, total_emissions
 from inventory.engine.grouping import Grouping
+from inventory.engine.mass_burned import collected_waste
 from inventory.engine.results.table import ResultTable
 from inventory.engine.results.view import View
 from inventory.model.arrays import Floats, Indices, Mask, Texts
@@ -24,7 +25,7 @@ def emission_table(view: View) -> ResultTable:
     grouping = view.grouping()
     emitted = compute_emissions(grouping, view.result.burning, view.pollutants, view.potentials)
     trailing = {} if emitted.coverage is None else {"coverage": emitted.coverage}
-    return _in_unit(view, grouping, emitted.present, view.pollutants, {"emissions": emitted.kg}, trailing)
+    return _in_unit(view, grouping, emitted.present, view.pollutants, {view.quantity: emitted.kg}, trailing)
 
 
 def emission_blocks(view: View) -> Iterator[pd.DataFrame]:
@@ -63,12 +64,20 @@ def _blocks(view: View) -> list[View]:
 
 
 def burned_table(view: View) -> ResultTable:
-    """The groups and `burned, combustible, unit`, after measures."""
+    """The groups and `burned, combustible, unit`, after measures.
+
+    A programme has `collected` first, and its `burned` is the part of that which would have burned.
+    """
     grouping = view.grouped(*(name for name in view.by if name.casefold() != "pollutant")).grouping()
     weights = [np.array([[[1.0], [m.combustible]] for m in s.materials]) for s in view.calculation.sources]
     kg = total_emissions(grouping, view.result.burning, weights)[..., 0]
     present = grouping.present(view.result.burning, [np.ones(1, bool)] * len(weights))
-    return _in_unit(view, grouping, present, None, {"burned": kg[..., :1], "combustible": kg[..., 1:]}, {})
+    masses = {"burned": kg[..., :1], "combustible": kg[..., 1:]}
+    if view.calculation.is_programme:
+        masses = {
+            "collected": total_emissions(grouping, collected_waste(view.result), weights)[..., :1, 0]
+        } | masses
+    return _in_unit(view, grouping, present, None, masses, {})
 
 
 def _in_unit(

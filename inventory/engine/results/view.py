@@ -13,7 +13,7 @@ from inventory.engine.grouping import Grouping
 from inventory.engine.results.common_regions import CommonRegions
 from inventory.errors import InputError, listing, unknown
 from inventory.model.arrays import Mask
-from inventory.model.months import ALL, DAYS, describe_months, parse_months
+from inventory.model.months import DAYS, NAMES, describe_months, parse_months
 from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
 from inventory.model.recipes import parse_scc
 from inventory.model.runs import Calculation, Result
@@ -36,7 +36,7 @@ class View:
     pollutants: tuple[str, ...]  # the codes to show
     named: tuple[str, ...]  # the codes that were asked for, of any of the runs; none means all
     potentials: dict[str, float] | None  # each gas's weight in CO2e, if that is shown
-    months: tuple[int, ...]
+    months: tuple[int, ...]  # in the order of the run's year
     by: tuple[str, ...]
     unit: str
     against: "View | None" = None  # the baseline
@@ -45,6 +45,28 @@ class View:
     @property
     def calculation(self) -> Calculation:
         return self.result.calculation
+
+    @property
+    def quantity(self) -> str:
+        """What the figures are, and the name of their column."""
+        return "avoided" if self.calculation.is_programme else "emissions"
+
+    @property
+    def quantity_words(self) -> str:
+        return "emissions avoided" if self.calculation.is_programme else "emissions"
+
+    def require(self, what: str, *, burning: bool = True, calendar_year: bool = False) -> None:
+        """Refuse a programme, or a financial year, for a use that would take it for something else."""
+        year, label = self.calculation.reporting_year, self.result.label or "this run"
+        if burning and self.calculation.is_programme:
+            raise InputError(
+                f"{what} needs emissions from burning, but {label} is a collection programme, whose figures "
+                "are emissions avoided"
+            )
+        if calendar_year and year.is_financial:
+            raise InputError(
+                f"{what} needs a calendar year, but {label} is for {year}; run it without `year_starts`"
+            )
 
     @property
     def sides(self) -> tuple["View", ...]:
@@ -107,7 +129,8 @@ class View:
         """The months that each figure is for. It is blank for a year's mass, and in a table by month."""
         if "month" in map(str.casefold, self.by):
             return ""
-        return describe_months(self.months) or ("January to December" if self.is_rate else "")
+        whole = f"{NAMES[self.months[0] - 1]} to {NAMES[self.months[-1] - 1]}"
+        return describe_months(self.months) or (whole if self.is_rate else "")
 
     def unit_words(self, unit: str = "") -> str:
         """`short tons per day from May to September`, for headings."""
@@ -115,7 +138,7 @@ class View:
         return f"{words} {'from' if ' to ' in season else 'in'} {season}" if season else words
 
     def whole_year(self) -> "View":
-        return self.changed(months=ALL, unit=self.mass_unit)
+        return self.changed(months=self.calculation.reporting_year.months, unit=self.mass_unit)
 
     def require_whole_year(self, what: str) -> None:
         if len(self.months) < 12 or self.is_rate:
@@ -138,7 +161,8 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
     unit = units.spelt_out(selection.unit or results[0].calculation.unit)
     units.kilograms_a_day(unit)
     seasons = [parse_months(names) for names in selection.filters("months")]
-    months = tuple(month for month in ALL if all(month in season for season in seasons))
+    order = results[-1].calculation.reporting_year.months
+    months = tuple(month for month in order if all(month in season for season in seasons))
     if not months:
         raise InputError("none of these months is among those that the run is narrowed to")
 
@@ -169,6 +193,9 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
                 unit,
             )
         )
+    if any(not view.calculation.is_programme for view in views):
+        for view in views:
+            view.require("a comparison or a sum with a run that burns")
     return views
 
 

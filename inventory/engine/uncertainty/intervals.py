@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from inventory.engine.factors.sampling import factor_name, uncertain_factors
 from inventory.engine.factors.warming import CO2E
 from inventory.engine.results.comparison import result_table
 from inventory.engine.results.view import View
+from inventory.engine.results.years import divisor, summed
 from inventory.engine.uncertainty.draws import Draws
 from inventory.engine.uncertainty.quantities import identify_quantities
 from inventory.engine.uncertainty.sampling import Sampler, unstated_shares
@@ -23,7 +25,9 @@ from inventory.model.runs import Input, Result
 from inventory.notices import notify
 from inventory.progress import track
 
+DRAWS = 2000
 FEWEST_DRAWS = 40  # fewer leave no draw outside a 95% interval
+ENDS = (0.025, 0.975)
 _SAMPLES_HELD = 30_000_000
 _NUMBERS_PER_STEP = 2_000_000
 
@@ -37,29 +41,31 @@ class Uncertainty:
     unstated: Mapping[str, float] = field(default_factory=dict)
 
 
-def simulate(view: View, draws: int, seed: int) -> Uncertainty:
-    """With a baseline, every figure is a change: this run minus that one, on the same draws."""
+def simulate(views: Sequence[View], draws: int = DRAWS, seed: int = 0) -> Uncertainty:
+    """The sum of these years, all on the same draws. With a baseline, every figure is a change from it."""
     if not FEWEST_DRAWS <= draws <= limits.DRAWS:
         raise InputError(f"give from {FEWEST_DRAWS} to {limits.DRAWS:,} draws, not {draws:,}")
     if seed < 0 or seed % 1 or draws % 1:
         raise InputError("the seed and the draws are whole numbers, and not negative")
     draws, seed = int(draws), int(seed)
-    table = result_table(view).frame
+    view = views[-1]
+    table = summed(views, result_table).frame
     if view.against:
-        table = table.drop(columns=["baseline", "scenario", "change_percent"])
-        table = table.rename(columns={"change": "emissions"})
-    known = table[table["emissions"].notna()]
-    runs = [side.result for side in view.sides]
-    samplers = [Sampler(side) for side in view.sides]
-    per_unit = np.broadcast_to(view.kg_per_unit(table.get("month")), len(table))
-    generator = Draws(draws, seed, identify_quantities([run.calculation for run in runs]))
+        table = table.drop(columns=["baseline", "scenario", "change_percent"], errors="ignore")
+        table = table.rename(columns={"change": view.quantity})
+    known = table[table[view.quantity].notna()]
+    sides = [*views, *(each.against for each in views if each.against)]
+    runs = [side.result for side in sides]
+    samplers = [Sampler(side) for side in sides]
+    per_unit = np.broadcast_to(view.kg_per_unit(table.get("month")) * divisor(views), len(table))
+    generator = shared_draws(sides, draws, seed)
     figures = np.full((len(table), 3), np.nan)
     totals = {}
-    for code, rows, samples in _samples(samplers, known, generator) if len(known) else ():
+    for code, rows, samples in _samples(samplers, len(views), known, generator) if len(known) else ():
         totals[code] = samples.sum(axis=0)
         samples /= per_unit[rows, None]
         figures[rows, 0] = samples.mean(axis=1)
-        figures[rows, 1:] = np.quantile(samples, [0.025, 0.975], axis=1, overwrite_input=True).T
+        figures[rows, 1:] = np.quantile(samples, ENDS, axis=1, overwrite_input=True).T
     for offset, name in enumerate(("mean", "low", "high")):
         table.insert(list(table).index("unit"), name, figures[:, offset])
 
@@ -70,7 +76,10 @@ def simulate(view: View, draws: int, seed: int) -> Uncertainty:
             else "No uncertainty is stated, so the intervals have no width. That is not certainty.",
             code="stated-uncertainty-only" if generator.first_drawn else "no-uncertainty",
         )
-    unstated = {} if view.against or not totals else unstated_shares(view, list(totals))
+    unstated: dict[str, float] = {}
+    for each in views if totals and not view.against else ():
+        for code, share in unstated_shares(each, list(totals)).items():
+            unstated[code] = max(share, unstated.get(code, 0.0))  # of several years, the worst
     if generator.first_drawn and (
         large := {code: share for code, share in unstated.items() if share >= 0.005}
     ):
@@ -82,7 +91,7 @@ def simulate(view: View, draws: int, seed: int) -> Uncertainty:
         )
     # The pollutants whose factors go into each total.
     made_of = {
-        code: {g for side in view.sides for g in side.potentials or ()} if code == CO2E else {code}
+        code: {g for side in sides for g in side.potentials or ()} if code == CO2E else {code}
         for code in totals
     }
     fixed = dict.fromkeys(name for run in runs for name in _fixed(run, set().union(*made_of.values())))
@@ -91,10 +100,18 @@ def simulate(view: View, draws: int, seed: int) -> Uncertainty:
     return Uncertainty(table, _ranking(runs, totals, made_of, generator), tuple(fixed), unstated)
 
 
+def shared_draws(views: Sequence[View], draws: int = DRAWS, seed: int = 0) -> Draws:
+    """One draw of each factor and share for all of these runs, since the same error is in each."""
+    return Draws(draws, seed, identify_quantities([view.calculation for view in views]))
+
+
 def _samples(
-    samplers: Sequence[Sampler], table: pd.DataFrame, generator: Draws
+    samplers: Sequence[Sampler], years: int, table: pd.DataFrame, generator: Draws
 ) -> Iterator[tuple[str, Indices, Floats]]:
-    """Each pollutant's rows of the table, and their kilograms as [row, trial]."""
+    """Each pollutant's rows of the table, and their kilograms as [row, trial].
+
+    The first samplers are those of the years, and any others those of their baselines.
+    """
     cells = [sampler.cells_of(table) for sampler in samplers]
     most = max(sampler.cells for sampler in samplers)
     if most * generator.trials > limits.SAMPLES_PER_POLLUTANT:
@@ -119,11 +136,12 @@ def _samples(
         kg = [sampler.kilograms(block, generator.of_trials(trials)) for sampler in samplers]
         for column, own in enumerate(rows):
             # A run has no cell for a fuel that only the other switches to, and burns none of it.
-            ours, *theirs = (
-                np.where(cell[own, None] < 0, 0.0, side[cell[own], column])
+            each = [
+                np.where(cell[own, None] < 0, 0.0, side[cell[own], column]) if len(side) else np.zeros((1, 1))
                 for side, cell in zip(kg, cells, strict=True)
-            )
-            samples[column][:, trials] = _change(ours, theirs[0]) if theirs else ours
+            ]
+            ours, theirs = reduce(np.add, each[:years]), each[years:]
+            samples[column][:, trials] = _change(ours, reduce(np.add, theirs)) if theirs else ours
         if trials.stop >= generator.trials:
             yield from zip(block, (table.index.to_numpy()[own] for own in rows), samples, strict=True)
 
@@ -163,6 +181,8 @@ def _fixed(result: Result, pollutants: Collection[str]) -> Iterator[str]:
     for name in needed_inputs(calculation.inputs, names):
         yield from _fixed_parts(calculation.inputs[name])
     for source in calculation.sources:
+        if source.moisture and source.moisture.value and not source.moisture.is_uncertain:
+            yield f"the moisture of {source.name}"
         if source.composition:
             yield f"the composition {source.composition}"
         unstated: dict[str, dict[str, None]] = {}

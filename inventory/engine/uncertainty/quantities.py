@@ -1,17 +1,17 @@
 """Which estimates are the same quantity, and so take the same quantile in each trial.
 
 Within a run, a factor is known by its content, an input by its name, and a measure's amount by its range.
-Between two runs, whatever plays the same part in the same place is the same quantity too.
+Between runs, whatever plays the same part in the same place is the same quantity too.
 """
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import product
+from itertools import combinations, product
 from typing import TypeAlias
 
 from inventory import units
 from inventory.engine.activity.evaluation import draw_names
-from inventory.engine.factors.sampling import factor_name
+from inventory.engine.factors.sampling import factor_name, moisture_name
 from inventory.engine.measures.stages import amount_name
 from inventory.engine.measures.targets import regions_of_measures
 from inventory.errors import InputError
@@ -25,7 +25,7 @@ _Use: TypeAlias = tuple[
 
 
 def identify_quantities(calculations: Sequence[Calculation]) -> dict[Drawn, str]:
-    """The quantity of each uncertain estimate in one run, or in the two runs of a comparison."""
+    """The quantity of each uncertain estimate in runs that are compared or added up."""
     identities: dict[Drawn, str] = {}
     sides = []
     for calculation in calculations:
@@ -43,13 +43,14 @@ def identify_quantities(calculations: Sequence[Calculation]) -> dict[Drawn, str]
             identity = same_as[identity]
         return identity
 
-    for part, ours in sides[0].items():
-        if (theirs := sides[-1].get(part, ours)) != ours:
-            # What both runs have is paired already, unless the other run adds to it.
-            for pair in product(ours - theirs or ours, theirs - ours or theirs):
-                first, second = sorted(map(root, pair))
-                if first != second:
-                    same_as[second] = first
+    for one, other in combinations(sides, 2):
+        for part, ours in one.items():
+            if (theirs := other.get(part, ours)) != ours:
+                # What both runs have is paired already, unless the other run adds to it.
+                for pair in product(ours - theirs or ours, theirs - ours or theirs):
+                    first, second = sorted(map(root, pair))
+                    if first != second:
+                        same_as[second] = first
     return {drawn: root(identity) for drawn, identity in identities.items()}
 
 
@@ -78,6 +79,8 @@ def _amounts(calculation: Calculation) -> Iterator[_Use]:
 
 def _factors(calculation: Calculation) -> Iterator[_Use]:
     for source in calculation.sources:
+        if (water := source.moisture) and water.is_uncertain:
+            yield (moisture_name(water), water), moisture_name(water), [("moisture", source.name)]
         for factor in source.factors:
             if factor.sd and factor.value:
                 scale, unit = _in_kg_per_kg(factor.unit)

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from inventory.engine.activity.months import shares_from_logs
-from inventory.engine.emissions import factor_matrix, total_emissions
+from inventory.engine.emissions import factor_matrix, total_emissions, with_regional_fossil
 from inventory.engine.mass_burned import burn, burned_masses
 from inventory.engine.measures.targets import find_patterns
 from inventory.engine.results.totals import cell_labels
 from inventory.engine.results.view import View
+from inventory.errors import InputError
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Draw, Estimate, central
 from inventory.model.runs import Calculation
@@ -22,7 +23,7 @@ from inventory.model.runs import Calculation
 class Sampler:
     def __init__(self, view: View) -> None:
         self._result = view.result
-        self._potentials = view.potentials
+        self._potentials, self._common = view.potentials, view.common
         calculation = view.calculation
         self._grouping = view.grouped(
             *(name for name in view.by if name.casefold() != "pollutant")
@@ -48,6 +49,13 @@ class Sampler:
         """Each row's position along the first axis of `kilograms`, or -1 where this run has no such group."""
         labels = cell_labels(self._grouping, None)
         cells, keys = labels.frame, labels.groups
+        if self._common and not self._common.recoded(labels)[keys].astype(str).equals(
+            cells[keys].astype(str)
+        ):
+            raise InputError(
+                "some regions' codes changed between these years, so they have no intervals of their own; "
+                "group by a level above them, or choose one with --region"
+            )
         if not keys:
             return np.full(len(table), self.cells - 1)
         joined = table[keys].astype(str).merge(cells.astype(dict.fromkeys(keys, str)), on=keys, how="left")
@@ -65,7 +73,9 @@ class Sampler:
         factors = [
             factor_matrix(source, pollutants, self._potentials, draw) for source in calculation.sources
         ]
-        return total_emissions(self._grouping, burning, factors).reshape(self.cells, len(pollutants), -1)
+        kg = total_emissions(self._grouping, burning, factors)
+        kg = with_regional_fossil(kg, self._grouping, burning, pollutants, self._potentials, draw)
+        return kg.reshape(self.cells, len(pollutants), kg.shape[-1])
 
 
 def unstated_shares(view: View, pollutants: Sequence[str]) -> dict[str, float]:

@@ -31,7 +31,7 @@ def draw_series(
         f"Break in {year}: {' '.join(dict.fromkeys(found.text for found in breaks if found.year == year))}"
         for year in years
     ]
-    count = max(len(table["emissions"].columns) for table in tables)
+    count = max(len(table["value"].columns) for table in tables)
     if count > len(style.SERIES):
         footnotes.append(f"The {len(style.SERIES)} largest of {count:,} lines are drawn.")
     if against and count > 1:
@@ -40,16 +40,20 @@ def draw_series(
         [_HEIGHT] * len(tables), title=title, subtitle=subtitle, footnotes=footnotes
     )
     unit = trend.view.unit_words() + ("" if trend.view.season or trend.view.is_rate else " a year")
+    year = trend.view.calculation.reporting_year
     for axes, table, (code, label) in zip(panels, tables, pollutants.items(), strict=True):
         broken = sorted({found.year for found in breaks if found.concerns([code])})
         _draw_panel(axes, table, broken, trend.projected, against)
-        style.value_axis(axes.yaxis, f"{label}, {unit}")
+        style.value_axis(axes.yaxis, f"{label}{' avoided' * trend.view.calculation.is_programme}, {unit}")
+        if year.is_financial:
+            axes.xaxis.set_major_formatter(lambda start, _: str(year._replace(start=round(start))))
     return style.finished(figure)
 
 
 def _lines(trend: Trend, code: str) -> pd.DataFrame:
-    """A row for each year, and a column for each line under `emissions` and `baseline`."""
+    """A row for each year, and a column for each line under `value` and `baseline`."""
     table = trend.table.frame[trend.table.frame["pollutant"] == code]
+    table = table.rename(columns={trend.table.value: "value"})
     groups = [name for name in trend.table.groups if name not in ("year", "pollutant")]
     label = pd.Series("", table.index)
     for name in groups:
@@ -58,7 +62,7 @@ def _lines(trend: Trend, code: str) -> pd.DataFrame:
             names = table[f"{name}_name"].astype("str")
             text = names.where(text.groupby(names).transform("nunique") == 1, names + " (" + text + ")")
         label = label + ", " + ("month " + text if name == "month" else text)
-    values = [name for name in ("emissions", "baseline") if name in table]
+    values = [name for name in ("value", "baseline") if name in table]
     lines = table.assign(line=label.str[2:] if groups else _WHOLE).pivot(
         index="year", columns="line", values=values
     )
@@ -69,7 +73,7 @@ def _draw_panel(
     axes: Axes, table: pd.DataFrame, breaks: Sequence[int], projected: Sequence[int], against: str
 ) -> None:
     years = table.index.tolist()
-    emissions = pd.DataFrame(table["emissions"])
+    emissions = pd.DataFrame(table["value"])
     largest = emissions.mean().sort_values(ascending=False).index[: len(style.SERIES)]
     ends = []
     for name, colour in zip(largest, style.SERIES, strict=False):

@@ -68,7 +68,7 @@ def _layer_levels(request: ExportRequest) -> dict[str, str | None]:
     """Each layer's name, and the level that it sums to."""
     calculation = request.view.calculation
     if (request.level or "").casefold() != _EVERY_LEVEL or _EVERY_LEVEL in calculation.geography.level_names:
-        return {"emissions": request.level}
+        return {request.view.quantity: request.level}
     if request.format != "gpkg":
         raise InputError(f"a {request.format} file holds one level; a GeoPackage (.gpkg) holds them all")
     return {level: level for level in _levels_in_use(calculation)}
@@ -109,7 +109,7 @@ def _layer(table: RegionalTable, boundaries: Boundaries) -> Layer:
     columns |= zip(("run", "baseline_run"), (run.label for run in table.runs), strict=False)
     if calculation.hidden_sources:
         columns["sources"] = ", ".join(source.name for source in calculation.sources)
-    columns |= {"year": calculation.year, "unit": table.unit}
+    columns |= {"year": calculation.reporting_year.cell, "unit": table.unit}
     if table.view.season:
         columns["months"] = table.view.season
     frame = gpd.GeoDataFrame(columns, geometry=shapes, crs="EPSG:4326")

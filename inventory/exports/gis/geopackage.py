@@ -30,6 +30,7 @@ _TABLES = ("notices", "sources", "layer_styles")
 _ALIASES = {"region": "Region code", "region_name": "Region", "area_m2": "Area in m²"}
 _QUANTITIES = {
     "emissions": "",
+    "avoided": ", avoided",
     "coverage": ", share of the burnable mass with a factor",
     "change_percent": ", change",
 }
@@ -159,7 +160,8 @@ def _burned_columns(table: RegionalTable) -> Iterator[_Column]:
         for side, values in sides.items():
             yield _Column(f"burned_{side}", f"Mass burned, {side} in {unit}", values)
     else:
-        yield _Column("burned", f"Mass burned in {unit}", burned)
+        words = "that would have burned," if table.view.calculation.is_programme else "burned"
+        yield _Column("burned", f"Mass {words} in {unit}", burned)
 
 
 def _notices(view: View) -> pd.DataFrame:

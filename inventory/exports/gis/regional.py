@@ -21,7 +21,7 @@ from inventory.model.regions import NO_REGION, Geography
 from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
 
-_VALUES = ("emissions", "coverage", "baseline", "scenario", "change", "change_percent", "note")
+_VALUES = ("emissions", "avoided", "coverage", "baseline", "scenario", "change", "change_percent", "note")
 _PARTLY_SKIPPED = "partly skipped for lack of data"
 
 
@@ -57,7 +57,7 @@ class RegionalTable:
     @property
     def quantity(self) -> str:
         """The key of the main values."""
-        return "change" if len(self.runs) > 1 else "emissions"
+        return "change" if len(self.runs) > 1 else self.view.quantity
 
     @property
     def run_label(self) -> str:

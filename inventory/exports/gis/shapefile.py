@@ -96,7 +96,7 @@ def _check_fit(frame: gpd.GeoDataFrame, fields: Sequence[Field]) -> None:
             )
     rounded = []
     for field in fields:
-        if field.quantity in ("emissions", "baseline", "scenario"):
+        if field.quantity in ("emissions", "avoided", "baseline", "scenario"):
             values = frame[field.column].dropna().to_numpy()
             if np.abs(values.round(_DECIMALS) - values).sum() > 1e-6 * np.abs(values).sum():
                 named = field.pollutant.isdigit() and field.pollutant_name != field.pollutant

@@ -62,7 +62,7 @@ def draw_map(
         notes.append("Only the area around the regions that change is shown.")
     notes += credits_of(table, layout)
     legend = ("Change in " if view.against else "") + figures.unit
-    quantity = "emissions" + (f" per {by.each.partition(' (')[0]}" if by else "")
+    quantity = view.quantity_words + (f" per {by.each.partition(' (')[0]}" if by else "")
     texts = (title or _title(table, quantity), _subtitle(view), legend, " ".join(notes))
     classes = classify(values[shown], is_change=view.against is not None)
     named = shown if shown.sum() <= _MOST_NAMED else changed & (changed.sum() <= _MOST_NAMED)
@@ -123,7 +123,7 @@ def credits_of(table: RegionalTable, layout: Layout) -> list[str]:
 
 def _title(table: RegionalTable, quantity: str) -> str:
     name = capitalised(table.pollutant_name(table.pollutants[0]))
-    year, *before = (run.calculation.year for run in table.runs)
+    year, *before = (run.calculation.reporting_year for run in table.runs)
     if not before:
         return f"{name}: {quantity} in {year}"
     return f"{name}: change in {quantity}" + (
@@ -173,9 +173,9 @@ def _source_shares(table: RegionalTable) -> Iterator[str]:
     sources = result.calculation.sources
     if len(sources) == 1:
         return
-    if table.quantity == "emissions":
+    if table.quantity != "change":
         rows = emission_table(table.view.grouped("source")).frame
-        masses = rows.set_index("source")["emissions"].dropna().sort_values(ascending=False, kind="stable")
+        masses = rows.set_index("source")[table.quantity].dropna().sort_values(ascending=False, kind="stable")
         if len(masses) > 1 and masses.sum() > 0:
             shares = (f"{name} {rounded(100 * mass / masses.sum(), 2)}%" for name, mass in masses.items())
             yield f"By source: {listing(shares, 6)}."

@@ -34,12 +34,12 @@ def divided(table: RegionalTable, by: Divisors | None) -> dict[str, Floats]:
 
     The change is that of the rate: each run has its own divisor.
     """
-    names = ("baseline", "scenario", "change") if table.view.against else ("emissions",)
+    names = ("baseline", "scenario", "change") if table.view.against else (table.quantity,)
     values = {name: table.values[name][:, 0] for name in names}
     if by is None:
         return values
     if not table.view.against:
-        return {"emissions": values["emissions"] / by.of_runs[0]}
+        return {table.quantity: values[table.quantity] / by.of_runs[0]}
     after, before = values["scenario"] / by.of_runs[0], values["baseline"] / by.of_runs[1]
     change = np.where(np.isclose(after, before, rtol=1e-12, atol=0), 0.0, after - before)
     return {"baseline": before, "scenario": after, "change": change}

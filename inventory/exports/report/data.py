@@ -75,7 +75,7 @@ class ReportData:
         if not codes:
             return None
         with collect_notices():  # the page says itself what the intervals leave out
-            return simulate(self.view.only(codes), DRAWS, SEED)
+            return simulate([self.view.only(codes)], DRAWS, SEED)
 
     @cached_property
     def intervals(self) -> dict[str, tuple[float, float]]:

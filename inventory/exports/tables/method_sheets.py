@@ -69,7 +69,10 @@ def activity(result: Result, chosen: Mask, unit: str) -> Rows:
         before = burned.mass_kg[:, 0] / units.kilograms_in(unit)
         if calculation.measures:
             columns[f"{source.name} before measures ({unit})"] = before
-        columns[f"{source.name} burned ({unit})"] = before * burned.shares.sum(axis=(1, 2, 3))[burned.pattern]
+        burns = "would have burned" if source.collected else "burned"
+        columns[f"{source.name} {burns} ({unit})"] = (
+            before * burned.shares.sum(axis=(1, 2, 3))[burned.pattern]
+        )
     yield from frame_rows(pd.DataFrame(columns)[chosen])
 
 

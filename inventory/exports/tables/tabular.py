@@ -33,6 +33,10 @@ _COLUMNS: Columns = {
     "year": ("integer", "The year of the emissions"),
     "month": ("integer", "The month, from 1 to 12"),
     "emissions": ("double", "The mass emitted after measures, or blank where it is unknown"),
+    "avoided": (
+        "double",
+        "The mass that a collection programme kept from being emitted, or blank if unknown",
+    ),
     "baseline": ("double", "The baseline's emissions"),
     "scenario": ("double", "The scenario's emissions"),
     "change": ("double", "The scenario minus the baseline, or blank where it is unknown"),
@@ -94,13 +98,13 @@ def emission_frames(request: ExportRequest) -> Iterator[pd.DataFrame]:
         name: value for name, value in _OPTIONAL.items() if any(name in first for _, first, _ in started)
     }
     return (
-        _arranged(block, by[0], view.calculation.year, filled)
+        _arranged(block, by[0], view.calculation.reporting_year.cell, filled)
         for view, first, rest in started
         for block in chain([first], rest)
     )
 
 
-def _arranged(block: pd.DataFrame, place: str, year: int, filled: Mapping[str, Any]) -> pd.DataFrame:
+def _arranged(block: pd.DataFrame, place: str, year: int | str, filled: Mapping[str, Any]) -> pd.DataFrame:
     table = block.rename(columns={place: "region", f"{place}_name": "region_name"})
     table = table.assign(year=year, **{name: value for name, value in filled.items() if name not in table})
     first = ["region", "region_name", "scc", "pollutant", "year"]
@@ -126,7 +130,7 @@ def _record(request: ExportRequest) -> Mapping[str, Any]:
         return {
             "run": result.label,
             "title": result.calculation.title,
-            "year": result.calculation.year,
+            "year": result.calculation.reporting_year.cell,
             "datasets": [f"{dataset.name}@{dataset.version}" for dataset in result.datasets],
             "notices": result.notices,
         }

@@ -44,7 +44,7 @@ def write_workbook(request: ExportRequest) -> None:
             "By region": _by_region(view),
             "By SCC": by_scc(view).frame,
             **({"By month": _by_month(view)} if request.monthly else {}),
-            "Emissions": pd.concat(emission_frames(request)),
+            view.quantity.capitalize(): pd.concat(emission_frames(request)),
         }
     notices = notices_with_roles(view, raised)
     sheets: dict[str, Sheet] = {
@@ -80,7 +80,7 @@ def about(view: View, notices: Collection[str], burned: Cell) -> Rows:
     yield ("title", result.calculation.title)
     yield ("run", result.label)
     yield ("created", result.created)
-    yield ("year", result.calculation.year)
+    yield ("year", result.calculation.reporting_year.cell)
     yield ("unit", view.unit)
     if view.season:
         yield ("months", view.season)
@@ -88,10 +88,12 @@ def about(view: View, notices: Collection[str], burned: Cell) -> Rows:
     places = (geography.label(geography.position[r]) if r in geography.position else r for r in view.regions)
     yield ("regions", "; ".join(places) or "all")
     yield ("pollutants", "; ".join(map(result.calculation.catalogue.label, view.named)) or "all")
-    yield ("burned", burned)
+    if view.calculation.is_programme:
+        yield ("collected", float(burned_table(view).frame["collected"].sum()))
+    yield ("would have burned" if view.calculation.is_programme else "burned", burned)
     if against:
         yield ("baseline", against.result.label)
-        yield ("baseline year", against.calculation.year)
+        yield ("baseline year", against.calculation.reporting_year.cell)
         yield ("baseline burned", _burned(against))
     if warnings := sum(not as_notice(notice).is_caveat for notice in notices):
         yield ("warnings", f"Read the {counted(warnings, 'warning')} on the Notices sheet.")
@@ -122,7 +124,7 @@ def _by_region(view: View) -> pd.DataFrame:
         if view.against:
             wide[[f"{code} {column}" for column in _COMPARED]] = own[list(_COMPARED)]
         else:
-            wide[code] = own["emissions"]
+            wide[code] = own[view.quantity]
         reasons = own["note"].reindex(wide.index, fill_value="no data")
         notes += (f"{code}: " + reasons + ". ").where(reasons != "", "")
     wide["unit"] = view.unit
@@ -158,7 +160,7 @@ def _by_month(view: View) -> pd.DataFrame:
             "note": "; ".join(sorted(set(own["note"]) - {""})),
         }
         for code, own in table.groupby("pollutant", observed=True, sort=False)
-        for column in (_COMPARED if view.against else ["emissions"])
+        for column in (_COMPARED if view.against else [view.quantity])
     ]
     return with_names(view, pd.DataFrame(rows, columns=["pollutant", "quantity", *names, "unit", "note"]))
 

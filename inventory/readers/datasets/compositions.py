@@ -29,7 +29,7 @@ from inventory.readers.datasets.wide import composition_by_material
 from inventory.readers.tables import Table, TableSource, read_table
 from inventory.readers.tables.numbers import is_blank
 
-_SPELLINGS = {
+SPELLINGS = {
     "material": ("component", "category"),
     "fraction": ("share", "mass_fraction", "percent", "percentage", "pct", "%"),
     "combustible": (),
@@ -49,12 +49,17 @@ _LEAST_ROUNDING, _MOST_ROUNDING = 0.001, 0.02
 
 def read_composition(path: TableSource, **table_options: Any) -> Composition:
     """`table_options` are those of `read_table`."""
-    table = read_table(path, expect=every_spelling(_SPELLINGS), **table_options)
+    table = read_table(path, expect=every_spelling(SPELLINGS), **table_options)
     reading = Reading()
-    is_wide = not any(table.find(field, *_SPELLINGS[field]) for field in ("material", "fraction"))
+    is_wide = not any(table.find(field, *SPELLINGS[field]) for field in ("material", "fraction"))
     if is_wide and (turned := composition_by_material(table, filter(None, map(table.find, _WHOLE_ROW)))):
         table, reading = turned.table, Reading(column=listing(turned.headings), across="material")
-    columns = find_columns(table, _SPELLINGS, required=["material", "fraction"])
+    if not table.find("fraction", *SPELLINGS["fraction"]) and (mass := table.find("mass", "weight", "kg")):
+        raise InputError(
+            f"{table.origin} has masses and no `fraction`; to pool them as waste sorts, write "
+            f'composition = {{ from = "{path.name}", column = "{mass}" }}'
+        )
+    columns = find_columns(table, SPELLINGS, required=["material", "fraction"])
     if any(cell.isalpha() and not is_blank(cell) for cell in texts(table, columns.get("degradable"))):
         notify(
             f"{table.origin}: `{columns.pop('degradable')}` holds words, not shares, and is not read.",
@@ -100,13 +105,21 @@ def _is_one_mix(table: Table, columns: dict[str, str]) -> bool:
 def _mix(table: Table, columns: dict[str, str], region: str, problems: Problems) -> list[Component]:
     """The rows of one region, or of a table without regions."""
     table = _without_totals(table, columns)
-    inferred = np.zeros(len(table), bool)
-    if "inferred" in columns:
-        inferred = table.flags(columns["inferred"], problems, default=False)
     materials = _materials(table, columns["material"], problems)
     fields: dict[str, Sequence[Any]] = {
         "material": materials,
         "fraction": _fractions(table, columns["fraction"], materials, region, problems).tolist(),
+        **contents_of(table, columns, problems),
+    }
+    return [Component(**dict(zip(fields, row, strict=True))) for row in zip(*fields.values(), strict=True)]
+
+
+def contents_of(table: Table, columns: dict[str, str], problems: Problems) -> dict[str, Sequence[Any]]:
+    """Each row's value of the fields of a `Component` that say what its material holds."""
+    inferred = np.zeros(len(table), bool)
+    if "inferred" in columns:
+        inferred = table.flags(columns["inferred"], problems, default=False)
+    return {
         "combustible": _combustible(table, columns.get("combustible"), problems),
         "fossil": _shares_or_flags(table, columns.get("fossil"), problems),
         "moisture": _moisture(table, columns.get("moisture"), problems),
@@ -116,7 +129,6 @@ def _mix(table: Table, columns: dict[str, str], region: str, problems: Problems)
         "citation": texts(table, columns.get("source")),
         "note": texts(table, columns.get("note")),
     }
-    return [Component(**dict(zip(fields, row, strict=True))) for row in zip(*fields.values(), strict=True)]
 
 
 def _without_totals(table: Table, columns: dict[str, str]) -> Table:

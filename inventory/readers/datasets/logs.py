@@ -59,7 +59,7 @@ class _Rows:
 
 
 def read_log(
-    path: TableSource, *, spec: InputSpec, year: int, geography: Geography, **options: Any
+    path: TableSource, *, spec: InputSpec, year: months.ReportingYear, geography: Geography, **options: Any
 ) -> Activity:
     """The sums of `year`, and the account of the rows. The rest may name people, and is not kept.
 
@@ -81,7 +81,10 @@ def read_log(
     years = table.find(spec.year_column or "year")
     dated = table.require(spec.date_column) if spec.date_column else years
     regions, label_of = log_regions(table, spec.region_column, {*used, *filter(None, [years])}, geography)
-    dates = read_dates(table, dated, spec.date_order, years if spec.date_column else None) if dated else None
+    named_year = year._replace(start=spec.year or 0)
+    dates = (
+        read_dates(table, dated, spec.date_order, spec.date_column and years, named_year) if dated else None
+    )
     rows = _Rows(table, regions.labels, label_of, dates)
     rows = _without_totals(rows, ids, geography)
     if dated:
@@ -95,7 +98,7 @@ def read_log(
     rows = _without_repeats(rows, ids, of_year)
 
     problems = Problems(table.origin)
-    formula.year = None if dated or spec.year else spec.base_year or year
+    formula.year = None if dated or spec.year else spec.base_year or year.start
     values, unit, lacking = formula.evaluate(
         rows.table, bool(rows.dates and rows.dates.months.any()), problems
     )
@@ -118,7 +121,7 @@ def read_log(
         raise InputError(f"{table.origin}: every row lacks a cell that it needs, in {blank_in}")
     sums = _sums(rows, values[~is_incomplete], unit, has_months=bool(spec.date_column))
     reading = Reading(rows.table.left_out, spec.sum or "", log_keys=spec.log_keys())
-    of_rows = np.full(len(sums.rows), float(year)) if dated else None
+    of_rows = np.full(len(sums.rows), float(year.start)) if dated else None
     return replace(sums, years=of_rows, region_heading=regions.heading, reading=reading)
 
 
@@ -146,33 +149,38 @@ def _without_totals(rows: _Rows, ids: Sequence[str], geography: Geography) -> _R
     return rows.without(is_total, Reason.TOTALS)
 
 
-def _of_year(rows: _Rows, column: str, spec: InputSpec, year: int) -> tuple[_Rows, int]:
+def _of_year(
+    rows: _Rows, column: str, spec: InputSpec, year: months.ReportingYear
+) -> tuple[_Rows, months.ReportingYear]:
     """The rows of the year that the input reads, which is the log's last if it has to be projected."""
     assert rows.dates
-    years, origin = rows.dates.years, rows.table.origin
-    held = np.flatnonzero(np.bincount(years)[1:]) + 1
-    if not len(held):
+    starts, origin = rows.dates.starts(year), rows.table.origin
+    held = [year._replace(start=int(start)) for start in np.flatnonzero(np.bincount(starts)[1:]) + 1]
+    if not held:
         fault = next(iter(rows.dates.faults.values()), f"{column} is blank")
         raise InputError(f"{origin}: no row has a date: {fault}")
-    year = spec.year or (min(year, spec.base_year or int(held[-1])) if spec.growth else year)
-    if year not in held:
+    latest = min(year.start, spec.base_year or held[-1].start) if spec.growth else year.start
+    if (year := year._replace(start=spec.year or latest)) not in held:
         raise InputError(
             f"{origin}: the log has no rows for {year}, only for {listing(held)}; to use another year's "
             "rows, set the input's `year`"
         )
-    stamps = (years * 12 + rows.dates.months - 1)[rows.dates.months > 0]
+    stamps = (rows.dates.years * 12 + rows.dates.months)[rows.dates.months > 0]
     if spec.date_column and len(stamps):
-        first, last = (int(stamp) - year * 12 for stamp in (stamps.min(), stamps.max()))
-        gaps = [f"starts in {months.NAMES[first]}"] if 0 < first < 12 else []
-        gaps += [f"ends in {months.NAMES[last]}"] if 0 <= last < 11 else []
+        first, last = (
+            int(stamp) - year.start * 12 - year.first_month for stamp in (stamps.min(), stamps.max())
+        )
+        ends = {"starts": first} if 0 < first < 12 else {}
+        ends |= {"ends": last} if 0 <= last < 11 else {}
+        gaps = [f"{verb} in {months.NAMES[year.months[at] - 1]}" for verb, at in ends.items()]
         if gaps:
             notify(
-                f"{origin} {' and '.join(gaps)} {year}, so the other months count as zero. If the log "
-                "covers only a part of the year, the total is too low.",
+                f"{origin} {' and '.join(gaps)}{' of' * year.is_financial} {year}, so the other months count "
+                "as zero. If the log covers only a part of the year, the total is too low.",
                 code="log-part-of-year",
             )
     others = [str(other) for other in held if other != year]
-    return rows.without((years != year) & (years > 0), Reason.OTHER_YEAR, column, others), year
+    return rows.without((starts != year.start) & (starts > 0), Reason.OTHER_YEAR, column, others), year
 
 
 def _without_names(chosen: Table, whole: Table) -> Table:

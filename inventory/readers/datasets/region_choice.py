@@ -82,6 +82,17 @@ def log_regions(
         if sum(bool(geography.readings(cell)) for cell in cells[name]) * 2 > len(sample)
         or (name in headed and _are_whole_numbers(cells[name]))
     ]
+    named_somewhere = any(geography.readings(cell) for name in cells for cell in set(cells[name]))
+    if len(geography) == 1 and not named and not named_somewhere:
+        if places := [
+            name for name in usual_columns(table) if name in cells and name.lower() not in ("id", "name")
+        ]:
+            notify(
+                f"The run is for one place, so every row of {table.origin} counts, whatever its "
+                f"`{places[0]}`. To choose rows by it, use `where`.",
+                code="log-in-one-place",
+            )
+        return RegionLabels(geography.codes, ()), np.zeros(len(table), np.int64)
     tried = [name for name in headed if name in matching] or matching or list(cells)
     columns = _chosen(sample, named, {*values, *cells} - {*tried}, geography)
     others = [name for name in headed if name in matching and name not in columns]

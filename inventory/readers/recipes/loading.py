@@ -10,6 +10,7 @@ from inventory import limits
 from inventory.bundled import DATA
 from inventory.engine.activity.formula import NAME
 from inventory.errors import InputError, listing, located, unknown
+from inventory.model.months import parse_year
 from inventory.notices import notify
 from inventory.readers.recipes.dicts import parse_dict
 from inventory.readers.recipes.files import Document, beside, is_path, parse_recipe, references
@@ -18,8 +19,15 @@ from inventory.readers.tables import Frame, read_text
 BUNDLED = DATA / "recipes"
 
 _FORMS = {"value", "from", "formula"}
-# A scenario that gives a source one of these keys removes the other from what it inherits.
-_RIVALS = {"material": "composition", "composition": "material", "date": "monthly", "monthly": "date"}
+# A scenario that gives a source one of these keys removes its rivals from what it inherits.
+_RIVALS = {
+    "material": ("composition",),
+    "composition": ("material",),
+    "date": ("monthly",),
+    "monthly": ("date",),
+    "collected": ("burned", "combusted"),
+    "burned": ("collected", "would_burn", "landfill", "diesel"),
+}
 
 
 @dataclass(frozen=True)
@@ -95,7 +103,13 @@ def _with_base(
     own_inputs = tuple(document.get("inputs", ()))
     extends = base.name if is_path(base.origin) else base.origin
     has_own_data = folder == BUNDLED or any(map(_gives_values, document.get("inputs", {}).values()))
-    data_year = None if has_own_data and "year" in document else base.data_year or base.document.get("year")
+    data_year = None if has_own_data and "year" in document else base.data_year or _year_of(base.document)
+    starts = base.document.get("year_starts", "01-01")
+    if base.frozen_year and document.get("year_starts", starts) != starts:
+        raise InputError(
+            f"{reference}: it rests on a stored run, whose year starts on {starts}; to change `year_starts`, "
+            "extend that run's recipe file instead"
+        )
     with located(reference):
         document = extend(base.document, document)
     return replace(
@@ -106,6 +120,10 @@ def _with_base(
         extends=extends,
         data_year=data_year,
     )
+
+
+def _year_of(document: Document) -> int | None:
+    return parse_year(document["year"]) if "year" in document else None
 
 
 def _stored_recipe(reference: str, stored: Callable[[str], str | None]) -> LoadedRecipe:
@@ -153,7 +171,7 @@ def _merged_sources(base: Document, scenario: Document, inputs: Document) -> Doc
     sources = dict(base.get("sources", {}))
     for name, spec in scenario.get("sources", {}).items():
         if spec is not False:
-            ended = {_RIVALS.get(key) for key in spec}
+            ended = {rival for key in spec for rival in _RIVALS.get(key, ())}
             # A new formula that leaves out the share that combusts is no longer a part of a larger mass.
             combusted = sources.get(name, {}).get("combusted")
             if "burned" in spec and combusted not in _names_in(spec["burned"], inputs):
@@ -223,7 +241,7 @@ def _is_outdated(notice: Document, scenario: Document) -> bool:
     inputs = (scenario.get("inputs", {}).get(name, {}) for name in notice.get("inputs", ()))
     sources = (scenario.get("sources", {}).get(name, {}) for name in notice.get("sources", ()))
     return any(map(_gives_values, inputs)) or any(
-        spec is False or spec.keys() & {"burned", "factors"} for spec in sources
+        spec is False or spec.keys() & {"burned", "collected", "factors"} for spec in sources
     )
 
 

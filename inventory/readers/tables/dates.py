@@ -1,20 +1,21 @@
 """A column of dates, as years and months."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from inventory.errors import InputError, located
 from inventory.model.arrays import Indices, Mask
 from inventory.model.dates import Order, is_ambiguous, order_in_heading, order_shown_by, read_date
-from inventory.model.months import month_number
+from inventory.model.months import ReportingYear, month_number, parse_year
 from inventory.notices import notify
 from inventory.readers.tables.numbers import is_blank
 from inventory.readers.tables.table import Table
 
 # Without its time of day, a long column holds few distinct dates.
 _TIME_OF_DAY = r"^(\d{5})[.,]\d+$|(?:T|,? +(?:at )?)\d{1,2}:\d\d[^/]*$"
+_FINANCIAL = r"^\d{4}/(?:\d\d|\d{4})$"
 _MANY = 5_000
 _FEWEST_SWAPPED = 3
 
@@ -31,22 +32,45 @@ class Dates:
     def taken(self, mask: Mask) -> "Dates":
         return Dates(self.years[mask], self.months[mask], self.is_blank[mask], self.faults)
 
+    def starts(self, year: ReportingYear) -> Indices:
+        """The year of that kind in which each row falls, by the calendar year in which it starts."""
+        return np.where(
+            (self.months > 0) & (self.years > 0), year.start_for(self.years, self.months), self.years
+        )
 
-def read_dates(table: Table, column: str, order: Order | None, year_column: str | None = None) -> Dates:
+
+def read_dates(
+    table: Table,
+    column: str,
+    order: Order | None,
+    year_column: str | None = None,
+    year: ReportingYear | None = None,
+) -> Dates:
     """Without an `order`, the heading or the whole column must show whether the day or the month is first.
 
-    A column of bare months takes its years from `year_column`.
+    A column of bare months takes its calendar years from `year_column`. Without one, they are in `year`,
+    which also says what `2022/23` means.
     """
     if len(set(table.take(np.arange(len(table)) < 2 * _MANY).text(column))) > _MANY:
         table = table.with_replaced(column, _TIME_OF_DAY, r"\1")
     kinds, kind_of = table.distinct([column])
     texts = kinds.text(column).tolist()
     if any(months := list(map(month_in, texts))) and sum(map(bool, months)) * 2 >= len(texts):
-        if not year_column:
+        month = np.array(months)[kind_of]
+        if year_column:
+            years = read_dates(table, year_column, order, year=year)
+            if year and year.is_financial:
+                is_next = (
+                    table.matching(year_column, _FINANCIAL) & (month < year.first_month) & (years.years > 0)
+                )
+                years = replace(years, years=years.years + is_next)
+        elif year and year.start:
+            years = Dates(year.calendar_year(month), month, np.zeros(len(table), bool), {})
+        else:
             raise InputError(
-                f"{table.origin}: {column} holds only months; name their years with `year_column`"
+                f"{table.origin}: {column} holds only months; name their years with `year_column`, or "
+                "give the input its `year`"
             )
-        years, month = read_dates(table, year_column, order), np.array(months)[kind_of]
         is_blank_month = np.array(list(map(is_blank, texts)))[kind_of]
         faults = {
             int(row): f"{column}: `{text[:60]}` is not a month"
@@ -61,10 +85,17 @@ def read_dates(table: Table, column: str, order: Order | None, year_column: str 
                 f"no date shows whether `{doubtful}` has its day or its month first; set "
                 'date_order = "day-first" or "month-first"'
             )
+    # 2011/12 may be December 2011. It is a financial year only if every such cell is.
+    spans = [text for text in texts if re.match(_FINANCIAL, text)]
+    are_years = (
+        year and year.is_financial and all(str(int(text[:4]) + 1).endswith(text[5:]) for text in spans)
+    )
     fields, faults = np.zeros((len(texts), 3), np.int64), {}
     for at, text in enumerate(texts):
         try:
-            if not is_blank(text):
+            if are_years and re.match(_FINANCIAL, text):
+                fields[at, 0] = parse_year(text)
+            elif not is_blank(text):
                 parts = _fields(text, order)
                 fields[at, : len(parts)] = parts
         except InputError as error:

@@ -60,6 +60,7 @@ dataset_readings = table(
     text("column_name", key="column"),
     text("across"),
     text("log_keys"),
+    integer("pooled_rows"),
 )
 
 dataset_rows_left_out = rows_left_out("dataset_rows_left_out", "dataset_id", "datasets.id")

@@ -39,6 +39,7 @@ from inventory.store.schema.lookups import materials, pollutants, sccs
 
 # The fields of an input that list the regions whose values came from a table.
 ORIGIN_ROLES = ("overridden", "ranged_rows")
+MOISTURE_COLUMNS = {"value": "moisture", "low": "moisture_low", "high": "moisture_high", "sd": "moisture_sd"}
 
 
 def _material_of_its_source() -> ForeignKeyConstraint:
@@ -61,6 +62,15 @@ runs = table(
     later_text("software"),
     later_text("baseline"),
     later_text("changes"),
+    Column(
+        "first_month",
+        Integer,
+        CheckConstraint("first_month BETWEEN 1 AND 12", name="first_month"),
+        nullable=False,
+        server_default="1",
+    ),
+    later_text("prepared_by"),
+    later_text("prepared_for"),
     UniqueConstraint("name", "version"),
     CheckConstraint("name <> ''", name="name"),
     CheckConstraint("version >= 1", name="version"),
@@ -200,6 +210,12 @@ sources = table(
     later_text("months_table"),
     later_text("months_citation"),
     Column("follows_logs", Boolean, nullable=False, server_default=false()),
+    *(number(name, nullable=True) for name in MOISTURE_COLUMNS.values()),
+    later_text("collected"),
+    later_text("would_burn"),
+    later_text("landfill_site", key="site"),
+    later_text("landfill_climate", key="climate"),
+    *(later_text(name) for name in ("oxidised", "captured", "diesel")),
     UniqueConstraint("run_id", "name"),
 )
 

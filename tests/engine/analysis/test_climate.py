@@ -119,9 +119,25 @@ def test_a_ban_does_not_say_where_the_waste_goes(town):
 
 
 def test_waste_of_unknown_make_up(project):
-    table = project.run("za-zamdela").with_measures([ALL]).climate()
+    unsorted = {"extends": "za-zamdela", "sources": {"household": {"material": "combined"}}}
+    table = project.run(unsorted).with_measures([ALL]).climate()
     assert table["co2e"].tolist() == near([NAN, NAN, 13.6, NAN])
     assert "composition" in table["note"][1]
+
+
+def test_the_bundled_zamdela_recipes_give_a_net_on_the_measured_co2(project):
+    # Carbon per kg, from data/compositions/zamdela.csv: 0.47780, of which 0.17282 is fossil.
+    burning = 1417 * 0.17282 / 0.47780 + 6.5 * 28 + 0.15 * 265
+    base = project.run("za-zamdela")
+    for table in (project.run("za-zamdela-wci").climate(base), project.run("za-zamdela-programme").climate()):
+        assert table["co2e"][0] == near(-burning)
+        assert table["co2e"].notna().all()
+
+
+def test_oxidation_says_that_it_replaces_a_measured_co2(town, project):
+    run = project.run({"extends": "za-zamdela", "sources": {"household": {"oxidation": "58 %"}}})
+    assert "the CO2 of wang-2023 is not used" in " ".join(run.warnings())
+    assert "is not used" not in " ".join(town.notices)
 
 
 def test_measured_co2_takes_the_fossil_share_of_each_material(write, caplog):

@@ -40,7 +40,12 @@ def test_the_explanation_shows_each_step(scenario, mix):
     assert steps["leaves: dry mass"] == pytest.approx(400)
 
 
-def test_without_a_fossil_share_co2e_without_biogenic_carbon_is_unknown(scenario, mix, caplog):
+def test_without_a_fossil_share_co2e_without_biogenic_carbon_is_unknown(scenario, mix, write, caplog):
+    # With the shares, the mix's 1 t of CO2 is 180 ÷ 440 fossil.
+    assert totals(scenario('sources.homes.moisture = "composition"'), co2e="AR5", biogenic=False)[
+        "CO2e"
+    ] == pytest.approx(180 / 440 + 56)
+    write("mix.csv", "material,fraction\nleaves,0.5\nplastic,0.5")
     assert np.isnan(totals(scenario(""), co2e="AR5", biogenic=False)["CO2e"])
     assert "no factor for co2-fossil" in caplog.text
     with pytest.raises(InputError, match="add --co2e"):

@@ -159,7 +159,7 @@ def test_zamdela_avoids_the_published_factor_per_1000_tonnes(project, report):
     page = report(project.run("za-zamdela-wci"), against=project.run("za-zamdela"))
     assert "fall by 6.86 tonnes (100%)" in page.headline  # Wang et al. 2023, Table 2
     assert page.row("Measures", "1. Collection")[2].startswith("1,000 tonnes collected")
-    assert "gives off landfill gas" in page.text("notices")
+    assert "diesel for each tonne are nominal" in page.text("notices")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,276 @@
+"""What a statement rests on: the account of its records, its inputs, waste and factors, and its limits."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from inventory import units
+from inventory.engine.activity.evaluation import Evaluation
+from inventory.engine.explanation.inputs import input_step
+from inventory.engine.factors.warming import carbon_of
+from inventory.engine.measures.periods import describe_period
+from inventory.engine.results.totals import burned_table
+from inventory.engine.results.view import View
+from inventory.engine.results.years import span
+from inventory.errors import listing
+from inventory.exports.provenance import inputs_in_view
+from inventory.exports.reader_notices import reader_notices
+from inventory.exports.report import wording
+from inventory.exports.report.tables import Cell, Column, Row, Table, capped, numbers, row
+from inventory.model.accounts import Account, LeftOut, Reason
+from inventory.model.pollutants import CO2
+from inventory.model.runs import DEFAULT, Input
+
+_SOURCE = Column("Source", "source")
+_NO_SOURCE = Cell("none given", is_gap=True)
+# These warn the analyst of a limit of the method, and not of a fault in this programme's data.
+_STANDING = (
+    "ipcc-shares-inferred",
+    "fossil-co2-inferred",
+    "decay-inferred",
+    "all-new-to-landfill",
+    "climate-interval-narrow",
+)
+_GASES = {CO2: "CO2", "CH4": "CH4", "N2O": "N2O"}
+_ROLES = {
+    "would_burn": "Share that would have been burned",
+    "captured": "Landfill methane captured",
+    "oxidised": "Landfill methane oxidised in the cover",
+    "diesel": "Trucks' diesel",
+}
+_LEFT_OUT = {
+    Reason.HEADING: "Headings",
+    Reason.OTHER_YEAR: "Of another year",
+    Reason.WHERE: "Not chosen",
+    Reason.TOTALS: "Totals rows",
+    Reason.REPEATED: "Repeats of an earlier row",
+    Reason.INCOMPLETE: "Incomplete",
+    Reason.BLANK: "With no value",
+    Reason.NOT_A_MASS: "Not a mass",
+    Reason.OUTSIDE_GEOGRAPHY: "Outside the area",
+    Reason.OUTSIDE_RUN: "Outside the area",
+    Reason.NOT_NEEDED: "Not needed",
+}
+
+
+def accounts(views: Sequence[View]) -> Iterator[Table]:
+    """For each of the user's tables of activity or waste: every row, used or left out, year by year."""
+    by_key: dict[str, dict[str, Account]] = {}
+    for view in views:
+        for account in view.calculation.accounts:
+            if not account.is_bundled and ".factors" not in account.input:
+                by_key.setdefault(account.input, {})[span([view])] = account
+    is_part = any(not view.chosen.all() or view.season for view in views)
+    for years in by_key.values():
+        own = list(years.values())
+        parts = [part for account in own for part in account.left_out]
+        rows = [row("Rows in the file", *(f"{account.rows:,}" for account in own))]
+        for reason, column in dict.fromkeys((part.reason, part.column) for part in parts):
+            alike = [
+                [p for p in account.left_out if (p.reason, p.column) == (reason, column)] for account in own
+            ]
+            counts = (f"{sum(part.rows for part in each):,}" for each in alike)
+            rows.append(row(_left_out([part for each in alike for part in each]), *counts))
+        rows.append(row("Rows counted", *(f"{account.rows_used:,}" for account in own), kind="total"))
+        if all(account.total is not None for account in own):
+            unit = re.sub("/year$", "", own[-1].unit)
+            totals = (f"{account.total:,.10g}" for account in own)
+            name = f"Their sum of {own[-1].column}" + (
+                f", in {wording.plain_unit(unit)}" if unit != "1" else ""
+            )
+            rows.append(row(name, *totals))
+        yield Table(
+            f"The rows of {listing(dict.fromkeys(account.file for account in own))}",
+            [Column("Rows"), *numbers(*years)],
+            rows,
+            "This account is of the whole run, and not only the part in this statement." if is_part else "",
+        )
+
+
+def _left_out(parts: Sequence[LeftOut]) -> Cell:
+    reason, column = parts[0].reason, parts[0].column
+    labels = listing(dict.fromkeys(label or "blank" for part in parts for label in part.labels), 5)
+    detail = {
+        Reason.OTHER_YEAR: "",
+        Reason.WHERE: f"{column} is {labels}" if labels else f"by {column}",
+        Reason.REPEATED: column and f"the same {column}, counted once",
+        Reason.INCOMPLETE: column and f"{column} is blank",
+    }.get(reason, labels)
+    return Cell(f"Less: {wording.in_sentence(_LEFT_OUT[reason]).lower()}", aside=detail)
+
+
+def tables(views: Sequence[View], names: Mapping[str, str]) -> Iterator[Table]:
+    """`names` are those of the statement's pollutants, by code."""
+    gases = _GASES if views[0].calculation.is_programme else {}
+    found = [
+        _by_year(views, "Assumptions", [Column("Assumption"), Column("Value"), _SOURCE], _assumptions),
+        _materials(views),
+        _by_year(
+            views,
+            "Emission factors",
+            [
+                Column("Pollutant"),
+                Column("For", "label"),
+                *numbers("Factor", "SD"),
+                Column("Unit", "label"),
+                _SOURCE,
+            ],
+            lambda view: _factors(view, {**names, **gases}),
+        ),
+    ]
+    return (table.without_blank_columns() for table in found if table.rows)
+
+
+def _by_year(
+    views: Sequence[View], caption: str, columns: Sequence[Column], rows_of: Callable[[View], Iterable[Row]]
+) -> Table:
+    """Each row once. One that holds only in some of the years names them."""
+    years: dict[Row, dict[str, None]] = {}
+    for view in views:
+        for each in rows_of(view):
+            years.setdefault(each, {})[span([view])] = None
+    firsts = list(dict.fromkeys(each.cells[0] for each in years))
+    rows = [
+        row(each.cells[0], ", ".join(own) if len(own) < len(views) else "", *each.cells[1:])
+        for each, own in sorted(years.items(), key=lambda item: firsts.index(item[0].cells[0]))
+    ]
+    return Table(caption, [columns[0], Column("Years"), *columns[1:]], *capped(rows))
+
+
+def _assumptions(view: View) -> Iterator[Row]:
+    calculation = view.calculation
+    evaluation, several = Evaluation(calculation.inputs, calculation.geography), len(calculation.sources) > 1
+    roles = {getattr(source, key): title for source in calculation.sources for key, title in _ROLES.items()}
+    for source in calculation.sources:
+        whose = wording.spaced(source.name) if several else ""
+        formula = source.collected or source.formula
+        if several or formula not in calculation.inputs:
+            what = "Waste collected" if source.collected else "Waste burned"
+            yield row(Cell(what, whose), wording.spaced(formula).replace(" * ", " × "), source.citation)
+        if water := source.moisture:
+            yield row(Cell("Water, as a share of dry mass", whose), wording.estimate(water, "%", 100), "")
+        if source.oxidation is not None:
+            yield row(Cell("Carbon oxidised", whose), wording.share(source.oxidation), "")
+        if source.site:
+            lacking = [key for key in ("captured", "oxidised") if not getattr(source, key)]
+            gas = f"; none of its methane is {' or '.join(lacking)}" if lacking else ""
+            site = f"{source.site} site, in a {source.climate} climate".replace("-", " ")
+            yield row(
+                Cell("Landfill", whose), wording.capitalised(site + gas), "IPCC 2006 Guidelines' classes"
+            )
+    for item in inputs_in_view(calculation):
+        role = roles.get(
+            item.name, "Waste collected" * any(s.collected == item.name for s in calculation.sources)
+        )
+        name = Cell(
+            role or wording.label(item.name), item.name if several and role else "", inferred=item.inferred
+        )
+        citation = "; ".join(filter(None, [item.citation, item.override_citation]))
+        yield row(
+            name,
+            _value(view, evaluation, item),
+            citation or ("" if item.formula or item.table else _NO_SOURCE),
+        )
+    for measure in calculation.measures_in_view(view.chosen):
+        amounts = (
+            f"{wording.spaced(key)} {wording.as_given(own.value)}{' kg' * (key == 'mass')}"
+            for key, own in measure.amounts.items()
+        )
+        where = [
+            listing(names, 5) for names in (measure.regions, measure.sources, measure.materials) if names
+        ]
+        terms = [describe_period(measure), *where, *amounts, *([f"to {measure.to}"] if measure.to else [])]
+        yield row(wording.capitalised(measure.label), "; ".join(terms), measure.citation)
+
+
+def _value(view: View, evaluation: Evaluation, item: Input) -> str:
+    if not item.regional and not item.formula:
+        is_plain = item.is_share and item.unit == "1"
+        return wording.estimate(item.estimates[DEFAULT], *(("%", 100) if is_plain else (item.unit, 1)))
+    if not view.chosen.any():
+        return "not used"
+    how = wording.capitalised(input_step(view.calculation, evaluation, view.chosen, item).formula)
+    values, unit = evaluation.shown(item.name)
+    if units.is_extensive(unit):
+        return f"From {item.table}" if item.table and not item.overrides and not item.growth else how
+    own = values[view.chosen] if len(values) > 1 else values
+    ends = dict.fromkeys(wording.as_given(end) for end in (np.nanmin(own), np.nanmax(own)))
+    return f"{wording.with_unit(' to '.join(ends), unit)}. {how}"
+
+
+def _materials(views: Sequence[View]) -> Table:
+    """Each material's share of the waste in each year, weighted by the regions' masses."""
+    shares: dict[tuple[Cell, ...], dict[str, str]] = {}
+    for view in views:
+        found = burned_table(view.grouped("source", "material"))
+        for source in (source for source in view.calculation.sources if source.composition):
+            masses = found.frame[found.frame["source"] == source.name].set_index("material")[found.value]
+            whose = wording.spaced(source.name) if len(view.calculation.sources) > 1 else ""
+            for material in (each for each in source.materials if masses.get(each.name)):
+                contents = material.dry, carbon_of(material), material.fossil, material.degradable
+                key = (
+                    Cell(wording.label(material.name), whose, inferred=material.inferred),
+                    *(Cell("" if share is None else f"{100 * share:.3g}%") for share in contents),
+                )
+                shares.setdefault(key, {})[span([view])] = f"{masses[material.name] / masses.sum():.1%}"
+    years = [span([view]) for view in views]
+    rows = [row(name, *(own.get(year, "") for year in years), *rest) for (name, *rest), own in shares.items()]
+    files = listing(
+        dict.fromkeys(s.composition for view in views for s in view.calculation.sources if s.composition)
+    )
+    return Table(
+        f"What the waste is made of, by mass, from {files}",
+        [Column("Material"), *numbers(*years, "Dry matter", "Carbon", "Fossil", "Degradable")],
+        rows,
+        "Carbon is a share of the dry matter, fossil a share of that carbon, and degradable carbon a "
+        "share of the wet mass. Those that the composition does not give are inferred from the IPCC's "
+        "defaults.",
+    )
+
+
+def _factors(view: View, names: Mapping[str, str]) -> Iterator[Row]:
+    for code, name in names.items():
+        for factor in (
+            f for source in view.calculation.sources for f in source.factors if f.pollutant == code
+        ):
+            phase = "" if factor.phase == "whole" else f", {wording.share(factor.weight)} {factor.phase}"
+            yield row(
+                Cell(name, inferred=factor.inferred),
+                wording.label(factor.factor_material)
+                + " waste" * (factor.factor_material in ("combined", "mixed"))
+                + phase,
+                Cell("not detected", is_gap=True) if factor.value is None else wording.as_given(factor.value),
+                wording.as_given(factor.sd) if factor.sd else "",
+                f"{factor.unit}, {'wet' if factor.basis == 'total' else factor.basis}",
+                factor.citation or _NO_SOURCE,
+            )
+
+
+def references(views: Sequence[View]) -> list[str]:
+    """The publications behind the bundled factors and compositions."""
+    datasets = (
+        each for view in views for each in view.result.datasets if each.kind in ("factors", "composition")
+    )
+    return list(dict.fromkeys(each.citation for each in datasets if each.citation))
+
+
+def notices(
+    views: Sequence[View], raised: Iterable[str], codes: Collection[str]
+) -> tuple[list[str], list[str]]:
+    """The warnings, and the limits of the method. One that holds only in some of the years names them."""
+    shown = [*codes, *(_GASES if views[0].calculation.is_programme else ())]
+    years: dict[tuple[str, bool], list[str]] = {}
+    for view in views:
+        for notice in reader_notices(view.only(shown), raised):
+            text = notice.text + (f" Reviewed: {notice.review}" if notice.review else "")
+            years.setdefault((text, notice.is_caveat or notice.code in _STANDING), []).append(span([view]))
+    warnings, limits = (
+        [
+            text if len(own) == len(views) else f"{listing(own)}: {text}"
+            for (text, is_caveat), own in years.items()
+            if is_caveat == wanted
+        ]
+        for wanted in (False, True)
+    )
+    return warnings, limits
