@@ -13,7 +13,7 @@ from inventory.errors import InputError
 from inventory.model.runs import series_of
 from inventory.notices import collect_notices
 from inventory.readers.recipes.dicts import as_toml, parse_dict
-from inventory.readers.recipes.files import is_path, parse_recipe, references
+from inventory.readers.recipes.files import calculating_keys, is_path, parse_recipe, recipe_text, references
 from inventory.readers.recipes.loading import LoadedRecipe, amended_input, bundled_recipes, extend
 
 _NAME = "scenario"
@@ -42,7 +42,7 @@ def add_measures(
     loaded = LoadedRecipe(_NAME, _NAME, document, tuple(added.get("inputs", ())), frames=frames)
     result, datasets = run_recipe(loaded, run.repository.finder)
     # A DataFrame has no name to write down, so its entry is kept as the run has it, pinned by its digest.
-    pinned = tomllib.loads(result.recipe)
+    pinned = parse_recipe(result.recipe, _NAME)
     written = [
         pinned["measures"][at - len(measures)] if spec.get("from") in frames else as_toml(measures[at])
         for at, spec in enumerate(added["measures"])
@@ -66,9 +66,7 @@ def short_recipe(scenario: RunState, base: RunState) -> str:
     calculation, changes = scenario.result.calculation, tomllib.loads(scenario.result.changes)
     extends = _bundled_name(base) or base.result.label
     measures = changes.pop("measures")
-    head = tomli_w.dumps(
-        {"extends": extends, "title": calculation.title, "year": calculation.year, **changes}
-    )
+    head = recipe_text({"extends": extends, "title": calculation.title, "year": calculation.year, **changes})
     return head + "".join(f"\n[[measures]]\n{_keys_of(measure)}" for measure in measures)
 
 
@@ -88,7 +86,7 @@ def _bundled_name(run: RunState) -> str | None:
             again = run.repository.calculate(name, year)
     except InputError:
         return None
-    return name if again.result.recipe == run.result.recipe else None
+    return name if calculating_keys(again.result.recipe) == calculating_keys(run.result.recipe) else None
 
 
 def _keys_of(measure: Mapping[str, Any]) -> str:

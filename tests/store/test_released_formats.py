@@ -10,6 +10,7 @@ second version was deleted.
 
 import lzma
 import sqlite3
+import tomllib
 from contextlib import closing
 from pathlib import Path
 
@@ -99,6 +100,24 @@ def test_old_notices_get_the_general_code_and_old_inputs_their_dataset(upgraded)
     run = upgraded.get("demo-georgia")
     assert {notice.code for notice in run.notices} == {"general"}
     assert state_of(run).result.calculation.inputs["population"].dataset == "georgia-1990"
+
+
+@pytest.mark.parametrize("revision", ["0002"])
+def test_a_scenario_of_an_old_bundled_run_still_extends_the_bundled_recipe(upgraded):
+    recipe = upgraded.get("demo-georgia").with_measures([{"kind": "ban"}]).recipe
+    assert tomllib.loads(recipe)["extends"] == "demo-georgia"
+
+
+def test_a_recipe_keeps_the_released_form_of_one_override_and_of_monthly_shares(project, write):
+    write("survey.csv", "region,burn_fraction\n13139,10%")
+    text = f"""
+        extends = "demo-georgia"
+        inputs.burn_fraction.override = "survey.csv"
+        sources.household.monthly = {[1] + [0] * 11}
+    """
+    recipe = tomllib.loads(project.run(write("local.toml", text)).recipe)
+    assert recipe["inputs"]["burn_fraction"]["override"].keys() == {"from"}
+    assert recipe["sources"]["household"]["monthly"] == ["1"] + ["0"] * 11
 
 
 def test_old_version_numbers_are_not_used_again(upgraded):

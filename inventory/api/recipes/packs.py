@@ -26,7 +26,7 @@ from inventory.model.datasets import PIN, Dataset
 from inventory.model.runs import Result
 from inventory.model.selection import Selection
 from inventory.notices import Notice
-from inventory.readers.recipes.files import parse_recipe, references
+from inventory.readers.recipes.files import parse_recipe, recipe_text, references
 from inventory.readers.recipes.loading import LoadedRecipe
 from inventory.store import Store
 from inventory.store.pack_files import from_file, to_file
@@ -53,7 +53,7 @@ def write_pack(result: Result, datasets: Sequence[Dataset[Any]], path: Path) -> 
         spec["from"] = name_of[spec["from"]]
     manifest = {"format": FORMAT, "name": result.name, "software": result.software or software_version()}
     manifest |= {"totals_kg": _totals(result), "files": entries}
-    members = {_RECIPE: tomli_w.dumps(recipe), _MANIFEST: _ABOUT + tomli_w.dumps(manifest), **members}
+    members = {_RECIPE: recipe_text(recipe), _MANIFEST: _ABOUT + tomli_w.dumps(manifest), **members}
     with written_whole(path) as staged, zipfile.ZipFile(staged, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in members.items():
             archive.writestr(name, text.encode("utf-8-sig" if name.endswith(".csv") else "utf-8"))

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import tomli_w
-
 from inventory.api.recipes.datasets import DatasetFinder
 from inventory.api.recipes.notices import note_recipe, notices_to_keep
 from inventory.engine.calculation import calculate
@@ -17,6 +15,7 @@ from inventory.model.months import ReportingYear, parse_year, parse_year_start
 from inventory.model.recipes import Recipe
 from inventory.model.runs import Result
 from inventory.notices import collect_notices, notify, pass_on
+from inventory.readers.recipes.files import recipe_text
 from inventory.readers.recipes.loading import LoadedRecipe
 
 
@@ -49,7 +48,7 @@ def run_recipe(
         geography = result.calculation.geography
         pinned = narrowed(gathered.pinned, geography, regions) if regions else gathered.pinned
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
-    text = tomli_w.dumps(pinned)
+    text = recipe_text(pinned)
     return replace(
         result,
         name=loaded.name,

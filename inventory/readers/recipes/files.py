@@ -1,11 +1,13 @@
 """One recipe file: its TOML, its keys and the files that it names."""
 
+import copy
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias, get_args
 
+import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from inventory.errors import InputError, Problems, unknown
@@ -46,6 +48,24 @@ def parse_recipe(text: str, origin: str) -> Document:
         raise InputError(f"{origin}: its brackets nest too deeply") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{origin}: {error}{_toml_hint(text, str(error))}") from None
+
+
+def recipe_text(document: Document) -> str:
+    """As TOML. One override and plain monthly shares take their short form, which programs may be reading."""
+    short = copy.deepcopy(document)
+    for spec in short.get("inputs", {}).values():
+        if len(spec.get("override", ())) == 1:
+            spec["override"] = spec["override"][0]
+    for source in short.get("sources", {}).values():
+        if source.get("monthly", {}).keys() == {"shares"}:
+            source["monthly"] = source["monthly"]["shares"]
+    return tomli_w.dumps(short)
+
+
+def calculating_keys(text: str) -> Document:
+    """A stored recipe without its title and notices, whose wording may differ between releases."""
+    document = parse_recipe(text, "a stored recipe")
+    return {key: value for key, value in document.items() if key not in ("title", "notices")}
 
 
 def checked(keys: Mapping[str, Any], origin: str) -> Document:

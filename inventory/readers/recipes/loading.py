@@ -13,7 +13,14 @@ from inventory.errors import InputError, listing, located, unknown
 from inventory.model.months import parse_year
 from inventory.notices import notify
 from inventory.readers.recipes.dicts import parse_dict
-from inventory.readers.recipes.files import Document, beside, is_path, parse_recipe, references
+from inventory.readers.recipes.files import (
+    Document,
+    beside,
+    calculating_keys,
+    is_path,
+    parse_recipe,
+    references,
+)
 from inventory.readers.tables import Frame, read_text
 
 BUNDLED = DATA / "recipes"
@@ -222,14 +229,7 @@ def _measures_left(base: Document, sources: Document) -> list[Document]:
 
 def added_measures(recipe: str, base: str) -> list[Document]:
     """The measures that one stored recipe adds to another, or none if the two differ in anything else."""
-    ours, theirs = (
-        {
-            key: value
-            for key, value in parse_recipe(text, "a stored recipe").items()
-            if key not in ("title", "notices")
-        }
-        for text in (recipe, base)
-    )
+    ours, theirs = calculating_keys(recipe), calculating_keys(base)
     measures, inherited = ours.pop("measures", []), theirs.pop("measures", [])
     return (
         list(measures[len(inherited) :]) if ours == theirs and measures[: len(inherited)] == inherited else []
