@@ -29,9 +29,10 @@ def calculate(path: Path, year: int | None = None, regions: list[str] | None = N
     worked_out = set()
     for name, source in sources.items():
         for region in whole:
-            days = share_of_each_day(
-                source, weights_of_months(folder, source, geography, region, shown), year
-            )
+            weights = weights_of_months(folder, source, geography, region, shown)
+            if "monthly" not in source and sum(of_logs := inputs.by_month(source["burned"], region) or []):
+                weights = of_logs
+            days = share_of_each_day(source, weights, year)
             mass = inputs.evaluate(source["burned"], region)
             if mass is not None:
                 worked_out.add(region)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import tomli_w
 
+from tests.reference.logs import FORMATS
 from tests.reference.recipes import number
 
 PARENTS = {
@@ -42,6 +43,7 @@ INPUTS = {
     "homes": PEOPLE,
     "burning": PEOPLE,
     "waste": MASS_RATE,
+    "debris": MASS_RATE,
     "rate": PER_PERSON,
     "share": SHARE,
 }
@@ -51,6 +53,7 @@ FORMULAS = {
     "waste": ["waste"],
     "waste * (1 - share) / 2": ["waste", "share"],
     "waste * share + people * rate * 0.1": ["waste", "share", "people", "rate"],
+    "debris + waste * share": ["debris", "waste", "share"],
     "people * national_waste / national_people": ["people", "national_waste", "national_people"],
 }
 FIXED = {
@@ -126,6 +129,8 @@ class Generator:
         return name
 
     def input(self, name: str) -> dict:
+        if name == "debris" or (name == "waste" and self.maybe(0.3)):
+            return self.log() | self.local(name, 0.2)
         total = name in ("people", "homes", "waste")
         allocated = name in ("people", "waste") and self.maybe(0.45)
         if name == "homes":
@@ -166,6 +171,55 @@ class Generator:
             if self.maybe(0.9):
                 spec["missing"] = self.pick("zero", "skip")
         return spec | self.described(name, regions, years) | self.local(name, 0.25)
+
+    def log(self) -> dict:
+        """Tickets or permits, with some rows that must not count."""
+        spec: dict = {"sum": "gross - tare", "columns": {"gross": {}, "tare": {}}}
+        if is_permits := self.maybe(0.5):
+            spec["sum"], spec["columns"] = (
+                "area * loading + piles * pile",
+                {
+                    "area": {"unit": "ha", "missing": "zero"},
+                    "piles": {"column": "heaps", "unit": "pile", "missing": "zero"},
+                    "loading": {"column": "fuel", "map": {"oak": 90, "grass": 5}, "unit": "short_ton/ha"},
+                    "pile": "1500 kg/pile",
+                },
+            )
+        places = self.some(SMALLEST, 3, 6)
+        if self.maybe(0.15):
+            places, spec["allocate_by"] = STATES, self.need("homes")
+        order = self.pick(None, None, "day-first", "month-first")
+        spec |= {"date_column": "date"} | ({"date_order": order} if order else {})
+        years = [self.year - 1, self.year, self.year, self.year + 1]
+        if self.maybe(0.15):
+            years, spec["growth"] = [self.year - 3, self.year - 2], self.growth()
+        optional = {"id_column": "id", "where": {"status": "done"}, "incomplete": "ignore"}
+        spec |= {key: value for key, value in optional.items() if self.maybe(0.6)}
+        rows: list[dict] = []
+        for count in range(self.random.randint(20, 40)):
+            date = dt.date(self.pick(*years), 1, 1) + dt.timedelta(self.random.randrange(365))
+            row = {"id": f"T{count}", "region": self.named(self.pick(*places))}
+            row["date"] = date.strftime(FORMATS[order]) + self.pick("", "", " 14:30")
+            if is_permits and self.maybe(0.5):
+                row |= {
+                    "area": self.random.randint(1, 30) / 10,
+                    "heaps": None,
+                    "fuel": self.pick("oak", "grass"),
+                }
+            elif is_permits:
+                row |= {"area": 0, "heaps": self.random.randint(1, 40), "fuel": self.pick("oak", None)}
+            else:
+                tare = 99_000 if self.maybe(0.002) else self.random.randint(5_000, 9_000)
+                row |= {"gross (t)": self.random.randint(10, 90), "tare (kg)": tare}
+            row["status"] = self.pick("done", "done", "done", "void")
+            if count and self.maybe(0.05 if "incomplete" in spec else 0.002):
+                row[self.pick("date", "region", "fuel" if is_permits else "tare (kg)")] = None
+            rows += [row] * self.pick(*[1] * 9, 2)
+        if self.maybe(0.03):
+            rows.append(rows[0] | {"region": places[0], "area" if is_permits else "gross (t)": 99})
+        if self.maybe(0.2):
+            rows.append(rows[0] | {"id": None, "region": "Total"})
+        return {"from": self.table(rows)} | spec
 
     def local(self, name: str, chance: float) -> dict:
         """Values for some regions."""

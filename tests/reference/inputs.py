@@ -1,10 +1,12 @@
 """Each input's value in each of the smallest regions (recipes.md, "The order of steps")."""
 
+import calendar
 import re
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+from tests.reference.logs import last_year, log_sums
 from tests.reference.recipes import MASSES, Geography, Refused, long_form, number, read_table, unit_of
 
 EVERYWHERE = "*"  # stands above every region, and holds a constant
@@ -35,6 +37,7 @@ class Inputs:
         self.area = recipe.get("regions", [])
         self.regions = geography.within(self.area)
         self.values: dict[str, dict[str, float]] = {}
+        self.months: dict[str, dict[str, list[float]]] = {}  # of each dated log, by region: twelve weights
         used = {name for source in recipe["sources"].values() for name in self.needs(source["burned"])}
         for name in sorted(used):
             self.resolve(name)
@@ -53,10 +56,26 @@ class Inputs:
         values = {name: self.resolve(name).get(region) for name in names_in(formula)}
         return None if None in values.values() else eval(formula, {"__builtins__": {}}, values)
 
+    def by_month(self, formula: str, region: str) -> list[float] | None:
+        """The mass of each month, with each log at that month's rate. None if there is no log."""
+        values = {name: self.resolve(name).get(region) for name in names_in(formula)}
+        if None in values.values() or self.months.keys().isdisjoint(values):
+            return None
+        masses = []
+        for month, days in enumerate(calendar.mdays[1:]):
+            rates = dict(values)
+            for name in self.months.keys() & values:
+                weights = self.months[name][region]
+                rates[name] *= weights[month] / sum(weights) * 365 / days
+            masses.append(eval(formula, {"__builtins__": {}}, rates) * days / 365)
+        return masses
+
     def resolve(self, name: str) -> dict[str, float]:
         if name in self.values:
             return self.values[name]
         spec = self.specs[name]
+        if "date_column" in spec:
+            spec.setdefault("missing", "zero")
         given = own = self.read(name, spec)
         for table in spec["override"]:
             for layer in self.read_override(name, long_form(table, "from")):
@@ -71,12 +90,20 @@ class Inputs:
             raise Refused("a share grows above 100 %")
         if not values.keys() >= set(self.regions) and "missing" not in spec and "formula" not in spec:
             raise Refused("a region has no value")
+        if "date_column" in spec:
+            sums = log_sums(self.folder, spec, self.geography, self.base_year(spec))
+            self.months[name] = {}
+            for region in self.geography.smallest:
+                weights = sums.get(region) or sums.get(self.geography.nearest(region, given), [])
+                self.months[name][region] = weights if sum(weights) else calendar.mdays[1:]
         self.values[name] = values
         return values
 
     def base_year(self, spec: dict) -> int:
         if "growth" not in spec or spec.keys() & {"year", "base_year"}:
             return spec.get("year", spec.get("base_year", self.year))
+        if "sum" in spec:
+            return min(self.year, last_year(self.folder, spec))
         return min(self.year, max(int(row["year"]) for row in read_table(self.folder, spec)))
 
     def rows(self, name: str, table: dict, undated: int, is_override: bool) -> dict[int, dict[str, Value]]:
@@ -108,6 +135,9 @@ class Inputs:
             values = {region: Value(step, year, True) for region, step in steps.items() if step is not None}
         elif "value" in spec:
             values = {EVERYWHERE: Value(number(spec["value"]), year, is_total(spec["value"], spec))}
+        elif "sum" in spec:
+            sums = log_sums(self.folder, spec, self.geography, year)
+            values = {region: Value(sum(months), year, True) for region, months in sums.items()}
         elif spec.get("interpolate"):
             values = self.interpolate(self.rows(name, spec, year, False), year)
         elif not (values := self.rows(name, spec, year, False).get(year)):

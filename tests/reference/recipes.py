@@ -6,7 +6,7 @@ from pathlib import Path
 
 # Every quantity becomes a float in tonnes, years and people.
 MASSES = {"g": 1e-6, "kg": 1e-3, "t": 1, "kt": 1e3, "lb": 0.45359237e-3, "short_ton": 0.90718474}
-UNITS = MASSES | {"year": 1, "day": 1 / 365, "person": 1, "%": 0.01, "1": 1}
+UNITS = MASSES | {"year": 1, "day": 1 / 365, "person": 1, "ha": 1, "pile": 1, "%": 0.01, "1": 1}
 
 
 class Refused(Exception):

@@ -45,6 +45,28 @@ def test_the_calculator_gives_a_sum_done_by_hand(write):
     assert figures["birch", "home", 1, "burned"] == pytest.approx(62 * 0.8)
 
 
+def test_the_calculator_sums_a_log_as_done_by_hand(write):
+    """The second ticket is a copy, and the last is of another year. Homes add 1 t a day."""
+    tickets = ["1,2024-01-09,ash,9", "1,2024-01-09,ash,9", "2,2024-03-01,ash,4", "3,2023-03-01,ash,50"]
+    write("log.csv", "\n".join(["id,date,region,load (t)", *tickets]))
+    write("factors.csv", "material,pollutant,value,unit,basis\nmixed,CO,50,g/kg,total")
+    recipe = """
+        year = 2024
+        geography = { region = "ash" }
+        inputs.homes = { value = "1 t/day", kind = "rate" }
+        sources.all = { burned = "homes + debris", factors = "factors.csv" }
+
+        [inputs.debris]
+        from = "log.csv"
+        sum = "load"
+        columns.load = {}
+        date_column = "date"
+        id_column = "id"
+    """
+    figures = calculate(write("recipe.toml", recipe))
+    assert [figures["ash", "all", month, "burned"] for month in (1, 2, 3)] == pytest.approx([40, 28, 35])
+
+
 def test_only_the_comparison_imports_the_product():
     importers = set()
     for path in Path(__file__).parent.glob("*.py"):
