@@ -89,9 +89,11 @@ def test_zamdela_avoids_the_published_factor_and_its_climate_effect_depends_on_t
     monkeypatch.delenv("INVENTORY_DATA_DIR")
     printed, pictures = execute("zamdela-avoided-emissions")
     assert "PM2.5 avoided: 6.86 t" in printed  # Wang et al. 2023, Table 2: 6.86 g/kg
-    # By hand: 17% degradable carbon gives about 1,440 t of CO2e at a managed site, and burning about 580 t.
+    # By hand, for 1,000 t: 17% degradable carbon gives about 1,440 t of CO2e at a managed site, or 360 t with
+    # 75% captured. Burning 60% of it gives about 410 t.
     assert "Managed, no gas captured: a rise" in printed
     assert "Managed, 75% captured: a cut" in printed
+    assert "Wrote statement.html" in printed
     assert list(map(is_drawn, pictures)) == [True, True]
 
 

@@ -46,7 +46,8 @@ def _for_reader(notice: Notice, reasons: Iterable[str], view: View) -> str:
     places = [
         geography.label(geography.position[c]) if c in geography.position else c for c in notice.regions
     ]
-    names = [name.replace("_", " ") for name in (*notice.inputs, *notice.sources)]
+    sources = notice.sources if view.calculation.sources[1:] else ()  # a run's only source needs no naming
+    names = [name.replace("_", " ") for name in (*notice.inputs, *sources)]
     about = listing([name for name in (*names, *places) if name not in wording], 6)
     text = wording.format(pollutants=listing((view.pollutant(code).name for code in notice.pollutants), 4))
     return f"{text} This concerns {about}." if text and about else text

@@ -103,6 +103,7 @@ def test_each_years_waste_is_buried_in_its_own_year(write):
         ("Date,Weight (t),Tare (t)\n2023-01-05,410,10", "loaded truck or of its load"),
         (TICKETS + "2023-02-20,2,B,620,10,OK", "Ticket is also in row 3"),
         (TICKETS + "2023-02-21,3,B,620,10,Disputed", "whose `Status` is Disputed"),
+        (TICKETS + "2023-02-21,3,B,620,,OK", "row 4.*Tare is blank; fill it, or delete"),
         ("month,mass\n1,5", "has no unit"),
         ("month,mass (tons)\n1,5", "ambiguous"),
         ("month,mass (t)\n1,5\n1,6", "row 3.*also in row 2"),

@@ -47,7 +47,9 @@ def write_statement(
         "by_region": list(statement.by_region()),
         "by_year": statement.by_year(),
         "climate": statement.climate_table(),
+        "landfill": statement_method.landfill_sentence(views, constants),
         "accounts": list(statement_method.accounts(views)),
+        "records": statement_method.records_sentence(views),
         "method": list(statement_method.tables(views, statement.names)),
         "references": statement_method.references(views),
         "fixed": statement.report.readable("; ".join(statement.uncertainty.fixed)),
@@ -112,9 +114,8 @@ class _Statement:
             return ""
         share = number(100 * self.masses["burned"] / self.masses["collected"], trimmed=True)
         return (
-            f"Of that, {share}%, or {number(self.masses['burned'])} {self.unit}, is taken to be "
-            "waste that would otherwise have been burned in the open. The figures below are in proportion to "
-            "that share."
+            f"Of that, {share}%, or {number(self.masses['burned'])} {self.unit}, is taken to be waste that "
+            "would otherwise have been burned in the open. The emissions avoided are in proportion to it."
         )
 
     @property

@@ -7,13 +7,14 @@ import numpy as np
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
+from inventory.engine.analysis.landfill import Constants
 from inventory.engine.explanation.inputs import input_step
 from inventory.engine.factors.warming import carbon_of
 from inventory.engine.measures.periods import describe_period
 from inventory.engine.results.totals import burned_table
 from inventory.engine.results.view import View
 from inventory.engine.results.years import span
-from inventory.errors import listing
+from inventory.errors import counted, listing
 from inventory.exports.provenance import inputs_in_view
 from inventory.exports.reader_notices import reader_notices
 from inventory.exports.report import wording
@@ -88,6 +89,43 @@ def accounts(views: Sequence[View]) -> Iterator[Table]:
         )
 
 
+def records_sentence(views: Sequence[View]) -> str:
+    """How many rows of the logs the whole runs rest on, and how many of their years' rows were left out."""
+    logs = [
+        account
+        for view in views
+        for account in view.calculation.accounts
+        if (item := view.calculation.inputs.get(account.input))
+        and item.regional
+        and item.regional.log_rows is not None
+    ]
+    if not logs or any(not view.chosen.all() or view.season for view in views):
+        return ""
+    left = sum(
+        part.rows
+        for log in logs
+        for part in log.left_out
+        if part.reason not in (Reason.OTHER_YEAR, Reason.HEADING)
+    )
+    return (
+        f"The mass rests on {counted(sum(log.rows_used for log in logs), 'row')} of "
+        f"{listing(dict.fromkeys(log.file for log in logs))}."
+    ) + (f" The account of the records says why it leaves out {counted(left, 'other row')}." if left else "")
+
+
+def landfill_sentence(views: Sequence[View], constants: Constants) -> str:
+    """The constants behind the landfill's term, so that it can be checked."""
+    sites = dict.fromkeys(source.site for view in views for source in view.calculation.sources if source.site)
+    if not sites:
+        return ""
+    corrections = " or ".join(f"{constants['correction', site]:g}" for site in sites)
+    return (
+        f"The landfill follows first-order decay: {wording.share(constants['decomposing', ''])} of "
+        f"the degradable carbon decomposes, the site's methane correction factor is {corrections}, and "
+        f"{wording.share(constants['methane_in_gas', ''])} of the gas is methane."
+    )
+
+
 def _left_out(parts: Sequence[LeftOut]) -> Cell:
     reason, column = parts[0].reason, parts[0].column
     labels = listing(dict.fromkeys(label or "blank" for part in parts for label in part.labels), 5)
@@ -155,10 +193,9 @@ def _assumptions(view: View) -> Iterator[Row]:
         if source.site:
             lacking = [key for key in ("captured", "oxidised") if not getattr(source, key)]
             gas = f"; none of its methane is {' or '.join(lacking)}" if lacking else ""
-            site = f"{source.site} site, in a {source.climate} climate".replace("-", " ")
-            yield row(
-                Cell("Landfill", whose), wording.capitalised(site + gas), "IPCC 2006 Guidelines' classes"
-            )
+            kind = {"unknown": "a site of unknown kind"}.get(source.site, f"a {source.site} site")
+            site = f"{kind.replace('-dump site', ' dump')}, in a {source.climate.replace('-', ' ')} climate"
+            yield row(Cell("Landfill", whose), site.capitalize() + gas, "")
     for item in inputs_in_view(calculation):
         role = roles.get(
             item.name, "Waste collected" * any(s.collected == item.name for s in calculation.sources)

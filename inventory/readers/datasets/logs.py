@@ -162,8 +162,8 @@ def _of_year(
     latest = min(year.start, spec.base_year or held[-1].start) if spec.growth else year.start
     if (year := year._replace(start=spec.year or latest)) not in held:
         raise InputError(
-            f"{origin}: the log has no rows for {year}, only for {listing(held)}; to use another year's "
-            "rows, set the input's `year`"
+            f"{origin}: the log has no rows for {year}, only for {listing(held)}. Run one of those years, or "
+            f"set the input's `year` if another year's rows are to stand for {year}"
         )
     stamps = (rows.dates.years * 12 + rows.dates.months)[rows.dates.months > 0]
     if spec.date_column and len(stamps):

@@ -76,6 +76,7 @@ def guess_log(path: TableSource, unit: str | None) -> tuple[dict[str, Any], list
         }
     )
     _note_gaps(months, path.name)
+    _refuse_blanks(table.take(kept), [period, *masses.values()])
     _check_units(table.take(kept), masses.values(), unit)
     columns = {
         name: {
@@ -111,6 +112,14 @@ def _mass_columns(table: Table) -> dict[str, str]:
             "load; head that column `Gross` or `Net`"
         )
     return {"mass": mass}
+
+
+def _refuse_blanks(table: Table, columns: Sequence[str]) -> None:
+    problems = Problems(table.origin)
+    for column in columns:
+        for row in table.rows[~table.matching(column, r"\S")].tolist():
+            problems.add(f"{column} is blank; fill it, or delete the row", row=row)
+    problems.raise_if_any()
 
 
 def _check_units(table: Table, columns: Iterable[str], given: str | None) -> None:
