@@ -14,7 +14,7 @@ from inventory import Project
 from inventory.errors import InputError, listing
 from inventory.web.guards import Guards
 from inventory.web.routes import api_routes
-from inventory.web.wording import for_page
+from inventory.web.wording import as_sentence, for_page
 from inventory.web.workspace import Workspace
 from inventory.web.writes import Conflict
 
@@ -56,6 +56,4 @@ def create_app(project: Project) -> ASGIApp:
 
 
 def _error(status: int, message: str) -> Response:
-    """Messages are written to follow `error:` in a terminal. On a page they stand as sentences."""
-    sentence = message[:1].upper() + message[1:] + ("" if message.endswith((".", "?")) else ".")
-    return JSONResponse({"error": sentence.encode(errors="replace").decode()}, status)
+    return JSONResponse({"error": as_sentence(message)}, status)

@@ -96,12 +96,31 @@ class RegionList(Body):
     text: str
 
 
+class TableQuestion(Body):
+    baseline: Name
+    table: Name
+    kind: Literal["ban", "collection"]
+
+
 class Upload(Body):
     """The query of a request whose body is a file. `file` is only what messages call it."""
 
     baseline: Name
     area: Name | None = None
     file: Name
+    sheet: Name | None = None
+    has_headings: bool | None = None
+    region_column: Name | None = None
+    leave_out: list[int] = Field(default=[])  # rows, as the file numbers them
+    only_matched: bool = False
+    every_year: bool = False
+
+
+class UploadPreview(Upload):
+    kind: Literal["ban", "collection", "survey"]
+    input: Name | None = None
+    column: Name | None = None
+    unit: Name | None = None
 
 
 class RuleUpload(Upload):
@@ -112,4 +131,5 @@ class SurveyUpload(Upload, Write):
     """`name` is that of the new baseline."""
 
     input: Name
+    column: Name | None = None
     unit: Name | None = None

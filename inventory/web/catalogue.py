@@ -17,6 +17,7 @@ from inventory.model.measures import CLIMATES, SITES
 from inventory.notices import collect_notices, notify
 from inventory.web.measures import from_entry
 from inventory.web.pasted_lists import PastedList
+from inventory.web.spreadsheets import describe_table
 from inventory.web.workspace import Workspace
 
 
@@ -172,15 +173,21 @@ def _known_pollutants(run: Run) -> list[str]:
 
 def _regions_named(scenario: Run, position: int) -> list[str]:
     """A ban that is not in force in the run's year is not among its measures, but still names regions."""
+    entry = scenario.measures[position]
+    if "from" in entry:  # a recipe's `where` may choose among the rows, and the page has no form for that
+        if "where" in entry:
+            return regions_of_measure(scenario, position)
+        rows = describe_table(scenario, entry["from"], entry["kind"])["rows"]
+        return list(dict.fromkeys(code for row in rows for code in row["regions"]))
     calculation = state_of(scenario).result.calculation
-    geography, names = calculation.geography, scenario.measures[position].get("regions", [])
+    geography, names = calculation.geography, entry.get("regions", [])
     with collect_notices():
         found = {
             index
             for name in (names if isinstance(names, list) else [names])
             for index in geography.find(str(name), calculation.scope)
         }
-    return regions_of_measure(scenario, position) or [geography.codes[index] for index in sorted(found)]
+    return [geography.codes[index] for index in sorted(found)]
 
 
 def _same_emissions(run: Run, other: Run) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import AsyncIterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,10 +10,18 @@ from typing import Any
 from fastapi import Request
 
 from inventory import Run
-from inventory.api.explorer import Area, regions_of_measure, store_table, with_survey
 from inventory.api.run import state_of
-from inventory.notices import pass_on
-from inventory.web.bodies import DownloadFormat, DownloadOrder, RuleUpload, SurveyUpload
+from inventory.errors import InputError
+from inventory.web.bodies import (
+    DownloadFormat,
+    DownloadOrder,
+    RuleUpload,
+    SurveyUpload,
+    Upload,
+    UploadPreview,
+)
+from inventory.web.spreadsheets import Choices, Spreadsheet, store_table
+from inventory.web.wording import as_sentence, for_page
 from inventory.web.workspace import Workspace
 from inventory.web.writes import check_baseline_name
 
@@ -27,6 +35,10 @@ MEDIA_TYPES: dict[DownloadFormat, str] = {
 }
 _WITH_BASELINE = ("change.csv", "html", "xlsx")
 _LONGEST_FILE_NAME = 60
+_PREVIEWED = (
+    *("sheets", "sheet", "has_headings", "columns", "region_columns"),
+    *("value_columns", "value_column", "years"),
+)
 
 
 def download(workspace: Workspace, order: DownloadOrder) -> bytes:
@@ -61,23 +73,37 @@ async def received_file(request: Request) -> AsyncIterator[Path]:
         yield path
 
 
+def preview_upload(workspace: Workspace, upload: UploadPreview, path: Path) -> dict[str, Any]:
+    """How the file would be read. A fault is part of the answer, beside the choices that may mend it."""
+    sheet, error = _spreadsheet(workspace, upload, path), None
+    try:
+        if upload.kind == "survey":
+            sheet.as_survey(upload.input, upload.column, upload.unit)
+        else:
+            sheet.as_measure(upload.kind)
+    except InputError as fault:
+        error = as_sentence(for_page(str(fault)))
+    rows = [replace(row, problem=for_page(row.problem)) for row in sheet.rows]
+    return {**{name: getattr(sheet, name) for name in _PREVIEWED}, "rows": rows, "error": error}
+
+
 def upload_rule(workspace: Workspace, upload: RuleUpload, path: Path) -> dict[str, Any]:
-    """The regions of a measure's table. `table` is its stored name, if its rows have values of their own."""
-    base = workspace.run(upload.baseline)
-    table = Area(base, upload.area).read_table(path, "measures")
+    """The regions of a measure's table. `table` is its stored name, if its rows have terms of their own."""
+    sheet = _spreadsheet(workspace, upload, path)
+    table = sheet.as_measure(upload.kind)
     with workspace.project() as project:
-        name = store_table(project, table)
-    # A trial of the table. The page's own share will fill its blanks.
-    share = {"share": "0 %"} if upload.kind == "collection" else {}
-    scenario = base.with_measures([{"kind": upload.kind, "from": name, **share}])
-    pass_on(*(notice for notice in scenario.notices if notice not in base.notices))
-    return {"regions": regions_of_measure(scenario, 0), "table": name if table.content.columns else None}
+        return {"regions": sheet.regions, "table": table and store_table(project, table)}
 
 
 def upload_survey(workspace: Workspace, upload: SurveyUpload, path: Path) -> Run:
     """Store a new baseline with the table's values for one input."""
-    base = workspace.run(upload.baseline)
-    table = Area(base, upload.area).read_table(path, "activity")
+    surveyed = _spreadsheet(workspace, upload, path).as_survey(upload.input, upload.column, upload.unit)
+    assert surveyed
     with workspace.project() as project:
         check_baseline_name(project, upload)
-        return project.save(with_survey(project, base, upload.input, table, upload.unit), upload.name)
+        return project.save(surveyed, upload.name)
+
+
+def _spreadsheet(workspace: Workspace, upload: Upload, path: Path) -> Spreadsheet:
+    choices = Choices(**{field.name: getattr(upload, field.name) for field in fields(Choices)})
+    return Spreadsheet(workspace.run(upload.baseline), upload.area, path, choices)

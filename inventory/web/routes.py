@@ -11,6 +11,7 @@ from inventory.errors import InputError
 from inventory.notices import as_notice, collect_notices
 from inventory.web import bodies, catalogue, figures, files, writes
 from inventory.web.catalogue import identify
+from inventory.web.spreadsheets import describe_table
 from inventory.web.wording import for_page
 from inventory.web.workspace import Workspace
 
@@ -120,6 +121,14 @@ def _add_files(router: APIRouter, workspace: Workspace) -> None:
             content = files.download(workspace, order)
         disposition = {"Content-Disposition": f'attachment; filename="scenario.{order.format}"'}
         return Response(content, media_type=files.MEDIA_TYPES[order.format], headers=disposition)
+
+    @router.post("/table")
+    def table(asked: bodies.TableQuestion) -> Response:
+        return _answer(lambda: describe_table(workspace.run(asked.baseline), asked.table, asked.kind))
+
+    @router.post("/upload/preview")
+    def preview_upload(upload: Annotated[bodies.UploadPreview, Query()], path: File) -> Response:
+        return _answer(lambda: files.preview_upload(workspace, upload, path))
 
     @router.post("/upload/rule")
     def upload_rule(upload: Annotated[bodies.RuleUpload, Query()], path: File) -> Response:

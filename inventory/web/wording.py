@@ -40,3 +40,10 @@ def for_page(message: str) -> str:
         elif clause.endswith(")") and "(" not in clause:
             text += ")"
     return text + "." if message.endswith(".") and not text.endswith((".", "?")) else text
+
+
+def as_sentence(message: str) -> str:
+    """Messages are written to follow `error:` in a terminal. A file's name keeps its case."""
+    start = message[:1] if re.match(r"\S+\.\w", message) else message[:1].upper()
+    sentence = start + message[1:] + ("" if message.endswith((".", "?")) else ".")
+    return sentence.encode(errors="replace").decode()

@@ -84,3 +84,32 @@ def status(page):
 
 def alert(page):
     return page.get_by_role("alert")
+
+
+def choose_file(page, path):
+    """In the dialog for an upload, which is open."""
+    page.get_by_label("Spreadsheet", exact=True).set_input_files(path)
+    await_preview(page)
+
+
+def await_preview(page):
+    expect(page.locator("#upload-count:not(:empty), #upload-dialog .error:visible").first).to_be_visible()
+    expect(page.locator("#upload-preview")).to_have_attribute("aria-busy", "false")
+
+
+def use_rows(page):
+    await_preview(page)
+    button(page, "Use these rows").click()
+    expect(page.locator("#upload-dialog")).to_be_hidden()
+
+
+def upload_regions(page, path):
+    button(page, "Upload a spreadsheet of regions").click()
+    choose_file(page, path)
+
+
+def upload_survey(page, path, values_of):
+    button(page, "Add a baseline").click()
+    page.get_by_role("button", name="Upload survey values").click()
+    page.get_by_label("Values of").select_option(values_of)
+    choose_file(page, path)

@@ -8,7 +8,19 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.steps import avoided, button, choose_area, download, enter, paste, save
+from tests.web.steps import (
+    avoided,
+    button,
+    choose_area,
+    choose_file,
+    download,
+    enter,
+    paste,
+    save,
+    upload_regions,
+    upload_survey,
+    use_rows,
+)
 
 BASELINE = "us-nei-2017"
 IN_VIEW = ("--region", "Pennsylvania", "--pollutant", "PM2.5", "--format", "csv")
@@ -107,11 +119,11 @@ def test_from_question_to_report(page, served, shared, cli, write, tmp_path):
     button(page, "Close the scenario").click()
     expect(page.locator(".measure")).to_have_count(0)
     button(page, "Add a ban").click()
-    chooser = page.get_by_label("Spreadsheet of regions")
-    chooser.set_input_files(write("rule.csv", "county,compliance\nFulton,90%\nLancastre,60%"))
-    expect(page.get_by_role("alert")).to_contain_text("row 3: unknown region “Lancastre”")
-    chooser.set_input_files(write("rule.csv", "county,compliance\nFulton,90%\nLancaster,60%"))
-    expect(page.locator(".chips")).to_contain_text("Spreadsheet of 2 regions")
+    upload_regions(page, write("rule.csv", "county,compliance\nFulton,90%\nLancastre,60%"))
+    expect(page.locator("#upload-rows")).to_contain_text("unknown region “Lancastre”")
+    choose_file(page, write("mended.csv", "county,compliance\nFulton,90%\nLancaster,60%"))
+    use_rows(page)
+    expect(page.locator(".chips")).to_contain_text("Lancaster Countycompliance 60%")
     save(page, "by table")
     counties = {
         row["region"]: float(row["emissions"])
@@ -158,12 +170,7 @@ def test_from_question_to_report(page, served, shared, cli, write, tmp_path):
     page.keyboard.press("Escape")
 
     # Survey values double York's burning, in a new baseline that keeps the measures.
-    button(page, "Add a baseline").click()
-    page.get_by_role("button", name="Upload survey values").click()
-    page.get_by_label("Spreadsheet", exact=True).set_input_files(
-        write("survey.csv", "county,burning\nYork,48%")
-    )
-    page.get_by_label("Values of").select_option("burn_fraction")
-    button(page, "Upload").click()
+    upload_survey(page, write("survey.csv", "county,burning\nYork,48%"), "burn_fraction")
+    use_rows(page)
     shows(page.locator("#total-baseline"), sum(counties.values()) + counties["42133"])
     shows(avoided(page), 0.75 * counties["42133"] - half)

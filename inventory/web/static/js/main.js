@@ -1,11 +1,13 @@
 // Starts each part of the page. They keep in step through core/state.js.
 
 import { startMeasureList } from "./measures/list.js";
+import { startTableDescriptions } from "./measures/tables.js";
 import { startBaselines } from "./project/baselines.js";
-import { startFiles } from "./project/files.js";
+import { startDownloads } from "./project/downloads.js";
 import { startOpening } from "./project/opening.js";
 import { startScenarios } from "./project/scenarios.js";
 import { startSettings } from "./project/settings.js";
+import { startUpload } from "./project/upload.js";
 import { startClimate } from "./results/climate.js";
 import { startHeadline } from "./results/headline.js";
 import { startMap } from "./results/map-card.js";
@@ -17,11 +19,13 @@ startHeadline();
 startBaselines();
 startSettings();
 startMeasureList();
+startTableDescriptions();
 startMap();
 startTables();
 startClimate();
 startSideBySide();
 startTarget();
 startScenarios();
-startFiles();
+startDownloads();
+startUpload();
 startOpening();

@@ -29,7 +29,10 @@ export async function upload(kind, file, query) {
   return (await send(address, { method: "POST", body: file })).json();
 }
 
-const search = (query) => new URLSearchParams(Object.entries(query).filter(([, value]) => value || value === 0));
+const search = (query) => {
+  const pairs = Object.entries(query).flatMap(([key, values]) => [values].flat().map((value) => [key, value]));
+  return new URLSearchParams(pairs.filter(([, value]) => value || value === 0));
+};
 
 function postRaw(route, body) {
   const headers = { "Content-Type": "application/json" };

@@ -26,6 +26,7 @@ export const state = {
   baseline: null,
   regions: null,
   climateGaps: null, // the sources whose collection can have no net climate effect
+  tables: {}, // what the measures’ spreadsheets hold
   preview: null,
   interval: null,
   outlines: null,

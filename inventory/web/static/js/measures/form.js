@@ -4,37 +4,40 @@ import { button, element, field, fillSegments, fillSelect, numberIn, showNumber,
 import { MONTHS, readable } from "../core/format.js";
 import { state } from "../core/state.js";
 import { whyNoNetEffect } from "../results/climate.js";
-import { ALL_MONTHS, editMeasure, isSeasonal, materialsIn, materialsOf, measureWith, rangeOf } from "./model.js";
+import { ALL_MONTHS, editMeasure, hasOnlyOwnPeriod, isGiven, isSeasonal, materialsIn, materialsOf, measureWith, missingFrom, rangeOf } from "./model.js";
+import { tableOf } from "./tables.js";
 import { regionPicker } from "./where.js";
 
 const PERIODS = [["months", "Months"], ["dates", "Dates"]];
 
 export function measureForm(id, kind) {
   const written = () => [note("The page has no form for this measure, so it is kept as its recipe has it.")];
-  return group(element("div", { class: "measure-form" }), { ban: banParts, collection: collectionParts, written }[kind](id, kind));
+  return group(element("div", { class: "measure-form" }), { ban: banParts, collection: collectionParts, written }[kind](id));
 }
 
-function banParts(id, kind) {
+function banParts(id) {
   const shifted = slider(id, "shifted", "Shifted", "Share that is burned in the open season instead");
+  const range = pair(numberBox(id, "low", "Lowest compliance, %"), numberBox(id, "high", "Highest compliance, %"));
   return [
-    regionPicker(id, kind),
+    regionPicker(id),
     slider(id, "compliance", "Compliance", "Share of covered burning that stops"),
     slider(id, "coverage", "Coverage", "Share of burning that the rule reaches"),
-    period(id),
+    note(periodOfTable),
+    shownIf((ban) => !hasOnlyOwnPeriod(ban), period(id)),
     note(widening),
     folded("More terms", [
-      pair(numberBox(id, "low", "Lowest compliance, %"), numberBox(id, "high", "Highest compliance, %")),
-      shownIf(isSeasonal, shifted),
+      shownIf((ban) => !isGiven(ban, "compliance") || missingFrom(ban), range),
+      shownIf((ban) => isSeasonal(ban) && !isGiven(ban, "shifted"), shifted),
       ...whatIsCovered(id),
     ]),
   ];
 }
 
-function collectionParts(id, kind) {
+function collectionParts(id) {
   const { sites, climates } = state.baseline.landfill;
   const hasSite = ({ site }) => site;
   return [
-    regionPicker(id, kind),
+    regionPicker(id),
     slider(id, "share", "Share collected", "Of the waste that is now burned"),
     note(climateGap),
     folded("Landfill, trucks and more terms", [
@@ -65,6 +68,12 @@ function widening(ban) {
   return isWider && `The compliance is outside its range of ${ban.low} to ${ban.high}%, so the range counts as ${low} to ${high}%.`;
 }
 
+function periodOfTable(ban) {
+  const { months, dates } = tableOf(ban)?.gives ?? {};
+  if (hasOnlyOwnPeriod(ban)) return "The spreadsheet says when the ban holds.";
+  return (months || dates) && "A row’s own months replace the months below, and its own dates the dates. Where there are months and dates, the ban holds on the days in both.";
+}
+
 function climateGap({ sources }) {
   const gaps = state.climateGaps?.filter((name) => sources?.includes(name) ?? true) ?? [];
   return gaps.length > 0 && whyNoNetEffect(gaps);
@@ -79,8 +88,8 @@ function shownIf(test, { node, show }) {
   return {
     node,
     show(measure) {
-      node.hidden = !test(measure);
       show(measure);
+      node.hidden = !test(measure);
     },
   };
 }
@@ -93,10 +102,14 @@ function slider(id, key, name, meaning) {
   range.oninput = () => editMeasure(id, { [key]: range.valueAsNumber }, range);
   box.oninput = () => editMeasure(id, { [key]: numberIn(box) }, box);
 
-  const label = element("div", {}, element("label", { for: rangeId }, name), element("span", { class: "hint", id: `${rangeId}-hint` }, meaning));
+  const hint = element("span", { class: "hint", id: `${rangeId}-hint` });
+  const label = element("div", {}, element("label", { for: rangeId }, name), hint);
+  const node = element("div", { class: "slider" }, element("div", { class: "row" }, label, element("span", { class: "amount" }, box, " %")), range);
   return {
-    node: element("div", { class: "slider" }, element("div", { class: "row" }, label, element("span", { class: "amount" }, box, " %")), range),
+    node,
     show(measure) {
+      node.hidden = isGiven(measure, key) && !missingFrom(measure);
+      hint.textContent = tableOf(measure)?.gives[key] ? "For the rows that leave it blank" : meaning;
       range.value = measure[key] ?? 0;
       range.ariaValueText = `${measure[key] ?? 0}%`;
       showNumber(box, measure[key]);

@@ -23,7 +23,7 @@ export function startMeasureList() {
     cards.clear();
     fill(byId("measures"));
   });
-  watch(["baseline", "area", "measures", "openMeasure", "climateGaps"], show);
+  watch(["baseline", "area", "measures", "openMeasure", "climateGaps", "tables"], show);
 }
 
 function show() {

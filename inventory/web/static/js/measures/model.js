@@ -4,6 +4,7 @@ import { MONTHS, capitalised, counted, monthRanges, readable, whole } from "../c
 import { edit } from "../core/history.js";
 import { confirmDone } from "../core/messages.js";
 import { inCatalogue, state, update } from "../core/state.js";
+import { tableOf } from "./tables.js";
 
 export const ALL_MONTHS = MONTHS.map((_, index) => index + 1);
 
@@ -127,7 +128,12 @@ export function materialsOf({ sources, materials }) {
 export const rangeOf = ({ compliance: value, low, high }) => ({ value, low: Math.min(low, value), high: Math.max(high, value) });
 
 const isFinished = (measure) => !missingFrom(measure);
-export const isSeasonal = ({ byDates, months }) => byDates || months.length < MONTHS.length;
+const hasPeriod = ({ byDates, months }) => byDates || months.length < MONTHS.length;
+
+/** Whether every row of the measure's spreadsheet gives this term, so that the form's is not used. */
+export const isGiven = (measure, key) => tableOf(measure)?.gives[key] === "all";
+export const hasOnlyOwnPeriod = (ban) => (isGiven(ban, "months") || isGiven(ban, "dates")) && !hasPeriod(ban);
+export const isSeasonal = (ban) => hasPeriod(ban) || Boolean(ban.table && (ban.shifted || hasOnlyOwnPeriod(ban)));
 export const kindOf = (measure) => measure.entry?.kind ?? measure.kind;
 
 /** The measures as the server takes them. Unfinished ones stay out: no regions would mean all regions. */
@@ -186,16 +192,28 @@ export function describe(measure) {
   const { everywhere, table, sources } = measure;
   const [regions, materials] = [state.regions.outermost(measure.regions), materialsOf(measure)];
   const others = regions.length > 1 ? ` and ${whole(regions.length - 1)} more` : "";
-  const where = everywhere ? "Everywhere" : table ? `Spreadsheet of ${counted(regions.length, "region")}` : state.regions.label(regions[0]) + others;
+  const where = everywhere ? "Everywhere" : [regions.length && state.regions.label(regions[0]) + others, table && `from ${tableOf(measure)?.file ?? "a spreadsheet"}`].filter(Boolean).join(", ");
   const what = [...(sources ?? []), ...(materials ?? [])].map(readable).join(", ").toLowerCase();
-  return [where, ...(measure.kind === "ban" ? banTerms(measure) : [`${measure.share}% collected`]), what && `only ${what}`].filter(Boolean).join(" · ");
+  return [where, ...(measure.kind === "ban" ? banTerms(measure) : [termOf(measure, "share", `${measure.share}% collected`)]), what && `only ${what}`].filter(Boolean).join(" · ");
 }
 
 function banTerms(ban) {
-  const { table, compliance, coverage, byDates, months, start, end, shifted } = ban;
-  if (table) return ["each row’s own terms"];
-  const period = byDates ? [start && `from ${start}`, end && `to ${end}`].filter(Boolean).join(" ") : monthRanges(months);
-  return [`${compliance}% compliance`, coverage < 100 && `${coverage}% coverage`, period, isSeasonal(ban) && shifted > 0 && `${shifted}% shifted`];
+  const { compliance, low, coverage, byDates, months, start, end, shifted } = ban;
+  const dates = [start && `from ${start}`, end && `to ${end}`].filter(Boolean).join(" ");
+  const hasOwnPeriod = ["months", "dates"].some((key) => tableOf(ban)?.gives[key]);
+  return [
+    termOf(ban, "compliance", `${compliance}% compliance${low === null ? "" : ` (${rangeOf(ban).low} to ${rangeOf(ban).high}%)`}`),
+    termOf(ban, "coverage", (coverage < 100 || ban.table) && `${coverage}% coverage`),
+    hasOwnPeriod && "period by row",
+    !hasOnlyOwnPeriod(ban) && (byDates ? dates : monthRanges(months)),
+    termOf(ban, "shifted", isSeasonal(ban) && shifted > 0 && `${shifted}% shifted`),
+  ];
+}
+
+/** A term as the form has it, unless the spreadsheet's rows give it. */
+function termOf(measure, key, text) {
+  const given = tableOf(measure)?.gives[key];
+  return given ? `${key} by row${given === "some" && text ? `, or else ${text}` : ""}` : text;
 }
 
 /** A recipe's measure in a line, whatever its keys. */

@@ -4,14 +4,16 @@ import { button, element, fill } from "../core/dom.js";
 import { counted, prose } from "../core/format.js";
 import { confirmDone, setErrorIn } from "../core/messages.js";
 import { regionSearch } from "../core/region-search.js";
-import { post, upload } from "../core/server.js";
+import { post } from "../core/server.js";
 import { state } from "../core/state.js";
-import { addRegions, editMeasure, measureWith, regionLabel, useTable } from "./model.js";
+import { askForRegions } from "../project/upload.js";
+import { addRegions, editMeasure, measureWith, regionLabel } from "./model.js";
+import { tableOf } from "./tables.js";
 
 const FIRST_CHIPS = 12;
 const MOST_PROBLEMS = 5;
 
-export function regionPicker(id, kind) {
+export function regionPicker(id) {
   const measure = () => measureWith(id);
   const add = (codes) => addRegions(id, codes);
   const search = regionSearch({ id: `where-${id}`, placeholder: "Search by name, or paste a list", onChoose: choose, onList: addList });
@@ -19,9 +21,7 @@ export function regionPicker(id, kind) {
   const allText = element("span");
   const allLabel = element("label", {}, all, " ", allText);
   const chips = element("ul", { class: "chips", "aria-label": "Chosen regions" });
-  const file = element("input", { type: "file", hidden: true, "aria-label": "Spreadsheet of regions", onchange: addFile });
-  const uploadLink = button({ class: "link", onclick: () => file.click() }, "Upload a spreadsheet of regions");
-  const tableNote = element("p", { class: "hint" }, "A value in the spreadsheet takes the place of the one below.");
+  const uploadLink = button({ class: "link", onclick: () => askForRegions(id) });
   const node = element(
     "div",
     { class: "picker" },
@@ -29,9 +29,7 @@ export function regionPicker(id, kind) {
     search.node,
     element("p", { class: "error", role: "alert", hidden: true }),
     chips,
-    tableNote,
     uploadLink,
-    file,
   );
   let shown = {};
   let showsAll = false;
@@ -55,36 +53,22 @@ export function regionPicker(id, kind) {
     return [...new Set([...state.regions.removing(others, code), ...inside])];
   }
 
-  /** Asks the server, which knows lost zeros, retired codes and other spellings, and shows what it says. */
-  async function read(request, use) {
+  /** Asks the server, which knows lost zeros, retired codes and other spellings. What it cannot read stays in the box. */
+  async function addList(text) {
     setErrorIn(node, null);
     try {
-      const answer = await request;
+      const { found, problems, notices } = await post("regions", { baseline: state.baseline.run, area: state.area || undefined, text });
       if (!measure()) return;
-      use(answer);
-      const warnings = answer.notices.filter((notice) => !answer.caveats.includes(notice));
-      if (warnings.length) confirmDone(prose(warnings.join(" ")));
-    } catch (error) {
-      setErrorIn(node, error.message);
-    }
-  }
-
-  function addList(text) {
-    read(post("regions", { baseline: state.baseline.run, area: state.area || undefined, text }), ({ found, problems }) => {
       add(found);
-      if (found.length) confirmDone(`The list gave ${counted(found.length, "region")}.`);
+      if (found.length) confirmDone(prose([`The list gave ${counted(found.length, "region")}.`, ...notices].join(" ")));
       const lines = problems.slice(0, MOST_PROBLEMS).map(({ message }) => prose(message));
       if (problems.length > MOST_PROBLEMS) lines.push(`And ${problems.length - MOST_PROBLEMS} more.`);
-      setErrorIn(node, problems.length ? ["Not added:", ...lines].join("\n") : null);
+      setErrorIn(node, problems.length ? ["Not added. Correct these in the box, and press Enter:", ...lines].join("\n") : null);
       search.input.value = problems.map((problem) => problem.text).join("; ");
-    });
-  }
-
-  async function addFile() {
-    if (!file.files.length) return;
-    const request = upload("rule", file.files[0], { baseline: state.baseline.run, area: state.area, kind });
-    await read(request, ({ regions, table }) => (table ? useTable(id, table, regions) : add(regions)));
-    file.value = ""; // so that the same file, once mended, can be chosen again
+    } catch (error) {
+      setErrorIn(node, error.message);
+      search.input.value = text.replace(/[\r\n]+/g, "; ");
+    }
   }
 
   function chip(label, changes) {
@@ -95,17 +79,21 @@ export function regionPicker(id, kind) {
     return element("li", {}, label, button({ "aria-label": `Remove ${label}`, onclick: remove }, "×"));
   }
 
-  function chipsOf({ regions: chosen, table }) {
-    const regions = state.regions.outermost(chosen);
-    if (table) return [chip(`Spreadsheet of ${counted(regions.length, "region")}`, () => ({ table: null, regions: [] }))];
-    const one = (code) => chip(regionLabel(measure(), code), () => ({ regions: without(code) }));
+  function chipsOf(current) {
+    const described = tableOf(current);
+    const one = (code) => chip(regionLabel(current, code), () => ({ regions: without(code) }));
+    const row = ({ regions, terms }) => element("li", { class: "listed" }, regions.map((code) => regionLabel(current, code)).join(", "), element("span", { class: "hint" }, terms));
+    const [items, draw, noun] = current.table ? [described?.rows ?? [], row, "row"] : [state.regions.outermost(current.regions), one, "region"];
     const toggle = () => {
       showsAll = !showsAll;
       fill(chips, chipsOf(measure()));
       chips.querySelector(".rest button").focus();
     };
-    const rest = button({ class: "link", onclick: toggle }, showsAll ? "Show fewer" : `Show all ${counted(regions.length, "region")}`);
-    return [...(showsAll ? regions : regions.slice(0, FIRST_CHIPS)).map(one), regions.length > FIRST_CHIPS && element("li", { class: "rest" }, rest)];
+    return [
+      current.table && chip(described?.file ?? "Spreadsheet", () => ({ table: null, regions: [] })),
+      ...(showsAll ? items : items.slice(0, FIRST_CHIPS)).map(draw),
+      items.length > FIRST_CHIPS && element("li", { class: "rest" }, button({ class: "link", onclick: toggle }, showsAll ? "Show fewer" : `Show all ${counted(items.length, noun)}`)),
+    ];
   }
 
   function show({ regions, everywhere, table }) {
@@ -114,12 +102,14 @@ export function regionPicker(id, kind) {
     all.checked = everywhere || state.regions.covers(regions, area);
     allText.textContent = area && !everywhere ? `All of ${state.regions.name(area)}` : "Everywhere";
     allLabel.hidden = Boolean(table);
-    tableNote.hidden = !table;
     chips.hidden = everywhere;
-    search.node.hidden = uploadLink.hidden = everywhere || Boolean(table);
-    if (regions === shown.regions && area === shown.area) return;
-    shown = { regions, area };
-    fill(chips, chipsOf({ regions, table }));
+    search.node.hidden = everywhere || Boolean(table);
+    uploadLink.hidden = everywhere;
+    uploadLink.textContent = table ? "Replace the spreadsheet" : "Upload a spreadsheet of regions";
+    const described = tableOf(measure());
+    if (regions === shown.regions && area === shown.area && described === shown.described) return;
+    shown = { regions, area, described };
+    fill(chips, chipsOf(measure()));
   }
   return { node, show };
 }

@@ -1,20 +1,18 @@
-// Downloading the scenario, and uploading survey values for its baseline.
+// Downloading the scenario.
 
-import { byId, element, fill, fillSelect } from "../core/dom.js";
+import { byId, element, fill } from "../core/dom.js";
 import { readable, unitWords } from "../core/format.js";
 import { edit } from "../core/history.js";
-import { choice, onSubmit, openDialog, setErrorIn } from "../core/messages.js";
-import { postForFile, upload } from "../core/server.js";
+import { choice, openDialog, setErrorIn } from "../core/messages.js";
+import { postForFile } from "../core/server.js";
 import { inCatalogue, state } from "../core/state.js";
 import { isEdited, question, scenario } from "../measures/model.js";
-import { afterWriting, openBaseline } from "./opening.js";
 
 const KEEP_FILE_MILLISECONDS = 60_000;
 
-export function startFiles() {
+export function startDownloads() {
   byId("open-download").onclick = offerDownloads;
   byId("download-name").oninput = ({ target }) => edit({ title: target.value.trim() }, target);
-  byId("open-survey").onclick = askForSurvey;
 }
 
 function offerDownloads() {
@@ -60,19 +58,4 @@ function scenarioName() {
 
 function fileStem() {
   return scenarioName().replace(/[^\p{L}\p{N}_]+/gu, "-").replace(/^-|-$/g, "") || "scenario";
-}
-
-function askForSurvey() {
-  const dialog = byId("survey-dialog");
-  const { run, name, inputs } = state.baseline;
-  byId("recipes-dialog").close();
-  dialog.querySelector("form").reset();
-  fillSelect(byId("survey-input"), [["", "Choose…"], ...inputs.map((input) => [input.name, readable(input.name)])], "");
-  byId("survey-name").value = `${name} with survey`;
-  onSubmit(dialog, async () => {
-    const [input, unit, newName] = ["input", "unit", "name"].map((key) => byId(`survey-${key}`).value.trim());
-    const stored = await afterWriting(upload("survey", byId("survey-file").files[0], { baseline: run, area: state.area, input, unit, name: newName, latest_version: 0 }));
-    openBaseline(stored.run, `The baseline is now “${stored.name}”.`);
-  });
-  openDialog(dialog);
 }
