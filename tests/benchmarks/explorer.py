@@ -13,7 +13,7 @@ from tests.web import chromium
 
 FIRST_DRAW_MS = 2000
 # The area in view, what its check box is called, and the target.
-REDRAWS = (("42", "All of Pennsylvania", 60), ("", "Everywhere", 120))
+REDRAWS = (("42", "All of Pennsylvania", 50), ("", "Everywhere", 100))
 STARTS = 5
 MOVES = 30
 

@@ -56,6 +56,7 @@ def test_no_field_is_read_as_a_path(client, served, valley, tmp_path, monkeypatc
     question = {"baseline": "valley", "pollutant": "CO"}
     responses = [
         client.post("/api/preview", json=question | {"measures": [{"kind": "ban", "from": "bans.csv"}]}),
+        client.post("/api/table", json={"baseline": "valley", "table": "bans.csv", "kind": "ban"}),
         client.post("/api/download", json={"baseline": "valley", "format": "csv/../../out.csv"}),
     ]
     for path in (str(recipe), recipe.name, recipe.stem):

@@ -220,7 +220,7 @@ function termOf(measure, key, text) {
 export function describeEntry({ kind, regions, from, source, optional, ...terms }) {
   const named = [regions ?? []].flat().map(String);
   const places = named.length === 1 ? state.regions.label(named[0]) : counted(named.length, "region");
-  const where = from ? "from a spreadsheet" : named.length ? `in ${places}` : "everywhere";
+  const where = from ? "from a spreadsheet, whose own terms come first" : named.length ? `in ${places}` : "everywhere";
   const term = ([key, value]) => {
     if (key === "months" && [value].flat().every(Number.isInteger)) return monthRanges([value].flat());
     const text = value.value ?? (typeof value === "object" ? Object.values(value).join(", ") : value);

@@ -177,9 +177,9 @@ function askToDelete({ name, version }) {
   function warn() {
     warned = builtOnIt();
     byId("delete-warning").hidden = !warned;
-    byId("delete-warning").textContent = `Built on it: ${warned}. These keep their figures, but will open only as baselines, with no measures to edit.`;
+    byId("delete-warning").textContent = `Built on it: ${warned}. Each keeps its figures, but will open only as a baseline, with no measures to edit.`;
   }
-  byId("delete-text").textContent = `“${name}” and its ${counted(labels.length, "version")} will be deleted from the database. This cannot be undone.`;
+  byId("delete-text").textContent = `“${name}” will be deleted from the database${labels.length > 1 ? `, in all ${labels.length} versions` : ""}. This cannot be undone.`;
   warn();
   onSubmit(dialog, async () => {
     await refreshCatalogue();
