@@ -1,7 +1,6 @@
 """Assembles the page, its routes and its guards, and puts every error into words."""
 
 import mimetypes
-from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -11,14 +10,13 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from inventory import Project
+from inventory.bundled import BROWSER_FILES
 from inventory.errors import InputError, listing
 from inventory.web.guards import Guards
 from inventory.web.routes import api_routes
 from inventory.web.wording import as_sentence, for_page
 from inventory.web.workspace import Workspace
 from inventory.web.writes import Conflict
-
-_STATIC = Path(__file__).parent / "static"
 
 
 def create_app(project: Project) -> ASGIApp:
@@ -29,11 +27,11 @@ def create_app(project: Project) -> ASGIApp:
     workspace = Workspace(project)
     workspace.warm_up()
     app.include_router(api_routes(workspace))
-    app.mount("/static", StaticFiles(directory=_STATIC))
+    app.mount("/static", StaticFiles(directory=BROWSER_FILES))
 
     @app.get("/")
     def page() -> Response:
-        return FileResponse(_STATIC / "index.html")
+        return FileResponse(BROWSER_FILES / "index.html")
 
     @app.exception_handler(InputError)
     def unusable(_: Request, error: InputError) -> Response:

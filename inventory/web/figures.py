@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from inventory import Run
 from inventory.api.explorer import Area, facts_of, people_of
 from inventory.errors import InputError, listing
-from inventory.model.map_classes import class_limits, round_limit
+from inventory.model.map_classes import class_breaks
 from inventory.model.measures import CLIMATES, SITES
 from inventory.model.months import ALL
 from inventory.notices import collect_notices, notify, pass_on
@@ -20,8 +19,6 @@ from inventory.web.catalogue import check_level
 from inventory.web.wording import for_page
 
 WARMING_POTENTIALS = "AR5"
-
-_SHARES_BELOW = (0.15, 0.35, 0.6, 0.8, 0.95)  # six classes, as map.css has six shades
 
 
 def preview(base: Run, scenario: Run, question: PreviewQuestion) -> dict[str, Any]:
@@ -135,14 +132,6 @@ def sources_without_net_effect(base: Run) -> list[str]:
 def explanation(scenario: Run, question: ExplainQuestion) -> dict[str, Any]:
     explained = scenario.explain(question.region, question.pollutant, unit=question.unit)
     return {"title": explained.title, "steps": [asdict(step) for step in explained.steps]}
-
-
-def class_breaks(values: ArrayLike) -> list[float]:
-    """Round limits near quantiles of the positive values. The darkest class is kept for the few largest."""
-    positive = np.asarray(values, dtype=float)
-    positive = positive[positive > 0]
-    # A single value still gets a limit, so that the legend shows a number.
-    return class_limits(positive, _SHARES_BELOW) or list(map(round_limit, positive[:1]))
 
 
 def _filters(question: Question) -> dict[str, Any]:

@@ -118,7 +118,6 @@ def test_measures_follow_the_year_and_the_baseline(explorer, served, tmp_path):
 
     served.project.delete("plan")
     add(page, "ban", "Birch")
-    page.reload()
     expect(alert(page)).to_contain_text("The baseline “plan” has been deleted")
     expect(avoided(page)).to_have_text("2.250")
 

@@ -6,12 +6,14 @@ const TOAST_MILLISECONDS = 10_000;
 // A quick answer should not flicker.
 const PATIENCE_MILLISECONDS = 400;
 const awaited = new Set();
+let shownError;
 let toastTimer;
 let waitingTimer = null;
 
 export function showError(error, retry) {
+  shownError = error;
   byId("error-text").textContent = error.message;
-  byId("error-close").onclick = clearError;
+  byId("error-close").onclick = () => clearError();
   byId("error-retry").hidden = !retry;
   byId("error-retry").onclick = () => {
     clearError();
@@ -20,8 +22,9 @@ export function showError(error, retry) {
   byId("error").hidden = false;
 }
 
-export function clearError() {
-  byId("error").hidden = true;
+/** Given an error, it leaves any other on show. */
+export function clearError(error = shownError) {
+  if (error === shownError) byId("error").hidden = true;
 }
 
 /** Fills the error line inside a dialog or form, or hides it if there is no message. */

@@ -6,6 +6,7 @@ import { openDialog, setErrorIn } from "../core/messages.js";
 import { latestOnly, post } from "../core/server.js";
 import { state } from "../core/state.js";
 import { question } from "../measures/model.js";
+import { pollutantName } from "../project/settings.js";
 
 const loader = latestOnly((asked) => post("explain", asked), show, failed);
 const remark = (text) => element("p", { class: "hint" }, prose(text));
@@ -17,8 +18,10 @@ export function explainRegion(code) {
   loader.ask({ ...question(), region: code });
 }
 
-function show({ title, steps, notices }) {
-  const sections = [...Map.groupBy(steps, ({ section }) => section)];
+function show({ title, steps, notices }, { pollutant }) {
+  // The steps call a pollutant by its code, such as 71432 for benzene.
+  const named = (text) => text.split(" ").map((word) => (word === pollutant ? pollutantName(pollutant) : word)).join(" ");
+  const sections = [...Map.groupBy(steps.map((step) => ({ ...step, name: named(step.name), formula: named(step.formula) })), ({ section }) => section)];
   const table = ([section, rows]) => [element("h3", {}, section), element("table", {}, element("tbody", {}, rows.map(row)))];
   fill(byId("explain-steps"), remark(title), sections.flatMap(table), notices.map(remark));
 }

@@ -6,6 +6,7 @@ import { clearError, showError, startWaiting, stopWaiting } from "../core/messag
 import { Refusal, follow } from "../core/server.js";
 import { QUESTION_KEYS, state, update, watch } from "../core/state.js";
 import { missingFrom, question } from "../measures/model.js";
+import { refreshCatalogue } from "../project/opening.js";
 import { levelName, shownPollutant } from "../project/settings.js";
 
 export const SETTLE_MILLISECONDS = 250;
@@ -20,12 +21,13 @@ export function startHeadline() {
 
 function followPreview() {
   const results = byId("results").classList;
+  let fault = null;
   const refresh = follow([...QUESTION_KEYS, "level"], {
     route: "preview",
     question: () => ({ ...question(), level: state.level }),
     pending: () => startWaiting("figures"),
     show(answer, asked) {
-      if (results.contains("outdated")) clearError();
+      clearError(fault);
       results.remove("outdated");
       stopWaiting("figures");
       update({ preview: { ...answer, question: asked, hasMeasures: asked.measures.length > 0 } });
@@ -35,7 +37,10 @@ function followPreview() {
       results.add("outdated");
       byId("running-total").textContent = "";
       const advice = error instanceof Refusal ? " Change or remove the measure, or press Undo." : "";
-      showError(new Error(`The figures are out of date. ${error.message}${advice}`), !advice && refresh);
+      fault = new Error(`The figures are out of date. ${error.message}${advice}`);
+      showError(fault, !advice && refresh);
+      // The baseline may have been renamed or deleted from the command line.
+      if (advice) refreshCatalogue().catch(() => {});
     },
   });
 }
