@@ -15,7 +15,7 @@ _INSTEAD = {
     r"the run needs an input `population`, in persons by region": "a baseline needs the population of each "
     "region; choose “Most avoided”",
     r"; give its code": "; give its code, or its name with that of the larger region",
-    r"a collection needs either `mass` or `share`": "the page collects a share; give a column `share` instead",
+    r"a collection needs either `mass` or `share`": "the page collects a share; give a column `share`",
     r"The recipe gives no `monthly` for": "The baseline has no monthly pattern for",
     r"the recipe says": "the page says",
 }
@@ -23,7 +23,8 @@ _KEYS = (
     "where|column|region_column|year_column|sheet|map|outside|encoding|decimal|unit|year|would_burn|missing"
 )
 _RECIPE_ADVICE = re.compile(
-    rf"\b[a-z_]+ =(?: [\"{{\[]|`| true)|(?<![\w-])--[a-z]|\b(?:use|set|give|check|with|add|an?|as) `(?:{_KEYS})`"
+    rf"\b[a-z_]+ =(?: [\"{{\[]|`| true)|(?<![\w-])--[a-z]"
+    rf"|\b(?:use|set|give|check|with|add|an?|as) `(?:{_KEYS})`"
     r"|`inventory (?!new)"
 )
 # Kept with the text that follows it: a new sentence, a semicolon, or the bracket around an aside.

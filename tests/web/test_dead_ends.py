@@ -135,7 +135,7 @@ def test_summaries_and_chips_are_not_cut_off(page):
     ("message", "shown"),
     [
         (
-            'unknown region `X` (regions are read from the column `town`; outside = "ignore" leaves out rows)',
+            'unknown region `X` (regions are read from the column `town`; outside = "ignore" leaves it out)',
             "unknown region `X` (regions are read from the column `town`)",
         ),
         (

@@ -1,6 +1,6 @@
 import numpy as np
 
-from inventory.web.figures import class_breaks
+from inventory.model.map_classes import class_breaks
 
 
 def test_a_wide_spread_gets_the_roundest_limits():
