@@ -1,44 +1,81 @@
 """What the browser's explorer needs of a run, beyond the public API."""
 
-import re
+import hashlib
 import tomllib
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
-
-import numpy as np
 
 from inventory.api.arguments import selected
 from inventory.api.project import Project, repository_of
-from inventory.api.recipes.datasets import read_dataset
 from inventory.api.run import Run, state_of
-from inventory.engine.activity.labels import match_rows
 from inventory.engine.measures.people import People, people_affected
 from inventory.engine.results.notices import notices_that_apply
-from inventory.errors import InputError, Problems, counted, unknown
 from inventory.exports.maps.outlines import Outlines
-from inventory.model.activity import Activity
-from inventory.model.datasets import PIN, Dataset
-from inventory.model.regions import NO_REGION
-from inventory.notices import Notice, collect_notices, notify
+from inventory.notices import Notice, collect_notices
+from inventory.readers.recipes.loading import bundled_recipes
 
 __all__ = [
     "Area",
     "Outlines",
+    "StoredRun",
+    "bundled_baseline",
     "facts_of",
     "identity_of",
     "levels_of",
+    "named",
     "people_of",
+    "rebuilt_on",
     "regions_of_measure",
     "scenario_measures",
-    "store_table",
-    "with_survey",
+    "stored_runs",
 ]
 
-# Suggesting a spelling for each entry of, say, a wrong column would take minutes.
-_MOST_EXPLAINED = 20
-_LONGEST_ENTRY = 300
+
+@dataclass(frozen=True)
+class StoredRun:
+    run: str  # `name@version`
+    name: str
+    version: int
+    title: str
+    year: int
+    created: str
+    baseline: str  # blank unless it is a scenario that can be opened on its baseline
+    built_on: str  # the stored run that it started from, even if it changes inputs
+    mark: str  # stays the same when the run is renamed
+
+
+def stored_runs(project: Project) -> list[StoredRun]:
+    """Oldest first."""
+    store, scenarios = repository_of(project).store, scenario_measures(project)
+    runs = []
+    for r in sorted(store.runs(), key=lambda record: (record.created, record.version)):
+        label = f"{r.name}@{r.version}"
+        _, recipe = store.find_recipe(label) or ("", "")
+        mark = hashlib.sha256(f"{r.created} {recipe}".encode()).hexdigest()[:16]
+        baseline = r.baseline if label in scenarios else ""
+        runs.append(
+            StoredRun(label, r.name, r.version, r.title, r.year, r.created, baseline, r.baseline, mark)
+        )
+    return runs
+
+
+def bundled_baseline(name: str) -> str:
+    """The recipe to which a bundled scenario adds its measures. It is blank for any other bundled recipe."""
+    keys = tomllib.loads(bundled_recipes()[name].read_text("utf-8"))
+    return str(keys.get("extends", "")) if "measures" in keys else ""
+
+
+def named(scenario: Run, name: str) -> Run:
+    """A scenario that is not stored, under the name by which its files are to call it."""
+    state = state_of(scenario)
+    return Run(replace(state, result=replace(state.result, name=name)))
+
+
+def rebuilt_on(run: Run, baseline: Run) -> Run:
+    """The measures and inputs that a run adds to its own baseline, added to another."""
+    inputs = tomllib.loads(state_of(run).result.changes).get("inputs")
+    return baseline.with_measures(run.measures, inputs=inputs, title=run.title)
 
 
 def facts_of(run: Run) -> dict[str, Any]:
@@ -49,7 +86,11 @@ def facts_of(run: Run) -> dict[str, Any]:
         "created": state.result.created,
         "pollutants": [{"code": code, "name": calculation.pollutants[code].name} for code in run.pollutants],
         "sources": [
-            {"name": source.name, "materials": [m.name for m in source.materials if m.combustible]}
+            {
+                "name": source.name,
+                "materials": [m.name for m in source.materials if m.combustible],
+                "pollutants": sorted(source.pollutants),
+            }
             for source in calculation.sources
         ],
         "inputs": [{"name": item.name, "unit": item.unit} for item in calculation.inputs.values()],
@@ -102,7 +143,17 @@ def people_of(scenario: Run, baseline: Run, regions: Sequence[str]) -> People:
 
 def regions_of_measure(scenario: Run, position: int) -> list[str]:
     """The codes of the regions named by one of a scenario's own `measures`, or by the rows of its table."""
-    result = state_of(scenario).result
+    result, own = state_of(scenario).result, scenario.measures[position]
+    if "from" not in own:  # a ban that is not in force in the run's year is not among the run's measures
+        names = own.get("regions", [])
+        with collect_notices():
+            names = names if isinstance(names, list) else [names]
+            found = {
+                index
+                for name in names
+                for index in result.calculation.geography.find(str(name), result.calculation.scope)
+            }
+        return list(result.calculation.geography.codes[sorted(found)])
     entry = _entry_count(scenario) - len(scenario.measures) + position + 1
     return list(dict.fromkeys(c for m in result.calculation.measures if m.entry == entry for c in m.regions))
 
@@ -113,13 +164,13 @@ class Area:
     def __init__(self, run: Run, region: str | None = None) -> None:
         self._run = run
         self._calculation = calculation = state_of(run).result.calculation
-        self._geography = geography = calculation.geography
+        self.geography = geography = calculation.geography
         self.regions = () if region is None else (region,)
         leaves = calculation.regions[calculation.select_regions(self.regions)]
-        self._scope = geography.with_ancestors(leaves)
-        self._name = "this baseline"
+        self.scope = geography.with_ancestors(leaves)
+        self.name = "this baseline"
         if region is not None:
-            self._name = geography.names[geography.find(region, calculation.scope)[0]]
+            self.name = geography.names[geography.find(region, calculation.scope)[0]]
 
     def notices(self, notices: Iterable[str], pollutant: str) -> list[Notice]:
         return notices_that_apply(notices, state_of(self._run).part(selected(None, self.regions, pollutant)))
@@ -132,77 +183,3 @@ class Area:
     def without_shape(self, outlines: Outlines) -> str:
         """The regions that the map lacks, in words, or a blank."""
         return self._calculation.summarise(outlines.without_shape)
-
-    def match_list(self, text: str) -> tuple[list[str], dict[str, str]]:
-        """The codes that a pasted list means, and the reason for each entry that means none."""
-        found: list[str] = []
-        problems: dict[str, str] = {}
-        for entry in dict.fromkeys(self._entries(text)):
-            try:
-                if len(problems) >= _MOST_EXPLAINED and not self._is_known(entry):
-                    raise InputError(f"unknown region `{entry}`")
-                found += self._codes(entry)
-            except InputError as error:
-                problems[entry] = str(error)
-        return list(dict.fromkeys(found)), problems
-
-    def read_table(self, path: Path, kind: str) -> Dataset[Activity]:
-        """Read a table as a recipe does. Names become codes, so that the table needs no area later."""
-        try:
-            dataset: Dataset[Activity] = read_dataset(kind, path, path.name, geography=self._geography)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), path.name)) from None
-        if not self.regions:
-            return dataset
-        table, problems = dataset.content, Problems(path.name)
-        rows, labels = np.arange(len(table.rows)), table.regions.copy()
-        with collect_notices() as readings:
-            found = match_rows(
-                table, rows, self._geography, problems, scope=self._scope, outside="error"
-            ).regions
-        problems.raise_if_any()
-        matched = found != NO_REGION
-        labels[matched] = self._geography.codes[found[matched]]
-        if outside := int((~self._scope[found[matched]]).sum()):
-            notify(
-                f"{path.name} has {counted(outside, 'row')} outside {self._name}, and so out of view.",
-                code="rows-out-of-view",
-            )
-        return replace(dataset, content=replace(table, regions=labels), notices=(*dataset.notices, *readings))
-
-    def _entries(self, text: str) -> Iterator[str]:
-        """Commas and spaces separate entries too, unless they are part of a name such as `Lee, Georgia`."""
-        for line in filter(None, (line.strip(" ,\"'") for line in re.split(r"[\r\n\t;]+", text))):
-            if len(line) <= _LONGEST_ENTRY and self._is_known(line):
-                yield line
-                continue
-            for part in filter(None, (part.strip(" \"'") for part in line.split(","))):
-                words = part.split()
-                are_codes = all(re.search(r"\d", word) for word in words) and not self._is_known(part)
-                yield from (entry[:_LONGEST_ENTRY] for entry in (words if are_codes else [part]))
-
-    def _is_known(self, text: str) -> bool:
-        return bool(self._geography.candidates(text, self._scope) or self._geography.successors(text))
-
-    def _codes(self, entry: str) -> list[str]:
-        indices = self._geography.find(entry, self._scope)
-        for index in indices:
-            if not self._scope[index]:
-                raise InputError(f"{self._geography.label(index)} is outside {self._name}")
-        return [self._geography.codes[index] for index in indices]
-
-
-def store_table(project: Project, table: Dataset[Activity]) -> str:
-    """Store an uploaded table, and return the reference by which a recipe reads it."""
-    repository_of(project).store.save_dataset(table)
-    return PIN + table.digest
-
-
-def with_survey(project: Project, run: Run, name: str, table: Dataset[Activity], unit: str | None) -> Run:
-    """The run with a table's values in place of those of one input. The table is stored."""
-    inputs = state_of(run).result.calculation.inputs
-    if name not in inputs:
-        raise InputError(unknown("input", name, inputs))
-    override = {"from": store_table(project, table), "unit": unit}
-    title = f"{run.title}, with local values of {name.replace('_', ' ')}"
-    return run.with_measures([], inputs={name: {"override": override}}, title=title)

@@ -193,11 +193,10 @@ def pollutant_code(calculation: Calculation, name: str) -> str:
     if found and found.code in calculation.pollutant_codes:
         return found.code
     if found and any(found.code in source.pollutants for source in calculation.hidden_sources):
-        raise InputError(f"the chosen sources have no factor for {found.code}")
+        raise InputError(f"the chosen sources have no factor for {calculation.catalogue.label(found.code)}")
     if found:
-        raise InputError(
-            f"{found.code} was not detected in what this run burns, so it has no emissions of it"
-        )
+        label = calculation.catalogue.label(found.code)
+        raise InputError(f"{label} was not detected in what this run burns, so it has no emissions of it")
     if name.casefold() == CO2E.casefold():
         raise InputError("CO2e is given by show, compare and export, with --co2e AR5 or AR6")
     spellings = [

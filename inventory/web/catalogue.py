@@ -1,37 +1,28 @@
 """Describes the stored baselines and scenarios to the page."""
 
-import hashlib
-import tomllib
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from inventory import Project, Run
-from inventory.api.explorer import Area, facts_of, levels_of, regions_of_measure, scenario_measures
-from inventory.api.project import repository_of
-from inventory.api.run import state_of
-from inventory.bundled import DATA
+from inventory.api.explorer import (
+    Area,
+    StoredRun,
+    bundled_baseline,
+    facts_of,
+    levels_of,
+    regions_of_measure,
+    scenario_measures,
+    stored_runs,
+)
+from inventory.api.uploads import describe_table
 from inventory.errors import InputError, unknown
 from inventory.model.measures import CLIMATES, SITES
 from inventory.notices import collect_notices, notify
 from inventory.web.measures import from_entry
 from inventory.web.pasted_lists import PastedList
-from inventory.web.spreadsheets import describe_table
 from inventory.web.workspace import Workspace
-
-
-@dataclass(frozen=True)
-class StoredRun:
-    run: str  # `name@version`
-    name: str
-    version: int
-    title: str
-    year: int
-    created: str
-    baseline: str  # blank unless it is a scenario that can be opened on its baseline
-    built_on: str  # the stored run that it started from, even if it changes inputs
-    mark: str  # stays the same when the run is renamed
 
 
 @dataclass(frozen=True)
@@ -42,26 +33,10 @@ class BundledRecipe:
     stored: str  # the run that it gave, if that is in the database
 
 
-def stored_runs(project: Project) -> list[StoredRun]:
-    """Oldest first."""
-    store, scenarios = repository_of(project).store, scenario_measures(project)
-    runs = []
-    for r in sorted(store.runs(), key=lambda record: (record.created, record.version)):
-        label = f"{r.name}@{r.version}"
-        _, recipe = store.find_recipe(label) or ("", "")
-        mark = hashlib.sha256(f"{r.created} {recipe}".encode()).hexdigest()[:16]
-        baseline = r.baseline if label in scenarios else ""
-        runs.append(
-            StoredRun(label, r.name, r.version, r.title, r.year, r.created, baseline, r.baseline, mark)
-        )
-    return runs
-
-
 def bundled_recipes(project: Project, runs: list[StoredRun]) -> dict[str, BundledRecipe]:
     recipes = {}
     for name, title in project.recipes()[["name", "title"]].to_numpy():
-        keys = tomllib.loads((DATA / "recipes" / f"{name}.toml").read_text("utf-8"))
-        baseline = keys.get("extends", "") if "measures" in keys else ""
+        baseline = bundled_baseline(name)
         # A user's own run may have the recipe's name, and must not pass for it.
         own = (r for r in runs[::-1] if (r.name, r.title, bool(r.baseline)) == (name, title, bool(baseline)))
         recipes[name] = BundledRecipe(name, title, baseline, next((run.run for run in own), ""))
@@ -77,15 +52,11 @@ def describe_project(workspace: Workspace) -> dict[str, Any]:
 
 
 def describe_baseline(run: Run) -> dict[str, Any]:
-    regions, facts = run.regions().astype(object).fillna(""), facts_of(run)
-    calculation = state_of(run).result.calculation
-    geography = calculation.geography
+    regions, geography = run.regions().astype(object).fillna(""), Area(run).geography
     regions["alias"] = [geography.aliases[geography.position[code]] for code in regions["region"]]
-    for described, source in zip(facts["sources"], calculation.sources, strict=True):
-        described["pollutants"] = sorted(source.pollutants)
     return {
         **identify(run),
-        **facts,
+        **facts_of(run),
         "known": _known_pollutants(run),
         "year": run.year,
         "unit": run.unit,
@@ -108,11 +79,8 @@ def describe_outlines(workspace: Workspace, run: Run, area: str | None, level: s
 
 
 def match_list(run: Run, area: str | None, text: str) -> dict[str, Any]:
-    calculation = state_of(run).result.calculation
-    geography = calculation.geography
-    scope = geography.with_ancestors(calculation.regions[calculation.select_regions([area] if area else [])])
-    name = geography.names[geography.find(area, calculation.scope)[0]] if area else "this baseline"
-    pasted = PastedList(text, geography, scope, name)
+    place = Area(run, area)
+    pasted = PastedList(text, place.geography, place.scope, place.name)
     return {
         "found": pasted.found,
         "problems": [{"text": t, "message": m} for t, m in pasted.problems.items()],
@@ -172,22 +140,12 @@ def _known_pollutants(run: Run) -> list[str]:
 
 
 def _regions_named(scenario: Run, position: int) -> list[str]:
-    """A ban that is not in force in the run's year is not among its measures, but still names regions."""
+    """A table's rows count even where their ban is not in force in the run's year."""
     entry = scenario.measures[position]
-    if "from" in entry:  # a recipe's `where` may choose among the rows, and the page has no form for that
-        if "where" in entry:
-            return regions_of_measure(scenario, position)
-        rows = describe_table(scenario, entry["from"], entry["kind"])["rows"]
-        return list(dict.fromkeys(code for row in rows for code in row["regions"]))
-    calculation = state_of(scenario).result.calculation
-    geography, names = calculation.geography, entry.get("regions", [])
-    with collect_notices():
-        found = {
-            index
-            for name in (names if isinstance(names, list) else [names])
-            for index in geography.find(str(name), calculation.scope)
-        }
-    return [geography.codes[index] for index in sorted(found)]
+    if "from" not in entry or "where" in entry:
+        return regions_of_measure(scenario, position)
+    rows = describe_table(scenario, entry["from"], entry["kind"])["rows"]
+    return list(dict.fromkeys(code for row in rows for code in row["regions"]))
 
 
 def _same_emissions(run: Run, other: Run) -> bool:

@@ -131,7 +131,19 @@ def sources_without_net_effect(base: Run) -> list[str]:
 
 def explanation(scenario: Run, question: ExplainQuestion) -> dict[str, Any]:
     explained = scenario.explain(question.region, question.pollutant, unit=question.unit)
-    return {"title": explained.title, "steps": [asdict(step) for step in explained.steps]}
+    steps = []
+    for step in map(asdict, explained.steps):
+        converted = step.pop("mass_per_mass")
+        steps.append(step)
+        if converted is not None:
+            mass = (question.unit or scenario.unit).partition("/")[0]
+            how = {
+                "name": f"{step['name']}, converted",
+                "formula": "as mass emitted per mass burned",
+                "source": "",
+            }
+            steps.append(step | how | {"value": converted, "unit": f"{mass}/{mass}"})
+    return {"title": explained.title, "steps": steps}
 
 
 def _filters(question: Question) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from typing import Any
 from fastapi import Request
 
 from inventory import Run
-from inventory.api.run import state_of
+from inventory.api.explorer import named
+from inventory.api.uploads import Choices, Spreadsheet, store_table
 from inventory.errors import InputError
 from inventory.web.bodies import (
     DownloadFormat,
@@ -20,7 +21,6 @@ from inventory.web.bodies import (
     Upload,
     UploadPreview,
 )
-from inventory.web.spreadsheets import Choices, Spreadsheet, store_table
 from inventory.web.wording import as_sentence, for_page
 from inventory.web.workspace import Workspace
 from inventory.web.writes import check_baseline_name
@@ -46,8 +46,7 @@ def download(workspace: Workspace, order: DownloadOrder) -> bytes:
     if order.format == "toml":
         return scenario.recipe.encode()
     if order.name and scenario is not base:
-        state = state_of(scenario)
-        scenario = Run(replace(state, result=replace(state.result, name=order.name)))
+        scenario = named(scenario, order.name)
     options: dict[str, Any] = {"unit": order.unit}
     if order.format in _WITH_BASELINE and scenario is not base:
         options["against"] = base

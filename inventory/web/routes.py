@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Response
 from pydantic_core import to_json
 
+from inventory.api.uploads import describe_table
 from inventory.errors import InputError
 from inventory.notices import as_notice, collect_notices
 from inventory.web import bodies, catalogue, figures, files, writes
 from inventory.web.catalogue import identify
-from inventory.web.spreadsheets import describe_table
 from inventory.web.wording import for_page
 from inventory.web.workspace import Workspace
 

@@ -17,6 +17,7 @@ _INSTEAD = {
     r"; give its code": "; give its code, or its name with that of the larger region",
     r"a collection needs either `mass` or `share`": "the page collects a share; give a column `share`",
     r"The recipe gives no `monthly` for": "The baseline has no monthly pattern for",
+    r"(has no boundaries); .*": r"\1, so it has tables but no map",
     r"the recipe says": "the page says",
 }
 _KEYS = (

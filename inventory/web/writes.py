@@ -1,14 +1,13 @@
 """Changes to the stored runs. None of them hides or replaces work that the page has not seen."""
 
-import tomllib
 from itertools import count
 
 from inventory import Project, Run
-from inventory.api.run import state_of
+from inventory.api.explorer import StoredRun, rebuilt_on, stored_runs
 from inventory.errors import InputError, listing, unknown
 from inventory.model.runs import series_name, series_of
 from inventory.web.bodies import RenameOrder, RunOrder, SaveOrder, Write, YearOrder
-from inventory.web.catalogue import StoredRun, bundled_recipes, stored_runs
+from inventory.web.catalogue import bundled_recipes
 from inventory.web.workspace import Workspace
 
 
@@ -74,9 +73,7 @@ def baseline_for_year(workspace: Workspace, order: YearOrder) -> Run:
         if (base := run.baseline) is not None:
             # Survey values or measures go on top of the other year of the run that they were added to.
             base = baseline_for_year(workspace, YearOrder(baseline=base.label, year=order.year))
-            inputs = tomllib.loads(state_of(run).result.changes).get("inputs")
-            carried = base.with_measures(run.measures, inputs=inputs, title=run.title)
-            return project.save(carried, _free_name(project, name))
+            return project.save(rebuilt_on(run, base), _free_name(project, name))
         recipes = bundled_recipes(project, runs)
         # A user's own recipe may share a bundled one's name, and must not be swapped for it.
         if family in recipes and run.title.startswith(recipes[family].title):

@@ -143,6 +143,10 @@ def test_summaries_and_chips_are_not_cut_off(page):
             "it has no rows for 2020, only for 2019",
         ),
         ("Every row of a.csv counts. To choose rows by it, use `where`.", "Every row of a.csv counts."),
+        (
+            'it has no boundaries; add `boundaries = "a.gpkg"` (a file) and run it',
+            "it has no boundaries, so it has tables but no map",
+        ),
         ("give the year; or pass --year", "give the year"),
         ("`ton` is unclear (or give the input a `unit`)", "`ton` is unclear"),
         (

@@ -94,6 +94,11 @@ class DatasetFinder:
         finder._frames = {**self._frames, **frames}
         return finder
 
+    def hold(self, dataset: Dataset[Any]) -> str:
+        """Let recipes read a dataset that is not stored, and return the reference by which they do."""
+        self._pinned[PIN + dataset.digest] = dataset
+        return PIN + dataset.digest
+
     def gather(self, document: Document, year: int) -> Gathered:
         """Each input of `document` must be one that a source uses."""
         pinned = copy.deepcopy(document)

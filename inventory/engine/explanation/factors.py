@@ -102,9 +102,8 @@ class _Burned:
                 section, f"{label}: {factor.basis} mass", f"{factor.basis} mass{phase}", basis, self.unit
             )
         citation = cited(factor.citation, factor.inferred)
-        yield Step(
-            section, f"{label}: factor", _described(source, factor), factor.value, factor.unit, citation
-        )
+        how, converted = _described(source, factor), emitted / basis if factor.value and basis > 0 else None
+        yield Step(section, f"{label}: factor", how, factor.value, factor.unit, citation, converted)
         if (factor.relative_to or " as " in factor.unit) and basis > 0:
             origin = f", from the factor for {factor.relative_to}" if factor.relative_to else ""
             how = f"as {factor.pollutant}{origin}"

@@ -1,6 +1,6 @@
 """What an explanation is made of."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ class Step:
     value: float | None
     unit: str
     source: str = ""
+    mass_per_mass: float | None = field(default=None, repr=False)  # a factor, with its units converted
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Explanation:
     steps: tuple[Step, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame(map(asdict, self.steps)).rename(columns={"name": "step"})
+        frame = pd.DataFrame(map(asdict, self.steps)).drop(columns="mass_per_mass", errors="ignore")
+        return frame.rename(columns={"name": "step"})
 
 
 def cited(source: str, inferred: bool) -> str:

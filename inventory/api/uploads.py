@@ -62,7 +62,7 @@ class Spreadsheet:
     def __init__(self, run: Run, area: str | None, path: Path, choices: Choices) -> None:
         self._run, self._path, self._choices = run, path, choices
         self._calculation = calculation = state_of(run).result.calculation
-        self._geography = calculation.geography
+        self._geography, self._finder = calculation.geography, state_of(run).repository.finder
         leaves = calculation.regions[calculation.select_regions([area] if area else [])]
         self._in_area = self._geography.with_ancestors(leaves)
         self._kept: list[Row] = []
@@ -84,14 +84,14 @@ class Spreadsheet:
         """The table for a measure of this kind, or None if it is only a list of `regions`."""
         table = self._read("measures")
         terms = _terms(table, kind, self._run)
-        dates = [{row.get("start"), row.get("end")} - {None} for row in terms]
+        dates = [{row[key] for key in ("start", "end") if row.get(key)} for row in terms]
         if self.sheets:
             self.years = sorted({date[:4] for own in dates for date in own if len(date) == len("2024-05-01")})
         if self._choices.every_year:
             table = replace(table, content=_without_years(table.content, dates))
         # The page's own share will fill the table's blanks.
         share = {"share": "0 %"} if kind == "collection" else {}
-        self._try([{"kind": kind, "from": self._held(table), **share}])
+        self._try([{"kind": kind, "from": self._finder.hold(table), **share}])
         return table if any(terms) or table.content.years is not None else None
 
     def as_survey(self, name: str | None, column: str | None, unit: str | None) -> Run | None:
@@ -108,7 +108,7 @@ class Spreadsheet:
             raise InputError(unknown("input", name, self._calculation.inputs))
         if not self.value_column:
             raise InputError("choose the column of values" if numeric else "no column holds only numbers")
-        override = {"from": self._held(table), "column": self.value_column, "unit": unit}
+        override = {"from": self._finder.hold(table), "column": self.value_column, "unit": unit}
         title = f"{self._run.title}, with local values of {name.replace('_', ' ')}"
         return self._try([], inputs={name: {"override": override}}, title=title)
 
@@ -209,10 +209,6 @@ class Spreadsheet:
     def _names_region(self, cell: str) -> bool:
         return bool(self._geography.candidates(cell) or self._geography.successors(cell))
 
-    def _held(self, table: Dataset[Activity]) -> str:
-        state_of(self._run).repository.store.save_dataset(table)
-        return PIN + table.digest
-
     def _try(self, measures: list[dict[str, Any]], **changes: Any) -> Run:
         trial = self._run.with_measures(measures, **changes)
         pass_on(*(notice for notice in trial.notices if notice not in self._run.notices))
@@ -277,7 +273,7 @@ def _in_words(terms: dict[str, Any]) -> str:
     return " · ".join(words)
 
 
-def _without_years(table: Activity, dates: list[set[str | None]]) -> Activity:
+def _without_years(table: Activity, dates: list[set[str]]) -> Activity:
     """`2026-05-01` as `05-01`, in the cells that give each row's `dates`."""
 
     def yearly(texts: Any) -> Any:
