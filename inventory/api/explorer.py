@@ -20,8 +20,10 @@ __all__ = [
     "Outlines",
     "StoredRun",
     "bundled_baseline",
+    "explorable",
     "facts_of",
     "identity_of",
+    "is_bundled_programme",
     "levels_of",
     "named",
     "people_of",
@@ -42,6 +44,7 @@ class StoredRun:
     created: str
     baseline: str  # blank unless it is a scenario that can be opened on its baseline
     built_on: str  # the stored run that it started from, even if it changes inputs
+    is_programme: bool  # the page cannot show it, but must not take its name
     mark: str  # stays the same when the run is renamed
 
 
@@ -55,7 +58,18 @@ def stored_runs(project: Project) -> list[StoredRun]:
         mark = hashlib.sha256(f"{r.created} {recipe}".encode()).hexdigest()[:16]
         baseline = r.baseline if label in scenarios else ""
         runs.append(
-            StoredRun(label, r.name, r.version, r.title, r.year, r.created, baseline, r.baseline, mark)
+            StoredRun(
+                label,
+                r.name,
+                r.version,
+                r.title,
+                r.year,
+                r.created,
+                baseline,
+                r.baseline,
+                r.is_programme,
+                mark,
+            )
         )
     return runs
 
@@ -64,6 +78,17 @@ def bundled_baseline(name: str) -> str:
     """The recipe to which a bundled scenario adds its measures. It is blank for any other bundled recipe."""
     keys = tomllib.loads(bundled_recipes()[name].read_text("utf-8"))
     return str(keys.get("extends", "")) if "measures" in keys else ""
+
+
+def is_bundled_programme(name: str) -> bool:
+    keys = tomllib.loads(bundled_recipes()[name].read_text("utf-8"))
+    return any(source and "collected" in source for source in keys.get("sources", {}).values())
+
+
+def explorable(run: Run) -> Run:
+    """A programme has no baseline, on which the page could try measures."""
+    state_of(run).view().require("the explorer")
+    return run
 
 
 def named(scenario: Run, name: str) -> Run:

@@ -11,6 +11,7 @@ from inventory.api.explorer import (
     StoredRun,
     bundled_baseline,
     facts_of,
+    is_bundled_programme,
     levels_of,
     regions_of_measure,
     scenario_measures,
@@ -46,8 +47,8 @@ def bundled_recipes(project: Project, runs: list[StoredRun]) -> dict[str, Bundle
 def describe_project(workspace: Workspace) -> dict[str, Any]:
     """Its runs, the one to open, and the bundled recipes."""
     with workspace.project() as project:
-        runs = stored_runs(project)
-        recipes = list(bundled_recipes(project, runs).values())
+        runs = [run for run in stored_runs(project) if not run.is_programme]
+        recipes = [r for r in bundled_recipes(project, runs).values() if not is_bundled_programme(r.name)]
         return {"runs": runs, "first": workspace.first_baseline(), "recipes": recipes}
 
 

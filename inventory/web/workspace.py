@@ -7,7 +7,7 @@ from threading import RLock, Thread
 from typing import Generic, TypeVar
 
 from inventory import Project, Run
-from inventory.api.explorer import Area, Outlines, identity_of
+from inventory.api.explorer import Area, Outlines, explorable, identity_of, stored_runs
 from inventory.errors import InputError
 from inventory.web.bodies import MOST_COMPARED, Scenario, View
 
@@ -53,12 +53,12 @@ class Workspace:
             # Asked afresh, since the command line can add, delete or rename runs while the page is open.
             if (identity := identity_of(project, reference)) is None:
                 return project.get(reference)
-            return self._runs.get(identity, lambda: project.get(reference))
+            return self._runs.get(identity, lambda: explorable(project.get(reference)))
 
     def first_baseline(self) -> str | None:
         """The name that was stored first. Later runs tend to be its scenarios."""
         with self.project() as project:
-            return next(iter(project.runs().sort_values("created", kind="stable")["name"]), None)
+            return next((run.name for run in stored_runs(project) if not run.is_programme), None)
 
     def whole_runs(self, scenario: Scenario) -> tuple[Run, Run]:
         """The baseline, and the baseline under the scenario's measures, with all of their sources."""
