@@ -27,6 +27,7 @@ _COLUMNS: Columns = {
 
 def write_cells(request: ExportRequest) -> None:
     """A row for each cell that has a share of a region, and a column for each pollutant."""
+    request.view.require("a grid")
     gridded = spread_over_grid(request)
     grid, table, view = gridded.grid, gridded.table, request.view
     rows, columns = np.divmod(np.unique(gridded.weights.cells[gridded.weights.shares > 0]), grid.columns)

@@ -34,7 +34,7 @@ def place(report: ReportData) -> str:
 def headline(report: ReportData) -> str:
     figures = report.total(report.lead)
     name, unit = wording.in_sentence(report.name(report.lead)), report.unit
-    year = report.calculation.year
+    year = report.calculation.reporting_year
     if report.against is None:
         about = f"Emissions of {name} in {year}"
         if figures["status"] == UNKNOWN:
@@ -44,7 +44,7 @@ def headline(report: ReportData) -> str:
     if figures["status"] != WHOLE:
         known = {PARTIAL: "is only partly known", UNLIKE: "cannot be told from these two runs"}
         return f"The change in emissions of {name} {known.get(figures['status'], 'is unknown')}."
-    change, before = figures["change"], report.against.calculation.year
+    change, before = figures["change"], report.against.calculation.reporting_year
     when = f"in {year}, against the baseline" if before == year else f"from {before} to {year}"
     if change == 0:
         return f"Emissions of {name} do not change {when}."

@@ -1,5 +1,7 @@
 """What a report says of a rule, of local data and of why emissions change. See `tests/small_runs.py`."""
 
+from inventory.api.run import state_of
+from inventory.exports.report import ReportData, charts
 from tests.small_runs import ban, carbon_run, half_covered_run, small_run, surveyed_run
 
 TWO_SOURCES = {"house": {}, "yard_waste": {"scc": "2610000100", "burned": "people * yard_rate"}}
@@ -18,6 +20,20 @@ def test_a_rule_has_its_title_dates_people_and_charts(project, report):
     )
     assert {"Jan", "Dec", "Baseline", "Scenario", "PM2.5, short tons"} <= set(page.chart("PM2.5 by month"))
     assert page.chart("PM2.5 from the baseline") is None  # its one bar would repeat the headline
+
+
+def test_a_financial_year_is_named_and_charted_from_its_first_month(project, report):
+    july = {"monthly": {"weights": [0] * 6 + [1] + [0] * 5}}
+    run = small_run(project, year_starts="07-01", source=july, prepared_by="<A>", prepared_for="The board")
+    page = report(run)
+    assert page.headline == "Emissions of fine particles (PM2.5) in 2017/18 come to 30.0 short tons."
+    assert [each.text for each in page.root.iter("dd")][-2:] == ["<A>", "The board"]
+    (axes,) = charts.by_month(ReportData(state_of(run).view())).axes
+    bars = zip(axes.get_xticklabels(), axes.patches, strict=True)
+    assert [(label.get_text(), round(bar.get_height(), 6)) for label, bar in bars][:2] == [
+        ("Jul", 30),
+        ("Aug", 0),
+    ]
 
 
 def test_months_that_are_all_alike_are_not_charted(project, report):

@@ -1,6 +1,6 @@
 // The page of a map in one file. web_map.py puts the explorer's modules before it, and the figures in #data.
 
-const SIDE_NAMES = { emissions: "Emissions", baseline: "Baseline", scenario: "Scenario", change: "Change" };
+const SIDE_NAMES = { emissions: "Emissions", avoided: "Avoided", baseline: "Baseline", scenario: "Scenario", change: "Change" };
 const { outlines, regions, pollutants } = JSON.parse(byId("data").textContent);
 const sides = Object.keys(pollutants[0].values);
 const regionMap = createMap(byId("map-frame"), byId("legend"), { describe: describeRegion });
@@ -8,7 +8,7 @@ let [pollutant, side] = [pollutants[0], sides.at(-1)];
 
 function showChoice() {
   const values = pollutant.values[side];
-  regionMap.paint(new Map(values.map((value, at) => [String(at), value])), pollutant.breaks[side], side === "change" ? side : "emitted");
+  regionMap.paint(new Map(values.map((value, at) => [String(at), value])), pollutant.breaks[side], ["change", "avoided"].includes(side) ? side : "emitted");
   fillSegments(byId("side"), sides.map((name) => [name, SIDE_NAMES[name]]), side, (chosen) => {
     side = chosen;
     showChoice();
