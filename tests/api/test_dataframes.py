@@ -99,6 +99,11 @@ def test_a_frame_or_series_may_stand_for_the_whole_input(project):
     assert co(project.run(recipe(people.set_index("region").iloc[:, 0]))) == CO
 
 
+def test_a_series_gives_values_by_region(project):
+    people = {"from": PEOPLE, "unit": "person", "by_region": pd.Series({"A": "2000 person"})}
+    assert co(project.run(recipe(people))) == CO | {"A": 22}
+
+
 def test_single_precision_keeps_its_printed_digits(project):
     share = pd.Series([0.24, 0.5, 1], ["A", "B", "C"], dtype="float32")
     keys = recipe()

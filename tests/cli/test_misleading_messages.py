@@ -1,5 +1,7 @@
 """Mistakes whose messages once pointed the wrong way."""
 
+import re
+
 import pytest
 
 import inventory
@@ -115,9 +117,12 @@ def test_our_own_export_is_a_baseline(halved, export):
     assert figures == [("01001", pytest.approx(30), pytest.approx(-15)), ("01003", pytest.approx(30), 0)]
 
 
-def test_an_export_that_a_spreadsheet_saved_again_is_still_a_baseline(halved, tmp_path):
+@pytest.mark.parametrize("code", [r"\1,", r"\1.0,"])
+def test_an_export_whose_codes_became_numbers_is_still_a_baseline(halved, tmp_path, code):
     halved("export", "base", "base.csv")
-    (tmp_path / "saved.csv").write_text((tmp_path / "base.csv").read_text("utf-8-sig").replace("\n0", "\n"))
+    (tmp_path / "saved.csv").write_text(
+        re.sub(r"(?m)^0(\d+),", code, (tmp_path / "base.csv").read_text("utf-8-sig"))
+    )
     [row] = halved("compare", "saved.csv", "ban", "--format", "csv").rows
     assert float(row["change"]) == pytest.approx(-15)
 

@@ -11,6 +11,7 @@ from inventory.exports.provenance import RECIPE, compositions, inputs_in_view, p
 from inventory.exports.tables.excel import Cell, Heading, Rows, frame_rows
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import Measure
+from inventory.model.months import NAMES
 from inventory.model.runs import DEFAULT, AppliedFactor, Result
 
 MEASURE_COLUMNS = (
@@ -74,6 +75,21 @@ def activity(result: Result, chosen: Mask, unit: str) -> Rows:
             before * burned.shares.sum(axis=(1, 2, 3))[burned.pattern]
         )
     yield from frame_rows(pd.DataFrame(columns)[chosen])
+
+
+def months(result: Result, chosen: Mask) -> Rows:
+    """The shares before measures of each source that has seasons. `region` is blank where all are alike."""
+    calculation = result.calculation
+    regions, geography = calculation.regions[chosen], calculation.geography
+    yield Heading(["source", "region", "region_name", *NAMES, "table", "given_for", "citation"])
+    for source in calculation.sources:
+        if profiles := source.profiles:
+            for region, at in zip(regions.tolist(), profiles.of_region[chosen].tolist(), strict=True):
+                place = (source.name, geography.codes[region], geography.names[region])
+                about = (source.months_table, profiles.origins[at], source.months_citation)
+                yield (*place, *profiles.shares[at].tolist(), *about)
+        elif not source.is_even and not source.date:
+            yield (source.name, None, None, *source.monthly, None, None, source.months_citation)
 
 
 def materials(result: Result, chosen: Mask) -> Rows:

@@ -171,6 +171,7 @@ def method(view: View, pollutants: set[str], names: Sequence[str] = ()) -> dict[
         "Inputs": lambda run: method_sheets.inputs(run.result, run.chosen),
         "Activity": lambda run: method_sheets.activity(run.result, run.chosen, view.mass_unit),
         "Tables": lambda run: frame_rows(account_table(run.calculation).loc[:, :"left_out"]),
+        "Months": lambda run: method_sheets.months(run.result, run.chosen),
         "Materials": lambda run: method_sheets.materials(run.result, run.chosen),
         "Factors": lambda run: method_sheets.factors(run.result, pollutants),
         "Measures": lambda run: method_sheets.measures(run.result, run.chosen),
@@ -180,7 +181,7 @@ def method(view: View, pollutants: set[str], names: Sequence[str] = ()) -> dict[
     for name in names or builders:
         build = builders[name]
         ours = list(build(next(iter(by_role(view).values()))))
-        if name not in ("Measures", "Tables") or len(ours) > 1:
+        if name not in ("Measures", "Months", "Tables") or len(ours) > 1:
             sheets[name] = ours
         theirs = list(build(view.against)) if view.against else ours
         if theirs != ours and len(theirs) > 1:

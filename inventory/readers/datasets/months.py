@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, get_args
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from inventory.model import months
 from inventory.model.accounts import Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats
+from inventory.model.dates import Order, read_date
 from inventory.model.regions import Geography
 from inventory.readers.datasets.region_choice import RegionLabels, region_labels
 from inventory.readers.datasets.region_columns import REGION_COLUMNS, usual_columns
@@ -137,11 +139,25 @@ def _weight_column(
 def _periods(table: Table, column: str, problems: Problems) -> list[tuple[int | None, int]]:
     texts = table.text(column)
     period_of = {text: months.period_in(text) for text in set(texts)}
+    if not all(period_of.values()):
+        period_of |= _months_of_dates(set(texts))
     for row, text in zip(table.rows.tolist(), texts, strict=True):
         if period_of[text] is None:
             problems.add(f"{column}: `{text}` is not a month; write 7, Jul or 2024-07", row=row)
     problems.raise_if_any()
     return [period for text in texts if (period := period_of[text])]
+
+
+def _months_of_dates(texts: set[str]) -> dict[str, tuple[int | None, int]]:
+    """A date may stand for its month. The day comes first if only that gives each date a month of its own."""
+    found = []
+    for order in get_args(Order):
+        with suppress(InputError):
+            dates = {text: read_date(text, is_end=False, order=order).split("-") for text in texts}
+            periods = {text: (int(date[0]), int(date[1])) for text, date in dates.items() if len(date) == 3}
+            if len(set(periods.values())) == len(texts) and periods not in found:
+                found.append(periods)
+    return dict(found[0]) if len(found) == 1 else {}
 
 
 def _sole_region(table: Table, taken: set[str], geography: Geography | None) -> RegionLabels:

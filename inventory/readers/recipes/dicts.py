@@ -31,6 +31,12 @@ def as_toml(value: Any) -> Any:
 
 def _plain(value: Any, place: _Place, tables: list[tuple[_Place, Document]]) -> Any:
     """Each entry whose `from` is a DataFrame is added to `tables`. A key that is None is left out."""
+    if place[:1] == ("sources",) and place[2:] == ("monthly",):
+        value = _labelled_months(value)
+    if isinstance(value, pd.Series) and place[-1:] in (("by_region",), ("map",)):
+        if not value.index.is_unique:
+            raise InputError(f"{'.'.join(map(str, place))}: the Series has a label twice")
+        value = value.to_dict()
     if _is_table(value, place):
         value = {"from": value}
     if isinstance(value, Mapping):
@@ -52,6 +58,17 @@ def _plain(value: Any, place: _Place, tables: list[tuple[_Place, Document]]) -> 
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return [_plain(item, (*place, at), tables) for at, item in enumerate(value, 1)]
     return value
+
+
+def _labelled_months(monthly: Any) -> Any:
+    """A Series is read by its labels, since `groupby` puts April first and leaves out empty months."""
+    keys = dict(monthly) if isinstance(monthly, Mapping) else {"from": monthly}
+    key = next((key for key in ("from", "weights", "shares") if key in keys), "")
+    series = keys.pop(key, None)
+    if not isinstance(series, pd.Series) or series.index.equals(pd.RangeIndex(len(series))):
+        return monthly
+    series = series.rename_axis("month") if series.index.nlevels == 1 else series
+    return keys | {"from": series.rename("weight")}
 
 
 def _is_table(value: object, place: _Place) -> bool:

@@ -97,10 +97,13 @@ def _exported(table: Table, sccs: Texts, wanted_year: int | None) -> PublishedIn
     values = table.numbers("emissions", problems).values
     for row in table.rows[values < 0].tolist():
         problems.add("emissions cannot be negative", row=row)
+    regions = table.text("region")
+    if all(re.fullmatch(r"\d+\.0", code) for code in set(regions)):  # the codes were saved as floats
+        regions = np.array([code[:-2] for code in regions], dtype=object)
     coverage = table.numbers("coverage", problems).values if table.find("coverage") else 1.0
     rows = pd.DataFrame(
         {
-            "region": table.text("region"),
+            "region": regions,
             "scc": sccs,
             "pollutant": _parsed(table, "pollutant", _pollutant, problems),
             "kg": values * _parsed(table, "unit", units.kilograms_in, problems, np.nan).astype(float),

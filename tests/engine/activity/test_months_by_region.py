@@ -79,6 +79,8 @@ def test_weights_may_have_any_sum(project):
         LONG,
         LONG.assign(month=np.repeat(range(1, 13), 2)).rename(columns={"weight": "fires", "region": "fips"}),
         LONG.assign(month=np.repeat(pd.date_range("2023-01", periods=12, freq="MS"), 2)),
+        LONG.assign(month=np.repeat([f"01/{month:02}/2023" for month in range(1, 13)], 2)),
+        LONG.assign(month=np.repeat([f"{month}/1/2023" for month in range(1, 13)], 2)),
         pd.concat([LONG.assign(year=2022, weight=1), LONG.assign(year=2023)]),
         pd.concat([LONG, pd.DataFrame({"region": [KENT], "month": "Total", "weight": 10})]),
     ],
@@ -106,6 +108,14 @@ def test_where_and_column_choose_among_profiles(project):
 )
 def test_a_table_without_regions_serves_for_all(project, table):
     assert_burns(project.run(recipe(table)), dict.fromkeys(COUNTIES, BY_TABLE[KENT]))
+
+
+@pytest.mark.parametrize("labels", [MONTHS, range(1, 13)])
+def test_a_series_is_read_by_its_labels(project, labels):
+    series = pd.Series(WINTER, labels).sort_values()
+    for monthly in (series, {"weights": series}):
+        assert_burns(project.run(recipe(monthly)), dict.fromkeys(COUNTIES, BY_TABLE[KENT]))
+    assert_burns(project.run(recipe(LONG.groupby(["region", "month"])["weight"].sum())), BY_TABLE)
 
 
 def test_weights_per_day_count_for_their_months_days(project):
@@ -257,6 +267,11 @@ def test_files_and_sql_follow_each_countys_months(project, tmp_path):
         burns = (grid["CO"].sel(lat=38.5, lon=[-76.5, -75.5]) > 0).to_numpy()
     assert [np.flatnonzero(cell).tolist() for cell in burns.T] == [[0, 1], [9]]
 
+    run.export(tmp_path / "own.xlsx")
+    sheet = pd.read_excel(
+        tmp_path / "own.xlsx", "Months", engine="openpyxl", dtype={"region": str}
+    ).set_index("region")
+    assert sheet["July"].to_dict() == pytest.approx({KENT: 0.2, NEW_CASTLE: 0.75, SUSSEX: 0.75})
     run.select(regions=KENT).report(tmp_path / "own.html")
     assert "By region, from brush monthly (DataFrame). Together: Jan 60%" in (
         tmp_path / "own.html"
