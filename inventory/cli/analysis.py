@@ -31,13 +31,13 @@ def trend(
     ctx: typer.Context,
     name: Annotated[str, typer.Argument(help="The series: the runs named NAME-YEAR.")],
     selection: Selection,
-    against: Annotated[str | None, typer.Option(metavar="NAME", help="A baseline's series.")] = None,
+    against: Annotated[str | None, typer.Option(metavar="NAME", help="Compare with this series.")] = None,
     plot: _PlotOption = None,
     columns: ColumnsOption = None,
     out: OutOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Show emissions over the years, with breaks of method."""
+    """Show emissions over the years, and mark changes of method."""
     from inventory.api.analysis import series
     from inventory.api.project import repository_of
 
@@ -54,7 +54,7 @@ def trend(
 def why(
     ctx: typer.Context,
     base: Annotated[str, typer.Argument(help="The baseline, or the earlier year's run.")],
-    other: Annotated[str, typer.Argument(help="The run whose difference from it is to be explained.")],
+    other: Annotated[str, typer.Argument(help="The scenario, or the later year's run.")],
     selection: Selection,
     cells: Annotated[bool, typer.Option("--cells", help="List the values that changed instead.")] = False,
     plot: _PlotOption = None,
@@ -88,7 +88,7 @@ def climate(
     against: AgainstOption = None,
     years: YearsOption = None,
     co2e: Annotated[
-        str, typer.Option(metavar="AR5|AR6", help="The IPCC report that weighs the gases.")
+        str, typer.Option(metavar="AR5|AR6", help="Use the warming potentials of this IPCC report.")
     ] = "AR5",
     horizon: HorizonOption = 100,
     by: Annotated[
@@ -96,7 +96,7 @@ def climate(
     ] = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Net landfill gas and trucks off the burning avoided."""
+    """Weigh the burning avoided against landfill gas and trucks."""
     from inventory.api.analysis.sums import climate_terms
 
     if not (against or years) and (baseline := open_project(ctx).get(scenario).baseline):

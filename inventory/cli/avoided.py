@@ -22,7 +22,7 @@ def avoided(
     mass: Annotated[str | None, typer.Option(help='The waste collected, such as "1000 t".')] = None,
     records: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Instead, a table of months or dates, and masses."),
+        typer.Option(metavar="FILE", help="A table of dates and masses, in place of --mass."),
     ] = None,
     records_unit: Annotated[
         str | None, typer.Option(help="The records' unit, if the table gives none.")
@@ -52,12 +52,16 @@ def avoided(
     ] = None,
     climate: Annotated[
         str | None,
-        typer.Option(help="The landfill's: temperate-dry, temperate-wet, tropical-dry or tropical-wet."),
+        typer.Option(
+            help="The landfill's climate: temperate-dry, temperate-wet, tropical-dry or tropical-wet."
+        ),
     ] = None,
     oxidised: Annotated[
-        str | None, typer.Option(help="The share of its methane that its cover oxidises.")
+        str | None, typer.Option(help="The share of the landfill's methane that its cover oxidises.")
     ] = None,
-    captured: Annotated[str | None, typer.Option(help="The share of its methane that is captured.")] = None,
+    captured: Annotated[
+        str | None, typer.Option(help="The share of the landfill's methane that is captured.")
+    ] = None,
     diesel: Annotated[str | None, typer.Option(help='The trucks\' fuel, such as "5 L/t".')] = None,
     horizon: HorizonOption = 100,
     by: Annotated[

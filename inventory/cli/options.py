@@ -49,7 +49,10 @@ FormatOption = Annotated[
     Format, typer.Option("--format", case_sensitive=False, help="How to print the table.")
 ]
 Co2eOption = Annotated[
-    str | None, typer.Option("--co2e", metavar="AR5|AR6", help="Add CO2-equivalent, on this IPCC report.")
+    str | None,
+    typer.Option(
+        "--co2e", metavar="AR5|AR6", help="Add CO2-equivalent, with this IPCC report's warming potentials."
+    ),
 ]
 NoBiogenicOption = Annotated[
     bool, typer.Option("--no-biogenic", help="Leave biogenic CO2 out of CO2e, as national reports do.")
@@ -62,7 +65,11 @@ YearsOption = Annotated[
 ]
 ColumnsOption = Annotated[
     str | None,
-    typer.Option("--columns", metavar="GROUP", help="Put this group across the table, with totals."),
+    typer.Option(
+        "--columns",
+        metavar="GROUP",
+        help="Give this group, such as scc, a column for each value, with totals.",
+    ),
 ]
 OutOption = Annotated[
     Path | None, typer.Option("--out", metavar="FILE", help="Save the table: .xlsx, .csv, .parquet or .html.")

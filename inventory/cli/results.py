@@ -35,7 +35,7 @@ def show(
     run: RunArgument,
     selection: Selection,
     burned: Annotated[
-        bool, typer.Option("--burned", help="Show the mass burned, or collected, instead.")
+        bool, typer.Option("--burned", help="Show the mass burned or collected, in place of emissions.")
     ] = False,
     years: YearsOption = None,
     columns: ColumnsOption = None,

@@ -8,7 +8,7 @@ import typer
 from inventory.cli.database import open_project
 from inventory.cli.options import Format, FormatOption, RegionOption, UnitOption
 from inventory.cli.output import print_frame, quoted, say
-from inventory.errors import counted
+from inventory.errors import InputError, counted, located
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_POLLUTANTS = 9
 _TOP_REGIONS = 5
+_PICTURES = (".png", ".svg", ".pdf")
 
 
 def run(
@@ -26,31 +27,43 @@ def run(
     ],
     name: Annotated[str | None, typer.Option(help="The run's name. [default: the recipe's]")] = None,
     year: Annotated[str | None, typer.Option(help="A year, or a range such as 2010-2024.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also export to this file.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Also export to this file. A .png, .svg or .pdf is a map of the first pollutant.",
+        ),
+    ] = None,
     region: RegionOption = None,
     unit: UnitOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Calculate a recipe, and store the result."""
     from inventory.api.batches import run_years
-    from inventory.api.run import state_of
     from inventory.model.months import parse_years
 
+    years: list[int | str | None] = [*parse_years(year)] if year is not None else [None]
+    picture = out if out and out.suffix.lower() in _PICTURES else None
+    if picture and len(years) > 1:
+        raise InputError(f"{picture} can show only one year; run the years, then use `inventory map` on one")
+    if picture and not picture.parent.is_dir():
+        raise InputError(f"cannot write {picture}: the folder {picture.parent} does not exist")
     runs = run_years(
         open_project(ctx),
         recipe,
-        [*parse_years(year)] if year is not None else [None],
+        years,
         name=name,
-        out=out,
+        out=None if picture else out,
         unit=unit,
         regions=region or (),
     )
     last = runs[-1]
-    value = state_of(last).view().quantity
-    by_region = last.emissions("region", pollutants=_main_pollutants(last)[0], unit=unit)
-    top = by_region.nlargest(_TOP_REGIONS, value) if by_region[value].notna().any() else by_region[:1]
+    if picture:
+        with located(f"stored as {last.label}, but not drawn"):
+            last.map(picture, pollutant=_main_pollutants(last)[0], unit=unit)
+    count, top = _largest_regions(last, unit)
     if len(runs) == 1 and output_format is Format.table:
-        _summarise(last, unit, len(by_region), top)
+        _summarise(last, unit, count, top)
     else:
         for line in dict.fromkeys(line for each in runs for line in _own_tables(each)):
             say(line, err=True)
@@ -75,6 +88,21 @@ def _main_pollutants(run: "Run") -> list[str]:
     )
 
 
+def _largest_regions(run: "Run", unit: str | None) -> tuple[int, "pd.DataFrame"]:
+    """The number of regions, and a row for each source in those with the most of the first pollutant."""
+    from inventory.api.run import state_of
+
+    value = state_of(run).view().quantity
+    rows = run.emissions(["region", "scc", "source"], pollutants=_main_pollutants(run)[0], unit=unit)
+    totals = rows.groupby("region", sort=False, observed=True)[value].sum(min_count=1).dropna()
+    largest = totals.nlargest(_TOP_REGIONS).index if len(totals) else rows["region"][:1]
+    rank = {code: place for place, code in enumerate(largest)}
+    top = rows[rows["region"].isin(largest)]
+    top = top.assign(rank=[rank[code] for code in top["region"]])
+    top = top.sort_values(["rank", value], ascending=[True, False]).drop(columns=["rank", "pollutant"])
+    return rows["region"].nunique(), top if any(top["scc"].dropna()) else top.drop(columns="scc")
+
+
 def _own_tables(run: "Run") -> list[str]:
     """How each of the user's own tables was read, so that a wrong guess shows at once."""
     from inventory.api.run import state_of
@@ -92,8 +120,8 @@ def _summarise(run: "Run", unit: str | None, count: int, top: "pd.DataFrame") ->
         say("\n".join([*lines, ""]))
     print_frame(run.emissions(pollutants=main, unit=unit), Format.table)
     if count > 1:
-        say(f"\nMost {main[0]}:")
-        print_frame(top.drop(columns="pollutant"), Format.table)
+        say(f"\nThe regions with the most {main[0]}, by source:")
+        print_frame(top, Format.table)
 
 
 def _print_years(runs: list["Run"], unit: str | None, output_format: Format) -> None:

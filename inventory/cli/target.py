@@ -29,11 +29,14 @@ def target(
     ] = None,
     against: Annotated[
         str | None,
-        typer.Option(metavar="RUN", help="Measure the cut from this baseline, so that RUN's own cut counts."),
+        typer.Option(
+            metavar="RUN",
+            help="Measure the cut from this baseline. The run's own measures then count towards it.",
+        ),
     ] = None,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Find the fewest regions whose ban gives a cut."""
+    """Find the fewest regions in which a ban would reach a target."""
     scenario, base = get_runs(ctx, run, against, replace(selection, pollutants=(pollutant,)))
     found = scenario.target(
         pollutant, cut, compliance=compliance, rank=rank, level=level, against=base, unit=selection.unit

@@ -17,6 +17,33 @@ def test_run_prints_totals_top_regions_and_commands_that_work(cli):
     assert [cli(*command).code for command in suggested] == [0, 0, 0]
 
 
+def test_run_lists_the_largest_regions_with_a_row_for_each_source(cli, write):
+    write("towns.csv", "region,waste (t/year),leaves (t/year)\nA,5,1\nB,3,4\nC,1,0\nD,2,0\nE,3,0\nF,4,0")
+    write("factors.csv", "material,pollutant,value,unit\nmixed,CO,100,g/kg")
+    recipe = """
+        year = 2024
+        geography = "towns.csv"
+        inputs = { waste = { from = "towns.csv" }, leaves = { from = "towns.csv" } }
+        sources.household = { scc = "2610030000", burned = "waste", factors = "factors.csv" }
+        sources.yard = { scc = "2610000100", burned = "leaves", factors = "factors.csv" }
+    """
+    printed = cli("run", write("towns.toml", recipe)).out
+    rows = [line.split() for line in printed.splitlines() if " 2610" in line]
+    assert [row[0] for row in rows] == list("BBAAFFEEDD")
+    assert [row[-4:-1] for row in rows[:2]] == [
+        ["2610000100", "yard", "0.4"],
+        ["2610030000", "household", "0.3"],
+    ]
+
+
+def test_run_draws_a_map_of_one_year(cli, tmp_path):
+    assert cli("run", "demo-georgia", "--out", "georgia.png").code == 0
+    assert (tmp_path / "georgia.png").read_bytes().startswith(b"\x89PNG")
+    assert "only one year" in cli("run", "demo-georgia", "--year", "2016-2017", "--out", "years.png").err
+    assert "does not exist" in cli("run", "demo-georgia", "--out", "absent/georgia.png").err
+    assert "stored as za-zamdela@1, but not drawn" in cli("run", "za-zamdela", "--out", "town.png").err
+
+
 def test_show_in_each_format(cli):
     cli("run", "za-zamdela")
     show = ("show", "za-zamdela", "--pollutant", "CO", "--unit", "kg")
