@@ -10,30 +10,44 @@ from pathlib import Path
 from tests.reference.factors import Fuel
 from tests.reference.inputs import Inputs
 from tests.reference.measures import Burning, Heap, apply_rules, check_effect, days_of, read_rules
-from tests.reference.recipes import Geography, Refused, read_recipe, read_table
+from tests.reference.recipes import Geography, Refused, Year, long_form, number, read_recipe, read_table
 
 Figures = dict[tuple[str, str, int, str], float]  # tonnes by region, source, month and what is weighed
 
 
-def calculate(path: Path, year: int | None = None, regions: list[str] | None = None) -> Figures:
-    """What is burned and emitted. Raises `Refused` where the manual says that the recipe is an error."""
+def calculate(path: Path, year: int | str | None = None, regions: list[str] | None = None) -> Figures:
+    """What is burned and emitted, or collected and avoided.
+
+    Raises `Refused` where the manual says that the recipe is an error.
+    """
     folder, recipe = path.parent, read_recipe(path)
-    year, sources = year or recipe["year"], recipe["sources"]
+    period = Year(int(str(year or recipe["year"])[:4]), int(recipe.get("year_starts", "01-01")[:2]))
+    sources = recipe["sources"]
+    kinds = {"collected" in source for source in sources.values()}
+    if True in kinds and (False in kinds or recipe["measures"]):
+        raise Refused("a programme holds a measure, or a source that burns")
     geography = Geography(folder, recipe["geography"])
     whole = geography.within(recipe.get("regions"))
     shown = [region for region in whole if region in geography.within(regions)]
 
-    inputs = Inputs(folder, recipe, geography, year)
-    fuels = {name: Fuel(folder, source, geography) for name, source in sources.items()}
+    inputs = Inputs(folder, recipe, geography, period)
+    fuels = {name: Fuel(folder, source, geography, period) for name, source in sources.items()}
     burning: Burning = {}
+    figures: Figures = defaultdict(float)
     worked_out = set()
     for name, source in sources.items():
+        formula = source.get("burned") or source["collected"]
         for region in whole:
             weights = weights_of_months(folder, source, geography, region, shown)
-            if "monthly" not in source and sum(of_logs := inputs.by_month(source["burned"], region) or []):
+            if "monthly" not in source and sum(of_logs := inputs.by_month(formula, region) or []):
                 weights = of_logs
-            days = share_of_each_day(source, weights, year)
-            mass = inputs.evaluate(source["burned"], region)
+            days = share_of_each_day(source, weights, period)
+            mass = inputs.evaluate(formula, region)
+            if "collected" in source and mass is not None:
+                collected, share = mass, share_that_would_burn(source, inputs, region)
+                mass = None if share is None else collected * share
+                for day, part in days.items() if region in shown and mass is not None else ():
+                    figures[region, name, day.month, "collected"] += collected * part
             if mass is not None:
                 worked_out.add(region)
             for material, fraction in fuels[name].fractions(region).items():
@@ -42,7 +56,7 @@ def calculate(path: Path, year: int | None = None, regions: list[str] | None = N
     if worked_out.isdisjoint(shown):
         raise Refused("every region is skipped")
 
-    measures = [read_rules(folder, measure, geography, whole, year) for measure in recipe["measures"]]
+    measures = [read_rules(folder, measure, geography, whole, period) for measure in recipe["measures"]]
     rules = [rule for measure in measures for rule in measure]
     switches = [rule for rule in rules if rule.kind == "switch" and rule.regions & set(shown)]
     switched_to = {
@@ -58,7 +72,6 @@ def calculate(path: Path, year: int | None = None, regions: list[str] | None = N
     burning = apply_rules(burning, rules, {name for name in sources if "date" in sources[name]})
 
     factors = {name: fuels[name].factors(shown, switched_to[name]) for name in sources}
-    figures: Figures = defaultdict(float)
     for heap, days in burning.items():
         if heap.region not in shown:
             continue
@@ -77,6 +90,12 @@ def calculate(path: Path, year: int | None = None, regions: list[str] | None = N
             for weighed, factor in per_tonne.items():
                 figures[heap.region, heap.source, month, weighed] += mass * factor
     return figures
+
+
+def share_that_would_burn(source: dict, inputs: Inputs, region: str) -> float | None:
+    """A share or an input's name. Without it, all that is collected would burn (programmes.md)."""
+    share = str(long_form(source.get("would_burn", 1), "value")["value"])
+    return inputs.evaluate(share, region) if share[0].isalpha() else number(share)
 
 
 def weights_of_months(
@@ -99,7 +118,7 @@ def weights_of_months(
     return calendar.mdays[1:]
 
 
-def share_of_each_day(source: dict, weights: list[float], year: int) -> dict:
+def share_of_each_day(source: dict, weights: list[float], year: Year) -> dict:
     if "date" in source:
         return {source["date"]: 1.0}
     return {day: weights[day.month - 1] / sum(weights) / calendar.mdays[day.month] for day in days_of(year)}

@@ -22,7 +22,8 @@ def product_figures(run: inventory.Run) -> Figures:
     for row in run.burned(by, unit="t").fillna(0).itertuples():
         figures[row.region, row.source, row.month, "burned"] = row.burned
         figures[row.region, row.source, row.month, "combustible"] = row.combustible
-    for row in run.emissions(by, unit="t").itertuples():
+        figures[row.region, row.source, row.month, "collected"] = getattr(row, "collected", 0)
+    for row in run.emissions(by, unit="t").rename(columns={"avoided": "emissions"}).itertuples():
         cell = row.region, row.source, row.month
         if not math.isnan(row.emissions):
             # A zero claims that nothing is emitted, so it must not stand for an unknown figure.

@@ -1,24 +1,42 @@
 """A source's materials, and what a tonne of each emits (method.md and factors.md)."""
 
+import datetime as dt
 from collections import defaultdict
 from pathlib import Path
 
-from tests.reference.recipes import Geography, Refused, listed, long_form, number, read_table
+from tests.reference.recipes import Geography, Refused, Year, listed, long_form, number, read_table
 
 # From the table in method.md: dry matter, carbon, and the fossil share of the carbon.
 IPCC = {"paper": (0.9, 0.46, 0.01), "plastics": (1, 0.75, 1), "wood": (0.85, 0.5, 0), "glass": (1, 0, 0)}
 
 
+def pooled(sorts: list[dict], spec: dict, geography: Geography, year: Year) -> list[dict]:
+    """Each region's sorts of the year by mass, and all of them as the default (programmes.md)."""
+    masses: dict[str | None, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for row in sorts:
+        if "date_column" not in spec or year.of(dt.date.fromisoformat(row["date"])) == year.start:
+            for region in (geography.codes[row["region"]], None):
+                masses[region][row["material"]] += number(row["mass"])
+    if not masses:
+        raise Refused("there is no sort of the year")
+    return [
+        {"region": region, "material": material, "fraction": mass / sum(own.values())}
+        for region, own in masses.items()
+        for material, mass in own.items()
+    ]
+
+
 class Fuel:
-    def __init__(self, folder: Path, source: dict, geography: Geography):
+    def __init__(self, folder: Path, source: dict, geography: Geography, year: Year):
         self.folder, self.source, self.geography = folder, source, geography
         self.rows = [{"material": source.get("material", "mixed"), "fraction": 1}]
         if "composition" in source:
             self.rows = read_table(folder, source["composition"])
+            if "column" in long_form(source["composition"], "from"):
+                self.rows = pooled(self.rows, source["composition"], geography, year)
         self.contents: dict[str, dict] = defaultdict(dict)
-        if "oxidation" in source:
-            for material, (dry, carbon, fossil) in IPCC.items():
-                self.contents[material] = {"moisture": 1 / dry - 1, "carbon": carbon, "fossil": fossil}
+        for material, (dry, carbon, fossil) in IPCC.items():
+            self.contents[material] = {"moisture": 1 / dry - 1, "carbon": carbon, "fossil": fossil}
         for row in self.rows:
             self.contents[row["material"]] |= row
 
@@ -81,8 +99,12 @@ class Fuel:
             weights = {"flaming": flaming, "smouldering": 1 - flaming}
             if all(phase in phases for phase, weight in weights.items() if weight):
                 factor = sum(phases.get(phase, 0) * weight for phase, weight in weights.items())
-        if basis == "combustible" and rows[0]["material"] == "mixed" and "composition" not in self.source:
-            raise Refused("a factor per combustible waste has no composition")
+        if (
+            basis == "combustible"
+            and rows[0]["material"] == "mixed"
+            and not any("combustible" in row for row in self.rows)
+        ):
+            raise Refused("a factor per combustible waste has no combustible shares")
         return (
             factor * {"total": 1, "combustible": self.combustible(material), "dry": self.dry(material)}[basis]
         )

@@ -13,7 +13,7 @@ from pathlib import Path
 import tomli_w
 
 from tests.reference.logs import FORMATS
-from tests.reference.recipes import number
+from tests.reference.recipes import Year, number
 
 PARENTS = {
     "NN": "",
@@ -67,6 +67,8 @@ class Generator:
     def __init__(self, seed: int, folder: Path):
         self.random, self.folder, self.files = random.Random(seed), folder, 0
         self.year = self.pick(2020, 2022, 2023, 2024, 2024)
+        self.period = Year(self.year, self.pick(1, 1, 1, 1, 2, 3, 7, 10))
+        self.is_programme = self.maybe(0.2)
         self.inputs: dict = {}
         self.sources: dict = {}
         self.area = self.pick(["SA"], ["SA", "B1"], ["SB", "SC"], ["A1", "A2"]) if self.maybe(0.2) else ["NN"]
@@ -78,6 +80,10 @@ class Generator:
         options = {}
         if self.maybe(0.15):
             recipe["year"], options["year"] = 2021, self.year
+        if self.period.first_month > 1:
+            recipe["year_starts"] = f"{self.period.first_month:02}-01"
+            if self.maybe(0.5):
+                recipe["year"] = f"{recipe['year']}/{recipe['year'] - 1999}"
         if self.area != ["NN"]:
             recipe["regions"] = self.area
         recipe["sources"] = {name: self.source(name) for name in ["home", "yard"][: self.pick(1, 1, 2)]}
@@ -86,6 +92,9 @@ class Generator:
             if depth:
                 recipe = self.scenario(f"recipe{depth - 1}.toml")
             recipe["measures"] = [self.measure() for _ in range(self.pick(0, 0, 1, 1, 2, 3))]
+            if self.is_programme:
+                recipe["sources"] = {name: self.collecting(own) for name, own in recipe["sources"].items()}
+                recipe["measures"] = recipe["measures"] if self.maybe(0.05) else []
             path = self.folder / f"recipe{depth}.toml"
             path.write_text(tomli_w.dumps(recipe), "utf-8")
         return path, options
@@ -332,17 +341,37 @@ class Generator:
             ]
         return {"from": self.table(rows)}
 
+    def collecting(self, source):
+        """The source as a part of a programme."""
+        if not source or "burned" not in source:
+            return source
+        own = {key: value for key, value in source.items() if key not in ("burned", "combusted")}
+        shares = [self.percent(), {"value": "60 %", "low": "10 %", "high": "70 %"}, 0.35]
+        shares += ["share"] * 3 if "share" in FORMULAS.get(source["burned"], []) else []
+        return (
+            own
+            | {"collected": source["burned"]}
+            | ({"would_burn": self.pick(*shares)} if self.maybe(0.8) else {})
+        )
+
+    def date(self, day: str) -> dt.date:
+        """A day such as `05-15` in the run's year. 29 February is the 28th if the year has none."""
+        month, number = map(int, day.split("-"))
+        return self.period.day(
+            month, min(number, 29 if self.period.leap_day else 28) if month == 2 else number
+        )
+
     def fire(self) -> dict:
-        day = self.pick(*DAYS, *["02-29"] * (6 if self.year % 4 == 0 else 0))
+        day = self.pick(*DAYS, *["02-29"] * (6 if self.period.leap_day else 0))
         rows = [{"region": code, "pile (t)": self.random.randint(1, 90)} for code in SMALLEST]
         self.inputs.setdefault("pile", {"from": self.table(rows)})
-        return {"burned": "pile", "date": dt.date.fromisoformat(f"{self.year}-{day}")}
+        return {"burned": "pile", "date": self.date(day)}
 
     def fuel(self) -> dict:
         """What a source burns, and its factors."""
         source: dict = {}
         if self.maybe(0.65):
-            source["composition"] = self.composition()
+            source["composition"] = self.sorts() if self.maybe(0.25) else self.composition()
         if self.maybe(0.1 if source else 0.8):
             source["material"] = self.pick(*FUELS)
         if self.maybe(0.5):
@@ -375,6 +404,17 @@ class Generator:
             for row in own[: self.pick(1, len(own))]:
                 row |= shares
         return self.table(rows)
+
+    def sorts(self) -> dict:
+        """Masses from waste sorts, in some of the regions and years."""
+        rows = []
+        for _ in range(self.random.randint(4, 10)):
+            date = dt.date(self.year, 1, 1) + dt.timedelta(self.random.randrange(-100, 600))
+            sort = {"date": date, "region": self.named(self.pick(*SMALLEST, "SA"))}
+            rows += [sort | {"material": fuel, "mass (kg)": self.random.randint(1, 900)} for fuel in FUELS]
+        return {"from": self.table(rows), "column": "mass"} | (
+            {"date_column": "date"} if self.maybe(0.8) else {}
+        )
 
     def factors(self, by_material: bool, one_material: bool):
         materials = self.pick(FUELS, FUELS, FUELS, [*FUELS, "mixed"], ["mixed"]) if by_material else ["mixed"]
@@ -452,11 +492,7 @@ class Generator:
         if self.maybe(0.25):
             ban |= {"start": first, "end": last}
         elif self.maybe(0.3):
-            days = sorted(
-                f"{self.year}-{day if self.year % 4 == 0 else day.replace('29', '28')}"
-                for day in (first, last)
-            )
-            dates = dict(zip(("start", "end"), map(dt.date.fromisoformat, days), strict=True))
+            dates = dict(zip(("start", "end"), sorted(map(self.date, (first, last))), strict=True))
             ban |= {key: dates[key] for key in self.some(list(dates), 1, 2)}
         elif self.maybe(0.15):
             ban[self.pick("start", "end")] = self.year + self.pick(-1, 0, 0, 1)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tests.reference.logs import last_year, log_sums
-from tests.reference.recipes import MASSES, Geography, Refused, long_form, number, read_table, unit_of
+from tests.reference.recipes import MASSES, Geography, Refused, Year, long_form, number, read_table, unit_of
 
 EVERYWHERE = "*"  # stands above every region, and holds a constant
 ROUNDING = 0.005  # how far parts may exceed their total
@@ -32,13 +32,19 @@ def names_in(formula: str) -> list[str]:
 
 
 class Inputs:
-    def __init__(self, folder: Path, recipe: dict, geography: Geography, year: int):
-        self.folder, self.specs, self.geography, self.year = folder, recipe["inputs"], geography, year
+    def __init__(self, folder: Path, recipe: dict, geography: Geography, year: Year):
+        self.folder, self.specs, self.geography, self.year = folder, recipe["inputs"], geography, year.start
+        self.first_month = year.first_month
         self.area = recipe.get("regions", [])
         self.regions = geography.within(self.area)
         self.values: dict[str, dict[str, float]] = {}
         self.months: dict[str, dict[str, list[float]]] = {}  # of each dated log, by region: twelve weights
-        used = {name for source in recipe["sources"].values() for name in self.needs(source["burned"])}
+        formulas = [
+            source.get(key)
+            for source in recipe["sources"].values()
+            for key in ("burned", "collected", "would_burn")
+        ]
+        used = {name for formula in formulas if isinstance(formula, str) for name in self.needs(formula)}
         for name in sorted(used):
             self.resolve(name)
         if recipe.get("changed_inputs", set()) - used:
@@ -91,7 +97,7 @@ class Inputs:
         if not values.keys() >= set(self.regions) and "missing" not in spec and "formula" not in spec:
             raise Refused("a region has no value")
         if "date_column" in spec:
-            sums = log_sums(self.folder, spec, self.geography, self.base_year(spec))
+            sums = log_sums(self.folder, spec, self.geography, Year(self.base_year(spec), self.first_month))
             self.months[name] = {}
             for region in self.geography.smallest:
                 weights = sums.get(region) or sums.get(self.geography.nearest(region, given), [])
@@ -103,7 +109,7 @@ class Inputs:
         if "growth" not in spec or spec.keys() & {"year", "base_year"}:
             return spec.get("year", spec.get("base_year", self.year))
         if "sum" in spec:
-            return min(self.year, last_year(self.folder, spec))
+            return min(self.year, last_year(self.folder, spec, Year(self.year, self.first_month)))
         return min(self.year, max(int(row["year"]) for row in read_table(self.folder, spec)))
 
     def rows(self, name: str, table: dict, undated: int, is_override: bool) -> dict[int, dict[str, Value]]:
@@ -136,7 +142,7 @@ class Inputs:
         elif "value" in spec:
             values = {EVERYWHERE: Value(number(spec["value"]), year, is_total(spec["value"], spec))}
         elif "sum" in spec:
-            sums = log_sums(self.folder, spec, self.geography, year)
+            sums = log_sums(self.folder, spec, self.geography, Year(year, self.first_month))
             values = {region: Value(sum(months), year, True) for region, months in sums.items()}
         elif spec.get("interpolate"):
             values = self.interpolate(self.rows(name, spec, year, False), year)

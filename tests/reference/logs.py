@@ -4,7 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from pathlib import Path
 
-from tests.reference.recipes import Geography, Refused, listed, long_form, number, read_table
+from tests.reference.recipes import Geography, Refused, Year, listed, long_form, number, read_table
 
 FORMATS = {None: "%Y-%m-%d", "day-first": "%d/%m/%Y", "month-first": "%m/%d/%Y"}
 
@@ -14,9 +14,9 @@ def date_of(row: dict, spec: dict) -> dt.datetime | None:
     return text and dt.datetime.strptime(text[:10], FORMATS[spec.get("date_order")])
 
 
-def last_year(folder: Path, spec: dict) -> int:
+def last_year(folder: Path, spec: dict, year: Year) -> int:
     rows = [row for row in read_table(folder, spec["from"]) if row.get("region") != "Total"]
-    return max(date.year for row in rows if (date := date_of(row, spec)))
+    return max(year.of(date) for row in rows if (date := date_of(row, spec)))
 
 
 def amount_of(row: dict, spec: dict) -> float | None:
@@ -36,14 +36,14 @@ def amount_of(row: dict, spec: dict) -> float | None:
     return results.pop() if len(results) == 1 else None
 
 
-def log_sums(folder: Path, spec: dict, geography: Geography, year: int) -> dict[str, list[float]]:
+def log_sums(folder: Path, spec: dict, geography: Geography, year: Year) -> dict[str, list[float]]:
     """Each region's twelve sums, in tonnes. A log without dates has all of its sum in the first."""
     is_dated = "date_column" in spec
     rows = [row for row in read_table(folder, spec["from"]) if row.get("region") != "Total"]
     if is_dated:
-        if not any((date := date_of(row, spec)) and date.year == year for row in rows):
+        if not any((date := date_of(row, spec)) and year.of(date) == year.start for row in rows):
             raise Refused("a log has no rows of the year")
-        rows = [row for row in rows if not (date := date_of(row, spec)) or date.year == year]
+        rows = [row for row in rows if not (date := date_of(row, spec)) or year.of(date) == year.start]
     wanted = spec.get("where", {})
     rows = [row for row in rows if all(row.get(name) in listed(own) for name, own in wanted.items())]
     sums: dict[str, list[float]] = defaultdict(lambda: [0.0] * 12)

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.reference.recipes import Geography, Refused, number, read_table
+from tests.reference.recipes import Geography, Refused, Year, number, read_table
 
 DEFAULTS = {"compliance": 0.75, "coverage": 1, "shifted": 0, "would_burn": 1, "fuel_ratio": 1}
 
@@ -26,9 +26,10 @@ Burning = dict[Heap, dict[dt.date, float]]  # tonnes on each day
 
 
 @cache
-def days_of(year: int) -> list[dt.date]:
+def days_of(year: Year) -> list[dt.date]:
     """The 365 days of a year. A leap day counts as one with 28 February."""
-    return [(dt.date(2001, 1, 1) + dt.timedelta(step)).replace(year=year) for step in range(365)]
+    plain = (dt.date(2001, 1, 1) + dt.timedelta(step) for step in range(365))
+    return [year.day(day.month, day.day) for day in plain]
 
 
 @dataclass
@@ -37,7 +38,7 @@ class Rule:
 
     keys: dict
     regions: set[str]
-    year: int
+    year: Year
 
     def __post_init__(self):
         self.kind = self.keys["kind"]
@@ -45,8 +46,8 @@ class Rule:
             key: number(self.keys[key]) for key in (*DEFAULTS, "share", "mass") if key in self.keys
         }
         self.days = {day for day in days_of(self.year) if self.in_force(day)}
-        if calendar.isleap(self.year) and self.in_force(dt.date(self.year, 2, 29)):
-            self.days |= {dt.date(self.year, 2, 28), dt.date(self.year, 2, 29)}
+        if (leap_day := self.year.leap_day) and self.in_force(leap_day):
+            self.days |= {self.year.day(2, 28), leap_day}
         self.seasonal = not self.days.issuperset(days_of(self.year))
 
     def in_force(self, day: dt.date) -> bool:
@@ -57,7 +58,7 @@ class Rule:
             return start <= today[: len(start)] and today[: len(end)] <= end
         start, end, today = start or "01-01", end or "12-31", today[5:]
         crosses_new_year = start > end
-        if not calendar.isleap(self.year):
+        if not calendar.isleap(day.year):
             start, end = start.replace("02-29", "02-28"), end.replace("02-29", "02-28")
         return today >= start or today <= end if crosses_new_year else start <= today <= end
 
@@ -75,7 +76,7 @@ class Rule:
 
 
 def read_rules(
-    folder: Path, measure: dict, geography: Geography, regions: list[str], year: int
+    folder: Path, measure: dict, geography: Geography, regions: list[str], year: Year
 ) -> list[Rule]:
     """A measure's rules that are in force somewhere in the run, on some day of its year."""
     rows = [measure]

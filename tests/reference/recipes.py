@@ -1,8 +1,10 @@
 """Reads a recipe and its tables for the reference calculator, in the few forms that the generator writes."""
 
 import csv
+import datetime as dt
 import tomllib
 from pathlib import Path
+from typing import NamedTuple
 
 # Every quantity becomes a float in tonnes, years and people.
 MASSES = {"g": 1e-6, "kg": 1e-3, "t": 1, "kt": 1e3, "lb": 0.45359237e-3, "short_ton": 0.90718474}
@@ -11,6 +13,25 @@ UNITS = MASSES | {"year": 1, "day": 1 / 365, "person": 1, "ha": 1, "pile": 1, "%
 
 class Refused(Exception):
     """The manual says that the recipe is an error."""
+
+
+class Year(NamedTuple):
+    """A calendar year, or a financial one (programmes.md, "Financial years")."""
+
+    start: int
+    first_month: int = 1
+
+    def of(self, day: dt.date) -> int:
+        """The start of the year of this kind that holds the day."""
+        return day.year if day.month >= self.first_month else day.year - 1
+
+    def day(self, month: int, day: int) -> dt.date:
+        return dt.date(self.start if month >= self.first_month else self.start + 1, month, day)
+
+    @property
+    def leap_day(self) -> dt.date | None:
+        after = self.day(2, 28) + dt.timedelta(1)
+        return after if after.month == 2 else None
 
 
 def unit_of(quantity) -> str:
@@ -95,7 +116,7 @@ def read_recipe(path: Path) -> dict:
     recipe["measures"] = [each for each in recipe["measures"] if each.get("sources") != []] + own.get(
         "measures", []
     )
-    return recipe | {key: own[key] for key in ("year", "geography", "regions") if key in own}
+    return recipe | {key: own[key] for key in ("year", "year_starts", "geography", "regions") if key in own}
 
 
 def amended(old: dict, new: dict) -> dict:

@@ -67,6 +67,29 @@ def test_the_calculator_sums_a_log_as_done_by_hand(write):
     assert [figures["ash", "all", month, "burned"] for month in (1, 2, 3)] == pytest.approx([40, 28, 35])
 
 
+def test_the_calculator_gives_a_programmes_financial_year_by_hand(write):
+    """Of the three tickets, only March's 30 t is in 2022/23. Its sorts are a quarter paper by mass."""
+    write("regions.csv", "region\nash")
+    write("tickets.csv", "region,date,net (t)\nash,2022-06-30,7\nash,2023-03-01,30\nash,2023-07-01,9")
+    sorts = "2022-07-01,ash,paper,10\n2023-06-30,ash,wood,30\n2023-07-01,ash,wood,500"
+    write("sorts.csv", f"date,region,material,mass (kg)\n{sorts}")
+    write("factors.csv", "material,pollutant,value,unit\npaper,CO,40,g/kg\nwood,CO,80,g/kg")
+    recipe = """
+        year = "2022/23"
+        year_starts = "07-01"
+        geography = "regions.csv"
+        inputs.trucked = { from = "tickets.csv", sum = "net", columns = { net = {} }, date_column = "date" }
+        [sources.home]
+        collected = "trucked"
+        would_burn = "50 %"
+        factors = "factors.csv"
+        composition = { from = "sorts.csv", column = "mass", date_column = "date" }
+    """
+    figures = calculate(write("recipe.toml", recipe))
+    assert figures["ash", "home", 3, "collected"] == pytest.approx(30)
+    assert sum(figures["ash", "home", month, "CO"] for month in range(1, 13)) == pytest.approx(15 * 0.07)
+
+
 def test_only_the_comparison_imports_the_product():
     importers = set()
     for path in Path(__file__).parent.glob("*.py"):

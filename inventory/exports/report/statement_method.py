@@ -247,7 +247,7 @@ def _materials(views: Sequence[View]) -> Table:
             for material in (each for each in source.materials if masses.get(each.name)):
                 contents = material.dry, carbon_of(material), material.fossil, material.degradable
                 key = (
-                    Cell(wording.label(material.name), whose, inferred=material.inferred),
+                    Cell(wording.label(material.name.replace("-", " ")), whose, inferred=material.inferred),
                     *(Cell("" if share is None else f"{100 * share:.3g}%") for share in contents),
                 )
                 shares.setdefault(key, {})[span([view])] = f"{masses[material.name] / masses.sum():.1%}"

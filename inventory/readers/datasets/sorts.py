@@ -1,5 +1,6 @@
 """Waste sorts: the masses that were weighed of each material, pooled into a composition for each region."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -53,7 +54,11 @@ def read_sorts(
 
     problems = Problems(table.origin)
     masses, contents = _masses(table, column, problems), contents_of(table, columns, problems)
-    materials = [material_key(name) for name in table.text(columns["material"])]
+    # A name is typed again for each sort, and must stay one material.
+    materials = [
+        material_key(unicodedata.normalize("NFKC", name).rstrip(".,;:"))
+        for name in table.text(columns["material"])
+    ]
     for row, material, region in zip(table.rows.tolist(), materials, regions, strict=True):
         if not material or (not region and regions.any()):
             problems.add(f"{region_columns[-1] if material else columns['material']} is blank", row=row)

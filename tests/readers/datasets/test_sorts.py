@@ -21,7 +21,7 @@ RECIPE = """
 SORTS = """Date,Ward,Material,Mass (kg)
 2022-08-01,North,Paper,8
 2022-08-01,North,Food,2
-2023-06-30,N,paper,3
+2023-06-30,N,paper.,3
 2023-06-30,N,food,31
 2023-06-30,N,Total,34
 2023-02-01,South,food,56
