@@ -10,7 +10,7 @@ import xarray
 
 from tests.small_runs import ban, carbon_run, small_run
 
-FILTERS = {"--region": ["13001"], "--pollutant": ["CO"], "--source": ["brush"]}
+FILTERS = {"--region": ["13001"], "--pollutant": ["CO"], "--source": ["brush"], "--scc": ["2610000400"]}
 AGENCY = {
     "--author": ["Ana"],
     "--organization": ["Air agency"],
@@ -22,6 +22,7 @@ AGENCY = {
 OPTIONS = FILTERS | AGENCY
 OPTIONS |= {
     "--unit": ["kg"],
+    "--months": ["5-9"],
     "--level": ["state"],
     "--against": ["base"],
     "--monthly": [],
@@ -39,8 +40,8 @@ COMPANIONS = {
     "--submission-type": [word for flag in list(AGENCY)[:4] for word in (flag, *AGENCY[flag])],
 }
 
-TABLE = {"--unit", "--level", "--monthly", "--against", "--co2e", "--no-biogenic"}
-GIS = {"--unit", "--level", "--against"}
+TABLE = {"--unit", "--months", "--level", "--monthly", "--against", "--co2e", "--no-biogenic"}
+GIS = {"--unit", "--months", "--level", "--against"}
 GRID = {"--unit", "--against", "--grid", "--griddesc", "--weights"}
 
 
@@ -72,13 +73,13 @@ def text(path):
 FORMATS = {
     "csv": (".csv", text, TABLE),
     "parquet": (".parquet", lambda path: pd.read_parquet(path).to_csv(), TABLE),
-    "xlsx": (".xlsx", sheets, {"--unit", "--monthly", "--against"}),
+    "xlsx": (".xlsx", sheets, {"--unit", "--months", "--monthly", "--against"}),
     "gpkg": (".gpkg", lambda path: geopandas.read_file(path, layer=0).to_csv(), GIS),
     "geojson": (".geojson", features, GIS),
     "geoparquet": (".geoparquet", lambda path: geopandas.read_parquet(path).to_csv(), GIS),
     "shapefile": (".zip", features, GIS),
     "netcdf": (".nc", variables, GRID | {"--monthly"}),
-    "geotiff": (".tif", bands, GRID),
+    "geotiff": (".tif", bands, GRID | {"--months"}),
     "ff10": (".ff10", text, {"--country"}),
     "cers": (".xml", text, set(AGENCY)),
 }
@@ -115,12 +116,13 @@ def test_an_option_changes_the_file_or_is_refused(cli, project, write, tmp_path,
     plain = content()
     assert content() == plain  # so a difference below is the option's
     for flag, values in OPTIONS.items():
+        beside = COMPANIONS.get(flag, [])
         if flag in offered or flag in FILTERS:
-            beside = COMPANIONS.get(flag, [])
             assert content(*beside, flag, *values) != (content(*beside) if beside else plain), flag
         else:
-            outcome = cli("export", "rule", f"refused{suffix}", flag, *values)
-            assert (outcome.code, f"{name} has no option" in outcome.err) == (2, True), flag
+            outcome = cli("export", "rule", f"refused{suffix}", *beside, flag, *values)
+            cause = "takes neither --months" if flag == "--months" else f"{name} has no option"
+            assert (outcome.code, cause in outcome.err) == (2, True), flag
     assert not list(tmp_path.glob("refused*"))
 
 
