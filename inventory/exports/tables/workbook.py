@@ -1,6 +1,6 @@
 """A run as an Excel workbook: its emissions, or their change, and all that they were worked out from."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -69,12 +69,19 @@ def _count_emission_rows(view: View, pollutants: set[str]) -> int:
 
 
 def _summary(view: View, totals: pd.DataFrame, notices: Collection[str]) -> Rows:
-    yield from about(view, notices, _burned(view))
+    masses: dict[str, Cell] = {burned_words(view): _burned(view)}
+    if view.calculation.is_programme:
+        masses = {"collected": float(burned_table(view).frame["collected"].sum()), **masses}
+    yield from about(view, notices, masses)
     yield ()
     yield from frame_rows(with_names(view, totals))
 
 
-def about(view: View, notices: Collection[str], burned: Cell) -> Rows:
+def burned_words(view: View) -> str:
+    return "would have burned" if view.calculation.is_programme else "burned"
+
+
+def about(view: View, notices: Collection[str], masses: Mapping[str, Cell]) -> Rows:
     """The first rows of a Summary sheet."""
     result, against = view.result, view.against
     yield ("title", result.calculation.title)
@@ -88,9 +95,7 @@ def about(view: View, notices: Collection[str], burned: Cell) -> Rows:
     places = (geography.label(geography.position[r]) if r in geography.position else r for r in view.regions)
     yield ("regions", "; ".join(places) or "all")
     yield ("pollutants", "; ".join(map(result.calculation.catalogue.label, view.named)) or "all")
-    if view.calculation.is_programme:
-        yield ("collected", float(burned_table(view).frame["collected"].sum()))
-    yield ("would have burned" if view.calculation.is_programme else "burned", burned)
+    yield from masses.items()
     if against:
         yield ("baseline", against.result.label)
         yield ("baseline year", against.calculation.reporting_year.cell)

@@ -141,6 +141,7 @@ RECIPES = {
     "mexico-cookfires": Case(*COOKING, "open-cooking"),
     "mexico-patsari": Case(*COOKING, "patsari-chimney"),
     "za-zamdela": ZAMDELA,
+    "za-zamdela-programme": ZAMDELA._replace(input="waste_collected"),
     "za-zamdela-wci": ZAMDELA,
 }
 US_RECIPES = dict.fromkeys(
@@ -156,7 +157,10 @@ def changed_run(project, recipe, case, folder):
         if (row["material"], row["pollutant"], row["phase"]) == (case.material, "CO", "whole"):
             row["value"] = NEW_FACTOR
     pd.DataFrame(rows).to_csv(folder / "changed.csv", index=False)
-    sets = ["ipcc-2006"] * (recipe == "ipcc-2006") + [str(folder / "changed.csv")]
+    own = str(folder / "changed.csv")
+    sets = {"wiedinmyer-2014": ["ipcc-2006", own], "wang-2023": [own, "ipcc-2006"]}.get(
+        case.factor_set, [own]
+    )
     changes = {
         "extends": recipe,
         "inputs": {case.input: f"{case.value} {case.unit}"},
@@ -331,6 +335,23 @@ def small(tmp_path_factory):
             inputs={"fires": fires, "burning": burning, "scale": 1, "base": "1 short_ton/year"},
             source={"burned": "scale * fires * burning / base"},
         )
+        tickets = [("region", "date", "net (t)"), ("01001", "2017-10-02", 8), ("13001", "2018-09-30", 12)]
+        sorts = [("region", "date", "material", "mass")]
+        sorts += [("01001", "2018-02-01", "paper", 3), ("01001", "2018-02-01", "rubber", 1)]
+        sorts += [("13001", "2018-02-01", "paper", 1), ("13001", "2018-02-01", "rubber", 1)]
+        programme = {"burned": None, "collected": "trucked", "would_burn": "50 %"}
+        add(
+            "programme",
+            change("Inputs", "value", 25, input="would_burn"),
+            change("Factors", "value", 120, material="paper"),
+            factors={"paper": {"CO": 80}, "rubber": {"CO": 40}},
+            files={"tickets": [*tickets, ("13001", "2018-10-01", 99)], "sorts": sorts},
+            inputs={"trucked": {"from": "tickets.csv", "sum": "net", "date_column": "date"}},
+            source=programme
+            | {"composition": {"from": "sorts.csv", "column": "mass", "date_column": "date"}},
+            year_starts="10-01",
+            unit="t",
+        )
     return calc.recalculate()
 
 
@@ -425,6 +446,15 @@ def test_a_logs_sum_is_a_fixed_value_and_its_months_do_not_follow_a_sum(small):
 def test_a_product_of_logs_is_corrected_for_its_months(small):
     # January has 30 and 15 tons, and December 10 and 1. Each month is 31 days of the year.
     assert summary(small["logs-changed"], "burned") == pytest.approx(2 * (30 * 15 + 10 * 1) * 365 / 31)
+
+
+def test_a_programme_in_a_financial_year_gives_what_is_avoided(small):
+    # Half of 8 t and of 12 t would have burned, at 70 and 60 lb a ton. Then a quarter, at 100 and 80.
+    book, changed = small["programme"], small["programme-changed"]
+    assert [summary(book, key) for key in ("year", "would have burned")] == ["2017/18", pytest.approx(10)]
+    assert [row["CO (t avoided)"] for row in records(book["Calculation"])] == pytest.approx([0.14, 0.18])
+    assert totals(changed)["CO"] == pytest.approx(0.1 + 0.12)
+    assert not is_stale(changed)
 
 
 def test_what_it_cannot_hold_is_refused_with_the_cause(project, tmp_path):

@@ -102,14 +102,14 @@ class MeasureCells:
     ) -> None:
         """List the source's masses and compositions, if the engine's shares rest on them."""
         own = [measure for measure in self.intricate if measure.reaches_source(source.name)]
-        if any("mass" in measure.amounts for measure in own):
+        if has_mass := any("mass" in measure.amounts for measure in own):
             self._note(f"the mass of `{source.name}`, from which a fixed mass is collected", masses)
+        if has_switch := any(measure.to for measure in own):
+            self._note("which materials are combustible, since a switch leaves the others alone", ())
         for fractions in mixes:
-            moves = any(
-                m.to or (m.materials and ("mass" in m.amounts or not all(f.value for f in fractions)))
-                for m in own
-            )
-            if moves:
+            # The engine gives no share for a material that is not there.
+            is_bound = has_mass or not all(fraction.value for fraction in fractions)
+            if has_switch or (is_bound and any(measure.materials for measure in own)):
                 self._note(f"the composition of `{source.name}`", fractions)
 
     def _note(self, rests_on: str, cells: Sequence[Term]) -> None:

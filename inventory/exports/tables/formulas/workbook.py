@@ -30,7 +30,7 @@ from inventory.exports.tables.formulas.cells import (
 from inventory.exports.tables.formulas.factors import NO_FACTOR, FactorCells
 from inventory.exports.tables.formulas.inputs import InputCells
 from inventory.exports.tables.formulas.shares import MeasureCells, Shares, engine_shares
-from inventory.exports.tables.workbook import about, by_scc, method, with_names
+from inventory.exports.tables.workbook import about, burned_words, by_scc, method, with_names
 from inventory.model.arrays import Floats
 from inventory.model.months import DAYS
 from inventory.model.runs import Source
@@ -100,19 +100,9 @@ class _Workbook:
         self._rounding = table.frame.groupby("pollutant", observed=True)[table.value].max().fillna(0) * 1e-12
         for source, burned, own in zip(calculation.sources, view.result.burning, shares, strict=True):
             self._add_source(source, burned.mass_kg[:, 0], own)
-        self.pages = [
-            *(
-                self._sheet,
-                inputs.page,
-                inputs.activity,
-                factors.factors,
-                factors.compositions,
-                factors.materials,
-            ),
-            *(factors.mixes, self._measures.page, self.conversions.page, self._fixed.page),
-        ]
-        if not inputs.regional:
-            self.pages.remove(inputs.activity)
+        self.pages = [self._sheet, inputs.page, *([inputs.activity] if inputs.regional else [])]
+        self.pages += [factors.factors, factors.compositions, factors.materials, factors.mixes]
+        self.pages += [self._measures.page, self.conversions.page, self._fixed.page]
 
     def _calculation_page(self, shares: list[Shares]) -> Page:
         view, inputs = self._view, self._inputs
@@ -120,6 +110,8 @@ class _Workbook:
         headings = {"region": "region", "name": "name", "source": "source", "scc": "SCC"}
         headings |= {f"input {name}": heading for name, heading in inputs.regional.items() if name in used}
         headings["mass"] = f"mass in the year, before measures ({view.mass_unit})"
+        if view.calculation.is_programme:
+            headings["mass"] = f"collected in the year × the share that would burn ({view.mass_unit})"
         if not all(np.allclose(own.area[view.chosen], 1, rtol=1e-13, atol=0) for own in shares):
             headings["area"] = "share in the chosen area"
             self._fixed.note(
@@ -138,8 +130,9 @@ class _Workbook:
             headings["reach"] = "share that the measure reaches"
         if len(self._measures.page.rows) > 1:
             headings["left"] = "share that measures leave"
-        headings |= {"burned": f"burned ({view.unit})", "mix": "factors of"}
-        headings |= {f"of {code}": f"{code} ({view.unit})" for code in view.pollutants}
+        headings |= {"burned": f"{burned_words(view)} ({view.unit})", "mix": "factors of"}
+        unit = view.unit + " avoided" * view.calculation.is_programme
+        headings |= {f"of {code}": f"{code} ({unit})" for code in view.pollutants}
         return Page("Calculation", list(headings), headings)
 
     def _add_source(self, source: Source, mass_kg: Floats, shares: Shares) -> None:
@@ -164,6 +157,8 @@ class _Workbook:
             if math.isnan(mass_kg[at]):
                 masses.append(row.put("mass", "no data"))
                 self._burned.append(row.put("burned", "no data"))
+                origin = "An input has no value there, so the row has no formulas."
+                self._fixed.note("A row with no data", "Calculation", origin, "a value that is filled in")
                 continue
             masses.append(mass := row.put("mass", formula(self._inputs.lookup(row, at))))
             if has_several_logs and mass.value:
@@ -224,7 +219,8 @@ class _Workbook:
         """The engine's table of regions by SCC, with a formula in place of each figure."""
         frame = by_scc(self._view).frame
         figures = [name for name in frame.columns if frame[name].dtype.kind == "f"]
-        page = Page("By SCC", list(frame.columns))
+        headings = {"pollutant": "pollutant avoided"} if self._view.calculation.is_programme else {}
+        page = Page("By SCC", list(frame.columns), headings)
         columns: dict[tuple[str, str], list[Term]] = defaultdict(list)
         is_last = ~frame.duplicated("pollutant", keep="last")
         for record, is_total in zip(frame.to_dict("records"), is_last, strict=True):
@@ -244,7 +240,9 @@ class _Workbook:
     def summary(self, notices: Mapping[str, str]) -> Rows:
         view = self._view
         burned = total([span(self._burned)])
-        head = list(about(view, notices, Marked(burned.value, "beside a label", burned.text)))
+        head = list(
+            about(view, notices, {burned_words(view): Marked(burned.value, "beside a label", burned.text)})
+        )
         table = emission_table(view.grouped())
         frame = with_names(view, table.frame).assign(note=NOTES[table.status])
         texts = [name for name in ("unit", "part_of", "note") if name in frame and any(frame[name])]
