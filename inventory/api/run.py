@@ -70,8 +70,8 @@ class Run:
 
     @property
     def levels(self) -> tuple[str, ...]:
-        """The levels of its geography, from the top down."""
-        return self._result.calculation.geography.level_names
+        """The levels of its geography, from the top down, and then those of its areas."""
+        return self._result.calculation.levels
 
     @property
     def recipe(self) -> str:

@@ -119,9 +119,10 @@ def print_csv(frames: Iterable["pd.DataFrame"]) -> None:
 
 def aligned(frame: "pd.DataFrame") -> str:
     """Each region's name follows its code. Numbers are set to the right."""
-    from inventory.api.outputs.tables import with_pollutant_names
+    from inventory.api.outputs.tables import with_pollutant_names, without_repeated_names
 
     frame = with_pollutant_names(frame)
+    frame = without_repeated_names(frame)
     named = {f"{name}_name": name for name in frame.columns if f"{name}_name" in frame.columns}
     order = sorted(
         frame.columns, key=lambda name: (list(frame.columns).index(named.get(name) or name), name in named)

@@ -43,8 +43,9 @@ class Ledger:
         reasons[matched.totals] = Reason.TOTALS.value
         self._reasons[rows], self._regions[rows] = reasons, regions
 
-    def leave_out(self, rows: Indices | Mask | int, reason: Reason) -> None:
-        self._reasons[rows] = reason.value
+    def leave_out(self, rows: Indices | Mask | int, reason: Reason | None) -> None:
+        """With no reason, the rows are used."""
+        self._reasons[rows] = reason.value if reason else _USED
 
     def keep_only(self, origins: Iterable[int], year: int | None = None) -> None:
         """Of the rows of `year`, or of all, only those for these regions gave the run a value."""

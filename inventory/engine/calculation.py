@@ -15,7 +15,8 @@ from inventory.engine.recipes.cautions import check_combusted, note_coverage, re
 from inventory.engine.recipes.narrowing import narrowed
 from inventory.engine.recipes.programmes import as_burning
 from inventory.engine.recipes.resolution import Datasets, resolve
-from inventory.errors import located
+from inventory.errors import InputError, located
+from inventory.model.areas import area_key
 from inventory.model.arrays import Floats
 from inventory.model.factors import material_key
 from inventory.model.recipes import Recipe
@@ -31,6 +32,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[s
     if regions:
         with located("regions"):
             is_part = bool(leaves_of(recipe.regions, geography).sum() > 1)
+            _refuse_areas(datasets, regions)
             recipe = Recipe.model_validate(narrowed(recipe.given(), geography, regions))
     calculation, totals = resolve(as_burning(recipe), datasets, year)
 
@@ -58,6 +60,17 @@ def _with_means(source: Source, mass_kg: Floats) -> Source:
             source, monthly=tuple(source.mean_months(mass_kg, np.ones(len(mass_kg), bool)).tolist())
         )
     return weighted_by_mass(source, mass_kg)
+
+
+def _refuse_areas(datasets: Datasets, names: Sequence[str]) -> None:
+    columns = datasets.areas.content.columns if datasets.areas else ()
+    written = {area_key(text) for column in columns if column.texts is not None for text in column.texts}
+    for name in names:
+        if area_key(name) in written and not datasets.geography.content.candidates(name):
+            raise InputError(
+                f"`{name}` is an area, and a run holds whole regions; run the recipe without it, and give "
+                "it to show, export or report"
+            )
 
 
 def _materials_named(recipe: Recipe, datasets: Datasets) -> dict[str, list[str]]:

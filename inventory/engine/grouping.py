@@ -11,6 +11,7 @@ import pandas as pd
 
 from inventory import limits
 from inventory.errors import InputError, unknown
+from inventory.model.areas import NO_AREA
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.months import ALL
 from inventory.model.regions import NO_REGION
@@ -53,14 +54,28 @@ class Grouping:
     """
 
     def __init__(
-        self, calculation: Calculation, by: Sequence[str], selected: Mask, months: Sequence[int] = ALL
+        self,
+        calculation: Calculation,
+        by: Sequence[str],
+        selected: Mask,
+        months: Sequence[int] = ALL,
+        part: Mask | None = None,
     ) -> None:
+        """`part` limits the selected regions to these of their pieces."""
         self.calculation = calculation
         self.months = np.array(months)
         self.by = group_names(calculation, by)
         self._selected = np.flatnonzero(selected)
+        # With areas in the request, each row is a piece, and `_selected` has the region of each.
+        self._pieces: Indices | None = None
+        self._areas = [name for name in self.by if calculation.areas and name in calculation.areas.area_of]
+        if self._areas or part is not None:
+            self._pieces = np.flatnonzero(calculation.pieces.of(selected) & (True if part is None else part))
+            self._selected = calculation.pieces.region[self._pieces]
         # A geography's own level named `category` keeps that name.
-        self.levels = [n for n in self.by if n == "region" or n in calculation.geography.level_names]
+        self.levels = [
+            n for n in self.by if n in ("region", *calculation.geography.level_names, *self._areas)
+        ]
         self._place, self._place_regions = self._find_places()
         self._part_names = [name for name in PARTS if name in self.by and name not in self.levels]
         keys = [
@@ -85,7 +100,11 @@ class Grouping:
     def sum_regions(self, burned: BurnedMass) -> GroupedMass:
         """Add up each place's regions that have the same shares, and the months unless they are a group."""
         count = len(burned.shares)
-        pairs, mass = _sum_by(self._place * count + burned.pattern[self._selected], self._mass(burned))
+        if self._pieces is None:
+            patterns = burned.pattern[self._selected]
+        else:
+            patterns = burned.patterns_of(self.calculation.pieces)[self._pieces]
+        pairs, mass = _sum_by(self._place * count + patterns, self._mass(burned))
         used, pattern = np.unique(pairs % count, return_inverse=True)
         shares = burned.shares[used].take(self.months - 1, axis=2)
         shares = shares if "month" in self.by else shares.sum(axis=2, keepdims=True)
@@ -94,7 +113,7 @@ class Grouping:
     def blocks(self, cells: int) -> list[Indices]:
         """The selected regions in blocks of about this many cells, whose tables follow one another."""
         leading = list(takewhile(self.levels.__contains__, self.by))
-        if not leading or math.prod(self.shape) <= cells:
+        if not leading or self._areas or math.prod(self.shape) <= cells:
             return [self._selected]
         # Rows are sorted by the leading levels first, so a block may start only where one of those changes.
         keys = np.stack([self._place_regions[name] for name in leading])
@@ -128,6 +147,12 @@ class Grouping:
         labels = {}
         for name, regions in self._place_regions.items():
             distinct, position = np.unique(regions, return_inverse=True)
+            if name in self._areas:
+                labels[name] = labels[f"{name}_name"] = (
+                    position[place],
+                    self.calculation.pieces.names[distinct],
+                )
+                continue
             outside = distinct == NO_REGION
             labels[name] = position[place], np.where(outside, "", geography.codes[distinct])
             names = np.where(outside, f"(in no {name})", geography.names[distinct])
@@ -139,6 +164,8 @@ class Grouping:
         return labels
 
     def _mass(self, source: BurnedMass) -> Floats:
+        if self._pieces is not None:
+            return np.nan_to_num(self.calculation.pieces.split(source.mass_kg)[self._pieces])
         mass = (
             source.mass_kg if len(self._selected) == len(source.mass_kg) else source.mass_kg[self._selected]
         )
@@ -147,9 +174,15 @@ class Grouping:
     def _find_places(self) -> tuple[Indices, dict[str, Indices]]:
         geography = self.calculation.geography
         leaves = self.calculation.regions[self._selected]
-        columns = {
-            name: leaves if name == "region" else geography.at_level(name)[leaves] for name in self.levels
-        }
+        areas = self.calculation.areas.areas if self.calculation.areas else ()
+
+        def places(name: str) -> Indices:
+            if name in self._areas:  # the rest comes last
+                own = self.calculation.pieces.area_of[name][self._pieces]
+                return np.where(own == NO_AREA, len(areas), own)
+            return leaves if name == "region" else geography.at_level(name)[leaves]
+
+        columns = {name: places(name) for name in self.levels}
         place = np.zeros(len(leaves), np.int64)
         first = place[:0]
         for name, regions in columns.items():
@@ -158,14 +191,14 @@ class Grouping:
                     f"Some regions lie in no {name}. They are shown together, with a blank {name}.",
                     code="no-parent-region",
                 )
-            keys = place * (len(geography) + 1) + regions + 1
+            keys = place * (len(geography) + len(areas) + 2) + regions + 1
             _, first, place = np.unique(keys, return_index=True, return_inverse=True)
         return place, {name: regions[first] for name, regions in columns.items()}
 
 
 def group_names(calculation: Calculation, by: Sequence[str]) -> tuple[str, ...]:
     """The groups in their own spelling. `pollutant` is among them only if it was named."""
-    known = {name.casefold(): name for name in (*calculation.geography.level_names, *GROUPS)}
+    known = {name.casefold(): name for name in (*calculation.levels, *GROUPS)}
     for name in by:
         if name.casefold() not in known:
             raise InputError(unknown("group", name, known.values()))
@@ -173,8 +206,8 @@ def group_names(calculation: Calculation, by: Sequence[str]) -> tuple[str, ...]:
 
 
 def level_name(calculation: Calculation, level: str | None) -> str:
-    """A level of the geography in its own spelling. `region`, or none, means the smallest regions."""
-    known = {name.casefold(): name for name in ("region", *calculation.geography.level_names) if name}
+    """A level of the geography or the areas, in its own spelling. No level means the smallest regions."""
+    known = {name.casefold(): name for name in ("region", *calculation.levels) if name}
     if level and level.casefold() not in known:
         raise InputError(unknown("level", level, known.values()))
     return known[(level or "region").casefold()]

@@ -29,11 +29,7 @@ def burn(
     patterns = patterns or find_patterns(calculation)
     masses = burned_masses(calculation, draw) if masses is None else masses
     shares = apply_measures(calculation, patterns, masses, draw).shares_left()
-    burning = []
-    for source, mass, own in zip(calculation.sources, masses, shares, strict=False):
-        of_region, kept = patterns.distinct_for(source)
-        burning.append(BurnedMass(mass, of_region, own if len(kept) == len(own) else own[kept]))
-    return tuple(burning)
+    return tuple(map(patterns.burned, calculation.sources, masses, shares))
 
 
 def collected_masses(calculation: Calculation) -> list[Collected]:

@@ -40,7 +40,7 @@ class Measure:
     entry: int  # which [[measures]] of the recipe, from 1; the rows of one table share it
     kind: str
     amounts: Mapping[str, Estimate]  # shares as fractions, and `mass` in kg
-    regions: tuple[str, ...] = ()
+    regions: tuple[str, ...] = ()  # codes, and the names of areas
     sources: tuple[str, ...] = ()
     materials: tuple[str, ...] = ()
     months: tuple[int, ...] = ()

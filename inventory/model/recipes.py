@@ -103,6 +103,11 @@ class BoundariesSpec(Spec):
     layer: Text | None = None
 
 
+class AreasSpec(RegionTableSpec):
+    levels: Annotated[dict[str, Text], Field(min_length=1)] = {"area": "area"}
+    share_column: Text | None = None
+
+
 class ColumnSpec(RegionTableSpec):
     """One column of a table."""
 
@@ -311,6 +316,7 @@ class Recipe(Spec):
     prepared_for: str | None = None
     geography: Annotated[GeographySpec, _under("from")] | None = None
     boundaries: Annotated[BoundariesSpec, _under("from")] | None = None
+    areas: Annotated[AreasSpec, _under("from")] | None = None
     regions: TextList | None = None
     unit: Text = "t"
     notices: list[Annotated[NoticeSpec, _under("text")]] = []

@@ -198,6 +198,10 @@ class Geography:
         code, name = self.codes[index], self.names[index]
         return str(code if name == code else f"{name} ({code})")
 
+    def label_of(self, code: str) -> str:
+        """A region's label by its code. Any other text, such as an area's name, comes back as it is."""
+        return self.label(self.position[code]) if code in self.position else code
+
     def topmost(self, leaves: Mask) -> Indices:
         """The fewest regions that make up exactly these leaves: a parent stands for all of its regions."""
         whole = self.with_ancestors(leaves) & ~self.with_ancestors(self.is_leaf & ~leaves)

@@ -9,6 +9,7 @@ import numpy as np
 
 from inventory.errors import InputError, listing, unknown
 from inventory.model.accounts import Account
+from inventory.model.areas import Pieces
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.datasets import DatasetVersion
 from inventory.model.estimates import Estimate
@@ -234,15 +235,29 @@ class Calculation:
         return any(source.collected for source in self.sources)
 
     accounts: tuple[Account, ...] = ()  # one for each table that it read
+    areas: Pieces | None = None
 
     @cached_property
     def scope(self) -> Mask:
         """Over the geography: the run's regions and all that they lie in."""
         return self.geography.with_ancestors(self.regions)
 
+    @property
+    def levels(self) -> tuple[str, ...]:
+        """Those of the geography, and then those of the areas."""
+        return (*self.geography.level_names, *(self.areas.area_of if self.areas else ()))
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return self.areas or Pieces(np.arange(len(self.regions)), np.ones(len(self.regions)))
+
     def measures_in_view(self, chosen: Mask) -> list[Measure]:
         """Those that apply to one of the chosen regions, and to a source that is not hidden."""
         in_view = set(self.geography.codes[self.geography.with_ancestors(self.regions[chosen])])
+        if self.areas:
+            in_view |= {
+                name for name, own in self.areas.members.items() if chosen[self.areas.region[own]].any()
+            }
         return [
             measure
             for measure in self.measures
@@ -258,13 +273,16 @@ class Calculation:
                 raise InputError(f"{self.geography.label(index)} is outside the regions of this run")
         return found
 
-    def select_regions(self, names: Sequence[str]) -> Mask:
-        """Over the run's regions: those within any of these codes or names. No names means all."""
-        if not names:
+    def select_regions(self, codes: Sequence[str]) -> Mask:
+        """Over the run's regions: those within these regions, or touched by these areas. None means all."""
+        if not codes:
             return np.ones(len(self.regions), bool)
-        return self.geography.with_descendants([i for name in names for i in self.find_regions(name)])[
-            self.regions
-        ]
+        members = self.areas.members if self.areas else {}
+        found = [index for code in codes if code not in members for index in self.find_regions(code)]
+        selected = self.geography.with_descendants(found)[self.regions]
+        for name in members.keys() & codes:
+            selected[self.pieces.region[members[name]]] = True
+        return selected
 
     def summarise(self, regions: Mask, limit: int = 10) -> str:
         """Name these of the run's regions briefly."""
@@ -293,6 +311,11 @@ class BurnedMass:
     mass_kg: Floats  # [region, trial], before measures; NaN where the region is skipped
     pattern: Indices  # [region]
     shares: Floats  # [pattern, material, month, trial], after measures
+    # In a run with areas, [piece]. A region whose pieces differ has their mean as its own pattern.
+    piece_pattern: Indices | None = None
+
+    def patterns_of(self, pieces: Pieces) -> Indices:
+        return np.asarray(pieces.of(self.pattern)) if self.piece_pattern is None else self.piece_pattern
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,6 +25,7 @@ from inventory.model.runs import (
     Source,
 )
 from inventory.store.accounts import read_accounts
+from inventory.store.areas import read_areas, with_piece_patterns
 from inventory.store.datasets import StoredDataset, list_datasets
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import read_measures
@@ -48,6 +49,7 @@ def read_run(
     order = np.argsort(np.argsort(region_ids))  # from the tables' order, which is by id, to the run's
     source_rows = reader.rows(tables.sources, run_id=run_id)
     sources = {row["id"]: _read_source(reader, row, order) for row in source_rows}
+    areas = read_areas(reader, run_id, region_ids.astype(np.int64))
     calculation = build(
         Calculation,
         run,
@@ -61,6 +63,7 @@ def read_run(
         measures=read_measures(reader, run_id),
         pollutants=_read_pollutants(reader, run_id),
         hidden_sources=(),
+        areas=areas,
         accounts=read_accounts(reader, run_id),
     )
     return build(
@@ -68,7 +71,8 @@ def read_run(
         run,
         calculation=calculation,
         burning=tuple(
-            _read_burning(reader, source_id, source, order) for source_id, source in sources.items()
+            with_piece_patterns(reader, source_id, areas, _read_burning(reader, source_id, source, order))
+            for source_id, source in sources.items()
         ),
         notices=read_notices(reader, tables.run_notices, run_id=run_id),
         datasets=tuple(used[dataset_id].version for dataset_id in dataset_ids),

@@ -14,6 +14,7 @@ from inventory.model.datasets import Dataset
 from inventory.model.pollutants import Pollutant
 from inventory.model.runs import BurnedMass, Input, Override, Result, Source
 from inventory.store.accounts import write_accounts
+from inventory.store.areas import write_areas, write_piece_patterns
 from inventory.store.datasets import StoredDataset, add_dataset, find_by_digest
 from inventory.store.geographies import RegionIds
 from inventory.store.measures import write_measures
@@ -62,11 +63,15 @@ def write_run(writer: Writer, result: Result, datasets: Sequence[Dataset[Any]]) 
     region_ids = numbering.ids(calculation.regions)
     count = len(region_ids)
     writer.columns(tables.run_regions, count, run_id=run_id, position=range(count), region_id=region_ids)
+    if calculation.areas:
+        write_areas(writer, run_id, calculation.areas, region_ids)
     for item in calculation.inputs.values():
         _write_input(writer, run_id, item, numbering, region_ids)
     for source, burning in zip(calculation.sources, result.burning, strict=True):
         source_id = _write_source(writer, run_id, source)
         _write_burning(writer, source_id, source, burning, region_ids)
+        if calculation.areas:
+            write_piece_patterns(writer, source_id, calculation.areas, burning)
         _write_rates(writer, source_id, source, burning, list(calculation.pollutants))
     return result
 

@@ -19,6 +19,7 @@ def upgrade() -> None:
     _add_accounts()
     _add_profiles()
     _add_logs()
+    _add_areas()
 
 
 def _name_input_datasets() -> None:
@@ -147,6 +148,33 @@ def _separate_programmes() -> None:
                 op.execute(f"DROP VIEW {view}")
             create = "CREATE" if is_sqlite or name == "avoided" else "CREATE OR REPLACE"
             op.execute(f"{create} VIEW {view} AS {query.format(version=version, which=kind + which)}")
+
+
+def _add_areas() -> None:
+    def create(name: str, key: list[str], *items: Any, owner: str = "run") -> None:
+        link = f"{owner}_id"
+        op.create_table(
+            name,
+            *(sa.Column(own, sa.Integer(), nullable=False) for own in (link, *key)),
+            *items,
+            sa.ForeignKeyConstraint([link], [f"{owner}s.id"], name=f"fk_{name}_{link}", ondelete="CASCADE"),
+            sa.PrimaryKeyConstraint(link, *key, name=f"pk_{name}"),
+            sqlite_with_rowid=False,
+        )
+
+    create(
+        "run_areas", ["position"], *(sa.Column(name, sa.Text(), nullable=False) for name in ("level", "name"))
+    )
+    create(
+        "run_pieces",
+        ["position"],
+        sa.Column("region_id", sa.Integer(), nullable=False),
+        sa.Column("share", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(["region_id"], ["regions.id"], name="fk_run_pieces_region_id"),
+        sa.CheckConstraint("share BETWEEN 0 AND 1.000001", name=op.f("ck_run_pieces_share")),
+    )
+    create("piece_areas", ["piece", "area"])
+    create("piece_patterns", ["piece"], sa.Column("pattern", sa.Integer(), nullable=False), owner="source")
 
 
 def _texts(*names: str, default: str = "") -> list[sa.Column[Any]]:

@@ -11,6 +11,7 @@ BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         engine.national,
+        engine.areas,
         engine.large,
         engine.scaling,
         engine.uncertainty,

@@ -1,5 +1,6 @@
 """The benchmarks of the engine and the command line. Each says whether its targets were met."""
 
+import csv
 import os
 import random
 import sys
@@ -77,6 +78,31 @@ def national(folder):
     timed([sys.executable, "-c", SAME_TABLES], folder)
     ratio = ours.seconds / theirs.seconds
     return verdicts({f"{ratio:.2f} times the script's time; the target is at most 1": ratio <= 1})
+
+
+def areas(folder):
+    """The national run with 20,000 pieces in 400 plan areas, and a ban in half of those"""
+    with (DATA / "geographies" / "us-counties.csv").open(encoding="utf-8") as file:
+        codes = [row["region"] for row in csv.DictReader(file)]
+    counties = [
+        code for code in codes if len(code) == 5 and code < "57" and code[:2] not in ("02", "09", "46", "51")
+    ]
+    rows = (
+        f"{counties[at % len(counties)]},{3 + at // len(counties)}%,Plan {at // 50},Town {at}\n"
+        for at in range(20_000)
+    )
+    (folder / "areas.csv").write_text("region,share,plan,town\n" + "".join(rows))
+    banned = [f"Plan {number}" for number in range(0, 400, 2)]
+    (folder / "split.toml").write_text(
+        'extends = "us-nei-2017"\nareas = { from = "areas.csv", levels = { plan = "plan", town = "town" } }\n'
+        f'[[measures]]\nkind = "ban"\nregions = {banned}\n'
+    )
+    commands = {
+        name: [*INVENTORY, "run", name, "--out", "ours.csv"] for name in ("split.toml", "us-nei-2017")
+    }
+    split, plain = side_by_side(commands, folder, 5)
+    ratio = split.seconds / plain.seconds
+    return verdicts({f"{ratio:.2f} times the plain run's time; the target is under 3": ratio < 3})
 
 
 def large(folder):

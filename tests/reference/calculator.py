@@ -27,6 +27,8 @@ def calculate(path: Path, year: int | str | None = None, regions: list[str] | No
     if True in kinds and (False in kinds or recipe["measures"]):
         raise Refused("a programme holds a measure, or a source that burns")
     geography = Geography(folder, recipe["geography"])
+    if "areas" in recipe:
+        geography.split(folder, recipe["areas"])
     whole = geography.within(recipe.get("regions"))
     shown = [region for region in whole if region in geography.within(regions)]
 
@@ -53,6 +55,12 @@ def calculate(path: Path, year: int | str | None = None, regions: list[str] | No
             for material, fraction in fuels[name].fractions(region).items():
                 heap = Heap(region, name, material, fuels[name].combustible(material))
                 burning[heap] = {day: (mass or 0) * fraction * share for day, share in days.items()}
+    burning = {
+        heap._replace(piece=piece, areas=areas): {day: mass * share for day, mass in days.items()}
+        for heap, days in burning.items()
+        for piece, (share, areas) in enumerate(geography.pieces[heap.region])
+        if share > 1e-9
+    }
     if worked_out.isdisjoint(shown):
         raise Refused("every region is skipped")
 
@@ -88,7 +96,8 @@ def calculate(path: Path, year: int | str | None = None, regions: list[str] | No
             months[day.month] += mass
         for month, mass in months.items():
             for weighed, factor in per_tonne.items():
-                figures[heap.region, heap.source, month, weighed] += mass * factor
+                for place in (heap.region, *heap.areas):
+                    figures[place, heap.source, month, weighed] += mass * factor
     return figures
 
 

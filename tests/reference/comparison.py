@@ -18,13 +18,19 @@ class Verdict(NamedTuple):
 
 
 def product_figures(run: inventory.Run) -> Figures:
-    by, figures = ["region", "source", "month"], {}
+    """By region, and by the areas of each level."""
+    levels = ["region", *{"plan", "town"}.intersection(run.levels)]
+    return {key: t for level in levels for key, t in figures_by(run, level).items() if key[0] != "(rest)"}
+
+
+def figures_by(run: inventory.Run, level: str) -> Figures:
+    by, figures = [level, "source", "month"], {}
     for row in run.burned(by, unit="t").fillna(0).itertuples():
-        figures[row.region, row.source, row.month, "burned"] = row.burned
-        figures[row.region, row.source, row.month, "combustible"] = row.combustible
-        figures[row.region, row.source, row.month, "collected"] = getattr(row, "collected", 0)
+        figures[row[1], row.source, row.month, "burned"] = row.burned
+        figures[row[1], row.source, row.month, "combustible"] = row.combustible
+        figures[row[1], row.source, row.month, "collected"] = getattr(row, "collected", 0)
     for row in run.emissions(by, unit="t").rename(columns={"avoided": "emissions"}).itertuples():
-        cell = row.region, row.source, row.month
+        cell = row[1], row.source, row.month
         if not math.isnan(row.emissions):
             # A zero claims that nothing is emitted, so it must not stand for an unknown figure.
             coverage = getattr(row, "coverage", 1) if row.emissions else 1

@@ -71,6 +71,7 @@ class Generator:
         self.is_programme = self.maybe(0.2)
         self.inputs: dict = {}
         self.sources: dict = {}
+        self.area_names: list[str] = []
         self.area = self.pick(["SA"], ["SA", "B1"], ["SB", "SC"], ["A1", "A2"]) if self.maybe(0.2) else ["NN"]
 
     def write(self) -> tuple[Path, dict]:
@@ -86,6 +87,8 @@ class Generator:
                 recipe["year"] = f"{recipe['year']}/{recipe['year'] - 1999}"
         if self.area != ["NN"]:
             recipe["regions"] = self.area
+        if self.maybe(0.3):
+            recipe["areas"] = self.areas()
         recipe["sources"] = {name: self.source(name) for name in ["home", "yard"][: self.pick(1, 1, 2)]}
         recipe["inputs"] = dict(self.inputs)
         for depth in range(self.pick(1, 1, 2, 2, 3)):
@@ -122,6 +125,20 @@ class Generator:
         if self.maybe(0.2):
             self.area = recipe["regions"] = self.regions()
         return recipe
+
+    def areas(self) -> dict:
+        """Towns and plan areas. Now and then the shares of a region pass 100%."""
+        rows = [
+            {
+                "region": self.named(self.pick(*SMALLEST, "SA")),
+                "share": self.percent(35) if self.maybe(0.95) else None,
+                "plan": self.pick("Metro", "Basin", *[None] * bool(number)),
+                "town": self.pick("Hilltop", "Dale", "Ford", *[None] * bool(number)),
+            }
+            for number in range(self.pick(2, 4, 6))
+        ]
+        self.area_names = sorted({row[level] for row in rows for level in ("plan", "town")} - {None})
+        return {"from": self.table(rows), "levels": {"plan": "plan", "town": "town"}}
 
     # Inputs
 
@@ -466,7 +483,9 @@ class Generator:
             measure["months"] = [(first + step) % 12 + 1 for step in range(self.random.randint(1, 8))]
         if self.maybe(0.2):
             rows = []
-            for code in dict.fromkeys(self.regions() + self.some(SMALLEST, 0, 2)):
+            for code in dict.fromkeys(
+                self.regions() + self.some(SMALLEST, 0, 2) + self.some(self.area_names, 0, 2)
+            ):
                 own = getattr(self, kind)()
                 keys = [
                     key
@@ -477,6 +496,8 @@ class Generator:
                     keys += [key for key in ("start", "end") if key in own]
                 rows.append({"region": code} | {key: own[key] for key in keys})
             measure["from"] = self.table(rows)
+        elif self.area_names and self.maybe(0.7):
+            measure["regions"] = self.some(self.area_names, 1, 2) + self.some(self.regions(), 0, 1)
         elif self.maybe(0.6):
             measure["regions"] = self.regions()
             if self.maybe(0.1):

@@ -3,7 +3,7 @@
 import calendar
 import datetime as dt
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,8 @@ class Heap(NamedTuple):
     source: str
     material: str
     combustible: float
+    piece: int = 0  # of the region
+    areas: frozenset[str] = frozenset()  # those that the piece lies in
 
 
 Burning = dict[Heap, dict[dt.date, float]]  # tonnes on each day
@@ -39,6 +41,7 @@ class Rule:
     keys: dict
     regions: set[str]
     year: Year
+    whole: set[str] = field(default_factory=set)  # the regions that it names, and not just an area within
 
     def __post_init__(self):
         self.kind = self.keys["kind"]
@@ -70,6 +73,7 @@ class Rule:
             return False
         return (
             heap.region in self.regions
+            and (heap.region in self.whole or not heap.areas.isdisjoint(self.keys["regions"]))
             and self.names("sources", heap.source)
             and self.names("materials", heap.material)
         )
@@ -83,6 +87,14 @@ def read_rules(
     if "from" in measure:
         rows = [measure | row | {"regions": [row["region"]]} for row in read_table(folder, measure)]
     rules = [Rule(row, set(geography.within(row.get("regions"))) & set(regions), year) for row in rows]
+    for rule in rules:
+        named = rule.keys.get("regions")
+        rule.whole = {
+            r
+            for name in named or [None]
+            if name not in geography.areas
+            for r in geography.within(name and [name])
+        }
     inside = [not set(geography.within([name])).isdisjoint(regions) for name in measure.get("regions", [])]
     if not measure.get("optional") and not (all(inside) and any(rule.regions for rule in rules)):
         raise Refused("a measure names a region outside the run")

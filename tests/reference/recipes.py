@@ -75,6 +75,22 @@ class Geography:
         self.codes = {row[key]: row["region"] for row in rows for key in ("region", "name") if key in row}
         self.parents = {row["region"]: row.get("parent") for row in rows}
         self.smallest = [region for region in self.parents if region not in self.parents.values()]
+        self.areas: dict[str, set[str]] = {}  # the regions that each touches
+        self.pieces = {region: [(1.0, frozenset())] for region in self.smallest}  # the rest comes first
+
+    def split(self, folder: Path, areas: dict) -> None:
+        """Each row is a piece of every region within the one that it names (plans.md, "Areas")."""
+        for row in read_table(folder, areas):
+            names = frozenset(row[column] for column in areas["levels"].values() if column in row)
+            for region in self.within([row["region"]]):
+                share = number(row.get("share", 1))
+                rest, _ = self.pieces[region][0]
+                if share > rest + 1e-9:
+                    raise Refused("the shares of a region pass 100%")
+                self.pieces[region][0] = (rest - share, frozenset())
+                self.pieces[region].append((share, names))
+                for name in names:
+                    self.areas.setdefault(name, set()).add(region)
 
     def upwards(self, region: str) -> list[str]:
         """The region, its parent and so on."""
@@ -82,7 +98,7 @@ class Geography:
 
     def within(self, names) -> list[str]:
         """The smallest regions within those named. No names means all."""
-        codes = {self.codes[name] for name in names or []}
+        codes = {code for name in names or [] for code in self.areas.get(name) or [self.codes[name]]}
         return [region for region in self.smallest if not codes or codes & set(self.upwards(region))]
 
     def nearest(self, region: str, holders) -> str | None:
@@ -116,7 +132,9 @@ def read_recipe(path: Path) -> dict:
     recipe["measures"] = [each for each in recipe["measures"] if each.get("sources") != []] + own.get(
         "measures", []
     )
-    return recipe | {key: own[key] for key in ("year", "year_starts", "geography", "regions") if key in own}
+    return recipe | {
+        key: own[key] for key in ("areas", "year", "year_starts", "geography", "regions") if key in own
+    }
 
 
 def amended(old: dict, new: dict) -> dict:

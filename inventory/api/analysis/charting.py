@@ -39,16 +39,13 @@ def place_and_time(view: View, years: Sequence[int]) -> str:
     """`North Carolina, 2020 to 2023`. A place that the run's title names is not repeated."""
     ends = (view.calculation.reporting_year._replace(start=year) for year in (years[0], years[-1]))
     when = " to ".join(dict.fromkeys(map(str, ends)))
-    place = _place_of(view.calculation, view.regions)
+    place = view.place_names() or _place_of(view.calculation)
     return when if place in view.calculation.title else f"{place}, {when}"
 
 
-def _place_of(calculation: Calculation, regions: Sequence[str]) -> str:
-    """`North Carolina`: the names of the regions asked for, or of those that the run covers."""
+def _place_of(calculation: Calculation) -> str:
+    """`North Carolina`: the names of the regions that the run covers."""
     geography = calculation.geography
-    if regions:
-        found = {name: geography.candidates(name, calculation.scope) for name in regions}
-        return listing((geography.names[own[0]] if own else name for name, own in found.items()), 4)
     optional = geography.with_descendants(np.flatnonzero(geography.optional))
     whole = calculation.scope & ~geography.with_ancestors(geography.is_leaf & ~calculation.scope & ~optional)
     return listing(geography.names[whole & ~np.append(whole, False)[geography.parents]], 4)

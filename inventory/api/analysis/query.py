@@ -19,7 +19,7 @@ from inventory.api.analysis.query_guard import require_reading_only
 from inventory.api.outputs.tables import region_table
 from inventory.api.repository import Repository
 from inventory.engine.results.notices import announce
-from inventory.engine.results.totals import burned_table, emission_blocks, gap_blocks
+from inventory.engine.results.totals import burned_table, emission_blocks, emission_table, gap_blocks
 from inventory.engine.results.view import View, view_of
 from inventory.errors import InputError, listing
 from inventory.model.runs import Result
@@ -44,7 +44,21 @@ def _emissions(view: View, by: tuple[str, ...] = ()) -> Iterator[pd.DataFrame]:
         yield block if "coverage" in block else block.assign(coverage=1.0)
 
 
+def _by_area(view: View) -> Iterator[pd.DataFrame]:
+    for level in view.calculation.pieces.area_of:
+        table = emission_table(view.grouped(level, "region", "scc")).frame
+        yield table.assign(area=table[level], level=level, coverage=table.get("coverage", 1.0))
+
+
 _VIEWS = {
+    "emissions_by_area": _SqlView(
+        "{run}, {version} level, area, region, region_name, nullif(scc, '') AS scc, pollutant, {year}, "
+        "emissions, unit, round(coverage, 9) AS coverage",
+        {"level": _TEXT, "area": _TEXT}
+        | _PLACE
+        | {"pollutant": _TEXT, "emissions": _NUMBER, "unit": _TEXT, "coverage": _NUMBER},
+        _by_area,
+    ),
     "emissions": _SqlView(
         "{run}, {version} region, region_name, nullif(scc, '') AS scc, pollutant, {year}, emissions, unit, "
         "round(coverage, 9) AS coverage",

@@ -28,6 +28,15 @@ def with_pollutant_names(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(pollutant=frame["pollutant"].map(pollutant_catalogue().label, na_action="ignore"))
 
 
+def without_repeated_names(frame: pd.DataFrame) -> pd.DataFrame:
+    """For people to read: an area has no code, so its name need not stand twice."""
+    pairs = [(name, f"{name}_name") for name in frame if f"{name}_name" in frame and name != "pollutant"]
+    same = [
+        b for a, b in pairs if len(frame) and frame[b].astype("str").isin(["", *frame[a].astype("str")]).all()
+    ]
+    return frame.drop(columns=same)
+
+
 def as_csv(frames: Iterable[pd.DataFrame]) -> Iterator[str]:
     """The text in pieces, each of whole lines."""
     from inventory.exports.tables.csv_text import csv_bytes
@@ -38,7 +47,7 @@ def as_csv(frames: Iterable[pd.DataFrame]) -> Iterator[str]:
 def as_html(table: pd.DataFrame, caption: str = "") -> str:
     from inventory.exports.tables.html_table import html_table
 
-    return html_table(with_pollutant_names(table), caption, scc_names())
+    return html_table(without_repeated_names(with_pollutant_names(table)), caption, scc_names())
 
 
 def shown(views: Sequence[View], columns: str | None, *, burned: bool) -> ResultTable:
@@ -66,9 +75,10 @@ def laid_out(
     when = (
         " to ".join(dict.fromkeys(str(year._replace(start=end)) for end in [*years[:1], *years[-1:]])) or year
     )
-    caption = (
-        f"{view.calculation.title}. {what[0].upper()}{what[1:]}, {when}, in {view.grouped().unit_words()}"
-    )
+    title = ": ".join(filter(None, [view.calculation.title, view.place_names()]))
+    caption = f"{title}. {what[0].upper()}{what[1:]}, {when}, in {view.grouped().unit_words()}"
+    if partly := view.partial_in_words(20):
+        caption += f". Counted in part: {partly}"
     return replace(table, caption=caption)
 
 

@@ -21,7 +21,7 @@ from inventory.model.regions import Geography
 from inventory.notices import collect_notices
 from inventory.readers import library
 from inventory.readers.catalogue import pollutant_catalogue
-from inventory.readers.datasets.activity import read_activity, read_measure_table, select_rows
+from inventory.readers.datasets.activity import read_activity, read_areas, read_measure_table, select_rows
 from inventory.readers.datasets.compositions import read_composition
 from inventory.readers.datasets.factors import read_factors
 from inventory.readers.datasets.geographies import read_geography
@@ -36,6 +36,7 @@ READERS: dict[str, Callable[..., Any]] = {
     "geography": read_geography,
     "activity": read_activity,
     "measures": read_measure_table,
+    "areas": read_areas,
     "months": read_months,
     "factors": read_factors,
     "composition": read_composition,
@@ -47,7 +48,7 @@ _OWN_OPTIONS = {
 }
 _SORTS_OPTIONS = ("column", "date_column", "date_order", "region_column")
 _SELECTIONS = ("where", "year_column")  # these apply to a stored table of regions too
-_BY_REGION = ("activity", "measures")
+_BY_REGION = ("activity", "areas", "measures")
 
 
 @dataclass(frozen=True)
@@ -159,6 +160,7 @@ class DatasetFinder:
             compositions=_under(found, {name: f"sources.{name}.composition" for name in document["sources"]}),
             months=_under(found, {name: f"sources.{name}.monthly" for name in document["sources"]}),
             measures=_under(found, measures),
+            areas=found.get("areas"),
             estimates=library.pm_from_co()
             if any(s.get("fill_pm_from_co") for s in document["sources"].values())
             else (),
@@ -211,7 +213,7 @@ class DatasetFinder:
         if is_path(reference):
             source = self._frames.get(reference) or Path(reference)
             return read_dataset(kind, source, source.name, **options)
-        kind = "activity" if kind in ("measures", "months") else kind
+        kind = "activity" if kind in (*_BY_REGION, "months") else kind
         dataset = self._pinned.get(reference) or library.bundled_dataset(kind, reference, year, within)
         store = None if dataset else self._store()
         dataset = dataset or (store.find_dataset(kind, reference) if store else None)
@@ -269,6 +271,8 @@ def _options(kind: str, spec: Document) -> dict[str, Any]:
     keys = (*_OPTIONS, *_SELECTIONS) if is_path(spec["from"]) or kind not in _BY_REGION else _OPTIONS
     own = _OWN_OPTIONS.get(kind, ())
     options = {key: spec[key] for key in (*keys, *own) if key in spec}
+    if kind == "areas" and not is_path(spec["from"]):
+        options.pop("levels", None)  # it names columns that the stored table has too
     if options and not is_path(spec["from"]):
         fix = "name the file instead" if min(options) in ("where", *own) else "give it to `inventory import`"
         raise InputError(
@@ -283,6 +287,8 @@ def _pin(kind: str, spec: Document, dataset: Dataset[Any]) -> None:
     used_up = [*_OPTIONS, "within", *_OWN_OPTIONS.get(kind, ())]
     if is_path(spec["from"]):
         used_up.append("year_column" if kind in _BY_REGION else "where")
+    if kind == "areas":
+        used_up.remove("levels")
     for key in used_up:
         spec.pop(key, None)
     spec["from"] = PIN + dataset.digest

@@ -177,7 +177,7 @@ class _Mixer:
             sources[pair[side]] = mixed_source(both, changed, side, regions)
         calculation = replace(own, sources=tuple(sources))
         view = pairing.views[side]
-        grouping = Grouping(calculation, view.by, view.chosen, view.months)
+        grouping = Grouping(calculation, view.by, view.chosen, view.months, view.part)
         return _Setting(calculation, find_patterns(calculation), grouping, self._factors(sources))
 
     def _factors(self, sources: Sequence[Source]) -> list[Floats]:

@@ -106,7 +106,9 @@ def _values(view: View, sources: Sequence[Source]) -> Iterator[tuple[_Key, float
         about = listing([measure.kind, *scope, describe_period(measure)])
         for code in measure.regions or ("",):
             for name, amount in (
-                measure.amounts.items() if not code or in_view[geography.position[code]] else ()
+                measure.amounts.items()
+                if code not in geography.position or in_view[geography.position[code]]
+                else ()
             ):
                 unit, scale = {"mass": ("t", 0.001), "fuel_ratio": ("", 1)}.get(name, ("%", 100))
                 yield (MEASURES, f"{about}: {name}", code, unit), scale * amount.value

@@ -327,7 +327,7 @@ def _fossil_co2e(view: View, co2e: str) -> View:
 
 def _loads(view: View, sign: int) -> Iterator[_Load]:
     for collected in collected_masses(view.calculation):
-        totals = collected.kg[view.chosen[collected.regions]].sum(axis=0)
+        totals = collected.kg[view.chosen_pieces[collected.pieces]].sum(axis=0)
         for material, kg in zip(collected.source.materials, totals, strict=True):
             if kg:
                 yield _Load(collected.measure, collected.source, material, sign * float(kg))

@@ -21,6 +21,7 @@ from inventory.errors import InputError, listing
 from inventory.model.arrays import Floats
 from inventory.model.measures import AMOUNTS, SHARES, Measure
 from inventory.model.months import DAYS, describe_shares
+from inventory.model.regions import Geography
 from inventory.model.runs import Source
 
 _MOST_MEASURES = 12
@@ -29,8 +30,7 @@ _MOST_MEASURES = 12
 def explain(view: View) -> Explanation:
     """The steps to the view's first pollutant, in all of its regions together."""
     calculation, view = view.calculation, replace(view.only(view.pollutants[:1]), against=None, by=())
-    places = (index for name in view.regions for index in calculation.find_regions(name))
-    place = listing(map(calculation.geography.label, places))
+    place = view.place_names(Geography.label)
     label = calculation.catalogue.label(view.pollutants[0]) + " avoided" * calculation.is_programme
     return Explanation(
         f"{label} in {place}, {calculation.reporting_year}: {calculation.title}",
@@ -60,6 +60,7 @@ class _Explainer:
             raise InputError(
                 f"`{listing(view.regions)}` was skipped in this run, as an input has no value there"
             )
+        self.pieces = view.chosen_pieces & calculation.pieces.of(self.here)
         self.patterns = find_patterns(calculation)
         self.stages = dict(apply_measures(calculation, self.patterns, burned_masses(calculation)).stages())
 
@@ -105,7 +106,16 @@ class _Explainer:
             collected = np.nansum(collected_waste(self.result)[index].mass_kg[self.here]) / self.kg_per_unit
             yield Step(section, "collected", source.collected + "," + when, collected, self.unit)
         name = "would have burned" if source.collected else "burned"
-        yield Step(section, name, source.formula + "," + when, masses.sum(), self.unit, source.citation)
+        whole = np.nansum(self.result.burning[index].mass_kg[self.here]) / self.kg_per_unit
+        yield Step(section, name, source.formula + "," + when, whole, self.unit, source.citation)
+        if self.view.partial.any():
+            yield Step(
+                section,
+                "in the area",
+                f"only a part of {self.view.partial_in_words()}",
+                masses.sum(),
+                self.unit,
+            )
         if source.profiles:
             shares = source.mean_months(self.result.burning[index].mass_kg, self.here)
             yield Step(
@@ -135,12 +145,12 @@ class _Explainer:
 
     def _masses(self, index: int, shares: Floats) -> Floats:
         """[material] burned here, in the unit shown."""
-        per_material = shares.sum(axis=(2, 3))[self.patterns.of_region[self.here]]
-        mass_kg = self.result.burning[index].mass_kg[self.here]
+        per_material = shares.sum(axis=(2, 3))[self.patterns.of_piece[self.pieces]]
+        mass_kg = self.calculation.pieces.split(self.result.burning[index].mass_kg)[self.pieces]
         return np.asarray(np.nansum(mass_kg * per_material, axis=0) / self.kg_per_unit)
 
     def _measures(self, kind: str, source: Source) -> Iterator[Measure]:
-        patterns = set(self.patterns.of_region[self.here].tolist())
+        patterns = set(self.patterns.of_piece[self.pieces].tolist())
         for measure, reached in zip(self.calculation.measures, self.patterns.of_measure, strict=True):
             if (
                 measure.kind == kind

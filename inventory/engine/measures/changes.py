@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from inventory.engine.measures.periods import days_in_force, misses_fire
-from inventory.engine.measures.targets import regions_of_measures
+from inventory.engine.measures.targets import pieces_of_measures
 from inventory.model.arrays import Indices, Mask
 from inventory.model.measures import Measure
 from inventory.model.months import ReportingYear
@@ -20,7 +20,7 @@ from inventory.model.runs import Calculation, Source
 
 
 def added_measures(calculation: Calculation, other: Calculation | None) -> Iterator[tuple[Measure, Indices]]:
-    """Each measure that `other` lacks somewhere, with the positions of those regions in `calculation`."""
+    """Each measure that `other` lacks somewhere, with the positions of those pieces in `calculation`."""
     if other and (other.measures, other.reporting_year) == (calculation.measures, calculation.reporting_year):
         return
     sources = [s for each in (calculation, other) if each for s in (*each.sources, *each.hidden_sources)]
@@ -42,7 +42,7 @@ def added_measures(calculation: Calculation, other: Calculation | None) -> Itera
 def measures_differ(pair: Sequence[Calculation], selected: Sequence[Mask] = (), kind: str = "") -> bool:
     """Whether either run has a measure that the other lacks, within the `selected` regions of each."""
     return any(
-        kind in ("", measure.kind) and (not selected or selected[side][regions].any())
+        kind in ("", measure.kind) and (not selected or pair[side].pieces.of(selected[side])[regions].any())
         for side in (1, 0)
         for measure, regions in added_measures(pair[side], pair[1 - side])
     )
@@ -52,11 +52,15 @@ def _placed(measures: Sequence[Measure], calculation: Calculation) -> Iterator[t
     """The measures, which may be another run's, on this run's regions and sources."""
     kept = []
     for measure in measures:
-        known = tuple(code for code in measure.regions if code in calculation.geography.position)
+        known = tuple(
+            code
+            for code in measure.regions
+            if code in calculation.geography.position or code in calculation.pieces.members
+        )
         has_source = any(measure.reaches_source(source.name) for source in calculation.sources)
         if has_source and (known or not measure.regions):
             kept.append(measure if known == measure.regions else replace(measure, regions=known))
-    return zip(kept, regions_of_measures(replace(calculation, measures=tuple(kept))), strict=True)
+    return zip(kept, pieces_of_measures(replace(calculation, measures=tuple(kept))), strict=True)
 
 
 def _terms(measure: Measure, regions: Indices, year: ReportingYear, sources: Sequence[Source]) -> Hashable:

@@ -14,6 +14,7 @@ from inventory.engine.measures.table_columns import MeasureColumns
 from inventory.errors import InputError, Problems, counted, listing, located
 from inventory.model.accounts import Reason
 from inventory.model.activity import Activity
+from inventory.model.areas import Pieces
 from inventory.model.arrays import Indices, Mask
 from inventory.model.datasets import Dataset
 from inventory.model.dates import order_shown_by, read_date
@@ -38,6 +39,7 @@ def build_measures(
     ledger: Ledger | None,
     geography: Geography,
     scope: Mask,
+    pieces: Pieces | None,
     year: ReportingYear,
 ) -> list[Measure]:
     """An entry's measure, or one for each row of its table, less those that are not in force in the year.
@@ -45,17 +47,22 @@ def build_measures(
     `ledger` is that of its table. `scope` is the run's regions and their ancestors.
     """
     if ledger is None:
-        measures = _from_recipe(entry, spec, geography, scope)
+        measures = _from_recipe(entry, spec, geography, scope, pieces)
     else:
-        measures = _from_table(entry, spec, ledger, geography, scope, year)
+        measures = _from_table(entry, spec, ledger, geography, scope, pieces, year)
     _note_partly_covered(measures, geography, scope)
     return _in_force(measures, year)
 
 
-def _from_recipe(entry: int, spec: MeasureSpec, geography: Geography, scope: Mask) -> list[Measure]:
-    found = find_listed(spec.regions or (), geography, scope)
-    regions = tuple(geography.codes[index] for index in found if scope[index])
-    if beyond := listing(geography.label(index) for index in found if not scope[index]):
+def _from_recipe(
+    entry: int, spec: MeasureSpec, geography: Geography, scope: Mask, pieces: Pieces | None
+) -> list[Measure]:
+    areas = {name: pieces.find(name, geography, scope) if pieces else None for name in spec.regions or ()}
+    found = find_listed([name for name, area in areas.items() if not area], geography, scope)
+    inside = {geography.codes[index]: scope[index] for index in found}
+    inside |= {area: len(pieces.members[area]) > 0 for area in filter(None, areas.values()) if pieces}
+    regions = tuple(place for place in inside if inside[place])
+    if beyond := listing(geography.label_of(place) for place in inside if not inside[place]):
         if not spec.optional or (regions and spec.mass):
             raise InputError(f"it names {beyond}, which is outside the regions of this run")
         notify(
@@ -67,7 +74,13 @@ def _from_recipe(entry: int, spec: MeasureSpec, geography: Geography, scope: Mas
 
 
 def _from_table(
-    entry: int, spec: MeasureSpec, ledger: Ledger, geography: Geography, scope: Mask, year: ReportingYear
+    entry: int,
+    spec: MeasureSpec,
+    ledger: Ledger,
+    geography: Geography,
+    scope: Mask,
+    pieces: Pieces | None,
+    year: ReportingYear,
 ) -> list[Measure]:
     if spec.regions:
         raise InputError("a measure with `from` takes its regions from the table; leave out `regions`")
@@ -77,16 +90,14 @@ def _from_table(
     blanks: dict[str, list[str]] = {}
     seen: dict[tuple[object, ...], int] = {}
     rows = _rows_of_year(table, spec.kind, year)
-    matched = match_rows(table.content, rows, geography, problems, scope=scope, outside=spec.outside)
-    ledger.enter(rows, matched, scope)
-    for row, found in regions_of_rows(table.content, rows, matched, geography, problems, scope).items():
+    for row, places in _places_of_rows(ledger, rows, spec, geography, scope, pieces, problems).items():
         label, number = table.content.regions[row], int(table.content.rows[row])
         with problems.catching(row=number):
             cells = columns.cells(row)
             own = spec.model_copy(update={key: cell for key, cell in cells.items() if cell is not None})
             if own.kind != spec.kind:
                 raise InputError(f"its kind is `{own.kind}`, but the recipe says `{spec.kind}`")
-            measure = _measure(entry, own, tuple(geography.codes[i] for i in sorted(found) if scope[i]))
+            measure = _measure(entry, own, places)
             if not measure.regions:
                 outside.append(label)
                 continue
@@ -110,6 +121,31 @@ def _from_table(
     _note_blanks(blanks, spec.kind, table.name, geography)
     _note_nested_rows(measures, geography, table.name)
     return measures
+
+
+def _places_of_rows(
+    ledger: Ledger,
+    rows: Indices,
+    spec: MeasureSpec,
+    geography: Geography,
+    scope: Mask,
+    pieces: Pieces | None,
+    problems: Problems,
+) -> dict[int, tuple[str, ...]]:
+    """The area or the regions of each row, as far as they are in the run."""
+    table = ledger.table.content
+    places: dict[int, tuple[str, ...]] = {}
+    for row in rows.tolist() if pieces else ():
+        with problems.catching(row=int(table.rows[row])):
+            if pieces and (area := pieces.find(table.regions[row], geography, scope, table.region_heading)):
+                places[row] = (area,) if len(pieces.members[area]) else ()
+                ledger.leave_out(row, None if places[row] else Reason.OUTSIDE_RUN)
+    if len(rows := np.setdiff1d(rows, list(places)) if places else rows):
+        matched = match_rows(table, rows, geography, problems, scope=scope, outside=spec.outside)
+        ledger.enter(rows, matched, scope)
+        for row, found in regions_of_rows(table, rows, matched, geography, problems, scope).items():
+            places[row] = tuple(geography.codes[index] for index in sorted(found) if scope[index])
+    return dict(sorted(places.items()))
 
 
 def target_of(measure: Measure) -> tuple[object, ...]:
@@ -178,7 +214,7 @@ def _note_blanks(blanks: dict[str, list[str]], kind: str, name: str, geography: 
                 regions=blanks[key],
             )
     if undated := blanks.get("start") or blanks.get("end"):
-        places = listing((geography.label(geography.position[code]) for code in undated), 5)
+        places = listing(map(geography.label_of, undated), 5)
         notify(
             f"{name} gives no dates for {places}, so the ban there has no start and no end. If there is no "
             "ban, delete the row.",
@@ -188,7 +224,13 @@ def _note_blanks(blanks: dict[str, list[str]], kind: str, name: str, geography: 
 
 
 def _note_nested_rows(measures: Sequence[Measure], geography: Geography, name: str) -> None:
-    rows = [geography.position[code] for m in measures if m.kind != "ban" for code in m.regions]
+    rows = [
+        geography.position[code]
+        for m in measures
+        if m.kind != "ban"
+        for code in m.regions
+        if code in geography.position
+    ]
     if parents := sorted(set(rows) & set(geography.lineage[1:, rows].ravel().tolist())):
         notify(
             f"{name} has rows for {listing(map(geography.label, parents))} and for regions within. "
@@ -202,7 +244,7 @@ def _note_partly_covered(measures: Sequence[Measure], geography: Geography, scop
     codes = [code for measure in measures if "mass" in measure.amounts for code in measure.regions]
     left_out = ~scope & ~geography.with_descendants(np.flatnonzero(geography.optional))
     has_gap = geography.with_ancestors(left_out)
-    if partly := [code for code in codes if has_gap[geography.position[code]]]:
+    if partly := [code for code in codes if code in geography.position and has_gap[geography.position[code]]]:
         notify(
             f"The run has only a part of the regions of {measures[0].label}, and its whole mass comes from "
             "that part.",

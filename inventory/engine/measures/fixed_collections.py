@@ -19,7 +19,7 @@ import numpy as np
 from inventory.engine.emissions import factor_matrix
 from inventory.engine.mass_burned import apply_measures, burned_masses
 from inventory.engine.measures.stages import ALL
-from inventory.engine.measures.targets import find_patterns, reached_cells, regions_of_measures
+from inventory.engine.measures.targets import find_patterns, pieces_of_measures, reached_cells
 from inventory.engine.results.view import View
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.measures import Measure
@@ -27,7 +27,7 @@ from inventory.model.runs import Calculation
 
 
 class FixedCollections:
-    """`place_of` gives each region's place, or -1. `avoided_kg` is what `ban` would avoid in each place if no
+    """`place_of` gives each piece's place, or -1. `avoided_kg` is what `ban` would avoid in each place if no
     fixed mass were collected. Only the emissions in view count."""
 
     def __init__(self, view: View, ban: Measure, place_of: Indices, avoided_kg: Floats) -> None:
@@ -36,7 +36,7 @@ class FixedCollections:
         now, banned = (
             _Burning(replace(calculation, measures=measures), view) for measures in (others, (*others, ban))
         )
-        every = zip(calculation.measures, regions_of_measures(calculation), strict=True)
+        every = zip(calculation.measures, pieces_of_measures(calculation), strict=True)
         collections = [(measure, regions) for measure, regions in every if _removed(measure)]
         fixed = [(measure, regions) for measure, regions in collections if "mass" in measure.amounts]
         self._avoided_kg = avoided_kg
@@ -96,12 +96,14 @@ class _Burning:
     def __init__(self, calculation: Calculation, view: View) -> None:
         self._sources = (*calculation.sources, *calculation.hidden_sources)
         patterns = find_patterns(calculation)
-        self.pattern = patterns.of_region
+        self.pattern = patterns.of_piece
         self._measures = apply_measures(calculation, patterns, burned_masses(calculation))
         self._shares = self._measures.shares_after("ban")
-        self._masses_kg = [np.nan_to_num(mass[:, 0]) for mass in self._measures.masses_kg]
+        self._masses_kg = [
+            patterns.pieces.split(np.nan_to_num(mass[:, 0])) for mass in self._measures.masses_kg
+        ]
         self._factors = [factor_matrix(source, view.pollutants)[:, 0, 0] for source in calculation.sources]
-        self._in_view, self._months = view.chosen, np.array(view.months) - 1
+        self._in_view, self._months = view.chosen_pieces, np.array(view.months) - 1
         self._sums: dict[object, Floats] = {}
 
     def reached_by(self, collection: Measure) -> Floats:

@@ -25,12 +25,13 @@ class People:
     regions: int  # how many of the smallest regions are under a measure
     residents: float | None  # all who live in those regions
     burners: float | None  # those who burn what a ban covers, and so would have to stop while it applies
+    are_parts: bool = False  # an area takes only a part of some of those regions
 
 
 def people_affected(view: View) -> People:
     """Count the people in view who are under the measures that the run has and its baseline lacks."""
     result, baseline = view.result, view.against.result if view.against else None
-    calculation, selected = view.calculation, view.chosen
+    calculation, pieces, selected = view.calculation, view.calculation.pieces, view.chosen_pieces
     covered = np.zeros(len(selected), bool)
     banned_share = np.zeros(len(selected))
     burners = people_in(calculation, BURNERS)
@@ -46,12 +47,13 @@ def people_affected(view: View) -> People:
             ):
                 bans_burners = True
                 # Compliance plays no part: it is the share of those who must stop that do.
-                share = measure.amounts["coverage"].value * ~np.isnan(burned.mass_kg[where, 0])
+                share = measure.amounts["coverage"].value * ~np.isnan(burned.mass_kg[pieces.region[where], 0])
                 banned_share[where] = np.maximum(banned_share[where], share)
     return People(
-        int(covered.sum()),
-        _weighted_sum(people_in(calculation, RESIDENTS), covered.astype(float)),
-        _weighted_sum(burners, banned_share) if bans_burners else None,
+        int(np.count_nonzero(pieces.shares_of(covered))),
+        _weighted_sum(people_in(calculation, RESIDENTS), pieces.shares_of(covered)),
+        _weighted_sum(burners, pieces.shares_of(banned_share)) if bans_burners else None,
+        bool((pieces.shares_of(covered) % 1).any()),
     )
 
 

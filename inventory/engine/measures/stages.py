@@ -11,7 +11,7 @@ import numpy as np
 
 from inventory import units
 from inventory.engine.measures.periods import EVERY_DAY, burning_days, days_in_force, misses_fire
-from inventory.engine.measures.targets import Patterns, reached_cells, regions_of_measures
+from inventory.engine.measures.targets import Patterns, pieces_of_measures, reached_cells
 from inventory.errors import InputError, listing
 from inventory.model import months
 from inventory.model.arrays import Floats, Indices
@@ -29,9 +29,9 @@ class Collected:
 
     measure: Measure
     source: Source
-    regions: Indices  # positions among the run's regions
-    kg: Floats  # [region, material]: all that is collected; NaN where that is unknown
-    unburned_kg: Floats  # [region, material]: the part of it that would have been burned
+    pieces: Indices  # of the run's regions
+    kg: Floats  # [piece, material]: all that is collected; NaN where that is unknown
+    unburned_kg: Floats  # [piece, material]: the part of it that would have been burned
 
 
 class Measures:
@@ -77,28 +77,34 @@ class Measures:
         """
         before, after_bans = self.shares_after("before"), self.shares_after("ban")
         calculation = self._calculation
-        for measure, regions in zip(calculation.measures, regions_of_measures(calculation), strict=True):
+        for measure, pieces in zip(calculation.measures, pieces_of_measures(calculation), strict=True):
             if measure.kind != "collection":
                 continue
             amounts = {key: amount.value for key, amount in measure.amounts.items()}
-            burned = self._burned_where(measure, regions, after_bans)
+            burned = self._burned_where(measure, pieces, after_bans)
             if "mass" in amounts and not any(kg.any() for kg in burned):
                 # Bans have ended the burning, but the waste is still there to collect.
-                burned = self._burned_where(measure, regions, before)
+                burned = self._burned_where(measure, pieces, before)
             whole = sum(float(kg.sum()) for kg in burned)
             share = amounts["share"] if "share" in amounts else amounts["mass"] / (whole or math.inf)
             for source, kg, burns in zip(calculation.sources, burned, combusted, strict=False):
                 if not measure.reaches_source(source.name):
                     continue
                 # A share is of the whole waste, with the part that would have been left in the ashes.
-                waste = kg / burns[regions, None] if "share" in amounts and share else kg
-                yield Collected(measure, source, regions, waste * share, kg * share * amounts["would_burn"])
+                waste = (
+                    kg / burns[calculation.pieces.region[pieces], None]
+                    if "share" in amounts and share
+                    else kg
+                )
+                yield Collected(measure, source, pieces, waste * share, kg * share * amounts["would_burn"])
 
-    def _burned_where(self, measure: Measure, regions: Indices, shares: list[Floats]) -> list[Floats]:
-        """Each source's [region, material] kilograms, of the materials and months that the measure names."""
-        pattern = self._patterns.of_region[regions]
+    def _burned_where(self, measure: Measure, pieces: Indices, shares: list[Floats]) -> list[Floats]:
+        """Each source's [piece, material] kilograms, of the materials and months that the measure names."""
+        pattern, every = self._patterns.of_piece[pieces], self._patterns.pieces
+        region, share = every.region[pieces], every.share[pieces, None]
         return [
-            np.nan_to_num(mass[regions, :1]) * (own[pattern, :, :, 0] * reached_cells(measure, s)).sum(axis=2)
+            np.nan_to_num(mass[region, :1] * share)
+            * (own[pattern, :, :, 0] * reached_cells(measure, s)).sum(axis=2)
             for s, mass, own in zip(self._sources, self.masses_kg, shares, strict=True)
         ]
 
@@ -194,7 +200,8 @@ class Measures:
         labels = (
             measure.label for measure, where, _ in self._of_kind(kind) if np.isin(where, patterns).any()
         )
-        regions = self._calculation.summarise(np.isin(self._patterns.of_region, patterns), 5)
+        shares = self._patterns.pieces.shares_of(np.isin(self._patterns.of_piece, patterns))
+        regions = self._calculation.summarise(shares > 0, 5)
         return f"{listing(dict.fromkeys(labels))} in {regions}"
 
     def _too_much(self, who: str, wanted_kg: float, burned_kg: float) -> None:

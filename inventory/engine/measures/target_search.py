@@ -17,6 +17,7 @@ from inventory.engine.measures.people import RESIDENTS, people_in
 from inventory.engine.results.comparison import comparison_table
 from inventory.engine.results.view import View
 from inventory.errors import InputError, counted, listing, located, unknown
+from inventory.model.areas import REST
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Estimate
 from inventory.model.measures import AMOUNTS, Measure
@@ -63,8 +64,7 @@ def find_target(
     cuts = np.array([100 * already / start, *curve["cumulative_percent"]])
     remarks = []
     if barred:
-        geography = view.calculation.geography
-        places = listing((geography.label(geography.position[code]) for code in barred), 5)
+        places = listing(map(view.calculation.geography.label_of, barred), 5)
         remarks.append(f"A ban in {places} is left out, as less would then burn than the `mass` collected")
     if not is_best:
         remarks.append(
@@ -168,27 +168,32 @@ class _Search:
                 "region_name": change[f"{self._level}_name"].astype(str),
             }
         )
-        table = table[(table["avoided"] > 0) & (table["region"] != "")]
+        table = table[(table["avoided"] > 0) & ~table["region"].isin(["", REST])]
         self._refuse_partial_regions(table["region"].tolist())
         return table
 
     def _fixed_collections(self, codes: list[str], avoided_kg: Floats) -> FixedCollections:
-        calculation = self._view.calculation
-        place = np.full(len(calculation.geography) + 1, -1)  # the last is for the regions that have no owner
-        place[[calculation.geography.position[code] for code in codes]] = np.arange(len(codes))
-        return FixedCollections(self._view, self._ban(), place[self._owners()], avoided_kg)
+        return FixedCollections(self._view, self._ban(), self._places(codes), avoided_kg)
 
-    def _owners(self) -> Indices:
-        """For each of the run's regions, the region of the chosen level that holds it, or -1."""
-        calculation = self._view.calculation
-        if self._level == "region":
-            return calculation.regions
-        return calculation.geography.at_level(self._level)[calculation.regions]
+    def _places(self, codes: list[str]) -> Indices:
+        """For each piece of the run's regions, which of these regions or areas holds it, or -1."""
+        calculation, geography = self._view.calculation, self._view.calculation.geography
+        if self._level in calculation.pieces.area_of:
+            holders = calculation.pieces.labels(self._level)
+        else:
+            regions = calculation.pieces.of(calculation.regions)
+            owners = regions if self._level == "region" else geography.at_level(self._level)[regions]
+            holders = np.append(geography.codes, "")[owners]
+        return np.asarray(
+            pd.Index(codes, dtype=object).get_indexer(pd.Index(holders, dtype=object)), np.int64
+        )
 
     def recipe_entry(self, codes: list[str]) -> dict[str, Any] | None:
         if not codes:
             return None
-        entry = {"kind": "ban", "regions": codes, "compliance": f"{100 * self._compliance:.10g} %"}
+        is_area = self._level in self._view.calculation.pieces.area_of
+        names = [f"{self._level}:{name}" for name in codes] if is_area else codes
+        entry = {"kind": "ban", "regions": names, "compliance": f"{100 * self._compliance:.10g} %"}
         return entry | {"sources": list(self._sources)} if self._sources else entry
 
     def _ban(self) -> Measure:
@@ -201,21 +206,22 @@ class _Search:
 
     def _refuse_partial_regions(self, codes: list[str]) -> None:
         """A ban on a whole state cannot answer a question about one of its counties."""
-        calculation, area = self._view.calculation, self._view.chosen
-        if codes and self._level != "region" and (calculation.select_regions(tuple(codes)) & ~area).any():
+        calculation, area = self._view.calculation, self._view.chosen_pieces
+        if self._level not in calculation.pieces.area_of:
+            area = calculation.pieces.of(self._view.chosen)
+        if codes and self._level != "region" and ((self._places(codes) >= 0) & ~area).any():
             raise InputError(
                 f"the regions asked for are only a part of a {self._level}; choose a lower level"
             )
 
     def _residents(self, codes: list[str]) -> Floats:
-        calculation, geography = self._view.calculation, self._view.calculation.geography
+        calculation = self._view.calculation
         people = people_in(calculation, RESIDENTS)
         if people is None:
             raise InputError(
                 f"to rank per resident, the run needs an input `{RESIDENTS}`, in persons by region"
             )
-        totals = np.bincount(self._owners() + 1, people, len(geography) + 1)[1:]
-        residents = totals[[geography.position[code] for code in codes]]
+        residents = np.bincount(self._places(codes) + 1, calculation.pieces.split(people), len(codes) + 1)[1:]
         if not (residents > 0).all():
             lacking = tuple(code for code, count in zip(codes, residents, strict=True) if not count > 0)
             places = calculation.summarise(calculation.select_regions(lacking))

@@ -8,9 +8,10 @@ import numpy as np
 
 from inventory.engine.measures.periods import EVERY_DAY, burning_days, days_in_force, misses_fire
 from inventory.errors import InputError, listing, located, unknown
+from inventory.model.areas import Pieces
 from inventory.model.arrays import Floats, Indices, Mask
 from inventory.model.measures import Measure
-from inventory.model.runs import Calculation, Source
+from inventory.model.runs import BurnedMass, Calculation, Source
 from inventory.notices import notify
 
 _LANDFILL_GASES = ("CO2", "CH4")
@@ -19,12 +20,13 @@ _MONTH = np.arange(12)[:, None]
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Regions with the same measures, composition and months share a pattern, which is calculated once.
+    """Pieces with the same measures, composition and months share a pattern, and are calculated once.
 
     A pattern's months are cut into spells wherever one of its bans starts or ends.
     """
 
-    of_region: Indices
+    pieces: Pieces
+    of_piece: Indices
     of_measure: tuple[Indices, ...]  # the patterns that each measure applies to
     first_region: Indices  # [pattern]
     spell_edges: Indices  # [pattern, month, spell + 1]: days from 0 to 31; spare spells are empty
@@ -52,16 +54,16 @@ class Patterns:
         """[pattern, material, month, trial]: the share of the source's mass."""
         return self.fractions(source)[:, :, None, None] * self.months(source)
 
-    def distinct_for(self, source: Source) -> tuple[Indices, Indices]:
-        """Each region's place among the patterns that differ for this source, and those patterns.
+    def _distinct_for(self, source: Source) -> tuple[Indices, Indices]:
+        """Each piece's place among the patterns that differ for this source, and those patterns.
 
         So one source's months by region do not multiply what a run keeps for the others.
         """
         if source.name in self.drawn_months:
-            return self.of_region, np.arange(self.count)
+            return self.of_piece, np.arange(self.count)
         own = source.profiles.of_region[self.first_region] if source.profiles else 0
         place, kept = _numbered(own * (self.kinds.max() + 1) + self.kinds)
-        return place[self.of_region], kept
+        return place[self.of_piece], kept
 
     def spell_shares(self, days: Mask) -> Floats:
         """[pattern, 1, month, spell]: each spell's share of these days of its month."""
@@ -75,15 +77,32 @@ class Patterns:
 
     def total(self, mass_kg: Floats) -> Floats:
         """[pattern, trial] from [region, trial]."""
-        order = np.argsort(self.of_region, kind="stable")
-        starts = np.searchsorted(self.of_region[order], np.arange(self.count))
-        return np.add.reduceat(np.nan_to_num(mass_kg)[order], starts)
+        order = np.argsort(self.of_piece, kind="stable")
+        starts = np.searchsorted(self.of_piece[order], np.arange(self.count))
+        return np.add.reduceat(self.pieces.split(np.nan_to_num(mass_kg))[order], starts)
+
+    def burned(self, source: Source, mass_kg: Floats, shares: Floats) -> BurnedMass:
+        """Add the pieces up again. A region whose pieces differ gets a new pattern, which is their mean."""
+        of_piece, kept = self._distinct_for(source)
+        shares, count = shares if len(kept) == len(shares) else shares[kept], len(kept)
+        if not self.pieces.areas:
+            return BurnedMass(mass_kg, of_piece, shares)
+        pairs, pair = np.unique(self.pieces.region * count + of_piece, return_inverse=True)
+        region, pattern = np.divmod(pairs, count)
+        is_mixed = np.bincount(region) > 1
+        of_region = np.where(is_mixed, count + np.cumsum(is_mixed) - 1, pattern[np.unique(region, True)[1]])
+        if (mixed := is_mixed[region]).any():
+            parts = (shares[pattern[mixed]].T * np.bincount(pair, self.pieces.share)[mixed]).T
+            starts = np.flatnonzero(np.diff(region[mixed], prepend=-1))
+            shares = np.concatenate([shares, np.add.reduceat(parts, starts)])
+        return BurnedMass(mass_kg, of_region, shares, of_piece)
 
 
 def find_patterns(calculation: Calculation, *, each_region: bool = False) -> Patterns:
     """With `each_region`, no two regions share a pattern."""
-    reached = list(regions_of_measures(calculation))
-    pattern = np.zeros(len(calculation.regions), np.int64)
+    reached = list(pieces_of_measures(calculation))
+    pieces = calculation.pieces
+    pattern = np.zeros(len(pieces.region), np.int64)
     unused = 1
     for regions in reached:
         before, split = np.unique(pattern[regions], return_inverse=True)
@@ -91,15 +110,24 @@ def find_patterns(calculation: Calculation, *, each_region: bool = False) -> Pat
         unused += len(before)
     for source in (*calculation.sources, *calculation.hidden_sources):
         if mixes := source.mixes:
-            _, pattern = np.unique(pattern * len(mixes.fractions) + mixes.of_region, return_inverse=True)
+            _, pattern = np.unique(
+                pattern * len(mixes.fractions) + pieces.of(mixes.of_region), return_inverse=True
+            )
     kinds = pattern
     for source in (*calculation.sources, *calculation.hidden_sources):
         if profiles := source.profiles:
-            _, pattern = np.unique(pattern * len(profiles.shares) + profiles.of_region, return_inverse=True)
+            _, pattern = np.unique(
+                pattern * len(profiles.shares) + pieces.of(profiles.of_region), return_inverse=True
+            )
     pattern, first = _numbered(np.arange(len(pattern)) if each_region else pattern)
     of_measure = tuple(np.unique(pattern[regions]) for regions in reached)
     return Patterns(
-        pattern, of_measure, first, _spell_edges(calculation, of_measure, len(first)), kinds[first]
+        pieces,
+        pattern,
+        of_measure,
+        pieces.region[first],
+        _spell_edges(calculation, of_measure, len(first)),
+        kinds[first],
     )
 
 
@@ -112,17 +140,27 @@ def _numbered(keys: Indices) -> tuple[Indices, Indices]:
     return np.argsort(np.argsort(first))[number], np.sort(first)
 
 
-def regions_of_measures(calculation: Calculation) -> Iterator[Indices]:
-    """For each measure, the positions of the run's regions that it applies to."""
-    geography, count = calculation.geography, len(calculation.regions)
-    # Sorted by ancestor, the run's regions under any one region are a slice.
-    ancestors = geography.lineage[:, calculation.regions].ravel()
+def pieces_of_measures(calculation: Calculation) -> Iterator[Indices]:
+    """For each measure, the pieces that it applies to. Without areas, those are the run's regions."""
+    geography, pieces = calculation.geography, calculation.pieces
+    count = len(pieces.region)
+    # Sorted by ancestor, the pieces under any one region are a slice.
+    ancestors = geography.lineage[:, pieces.of(calculation.regions)].ravel()
     order = np.argsort(ancestors, kind="stable")
     ancestors, members = ancestors[order], order % count
+
+    def within(place: str) -> Indices:
+        if place in pieces.members:
+            return pieces.members[place]
+        region = geography.position[place]
+        return members[slice(*np.searchsorted(ancestors, [region, region + 1]))]
+
     for measure in calculation.measures:
-        named = [geography.position[code] for code in measure.regions]
-        slices = [members[slice(*np.searchsorted(ancestors, [region, region + 1]))] for region in named]
-        yield np.unique(np.concatenate(slices)) if named else np.arange(count)
+        yield (
+            np.unique(np.concatenate([*map(within, measure.regions)]))
+            if measure.regions
+            else np.arange(count)
+        )
 
 
 def _spell_edges(calculation: Calculation, of_measure: Sequence[Indices], count: int) -> Indices:
@@ -280,11 +318,11 @@ def _note_bans(
             regions=codes,
             code="ban-misses-burning",
         )
-    if (regions := in_doubt[patterns.of_region]).any():
+    if (regions := patterns.pieces.shares_of(in_doubt[patterns.of_piece]) > 0).any():
         notify(
             f"Several bans apply at once in {calculation.summarise(regions, 5)}, some with a `coverage` "
             "below 100%. Only the strictest counts. If they are for different parts of a region, the cut is "
-            "too small: give one ban with their `coverage` added up.",
+            "too small: name those parts in `areas`, and put each ban on its own.",
             regions=calculation.geography.codes[calculation.regions[regions]],
             code="bans-on-parts",
         )

@@ -18,12 +18,14 @@ from inventory.engine.activity.projection import year_to_read, years_around
 from inventory.engine.factors.sources import build_source
 from inventory.engine.mass_burned import burned_masses, collected_masses
 from inventory.engine.measures.entries import build_measures, target_of
+from inventory.engine.recipes.areas import split_regions
 from inventory.engine.recipes.input_order import input_order, needs_of, with_needs
 from inventory.engine.recipes.narrowing import labelled_as_in_whole_run
 from inventory.engine.recipes.programmes import with_checked_amounts
 from inventory.errors import InputError, listing, located
 from inventory.model.accounts import Account
 from inventory.model.activity import Activity
+from inventory.model.areas import Pieces
 from inventory.model.arrays import Indices, Mask
 from inventory.model.datasets import Dataset
 from inventory.model.factors import Composition, Factor, FactorTable
@@ -51,6 +53,7 @@ class Datasets:
     compositions: Mapping[str, Dataset[Composition]] = field(default_factory=dict)
     months: Mapping[str, Dataset[Activity]] = field(default_factory=dict)
     measures: Mapping[int, Dataset[Activity]] = field(default_factory=dict)
+    areas: Dataset[Activity] | None = None
     estimates: Sequence[Factor] = ()  # factors that a source may opt in to
 
 
@@ -80,6 +83,11 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
     period = ReportingYear(year, parse_year_start(recipe.year_starts))
     regions, inputs, totals, accounts = _latest_inputs.get(key, lambda: _inputs(recipe, datasets, year))
     scope = geography.with_ancestors(regions)
+    areas = None
+    if recipe.areas and datasets.areas:
+        with located("areas"):
+            areas, account = split_regions(recipe.areas, datasets.areas, geography, regions, year)
+        accounts = [*accounts, account]
     measures: list[Measure] = []
     for entry, spec in enumerate(recipe.measures, 1):
         with located(place := f"measure {entry} ({spec.kind})"):
@@ -87,7 +95,7 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
                 datasets.measures.get(entry), spec.allocate_over, geography, scope
             )
             ledger = Ledger(place, table, geography) if table else None
-            measures += _measures(entry, recipe, datasets, ledger, scope, period)
+            measures += _measures(entry, recipe, datasets, ledger, scope, areas, period)
         accounts = [*accounts, ledger.account()] if ledger else accounts
     switches = [measure for measure in measures if measure.kind == "switch"]
     built = _latest_sources.get(
@@ -110,6 +118,7 @@ def resolve(recipe: Recipe, datasets: Datasets, year: int) -> tuple[Calculation,
         measures=tuple(measures),
         pollutants={code: catalogue.by_code.get(code) or catalogue.identify(code) for code in codes},
         accounts=(*accounts, *(account for _, own in built for account in own)),
+        areas=areas,
     )
     return _following_logs(with_checked_amounts(calculation), recipe), totals
 
@@ -133,7 +142,7 @@ def _content_of(recipe: Recipe, datasets: Datasets) -> object:
     tables += [one for stack in datasets.overrides.values() for one in stack]
     tables += datasets.months.values()
     tables += [*datasets.compositions.values(), *(one for sets in datasets.factors.values() for one in sets)]
-    written = recipe.model_dump_json(exclude={"title", "notices", "measures"}, exclude_unset=True)
+    written = recipe.model_dump_json(exclude={"title", "notices", "measures", "areas"}, exclude_unset=True)
     return written, [table.digest for table in tables]
 
 
@@ -246,26 +255,46 @@ def _source(
 
 
 def _measures(
-    entry: int, recipe: Recipe, datasets: Datasets, ledger: Ledger | None, scope: Mask, year: ReportingYear
+    entry: int,
+    recipe: Recipe,
+    datasets: Datasets,
+    ledger: Ledger | None,
+    scope: Mask,
+    areas: Pieces | None,
+    year: ReportingYear,
 ) -> list[Measure]:
     """An entry's measures. A mass collected in more regions than the run's is cut to the run's part."""
     geography = datasets.geography.content
     spec = recipe.measures[entry - 1]
     if spec.allocate_over is None or spec.kind != "collection":
-        return build_measures(entry, spec, ledger, geography, scope, year)
+        return build_measures(entry, spec, ledger, geography, scope, areas, year)
     wide = geography.with_ancestors(leaves_of(spec.allocate_over, geography))
     if (scope & ~wide).any():
         raise InputError("`allocate_over` must hold all the regions of the run")
-    measures = build_measures(entry, spec, ledger, geography, wide, year)
+    wide_areas = None
+    if recipe.areas and datasets.areas:
+        with collect_notices():  # they are about the whole run
+            leaves = np.flatnonzero(wide & geography.is_leaf)
+            wide_areas, _ = split_regions(recipe.areas, datasets.areas, geography, leaves, year.start)
+    measures = build_measures(entry, spec, ledger, geography, wide, wide_areas, year)
 
     reaches_beyond = geography.with_ancestors(wide & ~scope)
+
+    def reach(place: str) -> tuple[bool, bool]:
+        """Whether some of a region or an area is in the run, and whether some of it is outside."""
+        if areas and wide_areas and place in areas.members:
+            here, everywhere = len(areas.members[place]), len(wide_areas.members[place])
+            return here > 0, here < everywhere
+        return scope[geography.position[place]], reaches_beyond[geography.position[place]]
+
     kept, shares_inside = [], None
     for measure in measures:
-        named = [geography.position[code] for code in measure.regions]
-        if named and not scope[named].any():
+        inside = tuple(place for place in measure.regions if reach(place)[0])
+        if measure.regions and not inside:
             continue
         amounts = dict(measure.amounts)
-        if "mass" in amounts and reaches_beyond[named or ...].any():
+        is_shared = any(reach(place)[1] for place in measure.regions) if inside else reaches_beyond.any()
+        if "mass" in amounts and is_shared:
             shares_inside = shares_inside or _shares_collected_in(scope, entry, recipe, datasets, year.start)
             amounts["mass"] = amounts["mass"].times(share := shares_inside.get(target_of(measure), 0.0))
             notify(
@@ -274,8 +303,7 @@ def _measures(
                 code="collection-shared",
                 caveat=True,
             )
-        regions = tuple(geography.codes[region] for region in named if scope[region])
-        kept.append(replace(measure, amounts=amounts, regions=regions))
+        kept.append(replace(measure, amounts=amounts, regions=inside))
     return kept
 
 
@@ -296,6 +324,6 @@ def _shares_collected_in(
         ]
     shares: dict[Hashable, float] = defaultdict(float)
     for part in collected:
-        if inside := part.kg[scope[whole.regions[part.regions]]].sum():
+        if inside := part.kg[scope[whole.pieces.of(whole.regions)[part.pieces]]].sum():
             shares[target_of(part.measure)] += float(inside / part.measure.amounts["mass"].value)
     return shares

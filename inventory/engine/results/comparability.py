@@ -32,6 +32,11 @@ def note_uneven_coverage(view: View) -> None:
                 f"compare like with like: {listing(sorted(only))}.",
                 code="regions-differ",
             )
+    if any(side.uses_areas for side in view.sides) and _pieces(view) != _pieces(view.baseline):
+        notify(
+            "The two runs give their areas different shares of the regions, so the change includes that too.",
+            code="areas-differ",
+        )
     skips = _skips(base, common) ^ _skips(other, common)
     if uneven := [(name, code) for name, code in skips if code in before and code in after]:
         notify(
@@ -56,6 +61,15 @@ def note_other_causes(base: Result, other: Result) -> None:
             "measures alone. `inventory why` splits it among its causes.",
             code="inputs-differ",
         )
+
+
+def _pieces(view: View) -> dict[tuple[str, ...], float]:
+    """The share of each region that is in view, by the areas that the table is grouped by."""
+    calculation, pieces, chosen = view.calculation, view.calculation.pieces, view.chosen_pieces
+    keys = [calculation.geography.codes[pieces.of(calculation.regions)]]
+    keys += [pieces.labels(level) for level in view.area_levels]
+    shares = pd.Series(pieces.share[chosen]).groupby([key[chosen] for key in keys]).sum()
+    return dict(zip(shares.index, shares.round(9), strict=True))
 
 
 def _skips(result: Result, common: CommonRegions) -> set[tuple[str, str]]:
@@ -100,7 +114,7 @@ def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: S
         if measure.kind == "switch" and measure.amounts["share"].value > 0:
             key = measure.sources, measure.materials, measure.months, measure.to
             if key not in reached:
-                reached[key] = measure, np.zeros(len(calculation.regions), bool)
+                reached[key] = measure, np.zeros(len(calculation.pieces.region), bool)
             reached[key][1][regions] = True
     gaps = np.zeros((*grouping.shape, len(pollutants)), bool)
     for switch, where in reached.values():
@@ -108,7 +122,8 @@ def switch_gaps(result: Result, other: Result, grouping: Grouping, pollutants: S
         for source, burned in zip(calculation.sources, result.burning, strict=True):
             cells, lost = _lost_factors(switch, source, pollutants)
             shares = np.stack([np.zeros(cells.shape), cells])[..., None]
-            burning.append(BurnedMass(burned.mass_kg, where.astype(np.int64), shares))
+            touched = (calculation.pieces.shares_of(where) > 0).astype(np.int64)
+            burning.append(BurnedMass(burned.mass_kg, touched, shares, where.astype(np.int64)))
             weights.append(lost[..., None].astype(float))
         gaps |= total_emissions(grouping, burning, weights)[..., 0] > 0
     return gaps

@@ -26,6 +26,7 @@ def paired_tables(
 ) -> tuple[ResultTable, ResultTable]:
     """The run's emission table and the file's, with the same rows."""
     view.require_whole_year("a published file")
+    view.require_whole_regions("a published file")
     if view.potentials:
         raise InputError("a published file has no CO2e to compare with")
     result, calculation, unit = view.result, view.calculation, view.unit
@@ -83,7 +84,9 @@ def paired_tables(
 
 def _groups(calculation: Calculation, by: Sequence[str]) -> list[str]:
     groups = list(dict.fromkeys([*group_names(calculation, by), "pollutant"]))
-    if lacking := [name for name in groups if name in ("source", "material", "month")]:
+    if lacking := [
+        name for name in groups if name in ("source", "material", "month", *calculation.pieces.area_of)
+    ]:
         raise InputError(
             f"a run cannot be compared with a published file by {listing(lacking)}; "
             "group by region, a level of the geography or scc"

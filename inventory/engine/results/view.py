@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from inventory import units
 from inventory.engine.emissions import pollutant_code
@@ -12,10 +13,11 @@ from inventory.engine.factors.warming import CO2E, warming_potentials
 from inventory.engine.grouping import Grouping
 from inventory.engine.results.common_regions import CommonRegions
 from inventory.errors import InputError, listing, unknown
-from inventory.model.arrays import Mask
+from inventory.model.arrays import Floats, Mask
 from inventory.model.months import DAYS, NAMES, describe_months, parse_months
 from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
 from inventory.model.recipes import parse_scc
+from inventory.model.regions import Geography
 from inventory.model.runs import Calculation, Result
 from inventory.model.selection import EVERYTHING, Selection
 from inventory.notices import notify
@@ -39,6 +41,7 @@ class View:
     months: tuple[int, ...]  # in the order of the run's year
     by: tuple[str, ...]
     unit: str
+    part: Mask | None = None  # where an area is asked for, the pieces of the chosen regions that count
     against: "View | None" = None  # the baseline
     common: CommonRegions | None = None  # with it, counties whose codes changed between the runs are one row
 
@@ -94,7 +97,59 @@ class View:
         return replace(self, pollutants=held, named=named, against=self.against and self.against.only(named))
 
     def grouping(self) -> Grouping:
-        return Grouping(self.calculation, self.by, self.chosen, self.months)
+        return Grouping(self.calculation, self.by, self.chosen, self.months, self.part)
+
+    @property
+    def chosen_pieces(self) -> Mask:
+        return np.asarray(
+            self.calculation.pieces.of(self.chosen) & (True if self.part is None else self.part)
+        )
+
+    @property
+    def shares(self) -> Floats:
+        """[region]: how much of its burning is in view. An area may hold only a part of a region."""
+        return self.calculation.pieces.shares_of(self.chosen_pieces)
+
+    @property
+    def partial(self) -> Mask:
+        """The regions that count only in part."""
+        return np.zeros_like(self.chosen) if self.part is None else self.chosen & (self.shares < 1)
+
+    def partial_in_words(self, limit: int = 8) -> str:
+        """`Boone County (75%)` for each region that counts only in part."""
+        names = self.calculation.geography.names[self.calculation.regions[self.partial]]
+        parts = zip(names, self.shares[self.partial], strict=True) if len(names) else ()
+        return listing((f"{name} ({100 * share:.4g}%)" for name, share in parts), limit)
+
+    @property
+    def area_levels(self) -> list[str]:
+        """The groups that are levels of areas."""
+        areas, groups = self.calculation.areas, set(map(str.casefold, self.by))
+        return [level for level in areas.area_of if level.casefold() in groups] if areas else []
+
+    @property
+    def uses_areas(self) -> bool:
+        return self.part is not None or bool(self.area_levels)
+
+    def place_names(self, name_of: Callable[[Geography, int], str] | None = None) -> str:
+        """The regions and areas that were asked for, in their own spelling."""
+        calculation, geography = self.calculation, self.calculation.geography
+
+        def named(text: str) -> str:
+            if calculation.areas and (area := calculation.areas.find(text, geography, calculation.scope)):
+                return area
+            if not (found := geography.candidates(text, calculation.scope)):
+                return text
+            return name_of(geography, found[0]) if name_of else str(geography.names[found[0]])
+
+        return listing(map(named, self.regions), 4)
+
+    def require_whole_regions(self, what: str) -> None:
+        if self.partial.any():
+            raise InputError(
+                f"{what} holds whole regions, and this area has only a part of "
+                f"{self.partial_in_words(5)}; name the regions instead"
+            )
 
     @property
     def main_pollutants(self) -> tuple[str, ...]:
@@ -168,13 +223,14 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
 
     sources = _sources([result.calculation for result in results], selection, strict)
     results = [result.only_sources(own) for result, own in zip(results, sources, strict=True)]
+    results = _split_alike(results)
     calculations = [result.calculation for result in results]
-    chosen, regions = _regions(calculations, selection, strict)
+    chosen, parts, regions = _regions(calculations, selection, strict)
     named = _pollutants(calculations, selection, strict)
     if strict and len(months) < 12:
         _note_even_months(calculations)
     views = []
-    for result, own, has_sources in zip(results, chosen, map(bool, sources), strict=True):
+    for result, own, part, has_sources in zip(results, chosen, parts, map(bool, sources), strict=True):
         held, report = result.calculation.pollutant_codes, selection.co2e
         codes = tuple(code for code in named if code in held) if named else held
         potentials = warming_potentials(result.calculation, report, selection.biogenic) if report else None
@@ -191,6 +247,7 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
                 months,
                 selection.by,
                 unit,
+                part,
             )
         )
     if any(not view.calculation.is_programme for view in views):
@@ -259,23 +316,56 @@ def _sources(calculations: Sequence[Calculation], selection: Selection, strict: 
     return kept
 
 
+def _split_alike(results: list[Result]) -> list[Result]:
+    """A run with no areas is split by the same shares as the one that it is compared with."""
+    split = next((result.calculation for result in results if result.calculation.areas), None)
+    if split is None:
+        return results
+
+    def with_areas(own: Calculation) -> Calculation:
+        codes, others = (pd.Index(each.geography.codes[each.regions]) for each in (own, split))
+        return replace(own, areas=split.pieces.moved(codes.get_indexer(others), len(codes)))
+
+    return [r if r.calculation.areas else replace(r, calculation=with_areas(r.calculation)) for r in results]
+
+
+def _find_place(calculation: Calculation, name: str) -> Iterable[int | str]:
+    """The name of an area, or else positions in the geography."""
+    if calculation.areas and (area := calculation.areas.find(name, calculation.geography, calculation.scope)):
+        if not len(calculation.areas.members[area]):
+            raise InputError(f"{area} is outside the regions of this run")
+        return [area]
+    return calculation.find_regions(name)
+
+
 def _regions(
     calculations: Sequence[Calculation], selection: Selection, strict: bool
-) -> tuple[list[Mask], tuple[str, ...]]:
-    """Each run's chosen regions, and the names by which to call them."""
+) -> tuple[list[Mask], list[Mask | None], tuple[str, ...]]:
+    """Each run's chosen regions, their chosen pieces if an area is named, and the names to call them by."""
     chosen = [calculation.select_regions(()) for calculation in calculations]
-    filters = selection.filters("regions")
+    parts: list[Mask | None] = [None] * len(calculations)
+    filters, areas = selection.filters("regions"), dict[str, None]()
     for names in filters:
-        found = _found(calculations, names, Calculation.find_regions, strict)
-        for own, calculation, places in zip(chosen, calculations, found, strict=True):
-            own &= calculation.geography.with_descendants(places)[calculation.regions]
+        found = _found(calculations, names, _find_place, strict)
+        for at, (calculation, places) in enumerate(zip(calculations, found, strict=True)):
+            regions = [place for place in places if not isinstance(place, str)]
+            whole = calculation.geography.with_descendants(regions)[calculation.regions]
+            if named := [place for place in places if isinstance(place, str)]:
+                part, earlier = calculation.pieces.of(whole), parts[at]
+                part[np.concatenate([calculation.pieces.members[name] for name in named])] = True
+                parts[at] = part = part if earlier is None else part & earlier
+                whole = calculation.pieces.shares_of(part) > 0
+                areas |= dict.fromkeys(named)
+            chosen[at] &= whole
     if len(filters) < 2:
-        return chosen, filters[0] if filters else ()
+        return chosen, parts, filters[0] if filters else ()
     if strict and not any(own.any() for own in chosen):
         raise InputError(f"{listing(filters[-1])} is outside the regions that the run is narrowed to")
     geography = calculations[-1].geography
     topmost = geography.topmost(geography.with_descendants(calculations[-1].regions[chosen[-1]]))
-    return chosen, tuple(geography.codes[topmost]) or filters[-1]
+    if areas:  # only the filters together describe what is left
+        return chosen, parts, (" within ".join(listing(names) for names in reversed(filters)),)
+    return chosen, parts, tuple(geography.codes[topmost]) or filters[-1]
 
 
 def _pollutants(calculations: Sequence[Calculation], selection: Selection, strict: bool) -> tuple[str, ...]:

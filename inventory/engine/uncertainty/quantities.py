@@ -13,7 +13,7 @@ from inventory import units
 from inventory.engine.activity.evaluation import draw_names
 from inventory.engine.factors.sampling import factor_name, moisture_name
 from inventory.engine.measures.stages import amount_name
-from inventory.engine.measures.targets import regions_of_measures
+from inventory.engine.measures.targets import pieces_of_measures
 from inventory.errors import InputError
 from inventory.model.estimates import Estimate
 from inventory.model.runs import DEFAULT, Calculation
@@ -69,8 +69,8 @@ def _inputs(calculation: Calculation) -> Iterator[_Use]:
 
 
 def _amounts(calculation: Calculation) -> Iterator[_Use]:
-    codes = calculation.geography.codes[calculation.regions]
-    for measure, regions in zip(calculation.measures, regions_of_measures(calculation), strict=True):
+    codes = calculation.geography.codes[calculation.pieces.of(calculation.regions)]
+    for measure, regions in zip(calculation.measures, pieces_of_measures(calculation), strict=True):
         for key, estimate in measure.amounts.items():
             if estimate.is_uncertain:
                 name = amount_name(measure, key)

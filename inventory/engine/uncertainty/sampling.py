@@ -40,10 +40,13 @@ class Sampler:
             self._patterns = find_patterns(calculation, each_region=bool(self._with_drawn_months))
         self.cells = math.prod(self._grouping.shape)
         # The most numbers that one trial holds at a time, other than its emissions.
-        self.width = len(calculation.regions)
+        self.width = len(calculation.pieces.region)
         if self._patterns:
             materials = max(len(source.materials) for source in calculation.sources)
             self.width = max(self.width, materials * self._patterns.spell_edges[:, :, 1:].size)
+            if calculation.areas:  # the pieces of a region are weighed together
+                patterns = max(len(burned.shares) for burned in view.result.burning)
+                self.width = max(self.width, materials * 12 * 4 * patterns)
 
     def cells_of(self, table: pd.DataFrame) -> Indices:
         """Each row's position along the first axis of `kilograms`, or -1 where this run has no such group."""

@@ -25,6 +25,7 @@ _NONPOINT_SCC_DIGITS = 10
 def annual_rows(view: View, form: str) -> pd.DataFrame:
     """The known short tons per region, SCC and EIS pollutant. Notices say what is left out."""
     view.require_whole_year(form)
+    view.require_whole_regions(form)
     _require_sccs(view.result, form)
     rows = emission_table(view.only(_submittable(view, form)).changed(by=("region", "scc"), unit=UNIT)).frame
     _note_gaps(view, form, rows)

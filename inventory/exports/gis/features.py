@@ -94,7 +94,11 @@ def _layer(table: RegionalTable, boundaries: Boundaries) -> Layer:
     wanted = list(_value_columns(table))
     names = unique_names(
         (code if quantity == "emissions" else f"{code}_{quantity}" for code, quantity, _ in wanted),
-        reserved=(*_LABELS, *(["sources"] if calculation.hidden_sources else [])),
+        reserved=(
+            *_LABELS,
+            *(["sources"] if calculation.hidden_sources else []),
+            *(["area", "partial"] if calculation.areas else []),
+        ),
     )
     columns: dict[str, Any] = {"region": table.codes, "region_name": table.names}
     fields = {}
@@ -109,6 +113,8 @@ def _layer(table: RegionalTable, boundaries: Boundaries) -> Layer:
     columns |= zip(("run", "baseline_run"), (run.label for run in table.runs), strict=False)
     if calculation.hidden_sources:
         columns["sources"] = ", ".join(source.name for source in calculation.sources)
+    if table.view.part is not None:
+        columns |= {"area": table.view.place_names(), "partial": table.is_partial.astype(int)}
     columns |= {"year": calculation.reporting_year.cell, "unit": table.unit}
     if table.view.season:
         columns["months"] = table.view.season

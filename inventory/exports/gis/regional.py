@@ -98,6 +98,11 @@ class RegionalTable:
             masses.append(sums.reindex(range(len(self.codes))).to_numpy())
         return masses
 
+    @property
+    def is_partial(self) -> Mask:
+        """[place]: the area in view holds only a part of one of its regions."""
+        return np.isin(np.arange(len(self.codes)), self.places_of[0][self.view.partial])
+
     def label(self, place: int) -> str:
         code, name = self.codes[place], self.names[place]
         return str(name if code == name else f"{name} ({code})")
@@ -115,6 +120,11 @@ class RegionalTable:
     def shapes(self, boundaries: Boundaries) -> Shapes:
         """Each place's shape, or None."""
         found = region_shapes(self.geography, boundaries, self.codes, self.leaves)
+        if partly := self.view.partial_in_words():
+            notify(
+                f"The area holds only a part of these, which keep their whole shapes: {partly}.",
+                code="partial-regions",
+            )
         lacking = self.leaves & ~self.geography.with_descendants(
             self.geography.position[code]
             for code in (*boundaries.regions, *(set(self.codes) - set(found)))
@@ -149,6 +159,10 @@ class RegionalTable:
 
 def regional_table(view: View, level: str | None = None, *, monthly: bool = False) -> RegionalTable:
     group = level_name(view.calculation, level)
+    if group in view.calculation.pieces.area_of:
+        raise InputError(
+            f"areas have no shapes; choose one {group} with --region, to see its part of each region"
+        )
     view, stand_ins = _with_stand_ins(view, group)
     view = replace(view, against=view.against and _with_stand_ins(view.against, group)[0])
     calculation, chosen, against = view.calculation, view.chosen, view.against

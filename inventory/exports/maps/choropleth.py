@@ -132,17 +132,7 @@ def _title(table: RegionalTable, quantity: str) -> str:
 
 
 def _subtitle(view: View) -> str:
-    return " · ".join(filter(None, [view.calculation.title, chosen_names(view)]))
-
-
-def chosen_names(view: View) -> str:
-    """The regions that were asked for, or blank for all."""
-    calculation, geography = view.calculation, view.calculation.geography
-    found = (geography.candidates(text, calculation.scope) for text in view.regions)
-    names = (
-        geography.names[each[0]] if each else text for each, text in zip(found, view.regions, strict=True)
-    )
-    return listing(names, 4)
+    return " · ".join(filter(None, [view.calculation.title, view.place_names()]))
 
 
 def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
@@ -186,6 +176,8 @@ def _source_shares(table: RegionalTable) -> Iterator[str]:
 def _gaps(table: RegionalTable) -> Iterator[str]:
     """Where the values are skipped or incomplete."""
     unknown = np.isnan(table.values[table.quantity][:, 0])
+    if partly := table.view.partial_in_words():
+        yield f"Only the area's part of these is counted: {partly}."
     if skipped := int(table.is_skipped.sum()):
         yield f"Skipped for lack of data, which is not zero: {counted(skipped, 'region')}."
     if "coverage" in table.values:

@@ -25,6 +25,7 @@ def divisors(table: RegionalTable, boundaries: Boundaries, per: str | None) -> D
     if per is None:
         return None
     if per.casefold() in _AREA and per not in table.runs[0].calculation.inputs:
+        table.view.require_whole_regions("a map per km²")
         return Divisors([_areas(table, run, boundaries) for run in table.runs], "km²")
     return Divisors(*_input_sums(table, per))
 
@@ -59,13 +60,14 @@ def _input_sums(table: RegionalTable, per: str) -> tuple[list[Floats], str]:
     name = _named_total(totals[0], per)
     unit = units.describe(totals[0][name]).replace("^2", "²").replace("^3", "³")
     sums = []
-    for run, own, place_of in zip(table.runs, totals, table.places_of, strict=True):
+    for side, own, place_of in zip(table.view.sides, totals, table.places_of, strict=True):
+        run = side.result
         if name not in own or own[name].dimensionality != totals[0][name].dimensionality:
             raise InputError(
                 f"cannot divide by `{name}`, as the baseline {run.label} has no such total; "
                 "give both recipes that input, with `keep = true` if no source uses it"
             )
-        values = _values(own[name].to(totals[0][name].units))
+        values = _values(own[name].to(totals[0][name].units)) * side.shares
         # A region that was skipped adds nothing to the emissions, so it adds nothing here.
         counted = (place_of >= 0) & run.worked_out
         added = np.bincount(place_of[counted], values[counted], minlength=len(table.codes))

@@ -74,7 +74,7 @@ def write_web_map(
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     page = environment.get_template("map.html").render(
         title=title or view.calculation.title,
-        area=choropleth.chosen_names(view),
+        area=view.place_names(),
         view=view,
         credits=choropleth.credits_of(table, layout),
         notices=[notice for notice in reader_notices(view, raised) if notice.review or not notice.is_caveat],

@@ -40,7 +40,7 @@ def measure_tables(report: ReportData) -> tuple[list[Table], list[Table]]:
     front, appendix, runs = [], [], list(report.runs.values())
     for (role, run), other in zip(report.runs.items(), (report.against, runs[0]), strict=False):
         added = added_measures(run.calculation, other.calculation if other else None)
-        own = [measure for measure, regions in added if run.chosen[regions].any()]
+        own = [measure for measure, pieces in added if run.chosen_pieces[pieces].any()]
         every, caption = run.calculation.measures_in_view(run.chosen), f"easures in the {role.lower()}"
         table = _table(f"M{caption}", run, own)
         if is_long := len(table.rows) > _MOST_IN_FRONT:
@@ -60,6 +60,7 @@ def people_sentence(report: ReportData) -> str:
     if not people.regions:
         return ""
     covered = f"{counted(people.regions, 'region')} that the measures cover"
+    covered = f"parts of {covered}" if people.are_parts else covered
     sentences = []
     if people.residents is not None:
         sentences.append(f"{people.residents:,.0f} people live in the {covered}.")

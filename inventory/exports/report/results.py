@@ -112,6 +112,11 @@ def by_region(report: ReportData) -> Iterator[Table]:
         is_upper = level and level in upper_levels and all(level in levels for levels in shared)
         if is_upper and len(np.unique(geography.at_level(level)[leaves])) > 1:
             yield _places(report, report.figures([level], report.featured), level, level)
+    for level in report.calculation.pieces.area_of:
+        if all(level in run.calculation.levels for run in report.runs.values()):
+            table = report.figures([level], report.featured)
+            if table[level].nunique() > 1:
+                yield _places(report, table, level, level)
     if report.by_region["region"].nunique() > 1:
         yield _places(report, report.by_region, "region", _leaf_level(report))
 

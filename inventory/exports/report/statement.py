@@ -100,6 +100,8 @@ class _Statement:
     def place(self) -> str:
         calculation = self.calculation
         geography = calculation.geography
+        if self.view.part is not None:
+            return self.view.place_names()
         topmost = geography.topmost(geography.with_descendants(calculation.regions[self.view.chosen]))
         return listing(geography.names[topmost], 12)
 

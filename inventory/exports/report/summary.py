@@ -16,6 +16,8 @@ from inventory.exports.report.data import PARTIAL, UNKNOWN, UNLIKE, WHOLE, Repor
 def place(report: ReportData) -> str:
     """`Georgia`, or the number of regions where they have no short name."""
     calculation, geography = report.calculation, report.calculation.geography
+    if report.view.part is not None:
+        return report.view.place_names()
     leaves = calculation.regions[report.view.chosen]
     chosen = geography.with_descendants(leaves)
     topmost = geography.topmost(chosen)
@@ -75,6 +77,8 @@ def cautions(report: ReportData, errors: int) -> Iterator[str]:
     """What someone who reads only the first page must know."""
     if errors:
         yield f"The quality checks found {counted(errors, 'error')}; see the appendix."
+    if partly := report.view.partial_in_words(12):
+        yield f"Of these regions' burning, only the part within the area is counted: {partly}."
     if report.unshared:
         regions = counted(len(report.unshared), "region")
         yield f"Only one of the two runs has a full figure for {regions}, so their totals cannot be compared."

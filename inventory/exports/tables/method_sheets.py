@@ -7,8 +7,10 @@ import pandas as pd
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
+from inventory.engine.results.view import View
 from inventory.exports.provenance import RECIPE, compositions, inputs_in_view, provenances
 from inventory.exports.tables.excel import Cell, Heading, Rows, frame_rows
+from inventory.model.areas import REST
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import Measure
 from inventory.model.months import NAMES
@@ -90,6 +92,19 @@ def months(result: Result, chosen: Mask) -> Rows:
                 yield (*place, *profiles.shares[at].tolist(), *about)
         elif not source.is_even and not source.date:
             yield (source.name, None, None, *source.monthly, None, None, source.months_citation)
+
+
+def areas(view: View) -> Rows:
+    """Each piece in view that lies in an area, with its share of its region's burning."""
+    calculation, pieces = view.calculation, view.calculation.pieces
+    regions, geography = pieces.of(calculation.regions), calculation.geography
+    columns = {
+        "region": geography.codes[regions],
+        "region_name": geography.names[regions],
+        "share": pieces.share,
+    }
+    table = pd.DataFrame(columns | {level: pieces.labels(level) for level in pieces.area_of})
+    yield from frame_rows(table[view.chosen_pieces & (table[list(pieces.area_of)] != REST).any(axis=1)])
 
 
 def materials(result: Result, chosen: Mask) -> Rows:

@@ -137,8 +137,19 @@ def _record(request: ExportRequest) -> Mapping[str, Any]:
 
     view, asked = request.view, request.view.selection
     baseline = {"baseline": described(view.against.result)} if view.against else {}
+    area = (
+        {"area": view.place_names(), "counted_in_part": view.partial_in_words(1000)}
+        if view.partial.any()
+        else {}
+    )
     co2e = {"co2e": asked.co2e, "biogenic": asked.biogenic} if asked.co2e else {}
-    return {"runs": [described(each.result) for each in request.views], **baseline, "unit": view.unit, **co2e}
+    return {
+        "runs": [described(each.result) for each in request.views],
+        **baseline,
+        "unit": view.unit,
+        **co2e,
+        **area,
+    }
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:

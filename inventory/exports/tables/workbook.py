@@ -94,6 +94,8 @@ def about(view: View, notices: Collection[str], masses: Mapping[str, Cell]) -> R
     geography = result.calculation.geography
     places = (geography.label(geography.position[r]) if r in geography.position else r for r in view.regions)
     yield ("regions", "; ".join(places) or "all")
+    if partly := view.partial_in_words(50):
+        yield ("counted in part", f"{partly}. The sheet Activity gives the whole regions.")
     yield ("pollutants", "; ".join(map(result.calculation.catalogue.label, view.named)) or "all")
     yield from masses.items()
     if against:
@@ -177,6 +179,7 @@ def method(view: View, pollutants: set[str], names: Sequence[str] = ()) -> dict[
         "Activity": lambda run: method_sheets.activity(run.result, run.chosen, view.mass_unit),
         "Tables": lambda run: frame_rows(account_table(run.calculation).loc[:, :"left_out"]),
         "Months": lambda run: method_sheets.months(run.result, run.chosen),
+        **({"Areas": method_sheets.areas} if view.calculation.areas else {}),
         "Materials": lambda run: method_sheets.materials(run.result, run.chosen),
         "Factors": lambda run: method_sheets.factors(run.result, pollutants),
         "Measures": lambda run: method_sheets.measures(run.result, run.chosen),

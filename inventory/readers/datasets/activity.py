@@ -179,6 +179,42 @@ def _states_units(heading: str, cells: list[str], rows: int) -> bool:
     )
 
 
+def read_areas(
+    path: Path,
+    *,
+    levels: Mapping[str, str] | None = None,
+    region_column: str | Sequence[str] | None = None,
+    year_column: str | None = None,
+    geography: Geography | None = None,
+    **options: Any,
+) -> Activity:
+    """Pieces of regions. Every column is kept as text, and those that hold numbers as numbers too."""
+    headings = list((levels or {"area": "area"}).values())
+    table = read_table(
+        path, expect=[*headings, "share", *_key_headings(region_column, year_column)], **options
+    )
+    named = set(map(table.require, headings))
+    dated = table.require(year_column) if year_column else table.find("year")
+    regions = region_labels(
+        table, region_column, {*named, *filter(None, [dated, table.find("share")])}, geography
+    )
+    problems = Problems(table.origin)
+    years = _years(table, dated, regions.labels, problems)
+    others = [
+        name for name in table.columns if name not in (*regions.columns, dated) and table.is_readable(name)
+    ]
+    columns = tuple(
+        _column(table, name, problems, numbers=name not in named and _holds_numbers(table, name), texts=True)
+        for name in others
+    )
+    problems.raise_if_any()
+    return Activity(table.rows, regions.labels, years, columns, regions.heading, Reading(table.left_out))
+
+
+def _holds_numbers(table: Table, column: str) -> bool:
+    return _mostly_numbers(_texts(table, column))
+
+
 def _with_captions(
     table: Table, kept: dict[str, ActivityColumn], numeric: Collection[str], keys: Collection[str | None]
 ) -> dict[str, ActivityColumn]:

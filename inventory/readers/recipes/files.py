@@ -89,7 +89,7 @@ def checked(keys: Mapping[str, Any], origin: str) -> Document:
 
 def references(document: Document) -> Iterator[tuple[str, str, Document]]:
     """The key, kind and table of each entry that has a `from`."""
-    entries = [(kind, kind, document.get(kind)) for kind in ("geography", "boundaries")]
+    entries = [(kind, kind, document.get(kind)) for kind in ("geography", "boundaries", "areas")]
     for name, spec in document.get("inputs", {}).items():
         entries.append((f"inputs.{name}", "activity", spec))
         entries += [(key, "activity", own) for key, own in overrides(name, spec).items()]

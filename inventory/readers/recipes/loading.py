@@ -145,7 +145,7 @@ def extend(base: Document, scenario: Document) -> Document:
     """The scenario's keys replace the base's, but its measures and notices add to them."""
     merged = {key: value for key, value in base.items() if key != "title"} | scenario
     if "geography" in scenario:
-        for key in {"regions", "boundaries"} - scenario.keys():
+        for key in {"regions", "boundaries", "areas"} - scenario.keys():
             merged.pop(key, None)
     if "regions" in scenario and any("mass" in m and "regions" not in m for m in base.get("measures", [])):
         notify(

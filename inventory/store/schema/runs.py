@@ -110,6 +110,20 @@ account_rows_left_out = rows_left_out("account_rows_left_out", "account_id", "ac
 
 run_regions = table("run_regions", owner("run_id", "runs.id"), position(), region())
 
+# Only a run with areas has these. A piece is a share of one region, and lies in at most one area of a level.
+run_areas = table("run_areas", owner("run_id", "runs.id"), position(), text("level"), text("name"))
+
+run_pieces = table(
+    "run_pieces", owner("run_id", "runs.id"), position(), region(), number("share"), *shares("share")
+)
+
+piece_areas = table("piece_areas", owner("run_id", "runs.id"), position("piece"), position("area"))
+
+# The pieces whose pattern is not that of their region, as measures apply to only a part of it.
+piece_patterns = table(
+    "piece_patterns", owner("source_id", "sources.id"), position("piece"), integer("pattern")
+)
+
 # Each run keeps its own description of a pollutant, so that a change to the catalogue cannot reach it.
 run_pollutants = table(
     "run_pollutants",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.engine.mass_burned import burn
-from inventory.engine.measures.targets import regions_of_measures
+from inventory.engine.measures.targets import pieces_of_measures
 from inventory.engine.results.totals import burned_table
 from inventory.engine.results.view import View
 from inventory.exports.tables.formulas.cells import FixedValues, Page, Term, fixed, given
@@ -63,14 +63,14 @@ class MeasureCells:
 
     def __init__(self, view: View, fixed_values: FixedValues) -> None:
         calculation, self._fixed = view.calculation, fixed_values
-        reached = [
-            (
-                measure,
-                [(s.name, at) for s in calculation.sources if measure.reaches_source(s.name) for at in here],
-            )
-            for measure, regions in zip(calculation.measures, regions_of_measures(calculation), strict=True)
-            if (here := regions[view.chosen[regions]].tolist())
-        ]
+        pieces, reached, in_part = calculation.pieces, [], set()
+        for measure, own in zip(calculation.measures, pieces_of_measures(calculation), strict=True):
+            here, count = np.unique(pieces.region[own[view.chosen_pieces[own]]], return_counts=True)
+            sources = [source.name for source in calculation.sources if measure.reaches_source(source.name)]
+            if len(here):
+                reached.append((measure, [(name, at) for name in sources for at in here.tolist()]))
+            if count.sum() < np.isin(pieces.region[view.chosen_pieces], here).sum():
+                in_part.add(id(measure))  # it is for a town within a region
         counts = Counter(row for _, rows in reached for row in rows)
         self.page = Page("Measures", MEASURE_COLUMNS)
         self.effects: dict[tuple[str, int], Term] = {}  # the share that it takes, by source and region
@@ -78,7 +78,12 @@ class MeasureCells:
         self.reached = set(counts)
         self.remixed = {row for measure, rows in reached if measure.materials or measure.to for row in rows}
         for measure, rows in reached:
-            if rows and _is_simple(measure) and all(counts[row] == 1 for row in rows):
+            if (
+                rows
+                and _is_simple(measure)
+                and id(measure) not in in_part
+                and all(counts[row] == 1 for row in rows)
+            ):
                 first, second = self._state(measure, _EFFECTS[measure.kind])
                 self.effects |= dict.fromkeys(rows, first * second)
             elif rows:
