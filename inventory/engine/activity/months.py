@@ -71,12 +71,12 @@ def with_table(
     dataset: Dataset[Activity],
     geography: Geography,
     regions: Indices,
-    year: int,
+    year: months.ReportingYear,
 ) -> tuple[Source, Account]:
     """Each region takes its own row, or that of the nearest region around it, or one with a blank region."""
     table, problems = dataset.content, Problems(dataset.name)
     with located(dataset.name):
-        rows = rows_of_year(table, spec.year or year)
+        rows = rows_of_year(_in_years_like(table, year), spec.year or year.start)
         groups, weights = _weights_by_label(table, rows, dataset.name, problems)
     # A profile's first row stands for all of its rows.
     first = np.array([own[0] for own in groups])
@@ -114,6 +114,14 @@ def with_table(
     if origins[0] == NO_REGION:
         ledger.enter(first[~named], MatchedRows(regions[:1]), scope)
     return replace(source, profiles=profiles, months_table=dataset.name), _account(ledger, rows)
+
+
+def _in_years_like(table: Activity, year: months.ReportingYear) -> Activity:
+    """A row for one month has its calendar year. In a financial year, January 2023 belongs to 2022/23."""
+    month = table.find("month")
+    if table.years is None or month is None or month.numbers is None:
+        return table
+    return replace(table, years=year.start_for(table.years, month.numbers))
 
 
 def _as_shares(profiles: Profiles, origin: str, geography: Geography, regions: Indices) -> Profiles:

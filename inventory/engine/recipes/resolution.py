@@ -249,7 +249,7 @@ def _source(
         whole, scope = monthly.allocate_over if monthly else None, geography.with_ancestors(regions)
         table = labelled_as_in_whole_run(datasets.months.get(name), whole, geography, scope)
         if monthly and table:
-            source, account = with_table(source, monthly, table, geography, regions, year.start)
+            source, account = with_table(source, monthly, table, geography, regions, year)
             accounts = [*accounts, account]
     return source, accounts
 

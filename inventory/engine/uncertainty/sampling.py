@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,36 @@ from inventory.engine.results.view import View
 from inventory.errors import InputError
 from inventory.model.arrays import Floats, Indices
 from inventory.model.estimates import Draw, Estimate, central
-from inventory.model.runs import Calculation
+from inventory.model.runs import BurnedMass, Calculation
+
+
+class _Part:
+    """Sources whose burning is worked out together in each trial."""
+
+    def __init__(self, calculation: Calculation) -> None:
+        self._calculation = calculation
+        # Where a formula adds logs that are not equally sure, each trial has months of its own.
+        self._with_drawn_months = [
+            source
+            for source in (*calculation.sources, *calculation.hidden_sources)
+            if source.follows_logs
+            and np.ptp(shares_from_logs(calculation, source, _nudged), axis=2).max() > 1e-12
+        ]
+        self._patterns, self.width = None, len(calculation.pieces.region)
+        if self._with_drawn_months or _measures_vary(calculation):
+            self._patterns = find_patterns(calculation, each_region=bool(self._with_drawn_months))
+            materials = max(len(source.materials) for source in calculation.sources)
+            self.width = max(self.width, materials * self._patterns.spell_edges[:, :, 1:].size)
+
+    def burning(self, stored: Iterator[BurnedMass], draw: Draw) -> Sequence[BurnedMass]:
+        """`stored` yields the run's own burning, source by source. Its shares serve unless they vary."""
+        calculation = self._calculation
+        own = [next(stored) for _ in calculation.sources]
+        if self._patterns:
+            drawn = {s.name: shares_from_logs(calculation, s, draw) for s in self._with_drawn_months}
+            return burn(calculation, draw, replace(self._patterns, drawn_months=drawn))
+        masses = burned_masses(calculation, draw)
+        return [replace(burned, mass_kg=mass) for burned, mass in zip(own, masses, strict=True)]
 
 
 class Sampler:
@@ -28,25 +57,18 @@ class Sampler:
         self._grouping = view.grouped(
             *(name for name in view.by if name.casefold() != "pollutant")
         ).grouping()
-        # Where a formula adds logs that are not equally sure, each trial has months of its own.
-        self._with_drawn_months = [
-            source
-            for source in (*calculation.sources, *calculation.hidden_sources)
-            if source.follows_logs
-            and np.ptp(shares_from_logs(calculation, source, _nudged), axis=2).max() > 1e-12
-        ]
-        self._patterns = None
-        if self._with_drawn_months or _measures_vary(calculation):
-            self._patterns = find_patterns(calculation, each_region=bool(self._with_drawn_months))
+        # Only a collected mass ties the sources together. Apart, each needs only its own patterns.
+        parts = [calculation]
+        if not any("mass" in measure.amounts for measure in calculation.measures):
+            parts = [replace(calculation, sources=(own,), hidden_sources=()) for own in calculation.sources]
+        self._parts = list(map(_Part, parts))
         self.cells = math.prod(self._grouping.shape)
         # The most numbers that one trial holds at a time, other than its emissions.
-        self.width = len(calculation.pieces.region)
-        if self._patterns:
+        self.width = max(part.width for part in self._parts)
+        if calculation.areas and _measures_vary(calculation):  # the pieces of a region are weighed together
             materials = max(len(source.materials) for source in calculation.sources)
-            self.width = max(self.width, materials * self._patterns.spell_edges[:, :, 1:].size)
-            if calculation.areas:  # the pieces of a region are weighed together
-                patterns = max(len(burned.shares) for burned in view.result.burning)
-                self.width = max(self.width, materials * 12 * 4 * patterns)
+            patterns = max(len(burned.shares) for burned in view.result.burning)
+            self.width = max(self.width, materials * 12 * 4 * patterns)
 
     def cells_of(self, table: pd.DataFrame) -> Indices:
         """Each row's position along the first axis of `kilograms`, or -1 where this run has no such group."""
@@ -67,12 +89,8 @@ class Sampler:
     def kilograms(self, pollutants: Sequence[str], draw: Draw) -> Floats:
         """[cell, pollutant, trial]"""
         calculation = self._result.calculation
-        if self._patterns:
-            drawn = {s.name: shares_from_logs(calculation, s, draw) for s in self._with_drawn_months}
-            burning = burn(calculation, draw, replace(self._patterns, drawn_months=drawn))
-        else:
-            masses = zip(self._result.burning, burned_masses(calculation, draw), strict=True)
-            burning = tuple(replace(burned, mass_kg=mass) for burned, mass in masses)
+        stored = iter(self._result.burning)
+        burning = tuple(burned for part in self._parts for burned in part.burning(stored, draw))
         factors = [
             factor_matrix(source, pollutants, self._potentials, draw) for source in calculation.sources
         ]

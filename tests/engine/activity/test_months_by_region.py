@@ -118,6 +118,13 @@ def test_a_series_is_read_by_its_labels(project, labels):
     assert_burns(project.run(recipe(LONG.groupby(["region", "month"])["weight"].sum())), BY_TABLE)
 
 
+def test_a_financial_year_takes_its_own_twelve_months_of_a_table(project):
+    table = pd.DataFrame({"month": pd.period_range("2023-01", "2024-12", freq="M"), "fires": range(1, 25)})
+    # July 2023 to June 2024 have 7 to 18 fires, which are 150 in all.
+    expected = np.arange(7, 19) * 1000 / 150
+    assert_burns(project.run(recipe(table, year_starts="07-01")), dict.fromkeys(COUNTIES, expected))
+
+
 def test_weights_per_day_count_for_their_months_days(project):
     run = project.run(recipe(pd.DataFrame({"month": MONTHS, "burned (t/day)": 2})))
     assert_burns(run, dict.fromkeys(COUNTIES, 1000 * DAYS / 365))
