@@ -9,6 +9,7 @@ from inventory.digits import significant
 from inventory.model.arrays import Floats
 
 _ROUND_STEPS = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
+_STEPS = (np.array([1, 2, 5, 10.0]), _ROUND_STEPS, np.arange(10, 101) / 10)  # the roundest first
 _SHARES_BELOW = (0.15, 0.35, 0.6, 0.8, 0.95)  # six classes, as map.css has six shades
 
 
@@ -24,7 +25,7 @@ def class_limits(sizes: Floats, quantiles: Sequence[float]) -> list[float]:
         wanted = np.quantile(distinct, quantiles)
     options = []
     for digits in range(1, 5):
-        rounded = [round_limit(limit) if digits == 1 else significant(limit, digits) for limit in wanted]
+        rounded = [_round_limit(limit) if digits == 1 else significant(limit, digits) for limit in wanted]
         # Of limits with no value between them, one is enough.
         by_rank = {int(np.searchsorted(distinct, limit)): limit for limit in rounded}
         options.append([limit for rank, limit in by_rank.items() if 0 < rank < len(distinct)])
@@ -33,13 +34,16 @@ def class_limits(sizes: Floats, quantiles: Sequence[float]) -> list[float]:
 
 
 def class_breaks(values: ArrayLike) -> list[float]:
-    """The limits of a map in a browser, for the positive values. The darkest class has the few largest."""
+    """The limits of a map in a browser, for the positive values. The darkest class has the few largest.
+
+    The explorer's routes give these numbers, so programs may rely on how they are rounded.
+    """
     positive = np.asarray(values, dtype=float)
     positive = positive[positive > 0]
-    # A single value still gets a limit, so that the legend shows a number.
-    return class_limits(positive, _SHARES_BELOW) or list(map(round_limit, positive[:1]))
+    wanted = np.quantile(positive, _SHARES_BELOW) if len(positive) else positive
+    return max((sorted({_round_limit(limit, steps) for limit in wanted}) for steps in _STEPS), key=len)
 
 
-def round_limit(value: float) -> float:
-    steps = _ROUND_STEPS * 10.0 ** np.floor(np.log10(value))
-    return significant(steps[np.abs(np.log(steps / value)).argmin()], 2)
+def _round_limit(value: float, steps: Floats = _ROUND_STEPS) -> float:
+    limits = steps * 10.0 ** np.floor(np.log10(value))
+    return significant(limits[np.abs(np.log(limits / value)).argmin()], 2)

@@ -281,8 +281,12 @@ def test_the_years_share_each_draw(years, cli):
 
 
 def test_years_against_a_baselines_years(project, cli):
+    with_methane = {
+        "extends": "za-zamdela",
+        "sources": {"household": {"factors": ["wang-2023", "ipcc-2006"]}},
+    }
     for year in (2021, 2022):
-        base = project.run("za-zamdela", name=f"base-{year}", year=year)
+        base = project.run(with_methane, name=f"base-{year}", year=year)
         project.save(base.with_measures([{"kind": "ban", "compliance": HALF}]), f"ban-{year}")
     options = ("--against", "base", "--years", "2021-2022", "--pollutant", "CH4", "--format", "csv")
     (row,) = cli("uncertainty", "ban", *options).rows  # the IPCC's 6.5 kg/t has no sd

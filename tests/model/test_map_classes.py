@@ -5,7 +5,7 @@ from inventory.model.map_classes import class_breaks
 
 def test_a_wide_spread_gets_the_roundest_limits():
     # The quantiles are 10^0.6, 10^1.4, 10^2.4, 10^3.2 and 10^3.8: 4.0, 25, 251, 1,585 and 6,310.
-    assert class_breaks(np.logspace(0, 4, 101)) == [4, 30, 300, 1500, 6000]
+    assert class_breaks(np.logspace(0, 4, 101)) == [5, 20, 200, 2000, 5000]
 
 
 def test_a_narrow_spread_gets_finer_limits():

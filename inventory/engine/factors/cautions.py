@@ -68,6 +68,7 @@ def note_factors(source: Source, selections: Sequence[Selection], catalogue: Pol
             f"Source `{source.name}` has an `oxidation`, so its CO2 is derived from its carbon, and the "
             f"CO2 of {listing(measured)} is not used. To use that, leave out `oxidation`.",
             code="measured-co2-replaced",
+            caveat=measured[0] != selections[0].dataset.name,  # a later set is there only to fill gaps
             pollutants=[CO2, FOSSIL_CO2, BIOGENIC_CO2],
         )
     undetected = [factor for factor in source.factors if factor.value is None]

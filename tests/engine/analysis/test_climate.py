@@ -127,17 +127,27 @@ def test_waste_of_unknown_make_up(project):
 
 def test_the_bundled_zamdela_recipes_give_a_net_on_the_measured_co2(project):
     # Carbon per kg, from data/compositions/zamdela.csv: 0.47780, of which 0.17282 is fossil.
-    burning = 1417 * 0.17282 / 0.47780 + 6.5 * 28 + 0.15 * 265
-    base = project.run("za-zamdela")
-    for table in (project.run("za-zamdela-wci").climate(base), project.run("za-zamdela-programme").climate()):
-        assert table["co2e"][0] == near(-burning)
-        assert table["co2e"].notna().all()
+    fossil = 1417 * 0.17282 / 0.47780
+    scenario = project.run("za-zamdela-wci").climate(project.run("za-zamdela"))
+    programme = project.run("za-zamdela-programme").climate()
+    assert (scenario["co2e"][0], scenario["note"][0]) == (near(-fossil), "no factor for CH4 or N2O")
+    assert programme["co2e"][0] == near(-fossil - 6.5 * 28 - 0.15 * 265)
+    # The same degradable carbon decays as bulk waste in one, and material by material in the other.
+    assert scenario["co2e"][1:3].tolist() == pytest.approx(programme["co2e"][1:3].tolist(), rel=0.01)
+
+
+def test_zamdela_holds_only_what_was_measured_on_its_mix(project):
+    run = project.run("za-zamdela")
+    assert run.emissions(pollutants="CO2e", co2e="AR5")["emissions"].item() == near(1417)  # Wang, Table 2
+    assert run.burned("material").iloc[0].tolist() == ["combined", near(1000), near(1000), "t"]
 
 
 def test_oxidation_says_that_it_replaces_a_measured_co2(town, project):
     run = project.run({"extends": "za-zamdela", "sources": {"household": {"oxidation": "58 %"}}})
     assert "the CO2 of wang-2023 is not used" in " ".join(run.warnings())
     assert "is not used" not in " ".join(town.notices)
+    nigeria = project.run("ipcc-2006", regions="Nigeria")
+    assert [notice.is_caveat for notice in nigeria.notices if "is not used" in notice] == [True]
 
 
 def test_measured_co2_takes_the_fossil_share_of_each_material(write, caplog):
