@@ -417,7 +417,7 @@ def test_the_statement_accounts_for_each_ticket_and_keeps_names_as_text(project,
         r"in the file (\d+).*year (\d+).*VOID (\d+).*once (\d+).*blank (\d+) Rows counted (\d+)", text
     )
     assert account.groups() == ("9", "3", "1", "2", "1", "2")
-    assert "rests on 2 rows" in text
+    assert "rest on 2 rows" in text
     assert "leaves out 4 other rows" in text
     assert "the net effect on warming is unknown" in text
 

@@ -108,7 +108,7 @@ def records_sentence(views: Sequence[View]) -> str:
         if part.reason not in (Reason.OTHER_YEAR, Reason.HEADING)
     )
     return (
-        f"The mass rests on {counted(sum(log.rows_used for log in logs), 'row')} of "
+        f"These figures rest on {counted(sum(log.rows_used for log in logs), 'row')} of "
         f"{listing(dict.fromkeys(log.file for log in logs))}."
     ) + (f" The account of the records says why it leaves out {counted(left, 'other row')}." if left else "")
 
