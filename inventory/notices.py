@@ -47,6 +47,9 @@ class Notice(str):
     def reworded(self, text: str) -> "Notice":
         return Notice(text, code=self.code, is_caveat=self.is_caveat, **self.subjects)
 
+    def reviewed(self, reason: str) -> "Notice":
+        return Notice(self + REVIEW.format(reason), code=self.code, is_caveat=True, **self.subjects)
+
 
 def as_notice(text: str) -> Notice:
     """Plain text is a warning that concerns the whole run."""

@@ -580,7 +580,7 @@ class Run:
         self,
         path: FilePath | None = None,
         *,
-        pollutant: str,
+        pollutant: Names = None,
         regions: Names = None,
         level: str | None = None,
         unit: str | None = None,
@@ -588,12 +588,12 @@ class Run:
         against: "Run | str | None" = None,
         title: str | None = None,
         sources: Names = None,
-    ) -> "Figure":
-        """Draw a choropleth map of one pollutant.
+    ) -> "Figure | None":
+        """Draw a choropleth map of one pollutant, or write a map to explore in a browser.
 
         Args:
-            path: A PNG, SVG or PDF file to save it as.
-            pollutant: A code, name or CAS number.
+            path: A PNG, SVG or PDF file to save it as. An HTML file has zoom and a choice of pollutant.
+            pollutant: A code, name or CAS number. An HTML map takes several, and by default offers all.
             regions: Only these regions, by code or name, at any level.
             level: Sum to this level of the geography, such as "state".
             unit: A mass such as "t", or a rate such as "short_ton/day". The default is the recipe's.
@@ -603,21 +603,16 @@ class Run:
             sources: Only these sources, by their names in the recipe.
 
         Returns:
-            The Matplotlib figure.
+            The Matplotlib figure, or None for an HTML map.
 
         Example:
             >>> run.map("georgia.png", pollutant="PM2.5", per="population")
         """
-        from inventory.exports.maps import draw_map
-        from inventory.exports.pictures import save_figure
+        from inventory.api.outputs.mapping import map_view
 
-        view = self._view(selected(None, regions, str(pollutant), unit, sources=sources), against)
-        figure = draw_map(
-            view, self._state.boundaries(), level=level, per=per, title=title, keep_unit=bool(unit)
-        )
-        if path is not None:
-            save_figure(figure, Path(path))
-        return figure
+        view = self._view(selected(None, regions, pollutant, unit, sources=sources), against)
+        options = {"level": level, "per": per, "title": title, "keep_unit": bool(unit)}
+        return map_view(view, self._state.boundaries(), None if path is None else Path(path), options)
 
     def report(
         self,

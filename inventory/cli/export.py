@@ -33,7 +33,13 @@ def export(
     against: AgainstOption = None,
     monthly: Annotated[bool, typer.Option("--monthly", help="Tables, xlsx, NetCDF: each month.")] = False,
     grid: Annotated[
-        str | None, typer.Option(help="Grids: a step in degrees, 12US1, or a GRIDDESC name.")
+        str | None,
+        typer.Option(
+            help="Grids, csv, gpkg: a size such as 1km, a step in degrees, 12US1, or a GRIDDESC name."
+        ),
+    ] = None,
+    crs: Annotated[
+        str | None, typer.Option(help="Grids of a size: such as EPSG:32735. [default: the regions' UTM zone]")
     ] = None,
     griddesc: Annotated[Path | None, typer.Option(help="Grids: the GRIDDESC file that has the grid.")] = None,
     weights: Annotated[
@@ -64,6 +70,7 @@ def export(
         co2e=selection.co2e,
         biogenic=selection.biogenic,
         grid=grid,
+        crs=crs,
         griddesc=griddesc,
         weights=weights,
         country=country,

@@ -1,6 +1,5 @@
 """`inventory map`"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -16,12 +15,13 @@ from inventory.cli.output import say
 from inventory.model.selection import Selection
 
 
-@selecting(without="by pollutants co2e")
+@selecting(without="by co2e")
 def map(
     ctx: typer.Context,
     run: RunArgument,
-    file: Annotated[Path, typer.Argument(help="The picture to write: .png, .svg or .pdf.")],
-    pollutant: Annotated[str, typer.Option(help="The pollutant to show, by code or name.")],
+    file: Annotated[
+        Path, typer.Argument(help="A picture (.png, .svg or .pdf), or a map to explore (.html).")
+    ],
     selection: Selection,
     against: AgainstOption = None,
     level: Annotated[str | None, typer.Option(help="Add regions up to this level, such as state.")] = None,
@@ -30,7 +30,7 @@ def map(
     ] = None,
     title: Annotated[str | None, typer.Option(help="Replaces the map's heading.")] = None,
 ) -> None:
-    """Draw a map of one pollutant, or of its change."""
-    found, base = get_runs(ctx, run, against, replace(selection, pollutants=(pollutant,)))
-    found.map(file, pollutant=pollutant, against=base, level=level, per=per, unit=selection.unit, title=title)
+    """Draw a map of a pollutant or of its change, as a picture or as one HTML file."""
+    found, base = get_runs(ctx, run, against, selection)
+    found.map(file, against=base, level=level, per=per, unit=selection.unit, title=title)
     say(f"Wrote {file}.", err=True)

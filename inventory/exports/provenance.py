@@ -9,9 +9,10 @@ import numpy as np
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.results.notices import notices_that_apply
-from inventory.engine.results.view import View
+from inventory.engine.results.view import View, note_even_months
 from inventory.model.arrays import Floats, Mask
 from inventory.model.runs import DEFAULT, Calculation, Input, Override, Source
+from inventory.notices import collect_notices
 
 RECIPE = "the recipe"
 
@@ -96,7 +97,10 @@ def notices_with_roles(view: View, raised: Iterable[str] = ()) -> dict[str, str]
             for role, own in by_role(view).items()
         }
     )
-    return stored | {notice: "" for notice in raised if notice not in stored}
+    with collect_notices() as seasonal:
+        if len(view.months) < 12:
+            note_even_months([side.calculation for side in view.sides])
+    return stored | {notice: "" for notice in (*seasonal, *raised) if notice not in stored}
 
 
 def owners(items_by_role: Mapping[str, Iterable[Item]]) -> dict[Item, str]:

@@ -281,6 +281,12 @@ def _notice_code(code: str) -> str:
     return code
 
 
+def _reason(text: str) -> str:
+    if not text.strip():
+        raise InputError("give the reason why this warning is no fault; the report prints it")
+    return text
+
+
 class NoticeSpec(Spec):
     text: str
     code: Annotated[str, AfterValidator(_notice_code)] = "recipe-note"
@@ -320,6 +326,7 @@ class Recipe(Spec):
     regions: TextList | None = None
     unit: Text = "t"
     notices: list[Annotated[NoticeSpec, _under("text")]] = []
+    reviewed: dict[Annotated[str, AfterValidator(_notice_code)], Annotated[str, AfterValidator(_reason)]] = {}
     inputs: dict[str, Annotated[InputSpec, _under("value")]] = {}
     sources: dict[str, SourceSpec] = {}
     measures: list[MeasureSpec] = []

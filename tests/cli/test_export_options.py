@@ -29,6 +29,7 @@ OPTIONS |= {
     "--co2e": ["AR6"],
     "--no-biogenic": [],
     "--grid": ["0.5"],
+    "--crs": ["EPSG:5070"],
     "--griddesc": ["GRIDDESC"],
     "--weights": ["points.csv"],
     "--country": ["MEX"],
@@ -36,13 +37,15 @@ OPTIONS |= {
 # What an option needs beside it.
 COMPANIONS = {
     "--no-biogenic": ["--co2e", "AR6"],
+    "--crs": ["--grid", "50km"],
     "--griddesc": ["--grid", "1"],
     "--submission-type": [word for flag in list(AGENCY)[:4] for word in (flag, *AGENCY[flag])],
 }
 
 TABLE = {"--unit", "--months", "--level", "--monthly", "--against", "--co2e", "--no-biogenic"}
 GIS = {"--unit", "--months", "--level", "--against"}
-GRID = {"--unit", "--against", "--grid", "--griddesc", "--weights"}
+CELLS = {"--grid", "--crs", "--griddesc"}
+GRID = CELLS | {"--unit", "--against", "--weights"}
 
 
 def features(path):
@@ -71,10 +74,10 @@ def text(path):
 
 # Each format's suffix, a reader that is not ours, and its options in docs/exports.md and docs/gis.md.
 FORMATS = {
-    "csv": (".csv", text, TABLE),
+    "csv": (".csv", text, TABLE | CELLS),
     "parquet": (".parquet", lambda path: pd.read_parquet(path).to_csv(), TABLE),
     "xlsx": (".xlsx", sheets, {"--unit", "--months", "--monthly", "--against"}),
-    "gpkg": (".gpkg", lambda path: geopandas.read_file(path, layer=0).to_csv(), GIS),
+    "gpkg": (".gpkg", lambda path: geopandas.read_file(path, layer=0).to_csv(), GIS | CELLS),
     "geojson": (".geojson", features, GIS),
     "geoparquet": (".geoparquet", lambda path: geopandas.read_parquet(path).to_csv(), GIS),
     "shapefile": (".zip", features, GIS),

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from inventory.api.repository import RunState
 from inventory.errors import InputError, listing, unknown
+from inventory.exports.files import description_of
 from inventory.exports.request import ExportRequest, Writer
 from inventory.model.grids import Grid
 from inventory.model.selection import Selection
@@ -25,7 +26,7 @@ class _Format(NamedTuple):
 
 _TABLE = ("tables.tabular:write_emissions", ("unit", "level", "against", "monthly", "co2e", "biogenic"))
 _GIS = ("gis.features:write_gis", ("unit", "level", "against"), True)
-_GRID = ("unit", "against", "grid", "griddesc", "weights")
+_GRID = ("unit", "against", "grid", "crs", "griddesc", "weights")
 _AGENCY = ("author", "organization", "user_id", "program_system_code", "submission_type", "control_measure")
 FORMATS = {
     "csv": _Format((".csv",), *_TABLE),
@@ -41,6 +42,8 @@ FORMATS = {
     "cers": _Format((".xml",), "epa.cers:write_cers", _AGENCY),
 }
 _FOR_AGENCIES_AND_MODELS = ("ff10", "cers", "netcdf", "geotiff")
+# With a grid, these two formats hold its cells in place of the regions.
+_CELLS = dict.fromkeys(("csv", "gpkg"), _Format((), "grid.cells:write_cells", _GRID, needs_shapes=True))
 _OTHER_NAMES = {"shp": "shapefile", "nc": "netcdf", "geopackage": "gpkg", "excel": "xlsx", "tif": "geotiff"}
 _FLAGS = {"monthly": False, "biogenic": True}  # their defaults
 _DEFAULT_GRID = "0.1"
@@ -77,10 +80,19 @@ def export(
         for key, value in given.items()
         if value is not None and value is not _FLAGS.get(key, False)
     }
-    if extra := sorted(options.keys() - FORMATS[name].options):
-        raise InputError(f"{name} has no option {listing(extra)}; it takes {listing(FORMATS[name].options)}")
+    known, called = FORMATS[name], name
+    if name in _CELLS and options.keys() & {"grid", "griddesc", "crs"}:
+        known, called = _CELLS[name], f"a grid in {name}"
+        if len(runs) > 1:
+            raise InputError("a grid holds one year; export each run")
+    if extra := sorted(options.keys() - known.options):
+        hint = ". For cells, add a grid" if name in _CELLS and extra == ["weights"] else ""
+        raise InputError(f"{called} has no option {listing(extra)}; it takes {listing(known.options)}{hint}")
     if (database := runs[0].repository.file) and database.resolve() == path.resolve():
         raise InputError(f"{path} is the database; give the export another name")
+    read = {Path(dataset.name).name for run in runs for dataset in run.result.datasets}
+    if path.name in read and path.exists() and not description_of(path).exists():
+        raise InputError(f"the run read a table from a file called {path.name}; give the export another name")
     selection = replace(
         selection, **{key: options.pop(key) for key in ("unit", "co2e", "biogenic") if key in options}
     )
@@ -92,25 +104,25 @@ def export(
         _require_rasterio()
     if "weights" in options:
         options["weights"] = _weights(table_source(options["weights"], "weights"), path)
-    if "grid" in FORMATS[name].options:
-        options["grid"] = _grid(options.pop("grid", None), options.pop("griddesc", None))
-    if FORMATS[name].needs_shapes:
+    if "grid" in known.options:
+        options["grid"] = _grid(*(options.pop(key, None) for key in ("grid", "griddesc", "crs")))
+    if known.needs_shapes:
         options["boundaries"] = runs[0].boundaries()
-    module, function = FORMATS[name].writer.split(":")
+    module, function = known.writer.split(":")
     write: Writer = getattr(import_module(f"inventory.exports.{module}"), function)
     write(ExportRequest(views, path, name, **options))
 
 
-def _grid(name: str | None, griddesc: str | Path | None) -> Grid:
+def _grid(name: str | None, griddesc: str | Path | None, crs: str | int | None) -> Grid:
     from inventory.readers.gis.griddesc import find_grid
 
-    if name is None and griddesc is None:
+    if name is None and griddesc is None and crs is None:
         notify(
             f"No grid was given, so the cells are {_DEFAULT_GRID} degrees of latitude and longitude.",
             code="default-grid",
         )
         name = _DEFAULT_GRID
-    return find_grid("" if name is None else name, Path(griddesc) if griddesc else None)
+    return find_grid("" if name is None else name, Path(griddesc) if griddesc else None, crs)
 
 
 def _weights(file: TableSource, output: Path) -> Points | Raster:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -115,6 +115,20 @@ def notices_to_keep(noticed: Iterable[Notice], result: Result, datasets: Dataset
     """Leave out those about other places, and about values that the recipe replaced."""
     untrue = _replaced_tables_notices(result.calculation, datasets.inputs)
     return tuple(notice for notice in notices_that_apply(noticed, view_of(result)) if notice not in untrue)
+
+
+def with_reviews(
+    notices: Sequence[Notice], reviewed: Mapping[str, str], own: Iterable[str]
+) -> tuple[Notice, ...]:
+    """A reviewed warning becomes a caveat with its reason. The recipe's `own` codes must each match one."""
+    kept = [
+        notice.reviewed(reviewed[notice.code]) if notice.code in reviewed else notice for notice in notices
+    ]
+    if idle := [f"`{code}`" for code in own if all(notice.code != code for notice in notices)]:
+        left = listing(dict.fromkeys(f"`{notice.code}`" for notice in kept if not notice.is_caveat))
+        text = f"`reviewed` names {listing(idle)}, but the run has no such warning."
+        kept.append(Notice(f"{text} Its warnings: {left or 'none'}.", code="review-unused"))
+    return tuple(kept)
 
 
 def _replaced_tables_notices(calculation: Calculation, tables: Mapping[str, Dataset[Any]]) -> set[str]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from inventory.api.recipes.datasets import DatasetFinder
-from inventory.api.recipes.notices import note_recipe, notices_to_keep
+from inventory.api.recipes.notices import note_recipe, notices_to_keep, with_reviews
 from inventory.engine.calculation import calculate
 from inventory.engine.recipes.input_order import input_order
 from inventory.engine.recipes.narrowing import narrowed
@@ -49,10 +49,12 @@ def run_recipe(
         pinned = narrowed(gathered.pinned, geography, regions) if regions else gathered.pinned
     versions = tuple(DatasetVersion(d.kind, d.name, d.digest, d.citation) for d in gathered.every)
     text = recipe_text(pinned)
+    kept = notices_to_keep(noticed, result, gathered.datasets)
+    own_reviews = () if regions else loaded.own_reviews  # a part of the regions may not have the warning
     return replace(
         result,
         name=loaded.name,
-        notices=notices_to_keep(noticed, result, gathered.datasets),
+        notices=with_reviews(kept, recipe.reviewed, own_reviews),
         recipe=text,
         datasets=versions,
     ), gathered.every

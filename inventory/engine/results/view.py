@@ -228,7 +228,7 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
     chosen, parts, regions = _regions(calculations, selection, strict)
     named = _pollutants(calculations, selection, strict)
     if strict and len(months) < 12:
-        _note_even_months(calculations)
+        note_even_months(calculations)
     views = []
     for result, own, part, has_sources in zip(results, chosen, parts, map(bool, sources), strict=True):
         held, report = result.calculation.pollutant_codes, selection.co2e
@@ -386,7 +386,7 @@ def _pollutants(calculations: Sequence[Calculation], selection: Selection, stric
     return named
 
 
-def _note_even_months(calculations: Sequence[Calculation]) -> None:
+def note_even_months(calculations: Sequence[Calculation]) -> None:
     sources = [source for calculation in calculations for source in calculation.sources]
     if even := dict.fromkeys(source.name for source in sources if source.is_even):
         notify(

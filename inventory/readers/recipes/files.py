@@ -63,9 +63,9 @@ def recipe_text(document: Document) -> str:
 
 
 def calculating_keys(text: str) -> Document:
-    """A stored recipe without its title and notices, whose wording may differ between releases."""
+    """A stored recipe without its title, notices and reviews, which change no figure."""
     document = parse_recipe(text, "a stored recipe")
-    return {key: value for key, value in document.items() if key not in ("title", "notices")}
+    return {key: value for key, value in document.items() if key not in ("title", "notices", "reviewed")}
 
 
 def checked(keys: Mapping[str, Any], origin: str) -> Document:

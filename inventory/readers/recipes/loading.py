@@ -43,6 +43,7 @@ class LoadedRecipe:
     name: str  # the default name of its run
     document: Document
     own_inputs: tuple[str, ...] = ()  # those that a scenario gives itself
+    own_reviews: tuple[str, ...] = ()  # the codes that it marks as reviewed itself
     frozen_year: int | None = None  # set when it rests on a stored run, whose data are for one year
     extends: str = ""  # the name of the run that its base recipe would be stored as
     data_year: int | None = None  # its base's year, if it sets another `year` but gives no input new values
@@ -94,6 +95,7 @@ def _with_base(
 ) -> LoadedRecipe:
     """The recipe with its paths as they read from the working folder, merged with the one that it extends."""
     document, reference = own.document, own.origin
+    own = replace(own, own_reviews=tuple(document.get("reviewed", ())))
     for _, _, spec in references(document):
         spec["from"] = beside(folder, spec["from"])
     if "extends" not in document:
@@ -142,8 +144,10 @@ def _stored_recipe(reference: str, stored: Callable[[str], str | None]) -> Loade
 
 
 def extend(base: Document, scenario: Document) -> Document:
-    """The scenario's keys replace the base's, but its measures and notices add to them."""
+    """The scenario's keys replace the base's, but its measures, notices and reviews add to them."""
     merged = {key: value for key, value in base.items() if key != "title"} | scenario
+    if "reviewed" in scenario:
+        merged["reviewed"] = base.get("reviewed", {}) | scenario["reviewed"]
     if "geography" in scenario:
         for key in {"regions", "boundaries", "areas"} - scenario.keys():
             merged.pop(key, None)

@@ -197,3 +197,9 @@ def test_co2_from_carbon_shows_its_parts_its_category_and_each_regions_compositi
         ["Place 13001", "Paper", "100%"],
     ]
     assert len(report(run, regions="13001").rows("Materials")) == 1
+
+
+def test_a_season_with_no_monthly_shares_says_so_in_front(project, report):
+    page = report(small_run(project).select(months="5-9"), unit="lb/day")
+    assert "come to 164 lb/day from May to September" in page.headline  # 60,000 lb in 365 days
+    assert "No seasons are known" in page.text("notices")
