@@ -302,6 +302,14 @@ def test_a_pollutant_that_one_year_lacks_has_no_sum(years, project, cli):
     assert "Only some of the years" in outcome.err
 
 
+def test_a_new_years_sorts_are_no_break_of_method(project, cli):
+    for year, mix in ((2021, MIX), (2022, MIX.assign(fraction=[1, 0.2, 0.8]))):
+        project.run(recipe(composition=mix), name=f"a-{year}", year=year)
+    outcome = cli("trend", "a")
+    assert (outcome.code, "break of method" in outcome.err) == (0, False)
+    assert "FF10" not in cli("check", "a-2022").out
+
+
 def test_years_that_cannot_be_added(years, project, cli):
     assert "no run `trucks-2023`" in cli("show", "trucks", "--years", "2021-2023").err
     project.run(recipe(keys={"year_starts": None, "year": 2023}), name="trucks-2023")

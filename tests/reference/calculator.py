@@ -49,7 +49,9 @@ def calculate(path: Path, year: int | str | None = None, regions: list[str] | No
                 collected, share = mass, share_that_would_burn(source, inputs, region)
                 mass = None if share is None else collected * share
                 for day, part in days.items() if region in shown and mass is not None else ():
-                    figures[region, name, day.month, "collected"] += collected * part
+                    for of_region, areas in geography.pieces[region]:
+                        for place in (region, *areas):
+                            figures[place, name, day.month, "collected"] += collected * part * of_region
             if mass is not None:
                 worked_out.add(region)
             for material, fraction in fuels[name].fractions(region).items():

@@ -84,7 +84,9 @@ def found_between(before: View, after: View) -> Iterator[Break]:
 def _source_changes(old: Source, new: Source, year: int, gases: Collection[str]) -> Iterator[Break]:
     if _postfix(old.formula) != _postfix(new.formula):
         yield Break(year, f"The formula of `{new.name}` changed.")
-    if _composition(old) != _composition(new):
+    # A programme's waste is sorted anew each year, which is new data and no change of method.
+    is_sorted_again = new.collected and old.composition == new.composition
+    if _composition(old) != _composition(new) and not is_sorted_again:
         yield Break(year, f"The composition of `{new.name}` changed.")
     changed = {code for code, *_ in _factors(old) ^ _factors(new)}
     if changed:

@@ -56,7 +56,8 @@ def check_sccs(
 ) -> Iterator[pd.DataFrame]:
     for source in calculation.sources:
         if not source.scc:
-            if not source.category:  # with one, the source is reported under another system of codes
+            # A category is another system of codes, and a programme is not submitted under an SCC.
+            if not (source.category or source.collected):
                 message = f"Source `{source.name}` has no SCC, so FF10 and CERS files cannot be written."
                 yield findings(WARNING, "unknown-code", [message], source=source.name)
         elif listed is not None:

@@ -170,7 +170,10 @@ def _moistures(components: Sequence[Component], spec: SourceSpec) -> list[float]
     """Each material's water, as a share of its dry mass."""
     if takes_moisture_from_composition(spec):
         if lacking := [c.material for c in components if c.moisture is None and _burns(c)]:
-            raise InputError(f"the composition gives no moisture for {listing(lacking)}")
+            raise InputError(
+                f"the composition gives no moisture for {listing(lacking)}; give it a column `moisture`, or "
+                f"a column `ipcc_material` with one of {listing(IPCC_MATERIALS, 12)}"
+            )
         for component in components:
             if component.moisture is None and component.combustible != 0:
                 notify(
