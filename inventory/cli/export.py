@@ -32,6 +32,7 @@ def export(
     ] = None,
     against: AgainstOption = None,
     monthly: Annotated[bool, typer.Option("--monthly", help="Tables, xlsx, NetCDF: each month.")] = False,
+    formulas: Annotated[bool, typer.Option("--formulas", help="xlsx: a workbook that calculates.")] = False,
     grid: Annotated[
         str | None,
         typer.Option(
@@ -67,6 +68,7 @@ def export(
         level=level,
         against=base,
         monthly=monthly,
+        formulas=formulas,
         co2e=selection.co2e,
         biogenic=selection.biogenic,
         grid=grid,

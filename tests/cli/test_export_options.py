@@ -26,6 +26,7 @@ OPTIONS |= {
     "--level": ["state"],
     "--against": ["base"],
     "--monthly": [],
+    "--formulas": [],
     "--co2e": ["AR6"],
     "--no-biogenic": [],
     "--grid": ["0.5"],
@@ -76,7 +77,7 @@ def text(path):
 FORMATS = {
     "csv": (".csv", text, TABLE | CELLS),
     "parquet": (".parquet", lambda path: pd.read_parquet(path).to_csv(), TABLE),
-    "xlsx": (".xlsx", sheets, {"--unit", "--months", "--monthly", "--against"}),
+    "xlsx": (".xlsx", sheets, {"--unit", "--months", "--monthly", "--against", "--formulas"}),
     "gpkg": (".gpkg", lambda path: geopandas.read_file(path, layer=0).to_csv(), GIS | CELLS),
     "geojson": (".geojson", features, GIS),
     "geoparquet": (".geoparquet", lambda path: geopandas.read_parquet(path).to_csv(), GIS),

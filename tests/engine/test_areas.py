@@ -263,3 +263,11 @@ def test_a_part_of_a_county_is_not_held_against_a_published_whole(project, tmp_p
     run.export(tmp_path / "whole.ff10")
     with pytest.raises(InputError, match="whole regions"):
         run.compare(tmp_path / "whole.ff10", regions="Metro")
+
+
+@pytest.mark.parametrize(("regions", "tons"), [(None, 2640), ("Metro", 1580), ("Alder", 40)])
+def test_a_calculating_workbook_follows_the_pieces(project, tmp_path, regions, tons):
+    run = split_run(project, measures=[CITY_BANS[0] | {"regions": ["Alder", "Birch", "Cedar"]}])
+    run.export(tmp_path / "a.xlsx", formulas=True, regions=regions, pollutants="CO")
+    summary = openpyxl.load_workbook(tmp_path / "a.xlsx", data_only=True)["Summary"]
+    assert next(row for row in summary.values if row[0] == "CO")[2] == pytest.approx(0.04 * tons)

@@ -25,13 +25,14 @@ class _Format(NamedTuple):
 
 
 _TABLE = ("tables.tabular:write_emissions", ("unit", "level", "against", "monthly", "co2e", "biogenic"))
+_FORMULAS = "tables.formulas.workbook:write_formulas"
 _GIS = ("gis.features:write_gis", ("unit", "level", "against"), True)
 _GRID = ("unit", "against", "grid", "crs", "griddesc", "weights")
 _AGENCY = ("author", "organization", "user_id", "program_system_code", "submission_type", "control_measure")
 FORMATS = {
     "csv": _Format((".csv",), *_TABLE),
     "parquet": _Format((".parquet",), *_TABLE),
-    "xlsx": _Format((".xlsx",), "tables.workbook:write_workbook", ("unit", "against", "monthly")),
+    "xlsx": _Format((".xlsx",), "tables.workbook:write_workbook", ("unit", "against", "monthly", "formulas")),
     "gpkg": _Format((".gpkg",), *_GIS),
     "geojson": _Format((".geojson",), *_GIS),
     "geoparquet": _Format((".geoparquet",), *_GIS),
@@ -108,7 +109,7 @@ def export(
         options["grid"] = _grid(*(options.pop(key, None) for key in ("grid", "griddesc", "crs")))
     if known.needs_shapes:
         options["boundaries"] = runs[0].boundaries()
-    module, function = known.writer.split(":")
+    module, function = (_FORMULAS if options.pop("formulas", False) else known.writer).split(":")
     write: Writer = getattr(import_module(f"inventory.exports.{module}"), function)
     write(ExportRequest(views, path, name, **options))
 

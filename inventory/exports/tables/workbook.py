@@ -186,8 +186,9 @@ def method(view: View, pollutants: set[str], names: Sequence[str] = ()) -> dict[
         "Sources": lambda run: method_sheets.sources(run.result),
     }
     sheets: dict[str, Sheet] = {}
-    for name in names or builders:
-        build = builders[name]
+    for name, build in builders.items():
+        if names and name not in names:
+            continue
         ours = list(build(next(iter(by_role(view).values()))))
         if name not in ("Measures", "Months", "Tables") or len(ours) > 1:
             sheets[name] = ours

@@ -12,12 +12,8 @@ import pandas as pd
 import pytest
 
 import inventory
-from inventory.api.run import state_of
 from inventory.bundled import DATA
 from inventory.errors import InputError
-from inventory.exports.request import ExportRequest
-from inventory.exports.tables.formulas.workbook import write_formulas
-from inventory.model.selection import Selection
 from tests.reference.generator import Generator
 from tests.small_runs import AWKWARD_NAMES, ban, carbon_run, half_covered_run, small_run
 
@@ -26,9 +22,8 @@ STALE = "MAY BE OUT OF DATE"
 SEEDS = range(14)
 
 
-def export(run, path, against=None, monthly=False, **options):
-    view = state_of(run).view(Selection(**options), against and state_of(against))
-    write_formulas(ExportRequest((view,), path, monthly=monthly))
+def export(run, path, **options):
+    run.export(path, formulas=True, **options)
     return path
 
 
@@ -259,9 +254,9 @@ def small(tmp_path_factory):
     calc = Calc(folder)
     with inventory.open(folder / "inventory.db") as project:
 
-        def add(name, *changes, run=None, options=None, **recipe):
+        def add(name, *changes, run=None, only=None, options=None, **recipe):
             run = run or small_run(project, **{"factors": {"CO": 80}} | recipe)
-            calc.add(name, path := export(run, folder / f"{name}.xlsx", **options or {}))
+            calc.add(name, path := export(run.select(**only or {}), folder / f"{name}.xlsx", **options or {}))
             if changes:
                 calc.add(f"{name}-changed", path, *changes)
 
@@ -272,7 +267,8 @@ def small(tmp_path_factory):
             "season",
             change("Measures", "value", 0.5, amount="compliance"),
             measures=[ban("13001", start="06-21", end="08-31")],
-            options={"months": ("6",), "unit": "lb/day"},
+            only={"months": "6"},
+            options={"unit": "lb/day"},
         )
         overlapping = [ban("13001", end="06-30"), ban("13001", compliance="50 %", start="06-01")]
         add("overlap", change("Measures", "value", 0.1, amount="compliance"), measures=overlapping)
@@ -323,7 +319,7 @@ def small(tmp_path_factory):
             files={"log": log},
             inputs={"fires": fires},
             source={"burned": "fires + people * rate"},
-            options={"months": ("1",)},
+            only={"months": "1"},
         )
         log = [(*row, share) for row, share in zip(log, ["share", 0.5, 0.1], strict=True)]
         burning = fires | {"sum": "tons * share", "columns": fires["columns"] | {"share": {"unit": "1"}}}
@@ -351,6 +347,20 @@ def small(tmp_path_factory):
             | {"composition": {"from": "sorts.csv", "column": "mass", "date_column": "date"}},
             year_starts="10-01",
             unit="t",
+        )
+        pieces = [
+            ("region", "share", "plan", "city"),
+            ("13001", 0.2, "Valley", "Elm"),
+            ("13001", 0.3, "Valley", ""),
+        ]
+        add(
+            "area",
+            change("Measures", "value", 0.5, amount="compliance"),
+            change("Inputs", "value", 1, input="rate"),
+            files={"areas": pieces},
+            areas={"from": "areas.csv", "levels": {"plan": "plan", "city": "city"}},
+            measures=[ban("Elm")],
+            only={"regions": "Valley"},
         )
     return calc.recalculate()
 
@@ -455,6 +465,18 @@ def test_a_programme_in_a_financial_year_gives_what_is_avoided(small):
     assert [row["CO (t avoided)"] for row in records(book["Calculation"])] == pytest.approx([0.14, 0.18])
     assert totals(changed)["CO"] == pytest.approx(0.1 + 0.12)
     assert not is_stale(changed)
+
+
+def test_an_area_counts_its_part_of_a_region_and_a_towns_ban_follows(small):
+    # Of the county's 1,500 tons, the town burns 300 and the rest of the plan area 450.
+    book, changed = small["area"], small["area-changed"]
+    (row,) = records(book["Calculation"])
+    assert [row["share in the chosen area"], row["share that the measure reaches"]] == pytest.approx(
+        [0.5, 0.4]
+    )
+    assert summary(book, "burned") == pytest.approx(300 * 0.25 + 450)
+    assert summary(changed, "burned") == pytest.approx(2 * (300 * 0.5 + 450))
+    assert "Areas" in book
 
 
 def test_what_it_cannot_hold_is_refused_with_the_cause(project, tmp_path):

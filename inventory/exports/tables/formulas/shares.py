@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -62,15 +63,13 @@ class MeasureCells:
     """The Measures sheet. A measure is a formula if it takes a share of all materials and meets no other."""
 
     def __init__(self, view: View, fixed_values: FixedValues) -> None:
-        calculation, self._fixed = view.calculation, fixed_values
-        pieces, reached, in_part = calculation.pieces, [], set()
+        calculation, in_view, self._fixed = view.calculation, view.chosen_pieces, fixed_values
+        reached = []  # each measure in view, and its rows of the Calculation sheet
         for measure, own in zip(calculation.measures, pieces_of_measures(calculation), strict=True):
-            here, count = np.unique(pieces.region[own[view.chosen_pieces[own]]], return_counts=True)
+            regions = np.unique(calculation.pieces.region[own[in_view[own]]]).tolist()
             sources = [source.name for source in calculation.sources if measure.reaches_source(source.name)]
-            if len(here):
-                reached.append((measure, [(name, at) for name in sources for at in here.tolist()]))
-            if count.sum() < np.isin(pieces.region[view.chosen_pieces], here).sum():
-                in_part.add(id(measure))  # it is for a town within a region
+            if rows := list(product(sources, regions)):
+                reached.append((measure, rows))
         counts = Counter(row for _, rows in reached for row in rows)
         self.page = Page("Measures", MEASURE_COLUMNS)
         self.effects: dict[tuple[str, int], Term] = {}  # the share that it takes, by source and region
@@ -78,15 +77,10 @@ class MeasureCells:
         self.reached = set(counts)
         self.remixed = {row for measure, rows in reached if measure.materials or measure.to for row in rows}
         for measure, rows in reached:
-            if (
-                rows
-                and _is_simple(measure)
-                and id(measure) not in in_part
-                and all(counts[row] == 1 for row in rows)
-            ):
+            if _is_simple(measure) and all(counts[row] == 1 for row in rows):
                 first, second = self._state(measure, _EFFECTS[measure.kind])
                 self.effects |= dict.fromkeys(rows, first * second)
-            elif rows:
+            else:
                 self.intricate.append(measure)
         if self.intricate:
             cells = [cell for measure in self.intricate for cell in self._state(measure, ())]

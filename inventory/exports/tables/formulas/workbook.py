@@ -50,7 +50,10 @@ _KEY: list[tuple[Cell, ...]] = [
         "any other figure",
         "A formula. Its unit conversions are named cells on the Units sheet. Do not sort the rows.",
     ),
-    ("records", "No formula reads the Tables, Sources and Notices sheets, or a range, a place or a date."),
+    (
+        "records",
+        "No formula reads the sheets Tables, Areas, Months and Sources, or a measure's terms and ranges.",
+    ),
 ]
 
 
@@ -76,7 +79,10 @@ def write_formulas(request: ExportRequest) -> None:
     summary = list(book.summary(notices))
     sheets: dict[str, Sheet] = {"Summary": summary, "By SCC": table}
     sheets |= {page.name: page for page in book.pages if len(page.rows) > 1}
-    sheets |= {**method(view, set(), ("Tables", "Sources")), "Notices": notice_rows(notices)}
+    sheets |= {
+        **method(view, set(), ("Tables", "Areas", "Months", "Sources")),
+        "Notices": notice_rows(notices),
+    }
     comment = f"Run {view.result.label}, in {view.unit_words(view.unit)}"
     write_sheets(request.path, sheets, comment, book.conversions.names)
     pass_on(*raised)
