@@ -208,6 +208,8 @@ class Inputs:
                 fault = "a total has nothing to be shared by"
             if fault and not set(rest).isdisjoint(needed):
                 raise Refused(fault)
+            if fault:  # the larger total loses this one whole
+                given = given | {place: value._replace(is_override=False)}
             for region in rest if not fault else []:
                 share = weights[region] / sum(weights.values())
                 values[region] = value._replace(amount=max(value.amount - held, 0) * share)

@@ -230,6 +230,16 @@ class InputResolver:
             values = local.spread(replaced)
         if spec.allocate_by:
             regional = self._spread(local.in_place_of(given, values), spec, is_total, self.scope)
+            unshared = ~self.geography.is_leaf & ~np.isnan(values.values)
+            above = np.append(self.geography.with_ancestors(unshared), unshared.any())
+            if above[regional.origins[self.scope]].any():
+                which = listing(map(self.geography.label, np.flatnonzero(unshared).tolist()))
+                notify(
+                    f"The override of `{item.name}` for {which}, outside the run, does not fit the regions "
+                    "within it. The run's regions share what is left after that total. Run without "
+                    "`regions` to see the cause.",
+                    code="total-exceeded",
+                )
         else:
             regional = self._spread(given, spec, is_total, self.scope & ~local.covered)
         return local.over(replace(item, regional=regional), values)

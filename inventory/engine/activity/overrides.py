@@ -80,8 +80,11 @@ class LocalValues:
                 regions=geography.codes[blank],
             )
         if not (self._scope & served).any():
+            effect = f"`{item.name}` is not overridden"
+            if item.allocate_by and served.any():
+                effect = f"it can only change what is left for them of a total of `{item.name}`"
             notify(
-                f"{table.name} has no value for a region of this run, so `{item.name}` is not overridden.",
+                f"{table.name} has no value for a region of this run, so {effect}.",
                 code="override-unused",
             )
         elif base_year and not is_dated:
@@ -122,6 +125,9 @@ class LocalValues:
             )
             takers = np.isin(origins, totals)
             values[takers], weights[takers] = shared.values[takers], shared.weights[takers]
+            # Outside the run, a total that cannot be shared is still taken from the one above it.
+            unshared = origins[takers & geography.is_leaf & np.isnan(values)]
+            values[unshared] = self._given[unshared]
         return RegionalValues(values, origins, weights)
 
     def in_place_of(self, given: Floats, local: RegionalValues) -> Floats:

@@ -130,6 +130,21 @@ def test_the_other_parts_share_what_an_override_leaves_of_a_total(scenario, writ
     assert lows(run, "country") == pytest.approx([1000])
 
 
+def test_an_override_that_its_parts_exceed_outside_the_run_is_still_taken_from_the_total(scenario, write):
+    write("survey.csv", "region,waste (t/year)\nN,100\nN1,150")
+    run = scenario("""
+        regions = ["S"]
+        sources.homes.burned = "waste"
+        [inputs.waste]
+        value = "1000 t/year"
+        allocate_by = "people"
+        allocate_over = ["X"]
+        override = "survey.csv"
+    """)
+    assert burned(run) == pytest.approx([900])
+    assert "North (N), outside the run, does not fit" in " ".join(run.warnings())
+
+
 def test_a_larger_regions_total_is_shared_as_the_values_that_it_replaces(scenario, write):
     write("survey.csv", "region,people\nN,800")
     assert burned(scenario('inputs.people.override = "survey.csv"')) == pytest.approx([200, 600, 600])
