@@ -74,6 +74,14 @@ def test_the_free_state_keeps_its_mass_on_a_utm_grid_whose_code_gdal_reads(proje
     assert np.allclose(cells["y"], 1e7 + 110_700 * cells["latitude"], atol=10_000)
 
 
+@pytest.mark.parametrize("suffix", ["nc", "gpkg"])
+def test_a_southern_grid_states_its_code_and_keeps_its_mass(districts, tmp_path, suffix):
+    path = tmp_path / f"out.{suffix}"
+    districts().export(path, grid="5km", crs="EPSG:32732", regions="S", pollutants="CO")
+    held = xarray.load_dataset(path) if suffix == "nc" else geopandas.read_file(path, layer="cells")
+    assert (epsg_by_gdal(path), float(held["CO"].sum())) == (32732, pytest.approx(3, rel=1e-9))
+
+
 def test_a_cell_inside_a_region_has_its_share_by_area_as_a_rate(districts, tmp_path):
     districts().export(tmp_path / "out.csv", grid="10km", crs="EPSG:32632", unit="g/s", pollutants="CO")
     cells = pd.read_csv(tmp_path / "out.csv")
