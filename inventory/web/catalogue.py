@@ -17,6 +17,7 @@ from inventory.api.explorer import (
     scenario_measures,
     stored_runs,
 )
+from inventory.api.run import state_of
 from inventory.api.uploads import describe_table
 from inventory.errors import InputError, unknown
 from inventory.model.measures import CLIMATES, SITES
@@ -54,12 +55,15 @@ def describe_project(workspace: Workspace) -> dict[str, Any]:
 
 def describe_baseline(run: Run) -> dict[str, Any]:
     regions, geography = run.regions().astype(object).fillna(""), Area(run).geography
+    year = state_of(run).result.calculation.reporting_year
     regions["alias"] = [geography.aliases[geography.position[code]] for code in regions["region"]]
     return {
         **identify(run),
         **facts_of(run),
         "known": _known_pollutants(run),
         "year": run.year,
+        "year_name": str(year),
+        "months": year.months,
         "unit": run.unit,
         "notices": list(run.notices),
         "levels": [{"key": key, "name": name} for key, name in levels_of(run).items()],

@@ -35,6 +35,7 @@ def pick_file(page, path):
 def tour(page, served, write):
     """Uses every dialog, and pauses in each with its name."""
     keys = page.keyboard
+    page.on("filechooser", lambda _: None)  # early, since the browser takes a moment to start reporting these
     press(page, "Add a ban")
     press(page, "Upload a spreadsheet of regions")
     pick_file(

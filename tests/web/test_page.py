@@ -187,7 +187,19 @@ def test_a_season_is_shown_and_downloaded_as_a_rate_that_names_its_months(explor
     page.get_by_role("radio", name="Side by side").check()
     page.get_by_text("Show the figures").click()
     months = page.locator("#month-table tbody tr")
-    expect(months).to_have_text(["Jan27.406.85", "Feb27.4027.40", "Dec27.4027.40"])
+    expect(months).to_have_text(["Dec27.4027.40", "Jan27.406.85", "Feb27.4027.40"])
+
+
+def test_a_financial_year_is_named_and_a_programme_is_not_offered(page, served, tmp_path, client):
+    served.project.run("za-zamdela-programme")
+    served.project.run(write_recipe(tmp_path, edit=lambda text: f'year_starts = "07-01"\n{text}'))
+    page.goto("/?unit=kg/day")
+    expect(page.locator("#baseline-note")).to_have_text("PM2.5 emitted in Jul to Jun of 2020/21")
+    expect(page.locator("#total-baseline")).to_have_text("27.40")  # 10,000 kg / 365
+    expect(page.locator("#baseline option")).to_have_text(["valley"])
+    assert "programme" not in client.get("/api/runs").text.replace("is_programme", "")
+    refusal = client.get("/api/baseline", params={"run": "za-zamdela-programme"}).json()["error"]
+    assert "is a collection programme" in refusal
 
 
 def test_a_pasted_list_adds_what_it_can_and_keeps_the_rest(explorer):

@@ -171,8 +171,10 @@ export const view = () => ({ ...scenario(), area: state.area || undefined, sourc
 
 /** In the season's own order, which may cross New Year. */
 function monthsInView() {
+  const { months } = state.baseline;
+  if (!state.season) return months[0] === 1 ? undefined : months; // a financial year names its months
   const [first, last] = state.season.split("-").map(Number);
-  return state.season ? Array.from({ length: ((last - first + 12) % 12) + 1 }, (_, step) => ((first - 1 + step) % 12) + 1) : undefined;
+  return Array.from({ length: ((last - first + 12) % 12) + 1 }, (_, step) => ((first - 1 + step) % 12) + 1);
 }
 
 export const question = () => ({ ...view(), pollutant: state.pollutant });

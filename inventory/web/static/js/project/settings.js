@@ -10,7 +10,7 @@ import { state, watch } from "../core/state.js";
 
 const TABS = [["map", "Map and tables"], ["compare", "Side by side"], ["target", "Reach a target"]];
 
-const WHOLE_YEAR = "1-12";
+const wholeYear = ({ months }) => `${months[0]}-${months.at(-1)}`;
 const seasonEnds = [byId("first-month"), byId("last-month")];
 let sourceList;
 
@@ -41,7 +41,7 @@ export function usableView(wanted, { baseline, regions }) {
   const view = {
     area,
     sources,
-    season: /^([1-9]|1[0-2])-([1-9]|1[0-2])$/.test(wanted.season) && wanted.season !== WHOLE_YEAR ? wanted.season : "",
+    season: /^([1-9]|1[0-2])-([1-9]|1[0-2])$/.test(wanted.season) && wanted.season !== wholeYear(baseline) ? wanted.season : "",
     pollutant: among(pollutants, wanted.pollutant, pollutants.find((code) => baseline.known.includes(code)) ?? pollutants[0]),
     unit: among([baseline.unit, ...COMMON_UNITS], wanted.unit),
     level: among(levelsInArea({ baseline, regions, area }).map(({ key }) => key), wanted.level, "region"),
@@ -120,7 +120,7 @@ function showChoices() {
   fillSelect(byId("pollutant"), pollutants.map((each) => [each.code, shortName(each), !inView.includes(each.code)]), state.pollutant);
   fillSelect(byId("unit"), [...new Set([unit, ...COMMON_UNITS])].map((each) => [each, unitName(each)]), state.unit);
   const months = MONTHS.map((name, index) => [String(index + 1), name]);
-  (state.season || WHOLE_YEAR).split("-").forEach((month, end) => fillSelect(seasonEnds[end], months, month));
+  (state.season || wholeYear(state.baseline)).split("-").forEach((month, end) => fillSelect(seasonEnds[end], months, month));
   sourceList.show(state.sources);
 }
 

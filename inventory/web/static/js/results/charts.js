@@ -68,15 +68,15 @@ export function barChart(rows, title) {
   };
 }
 
-/** A group of columns for each month, from `{ series, values }`. */
-export function monthChart(columns, title) {
+/** A group of columns for each of `order`'s months, which count from 0, from `{ series, values }`. */
+export function monthChart(columns, order, title) {
   return (width) => {
     const floor = HEIGHT - 24;
     const y = scale(columns.flatMap(({ values }) => values), floor, MARGIN.top);
-    const slot = (width - MARGIN.left - MARGIN.right) / MONTHS.length;
+    const slot = (width - MARGIN.left - MARGIN.right) / order.length;
     const each = Math.min(22, (slot * 0.8) / columns.length);
-    const months = MONTHS.map((name, month) => {
-      const middle = MARGIN.left + (month + 0.5) * slot;
+    const months = order.map((month, place) => {
+      const [name, middle] = [MONTHS[month], MARGIN.left + (place + 0.5) * slot];
       const bars = columns.map(({ series, values }, index) => {
         const top = y(values[month] ?? 0);
         return svgElement("rect", { x: middle + (index - columns.length / 2) * each, y: top, width: each * 0.9, height: floor - top, class: `series-${series}` });

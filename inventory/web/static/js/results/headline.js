@@ -65,7 +65,7 @@ function followInterval() {
 }
 
 function showTitle() {
-  const { title, name, version, year, measure_count: measures } = state.baseline;
+  const { title, name, version, year_name: year, measure_count: measures } = state.baseline;
   const { area, sources } = state.preview?.question ?? state;
   const facts = [
     area && title,
@@ -97,7 +97,7 @@ function figures() {
   const season = seasonName(asked);
   const outcome = hasMeasures ? `${amount(total.avoided)} ${unitName(asked.unit)} of ${pollutant} avoided${season && `, ${season}`}` : "";
   const uncounted = state.measures.filter(missingFrom).length;
-  const emitted = total === skipped ? `The baseline has no estimate of ${pollutant} here` : `${pollutant} emitted in ${season && `${season} of `}${state.baseline.year}`;
+  const emitted = total === skipped ? `The baseline has no estimate of ${pollutant} here` : `${pollutant} emitted in ${season && `${season} of `}${state.baseline.year_name}`;
   return {
     "total-baseline": amount(total.baseline),
     "total-scenario": amount(total.scenario),

@@ -90,13 +90,14 @@ function show({ baseline, scenarios }, asked) {
   fill(byId("compare-warnings"), rows.flatMap(({ name, warnings }) => warnings.map((warning) => listed(`${name}: ${warning}`))));
 
   const columns = [{ name: "Baseline", series: 0, months: baseline.months }, ...rows].map((row) => ({ ...row, values: row.months }));
-  drawMonths(monthChart(columns, `${pollutantName(asked.pollutant)}, ${unitName(asked.unit)} in each month`));
+  const order = (asked.months ?? state.baseline.months).map((month) => month - 1);
+  drawMonths(monthChart(columns, order, `${pollutantName(asked.pollutant)}, ${unitName(asked.unit)} in each month`));
   fill(byId("month-legend"), columns.map(({ name, series }) => element("li", {}, swatch(series), name)));
   const format = aligned(baseline.months);
   const table = byId("month-table");
   fill(table.tHead, element("tr", {}, heading("Month"), columns.map(({ name }) => heading(name, { class: "number" }))));
-  const month = (name, index) => element("tr", {}, element("th", { scope: "row" }, name), columns.map(({ values }) => cell(format(values[index] ?? null))));
-  fill(table.tBodies[0], MONTHS.map(month).filter((_, index) => asked.months?.includes(index + 1) ?? true));
+  const month = (index) => element("tr", {}, element("th", { scope: "row" }, MONTHS[index]), columns.map(({ values }) => cell(format(values[index] ?? null))));
+  fill(table.tBodies[0], order.map(month));
 }
 
 const cell = (text) => element("td", { class: "number" }, text);
