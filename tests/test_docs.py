@@ -1,7 +1,7 @@
 """The manual's examples run, in order, in one empty folder per page.
 
 A comment above a block changes that: `file: NAME` saves it, `printed` expects it in the output so far,
-and `not run` leaves it alone.
+`installs` runs only its last command, and `not run` leaves it alone.
 """
 
 import re
@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [*sorted(ROOT.glob("[A-Z]*.md")), ROOT / "data" / "README.md", *MANUAL]
 BLOCK = re.compile(r"(?:<!-- ([^\n]*) -->\n+)?^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 NEEDS_CENSUS = re.compile(r"""run[ (]"?us-|extends = "us-""")
 
@@ -48,6 +49,8 @@ def test_the_examples_run(page, cli, write, request):
             write(mark.removeprefix("file: "), text)
         elif mark == "printed":
             assert text in printed
+        elif mark == "installs":
+            printed += run_line(cli, text.rpartition("&& .venv/bin/")[2])
         elif language == "python":
             exec(compile(text, page.name, "exec"), names)
         else:
@@ -67,4 +70,4 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in PAGES[2:] if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in MANUAL if f"docs/{page.name}" not in readme] == []

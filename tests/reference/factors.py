@@ -1,4 +1,4 @@
-"""A source's materials, and what a tonne of each emits (method.md and factors.md)."""
+"""A source's materials, and what a tonne of each emits (factors.md)."""
 
 import datetime as dt
 from collections import defaultdict
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.reference.recipes import Geography, Refused, Year, listed, long_form, number, read_table
 
-# From the table in method.md: dry matter, carbon, and the fossil share of the carbon.
+# From the table in factors.md: dry matter, carbon, and the fossil share of the carbon.
 IPCC = {"paper": (0.9, 0.46, 0.01), "plastics": (1, 0.75, 1), "wood": (0.85, 0.5, 0), "glass": (1, 0, 0)}
 
 

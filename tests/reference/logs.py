@@ -1,4 +1,4 @@
-"""A log's sums by region and month, row by row (logs.md)."""
+"""A log's sums by region and month, row by row (local-data.md, "Logs")."""
 
 import datetime as dt
 from collections import defaultdict

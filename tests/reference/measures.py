@@ -1,4 +1,4 @@
-"""Bans, collections and switches, one day at a time (scenarios.md, "Measures")."""
+"""Bans, collections and switches, one day at a time (plans.md, "Measures")."""
 
 import calendar
 import datetime as dt

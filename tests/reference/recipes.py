@@ -106,7 +106,7 @@ class Geography:
 
 
 def read_recipe(path: Path) -> dict:
-    """A recipe with all that it extends (scenarios.md, "What a scenario may change")."""
+    """A recipe with all that it extends (plans.md, "What a scenario may change")."""
     own = tomllib.loads(path.read_text("utf-8"))
     recipe = {"inputs": {}, "sources": {}, "measures": []}
     if "extends" in own:

@@ -57,7 +57,6 @@ class Table:
         self.left_out: tuple[LeftOut, ...] = ()  # the rows of the file that it no longer has
         self.titles: tuple[Caption, ...] = ()  # the lines above the header, and the sheet's name
         self.has_formats = False
-        self._headers = headers
         self._cells_at = cells_at
         self._decimal = decimal
         # The whole table's cells and these rows' places in it, so that a few rows of a part cost little.
