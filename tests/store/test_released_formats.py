@@ -108,16 +108,18 @@ def test_a_scenario_of_an_old_bundled_run_still_extends_the_bundled_recipe(upgra
     assert tomllib.loads(recipe)["extends"] == "demo-georgia"
 
 
-def test_a_recipe_keeps_the_released_form_of_one_override_and_of_monthly_shares(project, write):
+def test_a_recipe_keeps_the_released_form_of_its_keys(project, write):
     write("survey.csv", "region,burn_fraction\n13139,10%")
     text = f"""
         extends = "demo-georgia"
         inputs.burn_fraction.override = "survey.csv"
+        sources.household.moisture = "10 %"
         sources.household.monthly = {[1] + [0] * 11}
     """
     recipe = tomllib.loads(project.run(write("local.toml", text)).recipe)
     assert recipe["inputs"]["burn_fraction"]["override"].keys() == {"from"}
     assert recipe["sources"]["household"]["monthly"] == ["1"] + ["0"] * 11
+    assert recipe["sources"]["household"]["moisture"] == "10 %"
 
 
 def test_old_version_numbers_are_not_used_again(upgraded):

@@ -51,14 +51,15 @@ def parse_recipe(text: str, origin: str) -> Document:
 
 
 def recipe_text(document: Document) -> str:
-    """As TOML. One override and plain monthly shares take their short form, which programs may be reading."""
+    """As TOML. Keys that later gained a long form keep their short one, which programs may be reading."""
     short = copy.deepcopy(document)
     for spec in short.get("inputs", {}).values():
         if len(spec.get("override", ())) == 1:
             spec["override"] = spec["override"][0]
     for source in short.get("sources", {}).values():
-        if source.get("monthly", {}).keys() == {"shares"}:
-            source["monthly"] = source["monthly"]["shares"]
+        for key, only in (("monthly", "shares"), ("moisture", "value")):
+            if source.get(key, {}).keys() == {only}:
+                source[key] = source[key][only]
     return tomli_w.dumps(short)
 
 
