@@ -1,5 +1,7 @@
 """Plan areas, cities and basins, which cut across regions. Each region is split into pieces."""
 
+import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -105,5 +107,5 @@ class Pieces:
 
 
 def area_key(text: str) -> str:
-    """Case and spaces do not count."""
-    return "".join(text.casefold().split())
+    """Case, spaces and full stops do not count, except the point in a number such as 1.2."""
+    return re.sub(r"\s|\.(?!\d)", "", unicodedata.normalize("NFKC", text).casefold())

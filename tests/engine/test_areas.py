@@ -55,6 +55,12 @@ def test_bans_in_three_cities_of_one_county_add_up(project):
     assert project.query(sql)["t"].item() == pytest.approx(680)
 
 
+@pytest.mark.parametrize("spelling", ["METRO", "Metro.", "\uff2d\uff45\uff54\uff52\uff4f"])
+def test_an_area_is_one_however_its_name_is_typed(project, spelling):
+    run = split_run(project, [*PIECES[:-1], ("13001", "", spelling, "")])
+    assert burned(run, "plan") == pytest.approx({"Metro": 1900, "(rest)": 1100})
+
+
 class TestWhereverARegionWorks:
     def test_a_baseline_with_no_areas_is_split_alike(self, project):
         plain, rule = small_run(project, people=PEOPLE, name="plain"), split_run(project, measures=CITY_BANS)
