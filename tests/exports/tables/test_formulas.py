@@ -145,21 +145,20 @@ US_RECIPES = dict.fromkeys(
 NEW_FACTOR = 47.5
 
 
-def changed_run(project, recipe, case, folder):
+def changed_run(project, recipe, case, book, folder):
     with (DATA / "factors" / f"{case.factor_set}.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     for row in rows:
         if (row["material"], row["pollutant"], row["phase"]) == (case.material, "CO", "whole"):
             row["value"] = NEW_FACTOR
     pd.DataFrame(rows).to_csv(folder / "changed.csv", index=False)
-    own = str(folder / "changed.csv")
-    sets = {"wiedinmyer-2014": ["ipcc-2006", own], "wang-2023": [own, "ipcc-2006"]}.get(
-        case.factor_set, [own]
-    )
+    source = next(row for row in records(book["Sources"]) if case.factor_set in row["factors"])
+    sets = source["factors"].split(", ")
+    sets[sets.index(case.factor_set)] = str(folder / "changed.csv")
     changes = {
         "extends": recipe,
         "inputs": {case.input: f"{case.value} {case.unit}"},
-        "sources": {"cooking" if recipe.startswith("mexico") else "household": {"factors": sets}},
+        "sources": {source["name"]: {"factors": sets}},
     }
     return project.run(changes, name="changed", regions=case.regions)
 
@@ -177,7 +176,7 @@ def assert_follows(project, folder, cases):
             ("Factors", "value", factor, NEW_FACTOR),
         ]
         calc.add(f"{number}-changed", path, *changes)
-        runs[recipe] = run, changed_run(project, recipe, case, folder)
+        runs[recipe] = run, changed_run(project, recipe, case, openpyxl.load_workbook(path), folder)
     calc.recalculate()
     for number, (recipe, (run, changed)) in enumerate(runs.items()):
         calc.assert_as_cached(number)
@@ -220,10 +219,13 @@ def test_after_a_change_a_random_recipe_is_right_or_says_that_it_is_out_of_date(
         book = openpyxl.load_workbook(path)
         inputs = records(book["Inputs"])
         steps = {row["input"] for row in inputs if row["formula"]}
-        name = [row["input"] for row in inputs if row["input"] not in steps and ":" not in row["input"]][-1]
+        name = next(row["input"] for row in inputs if row["input"] not in {*steps, "share"})
         for file in folder.glob("*.toml"):
-            use = rf'(?m)^((?:burned|formula) = ".*)\b{name}\b'
-            file.write_text(re.sub(use, rf"\1({name} * 0.9)", file.read_text("utf-8")), "utf-8")
+            lines = file.read_text("utf-8").splitlines()
+            for at, line in enumerate(lines):
+                if line.startswith(("burned =", "collected =", "formula =")):
+                    lines[at] = re.sub(rf"\b{name}\b", f"({name} * 0.9)", line)
+            file.write_text("\n".join(lines), "utf-8")
         cells = [row[2] for row in book["Inputs"] if row[0].value == name]
         for heading, *below in book["Activity"].columns if "Activity" in book else ():
             cells += below if heading.value.partition(" (")[0] == name else []
