@@ -82,7 +82,7 @@ def test_compare_and_uncertainty(cli):
         (["show", "za-zamdela", "--pollutant", "Hg"], "no factor for `Hg`"),
         (["export", "za-zamdela", "out.doc"], "cannot tell a format"),
         (["export", "za-zamdela", "no/out.csv"], "does not exist"),
-        (["export", "za-zamdela", "out.csv", "--grid", "0.1"], "csv has no option grid"),
+        (["export", "za-zamdela", "out.xlsx", "--grid", "0.1"], "xlsx has no option grid"),
         (["export", "za-zamdela", "inventory.db", "--format", "csv"], "is the database"),
         (["export", "za-zamdela", "out.csv", "--level", "scc"], "unknown level"),
         (["run", "za-zamdela", "--out", "out.gpkg"], "stored as za-zamdela@2, but not exported"),
