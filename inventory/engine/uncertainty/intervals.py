@@ -183,7 +183,7 @@ def _fixed(result: Result, pollutants: Collection[str]) -> Iterator[str]:
     for source in calculation.sources:
         if source.moisture and source.moisture.value and not source.moisture.is_uncertain:
             yield f"the moisture of {source.name}"
-        if source.composition:
+        if source.composition and len(source.materials) > 1:
             yield f"the composition {source.composition}"
         unstated: dict[str, dict[str, None]] = {}
         for factor in source.factors:

@@ -140,6 +140,7 @@ def test_zamdela_holds_only_what_was_measured_on_its_mix(project):
     run = project.run("za-zamdela")
     assert run.emissions(pollutants="CO2e", co2e="AR5")["emissions"].item() == near(1417)  # Wang, Table 2
     assert run.burned("material").iloc[0].tolist() == ["combined", near(1000), near(1000), "t"]
+    assert list(run.uncertainty(pollutants="CO", draws=100).fixed) == ["waste_burned"]
 
 
 def test_oxidation_says_that_it_replaces_a_measured_co2(town, project):
