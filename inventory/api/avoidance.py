@@ -69,7 +69,7 @@ def avoided(
         oxidation: The share of the composition's carbon that becomes CO2, such as "58 %".
         would_burn: The share of the waste that would have been burned, such as "80 %".
         landfill: Where the waste goes: its `site` and `climate`, and optionally the shares of its methane
-            that are `oxidised` and `captured`. docs/climate.md lists the choices.
+            that are `oxidised` and `captured`. docs/programmes.md lists the choices.
         diesel: The trucks' fuel, such as "5 L/t".
         horizon: The years over which landfill gas is counted.
         by: "material" and, with `records`, "month". With a landfill, "year" gives its methane by year.

@@ -18,7 +18,9 @@ _NAMED = (Reason.OUTSIDE_GEOGRAPHY, Reason.TOTALS, Reason.BLANK)  # the account 
 
 
 class Ledger:
-    """What becomes of each row of a table of regions. A row that is never entered is of another year."""
+    """Records whether each row of a table of regions was used, or why it was not.
+
+    A row that is never entered is taken to be for another year."""
 
     def __init__(self, key: str, table: Dataset[Activity], geography: Geography) -> None:
         size = len(table.content.rows)
@@ -48,7 +50,9 @@ class Ledger:
         self._reasons[rows] = reason.value if reason else _USED
 
     def keep_only(self, origins: Iterable[int], year: int | None = None) -> None:
-        """Of the rows of `year`, or of all, only those for these regions gave the run a value."""
+        """Record that only the rows for these regions gave the run a value.
+
+        This applies to the rows of `year`, or to all rows if no year is given."""
         is_used, is_needed = self._reasons == _USED, np.isin(self._regions, np.fromiter(origins, np.int64))
         if year and self.table.content.years is not None:
             is_used &= self.table.content.years == year

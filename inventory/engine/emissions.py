@@ -138,7 +138,7 @@ def compute_emissions(
 def _published_matrix(
     source: Source, pollutants: tuple[str, ...], potentials: tuple[tuple[str, float], ...]
 ) -> Floats:
-    """Remembered, since the scenarios of one baseline share their sources."""
+    """The matrix of published factors. It is cached, since a baseline's scenarios share its sources."""
     return factor_matrix(source, pollutants, dict(potentials))
 
 

@@ -22,7 +22,9 @@ def leaves_of(names: Sequence[str] | None, geography: Geography) -> Mask:
 
 
 def inherit(geography: Geography, given: Floats) -> RegionalValues:
-    """The nearest level wins. `given` has a cell per region, NaN for none, and the default in a last cell."""
+    """Give each region the value of the nearest level that has one.
+
+    `given` has a cell for each region, with NaN for no value. Its last cell is the default."""
     origins = geography.nearest(~np.isnan(given[:-1]))
     return RegionalValues(given[origins], origins, np.ones(len(geography)))
 
@@ -94,7 +96,9 @@ def allocate(
 
 
 def _refuse_overlap(geography: Geography, has_value: Mask, values: Floats, default_over: Mask) -> None:
-    """A region's total is taken from the default, so it must lie within the default's regions."""
+    """Refuse a region's total if the region lies only partly within the default total's regions.
+
+    Its total is subtracted from the default, so all of it must lie within them."""
     beyond = geography.with_ancestors(geography.is_leaf & ~default_over & (values > 0))
     if (overlaps := has_value & beyond & geography.with_ancestors(default_over)).any():
         names = listing(map(geography.label, np.flatnonzero(overlaps).tolist()))

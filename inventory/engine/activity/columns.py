@@ -26,10 +26,9 @@ _DATED = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class FaultyColumn(ActivityColumn):
-    """A column with cells that cannot be used, which hold 0.
+    """A column in which some cells cannot be used. Those cells hold 0.
 
-    Matching refuses its table, so that one message lists these faults along with those of the regions.
-    """
+    Its table is refused later, when regions are matched. One message can then list both kinds of fault."""
 
     faults: tuple[tuple[int, str], ...]  # row and cause
 
@@ -47,7 +46,7 @@ def years_in(texts: Iterable[str]) -> set[int]:
 def warn_of_unused_columns(
     table: Activity, column: ActivityColumn, rows: Indices, year: int, origin: str, spec: ColumnSpec
 ) -> None:
-    """Say so where the file is for another year, or a status suggests that rows should not count."""
+    """Warn if the file is for another year, or has a status column that may rule out some rows."""
     settled = [column, *map(table.find, spec.where or ())]
     has_years = table.years is not None or any(
         years_in(other.texts[rows])

@@ -42,7 +42,7 @@ class Evaluation:
         return arithmetic(text, self._values)
 
     def shown(self, name: str) -> tuple[Floats, str]:
-        """An input's [region] values and their unit: its own, or for a step without one, the simplest."""
+        """An input's [region] values and their unit. A step that states no unit takes the simplest one."""
         value, unit = self.formula(name), self._inputs[name].unit
         if not unit:
             unit = "1" if value.dimensionless else units.describe(units.reduced(value))
@@ -78,7 +78,10 @@ class Evaluation:
         return units.quantity(values, item.unit)
 
     def _regional(self, item: Input, regional: RegionalValues) -> Floats:
-        """Each region's value, moved by its share of how far its origin's draw is from the estimate."""
+        """Each region's value in each trial.
+
+        When a value's origin is drawn away from its estimate, the region moves by its share of the
+        difference."""
         shifts = {origin: drawn - item.estimates[origin].value for origin, drawn in self._drawn(item).items()}
         if not any(shift.any() for shift in shifts.values()):
             return regional.values[:, None]
@@ -119,7 +122,9 @@ def arithmetic(text: str, values: Mapping[str, Quantity]) -> Quantity:
 
 
 def draw_names(item: Input, geography: Geography) -> dict[int, str]:
-    """By origin. The rows of one table share a name, and so a quantile: one method's errors do not cancel."""
+    """The name of the random draw for each origin of the input's values.
+
+    The rows of one table share a draw. They come from one method, so their errors would not cancel."""
     places = {
         **dict.fromkeys(item.ranged_rows, "the rows of its table"),
         **{
@@ -150,7 +155,7 @@ def needed_inputs(inputs: Mapping[str, Input], names: Iterable[str], known: Cont
 
 
 def logs_in(inputs: Mapping[str, Input], formula: str) -> list[str]:
-    """The inputs of a formula, through any steps, that have months of their own."""
+    """The inputs that have their own months, among those that a formula uses directly or through steps."""
     names = needed_inputs(inputs, parse_formula(formula).names)
     return [name for name in names if (own := inputs[name].regional) and own.by_month is not None]
 

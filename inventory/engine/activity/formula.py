@@ -34,7 +34,7 @@ class Formula:
 
     @property
     def rescales(self) -> bool:
-        """Whether it holds a number such as 1000, with which it may convert an input's unit by hand."""
+        """Whether the formula holds a number such as 1000, which may be a unit conversion done by hand."""
         return any(not isinstance(token, str) and token >= 1000 for token in self.postfix)
 
     def evaluate(self, value_of: Callable[[str], Value], number: Callable[[float], Value]) -> Value:

@@ -56,7 +56,7 @@ class InputResolver:
         overrides: Sequence[Dataset[Activity]],
         rates: Dataset[Activity] | None,
     ) -> None:
-        """Inputs come after those that their `formula` or `allocate_by` names."""
+        """Resolve one input. Those that its `formula` or `allocate_by` names must be added first."""
         check_keys(spec)
         if spec.sum:
             # With dates, a region that has no row burned nothing.
@@ -223,7 +223,9 @@ class InputResolver:
         return local
 
     def _overridden(self, item: Input, spec: InputSpec, given: Floats, local: LocalValues) -> Input:
-        """The input in every region. An allocated total stays whole, so the others share what is left."""
+        """The input in every region, with its overrides applied.
+
+        An allocated total stays whole, so the regions with no override share what is left."""
         is_total = _is_total(spec, item.unit)
         replaced = self._replaced(spec, given, local) if is_total else None
         with located("override"):
@@ -245,7 +247,7 @@ class InputResolver:
         return local.over(replace(item, regional=regional), values)
 
     def _replaced(self, spec: InputSpec, given: Floats, local: LocalValues) -> Floats:
-        """What the input would be without overrides. Their totals are shared in proportion to this."""
+        """What the input would be without overrides. An override's total is shared in proportion to this."""
         origins = local.origins
         sharing = local.covered & self.geography.is_leaf & (origins != np.arange(len(origins)))
         with collect_notices():  # those that still hold come with the input's final values
@@ -298,7 +300,7 @@ class InputResolver:
     def _judge_plain_number(
         self, item: Input, spec: InputSpec, given: Floats, regional: RegionalValues
     ) -> None:
-        """A unit cannot tell a count or a split from a rate, so the values must."""
+        """A plain number may be a count or a rate. Decide from its values."""
         is_leaf = self.geography.is_leaf
         if _may_be_count(item, spec, given):
             larger = ~np.isnan(given[:-1]) | np.isin(np.arange(len(is_leaf)), list(item.overridden))
@@ -384,7 +386,9 @@ class InputResolver:
         return weights
 
     def _spread(self, given: Floats, spec: InputSpec, is_total: bool, needed: Mask) -> RegionalValues:
-        """A total that cannot be shared is refused only where one of the `needed` leaves lies under it."""
+        """Give the smallest regions their values.
+
+        A total that cannot be shared out is refused only if one of the `needed` regions lies within it."""
         geography = self.geography
         if not is_total:
             return inherit(geography, given)

@@ -108,7 +108,9 @@ def regions_of_rows(
 def _warn_of_larger_regions(
     table: Activity, regions: Indices, geography: Geography, scope: Mask, origin: str
 ) -> None:
-    """A state's row in a list of counties may be a title or a total, but it puts the measure on them all."""
+    """Warn of a state's row in a list of counties.
+
+    The row may be meant as a title or a total, but it puts the measure on every county of the state."""
     known = regions[regions != NO_REGION]
     larger = np.zeros(len(geography), bool)
     if (level := geography.level_in(table.region_heading)) and geography.is_at(level)[known].any():
@@ -169,7 +171,7 @@ def _certain(fits: Mapping[str, list[int]]) -> set[int]:
 def _at_level(
     fits: dict[str, list[int]], by_code: set[int], at_level: Mask, geography: Geography, scope: Mask
 ) -> dict[str, list[int]]:
-    """A label means a region of the heading's level, unless it is plainly a larger region's own row."""
+    """Keep the matches at the level that the heading names, unless the row is plainly a larger region's."""
     narrowed = {label: geography.candidates(label, scope, at_level) or found for label, found in fits.items()}
     two_levels = [
         label
@@ -189,7 +191,9 @@ def _at_level(
 def _at_common_level(
     fits: dict[str, list[int]], by_code: set[int], geography: Geography, scope: Mask, origin: str
 ) -> dict[str, list[int]]:
-    """In a table of states, `Texas` is the state even where the run has a county of that name."""
+    """Read a name at the level of the table's other rows.
+
+    In a table of states, `Texas` is the state, even if the run has a county of that name."""
     beyond = [at for at in by_code | _certain(fits) if not scope[at] and not geography.is_leaf[at]]
     if not beyond:
         return fits
@@ -210,7 +214,7 @@ def _at_common_level(
 def _within_one_parent(
     fits: dict[str, list[int]], by_code: set[int], geography: Geography, origin: str
 ) -> dict[str, list[int]]:
-    """Names that fit several regions are settled if only one larger region holds every row of their level."""
+    """Settle names that fit several regions, if only one larger region holds all the rows of their level."""
     unsure = {label: found for label, found in fits.items() if len(found) > 1}
     if not unsure:
         return fits
@@ -235,7 +239,9 @@ def _within_one_parent(
 def _warn_of_smaller_namesakes(
     fits: Mapping[str, list[int]], listed: set[int], geography: Geography, origin: str
 ) -> None:
-    """Among Oklahoma's counties, `Oklahoma` is still read as the state, but the county was probably meant."""
+    """Warn where a name is read as a larger region, though a smaller one was probably meant.
+
+    For example, `Oklahoma` in a list of Oklahoma's counties is still read as the state."""
     parents = set(geography.parents[list(listed)].tolist())
     for label, found in fits.items():
         if len(found) != 1 or geography.is_leaf[found[0]] or label in geography.position:
@@ -255,7 +261,9 @@ def _warn_of_smaller_namesakes(
 def _check_level(
     labels: Texts, regions: Indices, heading: str, geography: Geography, scope: Mask, origin: str
 ) -> None:
-    """Where every row is a larger region, its number may be a local one, as county 1 is within each state."""
+    """Catch local numbers that happen to match the codes of larger regions.
+
+    For example, county 1 of a state would be read as Alabama, whose code is 1."""
     known = regions[regions != NO_REGION]
     if not len(known) or geography.is_leaf[known].any():
         return
@@ -307,7 +315,9 @@ def _report_unmatched(
 
 
 def _lies_outside(label: str, geography: Geography, scope: Mask) -> bool:
-    """A US county of another year can still be placed, by the state in its code or after its name."""
+    """Whether the label is outside the run.
+
+    A US county of another year is placed by the state in its code, or by the state after its name."""
     if not geography.successions:
         return False
     if code := re.fullmatch(r"(?:\d{7}US)?(\d\d)\d{3}", label):

@@ -24,7 +24,7 @@ _BETWEEN_NAMES = re.compile(r"[,;/&|+]| (?:and|y|und|et) | - ")
 
 @dataclass(frozen=True, eq=False)
 class LogValues(TableValues):
-    """Each array has a last row for the default, which no row of a log gives."""
+    """A log's sums by region. Each array has a last row for the default, which a log never fills."""
 
     by_month: Floats  # [region, 13]: the sums without a month, and then from January
     counts: Indices
@@ -123,7 +123,9 @@ def _ranges(given: Floats, sd: str | None) -> dict[int, Estimate]:
 
 
 def note_empty_regions(name: str, empty: Mask, scope: Mask, geography: Geography) -> None:
-    """A county with no row burned nothing. A whole state with none may be one that the log does not cover."""
+    """Note the regions for which the log has no row.
+
+    A county with no row burned nothing. But a whole state with none may be outside what the log covers."""
     notify(
         f"The log of `{name}` has no row for {geography.summarise(empty, 20)}, so it counts as zero there.",
         code="log-without-rows",

@@ -116,7 +116,7 @@ def _how_to_choose(table: Activity, rows: Indices) -> str:
 
 
 def _warn_of_aggregates(regions: Indices, values: Floats, geography: Geography, origin: str) -> None:
-    """A sum such as World, listed as one of the smallest regions, counts its members a second time."""
+    """Warn of a sum such as World among the smallest regions, since it counts its members twice."""
     if len(regions) < 3:
         return
     count = min(len(values) - 1, _LONGEST_BLOCK)

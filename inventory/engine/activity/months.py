@@ -125,7 +125,7 @@ def _in_years_like(table: Activity, year: months.ReportingYear) -> Activity:
 
 
 def _as_shares(profiles: Profiles, origin: str, geography: Geography, regions: Indices) -> Profiles:
-    """From weights of any sum, in which a month that has none is NaN."""
+    """Turn monthly weights of any sum into shares. A month with no weight is NaN in the input."""
     weights = profiles.shares
     names = [
         geography.label(geography.position[code]) if code else "all regions" for code in profiles.origins

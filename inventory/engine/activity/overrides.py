@@ -157,7 +157,9 @@ class LocalValues:
         )
 
     def _years_to_read(self, spec: ColumnSpec, table: Dataset[Activity], column: ActivityColumn) -> list[int]:
-        """Under `growth`, each region's latest year up to the run's, the earliest first."""
+        """The years whose rows are read, earliest first.
+
+        With `growth`, these are each region's latest year up to the run's."""
         content, year, name = table.content, spec.year or self._year, self._item.name
         if content.years is None:
             return [year]
@@ -211,7 +213,9 @@ class LocalValues:
 def _assumed_unit(
     table: Dataset[Activity], column: ActivityColumn, item: Input, spec: ColumnSpec
 ) -> str | None:
-    """The unit for a column that states none: the input's, except that 0.3 for a share is 30 %."""
+    """The unit of a column that states none.
+
+    It is the input's unit, except for a share, where 0.3 is read as 30 %."""
     if column.unit or column.percent.any() or column.numbers is None:
         return None
     if StatedColumn(table.content, column, np.arange(len(column.numbers)), spec).unit_column:

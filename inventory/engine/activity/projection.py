@@ -32,7 +32,7 @@ class Growth:
     scope: Mask  # the run's leaves
 
     def between(self, start: Floats | int, end: Floats | int) -> Floats:
-        """[region]: what a value for the year `start` is multiplied by, to be one for `end`."""
+        """[region]: the growth factor that carries a value from the year `start` to the year `end`."""
         return np.asarray((1 + self.rates[:-1]) ** (np.asarray(end, float) - start))
 
     def applied(self, item: Input, year: int) -> Input:
@@ -157,7 +157,7 @@ def has_year(table: Activity, year: int) -> bool:
 
 
 def no_rows(table: Activity, year: int, *, may_interpolate: bool = False) -> str:
-    """Why the table cannot serve the year, with the cure."""
+    """A message that says why the table has nothing for the year, and what to do about it."""
     held = _years_of(table)
     cure = "choose with `year =`"
     if may_interpolate and held and held[0] < year < held[-1]:

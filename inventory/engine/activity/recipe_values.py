@@ -114,7 +114,9 @@ def read_estimate(item: Input, spec: RangeSpec, default_unit: str | None) -> Est
 
 
 def note_sd_reading(what: str, value: float, spec: RangeSpec, *, is_share: bool) -> None:
-    """On a number below 1, an `sd` in % could be points or a percentage of the value. Say which it is."""
+    """Say how an `sd` in % was read for a number below 1.
+
+    It could mean percentage points, or a percentage of the value."""
     if not (spec.sd or "").endswith("%") or not 0 < value < 1:
         return
     points = units.parse_share(spec.sd or 0, at_most=np.inf)

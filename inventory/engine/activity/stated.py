@@ -121,7 +121,9 @@ class StatedColumn:
         return _Quote(place, text, said)
 
     def _is_about_others(self, said: Statement, unit: str) -> bool:
-        """As `t` is, above or beside a column of waste and one of people."""
+        """Whether a stated unit belongs to another column.
+
+        In a table of waste and people, for example, `t` is not about the people."""
         has_others = self._column.is_one_of_several or self._is_read_with_others()
         return has_others and bool(said.measures) and not said.is_like(unit)
 
@@ -191,7 +193,9 @@ class StatedColumn:
         return factors
 
     def _outer_scale(self, unit: str) -> float | None:
-        """A scale in the heading, or alone in a title, holds on top of each row's unit."""
+        """A scale that the heading or a title states, such as thousands.
+
+        It multiplies each row's own unit."""
         said = _merged(next(self._readings(unit, [])))
         return self._own.scale or (None if said.measures != self._own.measures else said.scale)
 
@@ -271,7 +275,9 @@ def _facts(quotes: list[_Quote]) -> Statement:
 
 
 def _clause_for(text: str, name: str, unit: str) -> Statement:
-    """A title such as `Population (thousands) and waste (t)` says one thing of each column."""
+    """The part of a title that is about this column.
+
+    A title such as `Population (thousands) and waste (t)` says something different of each column."""
     clauses = re.split(r";| (?:and|y|und|et|e) ", text)
     said = [statement_in(clause, is_heading=False) for clause in clauses]
     telling = [at for at, each in enumerate(said) if each.tells_unit]
@@ -286,13 +292,17 @@ def _clause_for(text: str, name: str, unit: str) -> Statement:
 
 
 def _is_named_apart(text: str, name: str) -> bool:
-    """As `Population` is in `Population, land area (km2) and density`, with no unit of its own."""
+    """Whether the title names the column without giving it a unit.
+
+    An example is `Population` in `Population, land area (km2) and density`."""
     parts = (part for part in re.split(r"[,;]| and ", text) if heading_key(name) in heading_key(part))
     return any(not statement_in(part, is_heading=False).tells_unit for part in parts)
 
 
 def _binding(said: Statement, unit: str, values: Floats) -> Statement:
-    """The part of a statement that the recipe's unit must agree with. Words bind less than a bare unit."""
+    """The part of a statement that the recipe's unit must agree with.
+
+    A unit that stands alone is checked more strictly than one that is described in words."""
     period = statements.period_of(unit)
     if said.is_unit:
         return replace(said, period=said.period or ("year" if period and said.measures else ""))
@@ -310,7 +320,7 @@ def _binding(said: Statement, unit: str, values: Floats) -> Statement:
 
 
 def _row_statement(text: str, multiplier: str, unit: str) -> Statement | None:
-    """None for a cell that is no unit."""
+    """The unit that a row's cell states, or None if the cell is not a unit."""
     said = unit_in(text)
     if not said and text.casefold() in _PLAIN_COUNTS:
         is_mass = Statement(measures=("kg",)).is_like(unit)
@@ -322,7 +332,7 @@ def _row_statement(text: str, multiplier: str, unit: str) -> Statement | None:
 
 
 def _factor(said: Statement, unit: str, text: str) -> float | None:
-    """None if the row's unit does not fit."""
+    """What to multiply a row's value by, or None if the row's unit does not fit."""
     if said.agrees_with(unit):
         return 1
     factors = said.factors_to(unit)
@@ -339,7 +349,7 @@ def _first_unit(cells: Texts) -> str:
 
 
 def _is_multiplier(column: ActivityColumn) -> bool:
-    """A column of numbers that is only called `multiplier` may be any weight."""
+    """Whether the column scales the values. A heading `multiplier` is not enough, as it may be a weight."""
     is_power = heading_key(column.name).startswith(("unitmult", "powercode"))
     return statements.is_multiplier_heading(column.name) and (column.numbers is None or is_power)
 

@@ -31,7 +31,9 @@ class TableValues:
     ranges: dict[int, Estimate]  # for the regions whose rows give one
 
     def towards(self, later: "TableValues", part: float) -> "TableValues":
-        """The values and ranges `part` of the way to those of a later year. A region needs both."""
+        """Interpolate the values and ranges, `part` of the way to those of a later year.
+
+        A region needs a value in both years."""
 
         def between(start: Any, end: Any) -> Any:
             return start + part * (end - start)
@@ -159,7 +161,9 @@ class TableColumn:
                 self.problems.add(f"{name}: {above_one(self.values[at], self.unit)}", row=self._numbers[at])
 
     def _row_ranges(self, most: float, is_override: bool) -> dict[str, Floats]:
-        """A range that does not fit is an error in an override. Elsewhere it may be another column's."""
+        """The rows' ranges. In an override, one that does not fit its value is an error.
+
+        In any other table it may belong to another column."""
         columns = {} if self._spec.map else range_columns(self._table, self._column, is_sole=is_override)
         if not columns:
             return {}

@@ -39,7 +39,9 @@ class Causes:
 
 
 def split_change(view: View) -> Causes:
-    """Each driver's Shapley value. What only one run has is not mixed, and is a part of its own."""
+    """Split a change into each driver's Shapley value.
+
+    Sources, regions and pollutants that only one run has are reported as separate parts."""
     pairing = Pairing(view)
     comparison = comparison_table(pairing.view, explained=True)
     totals, drivers = comparison.frame, pairing.drivers
@@ -101,7 +103,9 @@ class Pairing:
 
 
 def _with_hidden_sources(view: View) -> View:
-    """They share a collected mass with the sources in view, so a change in them is a cause too."""
+    """Add the sources that are out of view but share a collected mass with those in view.
+
+    A change in them alters that share, so it is a cause too."""
     own = view.calculation
     whole = replace(own, sources=(*own.sources, *own.hidden_sources), hidden_sources=())
     return replace(view, result=Result(whole, burn(whole))) if own.hidden_sources else view

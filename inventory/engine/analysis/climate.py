@@ -193,7 +193,7 @@ def _scenario(view: View, constants: Constants, co2e: str, horizon: int) -> _Yea
 
 
 def _programme(view: View, constants: Constants, co2e: str, horizon: int, draw: Draw) -> _Year:
-    """All that is collected goes to the landfill, and only a part of it would have burned."""
+    """A programme's terms. All collected waste goes to the landfill, but only some would have burned."""
     view, sources, potentials = view.grouped(), view.calculation.sources, published_potentials(co2e)
     burning = _burning({-1: view}, co2e)
     if view.chosen.any() and not math.isnan(burning.kg):
@@ -244,7 +244,9 @@ def _collected_times(
 
 
 def _deposit(source: Source, material: Material) -> Deposit:
-    """Before any of its methane is captured or oxidised, as those shares may vary."""
+    """The waste at its landfill, before any methane is captured or oxidised.
+
+    Those shares are applied later, since they may differ between regions and trials."""
     return Deposit(source.site, source.climate, 0.0, 0.0, material.ipcc_material, material.degradable or 0.0)
 
 
@@ -309,7 +311,7 @@ def _burns_alike(*sides: View) -> bool:
 
 
 def _co2e_kg(view: View, co2e: str) -> float:
-    """NaN unless all that the run's one source burns has a factor for fossil CO2."""
+    """The CO2e of a run with one source. It is NaN if anything burned lacks a factor for fossil CO2."""
     (source,) = view.calculation.sources
     if FOSSIL_CO2 not in with_fossil_co2(source, {FOSSIL_CO2: 1.0}).pollutants:
         return math.nan
@@ -334,7 +336,7 @@ def _loads(view: View, sign: int) -> Iterator[_Load]:
 
 
 def _is_change(loads: Sequence[_Load]) -> bool:
-    """False where the baseline collects the same, so that nothing about it need be known."""
+    """Whether the collection differs from the baseline's. If not, its landfill and diesel do not matter."""
     net: dict[tuple[str, str], float] = defaultdict(float)
     for load in loads:
         net[load.source.name, load.material.name] += load.kg
@@ -374,7 +376,7 @@ def _trucks(loads: Sequence[_Load], potentials: dict[str, float], constants: Con
 
 
 def _note_uncombusted(result: Result, loads: Sequence[_Load]) -> None:
-    """Recipes from before the key `combusted` multiply by such a share without naming it."""
+    """Warn if a formula seems to use a combusted share, but the source lacks the key `combusted`."""
     calculation = result.calculation
     by_share = {load.source.name for load in loads if load.kg > 0 and "share" in load.measure.amounts}
     for source in calculation.sources:

@@ -219,7 +219,7 @@ class MixedMasses:
         return before[0] if before == after else []
 
     def _outside_driver(self, name: str) -> str:
-        """The input that answers for a change in the weight of the regions outside the runs, if any."""
+        """The input to credit when the weight of the regions outside the runs changes, if there is one."""
         before, after = (self._shares(name, side) for side in (0, 1))
         if not (self._areas.sizes == 1).all() or not np.array_equal(before.origins, after.origins):
             return ""
@@ -229,7 +229,9 @@ class MixedMasses:
         return next((each for each in basis if self.differs(each).any()), basis[0])
 
     def _is_step(self, name: str) -> bool:
-        """A step that either run gives as a value counts as a value."""
+        """Whether the input is a formula in both runs.
+
+        If either gives it as a value, it counts as a value."""
         return all(c.inputs[name].formula for c in self._calculations if name in c.inputs)
 
     def _used(self, calculation: Calculation, formula: str) -> tuple[list[str], dict[str, object]]:
@@ -251,7 +253,9 @@ class MixedMasses:
         return values, steps
 
     def _paired(self, name: str) -> PairedInput | None:
-        """None where the two inputs measure different things, such as people and households."""
+        """The input of both runs in one unit, or None if they measure different things.
+
+        For example, one may count people and the other households."""
         areas, items = self._areas, [calculation.inputs[name] for calculation in self._calculations]
         found = [Evaluation(c.inputs, c.geography).formula(name) for c in self._calculations]
         unit = next(item.unit for item in items if item.regional or not item.formula)
@@ -283,5 +287,8 @@ class MixedMasses:
 
 
 def trial(name: str, estimate: Estimate, at_most: float) -> Floats:
-    """The central value as a trial, so that the engine caps a mixture that it would refuse as a run."""
+    """Return the central value as if it were a trial of a Monte Carlo.
+
+    A mixture of two runs may collect more than it burns. The engine caps that in a trial, but refuses it in
+    a run."""
     return np.array([estimate.value])

@@ -16,7 +16,7 @@ _FROM_CARBON = (CO2, FOSSIL_CO2, BIOGENIC_CO2)
 
 
 def source_drivers(before: Source, after: Source) -> Iterator[str]:
-    """The drivers that may differ. One that turns out to have no effect costs only time."""
+    """The drivers that may differ between the runs. Listing one that has no effect only costs time."""
     burned = [[material for material in source.materials if material.fraction] for source in (before, after)]
     if burned[0] != burned[1] or before.mixes or after.mixes:
         yield COMPOSITION
@@ -94,7 +94,9 @@ def _factors(material: Material, owner: Source, rated: Source) -> list[AppliedFa
 def _counterpart(
     material: Material, own: Sequence[AppliedFactor], owner: Source, rated: Source
 ) -> Material | None:
-    """The material of `rated` whose factors would serve this one: itself, or any if they are for a mix."""
+    """The material of `rated` whose factors apply to this one.
+
+    That is the same material, or any material if the factors are for the whole mix."""
     by_name = {each.name: each for each in rated.materials}
     if material.name in by_name:
         return by_name[material.name]

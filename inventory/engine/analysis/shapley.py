@@ -38,7 +38,9 @@ def _every_order(drivers: Sequence[str]) -> dict[frozenset[str], Floats]:
 
 
 def _sampled_orders(drivers: Sequence[str]) -> dict[frozenset[str], Floats]:
-    """Each order is also taken in reverse, which shares what any two drivers do together exactly."""
+    """Random orders of the drivers, each followed by its reverse.
+
+    With the reverse, the joint effect of any two drivers is split exactly."""
     weights: dict[frozenset[str], Floats] = defaultdict(lambda: np.zeros(len(drivers)))
     generator = np.random.default_rng(0)
     for _ in range(SAMPLED_ORDERS // 2):

@@ -41,7 +41,9 @@ def check_carbon(fuels: Sequence[BurnedFuel], pollutants: Mapping[str, Pollutant
 def _carbon_by_pollutant(
     masses: Mapping[str, float], pollutants: Mapping[str, Pollutant]
 ) -> dict[str, float]:
-    """Each atom counts once. VOC, NMOC and PM have no formula, so only their known parts count."""
+    """The carbon in each pollutant, with no atom counted twice.
+
+    VOC, NMOC and PM have no formula, so only their known parts count."""
     carbon = {code: mass * _carbon_share(pollutants[code].formula) for code, mass in masses.items()}
     if "OC" in carbon:
         # Organic carbon already holds that of the compounds which are part of the same particles.

@@ -23,7 +23,7 @@ class ListedCode:
 
 
 def is_submittable(pollutant: Pollutant) -> bool:
-    """EIS knows most toxics by their CAS number, and lists many more of them than the product does."""
+    """Whether EIS may accept the code. It lists many more toxics than we do, by CAS number."""
     return pollutant.eis or _is_cas_number(pollutant.code)
 
 

@@ -67,5 +67,5 @@ def _fractions(source: Source, mass_kg: Floats) -> dict[str, float]:
 
 
 def _most_carbon(material: Material) -> float:
-    """Where the carbon share is not known, all that can burn might be carbon."""
+    """The most carbon that the fuel can hold. If its share is unknown, all that can burn may be carbon."""
     return material.dry * (material.combustible if material.carbon is None else material.carbon)

@@ -42,10 +42,11 @@ def exceeds(wide: pd.DataFrame, parts: Sequence[str], whole: str, tolerance: flo
 
 
 def check_parts(view: View, fuels: Sequence[BurnedFuel]) -> Iterator[pd.DataFrame]:
-    """Each fuel's factors, since a mix can hide a fault. Then the emissions of the SCCs with sound factors.
+    """Check that no pollutant's parts add up to more than the whole.
 
-    Those can still fail, where some of the materials have a factor for the part and none for the whole.
-    """
+    Each fuel's factors are checked first, since a mix can hide a fault. Then the emissions are checked, for
+    the SCCs whose factors passed. They can still fail if a material has a factor for the part but not for
+    the whole."""
     rules = _rules(view.result)
     if not rules:
         return

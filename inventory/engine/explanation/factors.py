@@ -26,7 +26,7 @@ def combustible_steps(
     *,
     here: Mask | None = None,
 ) -> Iterator[Step]:
-    """Shown where some of the source's factors are per combustible mass, as in EPA's method."""
+    """The steps to the combustible mass, if any factor is per that mass, as in EPA's method."""
     if not _is_per_combustible(source):
         return
     combustible = np.array([material.combustible for material in source.materials])

@@ -213,7 +213,7 @@ def _blend_phases(measured: Measured, flaming_share: float | None, owner: str) -
 
 
 def per_kg_burned(factor: AppliedFactor, material: Material) -> AppliedFactor:
-    """From a kilogram of the factor's basis to a kilogram of the material as it is burned."""
+    """Convert a factor from its own basis to one per kilogram of the material as it is burned."""
     per_kg = factor.kg_per_kg * basis_share(material, factor.basis)
     fields: dict[str, Any] = {**vars(factor), "material": material.name, "kg_per_kg": per_kg}
     return AppliedFactor(**fields)  # several times as fast as `replace`

@@ -109,7 +109,9 @@ def _pass_on_notices(source: Source, selection: Selection, served: Sequence[Appl
 
 
 def _is_still_true(notice: Notice, held: Collection[str], from_others: Collection[str]) -> bool:
-    """A notice names either pollutants that the set lacks, or pollutants whose factors it qualifies."""
+    """Whether a set's notice still applies when several sets are combined.
+
+    A notice names either pollutants that the set lacks, or pollutants whose factors it has doubts about."""
     if lacking := [code for code in notice.pollutants if code not in held]:
         return not any(code in from_others for code in lacking)
     return not notice.pollutants or not all(code in from_others for code in notice.pollutants)
@@ -147,7 +149,9 @@ def _note_whole_mix(
 
 
 def _note_measured_mix(source: Source, selection: Selection, served: Sequence[AppliedFactor]) -> None:
-    """Materials burn differently together, so a sum over them is set beside the mix that the study burned."""
+    """Compare a sum over materials with the mix that the study burned.
+
+    The two can differ widely, since materials burn differently together."""
     dataset = selection.dataset
     mix = next((fuel.material for fuel in dataset.content.fuels if fuel.is_measured_mix), None)
     burning = {material.name: material for material in source.materials if material.fraction}

@@ -22,7 +22,10 @@ OXIDATION = "oxidation"  # stands in place of a factor set's name, for CO2 that 
 def build_materials(
     components: Sequence[Component], spec: SourceSpec, fuels: Sequence[Fuel], switch_targets: Sequence[str]
 ) -> tuple[Material, ...]:
-    """A composition's own figures come first, then those of the factor sets, then the IPCC's defaults."""
+    """The source's materials and their properties.
+
+    Each property comes from the composition, or else from the factor sets, or else from the IPCC's
+    defaults."""
     carbon = {fuel.material: fuel.carbon for fuel in reversed(fuels) if fuel.carbon is not None}
     if spec.material and spec.composition and not spec.oxidation:
         carbon = {}  # the factors are the whole mix's, so the study's other fuels play no part
@@ -140,7 +143,9 @@ def _with_defaults(component: Component, spec: SourceSpec) -> Component:
 def _note_defaults(
     given: Sequence[Component], filled: Sequence[Component], spec: SourceSpec, switch_targets: Sequence[str]
 ) -> None:
-    """A mapping in the composition's `ipcc_material` column is a caveat, and one by name is a warning."""
+    """Say which materials take the IPCC's defaults.
+
+    It is a caveat if the column `ipcc_material` chose them, and a warning if they were matched by name."""
     used = ("moisture", "carbon", "fossil") if spec.oxidation else ("moisture",)
     for is_mapped in (True, False):
         taken = [

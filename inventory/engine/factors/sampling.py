@@ -22,7 +22,7 @@ def drawn_factor(source: Source, factor: AppliedFactor, draw: Draw) -> Floats:
 
 
 def moisture_name(moisture: Estimate) -> str:
-    """Sources that state the same range share a draw."""
+    """The name of a moisture's random draw. Sources that state the same range share one."""
     return f"moisture of {moisture.value:g}, {moisture.spread}"
 
 

@@ -66,7 +66,7 @@ def select_rows(
 
 
 def check_regions(dataset: Dataset[FactorTable], geography: Geography, regions: Indices) -> None:
-    """A factor serves in all of a run's regions, so one that is given for only some of them is refused."""
+    """Refuse a factor that is given for only some of the run's regions, since it would be used in all."""
     labels = dict.fromkeys(factor.region for factor in dataset.content.factors if factor.region)
     if not labels:
         return

@@ -92,7 +92,7 @@ def _measured_mix(source: Source) -> str:
 
 
 def carbon_of(material: Material) -> float | None:
-    """Its own share of its dry mass, or else the IPCC's default."""
+    """The material's carbon as a share of its dry mass, or the IPCC's default if it states none."""
     default = IPCC_MATERIALS.get(material.ipcc_material)
     return default.carbon if material.carbon is None and default else material.carbon
 

@@ -149,7 +149,7 @@ def _places_of_rows(
 
 
 def target_of(measure: Measure) -> tuple[object, ...]:
-    """Where, what and when: two rows of a table may not agree in all of these."""
+    """Where, on what and when the measure applies. No two rows of a table may have the same target."""
     when = measure.months, measure.start, measure.end
     return measure.regions, measure.sources, measure.materials, measure.to, when
 

@@ -131,7 +131,7 @@ class _Burning:
         return np.unique(np.concatenate(reached), axis=0)
 
     def kind_of(self, region: int) -> object:
-        """Regions of one kind burn the same sources, materials and months."""
+        """A key that regions share if they burn the same sources and materials in the same months."""
         return self.pattern[region], *(mass[region] > 0 for mass in self._masses_kg)
 
 

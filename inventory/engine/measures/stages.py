@@ -144,7 +144,7 @@ class Measures:
         return np.asarray(left + moved * openings / np.where(room > 0, room, 1))
 
     def _collect(self, shares: list[Floats]) -> list[Floats]:
-        """Every collection takes from what the bans left, so their order cannot matter."""
+        """Apply the collections. Each takes from what the bans left, so their order does not matter."""
         collections = list(self._of_kind("collection"))
         burned = [
             self._patterns.total(mass)[:, None, None] * own
@@ -221,7 +221,7 @@ class Measures:
 
 
 def amount_name(measure: Measure, key: str) -> str:
-    """Measures that state the same range share a draw, as the rows of one table do."""
+    """The name of an amount's random draw. Measures that state the same range share one."""
     estimate = measure.amounts[key]
     return f"{measure.kind} {key} of {estimate.value:g}, {estimate.spread}"
 

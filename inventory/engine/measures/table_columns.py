@@ -178,7 +178,7 @@ def _date_columns(table: Activity) -> dict[str, list[ActivityColumn]]:
 
 
 def _month_named(text: str, column: ActivityColumn) -> str:
-    """Under `start month`, 5 is May."""
+    """Read a number as a month if the heading calls for one. Under `start month`, 5 is May."""
     is_month = "month" in _words(column.name) and text.isdecimal() and 1 <= int(text) <= 12
     return months.NAMES[int(text) - 1] if is_month else text
 
@@ -224,7 +224,7 @@ def _words(heading: str) -> list[str]:
 
 
 def _text(column: ActivityColumn, row: int) -> str:
-    """An imported table keeps a column of many years only as numbers."""
+    """A cell as text. An imported table may have kept a column of years only as numbers."""
     if column.texts is not None:
         return str(column.texts[row])
     return "" if column.numbers is None or np.isnan(column.numbers[row]) else f"{column.numbers[row]:.15g}"

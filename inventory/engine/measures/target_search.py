@@ -205,7 +205,9 @@ class _Search:
         return replace(self._view, result=Result(calculation, burn(calculation)), against=None)
 
     def _refuse_partial_regions(self, codes: list[str]) -> None:
-        """A ban on a whole state cannot answer a question about one of its counties."""
+        """Refuse to choose among regions that lie only partly in view.
+
+        A ban on a whole state cannot answer a question about one of its counties."""
         calculation, area = self._view.calculation, self._view.chosen_pieces
         if self._level not in calculation.pieces.area_of:
             area = calculation.pieces.of(self._view.chosen)

@@ -38,7 +38,9 @@ def narrowed(document: Mapping[str, Any], geography: Geography, regions: Sequenc
         recipe["title"] += f": {listing(geography.names[wanted], 3)}"
 
     def pinned(name: str) -> str:
-        """Among fewer regions a name may mean another place, as Washington does in North Carolina."""
+        """Replace a name by its code where it would change its meaning in a run of fewer regions.
+
+        Within North Carolina, for example, Washington would mean the county."""
         readings = [geography.candidates(name, among) for among in (scope, geography.with_ancestors(leaves))]
         clear = [found[0] for found in readings if len(found) == 1]
         return str(geography.codes[clear[0]]) if clear and readings[0] != readings[1] else name

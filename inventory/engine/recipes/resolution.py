@@ -58,7 +58,7 @@ class Datasets:
 
 
 class _Latest(Generic[Value]):
-    """Keeps one value with its notices, since scenarios of one baseline mostly differ only in measures."""
+    """Caches the last value and its notices. A baseline's scenarios mostly differ only in their measures."""
 
     def __init__(self) -> None:
         self._held: tuple[object, Value, list[Notice]] | None = None

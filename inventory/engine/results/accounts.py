@@ -9,7 +9,7 @@ FACTS = ("input", "file", "region_column", "column", "unit", "year", "rows", "ro
 
 
 def accounts_in_view(calculation: Calculation) -> list[Account]:
-    """Those of the whole run, less the factors and compositions of sources that it is narrowed from."""
+    """The run's accounts, without the factors and compositions of the sources that are out of view."""
     hidden = tuple(
         f"{source.name}.{key}" for source in calculation.hidden_sources for key in ("factors", "composition")
     )

@@ -95,7 +95,7 @@ def _groups(calculation: Calculation, by: Sequence[str]) -> list[str]:
 
 
 def _exported_rows(result: Result, published: PublishedInventory) -> pd.DataFrame:
-    """A spreadsheet may have taken the leading zeros from an export's codes."""
+    """The rows of one of our own exports. A spreadsheet may have removed their codes' leading zeros."""
     geography, rows = result.calculation.geography, published.rows
     codes = {}
     for label in rows["region"].unique():

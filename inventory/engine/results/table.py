@@ -125,7 +125,7 @@ def _note(marks: Indices, headings: Sequence[str]) -> str:
 
 
 def _total_label(totals: ResultTable, summed: Sequence[str]) -> str:
-    """A rate over several months is their mean, and not their total."""
+    """The label of a total. A rate over several months is called a mean."""
     is_season = "month" in summed and "months" in totals.frame and len(totals.frame)
     return str(totals.frame["months"].iloc[0]) if is_season else TOTAL
 

@@ -29,7 +29,9 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """In a comparison, each run's view holds as much of the selection as that run has."""
+    """A run with a selection resolved against it.
+
+    In a comparison, each run's view holds as much of the selection as that run has."""
 
     result: Result  # with only the chosen sources
     selection: Selection
@@ -59,7 +61,7 @@ class View:
         return "emissions avoided" if self.calculation.is_programme else "emissions"
 
     def require(self, what: str, *, burning: bool = True, calendar_year: bool = False) -> None:
-        """Refuse a programme, or a financial year, for a use that would take it for something else."""
+        """Refuse a programme or a financial year, where the output would present it as something else."""
         year, label = self.calculation.reporting_year, self.result.label or "this run"
         if burning and self.calculation.is_programme:
             raise InputError(
@@ -78,7 +80,7 @@ class View:
 
     @property
     def baseline(self) -> "View":
-        """For what has no meaning without one."""
+        """The baseline's view, for callers that cannot work without one."""
         if self.against is None:
             raise InputError("give the baseline that the scenario is set against (--against)")
         return self.against
@@ -210,7 +212,9 @@ def view_of(result: Result, selection: Selection = EVERYTHING, against: Result |
 
 
 def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = True) -> list[View]:
-    """The unit is the first run's, unless one is asked for. If `strict`, some run must have each name."""
+    """A view of each run. All use the first run's unit, unless the selection gives one.
+
+    If `strict`, each name in the selection must be found in at least one run."""
     if not (selection.co2e or selection.biogenic):
         raise InputError("--no-biogenic changes only CO2e; add --co2e AR5 or AR6")
     unit = units.spelt_out(selection.unit or results[0].calculation.unit)

@@ -101,7 +101,7 @@ def simulate(views: Sequence[View], draws: int = DRAWS, seed: int = 0) -> Uncert
 
 
 def shared_draws(views: Sequence[View], draws: int = DRAWS, seed: int = 0) -> Draws:
-    """One draw of each factor and share for all of these runs, since the same error is in each."""
+    """Draw each factor and share once for all of these runs, since they all have the same error."""
     return Draws(draws, seed, identify_quantities([view.calculation for view in views]))
 
 

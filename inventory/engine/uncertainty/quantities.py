@@ -91,7 +91,9 @@ def _factors(calculation: Calculation) -> Iterator[_Use]:
 
 
 def _in_kg_per_kg(unit: str) -> tuple[float, str]:
-    """A factor is the same in g/kg and in lb/ton. A unit such as `% of PM2.5` is left as it is."""
+    """Convert a factor, so that it is recognised whether it is printed in g/kg or in lb/ton.
+
+    A unit such as `% of PM2.5` is left as it is."""
     try:
         return units.factor_scale(unit), "kg/kg"
     except InputError:

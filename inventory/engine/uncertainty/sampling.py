@@ -120,7 +120,9 @@ def unstated_shares(view: View, pollutants: Sequence[str]) -> dict[str, float]:
 
 
 def _nudged(name: str, estimate: Estimate, _at_most: float) -> Floats:
-    """Two trials, which show what an uncertainty reaches: the value, and one moved by a step of its own."""
+    """Two trials that show which results an uncertainty affects.
+
+    The first has the value itself. In the second, each quantity is moved by a different step."""
     if not estimate.is_uncertain:
         return np.array([estimate.value])
     ends = [end for end in (estimate.low, estimate.high) if end is not None and end != estimate.value]
