@@ -208,7 +208,7 @@ class Inputs:
                 fault = "a total has nothing to be shared by"
             if fault and not set(rest).isdisjoint(needed):
                 raise Refused(fault)
-            if fault:  # the larger total loses this one whole
+            if fault and rest:  # the larger total loses this one whole
                 given = given | {place: value._replace(is_override=False)}
             for region in rest if not fault else []:
                 share = weights[region] / sum(weights.values())
