@@ -23,7 +23,7 @@ def test_all_that_is_collected_is_split_by_what_the_bans_left(base):
     # Ash burns 50, 30 and 20 t of paper, plastic and glass, and Birch 0, 90 and 60 t. A fifth is collected.
     assert (part.kg / 1000).ravel().tolist() == pytest.approx([10, 6, 4, 0, 18, 12])
     assert part.unburned_kg.sum() == pytest.approx(40_000)
-    assert part.regions.tolist() == [0, 1]
+    assert part.pieces.tolist() == [0, 1]
 
 
 def test_a_share_of_some_materials_and_months(base):
