@@ -168,34 +168,55 @@ def people_of(scenario: Run, baseline: Run, regions: Sequence[str]) -> People:
 
 def regions_of_measure(scenario: Run, position: int) -> list[str]:
     """The codes of the regions named by one of a scenario's own `measures`, or by the rows of its table."""
-    result, own = state_of(scenario).result, scenario.measures[position]
-    if "from" not in own:  # a ban that is not in force in the run's year is not among the run's measures
-        names = own.get("regions", [])
-        with collect_notices():
-            names = names if isinstance(names, list) else [names]
-            found = {
-                index
-                for name in names
-                for index in result.calculation.geography.find(str(name), result.calculation.scope)
-            }
-        return list(result.calculation.geography.codes[sorted(found)])
-    entry = _entry_count(scenario) - len(scenario.measures) + position + 1
-    return list(dict.fromkeys(c for m in result.calculation.measures if m.entry == entry for c in m.regions))
+    own, place = scenario.measures[position], Area(scenario)
+    if "from" in own:
+        entry = _entry_count(scenario) - len(scenario.measures) + position + 1
+        measures = state_of(scenario).result.calculation.measures
+        names = [name for measure in measures if measure.entry == entry for name in measure.regions]
+    else:  # a ban that is not in force in the run's year is not among the run's measures
+        names = (
+            own["regions"]
+            if isinstance(own.get("regions"), list)
+            else list(filter(None, [own.get("regions")]))
+        )
+    codes: set[str] = set()
+    with collect_notices():
+        for name in map(str, names):
+            area = place.plan_area(name)
+            codes.update([area] if area else place.geography.codes[place.geography.find(name, place.scope)])
+    return sorted(codes)
 
 
 class Area:
-    """One region of a run and all that lies in it, or the whole run. Names are looked for there first."""
+    """A region or plan area of a run and all that lies in it, or the whole run."""
 
     def __init__(self, run: Run, region: str | None = None) -> None:
         self._run = run
         self._calculation = calculation = state_of(run).result.calculation
         self.geography = geography = calculation.geography
         self.regions = () if region is None else (region,)
-        leaves = calculation.regions[calculation.select_regions(self.regions)]
-        self.scope = geography.with_ancestors(leaves)
+        chosen = state_of(run).view(selected(regions=self.regions)).chosen
+        self.scope = geography.with_ancestors(calculation.regions[chosen])
         self.name = "this baseline"
         if region is not None:
-            self.name = geography.names[geography.find(region, calculation.scope)[0]]
+            self.name = (
+                self.plan_area(region) or geography.names[geography.find(region, calculation.scope)[0]]
+            )
+
+    def plan_area(self, text: str, heading: str = "") -> str | None:
+        """The code, as in `town:Lakeside`, of the area of the run's own that a text names."""
+        pieces = self._calculation.pieces
+        name = pieces.find(text, self.geography, self._calculation.scope, heading)
+        return next((":".join(area) for area in pieces.areas if area.name == name), None)
+
+    def plan_areas(self) -> list[dict[str, Any]]:
+        """The run's own areas, each with the regions that it has a piece of."""
+        pieces, codes = self._calculation.pieces, self.geography.codes[self._calculation.regions]
+        return [
+            {"code": ":".join(area), **area._asdict(), "regions": sorted(set(codes[pieces.region[members]]))}
+            for area in pieces.areas
+            if len(members := pieces.members[area.name])
+        ]
 
     def notices(self, notices: Iterable[str], pollutant: str) -> list[Notice]:
         return notices_that_apply(notices, state_of(self._run).part(selected(None, self.regions, pollutant)))

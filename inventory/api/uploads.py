@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from inventory.api.explorer import Area
 from inventory.api.project import Project, repository_of
 from inventory.api.recipes.datasets import read_dataset
 from inventory.api.run import Run, state_of
@@ -63,8 +64,8 @@ class Spreadsheet:
         self._run, self._path, self._choices = run, path, choices
         self._calculation = calculation = state_of(run).result.calculation
         self._geography, self._finder = calculation.geography, state_of(run).repository.finder
-        leaves = calculation.regions[calculation.select_regions([area] if area else [])]
-        self._in_area = self._geography.with_ancestors(leaves)
+        self._place = Area(run, area)
+        self._in_area, self._is_measure = self._place.scope, False
         self._kept: list[Row] = []
         self.sheets: list[str] = []
         self.sheet = ""
@@ -82,6 +83,7 @@ class Spreadsheet:
 
     def as_measure(self, kind: str) -> Dataset[Activity] | None:
         """The table for a measure of this kind, or None if it is only a list of `regions`."""
+        self._is_measure = True
         table = self._read("measures")
         terms = _terms(table, kind, self._run)
         dates = [{row[key] for key in ("start", "end") if row.get(key)} for row in terms]
@@ -127,7 +129,8 @@ class Spreadsheet:
         except InputError as error:
             raise InputError(str(error).replace(str(path), path.name)) from None
         content, problems = table.content, Problems(path.name)
-        rows, labels = np.arange(len(content.rows)), content.regions.copy()
+        labels = np.array([row.regions[0] if row.regions else "" for row in self._kept], dtype=object)
+        rows = np.flatnonzero([label in self._geography.position for label in labels])  # the others are areas
         for row in self._kept:
             if row.problem:
                 problems.add(row.problem, row=row.number)
@@ -137,14 +140,13 @@ class Spreadsheet:
                 content, rows, self._geography, problems, scope=self._in_area, outside="error"
             )
         problems.raise_if_any()
-        if hidden := sum(not self._in_area[self._geography.position[code]] for code in self.regions):
+        if hidden := sum(not self._in_area[self._geography.position[code]] for code in set(labels[rows])):
             notify(
                 f"{path.name} names {counted(hidden, 'region')} outside the area in view.",
                 code="rows-out-of-view",
             )
-        for at, row in enumerate(self._kept):
-            # A retired code stays, so that its row is shared among its successors.
-            labels[at] = matched.retired[at][0].retired if at in matched.retired else row.regions[0]
+        for at, changes in matched.retired.items():  # the code stays, to be shared among its successors
+            labels[rows[at]] = changes[0].retired
         return replace(table, content=replace(content, regions=labels), notices=(*table.notices, *noticed))
 
     def _choose_rows(self, table: Table) -> Table:
@@ -182,7 +184,9 @@ class Spreadsheet:
             found = found or ([] if index == NO_REGION else [index])
             cells = {name: texts[at] for name, texts in others.items() if texts[at]}
             row = Row(int(table.rows[at]), label, [geography.codes[i] for i in found], cells)
-            if label and at in matched.totals:
+            if area := self._plan_area(label, labels.heading):
+                row = replace(row, regions=[area])
+            elif label and at in matched.totals:
                 row = replace(row, remark="a row of totals")
             elif found and not self._calculation.scope[found].any():
                 row = replace(row, regions=[], remark="outside this baseline")
@@ -191,6 +195,10 @@ class Spreadsheet:
                 row = replace(row, problem=self._why_unmatched(label, briefly=faults > _MOST_EXPLAINED))
             rows.append(row)
         return rows
+
+    def _plan_area(self, label: str, heading: str) -> str | None:
+        """A measure may name a plan area. Survey values are for whole regions."""
+        return self._place.plan_area(label, heading) if self._is_measure else None
 
     def _why_unmatched(self, label: str, *, briefly: bool) -> str:
         if not label or briefly:
@@ -207,7 +215,8 @@ class Spreadsheet:
         return is_value and (not years_in(numbers) or self._names_region(cells[0]))
 
     def _names_region(self, cell: str) -> bool:
-        return bool(self._geography.candidates(cell) or self._geography.successors(cell))
+        known = self._geography.candidates(cell) or self._geography.successors(cell)
+        return bool(known or self._plan_area(cell, ""))
 
     def _try(self, measures: list[dict[str, Any]], **changes: Any) -> Run:
         trial = self._run.with_measures(measures, **changes)
@@ -235,10 +244,11 @@ def describe_table(run: Run, reference: str, kind: str) -> dict[str, Any]:
         matched = match_rows(
             content, rows, geography, Problems(""), scope=calculation.scope, outside="ignore"
         )
-    described, counts = [], dict[str, int]()
+    place, described, counts = Area(run), [], dict[str, int]()
     for at, (row, index) in enumerate(zip(rows.tolist(), matched.regions.tolist(), strict=True)):
         retired = [change.region for change in matched.retired.get(at, ())]
-        if regions := retired or ([] if index == NO_REGION else [geography.codes[index]]):
+        area = place.plan_area(content.regions[row], content.region_heading)
+        if regions := [area] if area else retired or ([] if index == NO_REGION else [geography.codes[index]]):
             own = {key: cell for key, cell in terms[row].items() if cell is not None}
             described.append({"regions": regions, "terms": _in_words(dict(own))})
             for key in {"dates" if key in ("start", "end") else key for key in own}:

@@ -54,7 +54,8 @@ def describe_project(workspace: Workspace) -> dict[str, Any]:
 
 
 def describe_baseline(run: Run) -> dict[str, Any]:
-    regions, geography = run.regions().astype(object).fillna(""), Area(run).geography
+    regions, whole = run.regions().astype(object).fillna(""), Area(run)
+    geography = whole.geography
     year = state_of(run).result.calculation.reporting_year
     regions["alias"] = [geography.aliases[geography.position[code]] for code in regions["region"]]
     return {
@@ -68,6 +69,7 @@ def describe_baseline(run: Run) -> dict[str, Any]:
         "notices": list(run.notices),
         "levels": [{"key": key, "name": name} for key, name in levels_of(run).items()],
         "regions": regions.to_dict("list"),
+        "areas": whole.plan_areas(),
         "landfill": {"sites": list(SITES), "climates": list(CLIMATES)},
     }
 
@@ -84,8 +86,7 @@ def describe_outlines(workspace: Workspace, run: Run, area: str | None, level: s
 
 
 def match_list(run: Run, area: str | None, text: str) -> dict[str, Any]:
-    place = Area(run, area)
-    pasted = PastedList(text, place.geography, place.scope, place.name)
+    pasted = PastedList(text, Area(run, area))
     return {
         "found": pasted.found,
         "problems": [{"text": t, "message": m} for t, m in pasted.problems.items()],

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from inventory.api.explorer import Area
 from inventory.errors import InputError
 from inventory.model.arrays import Mask
-from inventory.model.regions import Geography
 
 # Suggesting a spelling for each entry of, say, a wrong column would take minutes.
 _MOST_EXPLAINED = 20
@@ -26,9 +26,10 @@ class PastedList:
     A state that stands beside its counties only says where they are. It never counts as a whole.
     """
 
-    def __init__(self, text: str, geography: Geography, scope: Mask, area: str) -> None:
-        """`scope` marks the area's regions and all that they lie in. `area` is its name."""
-        self._geography, self._scope, self._area = geography, scope, area
+    def __init__(self, text: str, area: Area) -> None:
+        """Names are looked for in `area`."""
+        self._geography, self._scope, self._area = area.geography, area.scope, area
+        self._plan_areas: list[str] = []
         self._regions: dict[int, str] = {}  # with the entry that named each
         self._has_smaller = False  # whether the line being read has more than larger regions
         self.problems: dict[str, str] = {}
@@ -41,7 +42,7 @@ class PastedList:
             for line in dict.fromkeys(re.split(r"[\r\n;]+", text)):
                 self._read_line(line)
             self._drop_headings()
-        self.found = [str(geography.codes[index]) for index in self._regions]
+        self.found = [*self._geography.codes[list(self._regions)], *dict.fromkeys(self._plan_areas)]
 
     def _read_line(self, line: str) -> None:
         entries = list(self._entries(line))
@@ -109,13 +110,22 @@ class PastedList:
 
     def _is_name(self, text: str) -> bool:
         """Whether it is one region's own name, and not a name with its parent's after a comma."""
+        if self._is_plan_area(text):
+            return True
         if len(text) > _LONGEST_ENTRY or not (found := self._geography.candidates(text, self._scope)):
             return False
         separators = len(_SEPARATOR.findall(text))
         return any(len(_SEPARATOR.findall(self._geography.names[at])) >= separators for at in found)
 
     def _is_known(self, text: str) -> bool:
-        return bool(self._geography.candidates(text, self._scope) or self._geography.successors(text))
+        known = self._geography.candidates(text, self._scope) or self._geography.successors(text)
+        return bool(known) or self._is_plan_area(text)
+
+    def _is_plan_area(self, text: str) -> bool:
+        try:
+            return bool(self._area.plan_area(text))
+        except InputError:  # a region has the same name, which `_add` reports
+            return True
 
     def _larger(self, entry: str) -> int | None:
         """The region with parts that an entry means. In Ohio, `Delaware` means the county instead."""
@@ -139,7 +149,12 @@ class PastedList:
     def _add(self, entries: list[str], level: Mask | None, parent: int | None = None) -> None:
         for entry in entries:
             try:
-                self._regions |= dict.fromkeys(self._meaning(entry, level, parent), entry)
+                if (level is None or not self._geography.readings(entry)) and (
+                    code := self._area.plan_area(entry)
+                ):
+                    self._plan_areas.append(code)
+                else:
+                    self._regions |= dict.fromkeys(self._meaning(entry, level, parent), entry)
             except InputError as error:
                 written = entry if parent is None else f"{entry}, {self._geography.names[parent]}"
                 self.problems[written] = str(error)
@@ -161,7 +176,7 @@ class PastedList:
         found = self._geography.find(text, self._scope)
         for index in found:
             if not self._scope[index]:
-                raise InputError(f"{self._geography.label(index)} is outside {self._area}")
+                raise InputError(f"{self._geography.label(index)} is outside {self._area.name}")
         return found
 
     def _drop_headings(self) -> None:

@@ -10,7 +10,19 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.web.steps import add, avoided, button, download, paste, save, tab_to
+from tests.web.steps import (
+    add,
+    avoided,
+    button,
+    choose_area,
+    download,
+    paste,
+    save,
+    status,
+    tab_to,
+    upload_regions,
+    use_rows,
+)
 from tests.web.valley import MARKUP, NOTICE, write_recipe, write_recipe_with_a_gap
 
 
@@ -200,6 +212,37 @@ def test_a_financial_year_is_named_and_a_programme_is_not_offered(page, served, 
     assert "programme" not in client.get("/api/runs").text.replace("is_programme", "")
     refusal = client.get("/api/baseline", params={"run": "za-zamdela-programme"}).json()["error"]
     assert "is a collection programme" in refusal
+
+
+def test_plan_areas_serve_as_the_area_in_view_and_as_where_a_measure_applies(page, served, tmp_path, write):
+    write(
+        "areas.csv", "region,share,plan,city\n011,,Basin,\n012,40%,Basin,\n012,20%,Basin,Mill\n021,50%,,Port"
+    )
+    areas = 'areas = { from = "areas.csv", levels = { plan = "plan", city = "city" } }\n'
+    served.project.run(write_recipe(tmp_path, edit=lambda text: areas + text))
+    page.goto("/")
+    choose_area(page, "Basin")
+    expect(page.locator("#total-baseline")).to_have_text("2.800")  # 1 + 3 × 60%
+    expect(page.locator("#legend i").first).to_be_visible()
+    add(page, "ban", "Mill")
+    expect(avoided(page)).to_have_text("0.4500")  # 3 × 20% × 75%
+    page.get_by_label("All of Basin").check()
+    expect(avoided(page)).to_have_text("2.100")
+
+    button(page, "Show all").click()
+    button(page, "Add a ban").click()
+    upload_regions(page, write("rule.csv", "city,compliance\nPort,50%\nMill,100%"))
+    use_rows(page)
+    expect(avoided(page)).to_have_text("3.750")  # 2.1, with 1.5 in Port and 0.15 more in Mill
+    button(page, "Add a ban").click()
+    paste(page, "Ash and Port")
+    expect(avoided(page)).to_have_text("4.500")  # Port's 3 t at 75%, and not 50%
+
+    save(page, "plan")
+    page.goto("/?scenario=plan&tab=map")
+    expect(status(page)).to_have_text("plan, version 1")
+    expect(avoided(page)).to_have_text("4.500")
+    expect(page.locator(".toggle")).to_contain_text(["Mill (city) and 1 more", "from rule.csv", "Ash, North"])
 
 
 def test_a_pasted_list_adds_what_it_can_and_keeps_the_rest(explorer):

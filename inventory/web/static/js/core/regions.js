@@ -1,4 +1,4 @@
-// The baseline's tree of regions: naming them, searching them and choosing among them.
+// The baseline's tree of regions, and the plan areas that cut across it: naming them, searching them and choosing among them.
 
 import { state } from "./state.js";
 
@@ -9,12 +9,19 @@ export class Regions {
   #byCode = new Map();
   #outermost = new WeakMap();
 
-  constructor({ region: codes, name: names, parent: parents, level: levels, alias: aliases }) {
+  constructor({ region: codes, name: names, parent: parents, level: levels, alias: aliases }, planAreas) {
     codes.forEach((code, index) => {
       this.#byCode.set(code, { code, name: names[index], parent: parents[index], level: levels[index], aliases: aliases[index].split("|"), children: [] });
     });
     for (const region of this.#byCode.values()) this.#byCode.get(region.parent)?.children.push(region.code);
     this.tops = codes.filter((_, index) => !this.has(parents[index]));
+    for (const { code, name, level, regions } of planAreas) {
+      this.#byCode.set(code, { code, name: `${name} (${level})`, aliases: [name], children: [], touches: new Set(regions) });
+    }
+  }
+
+  isPlanArea(code) {
+    return Boolean(this.#byCode.get(code)?.touches);
   }
 
   has(code) {
@@ -104,8 +111,12 @@ export class Regions {
     return [...new Set(chosen.flatMap(without))];
   }
 
+  /** A plan area counts wherever it has a piece. */
   #liesIn(area, code) {
-    return !area || this.lineage(code).includes(area);
+    if (!area) return true;
+    const [holder, inner] = [area, code].map((each) => this.#byCode.get(each)?.touches);
+    if (inner) return [...inner].some((region) => this.#liesIn(area, region));
+    return holder ? holder.has(code) : this.lineage(code).includes(area);
   }
 
   #hasSiblings(region) {

@@ -130,7 +130,7 @@ async function load(find) {
   const { run, mark } = entryOf(found.run) ?? found;
   if (!baselines.has(run + mark)) {
     const baseline = await get("baseline", { run });
-    baselines.set(run + mark, { baseline, regions: new Regions(baseline.regions), base: { run, mark } });
+    baselines.set(run + mark, { baseline, regions: new Regions(baseline.regions, baseline.areas), base: { run, mark } });
   }
   return { ...found, loaded: baselines.get(run + mark) };
 }

@@ -69,6 +69,7 @@ function showTitle() {
   const { area, sources } = state.preview?.question ?? state;
   const facts = [
     area && title,
+    state.regions.isPlanArea(area) && `each ${levelName("region")} counts only its part of the area`,
     `Year ${year}`,
     state.preview && seasonName(state.preview.question),
     `${name}, version ${version}`,
