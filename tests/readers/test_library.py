@@ -55,7 +55,8 @@ def test_a_later_year_gets_the_last_years_rows_marked_as_such(shared):
 
 
 def test_an_index_entrys_notices_may_say_what_they_concern():
-    plain, table = entry_notices({"notices": ["a", {"text": "b", "caveat": True, "regions": ["09"]}]})
+    notices = [{"code": "one", "text": "a"}, {"code": "two", "text": "b", "caveat": True, "regions": ["09"]}]
+    plain, table = entry_notices({"notices": notices})
     assert (plain, plain.is_caveat, plain.regions) == ("a", False, ())
     assert (table, table.is_caveat, table.regions) == ("b", True, ("09",))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from inventory.model.accounts import Account, LeftOut, Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn, Caption, Place
+from inventory.model.areas import NO_AREA, Area, Pieces
 from inventory.model.boundaries import Boundaries
 from inventory.model.datasets import Dataset
 from inventory.model.estimates import Estimate
@@ -307,6 +308,20 @@ def run(name="base", scale=1.0):
         changes="measures = []",
     )
     return result, [factors(), place, activity(), composition(), boundaries()]
+
+
+def split_run():
+    """`run`, with a quarter of 002 in a town that burns as 001 does. The town and 001 are a plan area."""
+    result, datasets = run("split")
+    areas = Pieces(
+        np.array([0, 0, 1, 2]),
+        np.array([0.25, 0.75, 1.0, 1.0]),
+        (Area("plan", "Metro"), Area("town", AWKWARD)),
+        {"plan": np.array([0, NO_AREA, NO_AREA, 0]), "town": np.array([1, NO_AREA, NO_AREA, NO_AREA])},
+    )
+    patterns = np.array([[0, 1, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]])
+    burned = tuple(replace(b, piece_pattern=own) for b, own in zip(result.burning, patterns, strict=True))
+    return replace(result, calculation=replace(result.calculation, areas=areas), burning=burned), datasets
 
 
 def wide_run(name, count):

@@ -16,9 +16,10 @@ def row_counts(sql):
     return {name: sql(f"SELECT count(*) FROM {name}")[0][0] for name in schema.metadata.tables}
 
 
-def test_a_run_comes_back_exactly(store, target, sql):
+@pytest.mark.parametrize("example", [examples.run, examples.split_run])
+def test_a_run_comes_back_exactly(store, target, sql, example):
     store.save_run(*examples.wide_run("other", 7))  # so that ids and indices differ
-    result, datasets = examples.run()
+    result, datasets = example()
     before = datetime.now(UTC).replace(microsecond=0)
     saved = store.save_run(result, datasets)
 
@@ -32,8 +33,10 @@ def test_a_run_comes_back_exactly(store, target, sql):
         software=version("open-burning-inventory"),
     )
     with closing(Store(target)) as reopened:
-        assert exactly(reopened.load_run("base")) == exactly(saved) == exactly(expected)
-    assert all(row_counts(sql).values()), "the example must reach every table"
+        assert exactly(reopened.load_run(result.name)) == exactly(saved) == exactly(expected)
+    empty = {name for name, count in row_counts(sql).items() if not count}
+    of_areas = {"run_areas", "run_pieces", "piece_areas", "piece_patterns"}
+    assert empty == (set() if result.calculation.areas else of_areas), "the example must reach every table"
 
 
 def test_a_run_larger_than_one_batch_comes_back_exactly(store):
