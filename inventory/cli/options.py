@@ -57,8 +57,6 @@ Co2eOption = Annotated[
 NoBiogenicOption = Annotated[
     bool, typer.Option("--no-biogenic", help="Leave biogenic CO2 out of CO2e, as national reports do.")
 ]
-
-
 YearsOption = Annotated[
     str | None,
     typer.Option("--years", metavar="2021-2023", help="Add up the runs NAME-YEAR of these years."),
@@ -89,17 +87,15 @@ _SELECTION = {
     "months": _filter("months", "Only these months, such as 5-9 or Nov-Feb."),
     "unit": UnitOption,
     "co2e": Co2eOption,
-    "biogenic": Annotated[
-        bool, typer.Option(help="With --co2e: whether biogenic CO2 counts. National reports leave it out.")
-    ],
+    "no_biogenic": NoBiogenicOption,
 }
 
 
 def selecting(*, without: str = "") -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command the flags of a selection, which it gets as its argument `selection`."""
-    left_out = without.replace("co2e", "co2e biogenic").split()
+    left_out = without.replace("co2e", "co2e no_biogenic").split()
     flags = [
-        Parameter(name, Parameter.KEYWORD_ONLY, default=name == "biogenic" or None, annotation=annotation)
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         for name, annotation in _SELECTION.items()
         if name not in left_out
     ]
@@ -107,8 +103,9 @@ def selecting(*, without: str = "") -> Callable[[Callable[..., None]], Callable[
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
         def with_flags(**given: Any) -> None:
-            selection = selected(**{flag.name: given.pop(flag.name) for flag in flags})
-            command(selection=selection, **given)
+            asked = {flag.name: given.pop(flag.name) for flag in flags}
+            biogenic = not asked.pop("no_biogenic", False)
+            command(selection=selected(biogenic=biogenic, **asked), **given)
 
         parameters: list[Parameter] = []
         for own in signature(command).parameters.values():
