@@ -17,12 +17,13 @@ from inventory.model.selection import Selection
 _FORMATS = "csv, parquet, xlsx, gpkg, geojson, geoparquet, shapefile, netcdf, geotiff, ff10 or cers"
 
 
-@selecting(without="by")
+@selecting(without="by no_biogenic")
 def export(
     ctx: typer.Context,
     run: RunArgument,
     file: Annotated[Path, typer.Argument(help="The file to write. One of that name is replaced.")],
     selection: Selection,
+    biogenic: Annotated[bool, typer.Option(help="With --co2e: whether biogenic CO2 counts.")] = True,
     file_format: Annotated[
         str | None, typer.Option("--format", help=f"{_FORMATS}. [default: by suffix]")
     ] = None,
@@ -70,7 +71,7 @@ def export(
         monthly=monthly,
         formulas=formulas,
         co2e=selection.co2e,
-        biogenic=selection.biogenic,
+        biogenic=biogenic,
         grid=grid,
         crs=crs,
         griddesc=griddesc,

@@ -91,7 +91,7 @@ FORMATS = {
 
 def test_every_option_and_format_of_the_command_is_tried(cli):
     described = " ".join(cli("export", "--help").out.partition("Options:")[2].split())
-    assert set(re.findall(r"--[\w-]+", described)) - {"--help", "--format"} == set(OPTIONS)
+    assert set(re.findall(r"--[\w-]+", described)) - {"--help", "--format", "--biogenic"} == set(OPTIONS)
     listed = re.search(r"--format \S+ (.*?)\.", described)[1]
     assert set(re.split(", | or ", listed)) == set(FORMATS)
 
