@@ -108,6 +108,7 @@ def _tune_process() -> None:
     """Imports make many objects and no garbage, so collecting during them and at exit only costs time."""
     gc.set_threshold(1_000_000, 30, 30)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and no sum uses them
 
 
 def _prepare_output() -> None:

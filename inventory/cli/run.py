@@ -9,6 +9,7 @@ from inventory.cli.database import open_project
 from inventory.cli.options import Format, FormatOption, RegionOption, UnitOption
 from inventory.cli.output import print_frame, quoted, say
 from inventory.errors import InputError, counted, located
+from inventory.model.selection import Selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +41,8 @@ def run(
 ) -> None:
     """Calculate a recipe, and store the result."""
     from inventory.api.batches import run_years
+    from inventory.api.outputs.tables import largest_regions
+    from inventory.api.run import state_of
     from inventory.model.months import parse_years
 
     years: list[int | str | None] = [*parse_years(year)] if year is not None else [None]
@@ -61,7 +64,8 @@ def run(
     if picture:
         with located(f"stored as {last.label}, but not drawn"):
             last.map(picture, pollutant=_main_pollutants(last)[0], unit=unit)
-    count, top = _largest_regions(last, unit)
+    first = state_of(last).view(Selection(pollutants=(_main_pollutants(last)[0],), unit=unit))
+    count, top = largest_regions(first, _TOP_REGIONS)
     if len(runs) == 1 and output_format is Format.table:
         _summarise(last, unit, count, top)
     else:
@@ -86,21 +90,6 @@ def _main_pollutants(run: "Run") -> list[str]:
     return [code for code in run.pollutants if code in MAIN_POLLUTANTS] or list(
         run.pollutants[:_MOST_POLLUTANTS]
     )
-
-
-def _largest_regions(run: "Run", unit: str | None) -> tuple[int, "pd.DataFrame"]:
-    """The number of regions, and a row for each source in those with the most of the first pollutant."""
-    from inventory.api.run import state_of
-
-    value = state_of(run).view().quantity
-    rows = run.emissions(["region", "scc", "source"], pollutants=_main_pollutants(run)[0], unit=unit)
-    totals = rows.groupby("region", sort=False, observed=True)[value].sum(min_count=1).dropna()
-    largest = totals.nlargest(_TOP_REGIONS).index if len(totals) else rows["region"][:1]
-    rank = {code: place for place, code in enumerate(largest)}
-    top = rows[rows["region"].isin(largest)]
-    top = top.assign(rank=[rank[code] for code in top["region"]])
-    top = top.sort_values(["rank", value], ascending=[True, False]).drop(columns=["rank", "pollutant"])
-    return rows["region"].nunique(), top if any(top["scc"].dropna()) else top.drop(columns="scc")
 
 
 def _own_tables(run: "Run") -> list[str]:

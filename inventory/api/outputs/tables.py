@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.api.arguments import FilePath
+from inventory.engine.emissions import compute_emissions
 from inventory.engine.results.table import ResultTable, across
 from inventory.engine.results.totals import burned_table, emission_blocks, emission_table
 from inventory.engine.results.view import View
@@ -113,6 +114,21 @@ def plain(table: pd.DataFrame) -> pd.DataFrame:
         if isinstance(values, pd.Categorical):
             columns[name] = values.categories.array.take(values.codes, allow_fill=True)
     return pd.DataFrame(columns, copy=False)
+
+
+def largest_regions(view: View, most: int) -> tuple[int, pd.DataFrame]:
+    """How many regions have the view's one pollutant, and a row for each source in the largest of them."""
+    emitted = compute_emissions(view.grouped("region").grouping(), view.result.burning, view.pollutants)
+    kg, present = emitted.kg.ravel(), emitted.present.ravel()
+    known = np.flatnonzero(present & ~np.isnan(kg))
+    largest = known[np.argsort(-kg[known], kind="stable")[:most]] if len(known) else present.nonzero()[0][:1]
+    by_source = view.grouped("region", "scc", "source")
+    regions = view.calculation.regions
+    places = np.sort(regions[view.chosen])
+    tables = [emission_table(replace(by_source, chosen=regions == places[at])).frame for at in largest]
+    top = pd.concat(plain(table).sort_values(view.quantity, ascending=False) for table in tables)
+    top = top.fillna({"coverage": 1.0}).drop(columns="pollutant")
+    return int(present.sum()), top if any(top["scc"].dropna()) else top.drop(columns="scc")
 
 
 def region_table(view: View) -> pd.DataFrame:

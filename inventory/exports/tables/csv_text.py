@@ -49,7 +49,7 @@ def csv_bytes(frames: Iterable[pd.DataFrame]) -> Iterator[memoryview]:
         for frame in chain([first], frames):
             parts = _parts_of_lines(frame)
             for start in range(0, len(frame), _ROWS_AT_ONCE):
-                pending.append(pool.submit(_lines, parts, slice(start, start + _ROWS_AT_ONCE)))
+                pending.append(pool.submit(_lines, parts, range(len(frame))[start : start + _ROWS_AT_ONCE]))
                 if len(pending) > _MOST_PENDING:
                     yield pending.popleft().result()
         while pending:
@@ -68,9 +68,6 @@ def _parts_of_lines(frame: pd.DataFrame) -> list[_Part]:
                 parts[-1] = last._replace(texts=pc.binary_join_element_wise(last.texts, part, ""))
             else:
                 parts.append(part)
-    # At least one part must have a cell for each row.
-    if isinstance(only := parts[0], str) and len(parts) == 1:
-        return [_Labels(np.zeros(len(frame), np.int8), pa.array([only]))]
     return parts
 
 
@@ -90,19 +87,22 @@ def _encoded(column: "pd.Series[Any]") -> _Part:
     return str(texts[0].as_py()) if len(texts) == 1 else _Labels(values.codes, texts)
 
 
-def _lines(parts: Sequence[_Part], rows: slice) -> memoryview:
-    texts = [_texts(part, rows) for part in parts]
-    lines = pc.binary_join_element_wise(*texts, "", null_handling="replace")
-    _, offsets, text = lines.buffers()
-    return memoryview(text)[: np.frombuffer(offsets, np.int32)[len(lines)]]
-
-
-def _texts(part: _Part, rows: slice) -> str | pa.Array:
-    if isinstance(part, str):
-        return part
-    if isinstance(part, _Labels):
-        return part.texts.take(part.positions[rows])
-    return _numbers(part[rows])
+def _lines(parts: Sequence[_Part], rows: range) -> memoryview:
+    """Arrow keeps texts end to end, so the fields taken in order are the lines."""
+    fields: list[pa.Array] = []
+    order = np.empty((len(rows), len(parts)), np.int64)
+    for column, part in enumerate(parts):
+        order[:, column] = sum(map(len, fields))
+        if isinstance(part, str):
+            fields.append(pa.array([part]))
+        elif isinstance(part, _Labels):
+            order[:, column] += part.positions[rows.start : rows.stop]
+            fields.append(part.texts)
+        else:
+            order[:, column] += np.arange(len(rows))
+            fields.append(_numbers(part[rows.start : rows.stop]))
+    _, offsets, text = pa.concat_arrays(fields).take(order.ravel()).buffers()
+    return memoryview(text)[: np.frombuffer(offsets, np.int32)[order.size]]
 
 
 def _numbers(values: Floats) -> pa.Array:

@@ -59,6 +59,7 @@ class Table:
         self.has_formats = False
         self._cells_at = cells_at
         self._decimal = decimal
+        self._texts: dict[int, NDArray[np.object_]] = {}
         # The whole table's cells and these rows' places in it, so that a few rows of a part cost little.
         self._taken_from: tuple[Callable[[int], Sequence[str]], NDArray[np.int64]] | None = None
         named = {header.position for header in headers}
@@ -132,7 +133,10 @@ class Table:
         ]
 
     def text(self, column: str) -> NDArray[np.object_]:
-        return np.array(clean_all(self._cells_at(self._header(column).position)), dtype=object)
+        position = self._header(column).position
+        if position not in self._texts:
+            self._texts[position] = np.array(clean_all(self._cells_at(position)), dtype=object)
+        return self._texts[position].copy()
 
     def numbers(self, column: str, problems: Problems, *, statistics: bool = False) -> Numbers:
         """With `statistics`, a value may carry a flag or be withheld, as statistical offices print them."""
@@ -200,7 +204,7 @@ class Table:
         whole, places = self._taken_from or (self._cells_at, None)
         kept = np.flatnonzero(mask) if places is None else places[mask]
         taken = copy.copy(self)
-        taken.rows, taken._taken_from = self.rows[mask], (whole, kept)
+        taken.rows, taken._taken_from, taken._texts = self.rows[mask], (whole, kept), {}
         taken._cells_at = lambda position: cells_taken(whole(position), kept)
         return taken
 
