@@ -10,4 +10,4 @@ class PublishedInventory:
     origin: str
     rows: pd.DataFrame  # country, region, tribal, scc, pollutant, kg
     year: int | None  # where the file states it
-    is_export: bool = False  # its regions then have the codes of any geography, and its rows a `coverage`
+    is_export: bool = False  # its regions then have the codes of any geography, and its rows `coverage, part`

@@ -142,3 +142,31 @@ def test_an_export_of_something_else_is_refused_as_a_baseline(halved, options, c
     outcome = halved("compare", "part.csv", "ban")
     assert outcome.code
     assert cause in outcome.err
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])
+@pytest.mark.parametrize(
+    ("exported", "compared", "baseline", "said"),
+    [
+        ("--source brush", "", 20, "the file has only brush and the run has all of it"),
+        ("", "--source brush", 60, "the file has all of it and the run has only brush"),
+        ("--region Town", "--region 01001", 7.5, "the file has 25% of the region and the run has all of it"),
+        ("--source brush", "--source brush", 20, ""),
+        ("", "", 60, ""),
+    ],
+)
+def test_an_export_of_a_part_does_not_pass_for_the_whole(
+    cli, write, suffix, exported, compared, baseline, said
+):
+    write("factors.csv", FACTORS)
+    write("areas.csv", "region,share,area\n01001,25%,Town\n")
+    one_scc = TWO_SOURCES.replace("other = {", 'other = { scc = "2610000400",')
+    write("base.toml", one_scc + '    areas = "areas.csv"\n')
+    assert (
+        cli("run", "base.toml").code == cli("export", "base", f"part.{suffix}", *exported.split()).code == 0
+    )
+
+    outcome = cli("compare", f"part.{suffix}", "base", *compared.split(), "--format", "csv")
+    assert [float(row["baseline"]) for row in outcome.rows] == pytest.approx([baseline])
+    assert ("do not count the same burning" in outcome.err) == bool(said)
+    assert said in " ".join(outcome.err.split())

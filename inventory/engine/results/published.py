@@ -1,5 +1,6 @@
 """Matches a run with a published inventory on the regions, SCCs and pollutants that both have."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -52,6 +53,7 @@ def paired_tables(
             "only part of the mass, so its figures for them are too low.",
             code="export-partial",
         )
+    _note_parts(view, theirs, published.origin)
     theirs = theirs[theirs["kg"].notna()].groupby(_KEYS, as_index=False)[["kg"]].sum()
 
     found = pd.MultiIndex.from_frame(theirs[_KEYS]).get_indexer(pd.MultiIndex.from_frame(ours[_KEYS]))
@@ -80,6 +82,20 @@ def paired_tables(
     )
     _note_unmatched(ours[found < 0], both, "the run", published.origin, catalogue)
     return _summed(calculation, both, groups, unit)
+
+
+def _note_parts(view: View, rows: pd.DataFrame, origin: str) -> None:
+    """Warn where one side leaves out a source of an SCC, or a part of a region, and the other does not."""
+    ours = rows["scc"].map(defaultdict(str, view.partial_sccs))
+    both = rows.assign(ours=ours, theirs=rows.get("part", ""))
+    if len(unlike := both[both["ours"] != both["theirs"]]):
+        region, scc, run, file = unlike[["region", "scc", "ours", "theirs"]].iloc[0]
+        notify(
+            f"{origin} and the run do not count the same burning in {counted(len(unlike), 'row')}, so the "
+            f"change includes that difference. For {f'{region} {scc}'.strip()}, the file has "
+            f"{file or 'all of it'} and the run has {run or 'all of it'}.",
+            code="parts-differ",
+        )
 
 
 def _groups(calculation: Calculation, by: Sequence[str]) -> list[str]:

@@ -124,6 +124,15 @@ class View:
         return listing((f"{name} ({100 * share:.4g}%)" for name, share in parts), limit)
 
     @property
+    def partial_sccs(self) -> dict[str, str]:
+        """`only leaves` for each SCC that a source out of view has too."""
+        sources, hidden = self.calculation.sources, {own.scc for own in self.calculation.hidden_sources}
+        return {
+            scc: f"only {listing(source.name for source in sources if source.scc == scc)}"
+            for scc in hidden.intersection(source.scc for source in sources)
+        }
+
+    @property
     def area_levels(self) -> list[str]:
         """The groups that are levels of areas."""
         areas, groups = self.calculation.areas, set(map(str.casefold, self.by))

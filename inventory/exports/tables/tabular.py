@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,6 +16,7 @@ import pyarrow as pa
 from inventory.engine.grouping import level_name
 from inventory.engine.results.comparison import comparison_table
 from inventory.engine.results.totals import emission_blocks
+from inventory.engine.results.view import View
 from inventory.errors import InputError
 from inventory.exports.files import description_of, written_whole
 from inventory.exports.request import ExportRequest
@@ -44,10 +46,11 @@ _COLUMNS: Columns = {
     "unit": ("string", "The unit of mass, or of a rate"),
     "months": ("string", "The months that a mass is summed over, or that a rate is the mean of"),
     "coverage": ("double", "The share of the burnable mass that has a factor"),
+    "part": ("string", "What the row counts, where that is not the whole region or all of the SCC's sources"),
     "note": ("string", "Why the change is blank or partial"),
 }
 # Columns that a run has only where it needs them, and their value in the other runs of the same file.
-_OPTIONAL = {"coverage": 1.0, "note": ""}
+_OPTIONAL = {"coverage": 1.0, "note": "", "part": ""}
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
@@ -93,6 +96,7 @@ def emission_frames(request: ExportRequest) -> Iterator[pd.DataFrame]:
     views = [view.grouped(*by) for view in request.views]
     tables = [(v, iter([comparison_table(v).frame]) if v.against else emission_blocks(v)) for v in views]
     # Each run's first block is made now, so that a bad filter is refused before anything is written.
+    tables = [(view, map(partial(_with_parts, view), blocks)) for view, blocks in tables]
     started = [(view, next(blocks), blocks) for view, blocks in tables]
     filled = {
         name: value for name, value in _OPTIONAL.items() if any(name in first for _, first, _ in started)
@@ -102,6 +106,19 @@ def emission_frames(request: ExportRequest) -> Iterator[pd.DataFrame]:
         for view, first, rest in started
         for block in chain([first], rest)
     )
+
+
+def _with_parts(view: View, block: pd.DataFrame) -> pd.DataFrame:
+    """Mark each row that would otherwise pass for a region's whole total of an SCC."""
+    sccs, regions = view.partial_sccs, {}
+    if view.partial.any() and view.by[0] not in view.area_levels:
+        codes = view.calculation.geography.codes[view.calculation.regions[view.partial]]
+        shares = zip(codes, view.shares[view.partial], strict=True)
+        regions = {code: f"{100 * share:.4g}% of the region" for code, share in shares}
+    if not (sccs or regions):
+        return block
+    rows = zip(block[view.by[0]], block["scc"], strict=True)
+    return block.assign(part=["; ".join(filter(None, [regions.get(r), sccs.get(scc)])) for r, scc in rows])
 
 
 def _arranged(block: pd.DataFrame, place: str, year: int | str, filled: Mapping[str, Any]) -> pd.DataFrame:

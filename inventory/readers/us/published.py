@@ -108,6 +108,7 @@ def _exported(table: Table, sccs: Texts, wanted_year: int | None) -> PublishedIn
             "pollutant": _parsed(table, "pollutant", _pollutant, problems),
             "kg": values * _parsed(table, "unit", units.kilograms_in, problems, np.nan).astype(float),
             "coverage": coverage,
+            "part": table.text("part") if table.find("part") else "",
         }
     )
     parts = [table.text(name) for name in ("month", "source", "category", "material") if table.find(name)]
