@@ -1,5 +1,6 @@
 """`inventory trend`, `why` and `climate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,7 +17,7 @@ from inventory.cli.options import (
     YearsOption,
     selecting,
 )
-from inventory.cli.output import print_frame, say
+from inventory.cli.output import print_frame, print_result, saved, say
 from inventory.model.selection import Selection
 
 if TYPE_CHECKING:
@@ -44,10 +45,12 @@ def trend(
     found = series.trend(
         repository_of(open_project(ctx)), name, against, selection, columns=columns, plot=plot, out=out
     )
+    for file in filter(None, (plot, out)):
+        say(f"Wrote {file}.", err=True)
     table, keys = found.frame, [group for group in found.groups if group != "year"]
     if output_format is Format.table and not columns:  # each line of the series is read down the years
         table = table.iloc[table.groupby(keys, sort=False, observed=True).ngroup().argsort(kind="stable")]
-    print_frame(table, output_format, found.caption)
+    print_result(replace(found, frame=table), output_format, columns)
 
 
 @selecting()
@@ -94,15 +97,21 @@ def climate(
     by: Annotated[
         str | None, typer.Option(metavar="year", help="Give the landfill's methane by year.")
     ] = None,
+    out: OutOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Weigh the burning avoided against landfill gas and trucks."""
     from inventory.api.analysis.sums import climate_terms
+    from inventory.api.outputs.tables import ResultTable
 
     if not (against or years) and (baseline := open_project(ctx).get(scenario).baseline):
         against = baseline.label
-    views = get_views(ctx, scenario, against, selection, years)
-    print_terms(climate_terms(views, groups(by), co2e, horizon), output_format)
+
+    def terms() -> ResultTable:
+        views = get_views(ctx, scenario, against, selection, years)
+        return ResultTable(climate_terms(views, groups(by), co2e, horizon), [])
+
+    print_terms(saved(terms, out).frame, output_format)
 
 
 def print_terms(table: "pd.DataFrame", output_format: Format) -> None:

@@ -105,10 +105,12 @@ def _app() -> typer.Typer:
 
 
 def _tune_process() -> None:
-    """Imports make many objects and no garbage, so collecting during them and at exit only costs time."""
+    """Start and stop quickly."""
+    # Imports make many objects and no garbage, so collecting during them and at exit only costs time.
     gc.set_threshold(1_000_000, 30, 30)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and no sum uses them
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package
 
 
 def _prepare_output() -> None:

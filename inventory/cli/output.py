@@ -5,16 +5,20 @@ import math
 import re
 import shlex
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from inventory import digits
 from inventory.cli import progress_bar
 from inventory.cli.options import Format
+from inventory.notices import collect_notices, pass_on
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from inventory.api.outputs.tables import ResultTable
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _SHARES = ("coverage", "variance_share")
@@ -47,6 +51,27 @@ def print_frame(frame: "pd.DataFrame", output_format: Format, caption: str = "")
         print(_json(rows, indent=2))
     else:
         say(aligned(_with_text_cells(frame)))
+
+
+def print_result(table: "ResultTable", output_format: Format, columns: str | None) -> None:
+    """With a group across the columns, no heading names the quantity, so the caption does."""
+    if columns and output_format is Format.table:
+        say(f"{table.caption}\n")
+    print_frame(table.frame, output_format, table.caption)
+
+
+def saved(make: "Callable[[], ResultTable]", out: Path | None) -> "ResultTable":
+    """The table, after saving it with its notices."""
+    from inventory.api.outputs.tables import check_table_path, save_table
+
+    check_table_path(out)
+    with collect_notices() as notices:
+        table = make()
+    pass_on(*notices)
+    if out:
+        save_table(table, out, notices)
+        say(f"Wrote {out}.", err=True)
+    return table
 
 
 def _json(value: Any, indent: int | None = None) -> str:

@@ -12,6 +12,7 @@ from inventory.cli.options import (
     YearsOption,
     selecting,
 )
+from inventory.cli.output import say
 from inventory.model.selection import Selection
 
 
@@ -32,3 +33,4 @@ def report(
     else:
         found, base = get_runs(ctx, run, against, selection)
         found.report(file, against=base, unit=selection.unit)
+    say(f"Wrote {file}.", err=True)

@@ -1,7 +1,5 @@
 """`inventory show`, `compare` and `uncertainty`."""
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -17,10 +15,9 @@ from inventory.cli.options import (
     YearsOption,
     selecting,
 )
-from inventory.cli.output import aligned, print_csv, print_frame, say
+from inventory.cli.output import aligned, print_csv, print_frame, print_result, saved, say
 from inventory.errors import SCREENFUL, InputError, counted, listing
 from inventory.model.selection import Selection
-from inventory.notices import Notice, collect_notices, pass_on
 
 if TYPE_CHECKING:
     from inventory.api.outputs.tables import ResultTable
@@ -47,14 +44,11 @@ def show(
 
     if burned and (selection.pollutants or selection.co2e or not selection.biogenic):
         raise InputError("the mass burned has no pollutant; leave out --burned, or --pollutant and --co2e")
-    with collect_notices() as notices:
-        views = get_views(ctx, run, None, selection, years)
     if output_format is Format.csv and not (burned or columns or out or years):
-        pass_on(*notices)
-        print_csv(emission_blocks(views[0]))
+        print_csv(emission_blocks(get_views(ctx, run, None, selection, None)[0]))
     else:
-        table = _saved(lambda: shown(views, columns, burned=burned), out, notices)
-        print_frame(table.frame, output_format, table.caption)
+        table = saved(lambda: shown(get_views(ctx, run, None, selection, years), columns, burned=burned), out)
+        print_result(table, output_format, columns)
 
 
 @selecting()
@@ -72,26 +66,11 @@ def compare(
     from inventory.api.project import repository_of
 
     repository = repository_of(open_project(ctx))
-    table = _saved(lambda: compare_sides(repository, [base, *scenarios], selection, columns), out, [])
+    table = saved(lambda: compare_sides(repository, [base, *scenarios], selection, columns), out)
     if output_format is Format.table and not columns:
         _print_changes(table)
     else:
-        print_frame(table.frame, output_format, table.caption)
-
-
-def _saved(make: "Callable[[], ResultTable]", out: Path | None, earlier: list[Notice]) -> "ResultTable":
-    """The table, after saving it with its notices."""
-    from inventory.api.outputs.tables import check_table_path, save_table
-
-    check_table_path(out)
-    with collect_notices() as notices:
-        pass_on(*earlier)
-        table = make()
-    pass_on(*notices)
-    if out:
-        save_table(table, out, notices)
-        say(f"Wrote {out}.", err=True)
-    return table
+        print_result(table, output_format, columns)
 
 
 def _print_changes(found: "ResultTable") -> None:

@@ -1,7 +1,9 @@
 """The whole tasks of ../shared/tasks give the figures of its README, which were worked out with pandas."""
 
+import re
 import zipfile
 
+import pandas as pd
 import pytest
 
 import inventory
@@ -110,4 +112,47 @@ def test_three_years_of_a_collection_programme(shared, target, cli):
     )
     assert column("collected", "show", "programme-2022", "--burned", "--by", "month")[0] == pytest.approx(
         36.42
+    )
+
+
+def test_a_reviewer_can_follow_a_countys_cut_from_the_permits(shared, project):
+    steps = project.run(shared / "tasks/permits/rule.toml").explain("Boone", "VOC").to_frame()
+    said = dict(zip(steps["step"], steps["formula"] + steps["source"], strict=True))
+    assert "Hardwood 90, Softwood 60, Grass 5 short_ton/acre; pile_mass is 2 short_ton/item" in said["debris"]
+    # areas.csv puts 15% and 10% of Boone County in the towns, and 75% in the plan area.
+    assert "where 25 % of this burning lies" in said["measure 1 (ban)"]
+    assert "where 75 % of this burning lies" in said["measure 2 (ban)"]
+
+
+def test_a_programmes_tables_say_what_they_hold(shared, cli):
+    started = cli("run", shared / "tasks/collection/programme.toml")
+    assert "matched by name" not in started.err
+    assert "Mass collected, 2022/23" in cli("show", "programme", "--burned", "--columns", "month").out
+
+    with (shared / "tasks/collection/weighbridge.csv").open() as file:
+        lines = file.read().splitlines()
+    listed = {
+        row["notice"].partition(" (")[0]: row["notice"]
+        for row in cli("notices", "programme", "--format", "csv").rows
+    }
+    repeated, incomplete = (
+        [int(row) for row in re.findall(r"\d+", listed[f"weighbridge.csv: left out 5 {kind} rows"])[1:]]
+        for kind in ("repeated", "incomplete")
+    )
+    assert [lines[row - 1] in lines[: row - 1] for row in repeated] == [True] * 5
+    assert [",," in lines[row - 1] for row in incomplete] == [True] * 5
+
+    assert (
+        cli("climate", "programme", "--out", "net.xlsx").code
+        == cli("export", "programme", "year.xlsx").code
+        == 0
+    )
+    net = pd.read_excel("net.xlsx", engine="calamine").set_index("term")["co2e"]
+    assert net["net"] == pytest.approx(1137.05, abs=5e-3)
+    sheets = pd.read_excel("year.xlsx", None, engine="calamine")
+    assert sheets["Months"].columns[3] == "July"
+    assert sheets["Sources"]["landfill"][0] == "managed"
+    assert (
+        "inferred from those of garden"
+        in sheets["Materials"].set_index("material")["defaults"]["garden"].iloc[0]
     )

@@ -79,6 +79,18 @@ def read_log_values(ledger: Ledger, spec: InputSpec, geography: Geography, scope
     return LogValues(given, row_of, _ranges(given, spec.sd), by_month, tally)
 
 
+def describe_terms(spec: InputSpec) -> str:
+    """The numbers that the recipe puts into a log's sum. A reviewer cannot find them in the file."""
+    terms = []
+    for name, term in spec.columns.items():
+        if term.value is not None:
+            terms.append(f"{name} is {term.value}")
+        elif term.map:
+            values = ", ".join(f"{label} {value:.10g}" for label, value in term.map.items())
+            terms.append(f"{name} is by {term.column or name}: {values} {term.unit or ''}".rstrip())
+    return f"In the sum, {'; '.join(terms)}" if terms else ""
+
+
 def _matched(
     log: Activity, geography: Geography, problems: Problems, scope: Mask, outside: str
 ) -> MatchedRows:

@@ -127,8 +127,8 @@ class _Explainer:
                 source.months_citation,
             )
         for kind in AMOUNTS:
-            if measures := list(self._measures(kind, source)):
-                yield from (self._measure(section, measure) for measure in measures[:_MOST_MEASURES])
+            if measures := list(self._measures(kind, index)):
+                yield from (self._measure(section, *each) for each in measures[:_MOST_MEASURES])
                 before, masses = masses.sum(), self._masses(index, self.stages[kind][index])
                 remarks = ["on each day the strictest applies"] if kind == "ban" and measures[1:] else []
                 if unlisted := measures[_MOST_MEASURES:]:
@@ -149,17 +149,18 @@ class _Explainer:
         mass_kg = self.calculation.pieces.split(self.result.burning[index].mass_kg)[self.pieces]
         return np.asarray(np.nansum(mass_kg * per_material, axis=0) / self.kg_per_unit)
 
-    def _measures(self, kind: str, source: Source) -> Iterator[Measure]:
-        patterns = set(self.patterns.of_piece[self.pieces].tolist())
+    def _measures(self, kind: str, index: int) -> Iterator[tuple[Measure, float]]:
+        """Each measure on a source here, and the share of the burning that lies in the measure's places."""
+        patterns, name = self.patterns.of_piece[self.pieces], self.calculation.sources[index].name
+        mass = np.nan_to_num(
+            self.calculation.pieces.split(self.result.burning[index].mass_kg)[self.pieces, 0]
+        )
         for measure, reached in zip(self.calculation.measures, self.patterns.of_measure, strict=True):
-            if (
-                measure.kind == kind
-                and measure.reaches_source(source.name)
-                and patterns & set(reached.tolist())
-            ):
-                yield measure
+            applies = measure.kind == kind and measure.reaches_source(name)
+            if applies and (inside := np.isin(patterns, reached)).any():
+                yield measure, float(mass[inside].sum() / mass.sum()) if mass.any() else 1.0
 
-    def _measure(self, section: str, measure: Measure) -> Step:
+    def _measure(self, section: str, measure: Measure, reached: float) -> Step:
         amounts = {key: amount.value for key, amount in measure.amounts.items()}
         words = [
             f"{key} {100 * value:g} %" if key in SHARES else f"{key} {value:g}"
@@ -176,6 +177,8 @@ class _Explainer:
             words.append(f"when: {describe_period(measure)}")
         if measure.regions:
             words.append(f"in {listing(measure.regions, 5)}")
+        if reached < 1:
+            words.append(f"where {100 * reached:.4g} % of this burning lies")
         if "mass" in amounts:
             value, unit = amounts["mass"] * amounts["would_burn"] / self.kg_per_unit, self.unit
         else:

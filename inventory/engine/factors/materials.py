@@ -16,6 +16,7 @@ from inventory.model.waste_materials import IPCC_MATERIALS, ipcc_material_named
 from inventory.notices import notify
 
 CO2_PER_CARBON = 44 / 12
+_SURE_NAMES = IPCC_MATERIALS.keys() - {"other"}  # what is left over differs from one study to the next
 OXIDATION = "oxidation"  # stands in place of a factor set's name, for CO2 that is derived from carbon
 
 
@@ -145,7 +146,7 @@ def _note_defaults(
 ) -> None:
     """Say which materials take the IPCC's defaults.
 
-    It is a caveat if the column `ipcc_material` chose them, and a warning if they were matched by name."""
+    It is a warning if the match was a guess from a name such as `plastic`, and otherwise a caveat."""
     used = ("moisture", "carbon", "fossil") if spec.oxidation else ("moisture",)
     for is_mapped in (True, False):
         taken = [
@@ -154,7 +155,7 @@ def _note_defaults(
             for field in used
             if getattr(before, field) != getattr(after, field)
             and (_burns(before) or before.material in switch_targets)
-            and bool(before.ipcc_material) == is_mapped
+            and (bool(before.ipcc_material) or before.material in _SURE_NAMES) == is_mapped
         ]
         if taken:
             fields = listing(field for field in used if any(field == its for _, its in taken))

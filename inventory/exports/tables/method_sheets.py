@@ -10,6 +10,7 @@ from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.results.view import View
 from inventory.exports.provenance import RECIPE, compositions, inputs_in_view, provenances
 from inventory.exports.tables.excel import Cell, Heading, Rows, frame_rows
+from inventory.model import waste_materials
 from inventory.model.areas import REST
 from inventory.model.arrays import Floats, Mask, Texts
 from inventory.model.measures import Measure
@@ -83,15 +84,26 @@ def months(result: Result, chosen: Mask) -> Rows:
     """The shares before measures of each source that has seasons. `region` is blank where all are alike."""
     calculation = result.calculation
     regions, geography = calculation.regions[chosen], calculation.geography
-    yield Heading(["source", "region", "region_name", *NAMES, "table", "given_for", "citation"])
+    order = np.array(calculation.reporting_year.months) - 1
+    yield Heading(
+        ["source", "region", "region_name", *(NAMES[at] for at in order), "table", "given_for", "citation"]
+    )
     for source in calculation.sources:
         if profiles := source.profiles:
             for region, at in zip(regions.tolist(), profiles.of_region[chosen].tolist(), strict=True):
                 place = (source.name, geography.codes[region], geography.names[region])
                 about = (source.months_table, profiles.origins[at], source.months_citation)
-                yield (*place, *profiles.shares[at].tolist(), *about)
+                yield (*place, *profiles.shares[at, order].tolist(), *about)
         elif not source.is_even and not source.date:
-            yield (source.name, None, None, *source.monthly, None, None, source.months_citation)
+            yield (
+                source.name,
+                None,
+                None,
+                *(source.monthly[at] for at in order),
+                None,
+                None,
+                source.months_citation,
+            )
 
 
 def areas(view: View) -> Rows:
@@ -110,11 +122,15 @@ def areas(view: View) -> Rows:
 def materials(result: Result, chosen: Mask) -> Rows:
     """`region` is that for which a composition was given, and is blank for the default."""
     fields = ("combustible", "dry", "carbon", "inferred", "citation", "fossil", "degradable")
-    yield Heading(["source", "material", "fraction", *fields, "region"])
+    yield Heading(["source", "material", "fraction", *fields, "region", "defaults"])
     for source in result.calculation.sources:
         for region, fractions in compositions(source, chosen):
             for material, fraction in zip(source.materials, fractions.tolist(), strict=True):
-                yield (source.name, material.name, fraction, *_values(material, fields), region)
+                defaults = material.ipcc_material and (
+                    "Shares that the composition lacks are inferred from those of "
+                    f"{material.ipcc_material} in the {waste_materials.CITATION}."
+                )
+                yield (source.name, material.name, fraction, *_values(material, fields), region, defaults)
 
 
 def factors(result: Result, pollutants: Collection[str]) -> Rows:
@@ -179,12 +195,13 @@ def sources(result: Result) -> Rows:
     yield Heading(
         [
             *("kind", "name", "scc", "burned", "date", "composition", "factors", "digest", "citation"),
-            *("category", "oxidation"),
+            *("category", "oxidation", "landfill", "climate"),
         ]
     )
     for source in result.calculation.sources:
         about = (source.scc, source.formula, source.date, source.composition, source.factor_set)
-        yield ("source", source.name, *about, None, source.citation, source.category, source.oxidation)
+        more = _values(source, ("citation", "category", "oxidation", "site", "climate"))
+        yield ("source", source.name, *about, None, *more)
     for dataset in result.datasets:
         name = f"{dataset.name}@{dataset.version}" if dataset.version else dataset.name
         yield (dataset.kind, name, *[None] * 5, dataset.digest, dataset.citation)

@@ -87,6 +87,8 @@ def about(view: View, notices: Collection[str], masses: Mapping[str, Cell]) -> R
     yield ("title", result.calculation.title)
     yield ("run", result.label)
     yield ("created", result.created)
+    people = {"prepared by": result.calculation.prepared_by, "prepared for": result.calculation.prepared_for}
+    yield from ((role, name) for role, name in people.items() if name)
     yield ("year", result.calculation.reporting_year.cell)
     yield ("unit", view.unit)
     if view.season:

@@ -12,7 +12,7 @@ from inventory.engine.activity.columns import ORDINARY_STATUS, STATUS_HEADING
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.errors import InputError, Problems, counted, listing
 from inventory.model import months
-from inventory.model.accounts import Reading, Reason
+from inventory.model.accounts import MOST_LABELS, Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.dates import looks_like_date
@@ -116,6 +116,7 @@ def read_log(
         problems.add(f"`{spec.sum}` {fault}", row=rows.table.rows[at])
     problems.raise_if_any()
     blank_in = listing(column for column, blank in lacking.items() if blank.any())
+    _note_left_out(rows.table, is_incomplete, "incomplete row", code="log-rows-left-out")
     rows = rows.without(is_incomplete, Reason.INCOMPLETE, blank_in)
     if not len(rows.table):
         raise InputError(f"{table.origin}: every row lacks a cell that it needs, in {blank_in}")
@@ -139,13 +140,7 @@ def _without_totals(rows: _Rows, ids: Sequence[str], geography: Geography) -> _R
     suspects = table.take(lacks_key)
     for column in [*table.unnamed, *_readable(table)]:
         is_total[lacks_key] |= suspects.matching(column, _TOTALS_WORD)
-    if is_total.any():
-        notify(
-            f"{table.origin}: left out {counted(int(is_total.sum()), 'totals row')} "
-            f"({_rows(table, is_total)}).",
-            code="totals-row",
-            caveat=True,
-        )
+    _note_left_out(table, is_total, "totals row", code="totals-row")
     return rows.without(is_total, Reason.TOTALS)
 
 
@@ -272,6 +267,7 @@ def _without_repeats(rows: _Rows, ids: Sequence[str], of_year: Table) -> _Rows:
     is_repeat = has_id & (first != np.arange(len(table)))
     if is_repeat.any():
         _refuse_unlike(table, is_repeat, first, ids)
+    _note_left_out(table, is_repeat, "repeated row", code="log-rows-left-out")
     return rows.without(is_repeat, Reason.REPEATED, listing(ids))
 
 
@@ -323,9 +319,15 @@ def _readable(table: Table) -> list[str]:
     return columns
 
 
-def _rows(table: Table, mask: Mask) -> str:
+def _note_left_out(table: Table, mask: Mask, what: str, *, code: str) -> None:
+    if mask.any():
+        rows = _rows(table, mask, MOST_LABELS)
+        notify(f"{table.origin}: left out {counted(int(mask.sum()), what)} ({rows}).", code=code, caveat=True)
+
+
+def _rows(table: Table, mask: Mask, most: int = 5) -> str:
     """Messages are stored, so they give the numbers of rows and never their cells."""
-    return f"row {listing(table.rows[mask].tolist(), 5)}"
+    return f"row {listing(table.rows[mask].tolist(), most)}"
 
 
 def _sums(rows: _Rows, values: Floats, unit: str, *, has_months: bool) -> Activity:
