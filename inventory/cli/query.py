@@ -13,7 +13,10 @@ def query(
     ctx: typer.Context,
     sql: Annotated[
         str,
-        typer.Argument(help="A SELECT over emissions, burned, regions and your own CSV or Parquet files."),
+        typer.Argument(
+            help="A SELECT over your own CSV or Parquet files and these views: emissions, "
+            "emissions_by_month, emissions_by_area, emission_gaps, avoided, burned and regions."
+        ),
     ],
     output_format: FormatOption = Format.table,
 ) -> None:

@@ -149,11 +149,7 @@ def _gases(pollutant: str, potentials: Mapping[str, float] | None) -> Mapping[st
 
 def _has_factors(source: Source, columns: Sequence[set[str]]) -> Mask:
     """[material, column]: the material has a factor for every pollutant of the column."""
-    measured: dict[str, set[str]] = {name: set() for name in source.material_names}
-    for factor in source.factors:
-        if factor.pollutant in source.pollutants:
-            measured[factor.material].add(factor.pollutant)
-    return np.array([[codes <= held for codes in columns] for held in measured.values()], bool)
+    return np.array([[codes <= held for codes in columns] for held in source.measured], bool)
 
 
 def _coverage(grouping: Grouping, burning: Sequence[BurnedMass], covered: Sequence[Mask]) -> Floats | None:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from inventory.errors import InputError
 
@@ -31,6 +32,7 @@ def display_order(code: str) -> tuple[int, int, str]:
     return (1 if code.isupper() else 3, 0, code)
 
 
+@lru_cache(maxsize=1024)
 def _spelling(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 

@@ -204,6 +204,14 @@ class Source:
         return frozenset(factor.pollutant for factor in self.factors if factor.value is not None)
 
     @cached_property
+    def measured(self) -> tuple[set[str], ...]:
+        """For each material, those of the source's pollutants that it has a factor for."""
+        codes: dict[str, set[str]] = {name: set() for name in self.material_names}
+        for factor in self.factors:
+            codes[factor.material].add(factor.pollutant)
+        return tuple(own & self.pollutants for own in codes.values())
+
+    @cached_property
     def material_names(self) -> tuple[str, ...]:
         return tuple(material.name for material in self.materials)
 

@@ -396,8 +396,8 @@ def _note_method(co2e: str, horizon: int, landfilled: Sequence[Material], is_par
     potentials = published_potentials(co2e)
     notify(
         f"CO2e ({co2e.upper()}, 100-year potentials) counts fossil CO2, CH4 × {potentials['CH4']:g} and "
-        f"N2O × {potentials['N2O']:g}. The landfill term is the methane that each year's waste gives off over "
-        f"{counted(horizon, 'year')}.",
+        f"N2O × {potentials['N2O']:g}. The landfill term is the methane that each year's waste gives off "
+        f"over {counted(horizon, 'year')}.",
         code="co2e-method",
         caveat=True,
     )

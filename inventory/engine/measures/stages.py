@@ -31,7 +31,6 @@ class Collected:
     source: Source
     pieces: Indices  # of the run's regions
     kg: Floats  # [piece, material]: all that is collected; NaN where that is unknown
-    unburned_kg: Floats  # [piece, material]: the part of it that would have been burned
 
 
 class Measures:
@@ -96,7 +95,7 @@ class Measures:
                     if "share" in amounts and share
                     else kg
                 )
-                yield Collected(measure, source, pieces, waste * share, kg * share * amounts["would_burn"])
+                yield Collected(measure, source, pieces, waste * share)
 
     def _burned_where(self, measure: Measure, pieces: Indices, shares: list[Floats]) -> list[Floats]:
         """Each source's [piece, material] kilograms, of the materials and months that the measure names."""

@@ -22,7 +22,6 @@ def test_all_that_is_collected_is_split_by_what_the_bans_left(base):
     (part,) = collected(base.with_measures([collection(regions="N", mass="50 t", would_burn=0.8), ban]))
     # Ash burns 50, 30 and 20 t of paper, plastic and glass, and Birch 0, 90 and 60 t. A fifth is collected.
     assert (part.kg / 1000).ravel().tolist() == pytest.approx([10, 6, 4, 0, 18, 12])
-    assert part.unburned_kg.sum() == pytest.approx(40_000)
     assert part.pieces.tolist() == [0, 1]
 
 
@@ -34,7 +33,7 @@ def test_a_share_of_some_materials_and_months(base):
 def test_waste_is_still_collected_where_a_ban_has_ended_the_burning(base):
     run = base.with_measures([collection(mass="10 t", would_burn=0), {"kind": "ban", "compliance": 1}])
     (part,) = collected(run)
-    assert (part.kg.sum(), part.unburned_kg.sum()) == pytest.approx((10_000, 0))
+    assert part.kg.sum() == pytest.approx(10_000)
 
 
 def test_a_hidden_source_keeps_its_part_of_a_mass(scenario):
