@@ -48,7 +48,7 @@ def summary(book, label):
 
 
 def is_stale(book):
-    return "Fixed" in book and STALE in summary(book, "fixed values")
+    return STALE in summary(book, "fixed values")
 
 
 def totals(book):
@@ -68,7 +68,7 @@ class Calc:
         book = openpyxl.load_workbook(path)
         for sheet, column, where, value in changes:
             changed = cell(book, sheet, column, **where)
-            assert changed.data_type == "n"
+            assert changed.data_type != "f"
             changed.value = value
         book.save(self.folder / "in" / f"{name}.xlsx")
 
@@ -155,11 +155,12 @@ def changed_run(project, recipe, case, book, folder):
     source = next(row for row in records(book["Sources"]) if case.factor_set in row["factors"])
     sets = source["factors"].split(", ")
     sets[sets.index(case.factor_set)] = str(folder / "changed.csv")
-    changes = {
-        "extends": recipe,
-        "inputs": {case.input: f"{case.value} {case.unit}"},
-        "sources": {source["name"]: {"factors": sets}},
-    }
+    value = f"{case.value} {case.unit}"
+    changes = {"extends": recipe, "sources": {source["name"]: {"factors": sets}}}
+    if case.input == "would_burn":  # which the source states itself
+        changes["sources"][source["name"]]["would_burn"] = value
+    else:
+        changes["inputs"] = {case.input: value}
     return project.run(changes, name="changed", regions=case.regions)
 
 
@@ -178,17 +179,15 @@ def assert_follows(project, folder, cases):
         calc.add(f"{number}-changed", path, *changes)
         runs[recipe] = run, changed_run(project, recipe, case, openpyxl.load_workbook(path), folder)
     calc.recalculate()
-    for number, (recipe, (run, changed)) in enumerate(runs.items()):
+    for number, (run, changed) in enumerate(runs.values()):
         calc.assert_as_cached(number)
         assert_as_engine(calc[number], run)
         book = calc[f"{number}-changed"]
         assert figures(changed, "pollutant")["CO"] != figures(run, "pollutant")["CO"]
-        if recipe == "za-zamdela-wci":  # a fixed mass is collected, so the share that it leaves moves
-            assert STALE in summary(book, "fixed values")
-        else:
-            assert_as_engine(book, changed)
-            assert "DIFFERS" in summary(book, "check")
-            assert not is_stale(book)
+        assert_as_engine(book, changed)
+        assert "DIFFERS" in summary(book, "check")
+        assert not is_stale(book)
+    return calc
 
 
 def test_the_bundled_recipes_follow_a_changed_input_and_factor(project, tmp_path):
@@ -197,6 +196,32 @@ def test_the_bundled_recipes_follow_a_changed_input_and_factor(project, tmp_path
 
 def test_the_us_recipes_follow_a_changed_input_and_factor(project, tmp_path, shared):
     assert_follows(project, tmp_path, US_RECIPES)
+
+
+def test_the_tasks_follow_a_changed_input_and_factor(project, tmp_path, shared):
+    debris = Case(None, "burn_fraction", 31, "%", "nei-2020-vegetation", "land-clearing")
+    cases = {
+        "permits/year": Case(None, *US),
+        "permits/base": debris,
+        "permits/rule": debris,
+        "collection/programme": Case(None, "would_burn", 55, "%", "wang-2023", "combined"),
+    }
+    calc = assert_follows(
+        project, tmp_path, {str(shared / "tasks" / f"{name}.toml"): case for name, case in cases.items()}
+    )
+    assert totals(calc[3])["PM25-PRI"] == pytest.approx(3.4130, abs=5e-5)  # the tasks' README
+
+
+def test_the_plan_areas_summer_day_is_that_of_the_task(project, tmp_path, shared):
+    calc = Calc(tmp_path)
+    for name in ("base", "rule"):
+        run = project.run(shared / "tasks" / "permits" / f"{name}.toml").select(regions="Metro", months="5-9")
+        calc.add(name, export(run, tmp_path / f"{name}.xlsx", unit="tpd"))
+    calc.recalculate()
+    # Land clearing and household, from the tasks' README.
+    for name, tons in (("base", 0.234409 + 0.162102), ("rule", 0.0570908 + 0.159303)):
+        calc.assert_as_cached(name)
+        assert totals(calc[name])["VOC"] == pytest.approx(tons, abs=1e-6)
 
 
 def test_every_bundled_recipe_is_tried():
@@ -249,6 +274,19 @@ def change(sheet, column, value, **where):
     return sheet, column, where, value
 
 
+# Edits to cells that no formula reads, each with the workbook that it is made in.
+UNFOLLOWED = {
+    "place": ("ban", change("Measures", "regions", "01001")),
+    "months": ("ban", change("Measures", "months", 5)),
+    "date": ("season", change("Measures", "start", "06-01")),
+    "new date": ("ban", change("Measures", "end", "06-30")),
+    "area share": ("area", change("Areas", "share", 0.25)),
+    "monthly share": ("log", change("Months", "January", 0.5)),
+    "input unit": ("plain", change("Inputs", "unit", "kg/person/year", input="rate")),
+    "factor unit": ("plain", change("Factors", "unit", "g/kg")),
+}
+
+
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     """Two counties burn 500 and 1,500 short tons. At 80 lb a ton, they emit 20 and 60 tons of CO."""
@@ -271,6 +309,24 @@ def small(tmp_path_factory):
             measures=[ban("13001", start="06-21", end="08-31")],
             only={"months": "6"},
             options={"unit": "lb/day"},
+        )
+        collection = {
+            "kind": "collection",
+            "regions": ["13001"],
+            "mass": "600 short_ton",
+            "would_burn": "50 %",
+        }
+        add(
+            "mass",
+            change("Measures", "value", 1, amount="would_burn"),
+            change("Inputs", "value", 1, input="rate"),
+            measures=[collection],
+        )
+        add(
+            "shared mass",
+            change("Inputs", "value", 1, input="rate"),
+            measures=[collection | {"regions": ["01001", "13001"]}],
+            only={"regions": "13001"},
         )
         overlapping = [ban("13001", end="06-30"), ban("13001", compliance="50 %", start="06-01")]
         add("overlap", change("Measures", "value", 0.1, amount="compliance"), measures=overlapping)
@@ -364,6 +420,11 @@ def small(tmp_path_factory):
             measures=[ban("Elm")],
             only={"regions": "Valley"},
         )
+        for name, (workbook, edit) in UNFOLLOWED.items():
+            calc.add(name, folder / f"{workbook}.xlsx", edit)
+        longer = openpyxl.load_workbook(folder / "ban.xlsx")
+        longer["Measures"].append([2, "ban", "01001"])
+        longer.save(folder / "in" / "another measure.xlsx")
     return calc.recalculate()
 
 
@@ -390,6 +451,20 @@ def test_users_text_stays_text(small):
 def test_a_ban_that_meets_no_other_is_a_formula(small):
     assert [totals(small[name])["CO"] for name in ("ban", "ban-changed")] == pytest.approx([35, 50])
     assert not is_stale(small["ban-changed"])
+
+
+@pytest.mark.parametrize("name", [*UNFOLLOWED, "another measure"])
+def test_the_check_notices_an_edit_that_the_totals_do_not_follow(small, name):
+    assert "DIFFERS" in summary(small[name], "check")
+    assert is_stale(small[name])
+
+
+def test_a_mass_collected_in_one_region_is_a_formula_and_one_that_regions_share_is_flagged(small):
+    assert [summary(small[name], "burned") for name in ("mass", "mass-changed")] == pytest.approx(
+        [2000 - 300, 4000 - 600]
+    )
+    assert summary(small["shared mass"], "burned") == pytest.approx(1500 - 225)
+    assert (is_stale(small["mass-changed"]), is_stale(small["shared mass-changed"])) == (False, True)
 
 
 def test_a_season_is_a_mean_rate_and_a_dated_ban_reaches_a_part_of_it(small):

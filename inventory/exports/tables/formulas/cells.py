@@ -1,7 +1,10 @@
-"""Sheets whose cells refer to each other. Each formula is worked out as it is written, for viewers."""
+"""Sheets whose cells refer to each other.
+
+Each formula is stored with its result, for viewers that do not calculate.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_col_to_name
@@ -11,6 +14,7 @@ from inventory.errors import InputError
 from inventory.exports.tables.excel import Cell, Heading, Marked
 from inventory.units import Quantity
 
+COPIES = "Exported"  # the sheet with a copy of the cells that no formula reads
 _LONGEST_FORMULA = 8192  # Excel's limit
 _STALE = "MAY BE OUT OF DATE"
 _SUM, _PRODUCT, _ATOM = range(3)
@@ -47,7 +51,7 @@ class Term:
         return Term(f"{left}{sign}{right}", value, binding)
 
     def unless_zero(self, words: str) -> "Term":
-        """For a figure that is zero only because it is unknown. A sum passes over the words."""
+        """Show the words in place of a zero that really means "unknown". SUM ignores text."""
         return Term(f'IF({self.text}=0,"{words}",{self.text})', self.value, shown="" if self.value else words)
 
 
@@ -78,7 +82,7 @@ def fixed(value: float) -> Marked:
 
 
 class Row:
-    """Its cells are named by their headings, and can be filled in any order."""
+    """A new row of a sheet. Its cells are named by their columns' keys, and can be filled in any order."""
 
     def __init__(self, sheet: "Page") -> None:
         self._sheet = sheet
@@ -127,8 +131,7 @@ class Page:
 
     def column(self, key: str) -> str:
         """The range of a column's cells, below the first row."""
-        letter = xl_col_to_name(self.columns[key])
-        return f"{self.name}!{letter}2:{letter}{len(self.rows)}"
+        return _range(self.name, self.columns[key], 2, len(self.rows))
 
     def __iter__(self) -> Iterator[Sequence[Cell]]:
         return iter(self.rows)
@@ -139,7 +142,7 @@ class Conversions:
 
     def __init__(self) -> None:
         self.page = Page("Units", ["name", "multiplier", "from", "to"])
-        self.names: dict[str, str] = {}  # and the address of each
+        self.names: dict[str, str] = {}  # the address of each named cell
         self._terms: dict[tuple[str, str], Term] = {}
 
     def between(self, unit: Quantity, wanted: Quantity) -> Term:
@@ -170,10 +173,11 @@ class FixedValues:
 
     def __init__(self) -> None:
         self.page = Page("Fixed", ["value", "sheet", "origin", "does_not_follow", "state"])
+        self.copies: list[Sequence[Cell]] = []  # the rows of the Exported sheet
         self._listed: set[tuple[str, str]] = set()
 
     def note(self, value: str, sheet: str, origin: str, rests_on: str, cells: Sequence[Term] = ()) -> None:
-        """`cells` lie one below the other. Without them, a change to what it rests on goes unnoticed."""
+        """List a fixed value. If `cells` are given, which lie in one column, a change to them is flagged."""
         if (key := (value + rests_on, span(cells).text if cells else "")) in self._listed:
             return
         self._listed.add(key)
@@ -185,12 +189,48 @@ class FixedValues:
         first = int(re.findall(r"\d+", cells[0].text)[-1])
         then = sum(at * cell.value for at, cell in enumerate(cells, first))
         now = f"SUMPRODUCT({key[1]},ROW({key[1]}))"
-        test = f"ABS({now}-{number(then).text})<={abs(then) * 1e-12:.0E}"
-        row.put("state", Term(f'IF({test},"current","{_STALE}")', 0, shown="current"), "verdict")
+        row.put("state", _state(f"ABS({now}-{number(then).text})<={abs(then) * 1e-12:.0E}"), "verdict")
+
+    def watch(
+        self, sheet: str, rows: Iterable[Sequence[Cell]], what: str, headings: Collection[str] = ()
+    ) -> None:
+        """Flag an edit to columns that no formula reads, by comparing them with a copy.
+
+        Without `headings`, all of the sheet's columns are watched.
+        """
+        head, *body = rows
+        if not body:
+            return
+        columns = [at for at, heading in enumerate(head) if heading in headings or not headings]
+        self.copies.append(Heading(f"{sheet}: {head[at]}" for at in columns))
+        first = len(self.copies) + 1
+        # Both ranges end with a blank row, so that a row which is added below the table is noticed.
+        self.copies += [*([cells[at] for at in columns] for cells in body), ()]
+        edits = "+".join(  # as text, since LibreOffice's EXACT finds equal numbers in two ranges unequal
+            f'SUMPRODUCT(1-EXACT({_range(sheet, column, 2, len(body) + 2)}&"",'
+            f'{_range(COPIES, copy, first, len(self.copies))}&""))'
+            for copy, column in enumerate(columns)
+        )
+        origin = f"The recipe. The {COPIES} sheet has a copy, with which the cells are compared."
+        row = self.page.add(value=what, sheet=sheet, origin=origin, does_not_follow="an edit to these cells")
+        # A row that is inserted or deleted makes the comparison fail.
+        row.put("state", _state(f"IFERROR({edits},1)=0"), "verdict")
+
+    @property
+    def stale_count(self) -> str:
+        """A formula for how many fixed values rest on a cell that was changed."""
+        return f'COUNTIF({self.page.column("state")},"{_STALE}")'
 
     def verdict(self) -> Marked:
         calm = "The Fixed sheet lists the values that do not follow a change."
-        alarm = f"The totals {_STALE}: a fixed value rests on a cell that was changed. See the Fixed sheet."
-        return Marked(
-            calm, "verdict", f'IF(COUNTIF({self.page.column("state")},"{_STALE}"),"{alarm}","{calm}")'
-        )
+        alarm = f"The totals {_STALE}: they do not follow a cell that was changed. See the Fixed sheet."
+        return Marked(calm, "verdict", f'IF({self.stale_count},"{alarm}","{calm}")')
+
+
+def _state(is_unchanged: str) -> Term:
+    return Term(f'IF({is_unchanged},"current","{_STALE}")', 0, shown="current")
+
+
+def _range(sheet: str, column: int, first_row: int, last_row: int) -> str:
+    letter = xl_col_to_name(column)
+    return f"{sheet}!{letter}{first_row}:{letter}{last_row}"

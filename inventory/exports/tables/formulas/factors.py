@@ -43,7 +43,7 @@ class Mix:
 
 
 class FactorCells:
-    """Sources that use the same published factor, material or composition share its cell."""
+    """The Factors, Materials, Composition and Mixes sheets. A value that several sources use has one cell."""
 
     def __init__(self, view: View, conversions: Conversions, inputs: Page) -> None:
         self._view, self._conversions, self._inputs = view, conversions, inputs

@@ -1,4 +1,4 @@
-"""A run's inputs as cells, each stated once, and its parsed formulas as a spreadsheet's."""
+"""Writes each of a run's inputs in one cell, and translates its formulas into spreadsheet formulas."""
 
 import operator
 from collections.abc import Callable
@@ -66,13 +66,8 @@ class InputCells:
         calculation = view.calculation
         self._items = calculation.inputs
         self._names = self.needed(*(source.formula for source in calculation.sources))
-        while more := [
-            n
-            for name in self._names
-            for n in self.needed(self._items[name].allocate_by or "1")
-            if n not in self._names
-        ]:
-            self._names = self.needed(*self._names, *more)
+        while weights := [name for name in self._allocators() if name not in self._names]:
+            self._names = self.needed(*self._names, *weights)
         evaluation = Evaluation(self._items, calculation.geography)
         self._shown = {name: evaluation.shown(name) for name in self._names}
         self._cells: dict[str, dict[int, Term]] = {}  # by region, or under DEFAULT for a constant
@@ -90,6 +85,10 @@ class InputCells:
     def needed(self, *formulas: str) -> list[str]:
         return needed_inputs(self._items, [name for text in formulas for name in parse_formula(text).names])
 
+    def _allocators(self) -> list[str]:
+        """The inputs by which the totals among those stated are shared out."""
+        return [used for name in self._names for used in self.needed(self._items[name].allocate_by or "1")]
+
     @cached_property
     def regional(self) -> dict[str, str]:
         """The heading of each input and step that differs by region."""
@@ -106,7 +105,7 @@ class InputCells:
         return parse_formula(formula).evaluate(named, plain).to(units.parse_unit(unit))
 
     def lookup(self, row: Row, region: int) -> Lookup:
-        """For a row of the Calculation sheet, into which it writes each input and step that is asked for."""
+        """Finds each input's cell for a row of the Calculation sheet, and fills that cell on first use."""
         written: dict[str, Term] = {}
 
         def cell(name: str) -> Term:
@@ -185,7 +184,7 @@ class InputCells:
             self._add(item, each).write(value="see Activity")
 
     def _state_shared(self, item: Input, each: Provenance, origin: int, where: Mask) -> Term | None:
-        """The one value that these regions take or share out, unless each grew at its own rate."""
+        """State the one value that these regions take or share out. There is none if their growth differs."""
         assert item.regional
         weights, values = item.regional.weights[where], item.regional.values[where]
         wholes = values[weights > 0] / weights[weights > 0]

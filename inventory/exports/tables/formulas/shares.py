@@ -8,22 +8,21 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from inventory import units
 from inventory.engine.mass_burned import burn
 from inventory.engine.measures.targets import pieces_of_measures
 from inventory.engine.results.totals import burned_table
 from inventory.engine.results.view import View
-from inventory.exports.tables.formulas.cells import FixedValues, Page, Term, fixed, given
+from inventory.exports.tables.formulas.cells import Conversions, FixedValues, Page, Term, fixed, given
 from inventory.exports.tables.method_sheets import MEASURE_COLUMNS, measure_rows
-from inventory.model.arrays import Floats
+from inventory.model.arrays import Floats, Indices
 from inventory.model.measures import Measure
-from inventory.model.runs import BurnedMass, Source
-
-_EFFECTS = {"ban": ("compliance", "coverage"), "collection": ("share", "would_burn")}
+from inventory.model.runs import BurnedMass, Calculation, Source
 
 
 @dataclass(frozen=True, eq=False)
 class Shares:
-    """From the engine, for one source. Each is a share of what the one before it leaves."""
+    """The engine's shares of one source's mass. They multiply, in this order, to give what is burned."""
 
     area: Floats  # [region]: the part of the region that is in view
     months: Floats  # [region]: the months in view, before measures
@@ -60,31 +59,45 @@ def _of_one_kilogram(view: View, burning: Sequence[BurnedMass]) -> list[Floats]:
 
 
 class MeasureCells:
-    """The Measures sheet. A measure is a formula if it takes a share of all materials and meets no other."""
+    """The Measures sheet. A measure is a formula if it is simple, and no other reaches the same burning."""
 
-    def __init__(self, view: View, fixed_values: FixedValues) -> None:
+    def __init__(self, view: View, conversions: Conversions, fixed_values: FixedValues) -> None:
         calculation, in_view, self._fixed = view.calculation, view.chosen_pieces, fixed_values
-        reached = []  # each measure in view, and its rows of the Calculation sheet
+        self._conversions, self._mass_unit = conversions, view.mass_unit
+        reached = []  # each measure in view, its rows of the Calculation sheet, and its formula's amounts
         for measure, own in zip(calculation.measures, pieces_of_measures(calculation), strict=True):
             regions = np.unique(calculation.pieces.region[own[in_view[own]]]).tolist()
             sources = [source.name for source in calculation.sources if measure.reaches_source(source.name)]
             if rows := list(product(sources, regions)):
-                reached.append((measure, rows))
-        counts = Counter(row for _, rows in reached for row in rows)
+                reached.append((measure, rows, _multiplied_amounts(calculation, measure, own)))
+        counts = Counter(row for _, rows, _ in reached for row in rows)
         self.page = Page("Measures", MEASURE_COLUMNS)
-        self.effects: dict[tuple[str, int], Term] = {}  # the share that it takes, by source and region
-        self.intricate: list[Measure] = []
+        self.effects: dict[tuple[str, int], Term] = {}  # what a measure takes, by source and region
+        self._in_kg: set[tuple[str, int]] = set()  # where that is a mass, and not a share
+        self._intricate: list[Measure] = []
         self.reached = set(counts)
-        self.remixed = {row for measure, rows in reached if measure.materials or measure.to for row in rows}
-        for measure, rows in reached:
-            if _is_simple(measure) and all(counts[row] == 1 for row in rows):
-                first, second = self._state(measure, _EFFECTS[measure.kind])
+        self.remixed = {
+            row for measure, rows, _ in reached if measure.materials or measure.to for row in rows
+        }
+        for measure, rows, amounts in reached:
+            if amounts and all(counts[row] == 1 for row in rows):
+                first, second = self._state(measure, amounts)
                 self.effects |= dict.fromkeys(rows, first * second)
+                self._in_kg.update(rows if "mass" in amounts else ())
             else:
-                self.intricate.append(measure)
-        if self.intricate:
-            cells = [cell for measure in self.intricate for cell in self._state(measure, ())]
+                self._intricate.append(measure)
+        if self._intricate:
+            cells = [cell for measure in self._intricate for cell in self._state(measure, ())]
             self._note("the grey amounts on the Measures sheet", cells)
+
+    def effect(self, source: Source, region: int, mass: Term) -> Term | None:
+        """The share that a measure takes of the year's `mass` in a region, if a formula gives it."""
+        taken = self.effects.get((source.name, region))
+        if not taken or (source.name, region) not in self._in_kg:
+            return taken
+        from_kg = self._conversions.named("kg", self._mass_unit, 1 / units.kilograms_in(self._mass_unit))
+        share = taken * from_kg / mass
+        return Term(f"MIN({share.text},1)", min(share.value, 1))
 
     def _state(self, measure: Measure, live: Sequence[str]) -> list[Term]:
         """Write the `live` amounts as given values, or if there are none, all of them as fixed ones."""
@@ -100,7 +113,7 @@ class MeasureCells:
         self, source: Source, masses: Sequence[Term], mixes: Sequence[Sequence[Term]]
     ) -> None:
         """List the source's masses and compositions, if the engine's shares rest on them."""
-        own = [measure for measure in self.intricate if measure.reaches_source(source.name)]
+        own = [measure for measure in self._intricate if measure.reaches_source(source.name)]
         if has_mass := any("mass" in measure.amounts for measure in own):
             self._note(f"the mass of `{source.name}`, from which a fixed mass is collected", masses)
         if has_switch := any(measure.to for measure in own):
@@ -116,7 +129,20 @@ class MeasureCells:
         self._fixed.note("The share that measures leave", "Calculation, Mixes", origin, rests_on, cells)
 
 
-def _is_simple(measure: Measure) -> bool:
-    amounts = {key: amount.value for key, amount in measure.amounts.items()}
-    has_effect = all(amounts.get(key) for key in _EFFECTS.get(measure.kind, [""]))
-    return has_effect and not (measure.materials or amounts.get("shifted"))
+def _multiplied_amounts(calculation: Calculation, measure: Measure, pieces: Indices) -> tuple[str, ...]:
+    """The two amounts whose product is what a measure takes, or none if it is too intricate for a cell."""
+    values = {key: amount.value for key, amount in measure.amounts.items()}
+    if measure.kind == "switch" or measure.materials or values.get("shifted"):
+        return ()
+    if measure.kind == "ban":
+        amounts = ("compliance", "coverage")
+    elif "share" in values:
+        amounts = ("share", "would_burn")
+    else:  # a fixed mass is shared among all that it reaches, so that must be the whole of one row
+        sources = [
+            s for s in (*calculation.sources, *calculation.hidden_sources) if measure.reaches_source(s.name)
+        ]
+        if len(sources) > 1 or calculation.pieces.share[pieces].tolist() != [1] or measure.months:
+            return ()
+        amounts = ("mass", "would_burn")
+    return amounts if all(values.get(key) for key in amounts) else ()

@@ -1,4 +1,4 @@
-"""Lays out the workbook that calculates, and holds each of its figures against the engine's."""
+"""Lays out the workbook that calculates, and checks each of its figures against the engine's."""
 
 import math
 from collections import defaultdict
@@ -17,6 +17,7 @@ from inventory.exports.provenance import notices_with_roles
 from inventory.exports.request import ExportRequest
 from inventory.exports.tables.excel import Cell, Marked, Rows, Sheet, notice_rows, write_sheets
 from inventory.exports.tables.formulas.cells import (
+    COPIES,
     ONE,
     Conversions,
     FixedValues,
@@ -30,6 +31,7 @@ from inventory.exports.tables.formulas.cells import (
 from inventory.exports.tables.formulas.factors import NO_FACTOR, FactorCells
 from inventory.exports.tables.formulas.inputs import InputCells
 from inventory.exports.tables.formulas.shares import MeasureCells, Shares, engine_shares
+from inventory.exports.tables.method_sheets import MEASURE_COLUMNS
 from inventory.exports.tables.workbook import about, burned_words, by_scc, method, with_names
 from inventory.model.arrays import Floats
 from inventory.model.months import DAYS
@@ -37,6 +39,7 @@ from inventory.model.runs import Source
 from inventory.notices import collect_notices, pass_on
 
 _TOLERANCE = 1e-9
+_NOT_TERMS = ("value", "low", "high", "sd", "source")  # columns of the Measures sheet
 _KEY: list[tuple[Cell, ...]] = [
     (
         Marked("a given value", "given"),
@@ -52,7 +55,8 @@ _KEY: list[tuple[Cell, ...]] = [
     ),
     (
         "records",
-        "No formula reads the sheets Tables, Areas, Months and Sources, or a measure's terms and ranges.",
+        "Cells with no colour or formula do not feed the totals. To change a unit, a place or a date, edit "
+        "the recipe and export again.",
     ),
 ]
 
@@ -76,13 +80,12 @@ def write_formulas(request: ExportRequest) -> None:
         book = _Workbook(view)
         table = book.by_scc()
     notices = notices_with_roles(view, raised)
+    records = method(view, set(), ("Tables", "Areas", "Months", "Sources"))
+    book.watch_records(records)
     summary = list(book.summary(notices))
     sheets: dict[str, Sheet] = {"Summary": summary, "By SCC": table}
     sheets |= {page.name: page for page in book.pages if len(page.rows) > 1}
-    sheets |= {
-        **method(view, set(), ("Tables", "Areas", "Months", "Sources")),
-        "Notices": notice_rows(notices),
-    }
+    sheets |= {**records, "Notices": notice_rows(notices), COPIES: book.fixed.copies}
     comment = f"Run {view.result.label}, in {view.unit_words(view.unit)}"
     write_sheets(request.path, sheets, comment, book.conversions.names)
     pass_on(*raised)
@@ -91,10 +94,10 @@ def write_formulas(request: ExportRequest) -> None:
 class _Workbook:
     def __init__(self, view: View) -> None:
         self._view, calculation = view, view.calculation
-        self.conversions, self._fixed = Conversions(), FixedValues()
-        self._inputs = inputs = InputCells(view, self.conversions, self._fixed)
+        self.conversions, self.fixed = Conversions(), FixedValues()
+        self._inputs = inputs = InputCells(view, self.conversions, self.fixed)
         self._factors = factors = FactorCells(view, self.conversions, inputs.page)
-        self._measures = MeasureCells(view, self._fixed)
+        self._measures = MeasureCells(view, self.conversions, self.fixed)
         shares = engine_shares(view)
         self._sheet = self._calculation_page(shares)
         self._burned: list[Term] = []
@@ -108,7 +111,17 @@ class _Workbook:
             self._add_source(source, burned.mass_kg[:, 0], own)
         self.pages = [self._sheet, inputs.page, *([inputs.activity] if inputs.regional else [])]
         self.pages += [factors.factors, factors.compositions, factors.materials, factors.mixes]
-        self.pages += [self._measures.page, self.conversions.page, self._fixed.page]
+        self.pages += [self._measures.page, self.conversions.page, self.fixed.page]
+
+    def watch_records(self, records: Mapping[str, Sheet]) -> None:
+        """Have the check notice an edit to a cell that looks like an input, but that no formula reads."""
+        terms = [heading for heading in MEASURE_COLUMNS if heading not in _NOT_TERMS]
+        self.fixed.watch("Measures", self._measures.page, "The measures' places, dates and terms", terms)
+        self.fixed.watch("Inputs", self._inputs.page, "The inputs' units and formulas", ("unit", "formula"))
+        self.fixed.watch("Factors", self._factors.factors, "The factors' units and bases", ("unit", "basis"))
+        for name, what in (("Areas", "The areas' shares"), ("Months", "The monthly shares")):
+            if isinstance(rows := records.get(name), list):
+                self.fixed.watch(name, rows, what)
 
     def _calculation_page(self, shares: list[Shares]) -> Page:
         view, inputs = self._view, self._inputs
@@ -120,18 +133,18 @@ class _Workbook:
             headings["mass"] = f"collected in the year × the share that would burn ({view.mass_unit})"
         if not all(np.allclose(own.area[view.chosen], 1, rtol=1e-13, atol=0) for own in shares):
             headings["area"] = "share in the chosen area"
-            self._fixed.note(
+            self.fixed.note(
                 "The share in the chosen area", "Calculation", "The recipe's `areas`.", "that table"
             )
         if any(map(self._has_several_logs, view.calculation.sources)):
             headings["monthwise"] = "correction for logs that meet month by month"
             origin = "The sum of the formula's twelve months, as a ratio to the formula on the year's sums."
-            self._fixed.note("The correction for logs", "Calculation", origin, "the logs' rows")
+            self.fixed.note("The correction for logs", "Calculation", origin, "the logs' rows")
         if len(view.months) < 12:
             headings["months"] = f"share in {view.season}"
             for source in view.calculation.sources:
                 origin = source.months_table or ("The number of days." if source.is_even else "The recipe.")
-                self._fixed.note(f"The months' share of `{source.name}`", "Calculation", origin, "its origin")
+                self.fixed.note(f"The months' share of `{source.name}`", "Calculation", origin, "its origin")
         if self._measures.effects:
             headings["reach"] = "share that the measure reaches"
         if len(self._measures.page.rows) > 1:
@@ -164,12 +177,13 @@ class _Workbook:
                 masses.append(row.put("mass", "no data"))
                 self._burned.append(row.put("burned", "no data"))
                 origin = "An input has no value there, so the row has no formulas."
-                self._fixed.note("A row with no data", "Calculation", origin, "a value that is filled in")
+                self.fixed.note("A row with no data", "Calculation", origin, "a value that is filled in")
                 continue
             masses.append(mass := row.put("mass", formula(self._inputs.lookup(row, at))))
             if has_several_logs and mass.value:
                 ratio = mass_kg[at] / units.kilograms_in(view.mass_unit) / mass.value
                 mass *= row.put("monthwise", fixed(float(ratio)))
+            effect = self._measures.effect(source, at, mass)
             for key, share in (("area", shares.area[at]), ("months", shares.months[at])):
                 if key in self._sheet.columns:
                     mass *= row.put(key, fixed(float(share)))
@@ -177,7 +191,8 @@ class _Workbook:
             mix = self._factors.mix(source, at, shares.left[at].tolist() if is_remixed else ())
             mixes[mix.label] = mix.fractions
             if "left" in self._sheet.columns:
-                mass *= row.put("left", mix.left or self._left(row, source, at, float(shares.left[at].sum())))
+                left = mix.left or self._left(row, source, at, effect, float(shares.left[at].sum()))
+                mass *= row.put("left", left)
             self._burned.append(burned := row.write(mix=mix.label).put("burned", mass * to_rate))
             for pollutant, factor in mix.factors.items():
                 emitted = self._checked(burned * factor, source.name, code, pollutant)
@@ -188,15 +203,14 @@ class _Workbook:
     def _has_several_logs(self, source: Source) -> bool:
         return source.follows_logs and len(logs_in(self._view.calculation.inputs, source.formula)) > 1
 
-    def _left(self, row: Row, source: Source, region: int, left: float) -> Term | Marked:
-        if not (effect := self._measures.effects.get((source.name, region))):
+    def _left(self, row: Row, source: Source, region: int, effect: Term | None, left: float) -> Term | Marked:
+        """The share that measures leave: a formula if one has an `effect`, or else the engine's `left`."""
+        if not effect:
             return fixed(left) if (source.name, region) in self._measures.reached else Marked(1.0, "plain")
         if math.isclose(reach := (1 - left) / effect.value, 1, rel_tol=1e-12):
             return ONE - effect
         origin = "The part of the burning in view that lies within the measure's places, months and days."
-        self._fixed.note(
-            "The share that the measure reaches", "Calculation", origin, "those places and dates"
-        )
+        self.fixed.note("The share that the measure reaches", "Calculation", origin, "those places and dates")
         return ONE - effect * row.put("reach", fixed(reach if abs(reach) > 1e-13 else 0.0))
 
     def _note_months(self, source: Source, masses: list[Term]) -> None:
@@ -206,7 +220,7 @@ class _Workbook:
         has_sum = any(sign in formula.postfix for formula in formulas for sign in "+-")
         if has_sum and source.follows_logs and {"monthwise", "months", "left"} & self._sheet.columns.keys():
             origin = "The engine worked out the formula month by month, from the dates in its logs."
-            self._fixed.note(
+            self.fixed.note(
                 "Shares that depend on months", "Calculation", origin, f"the mass of `{source.name}`", masses
             )
 
@@ -272,9 +286,8 @@ class _Workbook:
             off = round(abs(ours.value - theirs.value) / max(theirs.value, 1e-300), 12)
             differences.append(row.put("difference", Term(text, off)))
         agrees = "The workbook agrees with the engine."
-        test = f"MAX({span(differences).text})<={_TOLERANCE:.0E}"
+        test = f"AND(MAX({span(differences).text})<={_TOLERANCE:.0E},{self.fixed.stale_count}=0)"
         check = f'IF({test},"{agrees}","The workbook DIFFERS from the engine: a cell has been changed.")'
         page.rows[len(head) + 1] = ("check", Marked(agrees, "verdict", check.replace("Summary!", "")))
-        if len(self._fixed.page.rows) > 1:
-            page.rows[len(head) + 2] = ("fixed values", self._fixed.verdict())
+        page.rows[len(head) + 2] = ("fixed values", self.fixed.verdict())
         return iter(page)
