@@ -67,7 +67,7 @@ def draw_map(
     classes = classify(values[shown], is_change=view.against is not None)
     named = shown if shown.sum() <= _MOST_NAMED else changed & (changed.sum() <= _MOST_NAMED)
     names = np.where(named, short_names(table.names[drawn].tolist()), "")[shown].tolist()
-    borders = outlines(table, table.positions[drawn][shown], layout)
+    borders = parent_outlines(table, table.positions[drawn][shown], layout)
     return draw(layout, borders, names, classes, Captions(*map(printable, texts)))
 
 
@@ -82,7 +82,7 @@ def drawn_shapes(table: RegionalTable, boundaries: Boundaries) -> tuple[Shapes, 
 
 
 def figures_of(table: RegionalTable, drawn: Mask, by: Divisors | None, *, keep_unit: bool) -> Figures:
-    """For a table of one pollutant."""
+    """The values, unit and footnotes of a map. The table holds one pollutant."""
     values, unit = {name: own[drawn] for name, own in divided(table, by).items()}, table.unit
     main = values[table.quantity]
     if not keep_unit and (readable := readable_unit(main, unit)[1]) != unit:
@@ -97,7 +97,7 @@ def figures_of(table: RegionalTable, drawn: Mask, by: Divisors | None, *, keep_u
 
 
 def changed_places(table: RegionalTable, drawn: Mask, values: Floats) -> Mask:
-    """Those drawn whose change is not zero. An unknown one counts, unless the place lacks data."""
+    """The drawn places that change. An unknown change counts too, unless the place was skipped."""
     if table.view.against is None:
         return np.zeros(len(values), bool)
     is_unknown = np.isnan(table.values["change"][drawn, 0]) & ~table.skipped[drawn, 0]
@@ -132,7 +132,8 @@ def _title(table: RegionalTable, quantity: str) -> str:
 
 
 def _subtitle(view: View) -> str:
-    return " · ".join(filter(None, [view.calculation.title, view.place_names()]))
+    title, places = view.calculation.title, view.place_names()
+    return title if title.endswith(f" in {places}") else " · ".join(filter(None, [title, places]))
 
 
 def _totals(table: RegionalTable, drawn: Mask, *, keep_unit: bool) -> list[str]:
@@ -166,10 +167,11 @@ def _source_shares(table: RegionalTable) -> Iterator[str]:
     if table.quantity != "change":
         rows = emission_table(table.view.grouped("source")).frame
         masses = rows.set_index("source")[table.quantity].dropna().sort_values(ascending=False, kind="stable")
+        masses = masses.rename(lambda name: name.replace("_", " "))
         if len(masses) > 1 and masses.sum() > 0:
             shares = (f"{name} {rounded(100 * mass / masses.sum(), 2)}%" for name, mass in masses.items())
             yield f"By source: {listing(shares, 6)}."
-    if lacking := [source.name for source in sources if code not in source.pollutants]:
+    if lacking := [source.name.replace("_", " ") for source in sources if code not in source.pollutants]:
         yield f"Not included for lack of a factor: {listing(lacking, 6)}."
 
 
@@ -177,7 +179,7 @@ def _gaps(table: RegionalTable) -> Iterator[str]:
     """Where the values are skipped or incomplete."""
     unknown = np.isnan(table.values[table.quantity][:, 0])
     if partly := table.view.partial_in_words():
-        yield f"Only the area's part of these is counted: {partly}."
+        yield f"These are drawn whole, but only their part within the area is counted: {partly}."
     if skipped := int(table.is_skipped.sum()):
         yield f"Skipped for lack of data, which is not zero: {counted(skipped, 'region')}."
     if "coverage" in table.values:
@@ -190,14 +192,13 @@ def _gaps(table: RegionalTable) -> Iterator[str]:
         yield f"{note.capitalize()}: {counted(count, 'region')}."
 
 
-def outlines(table: RegionalTable, places: Indices, layout: Layout) -> Shapes:
-    """The places joined by their parents: states around counties."""
+def parent_outlines(table: RegionalTable, places: Indices, layout: Layout) -> Shapes:
+    """The outline of each parent of these places, such as the states around counties."""
     if layout.projection == EQUAL_EARTH:  # the heavy lines would blot out coasts and islands
         return as_array([])
     geography = table.geography
     parents = geography.parents[places]
     if geography.also_levels is not None and table.level in ("region", geography.level_names[-1]):
-        parents = np.where(
-            geography.also_levels[places] == "", parents, places
-        )  # a metro is its own district
+        # A region that stands at two levels, as a metro is also a district, is its own parent.
+        parents = np.where(geography.also_levels[places] == "", parents, places)
     return as_array(dissolve(layout.shapes[parents == parent]) for parent in np.unique(parents))

@@ -14,9 +14,9 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
-from matplotlib.text import Text
 
 from inventory.digits import rounded
+from inventory.exports.charts.style import INK, SOFT_INK, finished
 from inventory.exports.gis.classes import NO_DATA, Class
 from inventory.exports.gis.shapes import Shapes, simplified
 from inventory.exports.maps.layout import Inset, Layout
@@ -28,7 +28,6 @@ _MAP_WIDTH, _MAP_HEIGHT = 7.6, 5.8
 _LEGEND_WIDTH = 1.9
 _MARGIN = 0.3
 _FOOT = 0.4  # under the shapes, for the insets' labels
-_INK, _SOFT_INK = "#222222", "#5a5a5a"
 _NAME_SIZE = 7.5  # points
 _LETTER_WIDTH, _LINE_HEIGHT = 0.064, 0.125
 # Where a name may stand from the middle of its shape, nearest first.
@@ -70,9 +69,9 @@ def draw(
     top = height - _MARGIN
 
     for lines, y, style in (
-        (title, top, {"size": 14, "weight": "bold", "color": _INK, "va": "top"}),
-        (subtitle, top - 0.25 * len(title) - 0.03, {"size": 10, "color": _SOFT_INK, "va": "top"}),
-        (footnote, _MARGIN - 0.08, {"size": 7.5, "color": _SOFT_INK, "va": "bottom"}),
+        (title, top, {"size": 14, "weight": "bold", "color": INK, "va": "top"}),
+        (subtitle, top - 0.25 * len(title) - 0.03, {"size": 10, "color": SOFT_INK, "va": "top"}),
+        (footnote, _MARGIN - 0.08, {"size": 7.5, "color": SOFT_INK, "va": "bottom"}),
     ):
         figure.text(_MARGIN / width, y / height, "\n".join(lines), fontdict=style)
 
@@ -85,7 +84,7 @@ def draw(
     _draw_shapes(axes, layout.shapes, outlines, classes, metres_per_inch)
     _draw_insets(axes, layout.insets, metres_per_inch)
     if layout.frame:
-        frame = Rectangle((west, south), east - west, north - south, fill=False, edgecolor=_SOFT_INK, lw=0.6)
+        frame = Rectangle((west, south), east - west, north - south, fill=False, edgecolor=SOFT_INK, lw=0.6)
         axes.add_patch(frame)
         for collection in axes.collections:
             collection.set_clip_path(frame)
@@ -93,10 +92,7 @@ def draw(
     _draw_legend(axes, classes, captions.legend)
     if layout.projection != EQUAL_EARTH:  # whose scale differs too much from place to place
         _draw_scale_bar(axes, metres_per_inch, map_width, map_height)
-    for text in figure.findobj(Text):
-        text.set_parse_math(False)
-        text.set_usetex(False)
-    return figure
+    return finished(figure)
 
 
 def _draw_shapes(
@@ -118,7 +114,7 @@ def _draw_shapes(
         axes.add_collection(fills, autolim=False)
     # Gaps that a repair or a careless survey left between neighbours are not borders.
     lines = _paths(outlines, smallest_hole=(metres_per_inch / 25) ** 2)
-    borders = PathCollection(lines, facecolor="none", edgecolor=_INK, linewidth=0.45, joinstyle="round")
+    borders = PathCollection(lines, facecolor="none", edgecolor=INK, linewidth=0.45, joinstyle="round")
     axes.add_collection(borders, autolim=False)
 
 
@@ -157,7 +153,7 @@ def _draw_insets(axes: Axes, insets: Sequence[Inset], metres_per_inch: float) ->
             ha="center",
             va="top",
             size=6.5,
-            color=_SOFT_INK,
+            color=SOFT_INK,
         )
 
 
@@ -197,7 +193,7 @@ def _draw_names(
         is_bare = held[spot] > 0.95 and not is_hatched[named[at]]
         if not inside.size:
             taken.append(line := shapely.shortest_line(middles[at], boxes[spot]))
-            axes.plot(*line.xy, color=_INK, linewidth=0.5, marker="o", markersize=1.2, markevery=[0])
+            axes.plot(*line.xy, color=INK, linewidth=0.5, marker="o", markersize=1.2, markevery=[0])
         axes.text(
             spots[spot, 0],
             spots[spot, 1],
@@ -205,7 +201,7 @@ def _draw_names(
             ha="center",
             va="center",
             size=_NAME_SIZE,
-            color="white" if is_bare and is_dark[named[at]] else _INK,
+            color="white" if is_bare and is_dark[named[at]] else INK,
             bbox={"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0 if is_bare else 0.8},
         )
 
@@ -236,8 +232,8 @@ def _draw_scale_bar(axes: Axes, metres_per_inch: float, width: float, height: fl
     left, right = 1.01 + 0.11 / width, 1.01 + (0.11 + metres / metres_per_inch) / width
     y, tick = 0.05 / height, 0.05 / height
     xs, ys = [left, left, right, right], [y + tick, y, y, y + tick]
-    axes.plot(xs, ys, transform=axes.transAxes, clip_on=False, color=_SOFT_INK, linewidth=0.8)
+    axes.plot(xs, ys, transform=axes.transAxes, clip_on=False, color=SOFT_INK, linewidth=0.8)
     label = f"{rounded(metres / 1000)} km" if metres >= 1000 else f"{rounded(metres)} m"
     axes.text(
-        (left + right) / 2, y + tick, label, transform=axes.transAxes, ha="center", size=7.5, color=_SOFT_INK
+        (left + right) / 2, y + tick, label, transform=axes.transAxes, ha="center", size=7.5, color=SOFT_INK
     )

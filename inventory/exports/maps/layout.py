@@ -1,16 +1,13 @@
 """Lays shapes out in one equal-area plane, with the outlying parts of the United States as insets."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from inventory.exports.gis.shapes import Shapes, as_array, region_shapes, require_boundaries
+from inventory.exports.gis.shapes import Shapes
 from inventory.exports.maps.projections import fitting_projection
 from inventory.model.arrays import Indices, Mask
-from inventory.model.boundaries import Boundaries
-from inventory.model.regions import Geography
 
 Box = tuple[float, float, float, float]
 
@@ -55,16 +52,6 @@ class Layout:
     frame: Box | None = None  # the part to show, if it is not the whole
 
 
-def projected_shapes(
-    geography: Geography, boundaries: Boundaries | None, codes: Iterable[str]
-) -> dict[str, shapely.Geometry]:
-    """Regions of any level, laid out together in metres with north up. Those with no shape are absent."""
-    shapes = region_shapes(geography, require_boundaries(boundaries), codes)
-    if not shapes:
-        return {}
-    return dict(zip(shapes, lay_out(as_array(shapes.values())).shapes, strict=True))
-
-
 def lay_out(shapes: Shapes) -> Layout:
     polygons, owners = shapely.get_parts(shapes, return_index=True)
     remote = _lies_in(polygons, _NORTHWESTERN_HAWAII)
@@ -98,7 +85,10 @@ def lay_out(shapes: Shapes) -> Layout:
 
 
 def close_up(shapes: Shapes, wanted: Mask) -> tuple[Layout, Mask]:
-    """The wanted shapes with their surroundings, and which shapes that shows. It may be the whole map."""
+    """A layout of the wanted shapes and their surroundings, and a mask of the shapes in it.
+
+    It is the whole map if a close-up would be nearly as large.
+    """
     whole = lay_out(shapes)
     if wanted.any() and not wanted.all():
         # Projected again, so that north is up here and a territory is no longer an inset.

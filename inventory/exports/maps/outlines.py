@@ -56,7 +56,7 @@ class Sheet:
 
 
 class Outlines(Sheet):
-    """Every level is drawn from the same leaves, so that all levels share one frame."""
+    """The shapes of a run's regions. Higher levels are joined from the smallest, so all share one frame."""
 
     def __init__(self, view: View, boundaries: Boundaries | None) -> None:
         """The regions in view fill the frame."""
@@ -86,7 +86,7 @@ class Outlines(Sheet):
 
 
 def without_slivers(whole: shapely.Geometry) -> shapely.Geometry:
-    """Neighbours seldom meet exactly, and the slivers between them would show as specks."""
+    """Fill the small holes that are left where neighbours do not meet exactly. They would show as specks."""
     return shapely.MultiPolygon(
         [
             (part.exterior, [ring for ring in part.interiors if shapely.Polygon(ring).area > _SLIVER_AREA])
@@ -96,7 +96,7 @@ def without_slivers(whole: shapely.Geometry) -> shapely.Geometry:
 
 
 def svg_paths(shapes: Shapes) -> list[str]:
-    """Whole-number steps from point to point, which are a third the length of coordinates."""
+    """Each shape as an SVG path. Its points are whole-number steps, a third as long as coordinates."""
     polygons, shape_of = shapely.get_parts(simplified(shapes, _TOLERANCE), return_index=True)
     rings, polygon_of = shapely.get_rings(polygons, return_index=True)
     points = shapely.get_coordinates(rings).round().astype(np.int64)

@@ -47,7 +47,7 @@ def divided(table: RegionalTable, by: Divisors | None) -> dict[str, Floats]:
 
 
 def _areas(table: RegionalTable, run: Result, boundaries: Boundaries) -> Floats:
-    """A region that the run skips or lacks adds nothing to its emissions, so that area does not count."""
+    """Each place's area in km², without the regions that the run skips or lacks."""
     calculation = run.calculation
     skipped = np.delete(calculation.geography.codes, calculation.regions[run.worked_out])
     leaves = table.leaves & ~np.isin(table.geography.codes, skipped)
@@ -95,7 +95,7 @@ def _values(quantity: units.Quantity) -> Floats:
 
 
 def _totals(calculation: Calculation) -> dict[str, units.Quantity]:
-    """Each input that adds up over regions, as people do and shares do not."""
+    """The inputs that can be added up over regions. A count of people can, and a share cannot."""
     evaluation = Evaluation(calculation.inputs, calculation.geography)
     totals = {}
     for name, item in calculation.inputs.items():

@@ -1,4 +1,4 @@
-"""A map to explore, as one HTML file that asks for nothing else. The explorer's scripts draw it."""
+"""A map to explore, as one HTML file that loads nothing from outside. The explorer's scripts draw it."""
 
 import base64
 import hashlib
@@ -67,6 +67,8 @@ def write_web_map(
             ],
         }
     pass_on(*raised)
+    # The map's own notes already name the regions that count only in part.
+    notices = [notice for notice in reader_notices(view, raised) if notice.code != "partial-regions"]
     script = _script()
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined
@@ -77,7 +79,7 @@ def write_web_map(
         area=view.place_names(),
         view=view,
         credits=choropleth.credits_of(table, layout),
-        notices=[notice for notice in reader_notices(view, raised) if notice.review or not notice.is_caveat],
+        notices=[notice for notice in notices if notice.review or not notice.is_caveat],
         data=data,
         styles="".join((BROWSER_FILES / "css" / name).read_text("utf-8") for name in _STYLES),
         script=script,
@@ -99,7 +101,7 @@ def _outlines(table: RegionalTable, drawn: Mask, layout: Layout, sheet: Sheet) -
     if table.level != "region":
         shapes = as_array(map(without_slivers, shapes))
     borders = as_array(
-        map(without_slivers, sheet.placed(choropleth.outlines(table, table.positions[drawn], layout)))
+        map(without_slivers, sheet.placed(choropleth.parent_outlines(table, table.positions[drawn], layout)))
     )
     circles = shapely.maximum_inscribed_circle(shapes, LONGER_SIDE / 2000)
     spots = np.column_stack([shapely.get_coordinates(circles)[::2], shapely.length(circles)]).round()

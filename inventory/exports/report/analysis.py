@@ -1,6 +1,5 @@
 """A comparison's two analyses: the causes of its change, and the net climate effect of collecting waste."""
 
-import math
 from dataclasses import replace
 
 import pandas as pd
@@ -8,11 +7,12 @@ import pandas as pd
 from inventory import units
 from inventory.digits import number
 from inventory.engine.analysis.causes import Causes, split_change
-from inventory.engine.analysis.climate import HORIZON
+from inventory.engine.analysis.climate import HORIZON, net_in_words
 from inventory.errors import InputError
 from inventory.exports.report import wording
+from inventory.exports.report.cells import co2e_cell
 from inventory.exports.report.data import UNLIKE, WHOLE, ReportData
-from inventory.exports.report.tables import Cell, Column, Table, numbers, row
+from inventory.exports.report.tables import Column, Table, numbers, row
 from inventory.notices import notify
 
 POTENTIALS = "AR5"
@@ -57,26 +57,16 @@ def climate_table(report: ReportData, terms: pd.DataFrame) -> Table:
     rows = [
         row(
             _TERMS[term["term"]],
-            Cell("unknown", is_gap=True) if math.isnan(term["co2e"]) else number(term["co2e"], signed=True),
-            wording.capitalised(term.get("note", "").removeprefix("unknown: ")),
+            co2e_cell(term["co2e"], term.get("note", "")),
             kind="total" if term["term"] == "net" else "",
         )
         for term in terms.to_dict("records")
     ]
-    caption = f"Change in greenhouse gases, in {_co2e_unit(report)} ({POTENTIALS})"
-    columns = [Column("Term"), *numbers("Change"), Column("Note", "prose")]
-    return Table(caption, columns, rows).without_blank_columns()
+    # Landfill gas has no season, so the terms are always for the whole year.
+    unit = f"{units.in_words(report.view.mass_unit)} of CO2e" + " for the year" * bool(report.view.season)
+    caption = f"Change in greenhouse gases, in {unit} ({POTENTIALS})"
+    return Table(caption, [Column("Term"), *numbers("Change")], rows)
 
 
 def climate_sentence(report: ReportData, terms: pd.DataFrame) -> str:
-    net = float(terms.set_index("term")["co2e"]["net"])
-    start = "With landfill gas and trucks counted,"
-    if math.isnan(net):
-        return f"{start} the net effect on greenhouse gases is unknown."
-    size = f"{number(abs(net))} {_co2e_unit(report)}"
-    return f"{start} greenhouse gases {'rise' if net > 0 else 'fall'} by {size}."
-
-
-def _co2e_unit(report: ReportData) -> str:
-    """Landfill gas has no season, so the climate terms are always for the whole year."""
-    return f"{units.in_words(report.view.mass_unit)} of CO2e" + " for the year" * bool(report.view.season)
+    return net_in_words(terms) + (" That is for the whole year." if report.view.season else "")

@@ -5,9 +5,11 @@ from collections.abc import Hashable, Mapping
 from typing import Any, TypeAlias
 
 from inventory.digits import number
+from inventory.exports.gis.names import capitalised
 from inventory.exports.report import wording
 from inventory.exports.report.data import PARTIAL, UNLIKE, WHOLE, ReportData
 from inventory.exports.report.tables import Cell
+from inventory.model.runs import AppliedFactor
 
 Figures: TypeAlias = Mapping[Hashable, Any]  # a row of ReportData.figures
 
@@ -63,8 +65,28 @@ def change_cell(figures: Figures) -> Cell:
     return Cell("unknown", note=_NO_FACTOR_TO_COMPARE, is_gap=True)
 
 
+def interval_text(low: float, high: float, *, signed: bool) -> str:
+    return f"{number(low, signed=signed)} to {number(high, signed=signed)}"
+
+
+def co2e_cell(co2e: float, note: str = "") -> Cell:
+    """A term of the climate balance, with the engine's note on it as a footnote."""
+    note = note and capitalised(note.removeprefix("unknown: ")) + "."
+    if math.isnan(co2e):
+        return Cell("unknown", note=note, is_gap=True)
+    return Cell(number(co2e, signed=True), note=note)
+
+
+def factor_cells(factor: AppliedFactor) -> tuple[Cell, Cell]:
+    """A factor's value and its standard deviation, as they were printed."""
+    value = (
+        Cell("not detected", is_gap=True) if factor.value is None else Cell(wording.as_given(factor.value))
+    )
+    return value, Cell(wording.as_given(factor.sd) if factor.sd else "")
+
+
 def _side_cell(figures: Figures, side: str) -> Cell:
-    """The change beside it carries the note."""
+    """The baseline's or the scenario's emissions. They have no footnote, since the change has one."""
     coverage = figures[f"{side}_coverage"]
     cell = Cell("no figure", is_gap=True) if math.isnan(coverage) else mass_cell(figures[side], coverage)
     return Cell(cell.text, is_gap=cell.is_gap)

@@ -51,7 +51,7 @@ def by_month(report: ReportData) -> Figure | None:
 
 
 def month_remark(report: ReportData) -> str:
-    """A reader must not take even months for a finding."""
+    """Say if the months are even only because the recipe gives no seasons."""
     sources = (source for run in report.runs.values() for source in run.calculation.sources)
     if all(source.is_even for source in sources):
         return "The recipe gives no seasons, so before any measure the same mass is burned on every day."

@@ -11,14 +11,15 @@ import pandas as pd
 from inventory.engine.results.comparison import comparison_table
 from inventory.engine.results.totals import emission_table
 from inventory.engine.results.view import REPORTED_GASES, View
-from inventory.engine.uncertainty.intervals import Uncertainty, simulate
+from inventory.engine.uncertainty.intervals import DRAWS, Uncertainty, simulate
 from inventory.engine.uncertainty.sampling import unstated_shares
 from inventory.errors import InputError
 from inventory.exports.provenance import by_role
-from inventory.exports.report.wording import spaced
+from inventory.exports.report import wording
 from inventory.notices import collect_notices
 
-DRAWS, SEED = 2000, 0  # as `inventory uncertainty`, which then gives the same intervals
+SEED = 0  # as `inventory uncertainty`, which then gives the same intervals
+_SHORT_NAMES = {"PM25-PRI": "PM2.5", "PM10-PRI": "PM10", "NOX": "NOx"}
 _FEATURED, _MOST_MAIN = 4, 8
 _FOREMOST = ("PM25-PRI", "NOX", "VOC", "CO")  # what plans for particles and ozone regulate
 
@@ -65,6 +66,12 @@ class ReportData:
         return next((code for code in codes if self.totals["status"].get(code) == WHOLE), codes[0])
 
     @cached_property
+    def leaf_level(self) -> str:
+        """What the smallest regions in view are called, such as `county`."""
+        levels = set(self.calculation.geography.levels[self.calculation.regions[self.view.chosen]])
+        return (levels.pop() if len(levels) == 1 else "") or "region"
+
+    @cached_property
     def by_region(self) -> pd.DataFrame:
         return self.figures(["region"], self.featured)
 
@@ -87,11 +94,19 @@ class ReportData:
         return dict(zip(wide["pollutant"], zip(wide["low"], wide["high"], strict=True), strict=True))
 
     @cached_property
+    def drivers(self) -> pd.DataFrame:
+        """What widens the lead pollutant's interval, largest first. Only for one that has an interval."""
+        assert self.uncertainty
+        return self.uncertainty.ranking[self.uncertainty.ranking["pollutant"] == self.lead]
+
+    @cached_property
     def exact(self) -> dict[str, float]:
         """The share of each figure with an interval whose mass and factor both state no uncertainty."""
         if self.against is None:
             return dict(self.uncertainty.unstated) if self.uncertainty else {}
         rows = self.totals.loc[list(self.intervals)].query("change != 0")
+        if rows.empty:
+            return {}
         after, before = (
             rows.index.map(unstated_shares(s, list(rows.index))).fillna(0) for s in self.view.sides
         )
@@ -110,7 +125,7 @@ class ReportData:
 
     @cached_property
     def has_same_factors(self) -> bool:
-        """If so, the materials that have a factor can be compared, even where others have none."""
+        """Whether both runs have the same materials and factors. If so, partial totals can be compared."""
         ours, *theirs = (
             [(source.materials, source.factors) for source in run.calculation.sources]
             for run in self.runs.values()
@@ -119,7 +134,7 @@ class ReportData:
 
     @property
     def is_mappable(self) -> bool:
-        """A map's colours cannot say that a change is only partly known."""
+        """Whether to draw a map. Colours cannot show that a change is only partly known."""
         status = self.by_region["status"][self.by_region["pollutant"] == self.lead]
         if self.against is None:
             return bool((status != UNKNOWN).any())
@@ -136,6 +151,8 @@ class ReportData:
 
     def short_name(self, code: str) -> str:
         """`PM2.5`, `CO` or `Benzene`."""
+        if code in _SHORT_NAMES:
+            return _SHORT_NAMES[code]
         if bracketed := re.search(r"\((PM[\d.]+)\)", self.name(code)):
             return bracketed[1]
         return code if code.isupper() else self.name(code)
@@ -147,10 +164,11 @@ class ReportData:
             for run in self.runs.values()
             for name in (*run.calculation.inputs, *(source.name for source in run.calculation.sources))
         }
-        words = re.sub(
-            r"(?<!column )\b\w+_\w+", lambda found: spaced(found[0]) if found[0] in names else found[0], text
-        )
-        return words.replace(" * ", " × ").replace(" / ", " ÷ ")
+
+        def in_words(found: re.Match[str]) -> str:
+            return wording.spaced(found[0]) if found[0] in names else found[0]
+
+        return wording.formula(re.sub(r"(?<!column )\b\w+_\w+", in_words, text))
 
     def figures(self, by: Sequence[str], pollutants: Sequence[str] = ()) -> pd.DataFrame:
         """The engine's table of emissions or changes, with each side's coverage and a `status`."""

@@ -5,11 +5,12 @@ from itertools import groupby
 
 from inventory.digits import number
 from inventory.engine.explanation import Step, explain
+from inventory.exports.gis.names import capitalised
 from inventory.exports.report import wording
 from inventory.exports.report.cells import value_cells
 from inventory.exports.report.data import PARTIAL, ReportData
 from inventory.exports.report.results import ranked
-from inventory.exports.report.tables import Cell, Column, Row, Table, row
+from inventory.exports.report.tables import SOURCE, Cell, Column, Row, Table, row
 
 _INFERRED = "Inferred."
 _COLUMNS = (
@@ -17,7 +18,7 @@ _COLUMNS = (
     Column("How"),
     Column("Value", "number"),
     Column("Unit"),
-    Column("Source", "source"),
+    SOURCE,
 )
 
 
@@ -58,7 +59,7 @@ def worked_example(report: ReportData) -> Table:
             row("Change", "scenario − baseline", change, "" if change.is_gap else unit, ""),
         ]
     rows[-1] = Row(rows[-1].cells, "total")
-    name = wording.capitalised(report.name(report.lead))
+    name = capitalised(report.name(report.lead))
     return Table(f"{name} in {geography.label(geography.position[region])}", _COLUMNS, rows)
 
 
@@ -66,12 +67,15 @@ def _name(report: ReportData, step: Step) -> str:
     name = (
         report.name(step.name) if step.name in report.calculation.pollutants else report.readable(step.name)
     )
-    return wording.capitalised(name)
+    return capitalised(name)
 
 
 def _row(report: ReportData, step: Step) -> Row:
     inferred = step.source.startswith(_INFERRED)
-    value = Cell("no value", is_gap=True) if step.value is None else Cell(_value(step.value))
+    if step.value is not None:
+        value = Cell(_value(step.value))
+    else:  # the step for the months has its figures in its text
+        value = Cell() if step.name == "months" else Cell("no value", is_gap=True)
     return row(
         Cell(_name(report, step), inferred=inferred),
         report.readable(step.formula),

@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from inventory import units
 from inventory.digits import rounded
+from inventory.engine.activity.evaluation import needed_inputs
+from inventory.engine.activity.formula import parse_formula
 from inventory.engine.measures.changes import added_measures
-from inventory.engine.measures.people import people_affected
+from inventory.engine.measures.people import BURNERS, people_affected
 from inventory.engine.measures.periods import describe_period
 from inventory.engine.results.view import View
-from inventory.errors import counted, listing
-from inventory.exports.gis.names import place_names
+from inventory.errors import listing
+from inventory.exports.gis.names import capitalised, place_names
 from inventory.exports.report import wording
 from inventory.exports.report.data import ReportData
-from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Table, capped, row
+from inventory.exports.report.tables import MOST_ROWS, NO_SOURCE, SOURCE, Column, Table, capped, row
 from inventory.model.measures import SHARES, Measure
 from inventory.model.regions import Geography
 
@@ -31,26 +33,32 @@ _COLUMNS = (
     Column("Where"),
     Column("When"),
     Column("Terms", "prose"),
-    Column("Source", "source"),
+    SOURCE,
 )
 
 
 def measure_tables(report: ReportData) -> tuple[list[Table], list[Table]]:
-    """The rule, which is what only one of the runs has; and for the appendix, whatever that leaves out."""
-    front, appendix, runs = [], [], list(report.runs.values())
-    for (role, run), other in zip(report.runs.items(), (report.against, runs[0]), strict=False):
+    """The tables for the first pages, and those for the appendix.
+
+    The first pages have the measures that only one of the runs has. If that leaves any out, the appendix
+    lists them all.
+    """
+    front, appendix = [], []
+    for role, run in report.runs.items():
+        other = report.view if run is report.against else report.against
         added = added_measures(run.calculation, other.calculation if other else None)
         own = [measure for measure, pieces in added if run.chosen_pieces[pieces].any()]
-        every, caption = run.calculation.measures_in_view(run.chosen), f"easures in the {role.lower()}"
-        table = _table(f"M{caption}", run, own)
+        every = run.calculation.measures_in_view(run.chosen)
+        table = _table(f"Measures in the {role.lower()}", run, own)
         if is_long := len(table.rows) > _MOST_IN_FRONT:
             remark = f"These are the first {_MOST_IN_FRONT}. The appendix lists the rest."
             table = replace(table, rows=table.rows[:_MOST_IN_FRONT], remark=remark)
         elif len(own) < len(every):
             table = replace(table, remark="The appendix also lists the measures that both runs have.")
-        front += [table] * bool(own)
+        if own:
+            front.append(table)
         if is_long or len(own) < len(every):
-            appendix.append(_table(f"All m{caption}", run, every))
+            appendix.append(_table(f"All measures in the {role.lower()}", run, every))
     return front, appendix
 
 
@@ -59,16 +67,32 @@ def people_sentence(report: ReportData) -> str:
     people = people_affected(report.view)
     if not people.regions:
         return ""
-    covered = f"{counted(people.regions, 'region')} that the measures cover"
+    covered = f"{wording.places(people.regions, report.leaf_level)} that the measures cover"
     covered = f"parts of {covered}" if people.are_parts else covered
     sentences = []
     if people.residents is not None:
-        sentences.append(f"{people.residents:,.0f} people live in the {covered}.")
+        # A part of a region is given its share of the people, so that count is only an estimate.
+        count = f"About {rounded(people.residents)}" if people.are_parts else f"{people.residents:,.0f}"
+        sentences.append(f"{count} people live in the {covered}.")
     if people.burners is not None:
         who = "of them" if sentences else f"people in the {covered}"
         about = rounded(people.burners)
         sentences.append(f"About {about} {who} burn waste now, and would have to stop while a ban applies.")
+        if uncounted := _without_burners(report):
+            sentences.append(f"That count leaves out {listing(uncounted)}.")
     return " ".join(sentences)
+
+
+def _without_burners(report: ReportData) -> list[str]:
+    """The banned sources whose mass is not worked out from a count of people who burn."""
+    calculation = report.calculation
+    bans = [measure for measure in calculation.measures_in_view(report.view.chosen) if measure.kind == "ban"]
+    return [
+        wording.spaced(source.name)
+        for source in calculation.sources
+        if any(ban.reaches_source(source.name) for ban in bans)
+        and BURNERS not in needed_inputs(calculation.inputs, parse_formula(source.formula).names)
+    ]
 
 
 def _table(caption: str, run: View, measures: Sequence[Measure]) -> Table:
@@ -89,8 +113,8 @@ def _table(caption: str, run: View, measures: Sequence[Measure]) -> Table:
             title,
             _where(run.calculation.geography, own),
             "" if told[0] in shared else when,
-            wording.capitalised("; ".join(term for term in terms if term not in shared)),
-            "" if told[-1] in shared else source or Cell("none given", is_gap=True),
+            capitalised("; ".join(term for term in terms if term not in shared)),
+            "" if told[-1] in shared else source or NO_SOURCE,
         )
         for ((title, when, terms, source, _), own), told in zip(alike.items(), held, strict=True)
     ]
@@ -111,10 +135,8 @@ def _where(geography: Geography, measures: list[Measure]) -> str:
 
 def _terms(measure: Measure, unit: str) -> tuple[str, ...]:
     terms = []
-    for key, pattern in {
-        "share": "{} switched" if measure.to else "{} of the waste collected",
-        **_AMOUNTS,
-    }.items():
+    patterns = {"share": "{} switched" if measure.to else "{} of the waste collected", **_AMOUNTS}
+    for key, pattern in patterns.items():
         amount = measure.amounts.get(key)
         if amount is None or (key == "shifted" and not (amount.value or amount.is_uncertain)):
             continue
@@ -123,9 +145,9 @@ def _terms(measure: Measure, unit: str) -> tuple[str, ...]:
         else:
             text = wording.estimate(amount, "%", 100) if key in SHARES else wording.estimate(amount, "1")
         terms.append(pattern.format(text) + (f" to {measure.to}" if key == "share" and measure.to else ""))
-    for label, names in (("sources", measure.sources), ("materials", measure.materials)):
+    for names in (measure.sources, measure.materials):
         if names:
-            terms.append(f"{label}: only {', '.join(map(wording.spaced, names))}")
+            terms.append(f"applies only to {', '.join(map(wording.spaced, names))}")
     if measure.site:
         terms.append(
             f"to a landfill ({measure.site}, {measure.climate}) where "

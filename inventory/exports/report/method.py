@@ -1,5 +1,6 @@
 """Every input, material, factor and dataset of a run, each with its source."""
 
+import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
@@ -8,12 +9,24 @@ import numpy as np
 from inventory import units
 from inventory.engine.results.accounts import accounts_in_view
 from inventory.engine.results.view import View
-from inventory.errors import counted
+from inventory.errors import counted, listing
 from inventory.exports.provenance import RECIPE, Provenance, compositions, inputs_in_view, provenances
 from inventory.exports.report import wording
+from inventory.exports.report.cells import factor_cells
 from inventory.exports.report.data import ReportData
 from inventory.exports.report.results import pollutant_cell, source_cell
-from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, capped, numbers, row
+from inventory.exports.report.tables import (
+    MOST_ROWS,
+    NO_SOURCE,
+    SOURCE,
+    Cell,
+    Column,
+    Row,
+    Table,
+    capped,
+    numbers,
+    row,
+)
 from inventory.model import months
 from inventory.model.arrays import Floats
 from inventory.model.factors import MIXED
@@ -21,8 +34,6 @@ from inventory.model.pollutants import display_order
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, AppliedFactor, Calculation, Input, Source
 
-_SOURCE = Column("Source", "source")
-_NO_SOURCE = Cell("none given", is_gap=True)
 _MOST_LISTED = 25  # regions of one table
 _FINGERPRINT = 12  # hexadecimal digits
 
@@ -79,15 +90,15 @@ def _sources(report: ReportData, run: View) -> Table:
         for source, burned in zip(run.calculation.sources, run.result.burning, strict=True)
     ]
     titles = ("Name", "Mass burned", "When", "Composition", "Factors", "Carbon oxidised")
-    return Table("What is burned", [*map(Column, titles), _SOURCE], rows)
+    return Table("What is burned", [*map(Column, titles), SOURCE], rows)
 
 
 def _monthly(source: Source, shares: Floats) -> str:
     if source.is_even:
         return "All year"
-    text = ", ".join(f"{name[:3]} {wording.share(s)}" for name, s in zip(months.NAMES, shares, strict=True))
+    text = months.describe_shares(shares)
     if source.profiles:
-        text = f"By region, from {source.months_table}. Together: {text}"
+        text = f"By region, from {wording.formula(source.months_table)}. Together: {text}"
     return f"{text} ({source.months_citation})" if source.months_citation else text
 
 
@@ -104,11 +115,26 @@ def _inputs(report: ReportData, run: View) -> Table:
                 rows.append(
                     row(own, f"These values are projected from {each.base_year} at {item.growth}.", "")
                 )
-    return Table("Inputs", [Column("Input"), Column("Value"), _SOURCE], rows)
+        rows += log_constants(run, item, name)
+    return Table("Inputs", [Column("Input"), Column("Value"), SOURCE], rows)
+
+
+def log_constants(run: View, item: Input, name: Cell) -> Iterator[Row]:
+    """The values that the recipe puts into a log's sum, such as the fuel loading of each kind of fire."""
+    spec = tomllib.loads(run.result.recipe).get("inputs", {}).get(item.name)
+    for key, column in (spec.get("columns", {}) if isinstance(spec, dict) else {}).items():
+        if "map" in column:
+            pairs = (f"{label} {wording.as_given(value)}" for label, value in column["map"].items())
+            values = wording.with_unit(listing(pairs, _MOST_LISTED), column.get("unit", ""))
+            text = f"By {column.get('column', key)}: {values}"
+        else:
+            text = wording.spaced(column.get("value", ""))
+        if text:
+            yield row(replace(name, aside=key), text, item.citation or NO_SOURCE)
 
 
 def _served(calculation: Calculation, given: Provenance) -> str:
-    """Local data name their regions, and a default counts its own."""
+    """Where a value applies: the names of the regions for local data, and their number for a default."""
     if given.is_override:
         return f"in {calculation.summarise(given.where, _MOST_LISTED)}"
     return f"in {counted(int(given.where.sum()), 'region')}"
@@ -118,14 +144,15 @@ def _given(
     report: ReportData, geography: Geography, item: Input, given: Provenance, name: Cell
 ) -> Iterator[Row]:
     """The rows for the values of an input that came from one place."""
-    source = given.citation or _NO_SOURCE
+    source = given.citation or NO_SOURCE
     shared = f", shared out by {wording.spaced(item.allocate_by)}" if item.allocate_by else ""
     if given.given_in == RECIPE and item.formula:
         yield row(name, f"= {report.readable(item.formula)}", given.citation)
         return
     origins = [origin for origin in given.origins if origin in item.estimates]
     if given.given_in != RECIPE and item.regional:
-        start = f"Local data from {given.given_in}" if given.is_override else f"From {given.given_in}{shared}"
+        table = wording.formula(given.given_in)
+        start = f"Local data from {table}" if given.is_override else f"From {table}{shared}"
         if len(given.origins) == len(origins) == 1:
             yield row(name, f"{start}: {wording.estimate(item.estimates[origins[0]], item.unit)}", source)
             return
@@ -172,7 +199,7 @@ def _materials(report: ReportData, run: View) -> Table:
                         "" if source.oxidation is None or share is None else wording.share(share)
                         for share in (material.carbon, material.fossil)
                     ),
-                    material.citation or _NO_SOURCE,
+                    material.citation or NO_SOURCE,
                 )
                 for material, fraction in zip(source.materials, fractions, strict=True)
                 if fraction or (source.composition and not source.mixes)
@@ -180,7 +207,7 @@ def _materials(report: ReportData, run: View) -> Table:
     columns = [
         *map(Column, ("Burned in", "Given for", "Material")),
         *numbers("Share", "Combustible", "Dry", "Carbon", "Fossil"),
-        _SOURCE,
+        SOURCE,
     ]
     listed, remark = capped(rows)
     if any(source.oxidation is not None for source in sources):
@@ -202,8 +229,7 @@ def _factors(report: ReportData, run: View) -> Table:
             row(
                 replace(pollutant_cell(report, factor.pollutant), inferred=factor.inferred),
                 _fuel(factor, is_named=has_fuels or factor.factor_material != MIXED),
-                Cell("not detected", is_gap=True) if factor.value is None else wording.as_given(factor.value),
-                wording.as_given(factor.sd) if factor.sd else "",
+                *factor_cells(factor),
                 factor.unit,
                 "" if factor.relative_to else f"{factor.basis} mass",
                 factor.rating,
@@ -226,9 +252,11 @@ def _fuel(factor: AppliedFactor, *, is_named: bool) -> str:
 def _accounts(report: ReportData, run: View) -> Table:
     rows = [
         row(
-            report.readable(account.input),
+            wording.label(account.input.replace(".", " ")),
             Cell(account.file, aside=str(account.year or "")),
-            Cell(account.column, aside=account.region_column and f"by {account.region_column}"),
+            Cell(
+                wording.formula(account.column), aside=account.region_column and f"by {account.region_column}"
+            ),
             f"{account.rows:,}",
             f"{account.rows_used:,}",
             "" if account.total is None else wording.with_unit(wording.as_given(account.total), account.unit),
@@ -250,8 +278,8 @@ def _datasets(report: ReportData, run: View) -> Table:
             Cell(f"{each.name}@{each.version}" if each.version else each.name),
             each.kind,
             each.digest[:_FINGERPRINT],
-            each.citation or _NO_SOURCE,
+            each.citation or NO_SOURCE,
         )
         for each in run.result.datasets
     ]
-    return Table("Datasets", [Column("Dataset"), Column("Kind"), Column("SHA-256", "code"), _SOURCE], rows)
+    return Table("Datasets", [Column("Dataset"), Column("Kind"), Column("SHA-256", "code"), SOURCE], rows)

@@ -11,12 +11,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from inventory.bundled import software_version
+from inventory.engine.uncertainty.intervals import DRAWS
 from inventory.exports.charts.waterfall import draw_waterfall
 from inventory.exports.files import written_whole
 from inventory.exports.pictures import save_figure
 from inventory.exports.reader_notices import reader_notices
 from inventory.exports.report import analysis, charts, quality, results, summary
-from inventory.exports.report.data import DRAWS, SEED, ReportData
+from inventory.exports.report.data import SEED, ReportData
 from inventory.exports.report.example import worked_example
 from inventory.exports.report.measures import measure_tables, people_sentence
 from inventory.exports.report.method import method_tables
@@ -39,7 +40,7 @@ def write_report(
 ) -> None:
     """`figure` is the map, or why there is none. `unchecked` are the checks' own notices.
 
-    `raised` is the open collector of notices, so it also gains those of the work done here.
+    `raised` is the list of a `collect_notices` block that is still open, so it grows as the page is made.
     """
     errors = {text for table in checks.values() for text in table["message"][table["severity"] == "error"]}
     causes, lead = analysis.causes_of_change(report), {report.lead: report.short_name(report.lead)}
@@ -51,9 +52,12 @@ def write_report(
         results.by_region_and_scc(report, MOST_ROWS),
         *results.by_region(report),
     ]
-    distinct = {tuple(each.rows): each for each in (answer, *details) if each and each.rows}
+    # The appendix repeats neither the first pages' table nor one of its own.
+    distinct = {tuple(each.rows): each for each in details if each and each.rows}
+    distinct.pop(tuple(answer.rows) if answer else (), None)
     content = {
         "report": report,
+        "calculation": report.calculation,
         "place": summary.place(report),
         "headline": summary.headline(report),
         "interval": summary.interval_sentence(report),
@@ -71,7 +75,7 @@ def write_report(
         "waterfall": causes and len(causes.parts) > 1 and _embedded(draw_waterfall(causes, lead, _SIDES)),
         "climate": None if climate is None else analysis.climate_table(report, climate),
         "climate_sentence": "" if climate is None else analysis.climate_sentence(report, climate),
-        "details": list(distinct.values())[bool(answer) :],
+        "details": list(distinct.values()),
         "drivers": quality.drivers(report),
         "example": worked_example(report),
         "method": list(method_tables(report)),
@@ -81,7 +85,9 @@ def write_report(
         "draws": f"{DRAWS:,}",
         "seed": SEED,
     }
-    write_page("report.html", path, content | {"notices": reader_notices(report.view, raised)})
+    # The summary already names the regions that count only in part.
+    notices = [each for each in reader_notices(report.view, raised) if each.code != "partial-regions"]
+    write_page("report.html", path, content | {"notices": notices})
 
 
 def write_page(template: str, path: Path, content: Mapping[str, Any]) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from inventory.errors import counted
+from inventory.exports.gis.names import capitalised
 from inventory.exports.provenance import owners
-from inventory.exports.report import wording
 from inventory.exports.report.data import ReportData
 from inventory.exports.report.tables import Cell, Column, Table, numbers, row
 
@@ -15,13 +15,11 @@ _MOST_OF_A_KIND = 15
 
 
 def drivers(report: ReportData) -> Table | None:
-    if report.uncertainty is None or report.lead not in report.intervals:
+    if report.lead not in report.intervals:
         return None
-    ranking = report.uncertainty.ranking
-    own = ranking[ranking["pollutant"] == report.lead]
     rows = [
-        row(wording.capitalised(report.readable(name)), f"{share:.0%}" if share >= 0.005 else "under 1%")
-        for name, share in zip(own["input"], own["variance_share"], strict=True)
+        row(capitalised(report.readable(name)), f"{share:.0%}" if share >= 0.005 else "under 1%")
+        for name, share in zip(report.drivers["input"], report.drivers["variance_share"], strict=True)
     ]
     rest = len(rows) - _MOST_DRIVERS
     return Table(

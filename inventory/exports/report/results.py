@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from inventory.digits import covered, number
-from inventory.errors import counted
-from inventory.exports.gis.names import place_names
+from inventory.digits import covered
+from inventory.exports.gis.names import capitalised, place_names
 from inventory.exports.report import wording
-from inventory.exports.report.cells import Figures, value_cell, value_cells
+from inventory.exports.report.cells import Figures, interval_text, value_cell, value_cells
 from inventory.exports.report.data import PARTIAL, WHOLE, ReportData
 from inventory.exports.report.tables import MOST_ROWS, Cell, Column, Row, Table, numbers, row
+from inventory.model.areas import REST
 from inventory.model.runs import Source
 
 _LARGEST = 25  # listed when there are too many regions to list them all
@@ -28,24 +28,30 @@ def by_pollutant(report: ReportData, *, is_main: bool) -> Table:
             _with_whole(report, figures["pollutant"]),
             *value_cells(report, figures),
             _interval(report, figures),
+            _exact_share(report, figures),
             _coverage(report, figures),
         )
         for figures in report.totals[report.totals.index.isin(report.main) == is_main].to_dict("records")
     ]
     titles = ("Baseline", "Scenario", "Change", "%") if report.against else ("Emissions",)
-    columns = [Column("Pollutant"), *numbers(*titles, "95% interval", "Mass with a factor")]
+    columns = [Column("Pollutant"), *numbers(*titles, "95% interval", "Taken as exact", "Mass with a factor")]
     remark = "Pollutants are not to be added together: some are part of others." if len(rows) > 1 else ""
-    caption = _caption(report, "by pollutant" if is_main else "of other pollutants")
+    if report.against and any(each.cells[-1].text for each in rows):
+        remark = f"The mass with a factor is the baseline's, then the scenario's. {remark}".strip()
+    caption = (
+        _caption(report, "by pollutant") if is_main else _caption(report, "other pollutants", is_of=True)
+    )
     return Table(caption, columns, rows, remark).without_blank_columns()
 
 
 def pollutant_cell(report: ReportData, code: str) -> Cell:
     """The name, and the code unless that only repeats it."""
-    name = wording.capitalised(report.name(code))
+    name = capitalised(report.name(code))
     return Cell(name, aside="" if code.islower() or code == name else code)
 
 
 def _with_whole(report: ReportData, code: str) -> Cell:
+    """The pollutant's cell, which also names any listed pollutant that it is a part of."""
     cell, whole = pollutant_cell(report, code), report.view.pollutant(code).part_of
     if whole not in report.totals.index:
         return cell
@@ -75,10 +81,11 @@ def by_region_and_scc(report: ReportData, most: int = _MOST_IN_FRONT) -> Table |
     across = "scc" if all(source.scc for source in sources) else "source"
     named = dict.fromkeys((s.scc if across == "scc" else s.name, wording.label(s.name)) for s in sources)
     parts = {part: ", ".join(name for own, name in named if own == part) for part, _ in named}
-    title = _leaf_level(report)
+    title = report.leaf_level
     if not 1 < len(parts) <= _MOST_SCCS:
-        table, is_one = _places(report, report.by_region, "region", title, most), len(parts) == 1
-        return replace(table, preface=f"All of it is under SCC {min(parts)}." * (is_one and across == "scc"))
+        table = _places(report, report.by_region, "region", title, most)
+        has_one_scc = len(parts) == 1 and across == "scc"
+        return replace(table, preface=f"All of it is under SCC {min(parts)}.") if has_one_scc else table
 
     cells = report.figures(["region", across], [report.lead]).to_dict("records")
     found = {(figures["region"], figures[across]): figures for figures in cells}
@@ -89,17 +96,19 @@ def by_region_and_scc(report: ReportData, most: int = _MOST_IN_FRONT) -> Table |
 
     def line(code: str, label: Cell, kind: str = "") -> Row:
         own = (value_cell(report, found[code, p]) if (code, p) in found else _NO_FIGURE for p in parts)
-        total = value_cells(report, totals[code])
-        return row(label, *own, *((total[2], total[3], total[0]) if report.against else total), kind=kind)
+        if not report.against:
+            return row(label, *own, value_cell(report, totals[code]), kind=kind)
+        baseline, _, change, percent = value_cells(report, totals[code])
+        return row(label, *own, change, percent, baseline, kind=kind)
 
     columns = [
-        Column(wording.capitalised(title)),
+        Column(capitalised(title)),
         *(Column(names, "number", part * (across == "scc")) for part, names in parts.items()),
         *numbers(*(("Total", "%", "Baseline") if report.against else ("Total",))),
     ]
     rows = [*(line(*each) for each in labels.items()), line("", Cell("Total"), "total")]
-    what = f"{'in' if report.against else 'of'} {report.short_name(report.lead)} by {title} and {across}"
-    return Table(_caption(report, what.replace(" and scc", " and SCC")), columns, rows, remark)
+    what = f"{report.short_name(report.lead)} by {title} and {'SCC' if across == 'scc' else across}"
+    return Table(_caption(report, what, is_of=True), columns, rows, remark)
 
 
 def by_region(report: ReportData) -> Iterator[Table]:
@@ -118,12 +127,7 @@ def by_region(report: ReportData) -> Iterator[Table]:
             if table[level].nunique() > 1:
                 yield _places(report, table, level, level)
     if report.by_region["region"].nunique() > 1:
-        yield _places(report, report.by_region, "region", _leaf_level(report))
-
-
-def _leaf_level(report: ReportData) -> str:
-    levels = set(report.calculation.geography.levels[report.calculation.regions[report.view.chosen]])
-    return (levels.pop() if len(levels) == 1 else "") or "region"
+        yield _places(report, report.by_region, "region", report.leaf_level)
 
 
 def ranked(report: ReportData, table: pd.DataFrame, group: str) -> list[str]:
@@ -149,7 +153,7 @@ def _listed(
     if report.against:
         listed = table[group].isin(table[group][(table["status"] != WHOLE) | (table["change"] != 0)])
         if same := table[group][~listed].nunique():
-            remarks.append(f"The total includes {counted(same, 'other region')} with no change.")
+            remarks.append(f"The total includes {wording.places(same, title, 'other')} with no change.")
         table = table[listed]
     codes = ranked(report, table, group)
     if len(codes) > most:
@@ -157,9 +161,10 @@ def _listed(
         remarks.append(f"These are the {_LARGEST} largest of {len(codes):,}; the total is of them all.{rest}")
         codes = codes[:_LARGEST]
     held = dict(zip(table[group], table[f"{group}_name"], strict=True))
-    names = {code: held[code] or code or f"In no {title}" for code in codes}
+    names = {code: f"In no {title}" if code in ("", REST) else held[code] or code for code in codes}
     named = place_names(report.calculation.geography, names)
-    return {code: Cell(name, aside=code * (name != code)) for code, name in named.items()}, " ".join(remarks)
+    labels = {code: Cell(name, aside="" if code in (name, REST) else code) for code, name in named.items()}
+    return labels, " ".join(remarks)
 
 
 def _grouped(table: pd.DataFrame, group: str) -> dict[str, dict[str, Figures]]:
@@ -184,19 +189,25 @@ def _table(report: ReportData, title: str, rows: list[Row], remark: str) -> Tabl
         titles = [lead, *titles]
     totals = {code: report.total(code) for code in report.featured if code in report.totals.index}
     rows = [*rows, _row(report, Cell("Total"), totals, "total")]
-    columns = [Column(wording.capitalised(title)), *numbers(*titles)]
+    columns = [Column(capitalised(title)), *numbers(*titles)]
     return Table(_caption(report, f"by {title}"), columns, rows, remark).without_blank_columns()
 
 
-def _caption(report: ReportData, what: str) -> str:
-    return f"{'Change' if report.against else 'Emissions'} {what}, in {report.unit}"
+def _caption(report: ReportData, what: str, *, is_of: bool = False) -> str:
+    """`Change by county`, or with `is_of`, `Change in PM2.5` and `Emissions of PM2.5`."""
+    start, link = ("Change", "in") if report.against else ("Emissions", "of")
+    subject = f"{link} {what}" if is_of else what
+    return f"{start} {subject}, in {report.unit}"
+
+
+def _exact_share(report: ReportData, figures: Figures) -> str:
+    share = report.exact.get(figures["pollutant"], 0)
+    return f"{share:.0%}" if share >= 0.005 and figures["pollutant"] in report.intervals else ""
 
 
 def _interval(report: ReportData, figures: Figures) -> Cell:
     if ends := report.intervals.get(figures["pollutant"]):
-        share = report.exact.get(figures["pollutant"], 0)
-        text = " to ".join(number(end, signed=bool(report.against)) for end in ends)
-        return Cell(text, aside=f"{share:.0%} taken as exact" * (share >= 0.005))
+        return Cell(interval_text(*ends, signed=bool(report.against)))
     is_due = report.intervals and figures["status"] == WHOLE and figures[report.value] != 0
     return Cell("none stated", is_gap=True) if is_due else Cell()
 
@@ -205,4 +216,4 @@ def _coverage(report: ReportData, figures: Figures) -> Cell:
     if figures["status"] != PARTIAL:
         return Cell()
     sides = ("baseline_coverage", "scenario_coverage") if report.against else ("coverage",)
-    return Cell(", then ".join(dict.fromkeys(covered(figures[side]) for side in sides)))
+    return Cell(", then ".join(dict.fromkeys(covered(figures[side]) for side in sides)), is_gap=True)

@@ -16,10 +16,11 @@ from inventory.engine.results.totals import burned_table, emission_table
 from inventory.engine.results.view import View
 from inventory.engine.results.years import span, summed
 from inventory.engine.uncertainty.intervals import DRAWS, simulate
-from inventory.errors import InputError, listing
-from inventory.exports.report import statement_method, wording
+from inventory.errors import InputError
+from inventory.exports.gis.names import capitalised
+from inventory.exports.report import statement_method, summary, wording
 from inventory.exports.report.analysis import POTENTIALS
-from inventory.exports.report.cells import mass_cell
+from inventory.exports.report.cells import co2e_cell, interval_text, mass_cell
 from inventory.exports.report.data import ReportData
 from inventory.exports.report.page import write_page
 from inventory.exports.report.tables import Cell, Column, Row, Table, capped, numbers, row
@@ -39,10 +40,12 @@ _TERMS = {
 def write_statement(
     views: Sequence[View], path: Path, constants: Constants, errors: Sequence[str], raised: Sequence[str]
 ) -> None:
-    """`errors` are those that the checks found. `raised` is the open collector of notices."""
+    """`errors` are those that the checks found. `raised` is as for `write_report`."""
     statement = _Statement(views, constants)
     content = {
         "statement": statement,
+        "calculation": statement.calculation,
+        "place": summary.place(statement.report, most_named=12),
         "avoided": statement.headline_table(),
         "by_region": list(statement.by_region()),
         "by_year": statement.by_year(),
@@ -71,16 +74,11 @@ class _Statement:
             raise InputError("there is nothing to report: every one of these regions was skipped")
         held = {code for view in views for code in view.pollutants}
         self.codes = self.view.named or (_HEADLINE if held & set(_HEADLINE) else self.view.main_pollutants)
-        self.names = {code: self._name(code) for code in self.codes}
+        self.names = {code: self.report.short_name(code) for code in self.codes}
         self._chosen = [view.only(self.codes) for view in views]
         with collect_notices():  # the page says itself what the intervals leave out
             self.uncertainty = simulate(self._chosen)
         self.masses = summed(views, burned_table).frame.iloc[0]
-
-    def _name(self, code: str) -> str:
-        return {"PM25-PRI": "PM2.5", "PM10-PRI": "PM10", "NOX": "NOx"}.get(code) or self.report.short_name(
-            code
-        )
 
     @property
     def period(self) -> str:
@@ -97,21 +95,12 @@ class _Statement:
         return f"{dates} (financial {years} {span(self.views)})" if last.is_financial else dates
 
     @property
-    def place(self) -> str:
-        calculation = self.calculation
-        geography = calculation.geography
-        if self.view.part is not None:
-            return self.view.place_names()
-        topmost = geography.topmost(geography.with_descendants(calculation.regions[self.view.chosen]))
-        return listing(geography.names[topmost], 12)
-
-    @property
     def headline(self) -> str:
         return f"{self.weighed(self.masses[self.handled])} {self.unit} of waste were {self.handled}."
 
     @property
     def basis(self) -> str:
-        """The one assumption to which every figure is proportional."""
+        """A sentence on the share of the waste that would have been burned."""
         if not (self.is_programme and self.masses["collected"]):
             return ""
         share = number(100 * self.masses["burned"] / self.masses["collected"], trimmed=True)
@@ -122,7 +111,7 @@ class _Statement:
 
     @property
     def worked_sum(self) -> str:
-        """The first pollutant's figure, so that it can be checked by hand, where one factor gives it."""
+        """The multiplication that gives the first pollutant's figure. Blank unless one factor gives it."""
         code = self.codes[0]
         applied = [
             (s, f)
@@ -149,7 +138,7 @@ class _Statement:
         return f"For {self.names[code]}, that is {' × '.join(steps)} = {figure.text} {self.unit}."
 
     def weighed(self, mass: float) -> str:
-        """With the same decimals in every table, so that the figures can be added up by hand."""
+        """A mass of waste. All have the same decimals, so that they can be added up by hand."""
         total = self.masses[self.handled]
         decimals = min(max(5 - math.floor(math.log10(total)), 0), 2 if total >= 10 else 6) if total else 0
         return f"{mass:,.{decimals}f}"
@@ -163,14 +152,12 @@ class _Statement:
             interval = "" if value.is_gap else _interval(own["low"], own["high"])
             full = wording.in_sentence(self.view.pollutant(code).name)
             rows.append(row(Cell(name, aside="" if name.lower() in full.lower() else full), value, interval))
-        columns = [Column("Pollutant"), *numbers(wording.capitalised(self.view.quantity), "95% interval")]
-        return Table(f"{wording.capitalised(self.view.quantity_words)}, in {self.unit}", columns, rows)
+        columns = [Column("Pollutant"), *numbers(capitalised(self.view.quantity), "95% interval")]
+        return Table(f"{capitalised(self.view.quantity_words)}, in {self.unit}", columns, rows)
 
     def by_region(self) -> Iterator[Table]:
-        """Each year has its own rows, unless that would take more than a page."""
-        geography = self.calculation.geography
-        levels = set(geography.levels[self.calculation.regions])
-        level = wording.spaced(levels.pop()) if len(levels) == 1 and "" not in levels else "region"
+        """The waste by region and month, then each region's totals. Years are summed if they fill a page."""
+        level = wording.spaced(self.report.leaf_level)
         count = int(self.view.chosen.sum())
         blocks = (
             [[view] for view in self.views] if (count + 2) * len(self.views) <= _MOST_ROWS else [self.views]
@@ -184,7 +171,7 @@ class _Statement:
             rows += [self._months(own["region_name"].iloc[0], own) for own in listed]
             rows += [self._months("Total", table, "total")] if len(regions) > 1 else []
         names = (months.NAMES[month - 1][:3] for month in self.view.months)
-        columns = [Column(wording.capitalised(level)), *numbers(*names, "Total")]
+        columns = [Column(capitalised(level)), *numbers(*names, "Total")]
         yield Table(f"Waste {self.handled} by {level} and month, in {self.unit}", columns, rows, remark)
         if count > 1:
             table = summed([view.grouped("region") for view in self.views], burned_table).frame
@@ -200,7 +187,7 @@ class _Statement:
                 for own in listed_places
             ]
             total = self.weighed(self.masses[self.handled])
-            columns = [columns[0], *numbers(wording.capitalised(self.handled), *self.names.values())]
+            columns = [columns[0], *numbers(capitalised(self.handled), *self.names.values())]
             yield Table(self._caption(level), columns, [*rows, self._total([total])], remark)
 
     def _months(self, name: str, table: pd.DataFrame, kind: str = "") -> Row:
@@ -247,20 +234,14 @@ class _Statement:
         if not self.is_programme:
             return None
 
-        def cell(co2e: float, note: str = "") -> Cell:
-            note = note and wording.capitalised(note.removeprefix("unknown: ")) + "."
-            return Cell(
-                "unknown" if math.isnan(co2e) else number(co2e, signed=True), "", note, math.isnan(co2e)
-            )
-
         views = self.views if 1 < len(self.views) <= 6 else []
         with collect_notices():  # the sum gives them
             years = [net_climate([view], self._constants, POTENTIALS)["co2e"] for view in views]
         rows = [
             row(
                 _TERMS[term["term"]],
-                *(cell(own[at]) for own in years),
-                cell(term["co2e"], term.get("note", "")),
+                *(co2e_cell(own[at]) for own in years),
+                co2e_cell(term["co2e"], term.get("note", "")),
                 "" if math.isnan(term["co2e"]) else _interval(term["low"], term["high"], signed=True),
                 kind="total" if term["term"] == "net" else "",
             )
@@ -282,9 +263,9 @@ class _Statement:
 def _interval(low: float, high: float, *, signed: bool = False) -> Cell:
     if math.isclose(low, high):
         return Cell("no range stated", is_gap=True)
-    return Cell(f"{number(low, signed=signed)} to {number(high, signed=signed)}")
+    return Cell(interval_text(low, high, signed=signed))
 
 
 def _natural(name: str) -> list[str]:
-    """So that Ward 2 comes before Ward 10."""
+    """A sort key that puts Ward 2 before Ward 10."""
     return [word.zfill(9) if word.isdigit() else word.casefold() for word in name.split()]

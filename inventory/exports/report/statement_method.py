@@ -15,17 +15,18 @@ from inventory.engine.results.totals import burned_table
 from inventory.engine.results.view import View
 from inventory.engine.results.years import span
 from inventory.errors import counted, listing
+from inventory.exports.gis.names import capitalised
 from inventory.exports.provenance import inputs_in_view
 from inventory.exports.reader_notices import reader_notices
 from inventory.exports.report import wording
-from inventory.exports.report.tables import Cell, Column, Row, Table, capped, numbers, row
+from inventory.exports.report.cells import factor_cells
+from inventory.exports.report.method import log_constants
+from inventory.exports.report.tables import NO_SOURCE, SOURCE, Cell, Column, Row, Table, capped, numbers, row
 from inventory.model.accounts import Account, LeftOut, Reason
 from inventory.model.pollutants import CO2
 from inventory.model.runs import DEFAULT, Input
 
-_SOURCE = Column("Source", "source")
-_NO_SOURCE = Cell("none given", is_gap=True)
-# These warn the analyst of a limit of the method, and not of a fault in this programme's data.
+# The codes of warnings that are about the method and not the data. The statement lists them as limits.
 _STANDING = (
     "ipcc-shares-inferred",
     "fossil-co2-inferred",
@@ -77,7 +78,7 @@ def accounts(views: Sequence[View]) -> Iterator[Table]:
         if all(account.total is not None for account in own):
             unit = re.sub("/year$", "", own[-1].unit)
             totals = (f"{account.total:,.10g}" for account in own)
-            name = f"Their sum of {own[-1].column}" + (
+            name = f"Their sum of {wording.formula(own[-1].column)}" + (
                 f", in {wording.plain_unit(unit)}" if unit != "1" else ""
             )
             rows.append(row(name, *totals))
@@ -133,16 +134,16 @@ def _left_out(parts: Sequence[LeftOut]) -> Cell:
         Reason.OTHER_YEAR: "",
         Reason.WHERE: f"{column} is {labels}" if labels else f"by {column}",
         Reason.REPEATED: column and f"the same {column}, counted once",
-        Reason.INCOMPLETE: column and f"{column} is blank",
+        Reason.INCOMPLETE: column and f"{column.replace(', ', ' or ')} is blank",
     }.get(reason, labels)
-    return Cell(f"Less: {wording.in_sentence(_LEFT_OUT[reason]).lower()}", aside=detail)
+    return Cell(f"Less: {_LEFT_OUT[reason].lower()}", aside=detail)
 
 
 def tables(views: Sequence[View], names: Mapping[str, str]) -> Iterator[Table]:
     """`names` are those of the statement's pollutants, by code."""
     gases = _GASES if views[0].calculation.is_programme else {}
     found = [
-        _by_year(views, "Assumptions", [Column("Assumption"), Column("Value"), _SOURCE], _assumptions),
+        _by_year(views, "Assumptions", [Column("Assumption"), Column("Value"), SOURCE], _assumptions),
         _materials(views),
         _by_year(
             views,
@@ -152,7 +153,7 @@ def tables(views: Sequence[View], names: Mapping[str, str]) -> Iterator[Table]:
                 Column("For", "label"),
                 *numbers("Factor", "SD"),
                 Column("Unit", "label"),
-                _SOURCE,
+                SOURCE,
             ],
             lambda view: _factors(view, {**names, **gases}),
         ),
@@ -176,16 +177,37 @@ def _by_year(
     return Table(caption, [columns[0], Column("Years"), *columns[1:]], *capped(rows))
 
 
-def _assumptions(view: View) -> Iterator[Row]:
+def _assumptions(view: View) -> list[Row]:
+    return [*_input_rows(view), *_source_rows(view), *_measure_rows(view)]
+
+
+def _input_rows(view: View) -> Iterator[Row]:
+    """An input that has a part in the method goes by that part's title, with its own name beside it."""
     calculation = view.calculation
     evaluation, several = Evaluation(calculation.inputs, calculation.geography), len(calculation.sources) > 1
     roles = {getattr(source, key): title for source in calculation.sources for key, title in _ROLES.items()}
+    for item in inputs_in_view(calculation):
+        if item.name in roles:
+            name = Cell(roles[item.name], item.name if several else "", inferred=item.inferred)
+        elif any(source.collected == item.name for source in calculation.sources):
+            name = Cell("Waste collected", item.name, inferred=item.inferred)
+        else:
+            name = Cell(wording.label(item.name), inferred=item.inferred)
+        citation = "; ".join(filter(None, [item.citation, item.override_citation]))
+        lacking = "" if item.formula or item.table else NO_SOURCE
+        yield row(name, _value(view, evaluation, item), citation or lacking)
+        yield from log_constants(view, item, name)
+
+
+def _source_rows(view: View) -> Iterator[Row]:
+    calculation = view.calculation
+    several = len(calculation.sources) > 1
     for source in calculation.sources:
         whose = wording.spaced(source.name) if several else ""
         formula = source.collected or source.formula
         if several or formula not in calculation.inputs:
             what = "Waste collected" if source.collected else "Waste burned"
-            yield row(Cell(what, whose), wording.spaced(formula).replace(" * ", " × "), source.citation)
+            yield row(Cell(what, whose), wording.formula(wording.spaced(formula)), source.citation)
         if water := source.moisture:
             yield row(Cell("Water, as a share of dry mass", whose), wording.estimate(water, "%", 100), "")
         if source.oxidation is not None:
@@ -196,20 +218,10 @@ def _assumptions(view: View) -> Iterator[Row]:
             kind = {"unknown": "a site of unknown kind"}.get(source.site, f"a {source.site} site")
             site = f"{kind.replace('-dump site', ' dump')}, in a {source.climate.replace('-', ' ')} climate"
             yield row(Cell("Landfill", whose), site.capitalize() + gas, "")
-    for item in inputs_in_view(calculation):
-        role = roles.get(
-            item.name, "Waste collected" * any(s.collected == item.name for s in calculation.sources)
-        )
-        name = Cell(
-            role or wording.label(item.name), item.name if several and role else "", inferred=item.inferred
-        )
-        citation = "; ".join(filter(None, [item.citation, item.override_citation]))
-        yield row(
-            name,
-            _value(view, evaluation, item),
-            citation or ("" if item.formula or item.table else _NO_SOURCE),
-        )
-    for measure in calculation.measures_in_view(view.chosen):
+
+
+def _measure_rows(view: View) -> Iterator[Row]:
+    for measure in view.calculation.measures_in_view(view.chosen):
         amounts = (
             f"{wording.spaced(key)} {wording.as_given(own.value)}{' kg' * (key == 'mass')}"
             for key, own in measure.amounts.items()
@@ -218,7 +230,7 @@ def _assumptions(view: View) -> Iterator[Row]:
             listing(names, 5) for names in (measure.regions, measure.sources, measure.materials) if names
         ]
         terms = [describe_period(measure), *where, *amounts, *([f"to {measure.to}"] if measure.to else [])]
-        yield row(wording.capitalised(measure.label), "; ".join(terms), measure.citation)
+        yield row(capitalised(measure.label), "; ".join(terms), measure.citation)
 
 
 def _value(view: View, evaluation: Evaluation, item: Input) -> str:
@@ -227,10 +239,14 @@ def _value(view: View, evaluation: Evaluation, item: Input) -> str:
         return wording.estimate(item.estimates[DEFAULT], *(("%", 100) if is_plain else (item.unit, 1)))
     if not view.chosen.any():
         return "not used"
-    how = wording.capitalised(input_step(view.calculation, evaluation, view.chosen, item).formula)
+    how = capitalised(input_step(view.calculation, evaluation, view.chosen, item).formula)
     values, unit = evaluation.shown(item.name)
     if units.is_extensive(unit):
-        return f"From {item.table}" if item.table and not item.overrides and not item.growth else how
+        return (
+            f"From {wording.formula(item.table)}"
+            if item.table and not item.overrides and not item.growth
+            else how
+        )
     own = values[view.chosen] if len(values) > 1 else values
     ends = dict.fromkeys(wording.as_given(end) for end in (np.nanmin(own), np.nanmax(own)))
     return f"{wording.with_unit(' to '.join(ends), unit)}. {how}"
@@ -277,10 +293,9 @@ def _factors(view: View, names: Mapping[str, str]) -> Iterator[Row]:
                 wording.label(factor.factor_material)
                 + " waste" * (factor.factor_material in ("combined", "mixed"))
                 + phase,
-                Cell("not detected", is_gap=True) if factor.value is None else wording.as_given(factor.value),
-                wording.as_given(factor.sd) if factor.sd else "",
+                *factor_cells(factor),
                 f"{factor.unit}, {'wet' if factor.basis == 'total' else factor.basis}",
-                factor.citation or _NO_SOURCE,
+                factor.citation or NO_SOURCE,
             )
 
 

@@ -4,24 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from inventory import units
 from inventory.digits import covered, number
 from inventory.engine.results.view import View
 from inventory.errors import counted, listing
 from inventory.exports.provenance import inputs_in_view
 from inventory.exports.report import wording
-from inventory.exports.report.cells import Figures
+from inventory.exports.report.cells import Figures, interval_text
 from inventory.exports.report.data import PARTIAL, UNKNOWN, UNLIKE, WHOLE, ReportData
 
 
-def place(report: ReportData) -> str:
-    """`Georgia`, or the number of regions where they have no short name."""
+def place(report: ReportData, most_named: int = 3) -> str:
+    """`Georgia`, or the number of regions if there are too many to name."""
     calculation, geography = report.calculation, report.calculation.geography
     if report.view.part is not None:
         return report.view.place_names()
     leaves = calculation.regions[report.view.chosen]
     chosen = geography.with_descendants(leaves)
     topmost = geography.topmost(chosen)
-    if len(topmost) <= 3:
+    if len(topmost) <= most_named:
         *first, last = geography.names[topmost]
         return f"{', '.join(first)} and {last}" if first else str(last)
     above = np.flatnonzero(geography.with_ancestors(chosen) & ~geography.with_descendants(topmost)).tolist()
@@ -62,15 +63,17 @@ def interval_sentence(report: ReportData) -> str:
         return ""
     if report.lead not in report.intervals:
         return "Nothing behind this figure states an uncertainty, so it has no interval. It is not exact."
-    low, high = (number(end, signed=bool(report.against)) for end in report.intervals[report.lead])
-    of = "of the change " if report.against else ""
-    text, whole = f"The 95% interval {of}is {low} to {high} {report.unit}.", "change" if of else "total"
+    ends = interval_text(*report.intervals[report.lead], signed=bool(report.against))
+    whole, of = ("change", "of the change ") if report.against else ("total", "")
+    text = f"The 95% interval {of}is {ends} {units.in_words(report.view.unit)}."
     if (share := report.exact.get(report.lead, 0)) >= 0.005:
         why = "no uncertainty is stated for that part's mass or factor"
         return f"{text} It is too narrow: it treats {share:.0%} of the {whole} as exact, since {why}."
-    is_fixed = bool(report.uncertainty and report.uncertainty.fixed)
-    fixed = ", but it holds fixed the values that state no uncertainty (see the appendix)" * is_fixed
-    return f"{text} It treats no part of the {whole} as exact{fixed}."
+    text += f" It treats no part of the {whole} as exact"
+    if not (report.uncertainty and report.uncertainty.fixed):
+        return f"{text}."
+    varied = listing(map(report.readable, report.drivers["input"]), 3)
+    return f"{text}, but it reflects only the uncertainty in {varied}. The appendix lists what is held fixed."
 
 
 def cautions(report: ReportData, errors: int) -> Iterator[str]:

@@ -26,6 +26,10 @@ class Column:
     aside: str = ""
 
 
+SOURCE = Column("Source", "source")
+NO_SOURCE = Cell("none given", is_gap=True)
+
+
 @dataclass(frozen=True)
 class Row:
     cells: tuple[Cell, ...]

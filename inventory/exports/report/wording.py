@@ -3,7 +3,13 @@
 import re
 
 from inventory.digits import number
+from inventory.errors import counted
+from inventory.exports.gis.names import capitalised
 from inventory.model.estimates import Estimate
+
+_PLURALS = {noun: f"{noun}s" for noun in ("region", "state", "province", "district", "ward")} | {
+    noun: f"{noun[:-1]}ies" for noun in ("country", "county", "city", "municipality")
+}
 
 
 def as_given(value: float) -> str:
@@ -11,7 +17,7 @@ def as_given(value: float) -> str:
 
 
 def percent_change(value: float, *, signed: bool = True) -> str:
-    """Only a cut of everything reads as 100%."""
+    """A cut of nearly everything is shown as 99.9%, so that 100% always means all of it."""
     is_nearly_all = -100 + 1e-9 < value < -99.9
     value = -99.9 if is_nearly_all else value
     return number(value if signed else abs(value), 3 if abs(value) >= 10 else 2, signed=signed) + "%"
@@ -46,9 +52,14 @@ def label(name: str) -> str:
     return capitalised(spaced(name))
 
 
-def capitalised(name: str) -> str:
-    """`o-Xylene` and `pH` keep their case."""
-    return name[0].upper() + name[1:] if re.match(r"[a-z]{2}", name) else name
+def formula(text: str) -> str:
+    return text.replace(" * ", " × ").replace(" / ", " ÷ ")
+
+
+def places(count: int, level: str, adjective: str = "") -> str:
+    """`67 counties`, or `1 other county`. A level with no known plural is called a region."""
+    noun = level if level in _PLURALS else "region"
+    return counted(count, f"{adjective} {noun}".strip(), f"{adjective} {_PLURALS[noun]}".strip())
 
 
 def in_sentence(name: str) -> str:

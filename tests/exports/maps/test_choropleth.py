@@ -10,8 +10,7 @@ from matplotlib.image import imread
 
 from inventory.errors import InputError
 from inventory.exports.gis.classes import classify, readable_unit
-from inventory.exports.gis.shapes import as_array
-from inventory.exports.maps import projected_shapes
+from inventory.exports.gis.shapes import as_array, region_shapes
 from inventory.exports.maps.layout import lay_out
 from inventory.notices import collect_notices
 from inventory.readers.datasets.geographies import us_counties
@@ -136,11 +135,15 @@ def test_the_command(cli, tmp_path):
     assert (refused.code, ".png, .svg or .pdf" in refused.err) == (2, True)
 
 
+def laid_out(codes):
+    """US regions, in metres on one plane."""
+    shapes = region_shapes(us_counties(2020), bundled_boundaries("us-counties", 2020), codes)
+    return dict(zip(shapes, lay_out(as_array(shapes.values())).shapes, strict=True))
+
+
 def test_the_national_plane_keeps_areas_and_has_insets_apart():
     geography = us_counties(2020)
-    states = projected_shapes(
-        geography, bundled_boundaries("us-counties", 2020), geography.codes[geography.levels == "state"]
-    )
+    states = laid_out(geography.codes[geography.levels == "state"])
     # Wyoming spans 7° of longitude and 41° to 45°N: R² × 7° × (sin 45° − sin 41°) is 253,200 km².
     assert states["56"].area / 1e6 == pytest.approx(253_200, rel=0.005)
     insets = [states.pop(code).envelope for code in ("02", "15", "72", "78", "66", "69", "60")]
@@ -151,9 +154,7 @@ def test_the_national_plane_keeps_areas_and_has_insets_apart():
 
 
 def test_the_aleutians_are_in_one_piece():
-    west, _, east, _ = projected_shapes(
-        us_counties(2020), bundled_boundaries("us-counties", 2020), ["02016"]
-    )["02016"].bounds
+    west, _, east, _ = laid_out(["02016"])["02016"].bounds
     # 172.4°E to 166°W at 53°N is about 1,450 km.
     assert east - west == pytest.approx(1.45e6, rel=0.05)
 

@@ -86,12 +86,20 @@ def test_an_interval_says_how_much_of_its_figure_it_treats_as_exact(project, rep
     base = small_run(project, sources=sources, inputs={"rate": RATE, "permitted": "3 short_ton/person/year"})
     page = report(base)
     assert "it treats 86% of the total as exact" in page.all("interval")[0]
-    assert page.row("Emissions by pollutant", "Fine")[1].endswith("86% taken as exact")
+    assert page.row("Emissions by pollutant", "Fine")[2] == "86%"
+    assert page.rows("Emissions by pollutant", part="thead")[0][3] == "Taken as exact"
     # Bans cut 75% of the house's 30 tons, and 75% of the 45 tons of permits in one county.
     rule = base.with_measures([ban("01001"), ban("13001", sources=["house"])])
     assert "it treats 60% of the change as exact" in report(rule, against=base).all("interval")[0]
     rule = base.with_measures([ban("13001", sources=["house"])])
-    assert "treats no part of the change as exact" in report(rule, against=base).all("interval")[0]
+    interval = report(rule, against=base).all("interval")[0]
+    assert "treats no part of the change as exact, but it reflects only the uncertainty in rate" in interval
+
+
+def test_a_change_of_nothing_that_has_a_range_can_be_reported(project, report):
+    base = small_run(project)
+    rule = base.with_measures([ban("01001", compliance={"value": "0 %", "low": "0 %", "high": "50 %"})])
+    assert "do not change" in report(rule, against=base).headline
 
 
 def test_no_stated_uncertainty_is_not_an_interval_of_no_width(project, report):

@@ -23,7 +23,7 @@ def test_a_stove_with_no_particle_factor_does_not_cut_particles(project, report)
     page = report(stoves, against=base)
     # Christian et al. 2010, Table 3: 68 Tg × 30% × (58.4 − 0.5 × 35.2) g/kg, and 68 Tg × 6.73 g/kg.
     assert "carbon monoxide fall by 0.832 Tg" in page.headline
-    assert page.row("Change by pollutant", "Fine") == ["0.458", "unknown", "unknown", "", ""]
+    assert page.row("Change by pollutant", "Fine") == ["0.458", "unknown", "unknown", "", "", ""]
     assert "A fuel has no factor for this pollutant" in page.text("summary")
     asked = report(stoves, against=base, pollutants="PM2.5")
     assert asked.headline == "The change in emissions of fine particles (PM2.5) is unknown."

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from tests.exports.report.conftest import Page
 from tests.small_runs import ban, small_run
 from tests.web import chromium
 from tests.web.valley import MARKUP, write_recipe
@@ -16,6 +17,10 @@ def tab():
         # Without the page's own policy, escaping alone must keep names from running.
         yield browser.new_page(bypass_csp=True)
         browser.close()
+
+
+def printed_pages(tab):
+    return len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4")))
 
 
 def test_markup_in_names_shows_as_text_and_nothing_is_loaded(project, report, tab, tmp_path):
@@ -50,7 +55,7 @@ def test_the_page_fits_paper_and_a_phone(georgia, report, tab):
         tab.emulate_media(media=media)
         tab.set_viewport_size({"width": width, "height": 800})
         assert tab.evaluate("document.documentElement.scrollWidth") <= width
-    assert 2 <= len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) <= 8
+    assert 2 <= printed_pages(tab) <= 8
 
 
 def test_a_ban_in_every_county_of_pennsylvania_is_answered_in_three_pages(project, shared, report, tab):
@@ -62,7 +67,49 @@ def test_a_ban_in_every_county_of_pennsylvania_is_answered_in_three_pages(projec
     assert "inventory new" not in page.root.text_content()
     tab.goto(page.path.as_uri())
     tab.evaluate("document.getElementById('appendix').remove()")
-    assert len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) == 3
+    assert printed_pages(tab) == 3
+    assert "The baseline applies no ban" in page.text("notices")
+
+
+def test_the_rule_of_the_permits_task_fits_the_paper_and_states_its_loadings(project, shared, report, tab):
+    base, rule = (project.run(shared / "tasks" / "permits" / f"{name}.toml") for name in ("base", "rule"))
+    page = report(rule.select(regions="Metro", months="5-9"), against=base, unit="tpd")
+    # The tasks' README: 0.234409 + 0.162102, and then 0.0570908 + 0.159303.
+    assert page.row("Change by pollutant", "Volatile")[:3] == ["0.397", "0.216", "−0.180"]
+    assert (
+        page.row("Inputs", "Debris loading")[0]
+        == "By Fuel Type: Hardwood 90, Softwood 60, Grass 5 short ton/acre"
+    )
+    assert page.row("Inputs", "Debris pile_mass")[0] == "2 short ton/item"
+    assert page.all("people")[0].endswith("That count leaves out land clearing.")
+    assert (page.text("summary") + page.text("notices")).count("Boone County (75%)") == 1
+    tab.emulate_media(media="print")
+    tab.set_viewport_size({"width": 665, "height": 800})
+    tab.goto(page.path.as_uri())
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 665
+    tab.evaluate("document.getElementById('appendix').remove()")
+    assert printed_pages(tab) <= 3
+
+
+def test_the_statement_of_the_collection_task_has_its_figures_on_six_pages(cli, shared, tab, tmp_path):
+    cli("run", shared / "tasks" / "collection" / "programme.toml", "--year", "2021-2023")
+    assert cli("report", "programme", "statement.html", "--years", "2021-2023").code == 0
+    page = Page(tmp_path / "statement.html")
+    # The figures of the tasks' README, as the statement rounds them.
+    years = page.rows("Waste collected and emissions avoided by year")
+    assert [cells[1] for cells in years] == ["848.54", "997.80", "989.66", "2,836.00"]
+    assert [cells[3] for cells in years] == ["2.85", "3.41", "3.36", "9.62"]
+    assert [cells[1:5] for cells in page.rows("Change in greenhouse gases")] == [
+        ["−390", "−467", "−463", "−1,320"],
+        ["+1,328", "+1,590", "+1,552", "+4,470"],
+        ["+11.5", "+13.6", "+13.4", "+38.5"],
+        ["+950", "+1,137", "+1,102", "+3,189"],
+    ]
+    void, repeated, incomplete, used = (cells[1:] for cells in page.rows("The rows of weighbridge")[2:6])
+    assert (void, repeated, incomplete) == (["1", "8", "10"], ["7", "5", "8"], ["2", "5", "5"])
+    assert used == ["389", "455", "480"]
+    tab.goto(page.path.as_uri())
+    assert printed_pages(tab) <= 6
 
 
 def test_a_very_long_name_pushes_nothing_off_the_paper(project, report, tab):

@@ -132,7 +132,7 @@ def test_a_collection_shows_burning_landfill_trucks_and_net(project, report):
         "+13.6",
         "+3,716",
     ]
-    assert "greenhouse gases rise by 3,716 tonnes of CO2e" in page.text("summary")
+    assert "warming rises: 3,716 tonnes of CO2e more" in page.text("summary")
     assert "5 L of diesel per tonne" in page.text("measures")
     page = report(base.with_measures([collection]), against=base)
     assert [cells[1] for cells in page.rows("Change in greenhouse gases")][2:] == ["unknown", "unknown"]
