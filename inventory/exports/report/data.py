@@ -168,7 +168,8 @@ class ReportData:
         def in_words(found: re.Match[str]) -> str:
             return wording.spaced(found[0]) if found[0] in names else found[0]
 
-        return wording.formula(re.sub(r"(?<!column )\b\w+_\w+", in_words, text))
+        words = re.sub(r"(?<!column )\b\w+_\w+", in_words, text)
+        return wording.formula(words).replace(" / ", " ÷ ")
 
     def figures(self, by: Sequence[str], pollutants: Sequence[str] = ()) -> pd.DataFrame:
         """The engine's table of emissions or changes, with each side's coverage and a `status`."""

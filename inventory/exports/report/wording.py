@@ -53,7 +53,8 @@ def label(name: str) -> str:
 
 
 def formula(text: str) -> str:
-    return text.replace(" * ", " × ").replace(" / ", " ÷ ")
+    """With × for *. A slash stays, since the text may hold the name of a user's file or column."""
+    return text.replace(" * ", " × ")
 
 
 def places(count: int, level: str, adjective: str = "") -> str:
