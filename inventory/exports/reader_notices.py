@@ -42,10 +42,7 @@ def _for_reader(notice: Notice, reasons: Iterable[str], view: View) -> str:
         for reason in reasons:
             text = text.removesuffix(REVIEW.format(reason))
         return text
-    geography = view.calculation.geography
-    places = [
-        geography.label(geography.position[c]) if c in geography.position else c for c in notice.regions
-    ]
+    places = map(view.calculation.geography.label_of, notice.regions)
     sources = notice.sources if view.calculation.sources[1:] else ()  # a run's only source needs no naming
     names = [name.replace("_", " ") for name in (*notice.inputs, *sources)]
     about = listing([name for name in (*names, *places) if name not in wording], 6)

@@ -14,7 +14,7 @@ from inventory.engine.activity.allocation import ROUNDING, allocate, inherit, le
 from inventory.engine.activity.double_counting import Totals
 from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
-from inventory.engine.activity.logs import LogValues, describe_terms, note_empty_regions, read_log_values
+from inventory.engine.activity.logs import LogValues, note_empty_regions, read_log_values, with_constants
 from inventory.engine.activity.overrides import LocalValues
 from inventory.engine.activity.projection import Growth, no_rows, read_growth, year_to_read, years_around
 from inventory.engine.activity.recipe_values import check_keys, read_estimate, with_unit, written_unit
@@ -326,8 +326,8 @@ class InputResolver:
                 raise InputError(no_rows(table.content, year, may_interpolate=True))
             found = table.content.columns[0] if spec.sum else table.content.column(spec.column or item.name)
         if spec.sum:
-            label, origin = f"{table.name}, sum of {spec.sum}", item.citation or table.citation
-            citation = ". ".join(filter(None, [origin.removesuffix("."), describe_terms(spec)]))
+            label = f"{table.name}, sum of {spec.sum}"
+            citation = with_constants(item.citation or table.citation, spec)
             item = replace(item, unit=found.unit, table=label, dataset=table.name, citation=citation)
             return item, read_log_values(ledger, spec, self.geography, self.nearby)
         rescaled = item.name in self._rescaled

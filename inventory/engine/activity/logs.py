@@ -79,8 +79,8 @@ def read_log_values(ledger: Ledger, spec: InputSpec, geography: Geography, scope
     return LogValues(given, row_of, _ranges(given, spec.sd), by_month, tally)
 
 
-def describe_terms(spec: InputSpec) -> str:
-    """The numbers that the recipe puts into a log's sum. A reviewer cannot find them in the file."""
+def with_constants(citation: str, spec: InputSpec) -> str:
+    """Add the numbers that the recipe puts into a log's sum, as a reviewer cannot find them in the file."""
     terms = []
     for name, term in spec.columns.items():
         if term.value is not None:
@@ -88,7 +88,8 @@ def describe_terms(spec: InputSpec) -> str:
         elif term.map:
             values = ", ".join(f"{label} {value:.10g}" for label, value in term.map.items())
             terms.append(f"{name} is by {term.column or name}: {values} {term.unit or ''}".rstrip())
-    return f"In the sum, {'; '.join(terms)}" if terms else ""
+    origin = citation.removesuffix(".") or "No source is given"
+    return f"{origin}. In the sum, {'; '.join(terms)}" if terms else citation
 
 
 def _matched(

@@ -176,7 +176,7 @@ class _Explainer:
         if measure.months or measure.start or measure.end:
             words.append(f"when: {describe_period(measure)}")
         if measure.regions:
-            words.append(f"in {listing(measure.regions, 5)}")
+            words.append(f"in {listing(map(self.calculation.geography.label_of, measure.regions), 5)}")
         if reached < 1:
             words.append(f"where {100 * reached:.4g} % of this burning lies")
         if "mass" in amounts:

@@ -16,7 +16,6 @@ from inventory.model.waste_materials import IPCC_MATERIALS, ipcc_material_named
 from inventory.notices import notify
 
 CO2_PER_CARBON = 44 / 12
-_SURE_NAMES = IPCC_MATERIALS.keys() - {"other"}  # what is left over differs from one study to the next
 OXIDATION = "oxidation"  # stands in place of a factor set's name, for CO2 that is derived from carbon
 
 
@@ -146,8 +145,10 @@ def _note_defaults(
 ) -> None:
     """Say which materials take the IPCC's defaults.
 
-    It is a warning if the match was a guess from a name such as `plastic`, and otherwise a caveat."""
+    It is a caveat where the match is sure, and a warning where it is a guess from a name."""
     used = ("moisture", "carbon", "fossil") if spec.oxidation else ("moisture",)
+    # `other` differs from one study to the next, and a default for carbon decides the CO2 outright.
+    sure = () if spec.oxidation else IPCC_MATERIALS.keys() - {"other"}
     for is_mapped in (True, False):
         taken = [
             (after, field)
@@ -155,7 +156,7 @@ def _note_defaults(
             for field in used
             if getattr(before, field) != getattr(after, field)
             and (_burns(before) or before.material in switch_targets)
-            and (bool(before.ipcc_material) or before.material in _SURE_NAMES) == is_mapped
+            and (bool(before.ipcc_material) or before.material in sure) == is_mapped
         ]
         if taken:
             fields = listing(field for field in used if any(field == its for _, its in taken))

@@ -1,6 +1,5 @@
 """Every input, material, factor and dataset of a run, each with its source."""
 
-import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 from inventory import units
 from inventory.engine.results.accounts import accounts_in_view
 from inventory.engine.results.view import View
-from inventory.errors import counted, listing
+from inventory.errors import counted
 from inventory.exports.provenance import RECIPE, Provenance, compositions, inputs_in_view, provenances
 from inventory.exports.report import wording
 from inventory.exports.report.cells import factor_cells
@@ -115,22 +114,7 @@ def _inputs(report: ReportData, run: View) -> Table:
                 rows.append(
                     row(own, f"These values are projected from {each.base_year} at {item.growth}.", "")
                 )
-        rows += log_constants(run, item, name)
     return Table("Inputs", [Column("Input"), Column("Value"), SOURCE], rows)
-
-
-def log_constants(run: View, item: Input, name: Cell) -> Iterator[Row]:
-    """The values that the recipe puts into a log's sum, such as the fuel loading of each kind of fire."""
-    spec = tomllib.loads(run.result.recipe).get("inputs", {}).get(item.name)
-    for key, column in (spec.get("columns", {}) if isinstance(spec, dict) else {}).items():
-        if "map" in column:
-            pairs = (f"{label} {wording.as_given(value)}" for label, value in column["map"].items())
-            values = wording.with_unit(listing(pairs, _MOST_LISTED), column.get("unit", ""))
-            text = f"By {column.get('column', key)}: {values}"
-        else:
-            text = wording.spaced(column.get("value", ""))
-        if text:
-            yield row(replace(name, aside=key), text, item.citation or NO_SOURCE)
 
 
 def _served(calculation: Calculation, given: Provenance) -> str:

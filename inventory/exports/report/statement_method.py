@@ -20,7 +20,6 @@ from inventory.exports.provenance import inputs_in_view
 from inventory.exports.reader_notices import reader_notices
 from inventory.exports.report import wording
 from inventory.exports.report.cells import factor_cells
-from inventory.exports.report.method import log_constants
 from inventory.exports.report.tables import NO_SOURCE, SOURCE, Cell, Column, Row, Table, capped, numbers, row
 from inventory.model.accounts import Account, LeftOut, Reason
 from inventory.model.pollutants import CO2
@@ -196,7 +195,6 @@ def _input_rows(view: View) -> Iterator[Row]:
         citation = "; ".join(filter(None, [item.citation, item.override_citation]))
         lacking = "" if item.formula or item.table else NO_SOURCE
         yield row(name, _value(view, evaluation, item), citation or lacking)
-        yield from log_constants(view, item, name)
 
 
 def _source_rows(view: View) -> Iterator[Row]:

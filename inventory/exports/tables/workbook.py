@@ -93,9 +93,7 @@ def about(view: View, notices: Collection[str], masses: Mapping[str, Cell]) -> R
     yield ("unit", view.unit)
     if view.season:
         yield ("months", view.season)
-    geography = result.calculation.geography
-    places = (geography.label(geography.position[r]) if r in geography.position else r for r in view.regions)
-    yield ("regions", "; ".join(places) or "all")
+    yield ("regions", "; ".join(map(result.calculation.geography.label_of, view.regions)) or "all")
     if partly := view.partial_in_words(50):
         yield ("counted in part", f"{partly}. The sheet Activity gives the whole regions.")
     yield ("pollutants", "; ".join(map(result.calculation.catalogue.label, view.named)) or "all")

@@ -76,11 +76,10 @@ def test_the_rule_of_the_permits_task_fits_the_paper_and_states_its_loadings(pro
     page = report(rule.select(regions="Metro", months="5-9"), against=base, unit="tpd")
     # The tasks' README: 0.234409 + 0.162102, and then 0.0570908 + 0.159303.
     assert page.row("Change by pollutant", "Volatile")[:3] == ["0.397", "0.216", "−0.180"]
-    assert (
-        page.row("Inputs", "Debris loading")[0]
-        == "By Fuel Type: Hardwood 90, Softwood 60, Grass 5 short ton/acre"
+    assert page.row("Inputs", "Debris")[1] == (
+        "No source is given. In the sum, loading is by Fuel Type: Hardwood 90, Softwood 60, Grass 5 "
+        "short_ton/acre; pile_mass is 2 short_ton/item"
     )
-    assert page.row("Inputs", "Debris pile_mass")[0] == "2 short ton/item"
     assert page.all("people")[0].endswith("That count leaves out land clearing.")
     assert (page.text("summary") + page.text("notices")).count("Boone County (75%)") == 1
     tab.emulate_media(media="print")
