@@ -46,7 +46,8 @@ def compare_sides(
                 tables.append(_compare_pair(base, scenario, by))
         return stacked(tables, "run", labels) if len(tables) > 1 else tables[0]
 
-    return laid_out(views[-1], tabulate, columns, f"Change from {baseline} in")
+    years = sorted(side.calculation.year for side in scenarios if isinstance(side, View))
+    return laid_out(views[-1], tabulate, columns, f"Change from {baseline} in", years)
 
 
 def _compare_pair(base: View | TableSource, other: View | TableSource, by: Sequence[str]) -> ResultTable:

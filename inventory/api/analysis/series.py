@@ -44,11 +44,14 @@ def trend(
         found = build_trend(views, declared_breaks())
 
         def tabulate(by: Sequence[str]) -> ResultTable:
-            if tuple(by) == selection.by:
-                return found.labelled()
-            return build_trend([view.grouped(*by) for view in views], declared_breaks()).labelled()
+            own = found
+            if tuple(by) != selection.by:
+                own = build_trend([view.grouped(*by) for view in views], declared_breaks())
+            return replace(own.labelled(), value="change") if change else own.labelled()
 
-        table = laid_out(views[-1], tabulate, columns, years=found.years)
+        # A table with a group across it has room for one figure, which is the change if there is a baseline.
+        change = f"Change from {against} in" if against and columns else ""
+        table = laid_out(views[-1], tabulate, columns, change, found.years)
         for runs, own in ((baselines, every[len(series) :]), (series, views)):
             for at, view in enumerate(own):
                 announce(view, series, later=runs[at + 1 :])

@@ -32,7 +32,7 @@ def note_uneven_coverage(view: View) -> None:
                 f"compare like with like: {listing(sorted(only))}.",
                 code="regions-differ",
             )
-    if any(side.uses_areas for side in view.sides) and _pieces(view) != _pieces(view.baseline):
+    if any(side.uses_areas for side in view.sides) and view.area_shares() != view.baseline.area_shares():
         notify(
             "The two runs give their areas different shares of the regions, so the change includes that too.",
             code="areas-differ",
@@ -61,15 +61,6 @@ def note_other_causes(base: Result, other: Result) -> None:
             "measures alone. `inventory why` splits it among its causes.",
             code="inputs-differ",
         )
-
-
-def _pieces(view: View) -> dict[tuple[str, ...], float]:
-    """The share of each region that is in view, by the areas that the table is grouped by."""
-    calculation, pieces, chosen = view.calculation, view.calculation.pieces, view.chosen_pieces
-    keys = [calculation.geography.codes[pieces.of(calculation.regions)]]
-    keys += [pieces.labels(level) for level in view.area_levels]
-    shares = pd.Series(pieces.share[chosen]).groupby([key[chosen] for key in keys]).sum()
-    return dict(zip(shares.index, shares.round(9), strict=True))
 
 
 def _skips(result: Result, common: CommonRegions) -> set[tuple[str, str]]:

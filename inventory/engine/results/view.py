@@ -142,6 +142,14 @@ class View:
     def uses_areas(self) -> bool:
         return self.part is not None or bool(self.area_levels)
 
+    def area_shares(self) -> dict[tuple[str, ...], float]:
+        """The share of each region that is in view, by the areas that the table is grouped by."""
+        calculation, pieces, chosen = self.calculation, self.calculation.pieces, self.chosen_pieces
+        keys = [calculation.geography.codes[pieces.of(calculation.regions)]]
+        keys += [pieces.labels(level) for level in self.area_levels]
+        shares = pd.Series(pieces.share[chosen]).groupby([key[chosen] for key in keys]).sum()
+        return dict(zip(shares.index, shares.round(9), strict=True))
+
     def place_names(self, name_of: Callable[[Geography, int], str] | None = None) -> str:
         """The regions and areas that were asked for, in their own spelling."""
         calculation, geography = self.calculation, self.calculation.geography
@@ -330,12 +338,12 @@ def _sources(calculations: Sequence[Calculation], selection: Selection, strict: 
 
 
 def _split_alike(results: list[Result]) -> list[Result]:
-    """A run with no areas is split by the same shares as the one that it is compared with."""
-    split = next((result.calculation for result in results if result.calculation.areas), None)
-    if split is None:
+    """A run with no areas is split by the shares of the run nearest in year that has them."""
+    if not (with_own := [result.calculation for result in results if result.calculation.areas]):
         return results
 
     def with_areas(own: Calculation) -> Calculation:
+        split = min(with_own, key=lambda other: (abs(other.year - own.year), other.year))
         codes, others = (pd.Index(each.geography.codes[each.regions]) for each in (own, split))
         return replace(own, areas=split.pieces.moved(codes.get_indexer(others), len(codes)))
 
