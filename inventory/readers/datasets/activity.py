@@ -1,10 +1,9 @@
 """Tables with a row for each region: activity data, and measures."""
 
 import difflib
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +15,24 @@ from inventory.engine.activity.row_ranges import is_range_heading
 from inventory.errors import InputError, Problems
 from inventory.model import statements
 from inventory.model.accounts import Reading, Reason
-from inventory.model.activity import Activity, ActivityColumn, Place, rows_where
-from inventory.model.arrays import Floats, Indices, Mask, Texts
+from inventory.model.activity import Activity, ActivityColumn, rows_where
+from inventory.model.arrays import Floats, Texts
 from inventory.model.measures import EVERY_AMOUNT
 from inventory.model.regions import Geography
 from inventory.notices import collect_notices, notify
+from inventory.readers.datasets.fields import are_years, find_year_column
 from inventory.readers.datasets.region_choice import RegionLabels, region_labels
-from inventory.readers.datasets.region_columns import REGION_COLUMNS
+from inventory.readers.datasets.region_columns import REGION_COLUMNS, named_columns
+from inventory.readers.datasets.stated import (
+    FEW_VALUES,
+    SAMPLE,
+    describes_values,
+    distinct_texts,
+    mostly_numbers,
+    with_captions,
+)
 from inventory.readers.tables import Table, column_key, read_table
-from inventory.readers.tables.numbers import is_withheld, readings, without_flag
-
-_FEW_VALUES = 30  # numbers this few may be classes, which a recipe's `map` needs as text
-_SAMPLE = 1_000
-_ANY_VALUE = re.compile(r"(?i)(obs_?)?val(ue|or|eur)|wert|amount|quantity|estimate|\D{0,3}\d{4}(\W.*)?")
-_NO_VALUES = re.compile(r"(?i)(\b|_)(code|id|fips|year|no)\b|(?-i:Code|ID)|fips|unit_?mult")
+from inventory.readers.tables.numbers import readings
 
 
 def read_activity(
@@ -56,7 +59,7 @@ def read_activity(
     asked = {table.require(name): name for name in [*(columns or ()), *text_columns]}
     numeric = {table.require(name) for name in columns or ()}
     textual = {table.require(name) for name in text_columns}
-    dated = table.require(year_column) if year_column else table.find("year")
+    dated = find_year_column(table, year_column)
     if (
         dated
         and not year_column
@@ -78,9 +81,9 @@ def read_activity(
     if columns is None:
         for column in [*others, *(name for name in asked if name not in (*regions.columns, dated))]:
             distinct = list(dict.fromkeys(table.text(column)))
-            if _mostly_numbers(distinct):
+            if mostly_numbers(distinct):
                 numeric.add(column)
-            if column not in numeric or len(distinct) <= _FEW_VALUES:
+            if column not in numeric or len(distinct) <= FEW_VALUES:
                 textual.add(column)
         _check_repeats(table, regions.labels, years, textual - numeric, problems)
         if not numeric | textual:
@@ -95,7 +98,7 @@ def read_activity(
     if columns is not None and others:
         kept |= _context(table, others, _first_repeat(regions.labels, years), asked)
     problems.raise_if_any()
-    kept = _with_captions(table, kept, numeric, {*regions.columns, dated})
+    kept = with_captions(table, kept, numeric, {*regions.columns, dated})
     activity = Activity(
         table.rows, regions.labels, years, tuple(kept.values()), regions.heading, Reading(table.left_out)
     )
@@ -124,7 +127,7 @@ def read_measure_table(
     options.setdefault("is_entry", None if region_column else names_region)
     table = read_table(path, expect=expect, **options)
     numeric = set(filter(None, map(table.find, EVERY_AMOUNT)))
-    dated = table.require(year_column) if year_column else table.find("year")
+    dated = find_year_column(table, year_column)
     regions = region_labels(table, region_column, {*numeric, *filter(None, [dated])}, geography)
     if geography and not region_column and table.columns == [regions.heading]:
         _warn_of_lost_entry(regions.heading, geography, table.origin)
@@ -138,44 +141,9 @@ def read_measure_table(
         if column not in (*regions.columns, dated) or column in map(table.find, options.get("where") or ())
     }
     problems.raise_if_any()
-    kept = _with_captions(table, kept, numeric & {mass}, {*regions.columns, dated})
+    kept = with_captions(table, kept, numeric & {mass}, {*regions.columns, dated})
     return Activity(
         table.rows, regions.labels, years, tuple(kept.values()), regions.heading, Reading(table.left_out)
-    )
-
-
-def log_column(
-    table: Table, column: str, unit_column: str | None, problems: Problems
-) -> tuple[Activity, Indices]:
-    """A log's column of numbers with all that states its unit, in one row for each kind of row.
-
-    The second result says which of those each row of the log is like.
-    """
-    start = table.take(np.arange(len(table)) < _SAMPLE)
-    beside = [
-        name
-        for name in filter(table.is_readable, table.columns)
-        if name not in (column, unit_column) and _states_units(name, _texts(start, name), len(start))
-    ]
-    beside += filter(None, [unit_column])
-    parsed = table.numbers(column, problems, statistics=True)
-    kinds, kind_of = table.distinct([column, *beside])
-    firsts = np.isin(table.rows, kinds.rows, kind="table")
-    # A cell that has just been refused is not also reported as blank.
-    values = np.where(np.isin(kinds.rows, [row for row, _ in parsed.faults]), 1.0, parsed.values[firsts])
-    kept = {column: ActivityColumn(column, table.unit(column) or "", values, parsed.percent[firsts], None)}
-    kept |= {name: _column(kinds, name, problems, numbers=False, texts=True) for name in beside}
-    columns = tuple(_with_captions(table, kept, {column}, ()).values())
-    return Activity(kinds.rows, np.full(len(kinds), "", object), None, columns), kind_of
-
-
-def _states_units(heading: str, cells: list[str], rows: int) -> bool:
-    """In a log, `Unit` is as often a fire station or a truck, so the cells must show it."""
-    return len(cells) <= _FEW_VALUES and bool(
-        statements.holds_units(heading, cells)
-        or statements.labels_in(heading, cells, rows)
-        or statements.is_multiplier_heading(heading)
-        or (statements.unit_heading_stem(heading) is not None and any(map(statements.unit_in, cells)))
     )
 
 
@@ -194,7 +162,7 @@ def read_areas(
         path, expect=[*headings, "share", *_key_headings(region_column, year_column)], **options
     )
     named = set(map(table.require, headings))
-    dated = table.require(year_column) if year_column else table.find("year")
+    dated = find_year_column(table, year_column)
     regions = region_labels(
         table, region_column, {*named, *filter(None, [dated, table.find("share")])}, geography
     )
@@ -203,74 +171,14 @@ def read_areas(
     others = [
         name for name in table.columns if name not in (*regions.columns, dated) and table.is_readable(name)
     ]
-    columns = tuple(
-        _column(table, name, problems, numbers=name not in named and _holds_numbers(table, name), texts=True)
-        for name in others
-    )
+    numeric = {name for name in others if name not in named and mostly_numbers(distinct_texts(table, name))}
+    columns = tuple(_column(table, name, problems, numbers=name in numeric, texts=True) for name in others)
     problems.raise_if_any()
     return Activity(table.rows, regions.labels, years, columns, regions.heading, Reading(table.left_out))
 
 
-def _holds_numbers(table: Table, column: str) -> bool:
-    return _mostly_numbers(_texts(table, column))
-
-
-def _with_captions(
-    table: Table, kept: dict[str, ActivityColumn], numeric: Collection[str], keys: Collection[str | None]
-) -> dict[str, ActivityColumn]:
-    """Each column of numbers, with the texts around it that state a unit, scale, period or year."""
-
-    @cache
-    def values() -> list[str]:
-        first = table.take(np.arange(len(table)) < _FEW_VALUES)
-        named = [name for name in filter(table.is_readable, table.columns) if name not in keys]
-        cells = {name: _texts(first, name) for name in named if not _NO_VALUES.search(name)}
-        return [
-            name
-            for name, own in cells.items()
-            if own and _mostly_numbers(own) and not (is_range_heading(name) or years_in(own))
-        ]
-
-    def captioned(name: str, column: ActivityColumn) -> ActivityColumn:
-        said = {
-            each: statements.statement_in(each.text, is_heading=each.place == Place.HEADING)
-            for each in table.captions(name)
-        }
-        captions = tuple(
-            each
-            for each, own in said.items()
-            if own.tells_unit or own.years or (each.place == Place.FORMAT and statements.unit_in(each.text))
-        )
-        may_share = has_labels or any(own.tells_unit for own in said.values())
-        is_one_of_several = may_share and not _ANY_VALUE.fullmatch(name) and bool({*values()} - {name})
-        return replace(column, captions=captions, is_one_of_several=is_one_of_several)
-
-    has_labels = any(
-        _describes_values(name, column.texts)
-        for name, column in kept.items()
-        if column.numbers is None and column.texts is not None
-    )
-    return {name: captioned(name, column) if name in numeric else column for name, column in kept.items()}
-
-
-def _texts(table: Table, column: str) -> list[str]:
-    try:
-        return list(filter(None, dict.fromkeys(table.text(column))))
-    except InputError:  # a column of shapes
-        return []
-
-
-def _describes_values(heading: str, texts: Texts) -> bool:
-    if statements.unit_heading_stem(heading) is not None or statements.is_multiplier_heading(heading):
-        return True
-    cells = list(filter(None, dict.fromkeys(texts)))
-    return len(cells) <= _FEW_VALUES and bool(
-        statements.holds_units(heading, cells) or statements.labels_in(heading, cells, len(texts))
-    )
-
-
 def _warn_of_lost_entry(heading: str, geography: Geography, origin: str) -> None:
-    """In a bare list, a misspelt first line passes for the heading."""
+    """Warn if the heading of a bare list looks like a misspelt region."""
     names = {name.casefold() for name in [*geography.names, *geography.aliases]}
     if column_key(heading) not in map(column_key, REGION_COLUMNS) and (
         heading.isdigit() or difflib.get_close_matches(heading.casefold(), names, 1, 0.75)
@@ -287,7 +195,7 @@ def select_rows(
     """Apply `where` and `year_column` to a table that is read already."""
     if year_column and not (table.years is not None and table.find(year_column) is None):
         column = table.column(year_column)
-        if column.numbers is None or not _are_years(column.numbers[~np.isnan(column.numbers)]).all():
+        if column.numbers is None or not are_years(column.numbers[~np.isnan(column.numbers)]).all():
             raise InputError(f"`year_column`: {column.name} does not hold years such as 2020")
         columns = tuple(other for other in table.columns if other is not column)
         table = replace(table, years=column.numbers, columns=columns)
@@ -335,12 +243,11 @@ def _as_texts(numbers: Floats) -> Texts:
 
 
 def _key_headings(region_column: str | Sequence[str] | None, year_column: str | None) -> list[str]:
-    named = [region_column] if isinstance(region_column, str) else region_column or REGION_COLUMNS
-    return [*named, *filter(None, [year_column])]
+    return [*(named_columns(region_column) or REGION_COLUMNS), *filter(None, [year_column])]
 
 
 def _is_data(cells: list[str], geography: Geography) -> bool:
-    """A file with no header starts with a region and its value. `Georgia, 2020` is more likely a heading."""
+    """Whether a first row is a region and its value. `Georgia, 2020` is more likely a header."""
     numbers = [cell for cell in cells[1:] if readings(cell)]
     if not 1 <= len(numbers) <= 3 or column_key(cells[0]) in map(column_key, REGION_COLUMNS):
         return False
@@ -349,7 +256,7 @@ def _is_data(cells: list[str], geography: Geography) -> bool:
 
 
 def _starts_with_stub(table: Table, regions: RegionLabels, geography: Geography) -> bool:
-    """A cross table heads its rows in a line of its own, such as `Geography`, with no values."""
+    """Whether the first row is only a heading for the regions below it, such as `Geography`."""
     label = regions.labels[0]
     if len(table) < 2 or label in geography.position or any(map(str.isdigit, label)):
         return False
@@ -395,9 +302,12 @@ def _first_repeat(regions: Texts, years: Floats | None) -> tuple[int, int] | Non
 def _context(
     table: Table, others: Sequence[str], repeat: tuple[int, int] | None, asked: Collection[str]
 ) -> dict[str, ActivityColumn]:
-    """The columns of ranges, units, labels, years and statuses, and those that tell repeated rows apart."""
+    """The columns that were not asked for, but that bear on the meaning of those that were.
+
+    They hold ranges, units, labels, years or statuses, or they tell apart two rows of one region.
+    """
     glance = table.take(np.isin(np.arange(len(table)), repeat or (0, len(table) - 1)))
-    start = table.take(np.arange(len(table)) < _SAMPLE)
+    start = table.head(SAMPLE)
     kept = {}
     for column in filter(table.is_readable, others):
         try:
@@ -410,7 +320,7 @@ def _context(
         owners = {name for name in table.columns if stem and statements.heading_key(name).startswith(stem)}
         if len(owners) > 1 and owners.isdisjoint(asked):
             continue  # the units of a column that is not read
-        if is_range_heading(column) or _describes_values(column, start.text(column)):
+        if is_range_heading(column) or describes_values(column, start.text(column)):
             with collect_notices():  # it may never be used
                 parsed = table.numbers(column, Problems(table.origin))
             numbers = None if parsed.faults else parsed.values
@@ -423,7 +333,7 @@ def _context(
 
 def _are_classes(texts: Texts) -> bool:
     distinct = list(dict.fromkeys(texts))
-    return len(distinct) * 2 <= len(texts) or not _mostly_numbers(distinct)
+    return len(distinct) * 2 <= len(texts) or not mostly_numbers(distinct)
 
 
 def _column(
@@ -456,27 +366,15 @@ def _has_unit(cell: str) -> bool:
     return any(map(str.isdigit, cell)) and any(map(str.isalpha, cell)) and not readings(cell)
 
 
-def _mostly_numbers(distinct: list[str]) -> bool:
-    """Then a cell that is not a number is a fault, and does not turn the column into text."""
-    sample = [cell for cell in distinct[:_SAMPLE] if cell]
-    numbers = sum(bool(readings(without_flag(cell))) for cell in sample)
-    marks = sum(map(is_withheld, sample)) if numbers else 0
-    return numbers * 2 >= len(sample) - marks
-
-
 def _names_a_region(label: str) -> bool:
     return bool(label) and not TOTALS_LABEL.fullmatch(label)
-
-
-def _are_years(numbers: Floats) -> Mask:
-    return np.asarray((numbers >= 1000) & (numbers <= 9999) & (numbers % 1 == 0))
 
 
 def _years(table: Table, column: str | None, regions: Texts, problems: Problems) -> Floats | None:
     if not column:
         return None
     years = table.numbers(column, Problems(table.origin)).values
-    faulty = np.flatnonzero(~_are_years(years))
+    faulty = np.flatnonzero(~are_years(years))
     written = table.text(column) if len(faulty) else regions
     for at in faulty:
         if _names_a_region(regions[at]):
@@ -488,7 +386,10 @@ def _years(table: Table, column: str | None, regions: Texts, problems: Problems)
 def _check_repeats(
     table: Table, regions: Texts, years: Floats | None, classes: Collection[str], problems: Problems
 ) -> None:
-    """A table that is imported is stored before any run reads it. `where` can choose among `classes`."""
+    """Refuse repeated regions now, since an imported table is stored before any run reads it.
+
+    Rows that differ in one of `classes` are not repeats, as `where` can choose among them.
+    """
     if not _first_repeat(regions, years):
         return
     columns = [regions, *([] if years is None else [years.tolist()]), *map(table.text, classes)]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from inventory.engine.activity.matching import TOTALS_LABEL
+from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.errors import InputError, Problems, listing, unknown
 from inventory.model.accounts import Reading, Reason, left_out
 from inventory.model.arrays import Floats
@@ -18,11 +18,13 @@ from inventory.notices import collect_notices, notify
 from inventory.readers.datasets.fields import (
     every_spelling,
     find_columns,
+    flags,
     fractions,
     from_percent,
     is_percent_column,
     shares,
     texts,
+    without_totals,
 )
 from inventory.readers.datasets.row_scope import refuse_alternatives, row_regions, warn_of_unread_columns
 from inventory.readers.datasets.wide import composition_by_material
@@ -116,35 +118,28 @@ def _mix(table: Table, columns: dict[str, str], region: str, problems: Problems)
 
 def contents_of(table: Table, columns: dict[str, str], problems: Problems) -> dict[str, Sequence[Any]]:
     """Each row's value of the fields of a `Component` that say what its material holds."""
-    inferred = np.zeros(len(table), bool)
-    if "inferred" in columns:
-        inferred = table.flags(columns["inferred"], problems, default=False)
+    inferred = flags(table, columns.get("inferred"), problems, default=False)
     return {
         "combustible": _combustible(table, columns.get("combustible"), problems),
         "fossil": _shares_or_flags(table, columns.get("fossil"), problems),
         "moisture": _moisture(table, columns.get("moisture"), problems),
         **{name: shares(table, columns.get(name), problems) for name in ("carbon", "degradable")},
         "ipcc_material": _ipcc_materials(table, columns.get("ipcc_material"), problems),
-        "inferred": inferred.tolist(),
+        "inferred": inferred,
         "citation": texts(table, columns.get("source")),
         "note": texts(table, columns.get("note")),
     }
 
 
 def _without_totals(table: Table, columns: dict[str, str]) -> Table:
-    """A totals row is called `Total`, or has no name or a similar one and holds the whole."""
+    """A totals row is called `Total`. With no name or one such as `Sum`, it must also hold the sum."""
     names = table.text(columns["material"])
     values = fractions(table, columns["fraction"], Problems(table.origin))
     is_whole = np.isclose(values, 1, rtol=_MOST_ROUNDING) | np.isclose(values, 100, rtol=_MOST_ROUNDING)
     is_total = np.array([not name or bool(TOTALS_LABEL.fullmatch(name)) for name in names]) & is_whole
     is_total &= np.isclose(values, np.nansum(values[~is_total]), rtol=_MOST_ROUNDING)
     is_total |= np.array([name.lower() == "total" for name in names])
-    for row in table.rows[is_total]:
-        notify(
-            f"Row {row} of {table.origin} is a totals row, and is not counted as a material.",
-            code="totals-row",
-        )
-    return table.take(~is_total)
+    return without_totals(table, is_total, "material")
 
 
 def _materials(table: Table, column: str, problems: Problems) -> list[str]:
@@ -191,9 +186,9 @@ def _shares_or_flags(table: Table, column: str | None, problems: Problems) -> li
         return [None] * len(table)
     cells = table.text(column)
     is_word = np.array([bool(re.fullmatch(r"[^\W\d]+", text)) and not is_blank(text) for text in cells], bool)
-    flags = iter(table.take(is_word).flags(column, problems, default=True).tolist())
+    answers = iter(flags(table.take(is_word), column, problems, default=True))
     numbers = iter(shares(table.take(~is_word), column, problems))
-    return [float(next(flags)) if word else next(numbers) for word in is_word]
+    return [float(next(answers)) if word else next(numbers) for word in is_word]
 
 
 def _combustible(table: Table, column: str | None, problems: Problems) -> list[float | None]:

@@ -27,7 +27,14 @@ from inventory.model.factors import (
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
 from inventory.readers.datasets.factor_checks import check_factors
-from inventory.readers.datasets.fields import every_spelling, find_columns, shares, texts
+from inventory.readers.datasets.fields import (
+    every_spelling,
+    find_columns,
+    flags,
+    shares,
+    texts,
+    without_totals,
+)
 from inventory.readers.datasets.printed_factors import (
     PrintedUnit,
     read_words,
@@ -90,7 +97,10 @@ def read_factors(
     basis: str = "",
     **table_options: Any,
 ) -> FactorTable:
-    """`column` is one material's, in a table with a column for each. `table_options` are `read_table`'s."""
+    """`column` chooses one material, in a table that has a column for each.
+
+    `table_options` are those of `read_table`.
+    """
     named = {"value": column, "sd": sd_column, "pollutant": pollutant_column}
     spellings = {field: others for field, others in _SPELLINGS.items() if not named.get(field)}
     table = read_table(
@@ -109,7 +119,7 @@ def read_factors(
     if "material" not in columns:
         cells["material"] = [MIXED] * len(table)
     cells["heading unit"] = _heading_units(table, columns, "heading unit", "value")
-    inferred = _flags(table, columns.get("inferred"), problems, default=False)
+    inferred = flags(table, columns.get("inferred"), problems, default=False)
     factors = []
     for at, row in enumerate(rows):
         factor = _described({field: own[at] for field, own in cells.items()}, unit, basis, problems, row)
@@ -168,7 +178,7 @@ def _heading_units(table: Table, columns: dict[str, str], turned: str, field: st
 def _measured_rows(table: Table, columns: dict[str, str]) -> Table:
     column = columns["value"]
     skipped = np.array([split_value(cell).form == "not measured" for cell in table.text(column)], bool)
-    skipped &= _flags(table, columns.get("detected"), Problems(table.origin), default=True)
+    skipped &= flags(table, columns.get("detected"), Problems(table.origin), default=True)
     if skipped.any():
         notify(
             f"{table.origin}: `{table.text(column)[skipped][0]}` is read as not measured, which is not zero, "
@@ -191,7 +201,7 @@ def _with_numbers(
     if "sd" in columns:
         bare = table.split_column(columns["sd"], [columns["sd"]], _without_plus_minus)
         sds = _amounts(bare, columns["sd"], problems)
-    detected = _flags(table, columns.get("detected"), problems, default=True)
+    detected = flags(table, columns.get("detected"), problems, default=True)
 
     filled = []
     for at, (row, factor) in enumerate(zip(table.rows.tolist(), factors, strict=True)):
@@ -243,15 +253,7 @@ def _without_totals(table: Table, columns: dict[str, str]) -> Table:
         ],
         bool,
     )
-    for row in table.rows[is_total]:
-        notify(
-            f"Row {row} of {table.origin} is a totals row, and is not counted as a factor.", code="totals-row"
-        )
-    return table.without(is_total, Reason.TOTALS)
-
-
-def _flags(table: Table, column: str | None, problems: Problems, *, default: bool) -> list[bool]:
-    return table.flags(column, problems, default=default).tolist() if column else [default] * len(table)
+    return without_totals(table, is_total, "factor")
 
 
 def _amounts(table: Table, column: str | None, problems: Problems) -> list[_Amount]:
@@ -330,7 +332,7 @@ def _unit(in_cell: str, in_header: str, in_recipe: str, pollutant: str, material
 def _printed_unit(
     in_cell: str, in_header: str, pollutant: str, material: str, whose: str = "the row"
 ) -> PrintedUnit:
-    """The header's brackets hold the unit or, where the row has its own, perhaps only a remark."""
+    """The unit in the row's cell, or else in the header's brackets. If both state one, they must agree."""
     if relative := _RELATIVE.fullmatch(in_cell or in_header):
         return PrintedUnit(RELATIVE_UNIT + pollutant_catalogue().identify(relative[1]).code)
     if not (in_cell or in_header):
@@ -361,7 +363,7 @@ def _agreed(what: str, first: str, second: str) -> str:
 
 
 def _scale_in_header(text: str) -> float | None:
-    """None where the header's brackets hold a remark."""
+    """The size of the unit in the header's brackets, or None if they hold only a remark."""
     try:
         return units.factor_scale(read_words(text).unit) if text else None
     except InputError:
@@ -393,7 +395,7 @@ def _value(amount: _Amount, unit: str, detected: bool) -> float | None:
 
 
 def _sd(amount: _Amount, header_unit: str, factor: Factor) -> float | None:
-    """In the factor's unit. A percentage is of the value."""
+    """The standard deviation in the factor's unit. A percentage is taken as a share of the value."""
     if math.isnan(amount.number) or factor.value is None or not factor.unit:
         return None
     if amount.number < 0:

@@ -1,4 +1,4 @@
-"""Optional columns and shares, as the readers of geographies, factors and compositions need them."""
+"""What the readers of several kinds of table share: optional columns, years, shares and totals rows."""
 
 import difflib
 import math
@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from inventory.errors import Problems
-from inventory.model.arrays import Floats
+from inventory.model.accounts import Reason
+from inventory.model.arrays import Floats, Mask
 from inventory.notices import notify
 from inventory.readers.tables import Table, column_key
 
@@ -41,6 +42,29 @@ def texts(table: Table, column: str | None) -> list[str]:
     return table.text(column).tolist() if column else [""] * len(table)
 
 
+def flags(table: Table, column: str | None, problems: Problems, *, default: bool) -> list[bool]:
+    """A column of yes and no, with `default` for a blank or if there is no such column."""
+    return table.flags(column, problems, default=default).tolist() if column else [default] * len(table)
+
+
+def find_year_column(table: Table, named: str | None) -> str | None:
+    return table.require(named) if named else table.find("year")
+
+
+def are_years(numbers: Floats) -> Mask:
+    return np.asarray((numbers >= 1000) & (numbers <= 9999) & (numbers % 1 == 0))
+
+
+def without_totals(table: Table, is_total: Mask, entry: str) -> Table:
+    """Leave out totals rows, with a warning for each. `entry` is what the other rows are, as `material`."""
+    for row in table.rows[is_total]:
+        notify(
+            f"Row {row} of {table.origin} is a totals row, and is not counted as a {entry}.",
+            code="totals-row",
+        )
+    return table.without(is_total, Reason.TOTALS)
+
+
 def is_percent_column(table: Table, column: str) -> bool:
     header = column_key(column + (table.unit(column) or ""))
     return any(word in header for word in _PERCENT_IN_NAME)
@@ -67,8 +91,4 @@ def shares(table: Table, column: str | None, problems: Problems, *, at_most: flo
     for at in np.flatnonzero((values < 0) | (values > at_most)):
         fix = "; if it is a percentage, write it with %" if values[at] > 0 else ""
         problems.add(f"{column}: {values[at]:g} is not between 0 and {at_most:g}{fix}", row=table.rows[at])
-    return optional(values)
-
-
-def optional(values: Floats) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]

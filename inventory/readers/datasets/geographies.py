@@ -13,7 +13,7 @@ from inventory.errors import InputError, Problems, listing, unknown
 from inventory.model.arrays import Texts
 from inventory.model.regions import Geography
 from inventory.notices import notify
-from inventory.readers.datasets.fields import every_spelling, find_columns, texts
+from inventory.readers.datasets.fields import every_spelling, find_columns, texts, without_totals
 from inventory.readers.datasets.level_columns import LevelColumn, geography_from_levels, with_also_levels
 from inventory.readers.datasets.region_columns import REGION_COLUMNS
 from inventory.readers.tables import Frame, Table, TableSource, read_table
@@ -117,9 +117,7 @@ def _from_levels(table: Table, levels: Mapping[str, str], named: Mapping[str, st
     totals = np.array(
         [not _TOTALS.isdisjoint(map(str.lower, row)) for row in zip(*labels, strict=True)], bool
     )
-    for row in table.rows[totals]:
-        _report_totals_row(table, row)
-    table = table.take(~totals)
+    table = without_totals(table, totals, "region")
     columns = [
         LevelColumn(level, heading, _codes(table, heading), texts(table, name))
         for level, heading, name in zip(level_names, headings, names, strict=True)
@@ -172,7 +170,10 @@ def _code_column(table: Table, columns: Mapping[str, str], index: Sequence[str])
 def _without_own_parts(
     table: Table, columns: Mapping[str, str], problems: Problems
 ) -> tuple[Table, dict[str, str]]:
-    """Take out a row that repeats a region as its own only part, and give the level that the row adds."""
+    """Take out each row that lists a region as its own only part, as a metro may be its only municipality.
+
+    The second result gives the level of each such row, by its code.
+    """
     codes, parents = _codes(table, columns["region"]), texts(table, columns.get("parent"))
     if not any(map(str.__eq__, codes, parents)):
         return table, {}
@@ -185,13 +186,9 @@ def _without_own_parts(
     return table.take(~own), dict(zip(compress(codes, own), levels, strict=True))
 
 
-def _report_totals_row(table: Table, row: int) -> None:
-    notify(f"Row {row} of {table.origin} is a totals row, and is not counted as a region.", code="totals-row")
-
-
 def _codes(table: Table, column: str) -> list[str]:
     codes = texts(table, column)
-    # Only when all have it is `.0` the mark of a column saved as floats, and not part of a code like 2.0.
+    # If every code ends in `.0`, the column was saved as floats. Otherwise 2.0 may be a real code.
     if all(_FLOAT_CODE.fullmatch(code) for code in codes if code):
         return [code.rstrip("0")[:-1] for code in codes]
     return codes
@@ -204,11 +201,16 @@ def _distinct_regions(table: Table, columns: dict[str, str], problems: Problems)
     if len(distinct) == len(codes) and "" not in distinct and _TOTALS.isdisjoint(map(str.lower, codes)):
         return table
     names, parents = texts(table, columns.get("name")), set(texts(table, columns.get("parent")))
+    is_total = np.array(
+        [
+            (code or name).lower() in _TOTALS and not (code and code in parents)
+            for code, name in zip(codes, names, strict=True)
+        ]
+    )
+    table = without_totals(table, is_total, "region")
     first_row: dict[str, int] = {}
-    for code, name, row in zip(codes, names, table.rows.tolist(), strict=True):
-        if (code or name).lower() in _TOTALS and not (code and code in parents):
-            _report_totals_row(table, row)
-        elif not code:
+    for code, row in zip(compress(codes, ~is_total), table.rows.tolist(), strict=True):
+        if not code:
             problems.add("the region's code is blank", row=row)
         elif first_row.setdefault(code, row) != row:
             problems.add(f"the region `{code}` is also in row {first_row[code]}", row=row)

@@ -14,7 +14,7 @@ from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Mask
 from inventory.model.recipes import ColumnSpec, InputSpec, LogColumnSpec
 from inventory.model.statements import is_plain, period_of
-from inventory.readers.datasets.activity import log_column
+from inventory.readers.datasets.stated import log_column
 from inventory.readers.tables import Table
 from inventory.units import Quantity
 

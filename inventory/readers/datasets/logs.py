@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,7 +20,7 @@ from inventory.model.regions import Geography
 from inventory.notices import notify
 from inventory.readers.datasets.log_formula import LogFormula
 from inventory.readers.datasets.region_choice import log_regions
-from inventory.readers.datasets.region_columns import REGION_COLUMNS
+from inventory.readers.datasets.region_columns import REGION_COLUMNS, named_columns
 from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.dates import Dates, month_in, read_dates
 from inventory.readers.tables.frames import TableSource
@@ -66,11 +65,10 @@ def read_log(
     `options` are those of `read_table`.
     """
     formula, where = LogFormula(spec), spec.where or {}
-    named = [spec.region_column] if isinstance(spec.region_column, str) else spec.region_column
     keys = [*(spec.id_column or ()), *filter(None, [spec.date_column, spec.year_column])]
     table = read_table(
         path,
-        expect=[*formula.columns, *keys, *where, *(named or REGION_COLUMNS)],
+        expect=[*formula.columns, *keys, *where, *(named_columns(spec.region_column) or REGION_COLUMNS)],
         is_long=True,
         checks_titles=True,
         **options,
@@ -126,7 +124,7 @@ def read_log(
 
 
 def _without_totals(rows: _Rows, ids: Sequence[str], geography: Geography) -> _Rows:
-    """A totals row has its word in place of its region, its id or its date, or has none of these."""
+    """A totals row says `Total` as its region or id, or in any cell if it lacks a region, id or date."""
     table = rows.table
     is_word = [
         bool(TOTALS_LABEL.fullmatch(label)) and not geography.candidates(label) for label in rows.labels
@@ -137,7 +135,7 @@ def _without_totals(rows: _Rows, ids: Sequence[str], geography: Geography) -> _R
         lacks_key |= table.matching(column, r"^\D*$")
         is_total |= table.matching(column, r"(?i)^\s*(?:grand |sub-?)?totals?\b|\btotals?\s*$")
     suspects = table.take(lacks_key)
-    for column in [*table.unnamed, *_readable(table)]:
+    for column in [*table.unnamed, *table.readable_columns()]:
         is_total[lacks_key] |= suspects.matching(column, _TOTALS_WORD)
     if is_total.any():
         notify(
@@ -184,7 +182,7 @@ def _of_year(
 
 
 def _without_names(chosen: Table, whole: Table) -> Table:
-    """The account may quote a class such as `Cancelled`, but not a column that tells rows apart."""
+    """Keep people's names out of the account. It may still quote a class, such as `Cancelled`."""
     chosen.left_out = tuple(
         replace(part, labels=())
         if part.reason is Reason.WHERE and not _holds_classes(whole, part.column)
@@ -202,8 +200,8 @@ def _holds_classes(table: Table, column: str) -> bool:
 
 
 def _warn_of_unused_columns(table: Table, used: Collection[str], spec: InputSpec) -> None:
-    glance = table.take(np.arange(len(table)) < 50)
-    for column in (name for name in _readable(table) if name not in used):
+    glance = table.head(50)
+    for column in (name for name in table.readable_columns() if name not in used):
         cells = list(filter(None, glance.text(column)))
         if STATUS_HEADING.fullmatch(column):
             states = sorted(set(table.distinct([column])[0].text(column)))
@@ -239,24 +237,10 @@ def _is_date(cell: str, heading: str) -> bool:
 def _without_repeats(rows: _Rows, ids: Sequence[str], of_year: Table) -> _Rows:
     """Rows with the same id count once, and must be identical. Without an id, all rows count."""
     table = rows.table
-    has_id = (
-        np.any([table.matching(column, r"\S") for column in ids], axis=0)
-        if ids
-        else np.zeros(len(table), bool)
-    )
-    unnumbered = table.take(~has_id)
-    if len(
-        twins := np.flatnonzero(
-            (first := _first_alike(unnumbered.kinds(_readable(table)))) != np.arange(len(first))
-        )
-    ):
-        fix = "give them an id" if ids else "name an `id_column`"
-        notify(
-            f"{table.origin} has {counted(len(twins), 'row')} identical to an earlier one, as row "
-            f"{unnumbered.rows[twins[0]]} is to row {unnumbered.rows[first[twins[0]]]}. All of them count. "
-            f"If they are copies, delete them or {fix}.",
-            code="identical-rows",
-        )
+    has_id = np.zeros(len(table), bool)
+    for column in ids:
+        has_id |= table.matching(column, r"\S")
+    _warn_of_identical(table.take(~has_id), "give them an id" if ids else "name an `id_column`")
     if not ids:
         return rows
     id_of = of_year.kinds(ids)
@@ -275,6 +259,18 @@ def _without_repeats(rows: _Rows, ids: Sequence[str], of_year: Table) -> _Rows:
     return rows.without(is_repeat, Reason.REPEATED, listing(ids))
 
 
+def _warn_of_identical(table: Table, fix: str) -> None:
+    first = _first_alike(table.kinds(table.readable_columns()))
+    copies = np.flatnonzero(first != np.arange(len(table)))
+    if len(copies):
+        notify(
+            f"{table.origin} has {counted(len(copies), 'row')} identical to an earlier one, as row "
+            f"{table.rows[copies[0]]} is to row {table.rows[first[copies[0]]]}. All of them count. "
+            f"If they are copies, delete them or {fix}.",
+            code="identical-rows",
+        )
+
+
 def _first_alike(kind_of: Indices) -> Indices:
     """For each row, the place of the first row of its kind."""
     first = np.zeros(kind_of.max(initial=0) + 1, np.int64)
@@ -286,14 +282,14 @@ def _refuse_unlike(table: Table, is_repeat: Mask, first: Indices, ids: Sequence[
     is_involved = is_repeat.copy()
     is_involved[first[is_repeat]] = True
     kind_of = np.zeros(len(table), np.int64)
-    kind_of[is_involved] = table.take(is_involved).kinds(_readable(table))
+    kind_of[is_involved] = table.take(is_involved).kinds(table.readable_columns())
     unlike = np.flatnonzero(is_repeat & (kind_of != kind_of[first]))
     problems = Problems(table.origin)
     for at in unlike[:_SHOWN_FAULTS]:
         fault = f"its {listing(ids)} is also in row {table.rows[first[at]]}"
         if at == unlike[0]:
             pair = table.take(np.isin(np.arange(len(table)), [first[at], at]))
-            differing = [name for name in _readable(table) if pair.kinds([name])[1]]
+            differing = [name for name in table.readable_columns() if pair.kinds([name])[1]]
             fault += (
                 f", which differs in {listing(f'`{name}`' for name in differing)}; keep the right one, or "
                 "give `id_column` a list of columns that together tell rows apart"
@@ -311,16 +307,6 @@ def _refuse_faulty_dates(rows: _Rows, column: str, problems: Problems) -> None:
     if dates.months.any():
         for row in rows.table.rows[(dates.years > 0) & (dates.months == 0)][:_SHOWN_FAULTS].tolist():
             problems.add(f"{column} has a year but no month, as the other rows have", row=row)
-
-
-def _readable(table: Table) -> list[str]:
-    """The columns, less any of shapes and any whose name is shared."""
-    first, columns = table.take(np.arange(len(table)) < 1), []
-    for column in filter(table.is_readable, table.columns):
-        with suppress(InputError):
-            first.text(column)
-            columns.append(column)
-    return columns
 
 
 def _rows(table: Table, mask: Mask) -> str:

@@ -15,8 +15,9 @@ from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats
 from inventory.model.dates import Order, read_date
 from inventory.model.regions import Geography
+from inventory.readers.datasets.fields import are_years, find_year_column
 from inventory.readers.datasets.region_choice import RegionLabels, region_labels
-from inventory.readers.datasets.region_columns import REGION_COLUMNS, usual_columns
+from inventory.readers.datasets.region_columns import REGION_COLUMNS, named_columns, usual_columns
 from inventory.readers.tables import Table, TableSource, read_table
 from inventory.readers.tables.numbers import readings
 
@@ -37,7 +38,7 @@ def read_months(
     """A column for each month, or else the columns `month` and `weight`. A blank region means all."""
     expect = [*_MONTH, *_WEIGHT, *REGION_COLUMNS, *months.NAMES, *(name[:3] for name in months.NAMES)]
     table = read_table(path, expect=[*expect, *filter(None, [column])], **options)
-    dated = table.require(year_column) if year_column else table.find("year")
+    dated = find_year_column(table, year_column)
     chosen_by = {table.require(name) for name in options.get("where") or ()}
     problems = Problems(table.origin)
     month = table.find(*_MONTH)
@@ -119,8 +120,7 @@ def _weight_column(
 ) -> str:
     if column:
         return table.require(column)
-    named = [region_column] if isinstance(region_column, str) else region_column or ()
-    keys = keys | {*usual_columns(table), *map(table.require, named)}
+    keys = keys | {*usual_columns(table), *map(table.require, named_columns(region_column))}
     numeric = [name for name in table.columns if name not in keys and _holds_numbers(table, name)]
     usual = [name for name in numeric if name in map(table.find, _WEIGHT)]
     if len(found := usual or numeric) == 1:
@@ -190,6 +190,6 @@ def _years(
         years = np.array(of_months, np.float64)
     else:
         return None
-    for row in table.rows[~((years >= 1000) & (years <= 9999) & (years % 1 == 0))].tolist():
+    for row in table.rows[~are_years(years)].tolist():
         problems.add("the row has no year such as 2020, but others do", row=row)
     return years

@@ -26,7 +26,7 @@ from inventory.readers.datasets.region_columns import (
 from inventory.readers.tables import Table
 from inventory.readers.tables.cells import shortened
 
-_NEARLY = 0.8  # a column that matches this share of what the best one does is as good, but for slips
+_NEARLY = 0.8  # a column with this share of the best one's matches is as good, since files have slips
 _GLANCE = 40  # rows are enough to tell whether a column names regions
 
 
@@ -147,7 +147,7 @@ def _likeliest(table: Table, values: Collection[str], geography: Geography | Non
 
 
 def _by_heading(table: Table, values: Collection[str]) -> tuple[str, ...]:
-    """The first usual heading that is not a mere grouping of another, as the Census's REGION is."""
+    """The first column with a usual heading. One that only groups the rows, as REGION may, is skipped."""
     found = [column for column in usual_columns(table) if column not in values]
     if len(found) == 1:
         return (found[0],)
@@ -215,7 +215,7 @@ def _are_whole_numbers(cells: Sequence[str]) -> bool:
 
 
 def _are_sure_codes(labels: Texts, geography: Geography) -> bool:
-    """Nearly all are codes of the smallest regions, and too long for a row's serial number to match."""
+    """Whether nearly all labels are codes of the smallest regions, and too long to be serial numbers."""
     sure = sum(
         label in geography.position
         and bool(geography.is_leaf[geography.position[label]])
@@ -243,7 +243,7 @@ def _fit(sample: Table, columns: tuple[str, ...], geography: Geography) -> _Fit:
 def _name_pairs(
     parents: Sequence[_Fit], names: Sequence[_Fit], geography: Geography
 ) -> Iterator[tuple[str, ...]]:
-    """A column of larger regions, with a column of names that fit several regions without it."""
+    """Pair each column of ambiguous names with each column of larger regions that could settle them."""
     larger = [
         fit
         for fit in parents

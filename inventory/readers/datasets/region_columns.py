@@ -29,8 +29,13 @@ def usual_columns(table: Table, names: Sequence[str] = REGION_COLUMNS) -> list[s
     return [table.require(name) for name in names if table.is_readable(name)]
 
 
+def named_columns(region_column: str | Sequence[str] | None) -> Sequence[str]:
+    """A recipe's `region_column` as a list."""
+    return [region_column] if isinstance(region_column, str) else region_column or ()
+
+
 def with_state(table: Table, column: str, values: Collection[str]) -> tuple[str, ...]:
-    """A county's column means little without the state's."""
+    """A column of counties together with the table's column of states. Any other column stands alone."""
     state = next((found for found in usual_columns(table, _STATES) if found not in values), None)
     return (state, column) if state and column in usual_columns(table, [*_COUNTIES, "fips"]) else (column,)
 
@@ -107,7 +112,7 @@ def _code(parts: Sequence[str], widths: Sequence[int]) -> str:
 
 
 def _joined(parts: tuple[str, ...], widths: tuple[int, ...], geography: Geography | None) -> str:
-    """Parts of a code run together. Names stand as `name, parent`."""
+    """Join the parts of a code into one code, or join names as `name, parent`."""
     filled = list(filter(None, parts))
     code = _code(parts, widths)
     if geography and code in geography.position:
@@ -124,7 +129,7 @@ def _joined(parts: tuple[str, ...], widths: tuple[int, ...], geography: Geograph
 
 
 def label_totals(table: Table, labels: Texts) -> None:
-    """A totals row often has its word in the column of names, and no code."""
+    """Fill in a blank label where another column says `Total`, as the column of names often does."""
     blank = labels == ""
     if not blank.any():
         return

@@ -54,7 +54,7 @@ def row_regions(table: Table, read: Collection[str], chosen: Collection[str]) ->
 
 
 def refuse_alternatives(table: Table, keys: Sequence[Hashable], read: Collection[str]) -> None:
-    """Name the unread column that tells apart rows which have the same key."""
+    """Refuse rows that share a key and differ in an unread column. The message offers `where` on it."""
     if len(set(keys)) == len(keys):
         return
     unread = _unread(table, read)
@@ -79,9 +79,7 @@ def warn_of_unread_columns(table: Table, read: Collection[str], chosen: Collecti
 
 
 def _unread(table: Table, read: Collection[str]) -> dict[str, list[str]]:
-    keys = [column_key(column) for column in table.columns]
-    readable = (column for column in table.columns if keys.count(column_key(column)) == 1)
-    return {column: table.text(column).tolist() for column in readable if column not in read}
+    return {name: table.text(name).tolist() for name in table.readable_columns() if name not in read}
 
 
 def _limits_rows(heading: str, cells: Sequence[str]) -> bool:

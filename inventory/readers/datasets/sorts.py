@@ -99,7 +99,7 @@ def _regions(
     table: Table, named: str | None, read: Sequence[str], chosen: Sequence[str], geography: Geography
 ) -> tuple[Texts, list[str]]:
     """Each row's region in one spelling, and the columns that gave it. In one place, all sorts are pooled."""
-    unread = [name for name in table.columns if table.is_readable(name) and name not in read]
+    unread = [name for name in table.readable_columns() if name not in read]
     every_cell = (cell for name in unread for cell in set(table.text(name)) - {""})
     if not named and len(geography) == 1 and not any(map(geography.candidates, every_cell)):
         return np.full(len(table), "", object), row_regions(table, read, chosen)[1]
@@ -120,7 +120,7 @@ def _regions(
 
 
 def _warn_of_copies(table: Table) -> None:
-    kinds = table.kinds([*filter(table.is_readable, table.columns)])
+    kinds = table.kinds(table.readable_columns())
     if len(copies := table.rows[np.diff(np.maximum.accumulate(kinds), prepend=-1) == 0]):
         notify(
             f"{table.origin} has {counted(len(copies), 'row')} identical to an earlier one (row "
@@ -151,7 +151,10 @@ def _masses(table: Table, column: str, problems: Problems) -> Floats:
 
 
 def _pooled(rows: Sequence[Component], regions: Texts) -> list[Component]:
-    """Each row's `fraction` is its mass. What a material holds is pooled over all regions."""
+    """Turn the rows, whose `fraction` holds a mass, into each region's fractions.
+
+    A material's moisture, carbon and so on are pooled over all regions.
+    """
     names = list(dict.fromkeys(row.material for row in rows))
     materials = {name: _material([row for row in rows if row.material == name]) for name in names}
     components = []
@@ -169,7 +172,7 @@ def _pooled(rows: Sequence[Component], regions: Texts) -> list[Component]:
 
 
 def _material(rows: Sequence[Component]) -> Component:
-    """One material's rows as one. Each share is weighted by the mass that it is a share of."""
+    """Merge one material's rows. Each share is a mean, weighted by the mass that it is a share of."""
 
     def mean(field: str, weights: Sequence[float]) -> float | None:
         given = [(getattr(row, field), kg) for row, kg in zip(rows, weights, strict=True)]

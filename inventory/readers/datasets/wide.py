@@ -15,7 +15,7 @@ from inventory.model.arrays import Mask
 from inventory.model.pollutants import Pollutant
 from inventory.notices import notify
 from inventory.readers.catalogue import pollutant_catalogue
-from inventory.readers.datasets.fields import is_percent_column, texts
+from inventory.readers.datasets.fields import is_percent_column, texts, without_totals
 from inventory.readers.datasets.printed_factors import read_words, split_pollutant, split_value
 from inventory.readers.datasets.region_columns import usual_columns
 from inventory.readers.tables import Table, column_key
@@ -61,7 +61,7 @@ def factors_by_pollutant(table: Table, columns: Mapping[str, str], unit: str) ->
             f"as g/kg: {listing(others)}.",
             code="column-unread",
         )
-    table = _without_totals(table, columns.get("material"))
+    table = _without_totals(table, columns.get("material"), "material")
     return _turned(table, columns, "pollutant", named, sds, unit)
 
 
@@ -102,7 +102,7 @@ def _turned(
         "heading unit": [own for _, own in named.values()],
         "sd unit": [(table.unit(sds[column]) or "") if column in sds else "" for column in named],
     }
-    # The other columns of numbers are no part of a row, once it has its own value.
+    # Each new row has one value, so the other columns of numbers are dropped.
     kept = [name for name in table.columns if name in columns.values() or not _holds_numbers(table, name)]
     kept = [name for name in kept if column_key(name) not in map(column_key, [across, "value", "sd", *named])]
     long = table.stacked(kept, labels, {"value": list(named), "sd": [sds.get(column) for column in named]})
@@ -120,7 +120,7 @@ def _turned(
 
 
 def _single_masses(table: Table, columns: Mapping[str, str]) -> Table:
-    """A compilation has rows that are no masses, and names such as `unknown` for several compounds."""
+    """Leave out the rows that are not masses, and those whose name repeats, as `unknown` does."""
     names = table.text(columns["pollutant"])
     kinds = [name for name in table.columns if re.search(r"(?i)categor|class|type|group", name)]
     about = zip(names, *map(table.text, filter(table.is_readable, kinds)), strict=True)
@@ -175,19 +175,15 @@ def composition_by_material(table: Table, others: Iterable[str]) -> Turned | Non
     kept = [name for name in table.columns if name in taken or not _holds_numbers(table, name)]
     heading = "fraction (%)" if len(marked) == len(shares) else "fraction"
     names = [_SHARE_WORDS.sub("", name) for name in shares]
-    table = _without_totals(table, next(iter(usual_columns(table)), None))
+    table = _without_totals(table, next(iter(usual_columns(table)), None), "region")
     long = table.stacked(kept, {"material": names}, {heading: list(shares)})
     return Turned(long, {}, shares)
 
 
-def _without_totals(table: Table, column: str | None) -> Table:
+def _without_totals(table: Table, column: str | None, entry: str) -> Table:
     """`All` or `Sample total` may be a row of its own, so only the bare word counts."""
     is_total = np.array([cell.casefold() in ("total", "sum") for cell in texts(table, column)], bool)
-    if is_total.all():
-        return table
-    for row in table.rows[is_total]:
-        notify(f"Row {row} of {table.origin} is a totals row, and is not counted.", code="totals-row")
-    return table.without(is_total, Reason.TOTALS)
+    return table if is_total.all() else without_totals(table, is_total, entry)
 
 
 def _value_columns(table: Table, taken: Collection[str]) -> tuple[list[str], dict[str, str]]:

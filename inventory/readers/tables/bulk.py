@@ -53,7 +53,7 @@ class _ArrowCells(PackedCells):
 
 
 def read_long(text: str, expected: frozenset[str], name: str) -> Grid | None:
-    """None if the file is short, or if a row in its middle needs a closer look."""
+    """The file's grid. None if it is short, or if a row in its middle needs the ordinary reader."""
     lines = text.count("\n")
     if lines < _FEWEST_LINES:
         return None

@@ -99,7 +99,7 @@ def labelled(cell: str, label: str) -> str:
 
 
 def joined_runs(runs: Iterable[tuple[str, bool]]) -> str:
-    """A cell's formatted pieces, each with whether it is raised. 1250 and a raised 1 must not make 12501."""
+    """Join a cell's formatted pieces. A raised piece stays raised, so that 1250¹ does not become 12501."""
     text = ""
     for piece, is_raised in runs:
         is_mark = is_raised and re.search(r"\d ?$", text) and re.fullmatch(r"[-−+\d,. ]+|[a-f]", piece)
@@ -134,7 +134,7 @@ def cells_taken(cells: Sequence[str], places: Indices) -> Sequence[str]:
 
 
 def cell_codes(cells: Sequence[str]) -> Indices:
-    """The same number for cells that are alike, counted from 0 as they first appear."""
+    """Number the distinct cells from 0 as they first appear, and give each cell its number."""
     if isinstance(cells, PackedCells):
         return cells.coded()[1]
     seen: dict[str, int] = {}
@@ -142,7 +142,7 @@ def cell_codes(cells: Sequence[str]) -> Indices:
 
 
 def renumbered(codes: Indices) -> Indices:
-    """Counted from 0 as they first appear."""
+    """Replace the codes by 0, 1, 2 and so on, in the order in which they first appear."""
     import pandas as pd
 
     return np.asarray(pd.factorize(codes)[0], np.int64)
@@ -160,7 +160,10 @@ def is_percent_format(code: str) -> bool:
 
 
 def label_in_format(code: str) -> str:
-    """The words of an Excel number format. One that divides by a thousand labels another number."""
+    """The words of an Excel number format.
+
+    A format that shows the number in thousands gives none, since its words are not about the stored value.
+    """
     positive = re.match(r'(?:"[^"]*"|\\.|[^;])*', code)
     assert positive
     if re.search(r"[0#],+(?![0#,])", positive[0]):

@@ -33,7 +33,7 @@ class Dates:
         return Dates(self.years[mask], self.months[mask], self.is_blank[mask], self.faults)
 
     def starts(self, year: ReportingYear) -> Indices:
-        """The year of that kind in which each row falls, by the calendar year in which it starts."""
+        """The reporting year of each row, given as the calendar year in which that year starts."""
         return np.where(
             (self.months > 0) & (self.years > 0), year.start_for(self.years, self.months), self.years
         )
@@ -51,33 +51,20 @@ def read_dates(
     A column of bare months takes its calendar years from `year_column`. Without one, they are in `year`,
     which also says what `2022/23` means.
     """
-    if len(set(table.take(np.arange(len(table)) < 2 * _MANY).text(column))) > _MANY:
+    if len(set(table.head(2 * _MANY).text(column))) > _MANY:
         table = table.with_replaced(column, _TIME_OF_DAY, r"\1")
     kinds, kind_of = table.distinct([column])
     texts = kinds.text(column).tolist()
+    blank = np.array(list(map(is_blank, texts)), bool)[kind_of]
     if any(months := list(map(month_in, texts))) and sum(map(bool, months)) * 2 >= len(texts):
         month = np.array(months)[kind_of]
-        if year_column:
-            years = read_dates(table, year_column, order, year=year)
-            if year and year.is_financial:
-                is_next = (
-                    table.matching(year_column, _FINANCIAL) & (month < year.first_month) & (years.years > 0)
-                )
-                years = replace(years, years=years.years + is_next)
-        elif year and year.start:
-            years = Dates(year.calendar_year(month), month, np.zeros(len(table), bool), {})
-        else:
-            raise InputError(
-                f"{table.origin}: {column} holds only months; name their years with `year_column`, or "
-                "give the input its `year`"
-            )
-        is_blank_month = np.array(list(map(is_blank, texts)))[kind_of]
+        years = _years_of_months(table, column, month, order, year_column, year)
         faults = {
             int(row): f"{column}: `{text[:60]}` is not a month"
             for row, text, own in zip(kinds.rows, texts, months, strict=True)
             if not own
         }
-        return Dates(years.years * (month > 0), month, years.is_blank | is_blank_month, years.faults | faults)
+        return Dates(years.years * (month > 0), month, years.is_blank | blank, years.faults | faults)
     with located(f"{table.origin}: {column}"):
         order = order or order_in_heading(table.unit(column) or "") or order_shown_by(texts)
         if not order and (doubtful := next(filter(is_ambiguous, texts), None)):
@@ -101,8 +88,30 @@ def read_dates(
         except InputError as error:
             faults[int(kinds.rows[at])] = f"{column}: {error}"
     _warn_of_swapped(texts, fields[:, 2], f"{table.origin}: {column}")
-    blank = np.array(list(map(is_blank, texts)), bool)
-    return Dates(fields[kind_of, 0], fields[kind_of, 1], blank[kind_of], faults)
+    return Dates(fields[kind_of, 0], fields[kind_of, 1], blank, faults)
+
+
+def _years_of_months(
+    table: Table,
+    column: str,
+    month: Indices,
+    order: Order | None,
+    year_column: str | None,
+    year: ReportingYear | None,
+) -> Dates:
+    """The calendar year of each row, where `column` holds only its month."""
+    if year_column:
+        years = read_dates(table, year_column, order, year=year)
+        if not (year and year.is_financial):
+            return years
+        is_next = table.matching(year_column, _FINANCIAL) & (month < year.first_month) & (years.years > 0)
+        return replace(years, years=years.years + is_next)
+    if year and year.start:
+        return Dates(year.calendar_year(month), month, np.zeros(len(table), bool), {})
+    raise InputError(
+        f"{table.origin}: {column} holds only months; name their years with `year_column`, or "
+        "give the input its `year`"
+    )
 
 
 def month_in(text: str) -> int:

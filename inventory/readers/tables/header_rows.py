@@ -29,7 +29,7 @@ def header_span(rows: Sequence[Row], found: int) -> range:
 
 
 def _continues(header: Sequence[Row], row: Row) -> bool:
-    """Whether the row has no region of its own, and names columns that share a heading."""
+    """Whether the row is a further row of the header, which names the columns under a merged heading."""
     above, cells = _lowest(header), [clean(cell) for cell in row]
     lead = next(at for at, name in enumerate(above) if name)
     if has_values(cells) or cells[lead : lead + 1] not in ([""], [above[lead]]) or any(cells[:lead]):
@@ -43,7 +43,10 @@ def _continues(header: Sequence[Row], row: Row) -> bool:
 
 
 def _groups(row: Row, header: Sequence[Row]) -> bool:
-    """Whether the row names columns that the header leaves blank, tells repeats apart, or gives a scale."""
+    """Whether the row above the header belongs to it.
+
+    It does if it names a column that has no name, tells two columns of one name apart, or gives a scale.
+    """
     cells = [clean(cell) for cell in row]
     if has_values(cells) or not any(cells[1:]) or next(filter(None, cells)).endswith(":"):
         return False
@@ -135,7 +138,7 @@ def _numbers_the_columns(headers: list[Header], cells: list[str], below: Row) ->
 
 
 def _is_row_of_labels(headers: list[Header], cells: list[str], below: Row) -> bool:
-    """As data.census.gov has it: words above a column of codes, and above every column of numbers."""
+    """Whether the row labels the columns in words, as in the files of data.census.gov."""
     pairs = [(cells[own.position], clean(below[own.position])) for own in headers]
     if all(cell.startswith("#") for cell, _ in pairs if cell):  # the tags of humanitarian data
         return sum(cell[1:2].isalpha() and cell.islower() for cell, _ in pairs) > 1

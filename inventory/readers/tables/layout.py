@@ -31,7 +31,7 @@ _UNIT_WORD = re.compile(r"(?i)per ?cent|%|\b(units?|tonnes|tons|kg|lbs?)\b")
 
 
 def has_values(cells: Iterable[str]) -> bool:
-    """Years do not count, since they head columns and date sources."""
+    """Whether any cell is a number. A year is not one here, since headings and notes hold years too."""
     return any(not _YEAR.fullmatch(cell) and readings(without_flag(cell)) for cell in cells)
 
 
@@ -100,7 +100,7 @@ def _opening_lines(grid: Grid) -> list[_Line]:
     run = 0.0
     for line in islice(_lines(grid, range(len(grid.rows))), _SEARCHED_ROWS):
         lines.append(line)
-        # Settings above a table come as pairs of label and value, so pairs take longer to convince.
+        # A row of two cells may be a setting above the table, such as `year, 2020`, so it counts for less.
         run = run + (1 if len(line.cells) > 2 else 0.25) if line.has_values else 0
         if run >= _ROWS_THAT_SHOW_THE_TABLE:
             break
@@ -130,7 +130,7 @@ def _by_shape(lines: list[_Line]) -> _Line:
     first_data = next((line for line in full if line.has_values), None)
     if first_data is None:
         return full[0]
-    # Index less position counts the rows skipped so far: of equals, the first in the last block wins.
+    # Among equally full rows, take the first of the last block. Index less position numbers the blocks.
     above = [
         ((len(line.cells), line.index - position, -position), line)
         for position, line in enumerate(lines)
@@ -232,7 +232,7 @@ def _without_legend(grid: Grid, body: list[int], origin: str) -> list[int]:
 
 
 def _explains_symbol(cells: list[str]) -> bool:
-    """As `(D), Withheld` and `e = estimated` do. A bare letter could be a region's code."""
+    """Whether a row is like `(D), Withheld` or `e = estimated`. A bare letter could be a region's code."""
     if len(cells) == 1:
         return bool(re.match(r"\S{1,4} ?= ?[^\W\d]{3}", cells[0]))
     symbol, meaning = cells[:2]
@@ -241,7 +241,7 @@ def _explains_symbol(cells: list[str]) -> bool:
 
 
 def _notes(grid: Grid, body: list[int]) -> Iterator[_Line]:
-    """The rows after the last value that cannot be a region or a material with its values left blank."""
+    """The notes below the last value. A row that may be a region or a material with blanks is not one."""
     tail: list[_Line] = []
     for line in islice(_lines(grid, reversed(body)), _SEARCHED_ROWS):
         if line.has_values and (len(line.cells) > 1 or not tail):

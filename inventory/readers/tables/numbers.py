@@ -116,9 +116,9 @@ class DecimalMark:
 
     @property
     def evidence(self) -> dict[str, str]:
-        """Sought only when some cell needs it, since it takes a pass over the whole file."""
+        """The cells that show a decimal mark. This reads the whole file, so it waits until it is needed."""
         if self._evidence is None:
-            self._evidence = evidence_in(self._cells())
+            self._evidence = _evidence_in(self._cells())
         return self._evidence
 
     def with_cells(self, more: Sequence[str]) -> "DecimalMark":
@@ -143,7 +143,7 @@ class DecimalMark:
         return mark if self._evidence is not None and self._evidence.keys() == {mark} else None
 
 
-def evidence_in(cells: Iterable[str]) -> dict[str, str]:
+def _evidence_in(cells: Iterable[str]) -> dict[str, str]:
     """For each decimal mark, a cell that can be read only with it."""
     marked = _with_marks(cells)
     witnesses = {mark: next(_witnesses(mark, marked), None) for mark in _MARK_NAMES}
@@ -201,7 +201,7 @@ def parse_number(cell: str, decimal: DecimalMark) -> tuple[float, bool]:
 
 
 def doubt_about(cells: Sequence[str], decimal: DecimalMark) -> str | None:
-    """A warning where little speaks for an unusual mark: it may be a typing slip, a list or a label."""
+    """A warning where an unusual decimal mark rests on few cells, which may be slips, lists or labels."""
     if (mark := decimal.unusual()) is None:
         return None
     sample = {cell: readings(cell) for cell in _with_marks(cells)[:_SAMPLE]}

@@ -54,10 +54,12 @@ def read_table(
 ) -> Table:
     """Read the table in a file, or only its rows that have the values in `where`.
 
-    `expect` names columns that help to find the header and the sheet. `is_entry` knows a row of data by its
-    first cell, and lets a list do without a header. With `checks_titles`, the caller answers for their units.
-    `is_long` says that the file may have very many rows. `is_data` knows a first row that is no header by all
-    of its cells. `choose_rows` sees the table before any cell is checked, and may leave rows out.
+    `expect` names columns that help to find the header and the sheet. `checks_titles` says that the caller
+    holds a unit in a title against the recipe, so it needs no warning here. `is_long` says that the file may
+    have very many rows. `choose_rows` sees the table before any cell is checked, and may leave rows out.
+
+    Two tests let a file do without a header. `is_entry` tells whether a cell is an entry of a bare list, and
+    `is_data` whether the cells of the first row are data.
     """
     origin, name = str(path), ""
     expected = frozenset(map(column_key, [*expect, *(where or ())]))
@@ -84,25 +86,36 @@ def read_table(
             if is_long:
                 from inventory.readers.tables.bulk import read_long
             table = (is_long and read_long(text, expected, path.name)) or read_delimited(text, expected)
-    if isinstance(table, Grid):
-        with located(origin):
-            if is_entry and (first := find_bare_list(table, expected, is_entry)) is not None:
-                grid, header = _with_header(table, first, is_entry, origin), 0
-            elif is_data and (first := find_bare_rows(table, is_data)) is not None:
-                grid, header = _with_header(table, first, lambda _: False, origin), 0
-            elif (found := find_header(table, expected)) is not None:
-                grid, header = table, found
-            else:
-                raise InputError("it is empty")
-        span = header_span(grid.rows, header)
-        titles = read_titles(grid, span[0], origin, are_checked=checks_titles)
-        table = _table_in(grid, span, origin, decimal)
-        table.titles = (*(Caption(Place.TITLE, title) for title in titles), Caption(Place.SHEET, name))
-        table.has_formats = bool(name)
-        table = choose_rows(table.where(where) if where else table)
-        _warn_of_marked_rows(table, grid)
-        return table
-    return choose_rows(table.where(where) if where else table)
+    if isinstance(table, Table):
+        return choose_rows(table.where(where) if where else table)
+    with located(origin):
+        grid, span = _with_header_found(table, expected, is_entry, is_data, origin)
+    titles = read_titles(grid, span[0], origin, are_checked=checks_titles)
+    table = _table_in(grid, span, origin, decimal)
+    table.titles = (*(Caption(Place.TITLE, title) for title in titles), Caption(Place.SHEET, name))
+    table.has_formats = bool(name)
+    table = choose_rows(table.where(where) if where else table)
+    _warn_of_marked_rows(table, grid)
+    return table
+
+
+def _with_header_found(
+    grid: Grid,
+    expected: frozenset[str],
+    is_entry: Callable[[str], bool] | None,
+    is_data: Callable[[list[str]], bool] | None,
+    origin: str,
+) -> tuple[Grid, range]:
+    """The grid, and the rows of its header. A file without a header is given one."""
+    if is_entry and (first := find_bare_list(grid, expected, is_entry)) is not None:
+        grid, header = _with_header(grid, first, is_entry, origin), 0
+    elif is_data and (first := find_bare_rows(grid, is_data)) is not None:
+        grid, header = _with_header(grid, first, lambda _: False, origin), 0
+    elif (found := find_header(grid, expected)) is not None:
+        header = found
+    else:
+        raise InputError("it is empty")
+    return grid, header_span(grid.rows, header)
 
 
 def _warn_of_marked_rows(table: Table, grid: Grid) -> None:
@@ -130,7 +143,7 @@ def _attribute_table(attributes: Mapping[str, list[object]], origin: str, decima
 
 
 def _with_header(grid: Grid, first: int, is_entry: Callable[[str], bool], origin: str) -> Grid:
-    """A bare list, under its last title or else under headings that number its columns."""
+    """Give a bare list a header: its last title if it has one column, or else `column 1` and so on."""
     titles = [text for row in grid.rows[:first] if (text := clean(" ".join(row)))]
     if len(titles) > 1:
         notify(

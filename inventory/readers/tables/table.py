@@ -4,6 +4,7 @@ import copy
 import difflib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import chain
 
@@ -59,7 +60,7 @@ class Table:
         self.has_formats = False
         self._cells_at = cells_at
         self._decimal = decimal
-        # The whole table's cells and these rows' places in it, so that a few rows of a part cost little.
+        # A part of a table keeps the whole one's cells and its own places in them, and copies nothing.
         self._taken_from: tuple[Callable[[int], Sequence[str]], NDArray[np.int64]] | None = None
         named = {header.position for header in headers}
         gaps = [at for at in range(max(named, default=0)) if at not in named]
@@ -95,6 +96,15 @@ class Table:
         """Whether just one column has this name."""
         return len(self._matches(column)) == 1
 
+    def readable_columns(self) -> list[str]:
+        """The columns, less any that hold shapes and any whose name is shared."""
+        first, readable = self.head(1), []
+        for column in self.columns:
+            with suppress(InputError):
+                first.text(column)
+                readable.append(column)
+        return readable
+
     def require(self, *names: str) -> str:
         if (found := self.find(*names)) is not None:
             return found
@@ -120,13 +130,9 @@ class Table:
         cells = self._cells_at(header.position) if self.has_formats else ()
         labels = dict.fromkeys(cell.label for cell in cells if isinstance(cell, LabelledNumber))
         names = dict.fromkeys([header.whole, *header.other_names])
-        is_own = {
-            header.name,
-            f"{header.name} ({header.unit})",
-            f"{header.name} [{header.unit}]",
-        }.__contains__
+        own = {header.name, f"{header.name} ({header.unit})", f"{header.name} [{header.unit}]"}
         return [
-            *(Caption(Place.HEADING, name) for name in names if header.other_names and not is_own(name)),
+            *(Caption(Place.HEADING, name) for name in names if header.other_names and name not in own),
             *(Caption(Place.FORMAT, label) for label in labels),
             *self.titles,
         ]
@@ -146,7 +152,7 @@ class Table:
             )
             with collect_notices() as doubts:
                 parsed = kinds.numbers(column, Problems(self.origin), statistics=statistics)
-            if not (doubts or parsed.faults):  # those must name every row
+            if not (doubts or parsed.faults):  # a message must name every row, so read them all again
                 return Numbers(parsed.values[kind_of], parsed.percent[kind_of])
             cells = list(cells)
         plain = plain_numbers(cells, self._decimal)
@@ -204,17 +210,17 @@ class Table:
         taken._cells_at = lambda position: cells_taken(whole(position), kept)
         return taken
 
+    def head(self, count: int) -> "Table":
+        return self.take(np.arange(len(self)) < count)
+
     def without(
         self, mask: NDArray[np.bool_], reason: Reason, column: str = "", labels: Iterable[str] = ()
     ) -> "Table":
-        """The other rows, with these in the account. A stacked row counts when all of it is gone."""
+        """Leave out the rows where `mask` is true, and enter them in the account."""
         if not mask.any():
             return self
         rest = self.take(~mask)
-        gone = np.count_nonzero(np.diff(self.rows, prepend=-1)) - np.count_nonzero(
-            np.diff(rest.rows, prepend=-1)
-        )
-        rest.left_out += left_out(reason, int(gone), column, labels)
+        rest.left_out += left_out(reason, self._rows_in_file() - rest._rows_in_file(), column, labels)
         return rest
 
     def where(self, wanted: Mapping[str, Sequence[str]]) -> "Table":
@@ -228,13 +234,16 @@ class Table:
         return chosen
 
     def distinct(self, columns: Sequence[str]) -> tuple["Table", NDArray[np.int64]]:
-        """The first row with each combination of these columns' cells, and which of them each row is like."""
+        """One row for each distinct combination of these columns' cells.
+
+        The second result gives, for each row of this table, the place of its combination in the first.
+        """
         kind_of = self.kinds(columns)
         # Kinds are numbered as they first appear, so a first row is one that raises the highest number.
         return self.take(np.diff(np.maximum.accumulate(kind_of), prepend=-1) > 0), kind_of
 
     def kinds(self, columns: Sequence[str]) -> NDArray[np.int64]:
-        """The same number for rows that are alike in these columns, counted from 0."""
+        """Number the rows from 0, giving the same number to rows that are alike in these columns."""
         kind_of = np.zeros(len(self), np.int64)
         for at, header in enumerate(map(self._header, columns)):
             codes = cell_codes(self._cells_at(header.position))
@@ -291,6 +300,10 @@ class Table:
         parts = [[cells[at] for cells in split_cells] for at in range(len(names))]
         decimal = self._decimal.with_cells([cell for cells in parts for cell in cells])
         return Table(self.origin, read_headers(names), self.rows, parts.__getitem__, decimal)
+
+    def _rows_in_file(self) -> int:
+        """A stacked table has several rows for each row of its file."""
+        return int(np.count_nonzero(np.diff(self.rows, prepend=-1)))
 
     def _matches(self, name: str) -> list[Header]:
         key = column_key(name)
