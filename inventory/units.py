@@ -20,6 +20,7 @@ _UNITS = {
     "ug": ("1e-9 kg", "μg microgram"),
     "ng": ("1e-12 kg", "nanogram"),
     "pg": ("1e-15 kg", "picogram"),
+    "quintal": ("100 kg", ""),
     "t": ("1e3 kg", "Mg tonne metric_ton metric_tonne megagram"),
     "kt": ("1e6 kg", "Gg kilotonne gigagram"),
     "Tg": ("1e9 kg", "Mt megatonne teragram"),
@@ -72,6 +73,7 @@ _WORDS = {"short_ton": "short tons", "TON": "short tons", "long_ton": "long tons
 _SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _AMBIGUOUS = {
     "ton": "`t` (1,000 kg) or `short_ton` (2,000 lb)",
+    "t": "`t` (1,000 kg) or `short_ton` (2,000 lb)",  # a capital T is written for both
     "mt": "`t` (a metric ton) or `Tg` (a million of them)",
     "mg": "`mg` (a milligram) or `Mg` (1,000 kg)",
 }

@@ -76,7 +76,7 @@ def test_quantities(text, unit, value):
     assert units.magnitude_in(units.parse_quantity(text), unit) == pytest.approx(value)
 
 
-@pytest.mark.parametrize("unit", ["ton", "tons/year", "kg/ton", "mt", "MT", "MG"])
+@pytest.mark.parametrize("unit", ["ton", "tons/year", "kg/ton", "T/YR", "mt", "MT", "MG"])
 def test_an_ambiguous_unit_is_refused_with_the_choices(unit):
     with pytest.raises(InputError, match=r"is ambiguous; write `.+ or `"):
         units.parse_unit(unit)

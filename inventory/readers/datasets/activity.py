@@ -31,6 +31,7 @@ from inventory.readers.datasets.stated import (
     mostly_numbers,
     with_captions,
 )
+from inventory.readers.datasets.year_columns import with_years_in_rows
 from inventory.readers.tables import Table, column_key, read_table
 from inventory.readers.tables.numbers import readings
 
@@ -56,6 +57,8 @@ def read_activity(
     if geography and not (columns or region_column):
         options.setdefault("is_data", partial(_is_data, geography=geography))
     table = read_table(path, expect=expect, checks_titles=True, **options)
+    if columns and not year_column:
+        table = with_years_in_rows(table, columns)
     asked = {table.require(name): name for name in [*(columns or ()), *text_columns]}
     numeric = {table.require(name) for name in columns or ()}
     textual = {table.require(name) for name in text_columns}

@@ -31,6 +31,7 @@ from inventory.readers.datasets.fields import (
     every_spelling,
     find_columns,
     flags,
+    plain_material,
     shares,
     texts,
     without_totals,
@@ -116,8 +117,7 @@ def read_factors(
     regions, region_columns = row_regions(table, columns.values(), chosen)
     problems, rows = Problems(table.origin), table.rows.tolist()
     cells = {field: texts(table, columns.get(field)) for field in _SPELLINGS}
-    if "material" not in columns:
-        cells["material"] = [MIXED] * len(table)
+    cells["material"] = _spelt_alike(cells["material"]) if "material" in columns else [MIXED] * len(table)
     cells["heading unit"] = _heading_units(table, columns, "heading unit", "value")
     inferred = flags(table, columns.get("inferred"), problems, default=False)
     factors = []
@@ -166,6 +166,12 @@ def _in_rows(
                 ) from None
             raise
     return table, columns, Reading()
+
+
+def _spelt_alike(materials: Sequence[str]) -> list[str]:
+    """`paper.` is `paper` if other rows say so. Otherwise it stays, since a recipe may name it as written."""
+    keys = set(map(material_key, materials))
+    return [plain if (plain := plain_material(name)) in keys else name for name in materials]
 
 
 def _heading_units(table: Table, columns: dict[str, str], turned: str, field: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from inventory.errors import Problems
 from inventory.model.accounts import Reason
 from inventory.model.arrays import Floats, Mask
+from inventory.model.factors import material_key
 from inventory.notices import notify
 from inventory.readers.tables import Table, column_key
 
@@ -45,6 +47,11 @@ def texts(table: Table, column: str | None) -> list[str]:
 def flags(table: Table, column: str | None, problems: Problems, *, default: bool) -> list[bool]:
     """A column of yes and no, with `default` for a blank or if there is no such column."""
     return table.flags(column, problems, default=default).tolist() if column else [default] * len(table)
+
+
+def plain_material(name: str) -> str:
+    """A material's key, without the slips of typing it again: a final full stop, or full-width letters."""
+    return material_key(unicodedata.normalize("NFKC", name).rstrip(".,;:"))
 
 
 def find_year_column(table: Table, named: str | None) -> str | None:

@@ -7,13 +7,14 @@ from typing import Any, get_args
 
 import numpy as np
 
+from inventory.engine.activity.columns import years_in
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.errors import InputError, Problems, listing
 from inventory.model import months
 from inventory.model.accounts import Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats
-from inventory.model.dates import Order, read_date
+from inventory.model.dates import Order, looks_like_date, read_date
 from inventory.model.regions import Geography
 from inventory.readers.datasets.fields import are_years, find_year_column
 from inventory.readers.datasets.region_choice import RegionLabels, region_labels
@@ -45,8 +46,7 @@ def read_months(
     if month is None and len(_month_columns(table)) < 12:
         month = next((name for name in [*table.unnamed, *table.columns] if _holds_months(table, name)), None)
     if month:
-        is_total = [bool(TOTALS_LABEL.fullmatch(t) or _WHOLE_YEAR.fullmatch(t)) for t in table.text(month)]
-        table = table.without(np.array(is_total), Reason.TOTALS)
+        table = _without_totals(table, month)
         if not column and not region_column and (stacked := _by_region(table, month, dated, geography)):
             table, column, region_column = stacked, "weight", "region"
         weights = {"weight": _weight_column(table, column, {month, dated, *chosen_by}, region_column)}
@@ -69,6 +69,22 @@ def read_months(
     problems.raise_if_any()
     reading = Reading(table.left_out, weights.get("weight") or " to ".join([*weights.values()][::11]))
     return Activity(table.rows, regions.labels, held, columns, regions.heading, reading=reading)
+
+
+def _without_totals(table: Table, month: str) -> Table:
+    """A totals row says so in place of its month. If it has no month, any of its cells may say so."""
+    texts = table.text(month)
+    is_total = np.array([bool(TOTALS_LABEL.fullmatch(t) or _WHOLE_YEAR.fullmatch(t)) for t in texts])
+    lacks_month = np.array([not (_period_in(text) or looks_like_date(text)) for text in texts])
+    for name in [*table.unnamed, *table.readable_columns()]:
+        is_total |= lacks_month & [bool(TOTALS_LABEL.fullmatch(text)) for text in table.text(name)]
+    return table.without(is_total, Reason.TOTALS)
+
+
+def _period_in(text: str) -> tuple[int | None, int] | None:
+    """A spreadsheet's serial number for a date, such as 44562, is not February of the year 4456."""
+    period = months.period_in(text)
+    return None if period and period[0] and not years_in([str(period[0])]) else period
 
 
 def _month_columns(table: Table) -> dict[str, tuple[int | None, int]]:
@@ -138,7 +154,7 @@ def _weight_column(
 
 def _periods(table: Table, column: str, problems: Problems) -> list[tuple[int | None, int]]:
     texts = table.text(column)
-    period_of = {text: months.period_in(text) for text in set(texts)}
+    period_of = {text: _period_in(text) for text in set(texts)}
     if not all(period_of.values()):
         period_of |= _months_of_dates(set(texts))
     for row, text in zip(table.rows.tolist(), texts, strict=True):

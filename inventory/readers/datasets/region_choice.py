@@ -76,14 +76,14 @@ def log_regions(
     headed = [
         name for name in cells if geography.level_in(name) or name in usual_columns(table, CODE_COLUMNS)
     ]
+    names_region = cache(lambda cell: bool(geography.readings(cell)))
+    matches = {name: sum(map(names_region, cells[name])) for name in cells}
     matching = [
         name
         for name in cells
-        if sum(bool(geography.readings(cell)) for cell in cells[name]) * 2 > len(sample)
-        or (name in headed and _are_whole_numbers(cells[name]))
+        if matches[name] * 2 > len(sample) or (name in headed and _are_whole_numbers(cells[name]))
     ]
-    named_somewhere = any(geography.readings(cell) for name in cells for cell in set(cells[name]))
-    if len(geography) == 1 and not named and not named_somewhere:
+    if len(geography) == 1 and not named and not any(matches.values()):
         if places := [
             name for name in usual_columns(table) if name in cells and name.lower() not in ("id", "name")
         ]:

@@ -1,6 +1,5 @@
 """Waste sorts: the masses that were weighed of each material, pooled into a composition for each region."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,12 +12,12 @@ from inventory.errors import InputError, Problems, counted, listing, located
 from inventory.model.accounts import Reading, Reason
 from inventory.model.arrays import Floats, Texts
 from inventory.model.dates import Order
-from inventory.model.factors import Component, Composition, material_key
+from inventory.model.factors import Component, Composition
 from inventory.model.months import ReportingYear
 from inventory.model.regions import Geography
 from inventory.notices import notify
 from inventory.readers.datasets.compositions import SPELLINGS, contents_of
-from inventory.readers.datasets.fields import every_spelling, find_columns
+from inventory.readers.datasets.fields import every_spelling, find_columns, plain_material
 from inventory.readers.datasets.region_columns import usual_columns
 from inventory.readers.datasets.row_scope import row_regions, warn_of_unread_columns
 from inventory.readers.tables import Table, TableSource, read_table
@@ -54,11 +53,7 @@ def read_sorts(
 
     problems = Problems(table.origin)
     masses, contents = _masses(table, column, problems), contents_of(table, columns, problems)
-    # A name is typed again for each sort, and must stay one material.
-    materials = [
-        material_key(unicodedata.normalize("NFKC", name).rstrip(".,;:"))
-        for name in table.text(columns["material"])
-    ]
+    materials = list(map(plain_material, table.text(columns["material"])))
     for row, material, region in zip(table.rows.tolist(), materials, regions, strict=True):
         if not material or (not region and regions.any()):
             problems.add(f"{region_columns[-1] if material else columns['material']} is blank", row=row)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -27,16 +27,7 @@ def with_captions(
 ) -> dict[str, ActivityColumn]:
     """Each column of numbers, with the texts around it that state a unit, scale, period or year."""
 
-    @cache
-    def values() -> list[str]:
-        first = table.head(FEW_VALUES)
-        named = [name for name in filter(table.is_readable, table.columns) if name not in keys]
-        cells = {name: distinct_texts(first, name) for name in named if not _NO_VALUES.search(name)}
-        return [
-            name
-            for name, own in cells.items()
-            if own and mostly_numbers(own) and not (is_range_heading(name) or years_in(own))
-        ]
+    values = cache(partial(value_columns, table, keys))
 
     def captioned(name: str, column: ActivityColumn) -> ActivityColumn:
         said = {
@@ -58,6 +49,18 @@ def with_captions(
         if column.numbers is None and column.texts is not None
     )
     return {name: captioned(name, column) if name in numeric else column for name, column in kept.items()}
+
+
+def value_columns(table: Table, keys: Collection[str | None]) -> list[str]:
+    """The columns of numbers, other than `keys` and those that hold codes, years or ranges."""
+    first = table.head(FEW_VALUES)
+    named = [name for name in filter(table.is_readable, table.columns) if name not in keys]
+    cells = {name: distinct_texts(first, name) for name in named if not _NO_VALUES.search(name)}
+    return [
+        name
+        for name, own in cells.items()
+        if own and mostly_numbers(own) and not (is_range_heading(name) or years_in(own))
+    ]
 
 
 def describes_values(heading: str, texts: Texts) -> bool:

@@ -85,6 +85,14 @@ def without_flag(cell: str) -> str:
     return flagged[1] if flagged and readings(flagged[1]) else cell
 
 
+def without_unit(cell: str, unit: str) -> str:
+    """`120 kg` as `120`, where the column's heading gives that unit. Any other cell is returned as it is."""
+    if not (unit[0].isalpha() and unit in cell):
+        return cell
+    number = clean(cell).removesuffix(unit).strip()
+    return number if readings(number) else cell
+
+
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that it can be read with."""
     text = clean(cell)

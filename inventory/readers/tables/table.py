@@ -34,6 +34,7 @@ from inventory.readers.tables.numbers import (
     parse_number,
     plain_numbers,
     without_flag,
+    without_unit,
 )
 
 _TRUE = "true t yes y 1 1.0 1,0 wahr ja vrai oui verdadero sí si verdadeiro sim vero waar sant prawda истина"
@@ -120,6 +121,10 @@ class Table:
         present = listing((f"`{shortened(column)}`" for column in self.columns), 30)
         raise InputError(f"{self.origin}: there is no column {wanted}; the columns are {present}; {fix}")
 
+    def heading(self, column: str) -> str:
+        """The column's whole heading, with its unit and the merged headings above it."""
+        return self._header(column).whole
+
     def unit(self, column: str) -> str | None:
         """The text in the header's last brackets, which may or may not be a unit."""
         return self._header(column).unit
@@ -156,6 +161,8 @@ class Table:
                 return Numbers(parsed.values[kind_of], parsed.percent[kind_of])
             cells = list(cells)
         plain = plain_numbers(cells, self._decimal)
+        if plain is None and header.unit:
+            cells = [without_unit(cell, header.unit) for cell in cells]
         if plain is None and statistics:
             cells = self._without_marks(header.name, cells)
         values = np.full(len(cells), np.nan) if plain is None else plain
@@ -289,7 +296,7 @@ class Table:
         columns += [list(chain(*zip(*map(cells_of, names), strict=True))) for names in cells.values()]
         headers = read_headers([*(self._header(name).whole for name in kept), *labels, *cells])
         long = Table(self.origin, headers, np.repeat(self.rows, count), columns.__getitem__, self._decimal)
-        long.left_out = self.left_out
+        long.left_out, long.titles, long.has_formats = self.left_out, self.titles, self.has_formats
         return long
 
     def split_column(
