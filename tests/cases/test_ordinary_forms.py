@@ -120,3 +120,15 @@ def test_a_slip_does_not_split_a_material_in_two(emitted, slip):
     table = f"material,pollutant,value,unit\n{slip},CO,10,g/kg\npaper,CO2,1000,g/kg"
     run = emitted(table, 'factors = "data.csv"\nmaterial = "paper"')
     assert run.emissions(pollutants="CO", unit="t")["emissions"].tolist() == pytest.approx([0.78])
+
+
+@pytest.mark.parametrize("stamp", ["{serial}.{n:05}", "{day}T10:{minute:02}:{second:02}.{n}Z"])
+def test_a_long_log_in_which_every_row_has_its_own_time(calculated, stamp):
+    days = [(43861, "2020-01-31"), (43831, "2020-01-01"), (43830, "2019-12-31")] * 2_000
+    rows = [
+        f"AA,{stamp.format(serial=serial, day=day, n=n, minute=n % 60, second=n % 59)},1"
+        for n, (serial, day) in enumerate(days)
+    ]
+    body = 'inputs.w = { from = "data.csv", sum = "mass", date_column = "date" }\nsources.home.burned = "w"'
+    result = calculated("\n".join(["region,date,mass (t)", *rows]), "region\nAA\n", body)
+    assert result.calculation.inputs["w"].regional.values.tolist() == [4_000]

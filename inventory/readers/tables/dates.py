@@ -14,7 +14,8 @@ from inventory.readers.tables.numbers import is_blank
 from inventory.readers.tables.table import Table
 
 # Without its time of day, a long column holds few distinct dates.
-_TIME_OF_DAY = r"^(\d{5})[.,]\d+$|(?:T|,? +(?:at )?)\d{1,2}:\d\d[^/]*$"
+_TIME_OF_SERIAL = r"^(\d{5})[.,]\d+$"
+_TIME_OF_DAY = r"(?:T|,? +(?:at )?)\d{1,2}:\d\d[^/]*$"
 _FINANCIAL = r"^\d{4}/(?:\d\d|\d{4})$"
 _MANY = 5_000
 _FEWEST_SWAPPED = 3
@@ -51,8 +52,12 @@ def read_dates(
     A column of bare months takes its calendar years from `year_column`. Without one, they are in `year`,
     which also says what `2022/23` means.
     """
-    if len(set(table.head(2 * _MANY).text(column))) > _MANY:
-        table = table.with_replaced(column, _TIME_OF_DAY, r"\1")
+    start = table.head(2 * _MANY)
+    if len(set(start.text(column))) > _MANY:
+        # One pattern for both would take twice as long.
+        if start.matching(column, _TIME_OF_SERIAL).any():
+            table = table.with_replaced(column, _TIME_OF_SERIAL, r"\1")
+        table = table.with_replaced(column, _TIME_OF_DAY, "")
     kinds, kind_of = table.distinct([column])
     texts = kinds.text(column).tolist()
     blank = np.array(list(map(is_blank, texts)), bool)[kind_of]
