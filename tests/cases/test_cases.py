@@ -17,7 +17,9 @@ def total_co(outcome):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-def test_case(cli, case):
+def test_case(cli, case, request):
+    if 'extends = "us-' in (case / "recipe.toml").read_text(encoding="utf-8"):
+        request.getfixturevalue("shared")
     expected = tomllib.loads((case / "expected.toml").read_text(encoding="utf-8"))
     outcome = cli("run", case / "recipe.toml", "--name", "case", "--unit", "t", "--format", "csv")
     # The folder's name must not pass for a word of the message.

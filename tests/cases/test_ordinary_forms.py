@@ -132,3 +132,8 @@ def test_a_long_log_in_which_every_row_has_its_own_time(calculated, stamp):
     body = 'inputs.w = { from = "data.csv", sum = "mass", date_column = "date" }\nsources.home.burned = "w"'
     result = calculated("\n".join(["region,date,mass (t)", *rows]), "region\nAA\n", body)
     assert result.calculation.inputs["w"].regional.values.tolist() == [4_000]
+
+
+def test_a_void_row_of_a_log_may_end_in_a_full_stop(read_input):
+    table = "region,mass (t),remark\nAA,2,\nBB,3,Void.\n"
+    assert "rows that say `Void.`" in read_input(table, 'sum = "mass"').said

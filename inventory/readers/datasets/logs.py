@@ -25,7 +25,7 @@ from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.dates import Dates, month_in, read_dates
 from inventory.readers.tables.frames import TableSource
 
-_TOTAL_OR_VOID = r"(?i)^\s*(?:(?:grand |sub-?|daily |monthly )?totals?:?|void(?:ed)?|cancell?ed)\s*$"
+_TOTAL_OR_VOID = r"(?i)^\s*(?:(?:grand |sub-?|daily |monthly )?totals?:?|void(?:ed)?|cancell?ed)\.?\s*$"
 # Stricter than TOTALS_LABEL, since `Total Landscaping` may hold a permit.
 _TOTALS_WORD = (
     r"(?i)^\s*(?:(?:grand |sub-?)?totals?|sum|summe|suma|gesamt|totaal|totale)"

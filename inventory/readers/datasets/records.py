@@ -24,7 +24,7 @@ _MASS = ("mass", "collected", "waste", "weight", "tonnes", "tonnage", "mass_t", 
 _UNIT_IN_NAME = {"tonnes": "t", "mass_t": "t", "mass_kg": "kg"}
 _ID = re.compile(r"(?i)((weighbridge|wb)[ _])?(ticket|docket|slip|receipt)([ _]?(id|no\.?|nr|num(ber)?|#))?")
 _DAY = re.compile(r"\d{5}|\w+\W+\w+\W+\d")  # a serial number, or three parts
-_VOID = "void|voided|cancell?ed|rejected|deleted|duplicate"
+_VOID = r"(?:void|voided|cancell?ed|rejected|deleted|duplicate)[.,;]?"
 _SURELY_TOTAL = re.compile(r"(?i)(grand |sub-?|da(y|ily) |(week|month|year)(ly)? |annual )?totals?\b")
 _COUNTED = {*ORDINARY_STATUS, "complete", "completed", "valid", "closed", "accepted", "approved", "paid"}
 
