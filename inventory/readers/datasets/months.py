@@ -7,16 +7,18 @@ from typing import Any, get_args
 
 import numpy as np
 
+from inventory.engine.activity.columns import years_in
 from inventory.engine.activity.labels import TOTALS_LABEL
 from inventory.errors import InputError, Problems, listing
 from inventory.model import months
 from inventory.model.accounts import Reading, Reason
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats
-from inventory.model.dates import Order, read_date
+from inventory.model.dates import Order, looks_like_date, read_date
 from inventory.model.regions import Geography
+from inventory.readers.datasets.fields import are_years, find_year_column
 from inventory.readers.datasets.region_choice import RegionLabels, region_labels
-from inventory.readers.datasets.region_columns import REGION_COLUMNS, usual_columns
+from inventory.readers.datasets.region_columns import REGION_COLUMNS, named_columns, usual_columns
 from inventory.readers.tables import Table, TableSource, read_table
 from inventory.readers.tables.numbers import readings
 
@@ -37,15 +39,14 @@ def read_months(
     """A column for each month, or else the columns `month` and `weight`. A blank region means all."""
     expect = [*_MONTH, *_WEIGHT, *REGION_COLUMNS, *months.NAMES, *(name[:3] for name in months.NAMES)]
     table = read_table(path, expect=[*expect, *filter(None, [column])], **options)
-    dated = table.require(year_column) if year_column else table.find("year")
+    dated = find_year_column(table, year_column)
     chosen_by = {table.require(name) for name in options.get("where") or ()}
     problems = Problems(table.origin)
     month = table.find(*_MONTH)
     if month is None and len(_month_columns(table)) < 12:
         month = next((name for name in [*table.unnamed, *table.columns] if _holds_months(table, name)), None)
     if month:
-        is_total = [bool(TOTALS_LABEL.fullmatch(t) or _WHOLE_YEAR.fullmatch(t)) for t in table.text(month)]
-        table = table.without(np.array(is_total), Reason.TOTALS)
+        table = _without_totals(table, month)
         if not column and not region_column and (stacked := _by_region(table, month, dated, geography)):
             table, column, region_column = stacked, "weight", "region"
         weights = {"weight": _weight_column(table, column, {month, dated, *chosen_by}, region_column)}
@@ -68,6 +69,22 @@ def read_months(
     problems.raise_if_any()
     reading = Reading(table.left_out, weights.get("weight") or " to ".join([*weights.values()][::11]))
     return Activity(table.rows, regions.labels, held, columns, regions.heading, reading=reading)
+
+
+def _without_totals(table: Table, month: str) -> Table:
+    """A totals row says so in place of its month. If it has no month, any of its cells may say so."""
+    texts = table.text(month)
+    is_total = np.array([bool(TOTALS_LABEL.fullmatch(t) or _WHOLE_YEAR.fullmatch(t)) for t in texts])
+    lacks_month = np.array([not (_period_in(text) or looks_like_date(text)) for text in texts])
+    for name in [*table.unnamed, *table.readable_columns()]:
+        is_total |= lacks_month & [bool(TOTALS_LABEL.fullmatch(text)) for text in table.text(name)]
+    return table.without(is_total, Reason.TOTALS)
+
+
+def _period_in(text: str) -> tuple[int | None, int] | None:
+    """A spreadsheet's serial number for a date, such as 44562, is not February of the year 4456."""
+    period = months.period_in(text)
+    return None if period and period[0] and not years_in([str(period[0])]) else period
 
 
 def _month_columns(table: Table) -> dict[str, tuple[int | None, int]]:
@@ -119,8 +136,7 @@ def _weight_column(
 ) -> str:
     if column:
         return table.require(column)
-    named = [region_column] if isinstance(region_column, str) else region_column or ()
-    keys = keys | {*usual_columns(table), *map(table.require, named)}
+    keys = keys | {*usual_columns(table), *map(table.require, named_columns(region_column))}
     numeric = [name for name in table.columns if name not in keys and _holds_numbers(table, name)]
     usual = [name for name in numeric if name in map(table.find, _WEIGHT)]
     if len(found := usual or numeric) == 1:
@@ -138,7 +154,7 @@ def _weight_column(
 
 def _periods(table: Table, column: str, problems: Problems) -> list[tuple[int | None, int]]:
     texts = table.text(column)
-    period_of = {text: months.period_in(text) for text in set(texts)}
+    period_of = {text: _period_in(text) for text in set(texts)}
     if not all(period_of.values()):
         period_of |= _months_of_dates(set(texts))
     for row, text in zip(table.rows.tolist(), texts, strict=True):
@@ -190,6 +206,6 @@ def _years(
         years = np.array(of_months, np.float64)
     else:
         return None
-    for row in table.rows[~((years >= 1000) & (years <= 9999) & (years % 1 == 0))].tolist():
+    for row in table.rows[~are_years(years)].tolist():
         problems.add("the row has no year such as 2020, but others do", row=row)
     return years

@@ -1,6 +1,5 @@
 """Waste sorts: the masses that were weighed of each material, pooled into a composition for each region."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,12 +12,12 @@ from inventory.errors import InputError, Problems, counted, listing, located
 from inventory.model.accounts import Reading, Reason
 from inventory.model.arrays import Floats, Texts
 from inventory.model.dates import Order
-from inventory.model.factors import Component, Composition, material_key
+from inventory.model.factors import Component, Composition
 from inventory.model.months import ReportingYear
 from inventory.model.regions import Geography
 from inventory.notices import notify
 from inventory.readers.datasets.compositions import SPELLINGS, contents_of
-from inventory.readers.datasets.fields import every_spelling, find_columns
+from inventory.readers.datasets.fields import every_spelling, find_columns, plain_material
 from inventory.readers.datasets.region_columns import usual_columns
 from inventory.readers.datasets.row_scope import row_regions, warn_of_unread_columns
 from inventory.readers.tables import Table, TableSource, read_table
@@ -54,11 +53,7 @@ def read_sorts(
 
     problems = Problems(table.origin)
     masses, contents = _masses(table, column, problems), contents_of(table, columns, problems)
-    # A name is typed again for each sort, and must stay one material.
-    materials = [
-        material_key(unicodedata.normalize("NFKC", name).rstrip(".,;:"))
-        for name in table.text(columns["material"])
-    ]
+    materials = list(map(plain_material, table.text(columns["material"])))
     for row, material, region in zip(table.rows.tolist(), materials, regions, strict=True):
         if not material or (not region and regions.any()):
             problems.add(f"{region_columns[-1] if material else columns['material']} is blank", row=row)
@@ -99,7 +94,7 @@ def _regions(
     table: Table, named: str | None, read: Sequence[str], chosen: Sequence[str], geography: Geography
 ) -> tuple[Texts, list[str]]:
     """Each row's region in one spelling, and the columns that gave it. In one place, all sorts are pooled."""
-    unread = [name for name in table.columns if table.is_readable(name) and name not in read]
+    unread = [name for name in table.readable_columns() if name not in read]
     every_cell = (cell for name in unread for cell in set(table.text(name)) - {""})
     if not named and len(geography) == 1 and not any(map(geography.candidates, every_cell)):
         return np.full(len(table), "", object), row_regions(table, read, chosen)[1]
@@ -120,7 +115,7 @@ def _regions(
 
 
 def _warn_of_copies(table: Table) -> None:
-    kinds = table.kinds([*filter(table.is_readable, table.columns)])
+    kinds = table.kinds(table.readable_columns())
     if len(copies := table.rows[np.diff(np.maximum.accumulate(kinds), prepend=-1) == 0]):
         notify(
             f"{table.origin} has {counted(len(copies), 'row')} identical to an earlier one (row "
@@ -151,7 +146,10 @@ def _masses(table: Table, column: str, problems: Problems) -> Floats:
 
 
 def _pooled(rows: Sequence[Component], regions: Texts) -> list[Component]:
-    """Each row's `fraction` is its mass. What a material holds is pooled over all regions."""
+    """Turn the rows, whose `fraction` holds a mass, into each region's fractions.
+
+    A material's moisture, carbon and so on are pooled over all regions.
+    """
     names = list(dict.fromkeys(row.material for row in rows))
     materials = {name: _material([row for row in rows if row.material == name]) for name in names}
     components = []
@@ -169,7 +167,7 @@ def _pooled(rows: Sequence[Component], regions: Texts) -> list[Component]:
 
 
 def _material(rows: Sequence[Component]) -> Component:
-    """One material's rows as one. Each share is weighted by the mass that it is a share of."""
+    """Merge one material's rows. Each share is a mean, weighted by the mass that it is a share of."""
 
     def mean(field: str, weights: Sequence[float]) -> float | None:
         given = [(getattr(row, field), kg) for row, kg in zip(rows, weights, strict=True)]
