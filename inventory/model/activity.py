@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -67,7 +68,8 @@ def rows_where(
 ) -> tuple[Mask, tuple[LeftOut, ...]]:
     """The rows that hold one of the wanted values in each column, and the account of the others.
 
-    Case and a number's zeros do not count. `counts` says how many rows of a file each row stands for.
+    Case, a full stop after a word, and a number's zeros do not count. `counts` says how many rows of a file
+    each row stands for.
     """
     kept = []
     for name, values in wanted.items():
@@ -94,7 +96,10 @@ def rows_where(
 
 def _value_key(text: str) -> str:
     number = re.fullmatch(r"0*(\d+?)(?:\.0*|(\.\d*?[1-9])0*)?", text)
-    return number[1] + (number[2] or "") if number else " ".join(text.casefold().split())
+    if number:
+        return number[1] + (number[2] or "")
+    words = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return re.sub(r"(?<=[^\W\d])[.,;]$", "", words)
 
 
 def _key(name: str) -> str:

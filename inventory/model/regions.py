@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -442,6 +442,7 @@ def _code_key(text: str) -> str:
     return text.strip().casefold()
 
 
+@lru_cache(maxsize=16_384)  # a log repeats the same states and words for a level
 def _name_key(text: str) -> str:
     unaccented = unicodedata.normalize("NFKD", text.casefold())
     return re.sub(r"[\W_]", "", re.sub(r"\bsaint(e?)\b", r"st\1", unaccented))

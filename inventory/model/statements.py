@@ -26,6 +26,19 @@ _SCALES = {
 _POWER_OF_TEN = re.compile(r"(?:\b10 ?\^ ?|\b1e\+?0?)([3-9])\b|\b10([³⁶⁹])")
 _PER_WORD = r"\b(?:per|por|pour|par|pro|je)\b ?"
 _PER = rf"(?:{_PER_WORD}|/ ?)"
+_PLACE = r"(?i:township|twp|village|town|city|borough|ward|estates?|park|subdivision|road|landfill)\b"
+_NO_NAME = r"(?!(?:Total|Net|Gross|Hundred|Thousand|Million|In|Of|\w+ed) )"
+# A place that has a unit or a scale in its name, as in `Green Acres township` or `burned in Green Acres`.
+_PLACE_NAME = re.compile(
+    rf"\b{_NO_NAME}[A-Z][a-z]+ Acres(?= {_PLACE})|(?<=\b(?:in|at) ){_NO_NAME}[A-Z][a-z]+ Acres\b"
+    rf"|\b(?:Hundred|Thousand) (?![A-Z][a-z]*[Tt]on|People|Persons)[A-Z][a-z]+(?= {_PLACE})"
+)
+# The words that a short heading runs together, as in WASTEKG or tonsperday.
+_RUN_TOGETHER = (
+    r"waste|mass|weight|wt|total|net|gross|msw|fuel|debris|area|amount|qty|burn(?:ed|t)?|collected"
+    r"|pop(?:ulation)?|thousands?|short|metric|kgs?|lbs|tonnes|tons|tp[dy]|acres|per|capita|day|month|year|yr"
+)
+_LAST_UNIT = re.compile(r"(?i)(?<=[a-z]{3})(?<!kilo)(?<!mega)(?<!giga)(?=(?:kgs?|tonnes|tp[dy])(?![a-z]))")
 # Numbers that pick out the rows or describe them, and names with a number in them.
 _NO_STATEMENT = re.compile(
     r"(?i)(?:\b(?:over|under|above|below|than|to|least|table|tabela)|[<>≤≥$€£]) ?[\d,. ]*\d\w*"
@@ -43,6 +56,9 @@ _MEASURES = {
     r"tons?|tp[ad]|(?<=in )(?-i:MT|mt)|(?-i:MT|mt)(?= ?/| per )": _TONS,
     r"kgs?|kilos|[kq]u?ilogramm?[eoa]?s?": ("kg",),
     r"gram(?:me)?s": ("g",),
+    r"quintals?|qtls?": ("quintal",),
+    # These differ by country or by crop, so they are counted, and a formula gives their size.
+    r"quintales|arrobas|maunds|cwts?|hundredweights?|bushels|gallons": ("item",),
     r"lbs|pounds": ("lb",),
     r"hect[aá]re[as]?s?|hektar": ("ha",),
     r"acres": ("acre",),
@@ -89,7 +105,7 @@ _OF_PUBLICATION = re.compile(
     r"(?i)(?:\b(?:updated?|extracted|created|generated|retrieved|accessed|downloaded|printed|published"
     r"|released?|revis\w+|edition|version|vintage|source|fuente|fonte|quelle|base|boundaries)\b|©).*"
 )
-_BARE_TON = re.compile(r"(?i)\b(?:tons?|mt)\b")
+_BARE_TON = re.compile(r"(?i)\b(?:tons?|mt|(?-i:T)(?=/))\b")
 _UNIT_HEADING = r"units?|uom|unitofmeasure(?:ment)?|unitmeasure|unidade?s?(?:demedida)?|unités?|einheit"
 _MULTIPLIER_HEADING = re.compile(r"unitmult(?:iplier)?|multiplier|scalarfactor|scale|powercode")
 _LABEL_HEADING = re.compile(
@@ -307,6 +323,11 @@ def heading_key(heading: str) -> str:
 
 def _words(text: str) -> str:
     spaced = re.sub(r"_|!!|(?<=[a-z])(?=[A-Z]|1000)|(?<=[x×])(?=\d)", " ", text)
+    spaced = re.sub(
+        rf"(?i)(?<![^\W\d])(?:{_RUN_TOGETHER}){{2,6}}(?![^\W\d])",
+        lambda found: " ".join(re.findall(f"(?i){_RUN_TOGETHER}", found[0])),
+        _LAST_UNIT.sub(" ", _PLACE_NAME.sub("", spaced)),
+    )
     return _NO_STATEMENT.sub("", spaced).replace("[", "(").replace("]", ")")
 
 

@@ -68,6 +68,14 @@ def headed(read_input):
         ("Burn days per year", "day/year"),
         ("Waste in Thousand Oaks", "t/year"),
         ("Towns of 10,000 or more", "item"),
+        ("WASTEKG", "kg/year"),
+        ("WASTE (T/YR)", "t/year"),
+        ("CARTONS", "kg/year"),
+        ("KILOTONNES", "kt/year"),
+        ("Dayton", "kg/year"),
+        ("PKG", "t/year"),
+        ("Diesel (gallons)", "item/year"),
+        ("Diesel (gallons)", "1"),
     ],
 )
 def test_a_heading_that_fits_the_recipe(headed, header, declared):
@@ -109,6 +117,15 @@ def test_a_heading_that_fits_the_recipe(headed, header, declared):
         ("Households", "person"),
         ("Population per km2", "person"),
         ("Toneladas por día", "t/year"),
+        ("WASTEKG", "t/year"),
+        ("RESIDUOSKG2020", "t/year"),
+        ("tonsperday", "t/year"),
+        ("SHORTTONS", "t/year"),
+        ("ACRESBURNED", "ha/year"),
+        ("POPTHOUSANDS", "person"),
+        ("WASTE (T/YR)", "kg/year"),
+        ("waste_quintals", "t/year"),
+        ("Straw, cwt", "t/year"),
     ],
 )
 def test_a_heading_that_contradicts_the_recipe(headed, header, declared):
@@ -164,6 +181,9 @@ def test_the_heading_alone(headed):
         ("Waste collected in tonnes per day", "collected (t)", "t/year", "t/day"),
         ("Unit: thousand tonnes", "value", "t/year", "kt/year"),
         ("Rural residents as a percentage", "2020", "person", "%"),
+        ("Green Acres township, in kilograms", "waste", "t/year", "kg/year"),
+        ("Fires in Burned Acres", "2020", "ha/year", "acre/year"),
+        ("Total Acres Township Summary", "2020", "ha/year", "acre/year"),
         ("Waste in kg per capita", "2020", "kg/year", "kg/person/year"),
     ],
 )
@@ -185,6 +205,19 @@ def test_a_title(headed, title, header, wrong, right):
 )
 def test_a_title_that_is_about_something_else(read_input, title):
     assert read_input(f"{title}\nregion,population,waste\nAA,7,2\nBB,8,3\n", WASTE) == AS_WRITTEN
+
+
+@pytest.mark.parametrize(
+    "title", ["Green Acres township", "Waste burned in Green Acres", "Thousand Palms Landfill"]
+)
+def test_a_place_in_a_title_is_no_unit(headed, title):
+    assert headed("waste", "t/year", title=title) == AS_WRITTEN
+
+
+@pytest.mark.parametrize("slip", ["Done.", "\uff24one"])
+def test_where_allows_for_a_slip(read_input, slip):
+    table = f"region,waste,stage\nAA,2,Done\nBB,3,{slip}\nBB,9,Void\n"
+    assert read_input(table, WASTE + ', where.stage = "Done"') == AS_WRITTEN
 
 
 @pytest.mark.parametrize(
