@@ -126,9 +126,12 @@ class Inputs:
     def interpolate(self, years: dict[int, dict[str, Value]], year: int) -> dict[str, Value]:
         if not min(years) <= year <= max(years):
             raise Refused("a table has no rows of the year")
-        before, after = max(y for y in years if y <= year), min(y for y in years if y >= year)
         values = {}
-        for region in years[before].keys() & years[after].keys():
+        for region in {region for rows in years.values() for region in rows}:
+            own = [y for y in years if region in years[y]]
+            if not min(own) <= year <= max(own):
+                continue
+            before, after = max(y for y in own if y <= year), min(y for y in own if y >= year)
             start, end = years[before][region], years[after][region]
             slope = (end.amount - start.amount) / (after - before or 1)
             values[region] = Value(start.amount + slope * (year - before), year, *start[2:])

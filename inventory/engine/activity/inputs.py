@@ -16,7 +16,14 @@ from inventory.engine.activity.evaluation import Evaluation, needed_inputs
 from inventory.engine.activity.formula import parse_formula
 from inventory.engine.activity.logs import LogValues, note_empty_regions, read_log_values, with_constants
 from inventory.engine.activity.overrides import LocalValues
-from inventory.engine.activity.projection import Growth, no_rows, read_growth, year_to_read, years_around
+from inventory.engine.activity.projection import (
+    Growth,
+    no_rows,
+    own_years_around,
+    read_growth,
+    year_to_read,
+    years_around,
+)
 from inventory.engine.activity.recipe_values import check_keys, read_estimate, with_unit, written_unit
 from inventory.engine.activity.table_values import TableColumn, TableValues
 from inventory.errors import InputError, counted, listing, located
@@ -339,19 +346,28 @@ class InputResolver:
             citation=item.citation or table.citation,
         )
         is_total = _is_total(spec, item.unit) or _may_be_count(item, spec, column.values)
-        read = column.by_region(
-            item, self.geography, self.nearby, ledger, is_total=is_total, is_override=False
-        )
-        if len(years) > 1:
-            later = TableColumn(
-                table, found, spec.model_copy(update={"unit": column.unit}), years[1], rescaled=rescaled
-            )
-            end = later.by_region(
+
+        def placed(own: TableColumn) -> TableValues:
+            return own.by_region(
                 item, self.geography, self.nearby, ledger, is_total=is_total, is_override=False
             )
-            later.problems.raise_if_any()
-            read = read.towards(end, (year - years[0]) / (years[1] - years[0]))
-            item = replace(item, interpolated=f"between {years[0]} and {years[1]}")
+
+        def of_year(other: int, among: Mask | None) -> TableValues:
+            in_unit = spec.model_copy(update={"unit": column.unit})
+            values = placed(own := TableColumn(table, found, in_unit, other, rescaled=rescaled, among=among))
+            own.problems.raise_if_any()
+            return values
+
+        read, spans = placed(column), [years] if years[1:] else []
+        if years[1:]:
+            read = read.towards(of_year(years[1], None), (year - years[0]) / (years[1] - years[0]))
+        for span, rows in own_years_around(table.content, found, year).items() if spec.interpolate else ():
+            start, end = (of_year(each, rows) for each in span)
+            filled = read.filled_from(start.towards(end, (year - span[0]) / (span[1] - span[0])))
+            spans += [span] * bool((np.isnan(read.given) != np.isnan(filled.given))[:-1][self.nearby].any())
+            read = filled
+        if spans:
+            item = replace(item, interpolated=", or ".join(f"between {a} and {b}" for a, b in spans))
             notify(f"`{item.name}` is interpolated for {year}, {item.interpolated}.", code="interpolated")
         if spec.missing == "error" and not (spec.by_region or spec.override):
             for region in np.flatnonzero(self.scope & (read.row_of > 0) & np.isnan(read.given[:-1])).tolist():

@@ -2,6 +2,8 @@
 
 import re
 from bisect import bisect
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,12 +16,13 @@ from inventory.engine.activity.matching import rows_of_year, values_by_region
 from inventory.engine.activity.recipe_values import ceiling
 from inventory.engine.activity.table_values import value_column
 from inventory.errors import InputError, Problems, listing, located
-from inventory.model.activity import Activity
+from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Mask
 from inventory.model.recipes import GrowthSpec, InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
 from inventory.model.statements import statement_in
+from inventory.notices import notify
 
 _LARGEST_PLAIN_RATE = 0.2  # a plain number beyond this has probably lost its percent sign
 _PER_YEAR = re.compile(r"(?i)\s*(/|\bper |\ba )\s*(year|yr|y|a|annum)$")
@@ -101,7 +104,14 @@ def _rates_in(ledger: Ledger, spec: GrowthSpec, geography: Geography, scope: Mas
             if (np.isnan(numbers) != np.isnan(column.numbers)).any():
                 raise InputError(f"only some rates in {column.name} have a percent sign")
             column = replace(column, numbers=numbers, percent=np.zeros_like(column.percent), unit="%")
-        is_percent = statement_in(f"{column.name} ({column.unit})").measures == ("percent^1",)
+        heading = statement_in(f"{column.name} ({column.unit})")
+        if len(heading.years) > 1 and not (heading.period or spec.unit):
+            notify(
+                f"`{column.name}` in {table.name} is read as growth in each year, and not over the whole "
+                'period. If that is right, set unit = "%/year".',
+                code="growth-period-doubt",
+            )
+        is_percent = heading.measures == ("percent^1",)
         unit = "%" if is_percent and (not spec.unit or column.unit == "%") else spec.unit or column.unit
         if not (unit or spec.map):
             raise InputError(
@@ -134,9 +144,28 @@ def years_around(table: Activity, spec: InputSpec, year: int) -> tuple[int, ...]
     """The years of the rows that give the input for `year`: that year, the two around it, or none."""
     if has_year(table, year):
         return (year,)
-    held = _years_of(table)
+    return _around(_years_of(table), year) if spec.interpolate else ()
+
+
+def own_years_around(table: Activity, column: ActivityColumn, year: int) -> dict[tuple[int, ...], Mask]:
+    """Some regions may skip years that others have. Give their rows, by their own years around `year`."""
+    assert table.years is not None
+    has_value = ~np.isnan(table.years) & (
+        column.texts != "" if column.numbers is None else ~np.isnan(column.numbers)
+    )
+    held: dict[str, set[int]] = defaultdict(set)
+    for label, own in zip(table.regions[has_value], table.years[has_value], strict=True):
+        held[label].add(int(own))
+    labels = defaultdict(list)
+    for label, years in held.items():
+        labels[_around(sorted(years), year)].append(label)
+    usual = ((), _around(_years_of(table), year))
+    return {years: np.isin(table.regions, own) for years, own in labels.items() if years not in usual}
+
+
+def _around(held: Sequence[int], year: int) -> tuple[int, ...]:
     at = bisect(held, year)
-    return (held[at - 1], held[at]) if spec.interpolate and 0 < at < len(held) else ()
+    return (year,) if year in held else (held[at - 1], held[at]) if 0 < at < len(held) else ()
 
 
 def _years_of(table: Activity) -> list[int]:
@@ -159,6 +188,8 @@ def has_year(table: Activity, year: int) -> bool:
 def no_rows(table: Activity, year: int, *, may_interpolate: bool = False) -> str:
     """A message that says why the table has nothing for the year, and what to do about it."""
     held = _years_of(table)
+    if table.reading.log_keys:
+        return f"a stored run keeps only its own year of a log, {listing(held)}; extend the recipe's file"
     cure = "choose with `year =`"
     if may_interpolate and held and held[0] < year < held[-1]:
         cure = f"add interpolate = true for a value between two of them, or {cure}"

@@ -10,7 +10,7 @@ from inventory.engine.accounts import Ledger
 from inventory.engine.activity.labels import find_listed, match_rows, regions_of_rows
 from inventory.engine.activity.recipe_values import note_sd_reading
 from inventory.engine.measures.periods import check_period, describe_period, share_of_year
-from inventory.engine.measures.table_columns import MeasureColumns
+from inventory.engine.measures.table_columns import MeasureColumns, last_months
 from inventory.errors import InputError, Problems, counted, listing, located
 from inventory.model.accounts import Reason
 from inventory.model.activity import Activity
@@ -158,8 +158,15 @@ def _rows_of_year(table: Dataset[Activity], kind: str, year: ReportingYear) -> I
     years = table.content.years
     if years is None:
         return np.arange(len(table.content.rows))
+    if year.is_financial and ((months := last_months(table.content)) < year.first_month).any():
+        years = year.start_for(years, months)
+        notify(
+            f"In {table.name}, a year beside a month is read as that month's calendar year, so January "
+            f"{year.start + 1} is in {year}.",
+            code="years-beside-months",
+        )
     others = np.unique(years[(years != year.start) & ~np.isnan(years)])
-    which = listing(f"{other:g}" for other in others)
+    which = listing(year._replace(start=int(other)) for other in others)
     cure = " If it is the year in which a rule began, head the column `start`." if kind == "ban" else ""
     if not (years == year.start).any():
         raise InputError(

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from inventory.engine.activity.stated import StatedColumn
 from inventory.errors import InputError, Problems, listing, located, unknown
 from inventory.model import months
 from inventory.model.activity import Activity, ActivityColumn
+from inventory.model.arrays import Indices
 from inventory.model.datasets import Dataset
 from inventory.model.dates import (
     Order,
@@ -151,6 +153,16 @@ class MeasureColumns:
                 f"they say: {listing(others)}. To choose rows by one of them, use `where`.",
                 code="column-unread",
             )
+
+
+def last_months(table: Activity) -> Indices:
+    """The highest month that each row names, or 12 if it names none."""
+    last = np.full(len(table.rows), 12)
+    column = _key_column(table, "months")
+    for row, text in enumerate(_texts(column) if column else ()):
+        with suppress(InputError):  # the fault is reported if the row is read
+            last[row] = max(months.parse_months(_months(text)), default=12)
+    return last
 
 
 def _holds_dates(column: ActivityColumn, texts: list[str]) -> bool:

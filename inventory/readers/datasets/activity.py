@@ -1,6 +1,7 @@
 """Tables with a row for each region: activity data, and measures."""
 
 import difflib
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -382,7 +383,9 @@ def _years(table: Table, column: str | None, regions: Texts, problems: Problems)
     for at in faulty:
         if _names_a_region(regions[at]):
             fault = f"`{written[at]}` is not a year such as 2020" if written[at] else "the year is blank"
-            problems.add(f"{column}: {fault}", row=table.rows[at])
+            cure = f"; for a financial year, write {written[at][:4]}, in which it starts"
+            is_span = re.fullmatch(r"\d{4}[/-]\d{2,4}", written[at])
+            problems.add(f"{column}: {fault}{cure if is_span else ''}", row=table.rows[at])
     return years
 
 

@@ -17,7 +17,7 @@ from inventory.model.arrays import Floats, Indices, Mask, Texts
 from inventory.model.dates import looks_like_date
 from inventory.model.recipes import InputSpec
 from inventory.model.regions import Geography
-from inventory.notices import notify
+from inventory.notices import collect_notices, notify
 from inventory.readers.datasets.log_formula import LogFormula
 from inventory.readers.datasets.region_choice import log_regions
 from inventory.readers.datasets.region_columns import REGION_COLUMNS, named_columns
@@ -25,7 +25,7 @@ from inventory.readers.tables import Table, read_table
 from inventory.readers.tables.dates import Dates, month_in, read_dates
 from inventory.readers.tables.frames import TableSource
 
-_TOTAL_OR_VOID = r"(?i)^\s*(?:(?:grand |sub-?|daily |monthly )?totals?:?|void(?:ed)?|cancell?ed)\.?\s*$"
+_TOTAL_OR_VOID = r"(?i)^\s*(?:(?:grand |sub-?|daily |monthly )?totals?[:.]*\s*$|(?:void(?:ed)?|cancell?ed)\b)"
 # Stricter than TOTALS_LABEL, since `Total Landscaping` may hold a permit.
 _TOTALS_WORD = (
     r"(?i)^\s*(?:(?:grand |sub-?)?totals?|sum|summe|suma|gesamt|totaal|totale)"
@@ -89,7 +89,9 @@ def read_log(
         rows, year = _of_year(rows, dated, spec, year)
     of_year = rows.table
     if where:
-        rows = rows.narrowed(_without_names(of_year.where(where), of_year))
+        table.where(where)  # a wanted value is only missing if no year has it
+        with collect_notices():
+            rows = rows.narrowed(_without_names(of_year.where(where), of_year))
     _warn_of_unused_columns(
         rows.table, {*used, years or "", *regions.columns, *map(table.require, where)}, spec
     )
@@ -208,9 +210,10 @@ def _warn_of_unused_columns(table: Table, used: Collection[str], spec: InputSpec
                     code="status-column-unread",
                 )
         elif (marked := table.matching(column, _TOTAL_OR_VOID)).any():
+            word = re.findall(_TOTAL_OR_VOID, table.take(marked).text(column)[0])[0]
             notify(
-                f"{table.origin}: rows that say `{table.take(marked).text(column)[0]}` in `{column}` count "
-                f"like any other ({_rows(table, marked)}). To leave them out, use `where`.",
+                f"{table.origin}: rows that say `{word}` in `{column}` count like any other "
+                f"({_rows(table, marked)}). To leave them out, use `where`.",
                 code="status-column-unread",
             )
         elif not spec.date_column and cells and all(_is_date(cell, column) for cell in cells):

@@ -20,6 +20,7 @@ from inventory.readers.datasets.fields import are_years, find_year_column
 from inventory.readers.datasets.region_choice import RegionLabels, region_labels
 from inventory.readers.datasets.region_columns import REGION_COLUMNS, named_columns, usual_columns
 from inventory.readers.tables import Table, TableSource, read_table
+from inventory.readers.tables.dates import refuse_financial_years
 from inventory.readers.tables.numbers import readings
 
 _MONTH = ("month", "months", "mon", "month_name", "period", "date", "mes", "mois", "monat")
@@ -47,6 +48,8 @@ def read_months(
         month = next((name for name in [*table.unnamed, *table.columns] if _holds_months(table, name)), None)
     if month:
         table = _without_totals(table, month)
+        if dated:
+            refuse_financial_years(table, dated)
         if not column and not region_column and (stacked := _by_region(table, month, dated, geography)):
             table, column, region_column = stacked, "weight", "region"
         weights = {"weight": _weight_column(table, column, {month, dated, *chosen_by}, region_column)}
@@ -59,7 +62,8 @@ def read_months(
         keys, years = [], [year] * len(table)
 
     taken = {*weights.values(), *filter(None, [month, dated])}
-    is_one_profile = len(table) == 1 or bool(month and len(set(periods)) == len(table))
+    stamps = set(zip(periods, table.text(dated or month), strict=True)) if month else set()
+    is_one_profile = len(table) in (1, len(stamps))
     if is_one_profile and not region_column and not {*usual_columns(table)} - taken - chosen_by:
         regions = _sole_region(table, taken | chosen_by, geography)
     else:

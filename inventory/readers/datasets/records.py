@@ -25,7 +25,10 @@ _UNIT_IN_NAME = {"tonnes": "t", "mass_t": "t", "mass_kg": "kg"}
 _ID = re.compile(r"(?i)((weighbridge|wb)[ _])?(ticket|docket|slip|receipt)([ _]?(id|no\.?|nr|num(ber)?|#))?")
 _DAY = re.compile(r"\d{5}|\w+\W+\w+\W+\d")  # a serial number, or three parts
 _VOID = r"(?:void|voided|cancell?ed|rejected|deleted|duplicate)[.,;]?"
-_SURELY_TOTAL = re.compile(r"(?i)(grand |sub-?|da(y|ily) |(week|month|year)(ly)? |annual )?totals?\b")
+# `Total Waste Services` may be a customer.
+_SURELY_TOTAL = re.compile(
+    r"(?i)(grand |sub-?|da(y|ily) |(week|month|year)(ly)? |annual )?totals?(\W*$| (for|of|to)\b|.*\d)"
+)
 _COUNTED = {*ORDINARY_STATUS, "complete", "completed", "valid", "closed", "accepted", "approved", "paid"}
 
 

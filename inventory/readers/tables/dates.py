@@ -17,6 +17,7 @@ from inventory.readers.tables.table import Table
 _TIME_OF_SERIAL = r"^(\d{5})[.,]\d+$"
 _TIME_OF_DAY = r"(?:T|,? +(?:at )?)\d{1,2}:\d\d[^/]*$"
 _FINANCIAL = r"^\d{4}/(?:\d\d|\d{4})$"
+_FINANCIAL_HEADING = re.compile(r"(?i)fiscal|financ|(?<![a-z])(s?fy|fin[ _.]*y(ea)?r)(?![a-z])")
 _MANY = 5_000
 _FEWEST_SWAPPED = 3
 
@@ -96,6 +97,15 @@ def read_dates(
     return Dates(fields[kind_of, 0], fields[kind_of, 1], blank, faults)
 
 
+def refuse_financial_years(table: Table, column: str, other_cure: str = "") -> None:
+    """For a column of years beside one of months, where it must give each month's calendar year."""
+    if _FINANCIAL_HEADING.search(column) and table.matching(column, r"^\s*\d{4}(?:\.0)?\s*$").any():
+        raise InputError(
+            f"{table.origin}: `{column}` holds financial years, and a number such as 2024 may be the year in "
+            f"which one starts or ends. Give each month's calendar year in a column `year`{other_cure}"
+        )
+
+
 def _years_of_months(
     table: Table,
     column: str,
@@ -106,6 +116,7 @@ def _years_of_months(
 ) -> Dates:
     """The calendar year of each row, where `column` holds only its month."""
     if year_column:
+        refuse_financial_years(table, year_column, ", or write each like 2024/25")
         years = read_dates(table, year_column, order, year=year)
         if not (year and year.is_financial):
             return years
