@@ -155,9 +155,9 @@ def test_wiedinmyers_masses_and_factors_give_her_emissions(shared, project, writ
         inputs.mass = { from = "masses.csv", unit = "t/year" }
         sources.all = { burned = "mass", factors = "wiedinmyer-2014" }
     """
-    ours = project.run(write("hers.toml", recipe)).emissions("region")
+    ours = project.run(write("theirs.toml", recipe)).emissions("region")
     ours = ours.pivot(index="region", columns="pollutant", values="emissions")
-    ours["NOX"] *= 30 / 46  # hers is weighed as NO
+    ours["NOX"] *= 30 / 46  # theirs is weighed as NO
     published = wiedinmyer(shared, "emissions").drop("Global Total")
     headings = {
         "CO2": "Carbon Dioxide (CO2)",
@@ -192,15 +192,18 @@ def assert_the_page_reports(comparison, ratios):
 
 
 def test_the_spread_against_wiedinmyer(shared, world):
-    hers = wiedinmyer(shared, "countries")
-    found = {name: countries().candidates(name) for name in hers.index}
-    hers = hers.rename({name: countries().codes[its[0]] for name, its in found.items() if its})
-    at_homes = hers["residential_burned_t"]
-    assert_the_page_reports("Mass burned ÷ hers at homes", burned(world) / at_homes)
+    theirs = wiedinmyer(shared, "countries")
+    found = {name: countries().candidates(name) for name in theirs.index}
+    theirs = theirs.rename({name: countries().codes[its[0]] for name, its in found.items() if its})
+    at_homes = theirs["residential_burned_t"]
     assert_the_page_reports(
-        "Mass burned ÷ hers at homes and dumps", burned(world) / (at_homes + hers["dump_burned_t"])
+        "Our mass burned, as a ratio to the figure of Wiedinmyer et al. for homes", burned(world) / at_homes
     )
-    dumps, page = hers["dump_burned_t"], VALIDATION.read_text("utf-8")
+    assert_the_page_reports(
+        "Our mass burned, as a ratio to their figure for homes and dumps",
+        burned(world) / (at_homes + theirs["dump_burned_t"]),
+    )
+    dumps, page = theirs["dump_burned_t"], VALIDATION.read_text("utf-8")
     for code, mass in burned(world).nlargest(6).items():
         name = countries().names[countries().position[code]]
         assert f"| {name} | {mass / 1e6:.1f} | {at_homes[code] / 1e6:.1f} | {dumps[code] / 1e6:.1f} |" in page
@@ -214,7 +217,7 @@ def test_the_spread_against_what_a_waste(shared):
     table, world = bundled_dataset("activity", "ipcc-waste-rates", 2016).content, countries()
     rates = pd.Series(table.column("waste_per_person").numbers, index=table.regions)
     ours = rates.reindex(world.codes[world.nearest(np.isin(world.codes, rates.index))]).set_axis(world.codes)
-    assert_the_page_reports("Waste per person ÷ What a Waste's", ours / theirs)
+    assert_the_page_reports("Our waste per person, as a ratio to What a Waste's", ours / theirs)
 
 
 @pytest.mark.parametrize(
