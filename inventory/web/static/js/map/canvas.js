@@ -21,6 +21,7 @@ export function createCanvas(lines) {
     if (!frame.width) return;
     const [width, height] = [frame.width, frame.height].map((side) => Math.round(side * devicePixelRatio));
     if (node.width !== width || node.height !== height) Object.assign(node, { width, height });
+    node.parentNode.style.setProperty("--painted-shape", `${frame.width} / ${frame.height}`);
     context.resetTransform();
     context.clearRect(0, 0, width, height);
     const { a: scale, e: left, f: top } = lines.getScreenCTM();
