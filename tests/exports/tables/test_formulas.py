@@ -570,3 +570,10 @@ def test_what_it_cannot_hold_is_refused_with_the_cause(project, tmp_path):
     with pytest.raises(InputError, match=r"1,004,000 formulas .* choose fewer with --region"):
         export(small_run(project, **many), path)
     assert not path.exists()
+
+
+def test_a_share_that_may_be_a_default_of_the_ipcc_says_so(project, shared, tmp_path):
+    run = project.run(shared / "tasks" / "collection" / "programme.toml")
+    book = openpyxl.load_workbook(export(run, tmp_path / "a.xlsx"))
+    assert cell(book, "Materials", "dry share", material="food").value == pytest.approx(0.4)
+    assert "defaults for food in the IPCC 2006" in cell(book, "Materials", "note", material="food").value

@@ -22,8 +22,10 @@ from inventory.exports.tables.formulas.cells import (
 from inventory.model.factors import NITROGEN_OXIDE_GRAMS_PER_MOLE, NITROGEN_OXIDES, RELATIVE_UNIT
 from inventory.model.pollutants import BIOGENIC_CO2, FOSSIL_CO2
 from inventory.model.runs import AppliedFactor, Material, Source
+from inventory.model.waste_materials import CITATION
 
 NO_FACTOR = "no factor"
+_DEFAULTS = f"Shares that the composition lacks are the defaults for {{}} in the {CITATION}."
 _CONTENTS = {
     "combustible": "combustible share",
     "dry": "dry share",
@@ -119,7 +121,10 @@ class FactorCells:
         name = source.composition or f"source {source.name}"
         key = (name, material.name, *(getattr(material, each) for each in _CONTENTS))
         if key not in self._rows:
-            self._rows[key] = self.materials.add(**_about(name, material))
+            about = _about(name, material)
+            if material.ipcc_material:
+                about["note"] = f"{about['note']} {_DEFAULTS.format(material.ipcc_material)}".strip()
+            self._rows[key] = self.materials.add(**about)
         return self._rows[key].put(field, given(getattr(material, field) or 0.0))
 
     def _setting(self, source: Source, name: str, value: float) -> Term:
