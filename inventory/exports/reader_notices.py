@@ -24,8 +24,12 @@ def reader_notices(view: View, raised: Iterable[str] = ()) -> list[ReaderNotice]
     """Each notice that applies, once. Those `raised` by the export itself come last."""
     reviews = [tomllib.loads(side.result.recipe).get("reviewed", {}) for side in view.sides]
     found: dict[str, ReaderNotice] = {}
-    for given, whose in notices_with_roles(view, raised).items():
-        notice = as_notice(given)
+    notices = {as_notice(given): whose for given, whose in notices_with_roles(view, raised).items()}
+    # The engine gives one of these for each state. A reader is told once.
+    moved = [code for notice in notices if notice.code == "retired-code" for code in notice.regions]
+    for notice, whose in notices.items():
+        if notice.code == "retired-code":
+            notice = Notice(notice, code=notice.code, is_caveat=notice.is_caveat, regions=moved)
         reasons = [own[notice.code] for own in reviews if notice.code in own]
         review = reasons[0] if reasons else ""
         if text := _for_reader(notice, reasons, view):
@@ -43,10 +47,15 @@ def _for_reader(notice: Notice, reasons: Iterable[str], view: View) -> str:
             text = text.removesuffix(REVIEW.format(reason))
         return text
     places = map(view.calculation.geography.label_of, notice.regions)
-    sources = notice.sources if view.calculation.sources[1:] else ()  # a run's only source needs no naming
+    # A run's only source needs no naming.
+    sources = notice.sources if view.calculation.sources[1:] and "{sources}" not in wording else ()
     names = [name.replace("_", " ") for name in (*notice.inputs, *sources)]
     about = listing([name for name in (*names, *places) if name not in wording], 6)
-    text = wording.format(pollutants=listing((view.pollutant(code).name for code in notice.pollutants), 4))
+    codes = [code for code in notice.pollutants if code in view.named] or notice.pollutants
+    text = wording.format(
+        pollutants=listing((view.pollutant(code).name for code in codes), 4),
+        sources=listing(notice.sources).replace("_", " "),
+    )
     return f"{text} This concerns {about}." if text and about else text
 
 

@@ -394,7 +394,7 @@ def test_the_statement_of_two_years(years, cli, tmp_path):
     text = statement(cli, tmp_path, "trucks", "--years", "2021-2022")
     for words in (
         "1 July 2021 to 30 June 2023",
-        "60.00 tonnes of waste were collected",
+        "60.00 tonnes of waste were collected, which avoided 0.300 tonnes of PM2.5.",
         "PM2.5 0.300 0.067",  # the interval starts at 0.6 × TRIANGLE
         "SO2 unknown",
         "Ward Jul Aug Sep Oct Nov Dec Jan Feb Mar Apr May Jun Total 2021/22 North 20.00 0.00",
@@ -437,12 +437,20 @@ def test_the_statement_of_a_part_of_a_programme(programme, cli, tmp_path):
     assert "no rate" in cli("report", "trucks", "a.html", "--unit", "t/day").err
 
 
+def test_the_statement_of_an_area_names_the_wards_that_count_in_part(project, cli, tmp_path):
+    areas = pd.DataFrame({"region": ["S"], "share": [0.5], "area": ["Riverside"]})
+    project.run(recipe(keys={"areas": areas}), name="a")
+    text = statement(cli, tmp_path, "a", "--region", "Riverside")
+    assert "15.00 tonnes of waste were collected" in text
+    assert "counted of: South (50%)" in text
+
+
 def test_the_statement_of_several_years_of_burning(project, cli, tmp_path):
     for year in (2021, 2022):
         base = project.run("za-zamdela", year=year)
         project.save(base.with_measures([{"kind": "ban", "compliance": "50 %"}]), f"ban-{year}")
     text = statement(cli, tmp_path, "ban", "--years", "2021-2022")
-    for words in ("1,000.00 tonnes of waste were burned", "PM2.5 6.86", "compliance 0.5"):
+    for words in ("1,000.00 tonnes of waste were burned, which emitted 6.86", "PM2.5 6.86", "compliance 50%"):
         assert words in text
     assert "avoided" not in text
 

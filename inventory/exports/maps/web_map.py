@@ -67,8 +67,6 @@ def write_web_map(
             ],
         }
     pass_on(*raised)
-    # The map's own notes already name the regions that count only in part.
-    notices = [notice for notice in reader_notices(view, raised) if notice.code != "partial-regions"]
     script = _script()
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined
@@ -79,7 +77,7 @@ def write_web_map(
         area=view.place_names(),
         view=view,
         credits=choropleth.credits_of(table, layout),
-        notices=[notice for notice in notices if notice.review or not notice.is_caveat],
+        notices=[notice for notice in reader_notices(view, raised) if notice.review or not notice.is_caveat],
         data=data,
         styles="".join((BROWSER_FILES / "css" / name).read_text("utf-8") for name in _STYLES),
         script=script,

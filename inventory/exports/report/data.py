@@ -16,6 +16,7 @@ from inventory.engine.uncertainty.sampling import unstated_shares
 from inventory.errors import InputError
 from inventory.exports.provenance import by_role
 from inventory.exports.report import wording
+from inventory.model.areas import REST
 from inventory.notices import collect_notices
 
 SEED = 0  # as `inventory uncertainty`, which then gives the same intervals
@@ -122,6 +123,14 @@ class ReportData:
         ours, theirs = (self._worked_out(run) for run in self.view.sides)
         differences = [ours[name] ^ theirs[name] for name in ours.keys() & theirs.keys()]
         return set().union(*differences)
+
+    def cut_short(self, group: str) -> set[str]:
+        """The places of a group that lie partly outside the report's area."""
+        view, geography, pieces = self.view, self.calculation.geography, self.calculation.pieces
+        if group in pieces.area_of:
+            return set(pieces.labels(group)[~view.chosen_pieces]) - {REST}
+        whole = geography.with_descendants(self.calculation.regions[view.chosen & ~view.partial])
+        return set(geography.codes[geography.with_ancestors(geography.is_leaf & ~whole)])
 
     @cached_property
     def has_same_factors(self) -> bool:

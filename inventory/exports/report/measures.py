@@ -27,6 +27,7 @@ _AMOUNTS = {
     "would_burn": "{} of it would have been burned",
     "fuel_ratio": "{} times as much fuel",
 }
+_UNSAID = {"shifted": 0, "coverage": 1}  # values that take nothing from a measure
 _MOST_IN_FRONT = 8
 _COLUMNS = (
     Column("Measure", "label"),
@@ -101,13 +102,10 @@ def _table(caption: str, run: View, measures: Sequence[Measure]) -> Table:
     for index, measure in enumerate(measures):
         apart = index if "mass" in measure.amounts else -1  # each row collects its own mass
         title = f"{measure.entry}.\N{NO-BREAK SPACE}{measure.kind.capitalize()}"
-        key = (title, describe_period(measure), _terms(measure, run.mass_unit), measure.citation, apart)
+        key = (title, describe_period(measure), terms_of(measure, run.mass_unit), measure.citation, apart)
         alike.setdefault(key, []).append(measure)
-    held = [
-        (f"in force: {when}", *terms, f"source: {source or 'none given'}")
-        for _, when, terms, source, _ in alike
-    ]
-    shared = [term for term in held[0] if all(term in own for own in held)] if len(held) > 1 else []
+    held = [(f"in force: {when}", *terms, cited and f"source: {cited}") for _, when, terms, cited, _ in alike]
+    shared = [term for term in held[0] if term and all(term in own for own in held)] if len(held) > 1 else []
     rows = [
         row(
             title,
@@ -118,7 +116,7 @@ def _table(caption: str, run: View, measures: Sequence[Measure]) -> Table:
         )
         for ((title, when, terms, source, _), own), told in zip(alike.items(), held, strict=True)
     ]
-    preface = f"Terms of each measure below: {'; '.join(shared)}." if shared else ""
+    preface = f"These measures have in common: {'; '.join(shared)}." if shared else ""
     return Table(caption, _COLUMNS, *capped(rows), preface).without_blank_columns()
 
 
@@ -133,12 +131,12 @@ def _where(geography: Geography, measures: list[Measure]) -> str:
     return listing(sorted(place_names(geography, names).values()), MOST_ROWS)
 
 
-def _terms(measure: Measure, unit: str) -> tuple[str, ...]:
+def terms_of(measure: Measure, unit: str) -> tuple[str, ...]:
     terms = []
     patterns = {"share": "{} switched" if measure.to else "{} of the waste collected", **_AMOUNTS}
     for key, pattern in patterns.items():
         amount = measure.amounts.get(key)
-        if amount is None or (key == "shifted" and not (amount.value or amount.is_uncertain)):
+        if amount is None or (amount.value == _UNSAID.get(key) and not amount.is_uncertain):
             continue
         if key == "mass":
             text = wording.estimate(amount, units.in_words(unit), 1 / units.kilograms_in(unit))

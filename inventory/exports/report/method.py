@@ -154,11 +154,11 @@ def _spread(item: Input, values: Floats) -> str:
     known = values[~np.isnan(values)]
     if not known.size:
         return "no value in these regions"
-    ends = " to ".join(dict.fromkeys(wording.as_given(end) for end in (known.min(), known.max())))
+    ends = " to ".join(dict.fromkeys(wording.amount(end, item.unit) for end in (known.min(), known.max())))
     text = wording.with_unit(ends, item.unit)
     if known.size == 1:
         return text
-    total = f", {wording.as_given(known.sum())} in all" if units.is_extensive(item.unit) else ""
+    total = f", {wording.amount(known.sum(), item.unit)} in all" if units.is_extensive(item.unit) else ""
     return f"{text} in each of {known.size:,} regions{total}"
 
 
@@ -243,7 +243,9 @@ def _accounts(report: ReportData, run: View) -> Table:
             ),
             f"{account.rows:,}",
             f"{account.rows_used:,}",
-            "" if account.total is None else wording.with_unit(wording.as_given(account.total), account.unit),
+            ""
+            if account.total is None
+            else wording.with_unit(wording.amount(account.total, account.unit), account.unit),
             account.reasons,
         )
         for account in accounts_in_view(run.calculation)

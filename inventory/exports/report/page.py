@@ -85,9 +85,7 @@ def write_report(
         "draws": f"{DRAWS:,}",
         "seed": SEED,
     }
-    # The summary already names the regions that count only in part.
-    notices = [each for each in reader_notices(report.view, raised) if each.code != "partial-regions"]
-    write_page("report.html", path, content | {"notices": notices})
+    write_page("report.html", path, content | {"notices": reader_notices(report.view, raised)})
 
 
 def write_page(template: str, path: Path, content: Mapping[str, Any]) -> None:

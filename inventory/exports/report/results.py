@@ -18,11 +18,16 @@ from inventory.model.runs import Source
 _LARGEST = 25  # listed when there are too many regions to list them all
 _MOST_IN_FRONT = 70  # rows, which is little more than a page
 _MOST_SCCS = 6  # across a page
+_MOST_ALIKE = 8  # rows that would each say only "partly known"
+_CUT_SHORT = "Only the part that lies within this report's area is counted."
 _NO_FIGURE = Cell("no figure", note="This source has no factor or no data here.", is_gap=True)
 
 
 def by_pollutant(report: ReportData, *, is_main: bool) -> Table:
     """The pollutants of the first page, or the others."""
+    totals = report.totals[report.totals.index.isin(report.main) == is_main]
+    folded = {} if is_main else _without_factor(report, totals)
+    totals = totals.drop([code for codes in folded.values() for code in codes])
     rows = [
         row(
             _with_whole(report, figures["pollutant"]),
@@ -31,8 +36,15 @@ def by_pollutant(report: ReportData, *, is_main: bool) -> Table:
             _exact_share(report, figures),
             _coverage(report, figures),
         )
-        for figures in report.totals[report.totals.index.isin(report.main) == is_main].to_dict("records")
+        for figures in totals.to_dict("records")
     ]
+    for sources, codes in folded.items():
+        note = (
+            f"They are: {'; '.join(map(report.name, codes))}. "
+            "The run's workbook gives what the other sources emit."
+        )
+        change = Cell("partly known", note=note, is_gap=True)
+        rows.append(row(f"{len(codes)} pollutants with no factor for {sources}", "", "", change, *[""] * 4))
     titles = ("Baseline", "Scenario", "Change", "%") if report.against else ("Emissions",)
     columns = [Column("Pollutant"), *numbers(*titles, "95% interval", "Taken as exact", "Mass with a factor")]
     remark = "Pollutants are not to be added together: some are part of others." if len(rows) > 1 else ""
@@ -42,6 +54,16 @@ def by_pollutant(report: ReportData, *, is_main: bool) -> Table:
         _caption(report, "by pollutant") if is_main else _caption(report, "other pollutants", is_of=True)
     )
     return Table(caption, columns, rows, remark).without_blank_columns()
+
+
+def _without_factor(report: ReportData, totals: pd.DataFrame) -> dict[str, list[str]]:
+    """In a comparison, the many pollutants whose change is only partly known for lack of the same sources."""
+    sources = [source for run in report.runs.values() for source in run.calculation.sources]
+    groups: dict[str, list[str]] = {}
+    for code in totals.index[totals["status"] == PARTIAL] if report.against else ():
+        lacking = dict.fromkeys(wording.spaced(each.name) for each in sources if code not in each.pollutants)
+        groups.setdefault(", ".join(lacking), []).append(code)
+    return {names: codes for names, codes in groups.items() if names and len(codes) > _MOST_ALIKE}
 
 
 def pollutant_cell(report: ReportData, code: str) -> Cell:
@@ -164,6 +186,8 @@ def _listed(
     names = {code: f"In no {title}" if code in ("", REST) else held[code] or code for code in codes}
     named = place_names(report.calculation.geography, names)
     labels = {code: Cell(name, aside="" if code in (name, REST) else code) for code, name in named.items()}
+    for code in report.cut_short(group).intersection(labels):
+        labels[code] = replace(labels[code], text=f"{named[code]} (part)", note=_CUT_SHORT)
     return labels, " ".join(remarks)
 
 

@@ -42,6 +42,7 @@ def write_statement(
 ) -> None:
     """`errors` are those that the checks found. `raised` is as for `write_report`."""
     statement = _Statement(views, constants)
+    fixed = (statement_method.in_own_words(statement.calculation, n) for n in statement.uncertainty.fixed)
     content = {
         "statement": statement,
         "calculation": statement.calculation,
@@ -50,12 +51,12 @@ def write_statement(
         "by_region": list(statement.by_region()),
         "by_year": statement.by_year(),
         "climate": statement.climate_table(),
-        "landfill": statement_method.landfill_sentence(views, constants),
+        "has_landfill": any(source.site for view in views for source in view.calculation.sources),
         "accounts": list(statement_method.accounts(views)),
         "records": statement_method.records_sentence(views),
-        "method": list(statement_method.tables(views, statement.names)),
+        "method": list(statement_method.tables(views, statement.names, constants)),
         "references": statement_method.references(views),
-        "fixed": statement.report.readable("; ".join(statement.uncertainty.fixed)),
+        "fixed": statement.report.readable("; ".join(fixed)),
         "draws": f"{DRAWS:,}",
         "errors": list(dict.fromkeys(errors)),
     }
@@ -96,7 +97,14 @@ class _Statement:
 
     @property
     def headline(self) -> str:
-        return f"{self.weighed(self.masses[self.handled])} {self.unit} of waste were {self.handled}."
+        text = f"{self.weighed(self.masses[self.handled])} {self.unit} of waste were {self.handled}"
+        figure, verb = (
+            self._cells(self.uncertainty.intervals)[0],
+            "avoided" if self.is_programme else "emitted",
+        )
+        if figure.text == "unknown":
+            return f"{text}."
+        return f"{text}, which {verb} {figure.text} {self.unit} of {self.names[self.codes[0]]}."
 
     @property
     def basis(self) -> str:
@@ -105,7 +113,7 @@ class _Statement:
             return ""
         share = number(100 * self.masses["burned"] / self.masses["collected"], trimmed=True)
         return (
-            f"Of that, {share}%, or {number(self.masses['burned'])} {self.unit}, is taken to be waste that "
+            f"It is assumed that {share}% of the waste, or {number(self.masses['burned'])} {self.unit}, "
             "would otherwise have been burned in the open. The emissions avoided are in proportion to it."
         )
 

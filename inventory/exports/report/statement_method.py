@@ -7,6 +7,7 @@ import numpy as np
 
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
+from inventory.engine.analysis.climate import HORIZON
 from inventory.engine.analysis.landfill import Constants
 from inventory.engine.explanation.inputs import input_step
 from inventory.engine.factors.warming import carbon_of
@@ -20,10 +21,11 @@ from inventory.exports.provenance import inputs_in_view
 from inventory.exports.reader_notices import reader_notices
 from inventory.exports.report import wording
 from inventory.exports.report.cells import factor_cells
+from inventory.exports.report.measures import terms_of
 from inventory.exports.report.tables import NO_SOURCE, SOURCE, Cell, Column, Row, Table, capped, numbers, row
 from inventory.model.accounts import Account, LeftOut, Reason
 from inventory.model.pollutants import CO2
-from inventory.model.runs import DEFAULT, Input
+from inventory.model.runs import DEFAULT, Calculation, Input
 
 # The codes of warnings that are about the method and not the data. The statement lists them as limits.
 _STANDING = (
@@ -34,12 +36,16 @@ _STANDING = (
     "climate-interval-narrow",
 )
 _GASES = {CO2: "CO2", "CH4": "CH4", "N2O": "N2O"}
+_CONSTANTS_SOURCE = "IPCC 2006 Guidelines, second-hand from the IPCC Emission Factor Database"
+_UNIT = Column("Unit", "label")
 _ROLES = {
+    "collected": "Waste collected",
     "would_burn": "Share that would have been burned",
     "captured": "Landfill methane captured",
     "oxidised": "Landfill methane oxidised in the cover",
     "diesel": "Trucks' diesel",
 }
+_OF_NO_YEAR = (Reason.OTHER_YEAR, Reason.HEADING)  # rows that are no part of the year in hand
 _LEFT_OUT = {
     Reason.HEADING: "Headings",
     Reason.OTHER_YEAR: "Of another year",
@@ -66,64 +72,50 @@ def accounts(views: Sequence[View]) -> Iterator[Table]:
     for years in by_key.values():
         own = list(years.values())
         parts = [part for account in own for part in account.left_out]
-        rows = [row("Rows in the file", *(f"{account.rows:,}" for account in own))]
+        # Only a dated log gives each of its rows to one year, so only its years may be added up.
+        is_summed = len({account.year for account in own}) == len(own) > 1 and _is_log(views[-1], own[-1])
+        rows = [_counts("Rows in the file", [account.rows for account in own], is_summed, adds=False)]
         for reason, column in dict.fromkeys((part.reason, part.column) for part in parts):
             alike = [
                 [p for p in account.left_out if (p.reason, p.column) == (reason, column)] for account in own
             ]
-            counts = (f"{sum(part.rows for part in each):,}" for each in alike)
-            rows.append(row(_left_out([part for each in alike for part in each]), *counts))
-        rows.append(row("Rows counted", *(f"{account.rows_used:,}" for account in own), kind="total"))
-        if all(account.total is not None for account in own):
-            unit = re.sub("/year$", "", own[-1].unit)
-            totals = (f"{account.total:,.10g}" for account in own)
-            name = f"Their sum of {wording.formula(own[-1].column)}" + (
-                f", in {wording.plain_unit(unit)}" if unit != "1" else ""
-            )
-            rows.append(row(name, *totals))
+            name = _left_out([part for each in alike for part in each])
+            counts = [sum(part.rows for part in each) for each in alike]
+            rows.append(_counts(name, counts, is_summed, adds=reason not in _OF_NO_YEAR))
+        rows.append(Row(_counts("Rows counted", [a.rows_used for a in own], is_summed).cells, "total"))
+        if len(totals := [account.total for account in own if account.total is not None]) == len(own):
+            unit = wording.plain_unit(re.sub("/year$", "", own[-1].unit))
+            name = Cell(f"Their sum of {wording.formula(own[-1].column)}" + (unit and f", in {unit}"))
+            rows.append(_counts(name, totals, is_summed))
         yield Table(
             f"The rows of {listing(dict.fromkeys(account.file for account in own))}",
-            [Column("Rows"), *numbers(*years)],
+            [Column("Rows"), *numbers(*years, *["All years"] * is_summed)],
             rows,
-            "This account is of the whole run, and not only the part in this statement." if is_part else "",
+            "This account is of the whole run, and not only the part in this statement. " * is_part
+            + "A row with no date would be listed as left out once for each year." * is_summed,
         )
+
+
+def _counts(name: Cell | str, years: Sequence[float], is_summed: bool, *, adds: bool = True) -> Row:
+    total = [f"{sum(years):,.10g}" if adds else ""] if is_summed else []
+    return row(name, *(f"{count:,.10g}" for count in years), *total)
+
+
+def _is_log(view: View, account: Account) -> bool:
+    item = view.calculation.inputs.get(account.input)
+    return bool(item and item.regional and item.regional.log_rows is not None)
 
 
 def records_sentence(views: Sequence[View]) -> str:
     """How many rows of the logs the whole runs rest on, and how many of their years' rows were left out."""
-    logs = [
-        account
-        for view in views
-        for account in view.calculation.accounts
-        if (item := view.calculation.inputs.get(account.input))
-        and item.regional
-        and item.regional.log_rows is not None
-    ]
+    logs = [account for view in views for account in view.calculation.accounts if _is_log(view, account)]
     if not logs or any(not view.chosen.all() or view.season for view in views):
         return ""
-    left = sum(
-        part.rows
-        for log in logs
-        for part in log.left_out
-        if part.reason not in (Reason.OTHER_YEAR, Reason.HEADING)
-    )
+    left = sum(part.rows for log in logs for part in log.left_out if part.reason not in _OF_NO_YEAR)
     return (
         f"These figures rest on {counted(sum(log.rows_used for log in logs), 'row')} of "
         f"{listing(dict.fromkeys(log.file for log in logs))}."
     ) + (f" The account of the records says why it leaves out {counted(left, 'other row')}." if left else "")
-
-
-def landfill_sentence(views: Sequence[View], constants: Constants) -> str:
-    """The constants behind the landfill's term, so that it can be checked."""
-    sites = dict.fromkeys(source.site for view in views for source in view.calculation.sources if source.site)
-    if not sites:
-        return ""
-    corrections = " or ".join(f"{constants['correction', site]:g}" for site in sites)
-    return (
-        f"The landfill follows first-order decay: {wording.share(constants['decomposing', ''])} of "
-        f"the degradable carbon decomposes, the site's methane correction factor is {corrections}, and "
-        f"{wording.share(constants['methane_in_gas', ''])} of the gas is methane."
-    )
 
 
 def _left_out(parts: Sequence[LeftOut]) -> Cell:
@@ -138,22 +130,17 @@ def _left_out(parts: Sequence[LeftOut]) -> Cell:
     return Cell(f"Less: {_LEFT_OUT[reason].lower()}", aside=detail)
 
 
-def tables(views: Sequence[View], names: Mapping[str, str]) -> Iterator[Table]:
+def tables(views: Sequence[View], names: Mapping[str, str], constants: Constants) -> Iterator[Table]:
     """`names` are those of the statement's pollutants, by code."""
     gases = _GASES if views[0].calculation.is_programme else {}
+    columns = [Column("Assumption"), Column("Value"), SOURCE]
     found = [
-        _by_year(views, "Assumptions", [Column("Assumption"), Column("Value"), SOURCE], _assumptions),
+        _by_year(views, "Assumptions", columns, lambda view: _assumptions(view, constants)),
         _materials(views),
         _by_year(
             views,
             "Emission factors",
-            [
-                Column("Pollutant"),
-                Column("For", "label"),
-                *numbers("Factor", "SD"),
-                Column("Unit", "label"),
-                SOURCE,
-            ],
+            [Column("Pollutant"), Column("For", "label"), *numbers("Factor", "SD"), _UNIT, SOURCE],
             lambda view: _factors(view, {**names, **gases}),
         ),
     ]
@@ -176,20 +163,33 @@ def _by_year(
     return Table(caption, [columns[0], Column("Years"), *columns[1:]], *capped(rows))
 
 
-def _assumptions(view: View) -> list[Row]:
-    return [*_input_rows(view), *_source_rows(view), *_measure_rows(view)]
+def _assumptions(view: View, constants: Constants) -> list[Row]:
+    return [*_input_rows(view), *_source_rows(view), *_climate_rows(view, constants), *_measure_rows(view)]
+
+
+def _titles(calculation: Calculation) -> dict[str, str]:
+    """The title of each input that has a part in the method."""
+    return {getattr(s, key): _ROLES[key] for s in calculation.sources for key in _ROLES if getattr(s, key)}
+
+
+def in_own_words(calculation: Calculation, text: str) -> str:
+    """With titles for the inputs that the text lists or quotes. Several sources keep the inputs' names."""
+    if calculation.sources[1:]:
+        return text
+    for name, title in _titles(calculation).items():
+        own = re.escape(name).replace("_", "[_ ]")
+        text = re.sub(rf"`{own}`|^{own}(?= in some|$)|(?<=concerns ){own}\b", f"the {title.lower()}", text)
+    return re.sub(r"\bsource `\w+`", "the waste", text)
 
 
 def _input_rows(view: View) -> Iterator[Row]:
     """An input that has a part in the method goes by that part's title, with its own name beside it."""
     calculation = view.calculation
     evaluation, several = Evaluation(calculation.inputs, calculation.geography), len(calculation.sources) > 1
-    roles = {getattr(source, key): title for source in calculation.sources for key, title in _ROLES.items()}
+    roles = _titles(calculation)
     for item in inputs_in_view(calculation):
         if item.name in roles:
             name = Cell(roles[item.name], item.name if several else "", inferred=item.inferred)
-        elif any(source.collected == item.name for source in calculation.sources):
-            name = Cell("Waste collected", item.name, inferred=item.inferred)
         else:
             name = Cell(wording.label(item.name), inferred=item.inferred)
         citation = "; ".join(filter(None, [item.citation, item.override_citation]))
@@ -215,19 +215,38 @@ def _source_rows(view: View) -> Iterator[Row]:
             gas = f"; none of its methane is {' or '.join(lacking)}" if lacking else ""
             kind = {"unknown": "a site of unknown kind"}.get(source.site, f"a {source.site} site")
             site = f"{kind.replace('-dump site', ' dump')}, in a {source.climate.replace('-', ' ')} climate"
-            yield row(Cell("Landfill", whose), site.capitalize() + gas, "")
+            yield row(Cell("Landfill", whose), site.capitalize() + gas, NO_SOURCE)
+
+
+def _climate_rows(view: View, constants: Constants) -> Iterator[Row]:
+    """The constants from which a reader can work out the terms of the landfill and the trucks."""
+    sources = view.calculation.sources
+    for source in (source for source in sources if source.site):
+        whose = wording.spaced(source.name) if sources[1:] else ""
+        bulk = constants["decay", f"bulk {source.climate}"]
+        rates = (
+            f"{material.name} {constants.get(('decay', f'{material.ipcc_material} {source.climate}'), bulk)}"
+            for material in source.materials
+            if material.degradable
+        )
+        methane = (
+            f"Degradable carbon × {constants['decomposing', '']:.0%} that decomposes × a correction factor "
+            f"of {constants['correction', source.site]:g} × {constants['methane_in_gas', '']:.0%} methane in "
+            f"the gas × 16/12 × (1 − exp(−{HORIZON} k))"
+        )
+        yield row(Cell("Landfill methane generated", whose), methane, _CONSTANTS_SOURCE)
+        yield row(Cell("Decay rate k, per year", whose), capitalised(", ".join(rates)), _CONSTANTS_SOURCE)
+    if any(source.diesel for source in sources):
+        factors = ", ".join(f"{gas} {constants['diesel_factor', gas]:,g}" for gas in _GASES.values())
+        energy = f"{constants['diesel_energy', '']:g} TJ/Gg"
+        yield row("Diesel's density", f"{constants['diesel_density', '']:g} kg/L", "Assumed")
+        yield row("Diesel's factors", f"{factors} kg/TJ, at {energy}", _CONSTANTS_SOURCE)
 
 
 def _measure_rows(view: View) -> Iterator[Row]:
     for measure in view.calculation.measures_in_view(view.chosen):
-        amounts = (
-            f"{wording.spaced(key)} {wording.as_given(own.value)}{' kg' * (key == 'mass')}"
-            for key, own in measure.amounts.items()
-        )
-        where = [
-            listing(names, 5) for names in (measure.regions, measure.sources, measure.materials) if names
-        ]
-        terms = [describe_period(measure), *where, *amounts, *([f"to {measure.to}"] if measure.to else [])]
+        where = [listing(measure.regions, 5)] if measure.regions else []
+        terms = [describe_period(measure), *where, *terms_of(measure, view.mass_unit)]
         yield row(capitalised(measure.label), "; ".join(terms), measure.citation)
 
 
@@ -313,7 +332,8 @@ def notices(
     years: dict[tuple[str, bool], list[str]] = {}
     for view in views:
         for notice in reader_notices(view.only(shown), raised):
-            text = notice.text + (f" Reviewed: {notice.review}" if notice.review else "")
+            text = in_own_words(view.calculation, notice.text)
+            text += f" Reviewed: {notice.review}" if notice.review else ""
             years.setdefault((text, notice.is_caveat or notice.code in _STANDING), []).append(span([view]))
     warnings, limits = (
         [

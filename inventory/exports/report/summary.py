@@ -69,11 +69,10 @@ def interval_sentence(report: ReportData) -> str:
     if (share := report.exact.get(report.lead, 0)) >= 0.005:
         why = "no uncertainty is stated for that part's mass or factor"
         return f"{text} It is too narrow: it treats {share:.0%} of the {whole} as exact, since {why}."
-    text += f" It treats no part of the {whole} as exact"
     if not (report.uncertainty and report.uncertainty.fixed):
-        return f"{text}."
+        return text
     varied = listing(map(report.readable, report.drivers["input"]), 3)
-    return f"{text}, but it reflects only the uncertainty in {varied}. The appendix lists what is held fixed."
+    return f"{text} It allows only for the uncertainty in {varied}. The appendix lists what is held fixed."
 
 
 def cautions(report: ReportData, errors: int) -> Iterator[str]:

@@ -16,6 +16,11 @@ def as_given(value: float) -> str:
     return number(value, 7, trimmed=True)
 
 
+def amount(value: float, unit: str) -> str:
+    """A population is in whole people. A small value, such as a household's size, keeps its decimals."""
+    return as_given(round(value) if unit == "person" and value >= 100 else value)
+
+
 def percent_change(value: float, *, signed: bool = True) -> str:
     """A cut of nearly everything is shown as 99.9%, so that 100% always means all of it."""
     is_nearly_all = -100 + 1e-9 < value < -99.9
@@ -40,7 +45,7 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def plain_unit(unit: str) -> str:
-    return "" if unit == "1" else unit.replace("_", " ")
+    return {"1": "", "person": "people"}.get(unit, unit.replace("_", " "))
 
 
 def spaced(name: str) -> str:

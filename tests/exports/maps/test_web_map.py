@@ -117,6 +117,17 @@ def test_a_programme_shows_what_it_avoids(districts, project, write, tmp_path, o
     assert "emissions avoided in 2021" in words(page, "header")
 
 
+@pytest.mark.parametrize("device", [None, PHONE])
+def test_on_paper_the_colours_keep_the_shape_of_their_outlines(districts, opened, device):
+    page = opened(districts(), device)
+    painted = page.evaluate("map.width / map.height")
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 700, "height": 1000})
+    for layer in ("#map", "#map-lines"):
+        box = page.locator(layer).bounding_box()
+        assert box["width"] / box["height"] == pytest.approx(painted, rel=0.01)
+
+
 def test_a_change_opens_on_the_regions_that_change(georgia, opened):
     page = opened(georgia.with_measures([ban("Hall")]), against=georgia)
     close = shown_width(page)
@@ -128,6 +139,7 @@ def test_the_national_map_is_small_and_works_on_a_phone(national, opened, tmp_pa
     page = opened(national.with_measures([ban("Georgia"), ban("Oregon")]), PHONE, against=national)
     assert (tmp_path / "map.html").stat().st_size < 3_000_000
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert words(page, "#notices").count("not in force in this year") == 1
     page.get_by_label("Show the whole map").tap()
     page.tap("#map")
     assert "County, " in words(page, "#tooltip")

@@ -41,7 +41,7 @@ def test_a_ban_is_told_as_a_change_with_its_terms(project, report):
     assert [cells[0] for cells in page.rows("Change by region")] == ["Place 01001 01001", "Total"]
     assert "includes 1 other region with no change" in page.text("regions")
     assert page.rows("Measures in the scenario") == [
-        ["1. Ban", "Place 01001", "All year", "Compliance 75%; covers 100% of burning", "Rule 7"]
+        ["1. Ban", "Place 01001", "All year", "Compliance 75%", "Rule 7"]
     ]
     assert page.row("Fine particles (PM2.5) in Place 01001", "Change from bans")[1] == "−375"
 
@@ -93,7 +93,7 @@ def test_an_interval_says_how_much_of_its_figure_it_treats_as_exact(project, rep
     assert "it treats 60% of the change as exact" in report(rule, against=base).all("interval")[0]
     rule = base.with_measures([ban("13001", sources=["house"])])
     interval = report(rule, against=base).all("interval")[0]
-    assert "treats no part of the change as exact, but it reflects only the uncertainty in rate" in interval
+    assert "It allows only for the uncertainty in rate" in interval
 
 
 def test_a_change_of_nothing_that_has_a_range_can_be_reported(project, report):
@@ -111,7 +111,7 @@ def test_no_stated_uncertainty_is_not_an_interval_of_no_width(project, report):
 def test_inputs_show_tables_regional_values_and_what_the_baseline_has_instead(project, report):
     rate = {"value": "1 short_ton/person/year", "by_region": {"01001": "2 short_ton/person/year"}}
     page = report(small_run(project, name="more", inputs={"rate": rate}), against=small_run(project))
-    assert "1,000 to 3,000 person in each of 2 regions, 4,000 in all" in page.row("Inputs", "People")[0]
+    assert "1,000 to 3,000 people in each of 2 regions, 4,000 in all" in page.row("Inputs", "People")[0]
     assert page.row("Inputs", "Rate in Place 01001") == ["2 short ton/person/year", "none given"]
     assert page.rows("Inputs: where the baseline differs") == [
         ["Rate", "0.5 short ton/person/year", "none given"]

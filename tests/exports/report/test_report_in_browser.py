@@ -1,3 +1,4 @@
+import math
 import re
 
 import pytest
@@ -82,12 +83,26 @@ def test_the_rule_of_the_permits_task_fits_the_paper_and_states_its_loadings(pro
     )
     assert page.all("people")[0].endswith("That count leaves out land clearing.")
     assert (page.text("summary") + page.text("notices")).count("Boone County (75%)") == 1
+    # Southtown has a piece outside Metro, and Northtown has none.
+    assert [cells[0] for cells in page.rows("Change by city")][1:3] == ["Northtown", "Southtown (part)"]
+    assert page.row("Change by state", "Ohio (part)")  # four of its counties
+    assert page.row("Change by county", "Butler County, Ohio 39017")
+    assert page.rows("Change in other pollutants") == [
+        ["45 pollutants with no factor for land clearing", "partly known"]
+    ]
+    assert "; Benzene; " in page.text("details")
+    assert "No seasons are known for household, so" in page.text("notices")
+    assert "only this report's area, sources and pollutants" in page.text("checks")
+    assert re.search(r": [\d,]+ to [\d,]+ people in", page.row("Inputs", "Rural population")[0])
     tab.emulate_media(media="print")
     tab.set_viewport_size({"width": 665, "height": 800})
     tab.goto(page.path.as_uri())
     assert tab.evaluate("document.documentElement.scrollWidth") <= 665
     tab.evaluate("document.getElementById('appendix').remove()")
     assert printed_pages(tab) <= 3
+    limits = report(rule, against=base, pollutants="VOC").text("limits")
+    assert "as measurements: Volatile organic compounds." in limits
+    assert "PM" not in limits
 
 
 def test_the_statement_of_the_collection_task_has_its_figures_on_six_pages(cli, shared, tab, tmp_path):
@@ -105,8 +120,24 @@ def test_the_statement_of_the_collection_task_has_its_figures_on_six_pages(cli, 
         ["+950", "+1,137", "+1,102", "+3,189"],
     ]
     void, repeated, incomplete, used = (cells[1:] for cells in page.rows("The rows of weighbridge")[2:6])
-    assert (void, repeated, incomplete) == (["1", "8", "10"], ["7", "5", "8"], ["2", "5", "5"])
-    assert used == ["389", "455", "480"]
+    assert (void, repeated) == (["1", "8", "10", "19"], ["7", "5", "8", "20"])
+    assert (incomplete, used) == (["2", "5", "5", "12"], ["389", "455", "480", "1,324"])
+    assert "trucked" not in page.text("limits") + page.text("method")
+
+    # A reader can redo the terms of the trucks and the landfill from what is printed.
+    def figures(assumption):
+        text = page.row("Assumptions", assumption)[0].replace(",", "")
+        return [float(figure) for figure in re.findall(r"\b\d[\d.]*", text)]
+
+    (density,), (co2, ch4, n2o, energy) = figures("Diesel's density"), figures("Diesel's factors")
+    tonnes = 2836 * 5 * density * energy / 1e6 * (co2 + 28 * ch4 + 265 * n2o) / 1000
+    assert tonnes == pytest.approx(38.538, abs=0.001)
+    waste = [page.row("What the waste", name) for name in ("Garden", "Paper", "Food", "Textiles")]
+    decayed = sum(
+        float(cells[0][:-1]) * float(cells[-1][:-1]) / 1e4 * (1 - math.exp(-100 * rate))
+        for cells, rate in zip(waste, figures("Decay rate"), strict=True)
+    )
+    assert 848.54 * decayed * 0.5 * 0.5 * 16 / 12 * 28 == pytest.approx(1327.92, rel=0.005)
     tab.goto(page.path.as_uri())
     assert printed_pages(tab) <= 6
 
