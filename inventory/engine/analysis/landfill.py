@@ -27,10 +27,14 @@ class Deposit:
     degradable: float  # degradable organic carbon, as a share of wet mass
 
 
+def decay_rate(ipcc_material: str, climate: str, constants: Constants) -> float:
+    """Per year. A material with no rate of its own takes that of bulk waste."""
+    return constants.get(("decay", f"{ipcc_material} {climate}")) or constants["decay", f"bulk {climate}"]
+
+
 def methane_by_year(deposit: Deposit, years: int, constants: Constants) -> Floats:
     """The kilograms of methane that escape from 1 kg of waste in each year after it is deposited."""
-    rate = constants.get(("decay", f"{deposit.ipcc_material} {deposit.climate}"))
-    remaining = np.exp(-(rate or constants["decay", f"bulk {deposit.climate}"]) * np.arange(years + 1))
+    remaining = np.exp(-decay_rate(deposit.ipcc_material, deposit.climate, constants) * np.arange(years + 1))
     carbon = deposit.degradable * constants["decomposing", ""] * constants["correction", deposit.site]
     generated = (
         carbon * (remaining[:-1] - remaining[1:]) * constants["methane_in_gas", ""] * _METHANE_PER_CARBON

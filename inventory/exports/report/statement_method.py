@@ -8,7 +8,7 @@ import numpy as np
 from inventory import units
 from inventory.engine.activity.evaluation import Evaluation
 from inventory.engine.analysis.climate import HORIZON
-from inventory.engine.analysis.landfill import Constants
+from inventory.engine.analysis.landfill import Constants, decay_rate
 from inventory.engine.explanation.inputs import input_step
 from inventory.engine.factors.warming import carbon_of
 from inventory.engine.measures.periods import describe_period
@@ -223,9 +223,8 @@ def _climate_rows(view: View, constants: Constants) -> Iterator[Row]:
     sources = view.calculation.sources
     for source in (source for source in sources if source.site):
         whose = wording.spaced(source.name) if sources[1:] else ""
-        bulk = constants["decay", f"bulk {source.climate}"]
         rates = (
-            f"{material.name} {constants.get(('decay', f'{material.ipcc_material} {source.climate}'), bulk)}"
+            f"{material.name} {decay_rate(material.ipcc_material, source.climate, constants)}"
             for material in source.materials
             if material.degradable
         )
