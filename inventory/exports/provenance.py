@@ -8,6 +8,7 @@ import numpy as np
 
 from inventory.engine.activity.evaluation import needed_inputs
 from inventory.engine.activity.formula import parse_formula
+from inventory.engine.measures.periods import share_of_year
 from inventory.engine.results.notices import notices_that_apply
 from inventory.engine.results.view import View, note_even_months
 from inventory.model.arrays import Floats, Mask
@@ -98,9 +99,19 @@ def notices_with_roles(view: View, raised: Iterable[str] = ()) -> dict[str, str]
         }
     )
     with collect_notices() as seasonal:
-        if len(view.months) < 12:
-            note_even_months([side.calculation for side in view.sides])
+        note_even_months(source for side in view.sides for source in _seasonal_sources(side))
     return stored | {notice: "" for notice in (*seasonal, *raised) if notice not in stored}
+
+
+def _seasonal_sources(view: View) -> list[Source]:
+    """Those whose figures depend on their months: all in a season, or else those under a seasonal measure."""
+    calculation, measures = view.calculation, view.calculation.measures_in_view(view.chosen)
+    seasonal = [measure for measure in measures if share_of_year(measure, calculation.reporting_year) < 1]
+    return [
+        source
+        for source in calculation.sources
+        if len(view.months) < 12 or any(measure.reaches_source(source.name) for measure in seasonal)
+    ]
 
 
 def owners(items_by_role: Mapping[str, Iterable[Item]]) -> dict[Item, str]:

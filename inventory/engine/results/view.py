@@ -18,7 +18,7 @@ from inventory.model.months import DAYS, NAMES, describe_months, parse_months
 from inventory.model.pollutants import MAIN_POLLUTANTS, Pollutant
 from inventory.model.recipes import parse_scc
 from inventory.model.regions import Geography
-from inventory.model.runs import Calculation, Result
+from inventory.model.runs import Calculation, Result, Source
 from inventory.model.selection import EVERYTHING, Selection
 from inventory.notices import notify
 
@@ -249,7 +249,7 @@ def views_of(results: Sequence[Result], selection: Selection, *, strict: bool = 
     chosen, parts, regions = _regions(calculations, selection, strict)
     named = _pollutants(calculations, selection, strict)
     if strict and len(months) < 12:
-        note_even_months(calculations)
+        note_even_months(source for calculation in calculations for source in calculation.sources)
     views = []
     for result, own, part, has_sources in zip(results, chosen, parts, map(bool, sources), strict=True):
         held, report = result.calculation.pollutant_codes, selection.co2e
@@ -407,8 +407,7 @@ def _pollutants(calculations: Sequence[Calculation], selection: Selection, stric
     return named
 
 
-def note_even_months(calculations: Sequence[Calculation]) -> None:
-    sources = [source for calculation in calculations for source in calculation.sources]
+def note_even_months(sources: Iterable[Source]) -> None:
     if even := dict.fromkeys(source.name for source in sources if source.is_even):
         notify(
             f"The recipe gives no `monthly` for {listing(f'`{name}`' for name in even)}, so before any "

@@ -203,3 +203,10 @@ def test_a_season_with_no_monthly_shares_says_so_in_front(project, report):
     page = report(small_run(project).select(months="5-9"), unit="lb/day")
     assert "come to 164 lb/day from May to September" in page.headline  # 60,000 lb in 365 days
     assert "No seasons are known" in page.text("notices")
+
+
+def test_a_seasonal_ban_on_even_months_says_so_in_front(project, report):
+    base = small_run(project)
+    for keys, says_so in (({"months": [5, 6]}, True), ({}, False)):
+        page = report(base.with_measures([ban("13001", **keys)]), against=base)
+        assert ("No seasons are known" in page.text("notices")) == says_so
