@@ -103,11 +103,12 @@ def test_one_profile_for_several_years_serves_every_region(project, write):
 @pytest.mark.parametrize(("year", "tonnes"), [(2024, 14), (2025, 15), (2030, 20)])
 def test_each_region_is_interpolated_between_its_own_years(project, write, other, year, tonnes):
     others = "".join(f"{other},{each},50%\n" for each in (2020, 2025, 2030))
-    write("shares.csv", "region,year,share\nA,2020,10%\nA,2030,20%\n" + others)
+    write("shares.csv", "region,year,share\nA,2020,10%\na,2030,20%\n" + others)
     recipe = RECIPE.replace('burned = "waste"', 'burned = "waste * share"')
     recipe += 'inputs.share = { from = "shares.csv", interpolate = true }'
     run = project.run(write("r.toml", recipe), year=year)
     assert burned(run) == pytest.approx([tonnes, 100])
+    assert run.inputs().set_index("input")["rows_used"]["share"] == {2024: 4, 2025: 3, 2030: 2}[year]
     assert any("between 2020 and 2030" in warning for warning in run.warnings()) == (year < 2030)
 
 

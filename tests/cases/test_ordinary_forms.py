@@ -136,4 +136,4 @@ def test_a_long_log_in_which_every_row_has_its_own_time(calculated, stamp):
 
 def test_a_void_row_of_a_log_may_end_in_a_full_stop(read_input):
     table = "region,mass (t),remark\nAA,2,\nBB,3,Void.\n"
-    assert "rows that say `Void.`" in read_input(table, 'sum = "mass"').said
+    assert "rows that say `Void`" in read_input(table, 'sum = "mass"').said

@@ -5,6 +5,7 @@ Each input takes the same steps: read, override, allocate, project.
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -18,8 +19,8 @@ from inventory.engine.activity.logs import LogValues, note_empty_regions, read_l
 from inventory.engine.activity.overrides import LocalValues
 from inventory.engine.activity.projection import (
     Growth,
+    interpolated,
     no_rows,
-    own_years_around,
     read_growth,
     year_to_read,
     years_around,
@@ -347,28 +348,24 @@ class InputResolver:
         )
         is_total = _is_total(spec, item.unit) or _may_be_count(item, spec, column.values)
 
-        def placed(own: TableColumn) -> TableValues:
-            return own.by_region(
+        in_unit = spec.model_copy(update={"unit": column.unit})
+
+        @cache
+        def of_year(each: int) -> TableValues:
+            own = column if each == years[0] else TableColumn(table, found, in_unit, each, rescaled=rescaled)
+            values = own.by_region(
                 item, self.geography, self.nearby, ledger, is_total=is_total, is_override=False
             )
-
-        def of_year(other: int, among: Mask | None) -> TableValues:
-            in_unit = spec.model_copy(update={"unit": column.unit})
-            values = placed(own := TableColumn(table, found, in_unit, other, rescaled=rescaled, among=among))
-            own.problems.raise_if_any()
+            if own is not column:
+                own.problems.raise_if_any()
             return values
 
-        read, spans = placed(column), [years] if years[1:] else []
-        if years[1:]:
-            read = read.towards(of_year(years[1], None), (year - years[0]) / (years[1] - years[0]))
-        for span, rows in own_years_around(table.content, found, year).items() if spec.interpolate else ():
-            start, end = (of_year(each, rows) for each in span)
-            filled = read.filled_from(start.towards(end, (year - span[0]) / (span[1] - span[0])))
-            spans += [span] * bool((np.isnan(read.given) != np.isnan(filled.given))[:-1][self.nearby].any())
-            read = filled
-        if spans:
-            item = replace(item, interpolated=", or ".join(f"between {a} and {b}" for a, b in spans))
-            notify(f"`{item.name}` is interpolated for {year}, {item.interpolated}.", code="interpolated")
+        read = of_year(years[0])
+        if spec.interpolate:
+            read, words = interpolated(of_year, ledger, found, year, self.geography, self.nearby)
+            if words:
+                item = replace(item, interpolated=words)
+                notify(f"`{item.name}` is interpolated for {year}, {words}.", code="interpolated")
         if spec.missing == "error" and not (spec.by_region or spec.override):
             for region in np.flatnonzero(self.scope & (read.row_of > 0) & np.isnan(read.given[:-1])).tolist():
                 if np.isnan(read.given[self.geography.lineage[:, region]]).all():

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from inventory.engine.activity.allocation import inherit
 from inventory.engine.activity.columns import column_in_unit
 from inventory.engine.activity.matching import rows_of_year, values_by_region
 from inventory.engine.activity.recipe_values import ceiling
-from inventory.engine.activity.table_values import value_column
+from inventory.engine.activity.table_values import TableValues, value_column
 from inventory.errors import InputError, Problems, listing, located
 from inventory.model.activity import Activity, ActivityColumn
 from inventory.model.arrays import Floats, Mask
@@ -22,7 +22,7 @@ from inventory.model.recipes import GrowthSpec, InputSpec
 from inventory.model.regions import Geography
 from inventory.model.runs import DEFAULT, Input, RegionalValues
 from inventory.model.statements import statement_in
-from inventory.notices import notify
+from inventory.notices import collect_notices, notify
 
 _LARGEST_PLAIN_RATE = 0.2  # a plain number beyond this has probably lost its percent sign
 _PER_YEAR = re.compile(r"(?i)\s*(/|\bper |\ba )\s*(year|yr|y|a|annum)$")
@@ -147,20 +147,48 @@ def years_around(table: Activity, spec: InputSpec, year: int) -> tuple[int, ...]
     return _around(_years_of(table), year) if spec.interpolate else ()
 
 
-def own_years_around(table: Activity, column: ActivityColumn, year: int) -> dict[tuple[int, ...], Mask]:
-    """Some regions may skip years that others have. Give their rows, by their own years around `year`."""
-    assert table.years is not None
-    has_value = ~np.isnan(table.years) & (
-        column.texts != "" if column.numbers is None else ~np.isnan(column.numbers)
-    )
-    held: dict[str, set[int]] = defaultdict(set)
-    for label, own in zip(table.regions[has_value], table.years[has_value], strict=True):
-        held[label].add(int(own))
-    labels = defaultdict(list)
-    for label, years in held.items():
-        labels[_around(sorted(years), year)].append(label)
-    usual = ((), _around(_years_of(table), year))
-    return {years: np.isin(table.regions, own) for years, own in labels.items() if years not in usual}
+def interpolated(
+    of_year: Callable[[int], TableValues],
+    ledger: Ledger,
+    column: ActivityColumn,
+    year: int,
+    geography: Geography,
+    scope: Mask,
+) -> tuple[TableValues, str]:
+    """Each region's value in `year`, and in words the years between which any was interpolated."""
+
+    def between(start: int, end: int) -> TableValues:
+        return of_year(start).towards(of_year(end), (year - start) / (end - start))
+
+    table = ledger.table.content
+    usual = _around(_years_of(table), year)
+    values, spans = (between(*usual), [usual]) if usual[1:] else (of_year(year), [])
+    wider = _own_years(table, column, year, geography, scope, scope & np.isnan(values.given[:-1]))
+    for span, regions in wider.items():
+        values = values.filled_from(between(*span), regions)
+    for other in {each for span in wider for each in span}.difference(usual):
+        ledger.keep_only((region for span, own in wider.items() if other in span for region in own), other)
+    return values, ", or ".join(f"between {start} and {end}" for start, end in (*spans, *wider))
+
+
+def _own_years(
+    table: Activity, column: ActivityColumn, year: int, geography: Geography, scope: Mask, wanted: Mask
+) -> dict[tuple[int, ...], list[int]]:
+    """A region may skip years that others have. Group the `wanted` by their own years around `year`."""
+    has_value = column.texts != "" if column.numbers is None else ~np.isnan(column.numbers)
+    held = defaultdict(list)
+    for each in _years_of(table):
+        rows = np.flatnonzero((table.years == each) & has_value)
+        with collect_notices():  # a year's doubts and faults are given if its values are read
+            given, _ = values_by_region(
+                table, rows, np.ones(len(rows)), geography, Problems(""), scope=scope, is_total=True
+            )
+        for region in np.flatnonzero(wanted & ~np.isnan(given[:-1])).tolist():
+            held[region].append(each)
+    groups = defaultdict(list)
+    for region, years in held.items():
+        groups[_around(years, year)].append(region)
+    return {years: regions for years, regions in groups.items() if len(years) == 2}
 
 
 def _around(held: Sequence[int], year: int) -> tuple[int, ...]:

@@ -57,12 +57,11 @@ class TableValues:
         )
         return TableValues(given, row_of, dict(sorted(ranges.items())))
 
-    def filled_from(self, other: "TableValues") -> "TableValues":
-        """With the other's values in the regions that have none."""
-        lacks = np.isnan(self.given) & ~np.isnan(other.given)
-        ranges = self.ranges | {region: own for region, own in other.ranges.items() if lacks[region]}
+    def filled_from(self, other: "TableValues", regions: list[int]) -> "TableValues":
+        given, row_of = self.given.copy(), self.row_of.copy()
+        given[regions], row_of[regions] = other.given[regions], other.row_of[regions]
         return TableValues(
-            np.where(lacks, other.given, self.given), np.where(lacks[:-1], other.row_of, self.row_of), ranges
+            given, row_of, self.ranges | {r: other.ranges[r] for r in regions if r in other.ranges}
         )
 
 
@@ -100,18 +99,14 @@ class TableColumn:
         *,
         rescaled: bool,
         base_year: int | None = None,
-        among: Mask | None = None,
     ) -> None:
-        """`base_year` is the year that a table without years is taken to be for, if that is not `year`.
-
-        `among` limits the rows that are read."""
+        """`base_year` is the year that a table without years is taken to be for, if that is not `year`."""
         self.label = f"{table.name}, column {column.name}"
         self.problems = Problems(table.name)
         self._rescaled = rescaled
         self._name, self._table, self._column, self._spec = table.name, table.content, column, spec
         with located(table.name):
-            rows = rows_of_year(table.content, year)
-            self._rows = rows if among is None else rows[among[rows]]
+            self._rows = rows_of_year(table.content, year)
             warn_of_unused_columns(table.content, column, self._rows, base_year or year, table.name, spec)
             self.values, self.unit = column_in_unit(
                 table.content, column, self._rows, spec, self.problems, rescaled=rescaled
