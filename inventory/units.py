@@ -83,8 +83,7 @@ _FACTOR = re.compile(r"(?P<name>[^\W\d]+|%)(?:\^?(?P<power>[-+]?\d))?")
 _LEADING_NUMBER = re.compile(r"([-+]?(?:\d{1,3}(?: \d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)(?:[eE][-+]?\d+)?)(.*)")
 
 registry: "pint.UnitRegistry[Any]" = pint.UnitRegistry(None)
-for _name, (_definition, _) in _UNITS.items():
-    registry.define(f"{_name} = {_definition}")
+registry.load_definitions([f"{name} = {definition}" for name, (definition, _) in _UNITS.items()])
 
 _SPELLINGS = {word: name for name, (_, others) in _UNITS.items() for word in [name, *others.split()]}
 _FOLDED = {word.lower(): name for word, name in _SPELLINGS.items() if word.lower() not in _CASE_MATTERS}

@@ -86,7 +86,7 @@ def _start(
         progress_bar.show_if_slow()
 
 
-def _app() -> typer.Typer:
+def _app(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         name="inventory",
         cls=_GroupedByTask,
@@ -97,10 +97,12 @@ def _app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_start)
-    for commands in _TASKS.values():
-        for name, module in commands.items():
-            function = f"{name}_" if name in ("import", "list") else name
-            app.command(name)(getattr(import_module(f"inventory.cli.{module}"), function))
+    modules = {name: module for commands in _TASKS.values() for name, module in commands.items()}
+    # Only the command that is called is built, so that it starts sooner.
+    called = arguments[2:3] if "--db" in arguments[:1] else arguments[:1]
+    for name in modules.keys() & called or modules:
+        function = f"{name}_" if name in ("import", "list") else name
+        app.command(name)(getattr(import_module(f"inventory.cli.{modules[name]}"), function))
     return app
 
 
@@ -135,12 +137,13 @@ def _discard_output() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _tune_process()
+        arguments = sys.argv[1:]
     _prepare_output()
     status = 0
     try:
         with collect_notices() as notices:
             try:
-                _app()(arguments, prog_name="inventory")
+                _app(arguments)(arguments, prog_name="inventory")
             except SystemExit as stop:
                 status = int(stop.code or 0)
         sys.stdout.flush()

@@ -96,7 +96,8 @@ def _own_tables(run: "Run") -> list[str]:
     """How each of the user's own tables was read, so that a wrong guess shows at once."""
     from inventory.api.run import state_of
 
-    return [str(own) for own in state_of(run).result.calculation.accounts if not own.is_bundled]
+    calculation = state_of(run).result.calculation
+    return [own.line(calculation.year_of(own)) for own in calculation.accounts if not own.is_bundled]
 
 
 def _summarise(run: "Run", unit: str | None, count: int, top: "pd.DataFrame") -> None:

@@ -98,14 +98,14 @@ class Account:
     def reasons(self) -> str:
         return "; ".join(map(str, self.left_out))
 
-    def __str__(self) -> str:
-        """One line, in which a wrong guess shows at once."""
+    def line(self, year: int | str | None) -> str:
+        """One line, in which a wrong guess shows at once. `year` is how its year is written."""
         read = [
             self.file,
             self.column
             and f"`{self.column}`" + (f" by `{self.region_column}`" if self.region_column else ""),
             not self.column and self.region_column and f"regions from `{self.region_column}`",
-            self.year,
+            year,
         ]
         used = f"{self.rows_used:,} of " * bool(self.left_out) + counted(self.rows, "row")
         unit = "" if self.unit == "1" else self.unit

@@ -259,6 +259,16 @@ class Calculation:
     def pieces(self) -> Pieces:
         return self.areas or Pieces(np.arange(len(self.regions)), np.ones(len(self.regions)))
 
+    def is_log(self, account: Account) -> bool:
+        item = self.inputs.get(account.input)
+        return bool(item and item.regional and item.regional.log_rows is not None)
+
+    def year_of(self, account: Account) -> int | str | None:
+        """The year of the rows that were used. A log's may be a financial year, such as 2022/23."""
+        if account.year is None or not self.is_log(account):
+            return account.year
+        return self.reporting_year._replace(start=account.year).cell
+
     def measures_in_view(self, chosen: Mask) -> list[Measure]:
         """Those that apply to one of the chosen regions, and to a source that is not hidden."""
         in_view = set(self.geography.codes[self.geography.with_ancestors(self.regions[chosen])])

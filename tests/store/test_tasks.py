@@ -101,7 +101,7 @@ def test_three_years_of_a_collection_programme(shared, target, cli):
     rows("run", shared / "tasks/collection/programme.toml", "--year", "2021-2023")
     for year, (used, (void, repeated, incomplete), *rest) in YEARS.items():
         log = rows("inputs", f"programme-{year}")[0]
-        assert (log["rows"], log["rows_used"]) == ("1375", str(used))
+        assert (log["year"], log["rows"], log["rows_used"]) == (f"{year}/{year - 1999}", "1375", str(used))
         for reason in (f"; {void} not chosen", f"; {repeated} repeated", f"; {incomplete} incomplete"):
             assert reason in log["left_out"]
         agrees([f"programme-{year}"], *rest)
@@ -150,6 +150,7 @@ def test_a_programmes_tables_say_what_they_hold(shared, cli):
     net = pd.read_excel("net.xlsx", engine="calamine").set_index("term")["co2e"]
     assert net["net"] == pytest.approx(1137.05, abs=5e-3)
     sheets = pd.read_excel("year.xlsx", None, engine="calamine")
+    assert "By SCC" not in sheets
     assert sheets["Months"].columns[3] == "July"
     assert sheets["Sources"]["landfill"][0] == "managed"
     assert (

@@ -122,12 +122,13 @@ def largest_regions(view: View, most: int) -> tuple[int, pd.DataFrame]:
     kg, present = emitted.kg.ravel(), emitted.present.ravel()
     known = np.flatnonzero(present & ~np.isnan(kg))
     largest = known[np.argsort(-kg[known], kind="stable")[:most]] if len(known) else present.nonzero()[0][:1]
-    by_source = view.grouped("region", "scc", "source")
     regions = view.calculation.regions
-    places = np.sort(regions[view.chosen])
-    tables = [emission_table(replace(by_source, chosen=regions == places[at])).frame for at in largest]
-    top = pd.concat(plain(table).sort_values(view.quantity, ascending=False) for table in tables)
-    top = top.fillna({"coverage": 1.0}).drop(columns="pollutant")
+    places = np.sort(regions[view.chosen])[largest]
+    rows = emission_table(
+        replace(view, by=("region", "scc", "source"), chosen=np.isin(regions, places))
+    ).frame
+    rank = pd.Index(view.calculation.geography.codes[places]).get_indexer(pd.Index(rows["region"]))
+    top = rows.take(np.lexsort((-rows[view.quantity], rank))).drop(columns="pollutant")
     return int(present.sum()), top if any(top["scc"].dropna()) else top.drop(columns="scc")
 
 

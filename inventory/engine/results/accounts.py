@@ -27,4 +27,6 @@ def account_table(calculation: Calculation) -> pd.DataFrame:
         for account in accounts_in_view(calculation)
     ]
     table = pd.DataFrame(rows, columns=[*FACTS, "left_out", *map(str, Reason)])
-    return table.astype({"year": "Int64", "total": float})
+    table["year"] = pd.Series(map(calculation.year_of, accounts_in_view(calculation)), dtype=object)
+    has_spans = any(isinstance(year, str) for year in table["year"])
+    return table.astype({"year": "string" if has_spans else "Int64", "total": float})

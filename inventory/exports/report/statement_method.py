@@ -73,7 +73,9 @@ def accounts(views: Sequence[View]) -> Iterator[Table]:
         own = list(years.values())
         parts = [part for account in own for part in account.left_out]
         # Only a dated log gives each of its rows to one year, so only its years may be added up.
-        is_summed = len({account.year for account in own}) == len(own) > 1 and _is_log(views[-1], own[-1])
+        is_summed = len({account.year for account in own}) == len(own) > 1 and views[-1].calculation.is_log(
+            own[-1]
+        )
         rows = [_counts("Rows in the file", [account.rows for account in own], is_summed, adds=False)]
         for reason, column in dict.fromkeys((part.reason, part.column) for part in parts):
             alike = [
@@ -101,14 +103,11 @@ def _counts(name: Cell | str, years: Sequence[float], is_summed: bool, *, adds: 
     return row(name, *(f"{count:,.10g}" for count in years), *total)
 
 
-def _is_log(view: View, account: Account) -> bool:
-    item = view.calculation.inputs.get(account.input)
-    return bool(item and item.regional and item.regional.log_rows is not None)
-
-
 def records_sentence(views: Sequence[View]) -> str:
     """How many rows of the logs the whole runs rest on, and how many of their years' rows were left out."""
-    logs = [account for view in views for account in view.calculation.accounts if _is_log(view, account)]
+    logs = [
+        account for view in views for account in view.calculation.accounts if view.calculation.is_log(account)
+    ]
     if not logs or any(not view.chosen.all() or view.season for view in views):
         return ""
     left = sum(part.rows for log in logs for part in log.left_out if part.reason not in _OF_NO_YEAR)

@@ -42,7 +42,7 @@ def write_workbook(request: ExportRequest) -> None:
         )
         results = {
             "By region": _by_region(view),
-            "By SCC": by_scc(view).frame,
+            **({"By SCC": by_scc(view).frame} if any(s.scc for s in view.calculation.sources) else {}),
             **({"By month": _by_month(view)} if request.monthly else {}),
             view.quantity.capitalize(): pd.concat(emission_frames(request)),
         }

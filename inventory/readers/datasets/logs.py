@@ -89,9 +89,10 @@ def read_log(
         rows, year = _of_year(rows, dated, spec, year)
     of_year = rows.table
     if where:
-        table.where(where)  # a wanted value is only missing if no year has it
-        with collect_notices():
+        with collect_notices() as unmatched:
             rows = rows.narrowed(_without_names(of_year.where(where), of_year))
+        if unmatched:  # a wanted value is only missing if no year has it
+            table.where(where)
     _warn_of_unused_columns(
         rows.table, {*used, years or "", *regions.columns, *map(table.require, where)}, spec
     )
