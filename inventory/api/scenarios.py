@@ -42,7 +42,7 @@ def add_measures(
     loaded = LoadedRecipe(_NAME, _NAME, document, tuple(added.get("inputs", ())), frames=frames)
     result, datasets = run_recipe(loaded, run.repository.finder)
     # A DataFrame has no name to write down, so its entry is kept as the run has it, pinned by its digest.
-    pinned = parse_recipe(result.recipe, _NAME)
+    pinned = parse_recipe(result.recipe, _NAME) if frames else {}
     written = [
         pinned["measures"][at - len(measures)] if spec.get("from") in frames else as_toml(measures[at])
         for at, spec in enumerate(added["measures"])
