@@ -11,7 +11,12 @@ from inventory.engine.activity.double_counting import note_repeated_sources, ref
 from inventory.engine.factors.mixes import weighted_by_mass
 from inventory.engine.mass_burned import burn, burned_masses
 from inventory.engine.measures.targets import check_targets, find_patterns
-from inventory.engine.recipes.cautions import check_combusted, note_coverage, refuse_empty
+from inventory.engine.recipes.cautions import (
+    check_combusted,
+    note_coverage,
+    note_financial_years,
+    refuse_empty,
+)
 from inventory.engine.recipes.narrowing import narrowed
 from inventory.engine.recipes.programmes import as_burning
 from inventory.engine.recipes.resolution import Datasets, resolve
@@ -41,6 +46,7 @@ def calculate(recipe: Recipe, datasets: Datasets, year: int, regions: Sequence[s
         for source in calculation.sources:
             refuse_copied_total(source, calculation.inputs, totals)
     check_combusted(calculation)
+    note_financial_years(calculation, recipe)
     note_repeated_sources(calculation.sources, masses)
     calculation = replace(calculation, sources=tuple(map(_with_means, calculation.sources, masses)))
 

@@ -157,3 +157,19 @@ def test_a_customer_called_total_is_no_totals_row(write):
     records = write("tickets.csv", "Date,Ticket,Customer,Net (t)\n" + rows)
     table = avoided(records=records, factors=records.with_name("factors.csv"))
     assert table["avoided"].tolist() == pytest.approx([0.7])
+
+
+@pytest.mark.parametrize("scenarios", [("rule-2023", "rule-2024"), ("rule-2024", "rule-2023")])
+def test_a_baseline_is_split_by_each_scenarios_own_areas(growing_area, scenarios):
+    outcome = growing_area("compare", "base-2024", *scenarios)
+    changes = dict(zip(scenarios, column(outcome, "change"), strict=True))
+    assert changes == pytest.approx({"rule-2023": -1, "rule-2024": -2.5})
+    assert "different shares" not in outcome.err
+
+
+@pytest.mark.parametrize(("keys", "warns"), [("", True), (", year = 2024", False)])
+def test_a_financial_year_says_which_of_a_tables_years_it_took(project, write, keys, warns):
+    write("waste.csv", "town,FY,waste (t/year)\nA,2024,1\nB,2024,2\nA,2025,10\nB,2025,20")
+    run = project.run(write("r.toml", FINANCIAL.replace('"waste.csv"', f'"waste.csv"{keys}')))
+    assert burned(run) == pytest.approx([1, 2])
+    assert any("for all of 2024/25, from July 2024" in warning for warning in run.warnings()) == warns

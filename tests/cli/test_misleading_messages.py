@@ -170,3 +170,11 @@ def test_an_export_of_a_part_does_not_pass_for_the_whole(
     assert [float(row["baseline"]) for row in outcome.rows] == pytest.approx([baseline])
     assert ("do not count the same burning" in outcome.err) == bool(said)
     assert said in " ".join(outcome.err.split())
+
+
+def test_an_ff10_file_of_some_sources_of_an_scc_says_so(cli, write):
+    write("factors.csv", FACTORS)
+    cli("run", write("base.toml", TWO_SOURCES.replace("other = {", 'other = { scc = "2610000400",')))
+    assert "has only brush for SCC 2610000400" in cli("export", "base", "a.ff10", "--source", "brush").err
+    assert "the file has only brush" in cli("compare", "a.ff10", "base").err
+    assert "the file has" not in cli("compare", "a.ff10", "base", "--source", "brush").err

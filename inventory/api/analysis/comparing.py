@@ -31,7 +31,8 @@ def compare_sides(
     runs = [side for side in found if isinstance(side, RunState)]
     if not runs:
         raise InputError(f"{found[0]} and {found[1]} are both files; one side must be a run")
-    views = joined(views_of([run.result for run in runs], selection.inside(*(run.selection for run in runs))))
+    asked = selection.inside(*(run.selection for run in runs))
+    views = joined(views_of([run.result for run in runs], asked))
     in_turn = iter(views)
     base, *scenarios = resolved = [next(in_turn) if isinstance(side, RunState) else side for side in found]
     for given, side in zip(sides, resolved, strict=True):
@@ -39,11 +40,20 @@ def compare_sides(
             announce(side, [run.result for run in runs])
     baseline, *labels = _labels(sides[:1]) + _labels(sides[1:])
 
+    def baseline_of(scenario: View | TableSource) -> View | TableSource:
+        """A baseline with no areas is split by each scenario's own shares."""
+        if not (
+            isinstance(base, View) and isinstance(scenario, View) and views[2:] and scenario.calculation.areas
+        ):
+            return base
+        own, _ = joined(views_of([runs[0].result, scenario.result], asked, strict=False))
+        return replace(base, result=own.result, chosen=own.chosen, part=own.part)
+
     def tabulate(by: Sequence[str]) -> ResultTable:
         tables = []
         for label, scenario in zip(labels, scenarios, strict=True):
             with located(label) if len(scenarios) > 1 else nullcontext():
-                tables.append(_compare_pair(base, scenario, by))
+                tables.append(_compare_pair(baseline_of(scenario), scenario, by))
         return stacked(tables, "run", labels) if len(tables) > 1 else tables[0]
 
     years = sorted(side.calculation.year for side in scenarios if isinstance(side, View))

@@ -367,10 +367,11 @@ class InputResolver:
                 item = replace(item, interpolated=words)
                 notify(f"`{item.name}` is interpolated for {year}, {words}.", code="interpolated")
         if spec.missing == "error" and not (spec.by_region or spec.override):
+            fault = f"lacks a value before or after {year}" if spec.interpolate else "is blank"
             for region in np.flatnonzero(self.scope & (read.row_of > 0) & np.isnan(read.given[:-1])).tolist():
                 if np.isnan(read.given[self.geography.lineage[:, region]]).all():
                     column.problems.add(
-                        f"{found.name} is blank for {self.geography.label(region)}; fill it, or set "
+                        f"{found.name} {fault} for {self.geography.label(region)}; fill it, or set "
                         'missing = "zero" or "skip"',
                         row=read.row_of[region],
                     )

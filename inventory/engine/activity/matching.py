@@ -71,6 +71,8 @@ def values_by_region(
         first = row_of[regions[at]]
         problems.add(f"{geography.label(regions[at])} is also in row {first}{advice}", row=numbers[at])
     retired = list(found.retired.items())
+    if is_total:
+        _note_missing_parts(retired, values, given, geography, scope, problems.origin)
     _carry_forward(retired, values, numbers, given, row_of, geography, problems, scope, is_total)
     if is_total:
         counted_in_run = matched[(scope & geography.is_leaf)[regions[matched]] & (values[matched] > 0)]
@@ -148,6 +150,30 @@ def _is_sum_of_others(values: Floats, at: int) -> bool:
     )
 
 
+def _note_missing_parts(
+    retired: list[tuple[int, list[Succession]]],
+    values: Floats,
+    given: Floats,
+    geography: Geography,
+    scope: Mask,
+    origin: str,
+) -> None:
+    """Warn where a table lists the parts of a joined county, and has a value for only some of them."""
+    listed = {c.retired: (c.region, values[at]) for at, changes in retired for c in changes if c.merged}
+    for code in sorted({region for region, _ in listed.values() if scope[geography.position[region]]}):
+        parts = [c.retired for c in geography.successions if c.merged and c.region == code]
+        held = {part: listed.get(part, (code, np.nan))[1] for part in parts}
+        if len(parts) == 1:  # the county kept its code when it took in the other
+            held[code] = given[geography.position[code]]
+        if 0 < len(lacking := [part for part, value in held.items() if np.isnan(value)]) < len(held):
+            notify(
+                f"{geography.label_of(code)} is made up of {' and '.join(held)}, but {origin} has no "
+                f"value for {listing(lacking)} in a year that is read, so the total may be too low.",
+                code="merged-region-blank",
+                regions=[code],
+            )
+
+
 def _carry_forward(
     retired: list[tuple[int, list[Succession]]],
     values: Floats,
@@ -166,19 +192,6 @@ def _carry_forward(
             problems.add(f"{changes[0].retired} is also in row {first}", row=numbers[at])
         for change in changes:
             region = geography.position[change.region]
-            if (
-                change.merged
-                and is_total
-                and scope[region]
-                and row_of[region]
-                and np.isnan(values[at]) != np.isnan(given[region])
-            ):
-                notify(
-                    f"In {problems.origin}, {geography.label(region)} now holds {change.retired}, and "
-                    "one of the two is blank, so the total may be too low.",
-                    code="merged-region-blank",
-                    regions=[change.region],
-                )
             if np.isnan(values[at]):
                 continue
             if not change.merged and not np.isnan(given[region]):

@@ -113,7 +113,10 @@ def with_table(
     ledger.leave_out(first[~named], Reason.NOT_NEEDED)
     if origins[0] == NO_REGION:
         ledger.enter(first[~named], MatchedRows(regions[:1]), scope)
-    return replace(source, profiles=profiles, months_table=dataset.name), _account(ledger, rows)
+    account = _account(ledger, rows)
+    if year.is_financial and table.find("month"):  # its rows are of two calendar years
+        account = replace(account, year=None)
+    return replace(source, profiles=profiles, months_table=dataset.name), account
 
 
 def _in_years_like(table: Activity, year: months.ReportingYear) -> Activity:

@@ -8,6 +8,9 @@ from inventory.engine.emissions import compute_emissions
 from inventory.engine.grouping import Grouping
 from inventory.engine.mass_burned import combusted_shares
 from inventory.errors import InputError, listing
+from inventory.model.accounts import Reason
+from inventory.model.months import NAMES
+from inventory.model.recipes import Recipe
 from inventory.model.runs import Calculation, Result
 from inventory.notices import notify
 
@@ -38,6 +41,20 @@ def check_combusted(calculation: Calculation) -> None:
                 "does not lower it. If `burned` is all of the waste set alight, multiply it by that input.",
                 sources=[source.name],
                 code="combusted-not-in-burned",
+            )
+
+
+def note_financial_years(calculation: Calculation, recipe: Recipe) -> None:
+    """Some count a financial year by its start and some by its end, so say which of a table's was taken."""
+    year = calculation.reporting_year
+    for account in calculation.accounts if year.is_financial else ():
+        is_settled = account.is_bundled or getattr(recipe.inputs.get(account.input), "year", None)
+        has_others = any(part.reason is Reason.OTHER_YEAR for part in account.left_out)
+        if account.year == year.start and has_others and not (is_settled or calculation.is_log(account)):
+            notify(
+                f"The rows of {account.file} for {year.start} are taken to be for all of {year}, from "
+                f"{NAMES[year.first_month - 1]} {year.start}.",
+                code="year-read-as-financial",
             )
 
 

@@ -39,6 +39,18 @@ class CommonRegions:
         own = calculation.geography.codes[calculation.regions]
         return np.array([self._code.get(code, code) for code in own], object) if self._code else own
 
+    def note_other_ground(self, chosen: Sequence[tuple[Calculation, Mask]], *, by_region: bool) -> None:
+        """For runs that are not joined: warn of a code that both have, but for different ground."""
+        in_both = set.intersection(*(set(c.geography.codes[c.regions[own]]) for c, own in chosen))
+        for code in sorted(in_both.intersection(self._code)):
+            if by_region or any(((self.codes(c) == self._code[code]) & ~own).any() for c, own in chosen):
+                members = [each for each, area in self._code.items() if area == self._code[code]]
+                notify(
+                    f"The regions {listing(members, 4)} were joined between these years, so the change in "
+                    f"{code} is not for the same ground. `inventory compare` counts them together.",
+                    code="regions-not-joined",
+                )
+
     def widened(self, chosen: Sequence[tuple[Calculation, Mask]]) -> list[Mask]:
         """Each run's chosen regions, with the rest of every joined area that any run's choice touches."""
         if not self._code:

@@ -22,6 +22,12 @@ def note_uneven_coverage(view: View) -> None:
     """Warn of the chosen regions that only one of the two runs has figures for."""
     base, other = view.baseline.result, view.result
     common = view.common or CommonRegions([base.calculation, other.calculation])
+    if view.common is None and base.calculation.year != other.calculation.year:
+        smallest = {"region", *other.calculation.geography.level_names[-1:]}
+        by_region = not smallest.isdisjoint(map(str.casefold, view.by))
+        common.note_other_ground(
+            [(side.calculation, side.chosen) for side in view.sides], by_region=by_region
+        )
     after, before = (
         set(common.codes(side.calculation)[side.chosen & side.result.worked_out]) for side in view.sides
     )
@@ -32,7 +38,9 @@ def note_uneven_coverage(view: View) -> None:
                 f"compare like with like: {listing(sorted(only))}.",
                 code="regions-differ",
             )
-    if any(side.uses_areas for side in view.sides) and view.area_shares() != view.baseline.area_shares():
+    if any(side.uses_areas for side in view.sides) and view.area_shares(common) != view.baseline.area_shares(
+        common
+    ):
         notify(
             "The two runs give their areas different shares of the regions, so the change includes that too.",
             code="areas-differ",

@@ -128,7 +128,7 @@ class View:
         """`only leaves` for each SCC that a source out of view has too."""
         sources, hidden = self.calculation.sources, {own.scc for own in self.calculation.hidden_sources}
         return {
-            scc: f"only {listing(source.name for source in sources if source.scc == scc)}"
+            scc: "only " + " and ".join(source.name for source in sources if source.scc == scc)
             for scc in hidden.intersection(source.scc for source in sources)
         }
 
@@ -142,13 +142,13 @@ class View:
     def uses_areas(self) -> bool:
         return self.part is not None or bool(self.area_levels)
 
-    def area_shares(self) -> dict[tuple[str, ...], float]:
+    def area_shares(self, common: CommonRegions) -> set[tuple[Any, ...]]:
         """The share of each region that is in view, by the areas that the table is grouped by."""
         calculation, pieces, chosen = self.calculation, self.calculation.pieces, self.chosen_pieces
-        keys = [calculation.geography.codes[pieces.of(calculation.regions)]]
+        keys = [pieces.region, pieces.of(common.codes(calculation))]
         keys += [pieces.labels(level) for level in self.area_levels]
         shares = pd.Series(pieces.share[chosen]).groupby([key[chosen] for key in keys]).sum()
-        return dict(zip(shares.index, shares.round(9), strict=True))
+        return {(*key[1:], share) for key, share in zip(shares.index, shares.round(9), strict=True)}
 
     def place_names(self, name_of: Callable[[Geography, int], str] | None = None) -> str:
         """The regions and areas that were asked for, in their own spelling."""
@@ -344,7 +344,9 @@ def _split_alike(results: list[Result]) -> list[Result]:
 
     def with_areas(own: Calculation) -> Calculation:
         split = min(with_own, key=lambda other: (abs(other.year - own.year), other.year))
-        codes, others = (pd.Index(each.geography.codes[each.regions]) for each in (own, split))
+        renamed = {c.retired: c.region for c in own.geography.successions if c.share == 1 and not c.merged}
+        codes = pd.Index(own.geography.codes[own.regions])
+        others = pd.Index([renamed.get(code, code) for code in split.geography.codes[split.regions]])
         return replace(own, areas=split.pieces.moved(codes.get_indexer(others), len(codes)))
 
     return [r if r.calculation.areas else replace(r, calculation=with_areas(r.calculation)) for r in results]

@@ -29,6 +29,8 @@ def annual_rows(view: View, form: str) -> pd.DataFrame:
     _require_sccs(view.result, form)
     rows = emission_table(view.only(_submittable(view, form)).changed(by=("region", "scc"), unit=UNIT)).frame
     _note_gaps(view, form, rows)
+    for scc, part in view.partial_sccs.items():
+        notify(f"The {form} file has {part} for SCC {scc}, which other sources share.", code="scc-in-part")
     rows = rows[rows["emissions"].notna()].reset_index(drop=True)
     if rows.empty:
         raise InputError(f"there are no known emissions to write to the {form} file")

@@ -43,7 +43,7 @@ def write_ff10(request: ExportRequest) -> None:
     monthly = _monthly(view, rows)
     with written_whole(request.path) as staging, staging.open("w", encoding="ascii", newline="\n") as file:
         file.writelines(f"{line}\n" for line in _header(view, country))
-        file.writelines(_records(rows, monthly, codes, country, _data_set_id(result)))
+        file.writelines(_records(view, rows, monthly, codes, country))
 
 
 def _country(result: Result, country: str | None) -> str:
@@ -121,8 +121,10 @@ def _data_set_id(result: Result) -> str:
 
 
 def _records(
-    rows: pd.DataFrame, monthly: Floats, codes: dict[str, str], country: str, data_set: str
+    view: View, rows: pd.DataFrame, monthly: Floats, codes: dict[str, str], country: str
 ) -> Iterator[str]:
+    data_set = _data_set_id(view.result)
+    comments = {scc: f'"{_harmless(part)[:_FIELD_CHARACTERS]}"' for scc, part in view.partial_sccs.items()}
     twelve = ",".join([_NUMBER] * 12)
     columns = (rows[name].tolist() for name in ("region", "scc", "pollutant", "emissions"))
     for region, scc, pollutant, annual, by_month in zip(*columns, monthly, strict=True):
@@ -130,5 +132,5 @@ def _records(
         values = (twelve % tuple(by_month.tolist())).replace("nan", "")
         yield (
             f'"{country}","{codes[region]}",,,,"{scc}",,"{pollutant}",{_NUMBER % annual}'
-            f'{"," * 11}"{data_set}",{values}{"," * 13}\n'
+            f'{"," * 11}"{data_set}",{values}{"," * 13}{comments.get(scc, "")}\n'
         )

@@ -133,6 +133,8 @@ def _rows(table: Table, sccs: Texts) -> pd.DataFrame:
             "kg": _kilograms(table, problems),
         }
     )
+    if table.find("comment"):  # our own FF10 file says so where a row has only some sources of its SCC
+        rows["part"] = [text if text.startswith("only ") else "" for text in table.text("comment")]
     has_tribe = ~_parsed(table, tribe, _is_no_tribe, problems).astype(bool) if tribe else False
     rows["tribal"] = has_tribe | ((rows["country"] == "US") & rows["region"].str.fullmatch(_TRIBAL_CODE))
     for row in table.rows[(rows["region"] == "") & ~rows["tribal"]].tolist():

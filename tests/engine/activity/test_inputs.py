@@ -225,7 +225,9 @@ def test_a_small_bare_number_under_the_unit_percent_has_a_notice(scenario):
 def test_a_blank_in_merged_counties_has_a_notice(project, write, rows):
     write("people.csv", f"region,rural_population (person)\n{rows}")
     recipe = 'extends = "us-nei-2017"\nregions = ["51019"]\ninputs.rural_population.from = "people.csv"'
-    assert any("one of the two is blank" in notice for notice in project.run(write("a.toml", recipe)).notices)
+    assert any(
+        "the total may be too low" in notice for notice in project.run(write("a.toml", recipe)).notices
+    )
 
 
 def test_codes_of_another_year_matter_only_inside_the_run(project, write):
