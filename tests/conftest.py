@@ -10,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 import inventory
+from tests.web import chromium
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -110,3 +111,14 @@ def georgia(session_project):
 @pytest.fixture(scope="session")
 def national(shared, session_project):
     return session_project.run("us-nei-2017")
+
+
+# Not for the whole session: Playwright's event loop would get in the way of other tests.
+@pytest.fixture(scope="module")
+def browser():
+    if not chromium.EXECUTABLE:
+        pytest.skip("needs `chromium` on the PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        launched = chromium.launch(playwright)
+        yield launched
+        launched.close()

@@ -41,6 +41,10 @@ class ActivityColumn:
     # A title or a column of units may then be about the file's other values.
     is_one_of_several: bool = field(default=False, kw_only=True)
 
+    @property
+    def has_value(self) -> Mask:
+        return np.asarray(self.texts != "" if self.numbers is None else ~np.isnan(self.numbers))
+
 
 @dataclass(frozen=True, eq=False)
 class Activity:

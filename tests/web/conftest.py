@@ -7,7 +7,6 @@ import pytest
 
 import inventory
 from inventory.web.server import address, create_server, listen
-from tests.web import chromium
 from tests.web.valley import write_recipe
 
 
@@ -55,17 +54,6 @@ def valley(served, tmp_path):
 def client(served):
     with httpx.Client(base_url=served.url, trust_env=False, timeout=60) as client:
         yield client
-
-
-# Not for the whole session: Playwright's event loop would get in the way of other tests.
-@pytest.fixture(scope="module")
-def browser():
-    if not chromium.EXECUTABLE:
-        pytest.skip("needs `chromium` on the PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        playwright_browser = chromium.launch(playwright)
-        yield playwright_browser
-        playwright_browser.close()
 
 
 @pytest.fixture

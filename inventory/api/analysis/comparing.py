@@ -49,11 +49,13 @@ def compare_sides(
         own, _ = joined(views_of([runs[0].result, scenario.result], asked, strict=False))
         return replace(base, result=own.result, chosen=own.chosen, part=own.part)
 
+    pairs = [(baseline_of(scenario), scenario) for scenario in scenarios]
+
     def tabulate(by: Sequence[str]) -> ResultTable:
         tables = []
-        for label, scenario in zip(labels, scenarios, strict=True):
+        for label, pair in zip(labels, pairs, strict=True):
             with located(label) if len(scenarios) > 1 else nullcontext():
-                tables.append(_compare_pair(baseline_of(scenario), scenario, by))
+                tables.append(_compare_pair(*pair, by))
         return stacked(tables, "run", labels) if len(tables) > 1 else tables[0]
 
     years = sorted(side.calculation.year for side in scenarios if isinstance(side, View))

@@ -208,7 +208,7 @@ def _carry_forward(
 
     def place(change: Succession) -> str:
         part = f" ({change.share:.1%})" if is_total and change.share < 1 else ""
-        return geography.label(geography.position[change.region]) + part
+        return geography.label_of(change.region) + part
 
     for in_parent in moves.values():  # a notice for each state, so that no other state is told
         told = "; ".join(f"{what} {' and '.join(map(place, changes))}" for what, changes in in_parent.items())

@@ -130,9 +130,7 @@ def _in_years_like(table: Activity, year: months.ReportingYear) -> Activity:
 def _as_shares(profiles: Profiles, origin: str, geography: Geography, regions: Indices) -> Profiles:
     """Turn monthly weights of any sum into shares. A month with no weight is NaN in the input."""
     weights = profiles.shares
-    names = [
-        geography.label(geography.position[code]) if code else "all regions" for code in profiles.origins
-    ]
+    names = [geography.label_of(code) if code else "all regions" for code in profiles.origins]
     if empty := [name for name, own in zip(names, weights, strict=True) if not np.nansum(own)]:
         raise InputError(
             f"in {origin}, the weights of {listing(empty)} are all zero; give some, or delete them"

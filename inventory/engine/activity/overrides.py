@@ -163,7 +163,7 @@ class LocalValues:
         content, year, name = table.content, spec.year or self._year, self._item.name
         if content.years is None:
             return [year]
-        has_value = ~np.isnan(column.numbers) if column.numbers is not None else column.texts != ""
+        has_value = column.has_value
         is_carried = bool(self._growth.words) and not spec.year
         serves = content.years <= year if is_carried else content.years == year
         rows = np.flatnonzero(serves & has_value)

@@ -175,10 +175,9 @@ def _own_years(
     table: Activity, column: ActivityColumn, year: int, geography: Geography, scope: Mask, wanted: Mask
 ) -> dict[tuple[int, ...], list[int]]:
     """A region may skip years that others have. Group the `wanted` by their own years around `year`."""
-    has_value = column.texts != "" if column.numbers is None else ~np.isnan(column.numbers)
     held = defaultdict(list)
     for each in _years_of(table):
-        rows = np.flatnonzero((table.years == each) & has_value)
+        rows = np.flatnonzero((table.years == each) & column.has_value)
         with collect_notices():  # a year's doubts and faults are given if its values are read
             given, _ = values_by_region(
                 table, rows, np.ones(len(rows)), geography, Problems(""), scope=scope, is_total=True

@@ -79,10 +79,8 @@ def found_between(before: View, after: View) -> Iterator[Break]:
     if uneven := sorted({code for _, code in covered[0] ^ covered[1]}):
         places = f"{counted(len(uneven), 'region')}: {listing(uneven, 4)}"
         yield Break(year, f"Only one of {old.year} and {year} has figures for {places}.")
-    elif before.uses_areas or after.uses_areas:
-        common = after.common or CommonRegions([old, new])
-        if before.area_shares(common) != after.area_shares(common):
-            yield Break(year, "The areas have other shares of the regions.")
+    elif after.has_other_areas(before, after.common or CommonRegions([old, new])):
+        yield Break(year, "The areas have other shares of the regions.")
 
 
 def _source_changes(old: Source, new: Source, year: int, gases: Collection[str]) -> Iterator[Break]:

@@ -44,7 +44,7 @@ class CommonRegions:
         in_both = set.intersection(*(set(c.geography.codes[c.regions[own]]) for c, own in chosen))
         for code in sorted(in_both.intersection(self._code)):
             if by_region or any(((self.codes(c) == self._code[code]) & ~own).any() for c, own in chosen):
-                members = [each for each, area in self._code.items() if area == self._code[code]]
+                members = self._members(self._code[code])
                 notify(
                     f"The regions {listing(members, 4)} were joined between these years, so the change in "
                     f"{code} is not for the same ground. `inventory compare` counts them together.",
@@ -93,9 +93,12 @@ class CommonRegions:
             )
         return table
 
+    def _members(self, area: str) -> list[str]:
+        return [code for code, joined in self._code.items() if joined == area]
+
     def _note(self, areas: Iterable[str]) -> None:
         for area in sorted(set(areas)):
-            members = [code for code, joined in self._code.items() if joined == area]
+            members = self._members(area)
             notify(
                 f"The regions {listing(members, 4)} changed between these years, so they are counted "
                 f"together as {self._name[area]} ({area}).",

@@ -38,9 +38,7 @@ def note_uneven_coverage(view: View) -> None:
                 f"compare like with like: {listing(sorted(only))}.",
                 code="regions-differ",
             )
-    if any(side.uses_areas for side in view.sides) and view.area_shares(common) != view.baseline.area_shares(
-        common
-    ):
+    if view.has_other_areas(view.baseline, common):
         notify(
             "The two runs give their areas different shares of the regions, so the change includes that too.",
             code="areas-differ",

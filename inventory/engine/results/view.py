@@ -142,7 +142,12 @@ class View:
     def uses_areas(self) -> bool:
         return self.part is not None or bool(self.area_levels)
 
-    def area_shares(self, common: CommonRegions) -> set[tuple[Any, ...]]:
+    def has_other_areas(self, other: "View", common: CommonRegions) -> bool:
+        """Whether the request uses areas, and the two runs give them different shares of the regions."""
+        uses_areas = self.uses_areas or other.uses_areas
+        return uses_areas and self._area_shares(common) != other._area_shares(common)
+
+    def _area_shares(self, common: CommonRegions) -> set[tuple[Any, ...]]:
         """The share of each region that is in view, by the areas that the table is grouped by."""
         calculation, pieces, chosen = self.calculation, self.calculation.pieces, self.chosen_pieces
         keys = [pieces.region, pieces.of(common.codes(calculation))]

@@ -60,7 +60,7 @@ def worked_example(report: ReportData) -> Table:
         ]
     rows[-1] = Row(rows[-1].cells, "total")
     name = capitalised(report.name(report.lead))
-    return Table(f"{name} in {geography.label(geography.position[region])}", _COLUMNS, rows)
+    return Table(f"{name} in {geography.label_of(region)}", _COLUMNS, rows)
 
 
 def _name(report: ReportData, step: Step) -> str:

@@ -3,21 +3,10 @@
 import pytest
 
 from tests.small_runs import ban
-from tests.web import chromium
 
 PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "is_mobile": True}
 # The middle of each district, as shares of the map's width and height.
 SPOTS = {"01": (0.4, 0.3), "02": (0.6, 0.3), "03": (0.4, 0.7), "04": (0.6, 0.7)}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not chromium.EXECUTABLE:
-        pytest.skip("needs `chromium` on the PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        launched = chromium.launch(playwright)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture
